@@ -2,6 +2,7 @@ find_package(GTest REQUIRED)
 
 add_library(test_main OBJECT main.cc)
 marscut_compile(test_main)
+target_link_libraries(test_main GTest::gtest)
 target_precompile_headers(test_main PRIVATE ${PROJECT_SOURCE_DIR}/cmake/precompiled.h <gtest/gtest.h>)
 
 # A module's tests link only the modules that it may use, which checks the layering.
