@@ -1,0 +1,90 @@
+#ifndef marscut_geometry_cubic_h
+#define marscut_geometry_cubic_h
+
+#include <deal.II/base/bounding_box.h>
+#include <deal.II/base/point.h>
+
+#include <array>
+
+namespace marscut
+{
+  /** A point of the plane. */
+  using Point = dealii::Point<2>;
+
+  /** The planar curve $c_0 + c_1 s + c_2 s^2 + c_3 s^3$, $0 \le s \le 1$. */
+  struct Cubic
+  {
+    /** The coefficients $c_0, \dots, c_3$. */
+    std::array<dealii::Tensor<1, 2>, 4> coefficients;
+
+    /** The straight line from @p start to @p end. */
+    static Cubic
+    line(const Point &start, const Point &end)
+    {
+      return {{{start, end - start, {}, {}}}};
+    }
+
+    /** The point at @p s. */
+    Point
+    value(const double s) const
+    {
+      return Point(coefficients[0] + offset(s));
+    }
+
+    /** value(s) - value(0), without the rounding of large coordinates. */
+    dealii::Tensor<1, 2>
+    offset(const double s) const
+    {
+      const auto &c = coefficients;
+      return s * (c[1] + s * (c[2] + s * c[3]));
+    }
+
+    /** The first derivative with respect to @p s. */
+    dealii::Tensor<1, 2>
+    derivative(const double s) const
+    {
+      const auto &c = coefficients;
+      return c[1] + s * (2. * c[2] + (3. * s) * c[3]);
+    }
+
+    /** The second derivative with respect to @p s. */
+    dealii::Tensor<1, 2>
+    second_derivative(const double s) const
+    {
+      return 2. * coefficients[2] + (6. * s) * coefficients[3];
+    }
+
+    /** $(x'y'' - y'x'')/|c'|^3$, positive where the curve turns left. */
+    double
+    curvature(const double s) const;
+
+    /** The part from @p s0 to @p s1, over [0, 1]; reversed if s1 < s0. */
+    Cubic
+    restricted(const double s0, const double s1) const
+    {
+      const double d = s1 - s0;
+      return {{{value(s0),
+                d * derivative(s0),
+                (0.5 * d * d) * second_derivative(s0),
+                (d * d * d) * coefficients[3]}}};
+    }
+
+    /** The arc length. */
+    double
+    length() const;
+
+    /**
+     * Write to @p parameters, in rising order, the points of (0, 1) at which
+     * coordinate @p direction turns back, and return their number.
+     */
+    unsigned int
+    turning_points(const unsigned int     direction,
+                   std::array<double, 2> &parameters) const;
+
+    /** The smallest box that holds the curve. */
+    dealii::BoundingBox<2>
+    bounding_box() const;
+  };
+} // namespace marscut
+
+#endif

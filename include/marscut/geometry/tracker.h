@@ -1,0 +1,64 @@
+#ifndef marscut_geometry_tracker_h
+#define marscut_geometry_tracker_h
+
+#include <marscut/geometry/boundary.h>
+#include <marscut/geometry/limits.h>
+
+#include <functional>
+#include <vector>
+
+namespace marscut
+{
+  /** A map of the plane that moves a batch of points in place. */
+  using PointMap = std::function<void(std::vector<Point> &)>;
+
+  /**
+   * Cubic MARS: moves a boundary by any map, and keeps neighbouring markers
+   * between $\delta\eta$ and $\eta$ apart. A new marker is a point of the old
+   * spline, moved. Corners are never removed.
+   */
+  class Tracker
+  {
+  public:
+    /** The settings. */
+    struct AdditionalData
+    {
+      /** The longest chord, $\eta$. */
+      double marker_spacing = 0;
+
+      /** The shortest chord as a fraction $\delta$ of the longest. */
+      double least_fraction = 0.01;
+
+      /** If false, markers and knot spacings stay those of the start. */
+      bool adjust_markers = true;
+
+      /**
+       * If positive, a segment whose tangent turns by more than this many
+       * radians is divided too, down to chords of $4\delta\eta$.
+       */
+      double largest_turn = 0;
+
+      /** The most markers on all loops together. */
+      unsigned int max_markers = marscut::max_markers;
+    };
+
+    /** Throws InputError for settings out of range. */
+    explicit Tracker(const AdditionalData &additional_data);
+
+    /**
+     * The image of @p boundary under @p map, which is called once for all
+     * markers and once for each round of insertion. The calls depend on the
+     * arguments alone, so @p map may be collective.
+     *
+     * Throws RunError if a marker is not finite, there are too many, loops
+     * cross or change their nesting, or one collapses or turns inside out.
+     */
+    Boundary
+    advance(const Boundary &boundary, const PointMap &map) const;
+
+  private:
+    AdditionalData data;
+  };
+} // namespace marscut
+
+#endif

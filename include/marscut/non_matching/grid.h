@@ -1,0 +1,137 @@
+#ifndef marscut_non_matching_grid_h
+#define marscut_non_matching_grid_h
+
+#include <marscut/geometry/cubic.h>
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+#include <cstdint>
+
+namespace marscut::NonMatching
+{
+  /** A cell of a Grid. */
+  struct CellIndex
+  {
+    /** The column. */
+    int i;
+
+    /** The row. */
+    int j;
+
+    /** Whether both are the same cell. */
+    bool
+    operator==(const CellIndex &other) const
+    {
+      return i == other.i && j == other.j;
+    }
+
+    /** Whether the cells differ. */
+    bool
+    operator!=(const CellIndex &other) const
+    {
+      return !(*this == other);
+    }
+
+    /** Order by row, then by column. */
+    bool
+    operator<(const CellIndex &other) const
+    {
+      return j != other.j ? j < other.j : i < other.i;
+    }
+  };
+
+  /** A hash of cells, for unordered containers. */
+  struct CellHash
+  {
+    /** The hash of @p cell. */
+    std::size_t
+    operator()(const CellIndex &cell) const noexcept
+    {
+      return static_cast<std::uint32_t>(cell.j) * std::size_t(1000003) +
+             static_cast<std::uint32_t>(cell.i);
+    }
+  };
+
+  /** A uniform grid of square cells. */
+  class Grid
+  {
+  public:
+    /** @p n_x by @p n_y cells of size @p h. Throws InputError if empty. */
+    Grid(const Point       &lower_corner,
+         const double       h,
+         const unsigned int n_x,
+         const unsigned int n_y);
+
+    /** The side of a cell. */
+    double
+    cell_size() const
+    {
+      return h;
+    }
+
+    /** The number of cells along x (0) or y (1). */
+    unsigned int
+    n_cells(const unsigned int direction) const
+    {
+      return counts[direction];
+    }
+
+    /** The grid's lower left corner. */
+    Point
+    lower_corner() const
+    {
+      return origin;
+    }
+
+    /** The grid's upper right corner. */
+    Point
+    upper_corner() const
+    {
+      return corner({static_cast<int>(counts[0]), static_cast<int>(counts[1])});
+    }
+
+    /** The lower left corner of @p cell. */
+    Point
+    corner(const CellIndex cell) const
+    {
+      return {origin[0] + h * cell.i, origin[1] + h * cell.j};
+    }
+
+    /**
+     * The cell that holds @p point. It may lie off the grid, and does if the
+     * point is not finite.
+     */
+    CellIndex
+    locate(const Point &point) const
+    {
+      return {to_index((point[0] - origin[0]) * inverse_h),
+              to_index((point[1] - origin[1]) * inverse_h)};
+    }
+
+    /** Whether @p cell is on the grid. */
+    bool
+    contains(const CellIndex cell) const
+    {
+      return static_cast<unsigned int>(cell.i) < counts[0] &&
+             static_cast<unsigned int>(cell.j) < counts[1];
+    }
+
+  private:
+    /** Round down, within the range of an int. */
+    static int
+    to_index(const double coordinate)
+    {
+      const double bounded   = std::min(1e9, std::max(-1e9, coordinate));
+      const int    truncated = static_cast<int>(bounded);
+      return truncated - (bounded < truncated ? 1 : 0);
+    }
+
+    Point                       origin;
+    double                      h;
+    double                      inverse_h;
+    std::array<unsigned int, 2> counts;
+  };
+} // namespace marscut::NonMatching
+
+#endif
