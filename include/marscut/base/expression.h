@@ -1,0 +1,114 @@
+#ifndef marscut_base_expression_h
+#define marscut_base_expression_h
+
+#include <cstdint>
+#include <map>
+#include <memory>
+#include <string>
+#include <vector>
+
+namespace marscut
+{
+  namespace internal
+  {
+    struct ExpressionNode;
+  }
+
+  /** Named numbers that a formula may use. */
+  using Constants = std::map<std::string, double>;
+
+  /** What a formula may depend on: place, time and the outward normal. */
+  enum class Variable
+  {
+    x,
+    y,
+    t,
+    nx,
+    ny
+  };
+
+  /**
+   * A scalar expression: a cheap handle on an immutable, shared graph.
+   * Constants are folded as the graph is built. Formula evaluates it.
+   */
+  class Expression
+  {
+  public:
+    /** A constant. */
+    Expression(const double value = 0);
+
+    /** A variable. */
+    Expression(const Variable variable);
+
+    /** For the library's own use. */
+    explicit Expression(std::shared_ptr<const internal::ExpressionNode> node);
+
+    /**
+     * Read the components, separated by semicolons, of a formula in the syntax
+     * of dealii::FunctionParser. @p variable_names bind in order to x, y, t,
+     * nx and ny; an empty name leaves its variable unnamed.
+     *
+     * @throws InputError with the position of the mistake.
+     */
+    static std::vector<Expression>
+    parse(const std::string              &text,
+          const Constants                &constants      = {},
+          const std::vector<std::string> &variable_names = {"x", "y", "t"});
+
+    /** The exact partial derivative. Jumps contribute nothing. */
+    Expression
+    derivative(const Variable variable) const;
+
+    /** Whether @p variable occurs. */
+    bool
+    depends_on(const Variable variable) const;
+
+    /** Whether no variable occurs. */
+    bool
+    is_constant() const;
+
+    /** Whether this is the constant 0. */
+    bool
+    is_zero() const;
+
+    /** The value if is_constant(), and NaN otherwise. */
+    double
+    get_constant() const;
+
+    /**
+     * A checksum of the graph. It is the same on all machines, and does not
+     * depend on spacing, redundant brackets or the names that were used.
+     */
+    std::uint64_t
+    get_checksum() const;
+
+    /** For the library's own use. */
+    const internal::ExpressionNode &
+    get_node() const;
+
+  private:
+    std::shared_ptr<const internal::ExpressionNode> node;
+  };
+
+  /** The sum. */
+  Expression
+  operator+(const Expression &a, const Expression &b);
+
+  /** The difference. */
+  Expression
+  operator-(const Expression &a, const Expression &b);
+
+  /** The product. */
+  Expression
+  operator*(const Expression &a, const Expression &b);
+
+  /** The quotient. */
+  Expression
+  operator/(const Expression &a, const Expression &b);
+
+  /** The negative. */
+  Expression
+  operator-(const Expression &a);
+} // namespace marscut
+
+#endif

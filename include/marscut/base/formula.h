@@ -1,0 +1,122 @@
+#ifndef marscut_base_formula_h
+#define marscut_base_formula_h
+
+#include <deal.II/base/function.h>
+
+#include <marscut/base/expression.h>
+
+#include <memory>
+#include <string>
+#include <vector>
+
+namespace marscut
+{
+  /** A batch of points, all at one time, at which to evaluate a Formula. */
+  struct FormulaArguments
+  {
+    /** The length of each array. */
+    std::size_t n_points;
+
+    /** The coordinates. */
+    const double *x, *y;
+
+    /** The time. */
+    double t;
+
+    /** The normals. A null pointer stands for zeros. */
+    const double *nx = nullptr, *ny = nullptr;
+  };
+
+  /**
+   * A function given as text, like dealii::FunctionParser, with derivatives
+   * that are exact to rounding and a fast path for batches of points.
+   *
+   * Where the arithmetic is undefined but has a limit, as for the derivatives
+   * of $\cos\sqrt{x^2+y^2}$ at the origin, the result is that limit. At a pole,
+   * or outside the formula's domain, it is not finite.
+   *
+   * All const member functions may be called from several threads at once.
+   */
+  class Formula : public dealii::Function<2>
+  {
+  public:
+    /** Read @p text as Expression::parse() does. */
+    Formula(const std::string              &text,
+            const Constants                &constants      = {},
+            const std::vector<std::string> &variable_names = {"x", "y", "t"});
+
+    /** One component for each of the @p expressions. */
+    explicit Formula(std::vector<Expression> expressions);
+
+    /** The expression of each component. */
+    const std::vector<Expression> &
+    get_expressions() const;
+
+    /**
+     * Store component c at point q in `values[c * n_points + q]`. This ignores
+     * get_time(). A point's value does not depend on the rest of the batch.
+     */
+    void
+    evaluate(const FormulaArguments &arguments, double *values) const;
+
+    /**
+     * As evaluate(), and store the derivative in direction d in
+     * `gradients[(2 * c + d) * n_points + q]`.
+     */
+    void
+    evaluate_with_gradients(const FormulaArguments &arguments,
+                            double                 *values,
+                            double                 *gradients) const;
+
+    /** One component at one point. */
+    double
+    value(const dealii::Point<2> &point,
+          const unsigned int      component = 0) const override;
+
+    /** All components at one point. */
+    void
+    vector_value(const dealii::Point<2> &point,
+                 dealii::Vector<double> &values) const override;
+
+    /** One component at many points, as one batch. */
+    void
+    value_list(const std::vector<dealii::Point<2>> &points,
+               std::vector<double>                 &values,
+               const unsigned int component = 0) const override;
+
+    /** All components at many points, as one batch. */
+    void
+    vector_value_list(
+      const std::vector<dealii::Point<2>> &points,
+      std::vector<dealii::Vector<double>> &values) const override;
+
+    /** The gradient of one component at one point. */
+    dealii::Tensor<1, 2>
+    gradient(const dealii::Point<2> &point,
+             const unsigned int      component = 0) const override;
+
+    /** The gradient of one component at many points, as one batch. */
+    void
+    gradient_list(const std::vector<dealii::Point<2>> &points,
+                  std::vector<dealii::Tensor<1, 2>>   &gradients,
+                  const unsigned int component = 0) const override;
+
+    /** The second derivatives of one component at one point. */
+    dealii::SymmetricTensor<2, 2>
+    hessian(const dealii::Point<2> &point,
+            const unsigned int      component = 0) const override;
+
+    /** The Laplacian of one component at one point. */
+    double
+    laplacian(const dealii::Point<2> &point,
+              const unsigned int      component = 0) const override;
+
+  private:
+    struct Programs;
+
+    std::vector<Expression>   expressions;
+    std::shared_ptr<Programs> programs;
+  };
+} // namespace marscut
+
+#endif

@@ -1,0 +1,295 @@
+#ifndef marscut_input_parameters_h
+#define marscut_input_parameters_h
+
+#include <deal.II/base/parameter_handler.h>
+#include <deal.II/base/point.h>
+
+#include <marscut/base/formula.h>
+
+#include <functional>
+#include <limits>
+#include <map>
+#include <memory>
+#include <string>
+#include <vector>
+
+namespace marscut
+{
+  namespace internal
+  {
+    class ParameterTable;
+  }
+
+  /** The interval in which a real parameter must lie. */
+  struct Bounds
+  {
+    /** The least value. */
+    double lower = -std::numeric_limits<double>::infinity();
+
+    /** The greatest value. */
+    double upper = std::numeric_limits<double>::infinity();
+
+    /** Whether #lower itself is refused. */
+    bool excludes_lower = false;
+
+    /** $(0, \infty)$ */
+    static Bounds
+    positive();
+
+    /** $[0, \infty)$ */
+    static Bounds
+    non_negative();
+  };
+
+  /**
+   * A dealii::ParameterHandler that forgives harmless variations in its input,
+   * takes a constant formula for any number, and collects all mistakes with
+   * their file and line. Entries are named by paths like "Mesh/Cell size". The
+   * entry "Constants" is always declared.
+   *
+   * Declare the entries, read(), get them, and call throw_if_mistakes(). On a
+   * mistake a getter does not throw: it records it and returns the default.
+   * Asking for an entry that was never declared is a std::logic_error.
+   *
+   * Nothing here communicates: every MPI rank reads the files itself.
+   */
+  class Parameters
+  {
+  public:
+    /** Declares the entries of the subsection whose name it is given. */
+    using Declarer = std::function<void(Parameters &, const std::string &)>;
+
+    /** Declare only "Constants". */
+    Parameters();
+
+    /** Destructor. */
+    ~Parameters();
+
+    /** The handler's actions may refer to this object, so it stays in place. */
+    Parameters(const Parameters &) = delete;
+
+    /** See the copy constructor. */
+    Parameters &
+    operator=(const Parameters &) = delete;
+
+    /**
+     * The handler, for entries with deal.II's own patterns. They are read,
+     * checked and written like all others. Leave each subsection that you
+     * enter before you call another member function.
+     */
+    dealii::ParameterHandler &
+    handler();
+
+    /** @name Declaring. An empty default means that there is none. */
+    ///@{
+
+    /** A real number. */
+    void
+    declare_real(const std::string &path,
+                 const std::string &default_text,
+                 const std::string &documentation,
+                 const Bounds      &bounds = {});
+
+    /** Real numbers, separated by commas. */
+    void
+    declare_reals(const std::string &path,
+                  const std::string &default_text,
+                  const std::string &documentation,
+                  const Bounds      &bounds = {});
+
+    /** Points, written `x, y; x, y; ...`. */
+    void
+    declare_points(const std::string &path,
+                   const std::string &default_text,
+                   const std::string &documentation);
+
+    /** A whole number from @p lower to @p upper. */
+    void
+    declare_integer(const std::string &path,
+                    const std::string &default_text,
+                    const std::string &documentation,
+                    const int          lower,
+                    const int          upper);
+
+    /** True or false. */
+    void
+    declare_bool(const std::string &path,
+                 const std::string &default_text,
+                 const std::string &documentation);
+
+    /** One of the @p choices, which are written "a|b|c". */
+    void
+    declare_choice(const std::string &path,
+                   const std::string &default_text,
+                   const std::string &choices,
+                   const std::string &documentation);
+
+    /** Any text. */
+    void
+    declare_text(const std::string &path,
+                 const std::string &default_text,
+                 const std::string &documentation);
+
+    /** An input file, relative to the file that names it. */
+    void
+    declare_file(const std::string &path, const std::string &documentation);
+
+    /** A formula in the given variables; see Expression::parse(). */
+    void
+    declare_formula(const std::string              &path,
+                    const std::string              &default_text,
+                    const std::string              &documentation,
+                    const std::vector<std::string> &variable_names);
+
+    /** The three entries of dealii::Functions::ParsedFunction. */
+    void
+    declare_function(const std::string &subsection,
+                     const std::string &documentation);
+
+    /**
+     * Subsections "name 1", "name 2", ... The first is declared now, the others
+     * when they are met. A further call with this name adds entries to each.
+     */
+    void
+    declare_numbered(const std::string &name, const Declarer &declarer);
+
+    ///@}
+    /** @name Reading. Mistakes are recorded, not thrown. */
+    ///@{
+
+    /**
+     * Read a .prm or JSON @p file, unless its name is empty, and then the
+     * @p overrides, each written "Mesh/Cell size=1/64".
+     *
+     * @throws InputError if the file cannot be read at all.
+     */
+    void
+    read(const std::string              &file,
+         const std::vector<std::string> &overrides = {});
+
+    /** Read @p content as if it were that of the file @p name. */
+    void
+    read_text(const std::string &content, const std::string &name = "input");
+
+    /** Give one entry a value. */
+    void
+    set(const std::string &path, const std::string &value);
+
+    ///@}
+    /** @name Getting */
+    ///@{
+
+    /** A finite number within its bounds. */
+    double
+    get_real(const std::string &path);
+
+    /** A list of such numbers, which is empty if the entry is. */
+    std::vector<double>
+    get_reals(const std::string &path);
+
+    /** A list of exactly two numbers. */
+    dealii::Point<2>
+    get_point(const std::string &path);
+
+    /** A list of points, which is empty if the entry is. */
+    std::vector<dealii::Point<2>>
+    get_points(const std::string &path);
+
+    /** A whole number within its bounds. */
+    int
+    get_integer(const std::string &path);
+
+    /** True or false. */
+    bool
+    get_bool(const std::string &path);
+
+    /** The text: a choice in its declared spelling, a file as a full path. */
+    std::string
+    get_text(const std::string &path);
+
+    /** An entry of declare_formula(); null if it is empty or bad. */
+    std::shared_ptr<Formula>
+    get_formula(const std::string &path);
+
+    /**
+     * An @p entry in a subsection of declare_function(), with that subsection's
+     * constants and variable names; null if it is empty or bad.
+     */
+    std::shared_ptr<Formula>
+    get_function(const std::string &subsection,
+                 const std::string &entry = "Function expression");
+
+    /** The names that the entry "Constants" defines. */
+    Constants
+    get_constants();
+
+    /** How many subsections of declare_numbered() there are: at least one. */
+    unsigned int
+    n_numbered(const std::string &name);
+
+    /** Whether the entry has no value. */
+    bool
+    is_empty(const std::string &path) const;
+
+    /**
+     * Whether the user gave the entry a text other than its default. A file
+     * that only repeats a default, as documented_defaults() does, sets nothing.
+     */
+    bool
+    was_set(const std::string &path) const;
+
+    ///@}
+    /** @name Mistakes */
+    ///@{
+
+    /**
+     * Record a mistake with the entry's name, file and line, unless the entry
+     * is already at fault. @p path may also be a subsection, or empty.
+     */
+    void
+    add_mistake(const std::string &path, const std::string &message);
+
+    /** Whether the entry, or any in the subsection, has a mistake. */
+    bool
+    is_at_fault(const std::string &path) const;
+
+    /** Whether any mistake has been recorded. */
+    bool
+    has_mistakes() const;
+
+    /** @throws InputError that lists all mistakes, if there are any. */
+    void
+    throw_if_mistakes() const;
+
+    ///@}
+    /** @name Writing */
+    ///@{
+
+    /** A .prm text that repeats the run from any folder. */
+    std::string
+    as_used() const;
+
+    /** A .prm text with every entry, its default and its documentation. */
+    std::string
+    documented_defaults() const;
+
+    /** The manual of all entries, in Markdown, from headings of level two. */
+    std::string
+    markdown() const;
+
+    /**
+     * Each entry's value by path, such that equal meaning gives equal text:
+     * numbers are evaluated, and formulas and files replaced by checksums.
+     * Lists of constants and of variable names count only through their use.
+     */
+    std::map<std::string, std::string>
+    canonical_values() const;
+
+    ///@}
+
+  private:
+    std::unique_ptr<internal::ParameterTable> table;
+  };
+} // namespace marscut
+
+#endif
