@@ -1,0 +1,53 @@
+#ifndef marscut_output_convergence_table_h
+#define marscut_output_convergence_table_h
+
+#include <marscut/base/communicator.h>
+#include <marscut/output/results.h>
+#include <marscut/output/summary.h>
+
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace marscut
+{
+  /** One run of a convergence study. */
+  struct StudyRun
+  {
+    /** The cell size h. */
+    double cell_size = 0;
+
+    /** The time step @f$\tau@f$. */
+    double time_step = 0;
+
+    /** Its output folder: a subfolder of the study's, by name or by path. */
+    std::string folder;
+
+    /** Its outcome. */
+    Summary summary;
+  };
+
+  /**
+   * Print the table of errors @f$e_i@f$ and observed orders
+   * @f$\log(e_{i-1}/e_i) / \log(h_{i-1}/h_i)@f$ of @p runs, coarsest first, and
+   * write it to the folder of @p data as `convergence.csv` and
+   * `convergence.tex`, with a log, the parameters, a report and the last run's
+   * summary. Where h stays the same, @f$\tau@f$ takes its place. Runs without
+   * errors are judged by the changes of area, energy and integral from one run
+   * to the next. Collective.
+   */
+  void
+  write_study(const std::vector<StudyRun>   &runs,
+              const Results::AdditionalData &data,
+              const Communicator            &communicator);
+
+  /**
+   * The summary in @p directory, if a run finished there, on every rank.
+   * Collective.
+   */
+  std::optional<Summary>
+  read_finished_summary(const std::string  &directory,
+                        const Communicator &communicator);
+} // namespace marscut
+
+#endif

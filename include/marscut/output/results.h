@@ -1,0 +1,111 @@
+#ifndef marscut_output_results_h
+#define marscut_output_results_h
+
+#include <marscut/base/communicator.h>
+#include <marscut/output/snapshot.h>
+#include <marscut/output/summary.h>
+
+#include <memory>
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace marscut
+{
+  /**
+   * The one object through which a run writes to its folder and to the screen.
+   *
+   * Calls are collective unless they say otherwise. A failure to write on any
+   * rank is thrown on all: as an InputError by the constructor, as a RunError
+   * later. Files are replaced by renaming and grow by whole lines, so that
+   * earlier output stays whole.
+   */
+  class Results
+  {
+  public:
+    /** Where and what to write. */
+    struct AdditionalData
+    {
+      /** The output folder. It is created if need be. */
+      std::string directory;
+
+      /** The heading of the report. */
+      std::string title;
+
+      /** The text of a parameter file that repeats the run. */
+      std::string parameters_as_used;
+
+      /** The time at which the progress bar is full. */
+      double end_time = 1;
+
+      /** Whether snapshots include the classified background mesh. */
+      bool background_mesh = false;
+
+      /** Whether to keep the screen clear. `log.txt` is written regardless. */
+      bool quiet = false;
+
+      /** The parameter file that was read, if any. It is never overwritten. */
+      std::string input_file;
+    };
+
+    /**
+     * Create the folder and write `parameters.prm`. Given a @p saved_state from
+     * save(), cut the statistics and snapshots back to that state and continue
+     * them; otherwise remove those of an earlier run.
+     */
+    Results(const AdditionalData &data,
+            const Communicator   &communicator,
+            const std::string    &saved_state = "");
+
+    /** End the progress bar's line, if one is shown. */
+    ~Results();
+
+    /**
+     * Write a line to the screen and to `log.txt`. Not collective: only the
+     * call on rank 0 has an effect.
+     */
+    void
+    say(const std::string &text);
+
+    /** Like say(), but marked as a warning and listed in the report. */
+    void
+    warn(const std::string &text);
+
+    /**
+     * Show how far the run has come and the time left: as a bar on a terminal,
+     * else in occasional lines. Not collective, and cheap enough for each step.
+     */
+    void
+    progress(const double       time,
+             const unsigned int step_number,
+             const std::string &details = "");
+
+    /**
+     * Append rank 0's @p row of named values to `statistics`. The first value
+     * must not decrease from row to row. The report plots against "Time".
+     */
+    void
+    add_statistics(const std::vector<std::pair<std::string, double>> &row);
+
+    /** Write the VTU files, the SVG picture and a frame for the report. */
+    void
+    write_snapshot(const Snapshot &snapshot);
+
+    /**
+     * Flush the statistics to the disk, and return the state from which the
+     * constructor continues. It is the same on all ranks.
+     */
+    std::string
+    save();
+
+    /** Write `summary.json` and `report.html`, and print the timer table. */
+    void
+    finish(const Summary &summary);
+
+  private:
+    struct Implementation;
+    std::unique_ptr<Implementation> implementation;
+  };
+} // namespace marscut
+
+#endif

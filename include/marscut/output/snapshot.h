@@ -1,0 +1,66 @@
+#ifndef marscut_output_snapshot_h
+#define marscut_output_snapshot_h
+
+#include <marscut/non_matching/cut_grid.h>
+
+#include <functional>
+#include <string>
+#include <vector>
+
+namespace marscut
+{
+  /**
+   * A solution at one time, as the file writers see it: cells, and a way to
+   * evaluate in them. It holds nothing of finite elements.
+   */
+  struct Snapshot
+  {
+    /** A named range of components. */
+    struct Field
+    {
+      /** The name in files and pictures. */
+      std::string name;
+
+      /** The first component of the range. */
+      unsigned int first_component = 0;
+
+      /** The length of the range. */
+      unsigned int n_components = 1;
+
+      /** Whether the range is one vector in the plane, not several scalars. */
+      bool is_vector = false;
+    };
+
+    /** The time of this state. */
+    double time = 0;
+
+    /** The grid and the boundary that cuts it. */
+    const NonMatching::CutGrid *cut_grid = nullptr;
+
+    /** The active cells of this rank. There may be none. */
+    std::vector<NonMatching::CellIndex> cells;
+
+    /** The polynomial degree, which sets how finely cells are subdivided. */
+    unsigned int degree = 1;
+
+    /** What to write. The SVG pictures show the first field. */
+    std::vector<Field> fields;
+
+    /** The number of components that evaluate() gives. */
+    unsigned int n_components = 0;
+
+    /**
+     * Evaluate in `cells[cell_number]` at the points `(x[q], y[q])` of the unit
+     * cell, and set `values[c * n_points + q]` for each component c. It must
+     * not communicate.
+     */
+    std::function<void(std::size_t   cell_number,
+                       std::size_t   n_points,
+                       const double *x,
+                       const double *y,
+                       double       *values)>
+      evaluate;
+  };
+} // namespace marscut
+
+#endif

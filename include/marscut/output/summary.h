@@ -1,0 +1,119 @@
+#ifndef marscut_output_summary_h
+#define marscut_output_summary_h
+
+#include <marscut/geometry/boundary.h>
+
+#include <array>
+#include <cstdint>
+#include <map>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace marscut
+{
+  /**
+   * The outcome of a run, as `summary.json` holds it. Quantities refer to the
+   * last time reached. Numbers that are not finite are written as `null`.
+   */
+  struct Summary
+  {
+    /** The measures of a domain @f$\Omega@f$. */
+    struct Measures
+    {
+      /** The measures of one loop of the boundary. */
+      struct Loop
+      {
+        /** The arc length. */
+        double length = 0;
+
+        /** Least x, least y, greatest x, greatest y. */
+        std::array<double, 4> extent{};
+      };
+
+      /** @f$|\Omega|@f$ */
+      double area = 0;
+
+      /** @f$|\partial\Omega|@f$ */
+      double perimeter = 0;
+
+      /** @f$\int_\Omega (x, y) / |\Omega|@f$ */
+      std::array<double, 2> centroid{};
+
+      /** Least x, least y, greatest x, greatest y. */
+      std::array<double, 4> extent{};
+
+      /** @f$\int_\Omega (x^2, y^2, xy)@f$ about the centroid. */
+      std::array<double, 3> second_moments{};
+
+      /** One entry for each loop. */
+      std::vector<Loop> loops;
+    };
+
+    /** Whether the run reached its end time. */
+    bool finished = false;
+
+    /** Why it stopped, if it did. */
+    std::string message;
+
+    /** The time reached. */
+    double time = 0;
+
+    /** The number of implicit steps solved. */
+    unsigned int steps = 0;
+
+    /** The number of steps that were rejected and tried again. */
+    unsigned int rejected_steps = 0;
+
+    /** The largest count of unknowns per component in any step. */
+    std::uint64_t most_unknowns = 0;
+
+    /** The boundary, from which get_measures() derives the measures. */
+    Boundary boundary;
+
+    /** Stands in for the boundary in a summary that was read from a file. */
+    std::optional<Measures> stored_measures;
+
+    /** @f$\int_\Omega u@f$, by component. */
+    std::vector<double> integral;
+
+    /** The least value of u, by component. */
+    std::vector<double> minimum;
+
+    /** The greatest value of u, by component. */
+    std::vector<double> maximum;
+
+    /** @f$\frac12 \int_\Omega u \cdot u@f$ */
+    double energy = 0;
+
+    /** The diffusive flux, by loop and component. */
+    std::vector<std::vector<double>> fluxes;
+
+    /** Errors by name: `l2`, `h1`, `pressure`, `geometric`. */
+    std::map<std::string, double> errors;
+
+    /** Wall time: `total`, and one entry for each phase. */
+    std::vector<std::pair<std::string, double>> seconds;
+
+    /** Further numbers, written as keys of the top level. */
+    std::vector<std::pair<std::string, double>> extras;
+
+    /** The solution by probe and component; NaN outside the domain. */
+    std::vector<std::vector<double>> probes;
+
+    /** The stored measures if there are any, else those of the boundary. */
+    Measures
+    get_measures() const;
+
+    /** The text of `summary.json`. Numbers keep every digit. */
+    std::string
+    to_json() const;
+
+    /** The inverse of to_json(). Empty if @p text is not a whole summary. */
+    static std::optional<Summary>
+    from_json(const std::string &text);
+  };
+} // namespace marscut
+
+#endif
