@@ -1,3 +1,5 @@
+file(RELATIVE_PATH library_folder ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
+
 # Each source file is one program: some_name.cc becomes marscut-some-name.
 file(GLOB sources CONFIGURE_DEPENDS *.cc)
 foreach(source IN LISTS sources)
@@ -6,4 +8,14 @@ foreach(source IN LISTS sources)
   add_executable(${name} ${source})
   marscut_compile(${name})
   target_link_libraries(${name} marscut)
+  target_precompile_headers(${name} REUSE_FROM marscut_base)
+
+  # Tutorials are for reading and changing, so their source is installed instead.
+  if(name MATCHES "tutorial")
+    install(FILES ${source} DESTINATION ${CMAKE_INSTALL_DATADIR}/marscut/tutorials)
+  else()
+    set_target_properties(${name} PROPERTIES INSTALL_RPATH "$ORIGIN/${library_folder}"
+                                             INSTALL_RPATH_USE_LINK_PATH ON)
+    install(TARGETS ${name})
+  endif()
 endforeach()

@@ -12,11 +12,3 @@ set(MARSCUT_USES_output base geometry non_matching)
 set(MARSCUT_USES_postprocess ${MARSCUT_USES_forms} forms output)
 set(MARSCUT_USES_run ${MARSCUT_USES_postprocess} postprocess characteristics input)
 set(MARSCUT_USES_equations ${MARSCUT_USES_run} run)
-
-# Compile a target of this project.
-function(marscut_compile target)
-  deal_ii_setup_target(${target})
-  target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR}/include)
-  target_compile_definitions(${target} PRIVATE MARSCUT_VERSION="${PROJECT_VERSION}")
-  target_compile_options(${target} PRIVATE -g0 -Wall -Wextra -Werror -fopenmp-simd -fno-math-errno -fno-unroll-all-loops)
-endfunction()

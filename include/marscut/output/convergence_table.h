@@ -17,7 +17,7 @@ namespace marscut
     /** The cell size h. */
     double cell_size = 0;
 
-    /** The time step @f$\tau@f$. */
+    /** The time step $\tau$. */
     double time_step = 0;
 
     /** Its output folder: a subfolder of the study's, by name or by path. */
@@ -28,11 +28,11 @@ namespace marscut
   };
 
   /**
-   * Print the table of errors @f$e_i@f$ and observed orders
-   * @f$\log(e_{i-1}/e_i) / \log(h_{i-1}/h_i)@f$ of @p runs, coarsest first, and
+   * Print the table of errors $e_i$ and observed orders
+   * $\log(e_{i-1}/e_i) / \log(h_{i-1}/h_i)$ of @p runs, coarsest first, and
    * write it to the folder of @p data as `convergence.csv` and
    * `convergence.tex`, with a log, the parameters, a report and the last run's
-   * summary. Where h stays the same, @f$\tau@f$ takes its place. Runs without
+   * summary. Where h stays the same, $\tau$ takes its place. Runs without
    * errors are judged by the changes of area, energy and integral from one run
    * to the next. Collective.
    */

@@ -19,7 +19,7 @@ namespace marscut
    */
   struct Summary
   {
-    /** The measures of a domain @f$\Omega@f$. */
+    /** The measures of a domain $\Omega$. */
     struct Measures
     {
       /** The measures of one loop of the boundary. */
@@ -32,19 +32,19 @@ namespace marscut
         std::array<double, 4> extent{};
       };
 
-      /** @f$|\Omega|@f$ */
+      /** $|\Omega|$ */
       double area = 0;
 
-      /** @f$|\partial\Omega|@f$ */
+      /** $|\partial\Omega|$ */
       double perimeter = 0;
 
-      /** @f$\int_\Omega (x, y) / |\Omega|@f$ */
+      /** $\int_\Omega (x, y) / |\Omega|$ */
       std::array<double, 2> centroid{};
 
       /** Least x, least y, greatest x, greatest y. */
       std::array<double, 4> extent{};
 
-      /** @f$\int_\Omega (x^2, y^2, xy)@f$ about the centroid. */
+      /** $\int_\Omega (x^2, y^2, xy)$ about the centroid. */
       std::array<double, 3> second_moments{};
 
       /** One entry for each loop. */
@@ -75,7 +75,7 @@ namespace marscut
     /** Stands in for the boundary in a summary that was read from a file. */
     std::optional<Measures> stored_measures;
 
-    /** @f$\int_\Omega u@f$, by component. */
+    /** $\int_\Omega u$, by component. */
     std::vector<double> integral;
 
     /** The least value of u, by component. */
@@ -84,7 +84,7 @@ namespace marscut
     /** The greatest value of u, by component. */
     std::vector<double> maximum;
 
-    /** @f$\frac12 \int_\Omega u \cdot u@f$ */
+    /** $\frac12 \int_\Omega u \cdot u$ */
     double energy = 0;
 
     /** The diffusive flux, by loop and component. */

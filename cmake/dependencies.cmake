@@ -1,0 +1,57 @@
+# Find what marscut needs, and name all that is missing in one error.
+
+set(missing "")
+
+if(deal.II_FOUND)
+  set(features MPI P4EST TRILINOS)
+  if(MARSCUT_BUILD_TESTS)
+    list(APPEND features MUPARSER)
+  endif()
+  foreach(feature IN LISTS features)
+    if(NOT DEAL_II_WITH_${feature})
+      string(APPEND missing
+             "  - deal.II with DEAL_II_WITH_${feature}=ON; the one in ${DEAL_II_PATH} lacks it\n")
+    endif()
+  endforeach()
+else()
+  string(APPEND missing "  - deal.II 9.4 with MPI, p4est and Trilinos "
+                        "(Debian: libdeal.ii-dev; elsewhere: -DDEAL_II_DIR=PATH)\n")
+endif()
+
+if(MARSCUT_BUILD_TESTS)
+  find_package(GTest QUIET)
+  if(NOT TARGET GTest::gtest)
+    string(APPEND missing "  - GoogleTest (Debian: libgtest-dev), or -DMARSCUT_BUILD_TESTS=OFF\n")
+  endif()
+  # The system's interpreter is the one that sees the system's packages.
+  find_program(MARSCUT_PYTHON python3 HINTS /usr/bin)
+  if(NOT MARSCUT_PYTHON)
+    string(APPEND missing "  - Python 3 (Debian: python3), or -DMARSCUT_BUILD_TESTS=OFF\n")
+  endif()
+endif()
+
+if(missing)
+  message(FATAL_ERROR "marscut needs:\n${missing}"
+                      "On Debian, scripts/run and scripts/test install these.")
+endif()
+
+# Libraries beyond deal.II's, for whatever links the modules' objects.
+set(MARSCUT_LIBRARIES "")
+
+find_library(MARSCUT_MVEC_LIBRARY mvec)
+if(MARSCUT_MVEC_LIBRARY)
+  list(APPEND MARSCUT_LIBRARIES ${MARSCUT_MVEC_LIBRARY})
+endif()
+
+set(MARSCUT_HAVE_CHOLMOD OFF)
+if(MARSCUT_WITH_CHOLMOD)
+  find_path(MARSCUT_CHOLMOD_INCLUDE_DIR cholmod.h PATH_SUFFIXES suitesparse)
+  find_library(MARSCUT_CHOLMOD_LIBRARY cholmod)
+  if(MARSCUT_CHOLMOD_INCLUDE_DIR AND MARSCUT_CHOLMOD_LIBRARY)
+    set(MARSCUT_HAVE_CHOLMOD ON)
+    list(APPEND MARSCUT_LIBRARIES ${MARSCUT_CHOLMOD_LIBRARY})
+  endif()
+endif()
+
+message(STATUS "marscut: ${CMAKE_BUILD_TYPE}, deal.II ${DEAL_II_PACKAGE_VERSION} in "
+               "${DEAL_II_PATH}, CHOLMOD ${MARSCUT_HAVE_CHOLMOD}")

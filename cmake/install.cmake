@@ -1,0 +1,20 @@
+# The library, its headers, the examples and a relocatable CMake package.
+
+include(CMakePackageConfigHelpers)
+
+set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/marscut)
+
+install(TARGETS marscut EXPORT marscutTargets)
+install(DIRECTORY include/marscut TYPE INCLUDE)
+install(DIRECTORY prm DESTINATION ${CMAKE_INSTALL_DATADIR}/marscut OPTIONAL)
+install(DIRECTORY doc TYPE DOC OPTIONAL)
+install(FILES README.md TYPE DOC OPTIONAL)
+
+configure_file(cmake/marscutConfig.cmake.in package/marscutConfig.cmake @ONLY)
+write_basic_package_version_file(${PROJECT_BINARY_DIR}/package/marscutConfigVersion.cmake
+                                 COMPATIBILITY SameMajorVersion)
+install(EXPORT marscutTargets NAMESPACE marscut:: DESTINATION ${package_folder})
+install(FILES ${PROJECT_BINARY_DIR}/package/marscutConfig.cmake
+              ${PROJECT_BINARY_DIR}/package/marscutConfigVersion.cmake
+              cmake/setup_target.cmake
+        DESTINATION ${package_folder})
