@@ -34,6 +34,15 @@ namespace marscut
   class Expression
   {
   public:
+    /** The most characters in a formula. */
+    static constexpr std::size_t max_length = 100000;
+
+    /** The deepest nesting of brackets, calls, signs and powers. */
+    static constexpr unsigned int max_nesting = 100;
+
+    /** The longest chain of operations, such as the terms of one sum. */
+    static constexpr unsigned int max_chain = 2000;
+
     /** A constant. */
     Expression(const double value = 0);
 

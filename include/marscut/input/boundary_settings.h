@@ -1,0 +1,50 @@
+#ifndef marscut_input_boundary_settings_h
+#define marscut_input_boundary_settings_h
+
+#include <marscut/geometry/shapes.h>
+#include <marscut/input/parameters.h>
+
+#include <functional>
+#include <memory>
+#include <string>
+
+namespace marscut
+{
+  /** One subsection "Boundary N": an initial outline and the condition on it.
+   */
+  struct BoundarySettings
+  {
+    /** The kinds of boundary condition. */
+    enum class Condition
+    {
+      neumann,   /**< $\partial u/\partial n = g$ */
+      dirichlet, /**< $u = g$ */
+      robin      /**< $\partial u/\partial n + \alpha u = g$ */
+    };
+
+    /** The kind of condition. */
+    Condition condition = Condition::neumann;
+
+    /** $g$, in x, y, t, nx and ny. Null if it is not given. */
+    std::shared_ptr<Formula> value;
+
+    /** $\alpha$, in the same variables. Null only after a mistake. */
+    std::shared_ptr<Formula> robin_coefficient;
+
+    /** Makes the outline, or throws InputError. Empty after a mistake. */
+    std::function<Spline(const Shapes::Resolution &)> make_shape;
+
+    /** The initial markers. */
+    Shapes::Resolution resolution;
+
+    /** Declare the entries of @p subsection. */
+    static void
+    declare(Parameters &parameters, const std::string &subsection);
+
+    /** Read them. This leaves the spacing of #resolution as it is. */
+    void
+    parse(Parameters &parameters, const std::string &subsection);
+  };
+} // namespace marscut
+
+#endif

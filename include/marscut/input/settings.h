@@ -1,0 +1,161 @@
+#ifndef marscut_input_settings_h
+#define marscut_input_settings_h
+
+#include <marscut/geometry/tracker.h>
+#include <marscut/input/boundary_settings.h>
+
+#include <array>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace marscut
+{
+  /** The subsection "Mesh". */
+  struct MeshSettings
+  {
+    /** The box. The upper corner is raised to a whole number of cells. */
+    Point lower_corner, upper_corner;
+
+    /** The side $h$ of a cell. */
+    double cell_size = 0;
+
+    /** The cells in each direction. */
+    std::array<unsigned int, 2> n_cells = {{0, 0}};
+  };
+
+  /** The subsection "Finite element". */
+  struct FiniteElementSettings
+  {
+    /** The degree $k$ of $Q_k$. */
+    unsigned int degree = 0;
+
+    /** The ghost penalty's factor. */
+    double ghost_penalty = 0;
+
+    /** Whether the history is projected rather than interpolated. */
+    bool project_history = false;
+  };
+
+  /** The subsection "Time stepping". */
+  struct TimeSteppingSettings
+  {
+    /** The time at which the run ends. */
+    double end_time = 0;
+
+    /** The largest step. */
+    double time_step = 0;
+
+    /** The relative local error of adaptive steps; 0 for fixed steps. */
+    double tolerance = 0;
+
+    /** The order of the SBDF scheme. */
+    unsigned int order = 0;
+
+    /** Whether the first levels come from the exact solution. */
+    bool exact_start = false;
+  };
+
+  /** The subsection "Convergence study". */
+  struct StudySettings
+  {
+    /** The runs after the first. */
+    unsigned int refinements = 0;
+
+    /** Whether the time step alone is halved. */
+    bool time_only = false;
+  };
+
+  /** The subsection "Output". */
+  struct OutputSettings
+  {
+    /** The intervals between written states; 0 writes none. */
+    unsigned int snapshots = 0;
+
+    /** Where the statistics record the solution. */
+    std::vector<Point> probes;
+
+    /** Whether snapshots include the background mesh. */
+    bool background_mesh = false;
+  };
+
+  /** The subsection "Checkpoints". */
+  struct CheckpointSettings
+  {
+    /** The steps between checkpoints; 0 for none by count. */
+    unsigned int steps_between = 0;
+
+    /** The wall time between checkpoints; 0 for none by time. */
+    double minutes_between = 0;
+  };
+
+  /** The parameters that all applications share. */
+  struct Settings
+  {
+    /** Where results are written. */
+    std::string output_directory;
+
+    /** The background mesh. */
+    MeshSettings mesh;
+
+    /** The finite element. */
+    FiniteElementSettings finite_element;
+
+    /** The time stepping. */
+    TimeSteppingSettings time_stepping;
+
+    /** The tracking of the boundary. */
+    Tracker::AdditionalData tracking;
+
+    /** One for each subsection "Boundary N"; at least one. */
+    std::vector<BoundarySettings> boundaries;
+
+    /** Each is null if it is not given. */
+    std::shared_ptr<Formula> initial_value, source, exact_solution;
+
+    /** Whether the exact final domain is the initial one. */
+    bool domain_returns = false;
+
+    /** The convergence study. */
+    StudySettings study;
+
+    /** "auto", "klu", "mumps" or "cholmod". */
+    std::string solver_method;
+
+    /** The output. */
+    OutputSettings output;
+
+    /** The checkpoints. */
+    CheckpointSettings checkpoints;
+
+    /** Declare all entries. */
+    static void
+    declare(Parameters &parameters);
+
+    /**
+     * Read the settings for run number @p refinement of the convergence study,
+     * and check the limits for its finest run. Mistakes are recorded in
+     * @p parameters.
+     */
+    void
+    parse(Parameters &parameters, const unsigned int refinement = 0);
+  };
+
+  /**
+   * The initial boundary. Nothing, with the mistakes recorded in @p parameters,
+   * if a shape is bad, outlines cross, or the domain does not fit the mesh or
+   * passes a limit in the finest run of the study.
+   */
+  std::optional<Boundary>
+  make_boundary(const Settings &settings, Parameters &parameters);
+
+  /**
+   * The same shapes with so many markers that they serve as the exact domain.
+   * Call this only if make_boundary() has succeeded.
+   */
+  Boundary
+  make_reference_boundary(const Settings &settings);
+} // namespace marscut
+
+#endif
