@@ -1,0 +1,110 @@
+#ifndef marscut_base_expression_node_h
+#define marscut_base_expression_node_h
+
+#include <marscut/base/expression.h>
+
+#include <cmath>
+#include <cstdint>
+#include <limits>
+#include <vector>
+
+/** The smooth functions of one argument that the C library supplies. */
+#define MARSCUT_FOR_EACH_FUNCTION(F)                                     \
+  F(sin)                                                                 \
+  F(cos) F(tan) F(asin) F(acos) F(atan) F(sinh) F(cosh) F(tanh) F(asinh) \
+    F(acosh) F(atanh) F(exp) F(log) F(erf) F(erfc)
+
+namespace marscut::internal
+{
+  /** What a node computes from its operands a, b and c. */
+  enum class Operation : std::uint8_t
+  {
+    constant,
+    variable,
+    add,
+    subtract,
+    multiply,
+    divide,
+    power,
+    atan2,
+    less,   // 1 if a < b, else 0; NaN if either is
+    equal,  // likewise
+    select, // b if a is not 0, else c; NaN if a is
+    negate,
+    abs,
+    floor,
+    sqrt,
+#define MARSCUT_ENUMERATE(name) name,
+    MARSCUT_FOR_EACH_FUNCTION(MARSCUT_ENUMERATE)
+#undef MARSCUT_ENUMERATE
+  };
+
+  /** A node of an expression graph. */
+  struct ExpressionNode
+  {
+    Operation               operation = Operation::constant;
+    double                  value     = 0; // or the variable's number
+    std::vector<Expression> operands;
+    unsigned int            variables = 0; // one bit for each that occurs
+    unsigned int            height    = 0;
+    std::uint64_t           checksum  = 0;
+  };
+
+  inline constexpr double not_a_number =
+    std::numeric_limits<double>::quiet_NaN();
+
+  /** A new node, or a simpler expression of the same value. */
+  Expression
+  combine(const Operation operation, std::vector<Expression> operands);
+
+  /** Every distinct node below @p roots, operands first. */
+  std::vector<const Expression *>
+  in_order_of_evaluation(const std::vector<Expression> &roots);
+
+  /** One operation on numbers. */
+  inline double
+  compute(const Operation operation,
+          const double    a,
+          const double    b = 0,
+          const double    c = 0)
+  {
+    switch (operation)
+      {
+        case Operation::add:
+          return a + b;
+        case Operation::subtract:
+          return a - b;
+        case Operation::multiply:
+          return a * b;
+        case Operation::divide:
+          return a / b;
+        case Operation::power:
+          return std::pow(a, b);
+        case Operation::atan2:
+          return std::atan2(a, b);
+        case Operation::less:
+          return std::isunordered(a, b) ? not_a_number : double(a < b);
+        case Operation::equal:
+          return std::isunordered(a, b) ? not_a_number : double(a == b);
+        case Operation::select:
+          return std::isnan(a) ? a : (a != 0 ? b : c);
+        case Operation::negate:
+          return -a;
+        case Operation::abs:
+          return std::abs(a);
+        case Operation::floor:
+          return std::floor(a);
+        case Operation::sqrt:
+          return std::sqrt(a);
+#define MARSCUT_COMPUTE(name) \
+  case Operation::name:       \
+    return std::name(a);
+          MARSCUT_FOR_EACH_FUNCTION(MARSCUT_COMPUTE)
+#undef MARSCUT_COMPUTE
+        default:
+          return a;
+      }
+  }
+} // namespace marscut::internal
+
+#endif
