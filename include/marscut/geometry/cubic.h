@@ -11,6 +11,13 @@ namespace marscut
   /** A point of the plane. */
   using Point = dealii::Point<2>;
 
+  /** $a_x b_y - a_y b_x$, positive if @p b points to the left of @p a. */
+  inline double
+  cross(const dealii::Tensor<1, 2> &a, const dealii::Tensor<1, 2> &b)
+  {
+    return a[0] * b[1] - a[1] * b[0];
+  }
+
   /** The planar curve $c_0 + c_1 s + c_2 s^2 + c_3 s^3$, $0 \le s \le 1$. */
   struct Cubic
   {
@@ -80,6 +87,37 @@ namespace marscut
     unsigned int
     turning_points(const unsigned int     direction,
                    std::array<double, 2> &parameters) const;
+
+    /**
+     * The parameter between @p s0 and @p s1 at which coordinate @p direction of
+     * offset() equals @p target, or else the end where it comes closer. The
+     * coordinate must be monotone there.
+     */
+    double
+    parameter_at(const unsigned int direction,
+                 const double       target,
+                 const double       s0 = 0,
+                 const double       s1 = 1) const;
+
+    /** The Bezier control points, whose convex hull holds the curve. */
+    std::array<Point, 4>
+    control_points() const
+    {
+      const auto &c = coefficients;
+      return {{Point(c[0]),
+               Point(c[0] + (1. / 3) * c[1]),
+               Point(c[0] + (1. / 3) * (2. * c[1] + c[2])),
+               Point(c[0] + (c[1] + c[2] + c[3]))}};
+    }
+
+    /** The same curve, in coordinates whose origin is @p origin. */
+    Cubic
+    relative_to(const Point &origin) const
+    {
+      Cubic result = *this;
+      result.coefficients[0] -= origin;
+      return result;
+    }
 
     /** The smallest box that holds the curve. */
     dealii::BoundingBox<2>

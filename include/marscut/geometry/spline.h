@@ -48,6 +48,10 @@ namespace marscut
       return corners;
     }
 
+    /** Whether marker @p i is a corner. */
+    bool
+    is_corner(const unsigned int i) const;
+
     /** The knot spacings. With markers and corners they fix every bit. */
     const std::vector<double> &
     get_knot_spacings() const

@@ -1,0 +1,238 @@
+#include <marscut/base/exceptions.h>
+#include <marscut/geometry/limits.h>
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "parametric_curve.h"
+
+namespace marscut::internal
+{
+  namespace
+  {
+    double
+    rounding_at(const Point &point)
+    {
+      return std::numeric_limits<double>::epsilon() * point.norm();
+    }
+
+
+
+    /** The angle by which the way from @p a to @p c turns at @p b. */
+    double
+    turn_at(const Point &a, const Point &b, const Point &c)
+    {
+      return std::atan2(cross(b - a, c - b), (b - a) * (c - b));
+    }
+
+
+
+    /** Close in on the sharpest bend within @p radius of @p s. */
+    double
+    sharpest_bend(const Path &path, double s, double radius)
+    {
+      for (; radius > 1e-16; radius /= 2)
+        {
+          const Point a      = path(s - radius);
+          const Point b      = path(s + radius);
+          const auto  detour = [&](const double t) {
+            const Point p = path(t);
+            return p.distance(a) + p.distance(b);
+          };
+          s = std::max({s, s - radius / 2, s + radius / 2},
+                       [&](const double t0, const double t1) {
+                         return detour(t0) < detour(t1);
+                       });
+        }
+      return s;
+    }
+
+
+
+    /** Whether the turn at @p s stays as the legs shrink, unlike a bend's. */
+    bool
+    is_kink(const Path &path, const double s, const double size)
+    {
+      const Point  point    = path(s);
+      const double shortest = std::max(1e5 * rounding_at(point), 1e-8 * size);
+      double       leg      = 1e-9;
+      while (leg < 1e-3 && std::min(point.distance(path(s - leg)),
+                                    point.distance(path(s + leg))) < shortest)
+        leg *= 2;
+
+      const auto turn = [&](const double d) {
+        return std::abs(turn_at(path(s - d), point, path(s + d)));
+      };
+      return turn(leg) > 1e-3 && turn(leg) > 0.7 * turn(4 * leg);
+    }
+  } // namespace
+
+
+
+  SplinePath::SplinePath(const Spline &spline)
+    : spline(spline)
+    , knots(spline.n_segments() + 1)
+  {
+    for (unsigned int i = 0; i < spline.n_segments(); ++i)
+      knots[i + 1] = knots[i] + spline.get_knot_spacings()[i];
+  }
+
+
+
+  Point
+  SplinePath::operator()(double parameter) const
+  {
+    if (parameter >= period())
+      parameter -= period();
+    const auto i = static_cast<unsigned int>(
+      std::upper_bound(knots.begin() + 1, knots.end() - 1, parameter) -
+      knots.begin() - 1);
+    return spline.segment(i).value((parameter - knots[i]) /
+                                   spline.get_knot_spacings()[i]);
+  }
+
+
+
+  ArcLengthTable::ArcLengthTable(const Path        &path,
+                                 const double       begin,
+                                 const double       end,
+                                 const unsigned int n_panels)
+    : parameters{begin}
+    , lengths{0.}
+  {
+    Point start = path(begin);
+    for (unsigned int i = 1; i <= n_panels; ++i)
+      {
+        const double b =
+          i < n_panels ? begin + (end - begin) * i / n_panels : end;
+        const Point stop = path(b);
+        extend(path, parameters.back(), b, start, stop, 0);
+        start = stop;
+      }
+    if (longest_jump > 1e-2 * length())
+      throw InputError("The curve jumps near " + to_text(jump_place) +
+                       ". It must be continuous.");
+  }
+
+
+
+  void
+  ArcLengthTable::extend(const Path        &path,
+                         const double       a,
+                         const double       b,
+                         const Point       &at_a,
+                         const Point       &at_b,
+                         const unsigned int depth)
+  {
+    const double middle    = (a + b) / 2;
+    const Point  at_middle = path(middle);
+    const double first     = at_middle.distance(at_a);
+    const double second    = at_middle.distance(at_b);
+    const double chord     = at_a.distance(at_b);
+    const double noise     = 8 * rounding_at(at_middle);
+
+    // Where the speed vanishes, no panel has an even speed.
+    const bool is_straight = first + second - chord <= 1e-6 * chord + noise;
+    const bool is_even =
+      std::abs(first - second) <= (depth < 6 ? 2e-3 : 0.9) * chord + noise;
+    if (!(is_straight && is_even))
+      {
+        if (depth < 36)
+          {
+            extend(path, a, middle, at_a, at_middle, depth + 1);
+            extend(path, middle, b, at_middle, at_b, depth + 1);
+            return;
+          }
+        if (chord > longest_jump)
+          {
+            longest_jump = chord;
+            jump_place   = at_a;
+          }
+      }
+
+    if (lengths.size() > 8 * std::size_t(max_markers))
+      throw InputError("The curve oscillates too fast to be measured, near " +
+                       to_text(at_a) + ".");
+
+    // Richardson's correction of the two chords.
+    const double excess = (first + second - chord) / 6;
+    parameters.insert(parameters.end(), {middle, b});
+    lengths.push_back(lengths.back() + first + std::max(0., excess));
+    lengths.push_back(lengths.back() + second + std::max(0., excess));
+  }
+
+
+
+  double
+  ArcLengthTable::parameter(const double arc_length) const
+  {
+    const auto above =
+      std::upper_bound(lengths.begin() + 1, lengths.end() - 1, arc_length);
+    const std::size_t i = (above - lengths.begin() - 1) / 2 * 2;
+
+    // Invert the parabola through the panel's three entries.
+    const double whole = lengths[i + 2] - lengths[i];
+    if (!(whole > 0))
+      return parameters[i];
+    const double target = (arc_length - lengths[i]) / whole;
+    const double slope =
+      std::clamp(4 * (lengths[i + 1] - lengths[i]) / whole - 1, 1e-3, 2 - 1e-3);
+    const double fraction =
+      2 * target /
+      (slope + std::sqrt(slope * slope + 4 * (1 - slope) * target));
+    return parameters[i] + fraction * (parameters[i + 2] - parameters[i]);
+  }
+
+
+
+  std::vector<double>
+  find_corners(const Path &path)
+  {
+    constexpr int n        = 8192;
+    const Path    periodic = [&](const double s) {
+      return path(s - std::floor(s));
+    };
+    const auto wrap = [](const int i) { return (i + n) % n; };
+
+    std::vector<Point> points(n);
+    double             size = 0;
+    for (int i = 0; i < n; ++i)
+      {
+        points[i] = path(static_cast<double>(i) / n);
+        size      = std::max(size, points[i].distance(points[0]));
+      }
+    std::vector<double> turns(n);
+    for (int i = 0; i < n; ++i)
+      turns[i] = turn_at(points[wrap(i - 1)], points[i], points[wrap(i + 1)]);
+
+    // A corner makes a spike in the turning from sample to sample.
+    const auto spike = [&](const int i) {
+      return std::abs(turns[wrap(i)] -
+                      (turns[wrap(i - 2)] + turns[wrap(i + 2)]) / 2);
+    };
+    std::vector<double> corners;
+    for (int i = 0; i < n; ++i)
+      if (spike(i) > 4e-4 && spike(i) >= spike(i - 1) &&
+          spike(i) >= spike(i + 1))
+        {
+          const double sample = static_cast<double>(i) / n;
+          double       s      = sharpest_bend(periodic, sample, 1. / n);
+          if (std::abs(s - sample) < 1e-7 &&
+              periodic(s).distance(points[i]) <
+                1e-11 * size + 8 * rounding_at(points[i]))
+            s = sample;
+          if (is_kink(periodic, s, size))
+            corners.push_back(s - std::floor(s));
+        }
+
+    std::sort(corners.begin(), corners.end());
+    corners.erase(std::unique(corners.begin(),
+                              corners.end(),
+                              [](const double a, const double b) {
+                                return b - a < 1e-6;
+                              }),
+                  corners.end());
+    return corners;
+  }
+} // namespace marscut::internal

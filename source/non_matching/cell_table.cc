@@ -1,0 +1,206 @@
+#include <marscut/base/exceptions.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "cell_table.h"
+
+namespace marscut::NonMatching::internal
+{
+  namespace
+  {
+    /** Consecutive arcs in one cell; none if the cell is only near the
+     * boundary. */
+    struct CellVisit
+    {
+      CellIndex cell;
+      int       begin;
+      int       end;
+
+      bool
+      operator<(const CellVisit &other) const
+      {
+        return cell != other.cell ? cell < other.cell : begin < other.begin;
+      }
+    };
+
+
+
+    std::vector<CellVisit>
+    group_by_cell(const std::vector<Arc> &arcs)
+    {
+      std::vector<CellVisit> visits;
+      for (int a = 0; a < static_cast<int>(arcs.size()); ++a)
+        if (!visits.empty() && visits.back().cell == arcs[a].cell)
+          ++visits.back().end;
+        else
+          visits.push_back({arcs[a].cell, a, a + 1});
+      return visits;
+    }
+
+
+
+    /** Append the cells that the arcs of @p visit come within @p width of. */
+    void
+    append_strip(const Grid             &grid,
+                 const std::vector<Arc> &arcs,
+                 const CellVisit         visit,
+                 const double            width,
+                 std::vector<CellVisit> &visits)
+    {
+      Point lower = arcs[visit.end - 1].end;
+      Point upper = lower;
+      for (int a = visit.begin; a < visit.end; ++a)
+        for (unsigned int d = 0; d < 2; ++d)
+          {
+            lower[d] = std::min(lower[d], arcs[a].start()[d]);
+            upper[d] = std::max(upper[d], arcs[a].start()[d]);
+          }
+
+      for (auto j = static_cast<int>(std::floor(lower[1] - width));
+           j < upper[1] + width;
+           ++j)
+        for (auto i = static_cast<int>(std::floor(lower[0] - width));
+             i < upper[0] + width;
+             ++i)
+          {
+            const CellIndex cell{visit.cell.i + i, visit.cell.j + j};
+            const auto      is_near = [&](const Arc &arc) {
+              return comes_within(arc.curve,
+                                  Point(i, j),
+                                  Point(i + 1, j + 1),
+                                  width);
+            };
+
+            // The arcs just before and after have listed their own cells.
+            const bool is_listed =
+              cell == visit.cell ||
+              (visit.begin > 0 && arcs[visit.begin - 1].cell == cell) ||
+              (visit.end < static_cast<int>(arcs.size()) &&
+               arcs[visit.end].cell == cell);
+            if (!is_listed && grid.contains(cell) &&
+                std::any_of(arcs.begin() + visit.begin,
+                            arcs.begin() + visit.end,
+                            is_near))
+              visits.push_back({cell, 0, 0});
+          }
+    }
+  } // namespace
+
+
+
+  CellTable::CellTable(const Grid     &grid,
+                       const Boundary &boundary,
+                       const double    strip_width)
+    : n_columns(static_cast<int>(grid.n_cells(0)))
+  {
+    if (!(strip_width >= 0 && strip_width <= 100))
+      throw InputError("The strip's width must be from 0 to 100 cells, not " +
+                       to_text(strip_width) + ".");
+
+    // The strip may reach in from beyond the grid.
+    const int           margin = static_cast<int>(std::ceil(strip_width));
+    std::array<Axis, 2> axes{};
+    for (unsigned int d = 0; d < 2; ++d)
+      {
+        const int last = static_cast<int>(grid.n_cells(d)) + margin;
+        axes[d]        = {grid.lower_corner()[d],
+                          grid.cell_size(),
+                          grid.corner({last, last})[d],
+                          -margin,
+                          last};
+      }
+
+    std::vector<Arc> path;
+    path.reserve(2 * std::size_t(boundary.n_markers()));
+    for (unsigned int l = 0; l < boundary.n_loops(); ++l)
+      for (unsigned int i = 0; i < boundary.loop(l).n_segments(); ++i)
+        append_arcs(axes, boundary.loop(l), l, i, path);
+
+    std::vector<CellVisit> visits = group_by_cell(path);
+    if (strip_width > 0)
+      for (std::size_t v = 0, n = visits.size(); v < n; ++v)
+        if (axes[0].has_cell(visits[v].cell.i) &&
+            axes[1].has_cell(visits[v].cell.j))
+          append_strip(grid, path, visits[v], strip_width, visits);
+
+    // What lies to the left of the grid still counts for the winding numbers.
+    visits.erase(
+      std::remove_if(
+        visits.begin(),
+        visits.end(),
+        [&](const CellVisit &visit) {
+          return !grid.contains({std::max(0, visit.cell.i), visit.cell.j});
+        }),
+      visits.end());
+    if (visits.empty())
+      return;
+    std::sort(visits.begin(), visits.end());
+
+    arcs.reserve(path.size());
+    first_row   = visits.front().cell.j;
+    int winding = 0;
+    for (auto visit = visits.begin(); visit != visits.end();)
+      {
+        const CellIndex cell = visit->cell;
+        while (first_row + static_cast<int>(rows.size()) <= cell.j)
+          {
+            winding = 0;
+            rows.push_back({static_cast<int>(cells.size()), 0});
+          }
+
+        const int first_arc = static_cast<int>(arcs.size());
+        for (; visit != visits.end() && visit->cell == cell; ++visit)
+          for (int a = visit->begin; a < visit->end; ++a)
+            {
+              winding += path[a].winding_step();
+              if (cell.i >= 0)
+                arcs.push_back(path[a]);
+            }
+
+        const int n_arcs = static_cast<int>(arcs.size()) - first_arc;
+        if (cell.i < 0)
+          rows.back().winding = winding;
+        else if (n_arcs > 0 || winding <= 0)
+          {
+            cells.push_back(cell);
+            entries.push_back({first_arc, n_arcs, winding});
+          }
+      }
+    rows.push_back({static_cast<int>(cells.size()), 0});
+  }
+
+
+
+  CellTable::Lookup
+  CellTable::find(const CellIndex cell) const
+  {
+    if (cell.i < 0 || cell.i >= n_columns || cell.j < first_row ||
+        cell.j - first_row + 1 >= static_cast<int>(rows.size()))
+      return {-1, 0};
+
+    const Row &row   = rows[cell.j - first_row];
+    const auto end   = cells.begin() + rows[cell.j - first_row + 1].first_cell;
+    const auto found = std::partition_point(cells.begin() + row.first_cell,
+                                            end,
+                                            [&](const CellIndex &other) {
+                                              return other.i < cell.i;
+                                            });
+    const int  k     = static_cast<int>(found - cells.begin());
+    return {found != end && found->i == cell.i ? k : -1,
+            k == row.first_cell ? row.winding : entries[k - 1].winding_after};
+  }
+
+
+
+  CutCell
+  CellTable::cut_cell(const CellIndex cell) const
+  {
+    const auto [index, winding] = find(cell);
+    if (index < 0)
+      return {nullptr, 0, winding};
+    return {arcs.data() + entries[index].first_arc,
+            entries[index].n_arcs,
+            winding};
+  }
+} // namespace marscut::NonMatching::internal

@@ -1,0 +1,92 @@
+#ifndef marscut_source_non_matching_cell_table_h
+#define marscut_source_non_matching_cell_table_h
+
+#include <marscut/non_matching/grid.h>
+
+#include <vector>
+
+#include "cut_cell.h"
+
+namespace marscut::NonMatching::internal
+{
+  /**
+   * The intersected cells of a Grid, row by row, with their arcs. Every other
+   * cell shares its winding number with the gap of its row that it lies in.
+   */
+  class CellTable
+  {
+  public:
+    CellTable(const Grid     &grid,
+              const Boundary &boundary,
+              const double    strip_width);
+
+    /** The intersected cells, sorted. */
+    const std::vector<CellIndex> &
+    get_cells() const
+    {
+      return cells;
+    }
+
+    /** What is known of a cell. */
+    struct Lookup
+    {
+      /** The index among the intersected cells, or -1. */
+      int index;
+
+      /** The winding number on the cell's left face. */
+      int winding;
+    };
+
+    Lookup
+    find(const CellIndex cell) const;
+
+    CutCell
+    cut_cell(const CellIndex cell) const;
+
+    /** Call `visit(j, begin, end)` for runs of active cells, in their order. */
+    template <typename Visit>
+    void
+    for_each_active_run(const Visit &visit) const
+    {
+      for (std::size_t r = 0; r + 1 < rows.size(); ++r)
+        {
+          const int j       = first_row + static_cast<int>(r);
+          int       i       = 0;
+          int       winding = rows[r].winding;
+          for (int k = rows[r].first_cell; k < rows[r + 1].first_cell; ++k)
+            {
+              visit(j, winding > 0 ? i : cells[k].i, cells[k].i + 1);
+              i       = cells[k].i + 1;
+              winding = entries[k].winding_after;
+            }
+          if (winding > 0)
+            visit(j, i, n_columns);
+        }
+    }
+
+  private:
+    struct Entry
+    {
+      int first_arc;
+      int n_arcs;
+      int winding_after;
+    };
+
+    struct Row
+    {
+      int first_cell;
+
+      /** The winding number at the grid's left edge. */
+      int winding;
+    };
+
+    int                    n_columns;
+    int                    first_row = 0;
+    std::vector<Row>       rows;
+    std::vector<CellIndex> cells;
+    std::vector<Entry>     entries;
+    std::vector<Arc>       arcs;
+  };
+} // namespace marscut::NonMatching::internal
+
+#endif

@@ -1,0 +1,220 @@
+#include <deal.II/non_matching/mesh_classifier.h>
+
+#include <marscut/base/exceptions.h>
+#include <marscut/non_matching/cut_grid.h>
+
+#include <algorithm>
+#include <cmath>
+#include <iterator>
+
+#include "cell_table.h"
+
+namespace marscut::NonMatching
+{
+  struct CutGrid::Implementation
+  {
+    Implementation(const Grid &grid, Boundary outline, const double strip_width)
+      : grid(grid)
+      , boundary(std::move(outline))
+      , table(grid, boundary, strip_width)
+    {}
+
+    Grid                grid;
+    Boundary            boundary;
+    internal::CellTable table;
+  };
+
+
+
+  CutGrid::CutGrid(const Grid  &grid,
+                   Boundary     boundary,
+                   const double strip_width)
+    : implementation(std::make_shared<const Implementation>(grid,
+                                                            std::move(boundary),
+                                                            strip_width))
+  {}
+
+
+
+  const Grid &
+  CutGrid::get_grid() const
+  {
+    return implementation->grid;
+  }
+
+
+
+  const Boundary &
+  CutGrid::get_boundary() const
+  {
+    return implementation->boundary;
+  }
+
+
+
+  LocationToLevelSet
+  CutGrid::location(const CellIndex cell) const
+  {
+    const auto [index, winding] = implementation->table.find(cell);
+    if (index >= 0)
+      return LocationToLevelSet::intersected;
+    return winding > 0 ? LocationToLevelSet::inside :
+                         LocationToLevelSet::outside;
+  }
+
+
+
+  bool
+  CutGrid::is_active(const CellIndex cell) const
+  {
+    return location(cell) != LocationToLevelSet::outside;
+  }
+
+
+
+  bool
+  CutGrid::is_interior(const CellIndex cell) const
+  {
+    return location(cell) == LocationToLevelSet::inside;
+  }
+
+
+
+  std::vector<CellIndex>
+  CutGrid::active_cells() const
+  {
+    std::vector<CellIndex> cells;
+    cells.reserve(n_active_cells());
+    implementation->table.for_each_active_run(
+      [&](const int j, const int begin, const int end) {
+        for (int i = begin; i < end; ++i)
+          cells.push_back({i, j});
+      });
+    return cells;
+  }
+
+
+
+  std::size_t
+  CutGrid::n_active_cells() const
+  {
+    std::size_t count = 0;
+    implementation->table.for_each_active_run(
+      [&](const int, const int begin, const int end) { count += end - begin; });
+    return count;
+  }
+
+
+
+  const std::vector<CellIndex> &
+  CutGrid::intersected_cells() const
+  {
+    return implementation->table.get_cells();
+  }
+
+
+
+  double
+  CutGrid::area_fraction(const CellIndex cell) const
+  {
+    const internal::CutCell cut_cell = implementation->table.cut_cell(cell);
+    if (cut_cell.n_arcs == 0)
+      return cut_cell.winding > 0 ? 1 : 0;
+
+    double sum = 0;
+    for (const internal::Piece &piece :
+         internal::tile(cut_cell, Side::inside).pieces)
+      sum += internal::patch_area(piece.patch);
+    return std::min(1., sum);
+  }
+
+
+
+  std::vector<Patch>
+  CutGrid::patches(const CellIndex cell,
+                   const Side      side,
+                   const bool      across_markers) const
+  {
+    const internal::CutCell cut_cell = implementation->table.cut_cell(cell);
+    if (across_markers)
+      return internal::merged_patches(
+        internal::tile(cut_cell, side, internal::Fewest::runs));
+
+    std::vector<Patch> result;
+    for (const internal::Piece &piece : internal::tile(cut_cell, side).pieces)
+      result.push_back(piece.patch);
+    return result;
+  }
+
+
+
+  void
+  CutGrid::volume_rule(const CellIndex    cell,
+                       const unsigned int n_along,
+                       const unsigned int n_across,
+                       VolumeRule        &rule,
+                       const Side         side) const
+  {
+    internal::make_volume_rule(
+      internal::tile(implementation->table.cut_cell(cell), side),
+      internal::gauss_rule(n_along),
+      internal::gauss_rule(n_across),
+      rule);
+  }
+
+
+
+  void
+  CutGrid::compressed_rule(const CellIndex    cell,
+                           const unsigned int n_along,
+                           const unsigned int n_across,
+                           VolumeRule        &rule) const
+  {
+    internal::make_compressed_rule(
+      internal::tile(implementation->table.cut_cell(cell),
+                     Side::inside,
+                     internal::Fewest::runs),
+      internal::gauss_rule(n_along),
+      internal::gauss_rule(n_across),
+      rule);
+  }
+
+
+
+  void
+  CutGrid::surface_rule(const CellIndex    cell,
+                        const unsigned int n_points_per_arc,
+                        SurfaceRule       &rule) const
+  {
+    internal::make_surface_rule(implementation->table.cut_cell(cell),
+                                implementation->boundary,
+                                internal::gauss_rule(n_points_per_arc),
+                                rule);
+  }
+
+
+
+  double
+  geometric_error(const CutGrid &a, const CutGrid &b)
+  {
+    const double h = a.get_grid().cell_size();
+    if (h != b.get_grid().cell_size() ||
+        a.get_grid().lower_corner() != b.get_grid().lower_corner())
+      throw InputError(
+        "The geometric error needs both domains on the same grid.");
+
+    const std::vector<CellIndex> in_a = a.active_cells();
+    const std::vector<CellIndex> in_b = b.active_cells();
+    std::vector<CellIndex>       cells;
+    std::set_union(in_a.begin(),
+                   in_a.end(),
+                   in_b.begin(),
+                   in_b.end(),
+                   std::back_inserter(cells));
+
+    double sum = 0;
+    for (const CellIndex cell : cells)
+      sum += std::abs(a.area_fraction(cell) - b.area_fraction(cell));
+    return sum * h * h;
+  }
+} // namespace marscut::NonMatching
