@@ -33,3 +33,12 @@ foreach(module IN LISTS MARSCUT_MODULES)
   endif()
   target_sources(marscut PRIVATE $<TARGET_OBJECTS:marscut_${module}>)
 endforeach()
+
+# The report's markup, script and style are compiled in, so that programs need no data files.
+foreach(asset controls.html movie.js style.css)
+  string(MAKE_C_IDENTIFIER ${asset} variable)
+  file(READ output/report/${asset} ${variable})
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS output/report/${asset})
+endforeach()
+configure_file(output/report/assets.h.in generated/report_assets.h @ONLY)
+target_include_directories(marscut_output PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated)

@@ -1,0 +1,262 @@
+#include <marscut/base/exceptions.h>
+#include <marscut/output/checkpoint_store.h>
+
+#include <algorithm>
+#include <limits>
+
+#include "checkpoint_file.h"
+
+namespace marscut
+{
+  using namespace internal::Output;
+
+  namespace
+  {
+    const char *const checkpoint_prefix    = "checkpoint";
+    const char *const checkpoint_extension = "marscut";
+
+    Path
+    checkpoint_folder(const std::string &directory)
+    {
+      return Path(directory) / "checkpoints";
+    }
+
+    Path
+    finished_mark(const std::string &directory)
+    {
+      return checkpoint_folder(directory) / "finished";
+    }
+
+    /** The files with a checkpoint's name, newest first. */
+    std::vector<NumberedFile>
+    list_checkpoints(const std::string &directory)
+    {
+      std::vector<NumberedFile> files;
+      for (NumberedFile &file :
+           list_numbered_files(checkpoint_folder(directory), checkpoint_prefix))
+        if (file.extension == checkpoint_extension)
+          files.insert(files.begin(), std::move(file));
+      return files;
+    }
+
+    /** Remove checkpoints, and the remains of writing that was interrupted. */
+    void
+    remove_checkpoints(const std::string       &directory,
+                       const std::vector<Path> &kept)
+    {
+      for (const NumberedFile &file :
+           list_numbered_files(checkpoint_folder(directory), checkpoint_prefix))
+        if ((file.extension == checkpoint_extension ||
+             file.path.extension() == partial_suffix) &&
+            std::count(kept.begin(), kept.end(), file.path) == 0)
+          remove_file(file.path);
+    }
+
+    /** Do @p work on rank 0, and give its result or its error to all. */
+    std::string
+    ask_first_rank(const Communicator                 &communicator,
+                   const std::function<std::string()> &work)
+    {
+      std::string result;
+      communicator.all_or_none([&] {
+        if (communicator.rank() == 0)
+          result = work();
+      });
+      return communicator.broadcast(std::move(result));
+    }
+
+    void
+    do_on_first_rank(const Communicator          &communicator,
+                     const std::function<void()> &work)
+    {
+      communicator.all_or_none([&] {
+        if (communicator.rank() == 0)
+          work();
+      });
+    }
+
+    /** The @p part of rank @p source on rank 0, and nothing elsewhere. */
+    std::string
+    fetch_part(const Communicator &communicator,
+               const std::string  &part,
+               const unsigned int  source,
+               const std::size_t   size)
+    {
+      constexpr int tag = 7412;
+      std::string   received;
+      if (communicator.rank() == source)
+        MPI_Send(part.data(), size, MPI_CHAR, 0, tag, communicator.get());
+      else if (communicator.rank() == 0)
+        {
+          received.resize(size);
+          MPI_Recv(received.data(),
+                   size,
+                   MPI_CHAR,
+                   source,
+                   tag,
+                   communicator.get(),
+                   MPI_STATUS_IGNORE);
+        }
+      return received;
+    }
+  } // namespace
+
+  CheckpointStore::CheckpointStore(std::string         directory,
+                                   const Communicator &communicator)
+    : directory(std::move(directory))
+    , communicator(communicator)
+  {}
+
+  bool
+  CheckpointStore::has_checkpoint() const
+  {
+    return communicator.any(communicator.rank() == 0 &&
+                            !list_checkpoints(directory).empty());
+  }
+
+  void
+  CheckpointStore::write(const std::string &shared_state,
+                         const std::string &this_ranks_part)
+  {
+    const std::vector<std::size_t> sizes =
+      communicator.all_gather(this_ranks_part.size());
+    if (*std::max_element(sizes.begin(), sizes.end()) >
+        static_cast<std::size_t>(std::numeric_limits<int>::max()))
+      throw RunError("One rank's part of the checkpoint exceeds 2 GB. Use more "
+                     "ranks.");
+
+    std::optional<CheckpointWriter> writer;
+    std::vector<NumberedFile>       earlier;
+    Path                            path;
+    do_on_first_rank(communicator, [&] {
+      create_folder(checkpoint_folder(directory));
+      earlier = list_checkpoints(directory);
+      path    = checkpoint_folder(directory) /
+             (numbered_name(checkpoint_prefix,
+                            earlier.empty() ? 1 : earlier[0].number + 1) +
+              "." + checkpoint_extension);
+      writer.emplace(path, communicator.n_ranks());
+      writer->add(shared_state);
+      writer->add(this_ranks_part);
+    });
+    for (unsigned int rank = 1; rank < communicator.n_ranks(); ++rank)
+      {
+        const std::string part =
+          fetch_part(communicator, this_ranks_part, rank, sizes[rank]);
+        do_on_first_rank(communicator, [&] { writer->add(part); });
+      }
+    do_on_first_rank(communicator, [&] {
+      remove_file(finished_mark(directory));
+      writer->commit();
+      const auto whole =
+        std::find_if(earlier.begin(), earlier.end(), [](const auto &file) {
+          return is_whole_checkpoint(file.path);
+        });
+      remove_checkpoints(directory,
+                         {path, whole == earlier.end() ? path : whole->path});
+    });
+  }
+
+  std::optional<CheckpointStore::Loaded>
+  CheckpointStore::load(const Receiver &take_part,
+                        const Receiver &warn,
+                        const Receiver &take_shared_state)
+  {
+    std::string                     damaged;
+    std::optional<CheckpointReader> reader;
+    Loaded                          loaded;
+    loaded.file = ask_first_rank(communicator, [&]() -> std::string {
+      for (const NumberedFile &file : list_checkpoints(directory))
+        {
+          const unsigned int version =
+            checkpoint_version(file.path).value_or(0);
+          if (version > format_version)
+            throw InputError("The checkpoint " + file.path.string() +
+                             " has format version " + std::to_string(version) +
+                             ", and this marscut reads up to version " +
+                             std::to_string(format_version) +
+                             ". Resume with the newer marscut that wrote it.");
+          if (is_whole_checkpoint(file.path))
+            {
+              reader.emplace(file.path);
+              return file.path;
+            }
+          damaged += "The checkpoint " + file.path.string() + " is damaged.\n";
+        }
+      if (!damaged.empty())
+        throw InputError(damaged + "There is no whole one to resume from. Run "
+                                   "without --resume to start afresh.");
+      return "";
+    });
+    if (loaded.file.empty())
+      return std::nullopt;
+
+    damaged             = communicator.broadcast(damaged);
+    const auto hand_out = [&](const Receiver    &receiver,
+                              const std::string &text) {
+      if (receiver)
+        communicator.all_or_none([&] { receiver(text); });
+    };
+    if (!damaged.empty())
+      hand_out(warn, damaged + "The earlier " + loaded.file + " is used.");
+
+    const auto next = [&] { return reader->next(); };
+    const auto n_parts =
+      static_cast<unsigned int>(communicator.max(reader ? reader->n_parts : 0));
+    loaded.shared_state = ask_first_rank(communicator, next);
+    hand_out(take_shared_state, loaded.shared_state);
+    for (unsigned int part = 0; part < n_parts; ++part)
+      hand_out(take_part, ask_first_rank(communicator, next));
+    return loaded;
+  }
+
+  bool
+  CheckpointStore::holds_unfinished_run() const
+  {
+    return has_checkpoint() &&
+           communicator.any(communicator.rank() == 0 &&
+                            !is_present(finished_mark(directory)));
+  }
+
+  void
+  CheckpointStore::mark_finished()
+  {
+    do_on_first_rank(communicator, [&] {
+      if (is_present(checkpoint_folder(directory)))
+        replace_file(finished_mark(directory),
+                     "The run that wrote these checkpoints has finished.\n");
+    });
+  }
+
+  void
+  CheckpointStore::mark_unfinished()
+  {
+    do_on_first_rank(communicator,
+                     [&] { remove_file(finished_mark(directory)); });
+  }
+
+  std::string
+  CheckpointStore::set_aside()
+  {
+    return ask_first_rank(communicator, [&] {
+      Path target;
+      for (unsigned int n = 1; target.empty() || is_present(target); ++n)
+        target = Path(directory) / ("unfinished-" + std::to_string(n));
+      create_folder(target);
+      if (is_present(checkpoint_folder(directory)))
+        rename_file(checkpoint_folder(directory), checkpoint_folder(target));
+      return target.string();
+    });
+  }
+
+  void
+  CheckpointStore::clear()
+  {
+    do_on_first_rank(communicator, [&] {
+      if (!is_present(checkpoint_folder(directory)))
+        return;
+      remove_checkpoints(directory, {});
+      remove_file(finished_mark(directory));
+    });
+  }
+} // namespace marscut

@@ -1,0 +1,224 @@
+#include <marscut/base/exceptions.h>
+
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cstdlib>
+#include <fstream>
+#include <iostream>
+
+#include "console.h"
+#include "text.h"
+
+namespace marscut::internal::Output
+{
+  namespace
+  {
+    constexpr std::string_view log_name       = "log.txt";
+    constexpr std::string_view warning_prefix = "Warning: ";
+    constexpr std::string_view warning_indent = "         ";
+
+    bool
+    screen_is_terminal()
+    {
+      // mpirun gives its ranks a terminal even when its own output is piped.
+      const char *kind = std::getenv("TERM");
+      return ::isatty(STDOUT_FILENO) == 1 &&
+             std::getenv("OMPI_COMM_WORLD_SIZE") == nullptr &&
+             (kind == nullptr || std::string_view(kind) != "dumb");
+    }
+
+    std::size_t
+    terminal_width()
+    {
+      winsize size{};
+      return ::ioctl(STDOUT_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 1 ?
+               size.ws_col :
+               80;
+    }
+  } // namespace
+
+  Console::Console(const Path &folder, const bool quiet, const bool append)
+    : log_file(folder / log_name)
+    , quiet(quiet)
+    , on_terminal(!quiet && screen_is_terminal())
+  {
+    if (append)
+      append_to_file(log_file, "\n");
+    else
+      replace_file(log_file, "");
+  }
+
+  Console::~Console()
+  {
+    erase_bar();
+  }
+
+  void
+  Console::erase_bar()
+  {
+    if (std::exchange(bar_is_shown, false))
+      std::cout << "\r\033[K" << std::flush;
+  }
+
+  void
+  Console::log(const std::string &text)
+  {
+    try
+      {
+        append_to_file(log_file, text + "\n");
+      }
+    catch (const RunError &error)
+      {
+        failure = error.what();
+      }
+  }
+
+  void
+  Console::say(const std::string &text)
+  {
+    erase_bar();
+    if (!quiet)
+      std::cout << text << std::endl;
+    log(text);
+  }
+
+  void
+  Console::warn(const std::string &text)
+  {
+    std::string indented(warning_prefix);
+    for (const char c : text)
+      {
+        indented += c;
+        if (c == '\n')
+          indented += warning_indent;
+      }
+    say(indented);
+  }
+
+  void
+  Console::progress(const double       time,
+                    const double       end_time,
+                    const unsigned int step_number,
+                    const std::string &details)
+  {
+    using namespace std::chrono_literals;
+    const Clock::time_point now = Clock::now();
+    if (!first)
+      first = {now, time};
+    const double fraction =
+      time < end_time ? std::clamp(time / end_time + 1e-12, 0., 1.) : 1.;
+    const int  tenth       = static_cast<int>(10 * fraction);
+    const bool line_is_due = tenth > last_tenth || now - last_line > 60s;
+    const bool bar_is_due =
+      on_terminal && (!bar_is_shown || now - last_bar > 100ms);
+    if (!line_is_due && !bar_is_due)
+      return;
+
+    std::string line =
+      align_right(std::to_string(static_cast<int>(100 * fraction)), 3) +
+      "%  t = " + align_left(rounded(time, 5), 8) + " step " +
+      std::to_string(step_number);
+    if (time > first->time && fraction < 1)
+      line +=
+        ", " +
+        duration_text(std::chrono::duration<double>(now - first->wall).count() *
+                      (end_time - time) / (time - first->time)) +
+        " left";
+    if (!details.empty())
+      line += "  " + details;
+
+    if (line_is_due)
+      {
+        last_tenth = tenth;
+        last_line  = now;
+        if (on_terminal)
+          log(line);
+        else
+          say(line);
+      }
+    if (bar_is_due)
+      {
+        constexpr std::size_t length = 20;
+        const std::string     bar =
+          "[" +
+          align_left(std::string(static_cast<int>(length * fraction), '#'),
+                     length) +
+          "] " + line;
+        std::cout << '\r' << bar.substr(0, terminal_width() - 1) << "\033[K"
+                  << std::flush;
+        bar_is_shown = true;
+        last_bar     = now;
+      }
+  }
+
+  void
+  Console::timer_table(
+    const std::vector<std::pair<std::string, double>> &seconds)
+  {
+    if (seconds.empty())
+      return;
+    std::size_t width = 20;
+    for (const auto &phase : seconds)
+      width = std::max(width, phase.first.size());
+    const double total = total_seconds(seconds);
+    const auto   row   = [&](const std::string &name, const double time) {
+      return "  " + align_left(name, width) + align_right(fixed(time, 3), 12) +
+             align_right(fixed(total > 0 ? 100 * time / total : 0, 1), 8) +
+             "%\n";
+    };
+    const std::string rule = "  " + std::string(width + 21, '-') + "\n";
+    std::string       table =
+      "\n  " + align_left("Phase", width) + "     Seconds    Share\n" + rule;
+    for (const auto &[name, time] : seconds)
+      if (name != "total")
+        table += row(name, time);
+    say(table + rule + row("total", total));
+  }
+
+  void
+  Console::throw_if_failed()
+  {
+    if (!failure.empty())
+      throw RunError(std::exchange(failure, ""));
+  }
+
+  std::vector<std::string>
+  read_warnings(const Path &folder)
+  {
+    std::vector<std::string> warnings;
+    std::ifstream            file(folder / log_name);
+    std::string              current;
+    for (bool more = true; more && warnings.size() < 100;)
+      {
+        std::string line;
+        more = static_cast<bool>(std::getline(file, line));
+        if (!current.empty() && line.rfind(warning_indent, 0) == 0)
+          {
+            current += "\n" + line.substr(warning_indent.size());
+            continue;
+          }
+        // A resumed run repeats the warnings since its checkpoint.
+        if (!current.empty() &&
+            std::count(warnings.begin(), warnings.end(), current) == 0)
+          warnings.push_back(current);
+        current = line.rfind(warning_prefix, 0) == 0 ?
+                    line.substr(warning_prefix.size()) :
+                    "";
+      }
+    return warnings;
+  }
+
+  double
+  total_seconds(const std::vector<std::pair<std::string, double>> &seconds)
+  {
+    double sum = 0;
+    for (const auto &[name, time] : seconds)
+      if (name == "total")
+        return time;
+      else
+        sum += time;
+    return sum;
+  }
+} // namespace marscut::internal::Output

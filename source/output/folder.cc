@@ -1,0 +1,59 @@
+#include <boost/crc.hpp>
+
+#include "folder.h"
+
+namespace marscut::internal::Output
+{
+  namespace
+  {
+    /** The text with a first line by which we know it as ours and unchanged. */
+    std::string
+    with_signature(const std::string &parameters)
+    {
+      boost::crc_32_type checksum;
+      checksum.process_bytes(parameters.data(), parameters.size());
+      return "# The parameters as marscut used them (checksum " +
+             std::to_string(checksum.checksum()) + ").\n" + parameters;
+    }
+
+    bool
+    is_users_file(const Path &path, const std::string &input_file)
+    {
+      std::error_code ignored;
+      if (std::filesystem::equivalent(path, input_file, ignored))
+        return true;
+      const std::string text = read_file(path);
+      return !text.empty() &&
+             text != with_signature(text.substr(text.find('\n') + 1));
+    }
+  } // namespace
+
+  Results::AdditionalData
+  with_folder(Results::AdditionalData data)
+  {
+    if (data.directory.empty())
+      data.directory = ".";
+    return data;
+  }
+
+  void
+  write_parameters(const Results::AdditionalData &data, Console &console)
+  {
+    const std::string text  = with_signature(data.parameters_as_used);
+    const Path        usual = Path(data.directory) / "parameters.prm";
+    Path              path  = usual;
+    for (unsigned int n = 1; read_file(path) != text; ++n)
+      if (is_users_file(path, data.input_file))
+        path.replace_filename("parameters-as-used" +
+                              (n == 1 ? "" : "-" + std::to_string(n)) + ".prm");
+      else
+        {
+          replace_file(path, text);
+          break;
+        }
+    if (path != usual)
+      console.say(usual.string() +
+                  " is left as it is. The parameters as used are in " +
+                  path.string() + ".");
+  }
+} // namespace marscut::internal::Output

@@ -1,0 +1,28 @@
+#ifndef marscut_output_pieces_h
+#define marscut_output_pieces_h
+
+#include <marscut/output/snapshot.h>
+
+#include "vtu.h"
+
+namespace marscut::internal::Output
+{
+  /** The name of component @p c of a field that is not a vector. */
+  std::string
+  scalar_name(const Snapshot::Field &field, const unsigned int c);
+
+  /** This rank's part of the domain, trimmed and subdivided, with the fields.
+   */
+  VtuPiece
+  solution_piece(const Snapshot &snapshot);
+
+  /** The boundary as lines, and its markers as vertices. */
+  VtuPiece
+  boundary_piece(const Boundary &boundary);
+
+  /** The classified grid; only around the domain if the grid is large. */
+  VtuPiece
+  mesh_piece(const NonMatching::CutGrid &cut_grid);
+} // namespace marscut::internal::Output
+
+#endif

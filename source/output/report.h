@@ -1,0 +1,33 @@
+#ifndef marscut_output_report_h
+#define marscut_output_report_h
+
+#include <marscut/output/results.h>
+
+#include <string>
+#include <vector>
+
+#include "files.h"
+
+namespace marscut::internal::Output
+{
+  /** What to call an error of Summary::errors. */
+  std::string
+  error_name(const std::string &key);
+
+  /** The keys of the errors in @p summary, in the order of the paper. */
+  std::vector<std::string>
+  error_keys(const Summary &summary);
+
+  /**
+   * Write `report.html` to the folder of @p data. It shows the frames and
+   * statistics in @p run_folder, after the HTML of a convergence @p study.
+   */
+  void
+  write_report(const Results::AdditionalData  &data,
+               const Summary                  &summary,
+               const Path                     &run_folder,
+               const std::vector<std::string> &warnings,
+               const std::string              &study = "");
+} // namespace marscut::internal::Output
+
+#endif

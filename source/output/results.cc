@@ -1,0 +1,184 @@
+#include <marscut/base/exceptions.h>
+#include <marscut/output/results.h>
+
+#include <optional>
+#include <sstream>
+
+#include "console.h"
+#include "folder.h"
+#include "report.h"
+#include "snapshot_series.h"
+#include "statistics_file.h"
+#include "text.h"
+
+namespace marscut
+{
+  using namespace internal::Output;
+
+  namespace
+  {
+    /** How far the output of a run has got. */
+    struct OutputState
+    {
+      static constexpr std::string_view version = "results-1";
+
+      StatisticsFile::Position statistics;
+      std::vector<double>      snapshot_times;
+
+      std::string
+      to_string() const
+      {
+        std::string text = std::string(version) + " " +
+                           std::to_string(statistics.n_rows) + " " +
+                           exact(statistics.last_key);
+        for (const double time : snapshot_times)
+          text += " " + exact(time);
+        return text;
+      }
+
+      static OutputState
+      from_string(const std::string &text)
+      {
+        OutputState state;
+        if (text.empty())
+          return state;
+        std::istringstream words(text);
+        std::string        word;
+        if (!(words >> word) || word != version ||
+            !(words >> state.statistics.n_rows >> word))
+          throw InputError("The checkpoint's record of the output is not one "
+                           "that this version of marscut can read.");
+        state.statistics.last_key = parse_number(word);
+        while (words >> word)
+          state.snapshot_times.push_back(parse_number(word));
+        return state;
+      }
+    };
+  } // namespace
+
+  struct Results::Implementation
+  {
+    /** Do @p work on rank 0, and share its failure or the log's. */
+    void
+    on_first_rank(const std::function<void()> &work)
+    {
+      communicator.all_or_none([&] {
+        if (!console)
+          return;
+        work();
+        console->throw_if_failed();
+      });
+    }
+
+    AdditionalData data;
+    Communicator   communicator;
+    StatisticsFile statistics;
+    SnapshotSeries snapshots;
+
+    /** Only rank 0 has one. */
+    std::unique_ptr<Console> console;
+  };
+
+  Results::Results(const AdditionalData &additional_data,
+                   const Communicator   &communicator,
+                   const std::string    &saved_state)
+  {
+    const AdditionalData data   = with_folder(additional_data);
+    const Path           folder = data.directory;
+    const OutputState    state  = OutputState::from_string(saved_state);
+    implementation              = std::make_unique<Implementation>(
+      Implementation{data,
+                     communicator,
+                     StatisticsFile(folder),
+                     SnapshotSeries(data, state.snapshot_times),
+                     nullptr});
+
+    communicator.all_or_none([&] {
+      if (communicator.rank() != 0)
+        return;
+      try
+        {
+          create_folder(folder);
+          implementation->console =
+            std::make_unique<Console>(folder, data.quiet, !saved_state.empty());
+          write_parameters(data, *implementation->console);
+          // Left there, these would pass for the outcome if this run is killed.
+          remove_file(folder / summary_name);
+          remove_file(folder / "report.html");
+          implementation->statistics.cut_back(state.statistics);
+          implementation->snapshots.cut_back();
+        }
+      catch (const RunError &error)
+        {
+          throw InputError(error.what());
+        }
+    });
+  }
+
+  Results::~Results() = default;
+
+  void
+  Results::say(const std::string &text)
+  {
+    if (implementation->console)
+      implementation->console->say(text);
+  }
+
+  void
+  Results::warn(const std::string &text)
+  {
+    if (implementation->console)
+      implementation->console->warn(text);
+  }
+
+  void
+  Results::progress(const double       time,
+                    const unsigned int step_number,
+                    const std::string &details)
+  {
+    if (implementation->console)
+      implementation->console->progress(time,
+                                        implementation->data.end_time,
+                                        step_number,
+                                        details);
+  }
+
+  void
+  Results::add_statistics(
+    const std::vector<std::pair<std::string, double>> &row)
+  {
+    implementation->on_first_rank([&] { implementation->statistics.add(row); });
+  }
+
+  void
+  Results::write_snapshot(const Snapshot &snapshot)
+  {
+    implementation->snapshots.write(snapshot, implementation->communicator);
+  }
+
+  std::string
+  Results::save()
+  {
+    std::string state;
+    implementation->on_first_rank([&] {
+      state = OutputState{implementation->statistics.flush(),
+                          implementation->snapshots.get_times()}
+                .to_string();
+    });
+    return implementation->communicator.broadcast(state);
+  }
+
+  void
+  Results::finish(const Summary &summary)
+  {
+    implementation->on_first_rank([&] {
+      const Path folder = implementation->data.directory;
+      replace_file(folder / summary_name, summary.to_json());
+      write_report(implementation->data,
+                   summary,
+                   folder,
+                   read_warnings(folder));
+      implementation->console->timer_table(summary.seconds);
+    });
+  }
+} // namespace marscut

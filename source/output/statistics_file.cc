@@ -1,0 +1,154 @@
+#include <algorithm>
+#include <fstream>
+#include <limits>
+#include <sstream>
+
+#include "statistics_file.h"
+#include "text.h"
+
+namespace marscut::internal::Output
+{
+  namespace
+  {
+    /** Read a line, unless its end is missing. */
+    bool
+    read_whole_line(std::istream &stream, std::string &line)
+    {
+      return std::getline(stream, line) && !stream.eof();
+    }
+
+    bool
+    is_header(const std::string &line)
+    {
+      return !line.empty() && line[0] == '#';
+    }
+
+    std::string
+    column_name(const std::string &header)
+    {
+      return header.substr(std::min(header.size(), header.find(':') + 2));
+    }
+  } // namespace
+
+  StatisticsFile::StatisticsFile(const Path &folder)
+    : path(folder / "statistics")
+  {}
+
+  void
+  StatisticsFile::cut_back(const Position &kept)
+  {
+    names.clear();
+    position            = {};
+    std::uintmax_t size = 0;
+    std::ifstream  file(path, std::ios::binary);
+    for (std::string line; read_whole_line(file, line); size += line.size() + 1)
+      if (is_header(line))
+        names.push_back(column_name(line));
+      else
+        {
+          const double key = parse_number(line.substr(0, line.find(' ')));
+          if (position.n_rows == kept.n_rows || !(key <= kept.last_key))
+            break;
+          position = {position.n_rows + 1, key};
+        }
+
+    if (position.n_rows > 0)
+      truncate_file(path, size);
+    else
+      {
+        names.clear();
+        remove_file(path);
+      }
+  }
+
+  void
+  StatisticsFile::rewrite(const std::size_t n_new) const
+  {
+    NewFile rewritten(path);
+    for (std::size_t i = 0; i < names.size(); ++i)
+      rewritten.write("# " + std::to_string(i + 1) + ": " + names[i] + "\n");
+    std::ifstream file(path, std::ios::binary);
+    for (std::string line; read_whole_line(file, line);)
+      if (!is_header(line))
+        {
+          for (std::size_t i = 0; i < n_new; ++i)
+            line += " nan";
+          rewritten.write(line + "\n");
+        }
+    rewritten.commit(false);
+  }
+
+  void
+  StatisticsFile::add(const std::vector<std::pair<std::string, double>> &row)
+  {
+    if (row.empty())
+      return;
+    const std::size_t   n_before = names.size();
+    std::vector<double> values(n_before,
+                               std::numeric_limits<double>::quiet_NaN());
+    for (auto [name, value] : row)
+      {
+        std::replace(name.begin(), name.end(), '\n', ' ');
+        const std::size_t i =
+          std::find(names.begin(), names.end(), name) - names.begin();
+        if (i == names.size())
+          {
+            names.push_back(name);
+            values.emplace_back();
+          }
+        values[i] = value;
+      }
+    if (names.size() > n_before || !is_present(path))
+      try
+        {
+          rewrite(names.size() - n_before);
+        }
+      catch (const std::exception &)
+        {
+          names.resize(n_before);
+          throw;
+        }
+
+    std::string line;
+    for (const double value : values)
+      line += align_left(exact(value), line.empty() ? 6 : 23) + " ";
+    line.erase(line.find_last_not_of(' ') + 1);
+    append_to_file(path, line + "\n");
+    position = {position.n_rows + 1, values[0]};
+  }
+
+  StatisticsFile::Position
+  StatisticsFile::flush() const
+  {
+    sync_file(path);
+    return position;
+  }
+
+  std::vector<StatisticsFile::Column>
+  StatisticsFile::read(const std::size_t max_rows) const
+  {
+    std::vector<Column> columns;
+    std::size_t         n_rows = 0;
+    std::string         line;
+    for (std::ifstream file(path); read_whole_line(file, line);)
+      if (is_header(line))
+        columns.push_back({column_name(line), {}});
+      else
+        ++n_rows;
+
+    const std::size_t stride = n_rows / max_rows + 1;
+    std::size_t       row    = 0;
+    for (std::ifstream file(path); read_whole_line(file, line);)
+      if (!is_header(line) && (row++ % stride == 0 || row == n_rows))
+        {
+          std::istringstream words(line);
+          for (Column &column : columns)
+            {
+              std::string word;
+              words >> word;
+              column.second.push_back(parse_number(word));
+            }
+        }
+    return columns;
+  }
+} // namespace marscut::internal::Output

@@ -1,0 +1,253 @@
+#include <algorithm>
+#include <charconv>
+#include <cmath>
+
+#include "svg.h"
+#include "text.h"
+
+namespace marscut::internal::Output
+{
+  namespace
+  {
+    constexpr double pixels_per_x_label = 75;
+    constexpr double pixels_per_y_label = 48;
+    constexpr double pixels_per_digit   = 7.5;
+
+    /** Typeset a number from printf: true minus signs, no padded exponent. */
+    std::string
+    tick_label(const std::string &number)
+    {
+      std::string label;
+      for (std::size_t i = 0; i < number.size(); ++i)
+        if (number[i] == '-')
+          label += "−";
+        else if (number[i] != '+' &&
+                 !(number[i] == '0' && i >= 2 && number[i - 2] == 'e'))
+          label += number[i];
+      return label;
+    }
+
+    double
+    n_labels(const Axis &axis, const double pixels_per_label)
+    {
+      return std::abs(axis.last_pixel - axis.first_pixel) / pixels_per_label;
+    }
+
+    std::string
+    svg_line(const double x1, const double y1, const double x2, const double y2)
+    {
+      return "M" + fixed(x1, 1) + " " + fixed(y1, 1) + "L" + fixed(x2, 1) +
+             " " + fixed(y2, 1);
+    }
+  } // namespace
+
+  std::string
+  palette_color(const double fraction)
+  {
+    const double place = std::clamp(fraction, 0., 1.) * (palette.size() - 1);
+    const auto   i =
+      std::min(static_cast<std::size_t>(place), palette.size() - 2);
+    std::string color = "#";
+    for (const int shift : {16, 8, 0})
+      {
+        const double a       = palette[i] >> shift & 255;
+        const double b       = palette[i + 1] >> shift & 255;
+        const long   channel = std::lround(a + (place - i) * (b - a));
+        for (const long digit : {channel / 16, channel % 16})
+          color += "0123456789abcdef"[digit];
+      }
+    return color;
+  }
+
+  double
+  round_step(const double step)
+  {
+    const double power = std::pow(10., std::floor(std::log10(step)));
+    for (const double factor : {1, 2, 5})
+      if (factor * power >= step * (1 - 1e-9))
+        return factor * power;
+    return 10 * power;
+  }
+
+  void
+  Axis::make_distinct()
+  {
+    low               = std::clamp(low, -1e300, 1e300);
+    high              = std::clamp(high, -1e300, 1e300);
+    const double size = std::max(std::abs(low), std::abs(high));
+    if (high - low > 1e-11 * size && size > 1e-280)
+      return;
+    const double margin = size > 1e-280 ? 0.01 * size : 1;
+    low -= logarithmic ? low / 2 : margin;
+    high += logarithmic ? high : margin;
+  }
+
+  double
+  Axis::pixel(const double value) const
+  {
+    const double fraction = logarithmic ? (std::log(value) - std::log(low)) /
+                                            (std::log(high) - std::log(low)) :
+                                          (value - low) / (high - low);
+    return first_pixel + fraction * (last_pixel - first_pixel);
+  }
+
+  std::vector<std::pair<double, std::string>>
+  Axis::ticks(const double n) const
+  {
+    std::vector<std::pair<double, std::string>> result;
+    if (logarithmic)
+      {
+        const int first  = static_cast<int>(std::floor(std::log10(low)));
+        const int last   = static_cast<int>(std::floor(std::log10(high)));
+        const int stride = static_cast<int>((last - first) / (n + 2)) + 1;
+        for (int exponent = first; exponent <= last; exponent += stride)
+          for (const double factor : {1, 2, 5})
+            {
+              const double value = factor * std::pow(10., exponent);
+              if (value >= low && value <= high &&
+                  (factor == 1 || high < 200 * low))
+                result.emplace_back(value,
+                                    tick_label(low < 1e-4 ?
+                                                 scientific(value, 0) :
+                                                 rounded(value, 4)));
+            }
+        if (result.size() >= 2)
+          return result;
+        result.clear();
+      }
+
+    const double step  = round_step((high - low) / std::max(n, 3.));
+    const double size  = std::max({std::abs(low), std::abs(high), step});
+    const int    place = static_cast<int>(std::floor(std::log10(step) + 1e-9));
+    const int    lead  = static_cast<int>(std::floor(std::log10(size) + 1e-9));
+    const double first = std::ceil(low / step - 1e-6);
+    for (int k = 0; k < 50 && first + k <= high / step + 1e-6; ++k)
+      {
+        const double value = (first + k) * step;
+        result.emplace_back(value,
+                            value == 0 ?
+                              "0" :
+                            lead >= -3 && lead < 7 ?
+                              tick_label(fixed(value, std::max(0, -place))) :
+                              tick_label(
+                                rounded(value, std::max(1, lead - place + 1))));
+      }
+    return result;
+  }
+
+  double
+  label_width(const Axis &axis)
+  {
+    std::ptrdiff_t longest = 0;
+    for (const auto &tick : axis.ticks(n_labels(axis, pixels_per_y_label)))
+      longest = std::max(longest,
+                         std::count_if(tick.second.begin(),
+                                       tick.second.end(),
+                                       [](const char c) {
+                                         return (c & 0xc0) != 0x80;
+                                       }));
+    return pixels_per_digit * longest + 10;
+  }
+
+  std::array<Axis, 2>
+  equal_axes(const std::array<double, 4> &view, const double size)
+  {
+    constexpr double top = 34;
+    const double scale = size / std::max(view[2] - view[0], view[3] - view[1]);
+    const Axis   y{view[1], view[3], top + scale * (view[3] - view[1]), top};
+    const double left = label_width(y) + 22;
+    return {{{view[0], view[2], left, left + scale * (view[2] - view[0])}, y}};
+  }
+
+  std::string
+  attribute(const std::string &name, const double value)
+  {
+    return " " + name + "=\"" + rounded(value, 6) + "\"";
+  }
+
+  std::string
+  open_svg(const double       width,
+           const double       height,
+           const std::string &attributes)
+  {
+    return "<svg" + attribute("width", std::ceil(width)) +
+           attribute("height", std::ceil(height)) + " viewBox=\"0 0 " +
+           exact(std::ceil(width)) + " " + exact(std::ceil(height)) +
+           R"(" font-family="Helvetica, Arial, sans-serif" font-size="13")" +
+           " fill=\"currentColor\" " + attributes + ">\n";
+  }
+
+  std::string
+  svg_text(const double       x,
+           const double       y,
+           const std::string &anchor,
+           const std::string &markup,
+           const std::string &attributes)
+  {
+    return "<text" + attribute("x", x) + attribute("y", y) + " text-anchor=\"" +
+           anchor + "\"" + attributes + ">" + markup + "</text>\n";
+  }
+
+  std::string
+  draw_axes(const Axis &x, const Axis &y, const bool with_grid)
+  {
+    const double left   = x.first_pixel;
+    const double right  = x.last_pixel;
+    const double bottom = y.first_pixel;
+    const double top    = y.last_pixel;
+    std::string  labels;
+    std::string  marks;
+    std::string  grid;
+    for (const auto &[value, label] : x.ticks(
+           n_labels(x, std::max(pixels_per_x_label, label_width(x) + 15))))
+      {
+        const double p = x.pixel(value);
+        marks += svg_line(p, bottom, p, bottom + 4);
+        grid += svg_line(p, bottom, p, top);
+        labels += svg_text(p, bottom + 18, "middle", label);
+      }
+    for (const auto &[value, label] : y.ticks(n_labels(y, pixels_per_y_label)))
+      {
+        const double p = y.pixel(value);
+        marks += svg_line(left - 4, p, left, p);
+        grid += svg_line(left, p, right, p);
+        labels += svg_text(left - 7, p + 4.5, "end", label);
+      }
+    const std::string pen = R"(<path fill="none" stroke="currentColor" )";
+    return (with_grid ? pen + R"(opacity="0.12" d=")" + grid + "\"/>\n" : "") +
+           pen + R"(stroke-width="0.8" d=")" + marks +
+           svg_line(left, bottom, right, bottom) + "V" + fixed(top, 1) + "H" +
+           fixed(left, 1) + "z\"/>\n" + labels;
+  }
+
+  std::string
+  path_data(const std::vector<std::vector<Point>> &polygons)
+  {
+    std::string text;
+    const auto  append = [&](const long number) {
+      std::array<char, 24> digits;
+      if (number >= 0 && text.back() <= '9')
+        text += ' ';
+      text.append(digits.data(),
+                  std::to_chars(digits.begin(), digits.end(), number).ptr);
+    };
+    for (const std::vector<Point> &polygon : polygons)
+      {
+        std::array<long, 2> last{};
+        text += 'M';
+        for (std::size_t i = 0; i < polygon.size(); ++i)
+          {
+            if (i == 1)
+              text += 'l';
+            for (const unsigned int d : {0, 1})
+              {
+                const long next = std::lround(path_resolution * polygon[i][d]);
+                append(next - last[d]);
+                last[d] = next;
+              }
+          }
+        text += 'z';
+      }
+    return text;
+  }
+} // namespace marscut::internal::Output

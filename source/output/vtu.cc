@@ -1,0 +1,138 @@
+#include <boost/predef/other/endian.h>
+
+#include "text.h"
+#include "vtu.h"
+
+namespace marscut::internal::Output
+{
+  namespace
+  {
+    std::string
+    vtk_header(const std::string &type)
+    {
+      return "<?xml version=\"1.0\"?>\n<VTKFile type=\"" + type +
+             R"(" version="1.0" header_type="UInt64" byte_order=")" +
+             (BOOST_ENDIAN_BIG_BYTE ? "BigEndian" : "LittleEndian") + "\">\n";
+    }
+
+    std::string
+    array_attributes(const std::string &type,
+                     const std::string &name,
+                     const unsigned int n_components = 1)
+    {
+      return "type=\"" + type + "\" Name=\"" + escape_xml(name) + "\"" +
+             (n_components == 1 ? "" : " NumberOfComponents=\"3\"");
+    }
+
+    template <typename Number>
+    void
+    write_array(NewFile                   &file,
+                const std::string         &attributes,
+                const std::vector<Number> &values)
+    {
+      const std::uint64_t size = values.size() * sizeof(Number);
+      std::string_view    data(reinterpret_cast<const char *>(values.data()),
+                            size);
+
+      // Size and data are one stream, so each chunk must be whole triples.
+      constexpr std::size_t chunk = 3 << 14;
+      std::string head(reinterpret_cast<const char *>(&size), sizeof(size));
+      head += data.substr(0, 1);
+      std::string text = "<DataArray " + attributes + " format=\"binary\">\n";
+      append_base64(text, head);
+      for (std::size_t start = 1; start < size; start += chunk)
+        {
+          append_base64(text, data.substr(start, chunk));
+          file.write(text);
+          text.clear();
+        }
+      file.write(text + "\n</DataArray>\n");
+    }
+
+    void
+    write_arrays(NewFile                            &file,
+                 const std::string                  &element,
+                 const std::vector<VtuPiece::Array> &arrays)
+    {
+      if (arrays.empty())
+        return;
+      file.write("<" + element + ">\n");
+      for (const VtuPiece::Array &array : arrays)
+        write_array(file,
+                    array_attributes("Float64", array.name, array.n_components),
+                    array.values);
+      file.write("</" + element + ">\n");
+    }
+  } // namespace
+
+  void
+  VtuPiece::add_point(const Point &point)
+  {
+    coordinates.push_back(point[0]);
+    coordinates.push_back(point[1]);
+    coordinates.push_back(0);
+  }
+
+  void
+  VtuPiece::add_cell(const std::initializer_list<std::size_t> points)
+  {
+    constexpr std::array<std::uint8_t, 5> type_by_size{{0, 1, 3, 5, 9}};
+    for (const std::size_t point : points)
+      connectivity.push_back(static_cast<std::int32_t>(point));
+    offsets.push_back(static_cast<std::int32_t>(connectivity.size()));
+    types.push_back(type_by_size[points.size()]);
+  }
+
+  void
+  VtuPiece::add_lattice(const std::size_t n_x, const std::size_t n_y)
+  {
+    const std::size_t row   = n_x + 1;
+    const std::size_t first = n_points() - row * (n_y + 1);
+    for (std::size_t j = 0; j < n_y; ++j)
+      for (std::size_t i = 0; i < n_x; ++i)
+        {
+          const std::size_t p = first + j * row + i;
+          add_cell({p, p + 1, p + row + 1, p + row});
+        }
+  }
+
+  void
+  VtuPiece::write(const Path &path, const double time) const
+  {
+    NewFile file(path);
+    file.write(vtk_header("UnstructuredGrid") +
+               "<UnstructuredGrid>\n<FieldData>\n<DataArray " +
+               array_attributes("Float64", "TIME") +
+               R"( NumberOfTuples="1" format="ascii">)" + exact(time) +
+               "</DataArray>\n</FieldData>\n<Piece NumberOfPoints=\"" +
+               std::to_string(n_points()) + "\" NumberOfCells=\"" +
+               std::to_string(types.size()) + "\">\n<Points>\n");
+    write_array(file, array_attributes("Float64", "Points", 3), coordinates);
+    file.write("</Points>\n<Cells>\n");
+    write_array(file, array_attributes("Int32", "connectivity"), connectivity);
+    write_array(file, array_attributes("Int32", "offsets"), offsets);
+    write_array(file, array_attributes("UInt8", "types"), types);
+    file.write("</Cells>\n");
+    write_arrays(file, "PointData", point_data);
+    write_arrays(file, "CellData", cell_data);
+    file.write("</Piece>\n</UnstructuredGrid>\n</VTKFile>\n");
+    file.commit(false);
+  }
+
+  void
+  VtuPiece::write_index(const Path                     &path,
+                        const std::vector<std::string> &files) const
+  {
+    std::string text = vtk_header("PUnstructuredGrid") +
+                       "<PUnstructuredGrid GhostLevel=\"0\">\n<PPointData>\n";
+    for (const Array &array : point_data)
+      text += "<PDataArray " +
+              array_attributes("Float64", array.name, array.n_components) +
+              "/>\n";
+    text += "</PPointData>\n<PPoints>\n<PDataArray " +
+            array_attributes("Float64", "Points", 3) + "/>\n</PPoints>\n";
+    for (const std::string &file : files)
+      text += "<Piece Source=\"" + file + "\"/>\n";
+    replace_file(path, text + "</PUnstructuredGrid>\n</VTKFile>\n");
+  }
+} // namespace marscut::internal::Output
