@@ -65,6 +65,12 @@ namespace marscut
 
     /** Whether the time step alone is halved. */
     bool time_only = false;
+
+    /** This run's cell size over that of the finest run. */
+    double cell_ratio = 1;
+
+    /** The same for the marker spacing. */
+    double marker_ratio = 1;
   };
 
   /** The subsection "Output". */

@@ -1,0 +1,256 @@
+#include <marscut/base/exceptions.h>
+#include <marscut/geometry/limits.h>
+#include <marscut/input/boundary_settings.h>
+#include <marscut/input/outline.h>
+#include <marscut/input/point_file.h>
+
+namespace marscut
+{
+  namespace
+  {
+    using ShapeMaker = std::function<Spline(const Shapes::Resolution &)>;
+
+    /**
+     * Entries of other shapes may be left over from an earlier choice. They
+     * are mistakes only where ignoring them is unlikely to be what was meant.
+     */
+    void
+    check_other_shapes(Parameters        &prm,
+                       const std::string &in,
+                       const std::string &shape)
+    {
+      const auto is_set = [&](const char *entry) {
+        return prm.was_set(in + entry);
+      };
+      const auto refuse = [&](const char *entry, const std::string &owner) {
+        if (is_set(entry) && shape != owner)
+          prm.add_mistake(in + entry,
+                          "This has no effect, since Shape is " + shape +
+                            ". Set Shape = " + owner + ", or remove it.");
+      };
+
+      if (shape == "circle" && !is_set("Radius"))
+        {
+          refuse("Semi-axes", "ellipse");
+          refuse("Vertices", "polygon");
+          refuse("Curve", "curve");
+          refuse("File", "file");
+        }
+      if (shape != "ellipse" && !is_set("Radius") && !is_set("Semi-axes"))
+        refuse("Center", "circle");
+      if (!is_set("File"))
+        for (const char *entry :
+             {"Scale", "Offset", "Smoothing", "Corner angle"})
+          refuse(entry, "file");
+    }
+
+    ShapeMaker
+    parse_curve(Parameters &prm, const std::string &path)
+    {
+      const std::shared_ptr<const Formula> curve = prm.get_formula(path);
+      if (!curve || curve->n_components != 2)
+        prm.add_mistake(path, "Shape = curve needs two formulas: x(s); y(s).");
+      return [curve](const Shapes::Resolution &resolution) {
+        return Shapes::curve(
+          [&](const double s) {
+            Point position;
+            curve->evaluate({1, &s, nullptr, 0}, position.begin_raw());
+            return position;
+          },
+          resolution);
+      };
+    }
+
+    ShapeMaker
+    parse_outline(Parameters &prm, const std::string &in)
+    {
+      const std::vector<double> scale = prm.get_reals(in + "Scale");
+      if (scale.empty() || scale.size() > 2 || scale.front() == 0 ||
+          scale.back() == 0)
+        prm.add_mistake(in + "Scale",
+                        "One or two numbers other than 0 are needed. A decimal "
+                        "comma counts as a separator: write a point.");
+      const Point  offset = prm.get_point(in + "Offset");
+      const double noise  = prm.get_real(in + "Smoothing");
+      const double angle =
+        prm.get_real(in + "Corner angle") * dealii::numbers::PI / 180;
+
+      std::string entry = "File";
+      try
+        {
+          if (prm.is_empty(in + "File"))
+            throw InputError("Shape = file needs the name of a point file.");
+          std::vector<Point> points =
+            read_point_file(prm.get_text(in + "File"));
+          if (prm.is_at_fault(in + "Scale"))
+            return {};
+          for (Point &p : points)
+            p = offset + Point(scale.front() * p[0], scale.back() * p[1]);
+
+          entry = noise > 0 ? "Smoothing" : "File";
+          return [outline = fit_outline(points, noise, angle)](
+                   const Shapes::Resolution &resolution) {
+            return Shapes::resample(outline, resolution);
+          };
+        }
+      catch (const InputError &error)
+        {
+          prm.add_mistake(in + entry, error.what());
+          return {};
+        }
+    }
+
+    ShapeMaker
+    parse_shape(Parameters        &prm,
+                const std::string &in,
+                const std::string &shape)
+    {
+      if (shape == "curve")
+        return parse_curve(prm, in + "Curve");
+      if (shape == "file")
+        return parse_outline(prm, in);
+      if (shape == "polygon")
+        {
+          std::vector<Point> vertices = prm.get_points(in + "Vertices");
+          vertices.erase(std::unique(vertices.begin(), vertices.end()),
+                         vertices.end());
+          if (vertices.size() > 1 && vertices.front() == vertices.back())
+            vertices.pop_back();
+          if (vertices.size() < 3)
+            prm.add_mistake(
+              in + "Vertices",
+              "Shape = polygon needs at least three different points.");
+          return [vertices](const Shapes::Resolution &resolution) {
+            return Shapes::polygon(vertices, resolution);
+          };
+        }
+
+      const Point center = prm.get_point(in + "Center");
+      if (shape == "circle")
+        return [center, radius = prm.get_real(in + "Radius")](
+                 const Shapes::Resolution &resolution) {
+          return Shapes::circle(center, radius, resolution);
+        };
+      if (prm.is_empty(in + "Semi-axes"))
+        prm.add_mistake(in + "Semi-axes",
+                        "Shape = ellipse needs two numbers here.");
+      return [center, axes = prm.get_point(in + "Semi-axes")](
+               const Shapes::Resolution &resolution) {
+        return Shapes::ellipse(center, axes, resolution);
+      };
+    }
+  } // namespace
+
+
+
+  void
+  BoundarySettings::declare(Parameters &prm, const std::string &subsection)
+  {
+    const std::string in = subsection + "/";
+    prm.declare_choice(
+      in + "Shape",
+      "circle",
+      "circle|ellipse|polygon|curve|file",
+      "The outline at time 0. Further subsections Boundary 2, Boundary 3, ... add bodies, or holes where they are nested. Either orientation will do.");
+    prm.declare_reals(in + "Center",
+                      "0.5, 0.5",
+                      "The centre x, y of a circle or an ellipse.");
+    prm.declare_real(in + "Radius",
+                     "0.25",
+                     "The radius of a circle.",
+                     Bounds::positive());
+    prm.declare_reals(in + "Semi-axes",
+                      "",
+                      "An ellipse's half width and half height.",
+                      Bounds::positive());
+    prm.declare_points(
+      in + "Vertices",
+      "",
+      "A polygon's corners in order. They stay sharp as they move.");
+    prm.declare_formula(in + "Curve",
+                        "",
+                        "A closed curve x(s); y(s), for s from 0 to 1.",
+                        {"s"});
+    prm.declare_file(
+      in + "File",
+      "A text or CSV file with one point x, y per row, in order along the outline. Its path is relative to the parameter file.");
+    prm.declare_reals(
+      in + "Scale",
+      "1",
+      "The file's points are mapped to Scale * point + Offset. Two numbers scale x and y separately: 0.01, -0.01 turns an image's rows upright.");
+    prm.declare_reals(in + "Offset",
+                      "0, 0",
+                      "What is added to the file's points after scaling.");
+    prm.declare_real(
+      in + "Smoothing",
+      "0",
+      "The noise in the file's points, which is fitted away: their typical distance from the true outline, after scaling. For a pixel outline, take half a pixel.",
+      Bounds::non_negative());
+    prm.declare_real(
+      in + "Corner angle",
+      "45",
+      "The degrees of turning that make a point of the file a corner. 0 joins the points by straight lines; 180 allows no corners.",
+      {0, 180});
+    prm.declare_integer(
+      in + "Markers",
+      "",
+      "The number of markers at time 0. If empty, it follows from the marker spacing.",
+      3,
+      max_markers);
+
+    const std::vector<std::string> variables = {"x", "y", "t", "nx", "ny"};
+    prm.declare_choice(
+      in + "Condition",
+      "neumann",
+      "neumann|dirichlet|robin",
+      "neumann: du/dn = g. dirichlet: u = g. robin: du/dn + alpha u = g.");
+    prm.declare_formula(
+      in + "Value",
+      "",
+      "The condition's g, with ; between components; nx, ny is the outward normal. If empty, it is derived from the exact solution, or else is 0.",
+      variables);
+    prm.declare_formula(in + "Robin coefficient",
+                        "1",
+                        "The alpha of a Robin condition.",
+                        variables);
+  }
+
+
+
+  void
+  BoundarySettings::parse(Parameters &prm, const std::string &subsection)
+  {
+    const std::string in = subsection + "/";
+
+    const std::string shape = prm.get_text(in + "Shape");
+    make_shape              = nullptr;
+    if (!prm.is_at_fault(in + "Shape"))
+      {
+        check_other_shapes(prm, in, shape);
+        make_shape = parse_shape(prm, in, shape);
+      }
+    resolution.n_markers =
+      prm.is_empty(in + "Markers") ? 0 : prm.get_integer(in + "Markers");
+    for (const char *entry : {"Center",
+                              "Radius",
+                              "Semi-axes",
+                              "Vertices",
+                              "Curve",
+                              "File",
+                              "Scale",
+                              "Offset",
+                              "Smoothing",
+                              "Corner angle"})
+      if (prm.is_at_fault(in + entry))
+        make_shape = nullptr;
+
+    const std::string kind = prm.get_text(in + "Condition");
+    condition              = kind == "dirichlet" ? Condition::dirichlet :
+                             kind == "robin"     ? Condition::robin :
+                                                   Condition::neumann;
+    value                  = prm.get_formula(in + "Value");
+    robin_coefficient      = prm.get_formula(in + "Robin coefficient");
+    if (!robin_coefficient)
+      prm.add_mistake(in + "Robin coefficient", "A formula is needed.");
+  }
+} // namespace marscut

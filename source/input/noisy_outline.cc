@@ -1,0 +1,265 @@
+#include <marscut/base/exceptions.h>
+
+#include <algorithm>
+
+#include "noisy_outline.h"
+
+namespace marscut::internal
+{
+  namespace
+  {
+    /** Means of up to @p count neighbours that are close to each other. */
+    std::vector<OutlineSample>
+    means_of(const std::vector<Point> &points, const std::size_t count)
+    {
+      std::vector<OutlineSample> means;
+      for (std::size_t first = 0, end = 0; first < points.size(); first = end)
+        {
+          Point sum;
+          for (; end < std::min(points.size(), first + count) &&
+                 points[end].distance(points[first]) < 8;
+               ++end)
+            sum += points[end];
+          const auto weight = static_cast<double>(end - first);
+          means.push_back({sum / weight, weight});
+        }
+      return means;
+    }
+
+    /** Means so far apart that the noise does not upset their order. */
+    std::vector<OutlineSample>
+    thin_out(const std::vector<Point> &points)
+    {
+      for (std::size_t count = 1; count <= points.size();
+           count += 1 + count / 2)
+        {
+          std::vector<OutlineSample> means = means_of(points, count);
+          if (means.size() < std::min<std::size_t>(points.size(), 6))
+            break;
+          const double least =
+            std::max(2., 5 / std::sqrt(static_cast<double>(count)));
+          std::size_t n_close = 0;
+          for (std::size_t i = 1; i < means.size(); ++i)
+            n_close +=
+              means[i].point.distance(means[i - 1].point) < least ? 1 : 0;
+          if (4 * n_close < means.size())
+            return means;
+        }
+      throw InputError("The noise is as large as the outline.");
+    }
+  } // namespace
+
+
+
+  NoisyOutline::NoisyOutline(const std::vector<Point> &points,
+                             const double              corner_angle)
+    : samples(thin_out(points))
+    , n(static_cast<Index>(samples.size()))
+    , corner_angle(corner_angle)
+    , arm(std::clamp(12 / corner_angle, 12., 100.))
+  {
+    find_candidates();
+    weed();
+  }
+
+
+
+  const Point &
+  NoisyOutline::point(const Index i) const
+  {
+    return samples[(i % n + n) % n].point;
+  }
+
+  std::vector<OutlineSample>
+  NoisyOutline::slice(const Index first, const Index last) const
+  {
+    std::vector<OutlineSample> part;
+    for (Index i = first; i <= last; ++i)
+      part.push_back(samples[(i % n + n) % n]);
+    return part;
+  }
+
+  NoisyOutline::Index
+  NoisyOutline::reach(const Index  i,
+                      const Index  direction,
+                      const double distance) const
+  {
+    Index steps = 1;
+    while (steps < std::min<Index>(n / 3, 200) &&
+           point(i + direction * steps).distance(point(i)) < distance)
+      ++steps;
+    return steps;
+  }
+
+  NoisyOutline::Index
+  NoisyOutline::index_of(const Index c) const
+  {
+    const auto count = static_cast<Index>(candidates.size());
+    return candidates[(c + count) % count].index + (c < 0      ? -n :
+                                                    c >= count ? n :
+                                                                 0);
+  }
+
+
+
+  void
+  NoisyOutline::find_candidates()
+  {
+    std::vector<double> turns;
+    for (Index i = 0; i < n; ++i)
+      turns.push_back(angle_between(point(i) - point(i - reach(i, -1, arm)),
+                                    point(i + reach(i, 1, arm)) - point(i)));
+    for (Index i = 0; i < n; ++i)
+      {
+        bool is_peak = turns[i] >= 0.6 * corner_angle;
+        for (Index j = i + 1 - reach(i, -1, arm), end = i + reach(i, 1, arm);
+             is_peak && j < end;
+             ++j)
+          is_peak =
+            j < i ? turns[(j + n) % n] < turns[i] : turns[j % n] <= turns[i];
+        if (is_peak)
+          candidates.push_back({i, turns[i]});
+      }
+  }
+
+
+
+  CurveFit
+  NoisyOutline::fit_between(const Index first, const Index last) const
+  {
+    const Index skip = last - first > 3 ? 1 : 0;
+    return CurveFit::best(slice(first + skip, last - skip), false);
+  }
+
+
+
+  Point
+  NoisyOutline::apex(const CurveFit &before,
+                     const Index     i,
+                     const CurveFit &after) const
+  {
+    const auto [p, u]              = before.end(true);
+    const auto [q, v]              = after.end(false);
+    const dealii::Tensor<1, 2> gap = q - p;
+    const Point                crossing =
+      p + (gap[0] * v[1] - gap[1] * v[0]) / (u[0] * v[1] - u[1] * v[0]) * u;
+    return crossing.distance(point(i)) < arm ? crossing : point(i);
+  }
+
+
+
+  std::optional<NoisyOutline::Index>
+  NoisyOutline::confirm(const Index c) const
+  {
+    // The window leaves out the neighbouring corners and what rounds them.
+    const Index i = index_of(c);
+    const Index first =
+      std::max(index_of(c - 1) + 2, i - reach(i, -1, 4 * arm));
+    const Index last = std::min(index_of(c + 1) - 2, i + reach(i, 1, 4 * arm));
+    if (i - first < 2 || last - i < 2)
+      return candidates[c].turn >= corner_angle ? std::optional(i) :
+                                                  std::nullopt;
+
+    // Two fits that end at their common apex, against one smooth fit.
+    double least = CurveFit::best(slice(first, last), false).cost();
+    std::optional<Index> found;
+    for (Index j = std::max(first + 2, i - 2); j <= std::min(last - 2, i + 2);
+         ++j)
+      {
+        std::vector<OutlineSample> left  = slice(first, j - 1),
+                                   right = slice(j + 1, last);
+        const Point tip =
+          apex(CurveFit::best(left, false), j, CurveFit::best(right, false));
+        left.push_back({tip, 1});
+        right.insert(right.begin(), {tip, 1});
+        const CurveFit before = CurveFit::best(left, false);
+        const CurveFit after  = CurveFit::best(right, false);
+
+        const dealii::Tensor<1, 2> u     = before.end(true).second,
+                                   v     = after.end(false).second;
+        const dealii::Tensor<1, 2> d     = point(j) - tip;
+        const double               along = std::max({0., -(d * u), d * v});
+        const double               cost =
+          before.cost() + after.cost() +
+          samples[(j + n) % n].weight * (d.norm_square() - along * along);
+        if (cost < least)
+          {
+            least = cost;
+            found = angle_between(u, v) >= corner_angle ? std::optional(j) :
+                                                          std::nullopt;
+          }
+      }
+    return found;
+  }
+
+
+
+  void
+  NoisyOutline::weed()
+  {
+    // A false candidate spoils its neighbours' windows: the weakest go first.
+    for (bool changed = true; changed && !candidates.empty();)
+      {
+        const auto count = static_cast<Index>(candidates.size());
+        std::vector<std::optional<Index>> confirmed;
+        for (Index c = 0; c < count; ++c)
+          confirmed.push_back(confirm(c));
+
+        const auto waits_for = [&](const Index c, const Index other) {
+          return !confirmed[other] &&
+                 candidates[other].turn < 0.8 * candidates[c].turn;
+        };
+        std::vector<Candidate> kept;
+        for (Index c = 0; c < count; ++c)
+          if (confirmed[c] || waits_for(c, (c + 1) % count) ||
+              waits_for(c, (c + count - 1) % count))
+            kept.push_back(candidates[c]);
+
+        changed = kept.size() < candidates.size();
+        for (Index c = 0; c < count && !changed; ++c)
+          if (c == 0 || *confirmed[c] > kept[c - 1].index)
+            kept[c].index = std::min(*confirmed[c], index_of(c + 1) - 1);
+        candidates = std::move(kept);
+      }
+  }
+
+
+
+  std::pair<std::vector<Point>, std::vector<unsigned int>>
+  NoisyOutline::fit() const
+  {
+    if (candidates.empty())
+      return {n < 4 ? std::vector<Point>{point(0), point(1), point(2)} :
+                      CurveFit::best(samples, true).trace(),
+              {}};
+
+    const auto            count = static_cast<Index>(candidates.size());
+    std::vector<CurveFit> sides;
+    for (Index c = 0; c < count; ++c)
+      sides.push_back(fit_between(index_of(c), index_of(c + 1)));
+
+    // A sample far from its neighbours is a better corner than their fits give.
+    std::vector<Point> tips;
+    for (Index c = 0; c < count; ++c)
+      {
+        const Index i = index_of(c);
+        tips.push_back(reach(i, -1, arm) == 1 || reach(i, 1, arm) == 1 ?
+                         point(i) :
+                         apex(sides[(c + count - 1) % count], i, sides[c]));
+      }
+
+    std::vector<Point>        points;
+    std::vector<unsigned int> corners;
+    for (Index c = 0; c < count; ++c)
+      {
+        constexpr double           pinned = 1e6;
+        std::vector<OutlineSample> side   = slice(index_of(c), index_of(c + 1));
+        side.front()                      = {tips[c], pinned};
+        side.back()                       = {tips[(c + 1) % count], pinned};
+        const std::vector<Point> trace    = CurveFit::best(side, false).trace();
+        corners.push_back(static_cast<unsigned int>(points.size()));
+        points.insert(points.end(), trace.begin(), trace.end());
+      }
+    return {points, corners};
+  }
+} // namespace marscut::internal

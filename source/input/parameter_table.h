@@ -1,0 +1,199 @@
+#ifndef marscut_input_parameter_table_h
+#define marscut_input_parameter_table_h
+
+#include <marscut/input/parameters.h>
+
+#include <deque>
+#include <filesystem>
+#include <optional>
+
+namespace marscut::internal
+{
+  struct JsonValue;
+
+  /** The names of nested subsections, from the outermost. */
+  using Section = std::vector<std::string>;
+
+  /** "A/B/name" */
+  std::string
+  path_of(const Section &section, const std::string &name);
+
+  /** Where a value was given. */
+  struct Origin
+  {
+    /** For messages: "a.prm, line 3", or empty. */
+    std::string place;
+
+    /** What names of files are relative to. */
+    std::filesystem::path folder;
+  };
+
+  /** What is known of a parameter, but for its value: the handler has that. */
+  struct ParameterEntry
+  {
+    enum class Kind
+    {
+      real,
+      reals,
+      points,
+      integer,
+      boolean,
+      choice,
+      text,
+      file,
+      formula,
+      function, // a formula with its subsection's constants and variables
+      names,    // of constants or variables
+      pattern   // declared through the handler
+    };
+
+    Kind        kind = Kind::text;
+    std::string default_text;
+    std::string documentation;
+    Bounds      bounds;
+
+    /** The choices, or the description of a pattern. */
+    std::string              form;
+    std::vector<std::string> variables;
+
+    Section     section;
+    std::string name;
+    std::string path;
+
+    Origin origin;
+    bool   at_fault = false;
+
+    /** For a pattern: a value that waits until the constants are known. */
+    std::optional<std::string> pending;
+  };
+
+  /** The state behind Parameters: entries, subsections and mistakes. */
+  class ParameterTable
+  {
+  public:
+    explicit ParameterTable(Parameters &owner);
+
+    /** Add an entry of our own to this table and the handler. */
+    ParameterEntry &
+    declare(const std::string         &path,
+            const ParameterEntry::Kind kind,
+            const std::string         &default_text,
+            const std::string         &documentation);
+
+    void
+    declare_numbered(const std::string          &name,
+                     const Parameters::Declarer &declarer);
+
+    /** The numbers of the subsections "name N", with where each was met. */
+    const std::map<unsigned int, Origin> &
+    get_numbers(const std::string &name) const;
+
+    /** Add the entries that were declared through the handler. */
+    void
+    discover();
+
+    /** The entry, however it is spelled; null if there is none. */
+    ParameterEntry *
+    find(const std::string &path);
+
+    /** The entry that a program asks for. */
+    ParameterEntry &
+    at(const std::string &path);
+
+    /** The subsection @p name of @p parent, which is declared if numbered. */
+    std::optional<Section>
+    find_section(const Section     &parent,
+                 const std::string &name,
+                 const Origin      &origin);
+
+    /** As find_section(), but record a mistake if there is none. */
+    std::optional<Section>
+    enter(const Section &parent, const std::string &name, const Origin &origin);
+
+    /** Set the entry @p name, which may be a path, or record a mistake. */
+    void
+    assign(const Section     &section,
+           const std::string &name,
+           const std::string &value,
+           const Origin      &origin);
+
+    /** Hand the pending values to the handler. */
+    void
+    apply_pending();
+
+    std::string
+    value_of(const ParameterEntry &entry) const;
+
+    /** "Constants", and for a function those of its subsection too. */
+    Constants
+    constants_for(const ParameterEntry &entry);
+
+    /** Parse @p text as the formula of @p entry, or throw InputError. */
+    std::vector<Expression>
+    expressions_of(const ParameterEntry &entry, const std::string &text);
+
+    /** Record a mistake unless @p entry has one already. */
+    void
+    blame(ParameterEntry &entry, const std::string &message);
+
+    /** Record a mistake of no entry in particular. */
+    void
+    complain(const Origin &origin, const std::string &message);
+
+    dealii::ParameterHandler   handler;
+    std::deque<ParameterEntry> entries;
+    std::vector<Section>       sections;
+
+    /** Pairs of an entry's path, if any, and the message. */
+    std::vector<std::pair<std::string, std::string>> mistakes;
+
+    /** Readers give up after this many. */
+    static constexpr std::size_t most_mistakes = 50;
+
+  private:
+    struct Numbered
+    {
+      std::vector<Parameters::Declarer> declarers;
+      std::map<unsigned int, Origin>    numbers;
+    };
+
+    ParameterEntry &
+    add(ParameterEntry entry);
+
+    void
+    discover(const JsonValue &node, const Section &section);
+
+    std::optional<Section>
+    find_numbered(const std::string &name, const Origin &origin);
+
+    /** Set the handler's value; false if its pattern refuses. */
+    bool
+    store(const ParameterEntry &entry, const std::string &value);
+
+    /** Guess what was meant by the unknown entry @p name. */
+    std::string
+    suggest_entry(const Section &section, const std::string &name) const;
+
+    Parameters &owner;
+
+    /** By exact and by folded path. */
+    std::map<std::string, ParameterEntry *> entry_index;
+    std::map<std::string, Section>          section_index;
+    std::map<std::string, Numbered>         numbered;
+
+    /** The last text of "Constants", and what it defines. */
+    std::pair<std::string, Constants> known_constants;
+  };
+
+  /** Read the bytes of a .prm or JSON file into @p table. */
+  void
+  read_parameters(const std::string &bytes,
+                  const std::string &file,
+                  ParameterTable    &table);
+
+  /** The full path of the file @p name, which is relative to @p folder. */
+  std::filesystem::path
+  resolve_file(const std::filesystem::path &folder, const std::string &name);
+} // namespace marscut::internal
+
+#endif

@@ -1,0 +1,245 @@
+#include <deal.II/base/utilities.h>
+
+#include <marscut/base/exceptions.h>
+#include <marscut/input/limits.h>
+
+#include <boost/crc.hpp>
+
+#include <algorithm>
+
+#include "parameter_table.h"
+#include "text.h"
+#include "values.h"
+
+namespace marscut
+{
+  using internal::join;
+  using internal::ParameterEntry;
+  using internal::ParameterTable;
+  using internal::Section;
+
+  namespace
+  {
+    /** What kind of value an entry takes. */
+    std::string
+    describe_form(const ParameterEntry &entry)
+    {
+      using Kind         = ParameterEntry::Kind;
+      std::string bounds = internal::describe(entry.bounds);
+      bounds             = bounds.empty() ? "" : ", " + bounds;
+
+      std::vector<std::string> variables = entry.variables;
+      variables.erase(std::remove(variables.begin(), variables.end(), ""),
+                      variables.end());
+      switch (entry.kind)
+        {
+          case Kind::real:
+            return "A number" + bounds;
+          case Kind::reals:
+            return "Numbers" + bounds;
+          case Kind::points:
+            return "Points: x, y; x, y; ...";
+          case Kind::integer:
+            return "A whole number" + bounds;
+          case Kind::boolean:
+            return "true or false";
+          case Kind::choice:
+            return "One of " +
+                   join(internal::split_list(entry.form, "|"), ", ");
+          case Kind::file:
+            return "A file";
+          case Kind::formula:
+            return "A formula in " + join(variables, ", ");
+          case Kind::function:
+            return "A formula in x, y, t";
+          case Kind::pattern:
+            return entry.form;
+          default:
+            return "Text";
+        }
+    }
+
+    std::string
+    with_backslash_before(const std::string &special, const std::string &text)
+    {
+      std::string escaped;
+      for (const char c : text)
+        {
+          if (special.find(c) != std::string::npos)
+            escaped += '\\';
+          escaped += c == '\n' ? ' ' : c;
+        }
+      return escaped;
+    }
+
+    /** Append the defaults with their documentation, or else the values. */
+    void
+    write_prm(const ParameterTable &table,
+              const Section        &section,
+              const bool            documented,
+              std::string          &text)
+    {
+      const std::string indent(2 * section.size(), ' ');
+      const auto        separate = [&] {
+        if (!text.empty())
+          text += '\n';
+      };
+
+      bool is_first = true;
+      for (const ParameterEntry &entry : table.entries)
+        if (entry.section == section)
+          {
+            if (documented && !std::exchange(is_first, false))
+              separate();
+            if (documented)
+              for (const std::string &line :
+                   dealii::Utilities::break_text_into_lines(
+                     entry.documentation + " (" + describe_form(entry) + ")",
+                     static_cast<unsigned int>(78 - indent.size())))
+                text.append(indent).append("# ").append(line) += '\n';
+
+            const std::string value =
+              documented ? entry.default_text : table.value_of(entry);
+            text.append(indent).append("set ").append(entry.name).append(" =");
+            if (!value.empty())
+              text += " " + with_backslash_before("#", value) +
+                      (value.back() == '\\' ? "\\\n" : "");
+            text += '\n';
+          }
+
+      for (const Section &inner : table.sections)
+        if (inner.size() == section.size() + 1 &&
+            std::equal(section.begin(), section.end(), inner.begin()))
+          {
+            separate();
+            text.append(indent).append("subsection ").append(inner.back()) +=
+              '\n';
+            write_prm(table, inner, documented, text);
+            text += indent + "end\n";
+          }
+    }
+
+    std::string
+    canonical_value(ParameterTable &table, const ParameterEntry &entry)
+    {
+      using internal::to_exact_text;
+      using Kind                         = ParameterEntry::Kind;
+      std::string              text      = table.value_of(entry);
+      const Constants          constants = table.constants_for(entry);
+      std::vector<std::string> parts;
+      if (text.empty())
+        return text;
+      switch (entry.kind)
+        {
+          case Kind::real:
+          case Kind::reals:
+          case Kind::integer:
+            for (const std::string &item : internal::split_list(text, ",;"))
+              parts.push_back(
+                to_exact_text(internal::to_real(item, constants) + 0.));
+            return join(parts, ", ");
+          case Kind::points:
+            for (const auto &point : internal::to_points(text, constants))
+              parts.push_back(to_exact_text(point[0]) + ", " +
+                              to_exact_text(point[1]));
+            return join(parts, "; ");
+          case Kind::boolean:
+            return internal::to_bool(text) ? "true" : "false";
+          case Kind::choice:
+            return internal::to_choice(text, entry.form);
+          case Kind::file:
+            {
+              const std::string content = internal::decode_text(
+                internal::read_bytes(text, Limits::point_file_bytes), text);
+              boost::crc_32_type checksum;
+              checksum.process_bytes(content.data(), content.size());
+              return "a file with checksum " + std::to_string(checksum());
+            }
+          case Kind::formula:
+          case Kind::function:
+            for (const Expression &part : table.expressions_of(entry, text))
+              parts.push_back(part.is_constant() ?
+                                to_exact_text(part.get_constant()) :
+                                "a formula with checksum " +
+                                  std::to_string(part.get_checksum()));
+            return join(parts, "; ");
+          default:
+            return text;
+        }
+    }
+  } // namespace
+
+
+
+  std::string
+  Parameters::as_used() const
+  {
+    table->discover();
+    std::string text;
+    write_prm(*table, {}, false, text);
+    return text;
+  }
+
+
+
+  std::string
+  Parameters::documented_defaults() const
+  {
+    table->discover();
+    std::string text;
+    write_prm(*table, {}, true, text);
+    return text;
+  }
+
+
+
+  std::string
+  Parameters::markdown() const
+  {
+    table->discover();
+    std::vector<Section> sections = {Section()};
+    sections.insert(sections.end(),
+                    table->sections.begin(),
+                    table->sections.end());
+
+    std::string text;
+    for (const Section &section : sections)
+      {
+        text +=
+          (section.empty() ? "## Outside all subsections" :
+                             "\n## " + join(section, " / ")) +
+          "\n\n| Name | Default | Form | Meaning |\n| --- | --- | --- | --- |\n";
+        for (const ParameterEntry &entry : table->entries)
+          if (entry.section == section)
+            text +=
+              "| `" + entry.name + "` | " +
+              (entry.default_text.empty() ?
+                 "" :
+                 "`" + with_backslash_before("|", entry.default_text) + "`") +
+              " | " + with_backslash_before("|*<", describe_form(entry)) +
+              " | " + with_backslash_before("|*<", entry.documentation) +
+              " |\n";
+      }
+    return text;
+  }
+
+
+
+  std::map<std::string, std::string>
+  Parameters::canonical_values() const
+  {
+    table->discover();
+    std::map<std::string, std::string> values;
+    for (const ParameterEntry &entry : table->entries)
+      try
+        {
+          if (entry.kind != ParameterEntry::Kind::names)
+            values[entry.path] = canonical_value(*table, entry);
+        }
+      catch (const InputError &)
+        {
+          values[entry.path] = table->value_of(entry);
+        }
+    return values;
+  }
+} // namespace marscut

@@ -1,0 +1,296 @@
+#include <marscut/base/exceptions.h>
+#include <marscut/base/spelling.h>
+#include <marscut/input/limits.h>
+#include <marscut/input/parameters.h>
+
+#include <algorithm>
+
+#include "parameter_table.h"
+#include "text.h"
+#include "values.h"
+
+namespace marscut
+{
+  using internal::ParameterEntry;
+  using internal::ParameterTable;
+
+  namespace
+  {
+    /** convert(text, constants, bounds) of the entry, or else of its default.
+     */
+    template <typename Convert>
+    auto
+    interpret(ParameterTable    &table,
+              const std::string &path,
+              const Convert     &convert)
+    {
+      ParameterEntry   &entry     = table.at(path);
+      const std::string text      = table.value_of(entry);
+      const Constants   constants = table.constants_for(entry);
+      try
+        {
+          return convert(text, constants, entry.bounds);
+        }
+      catch (const InputError &error)
+        {
+          if (internal::uses_bad_constant(text, constants))
+            entry.at_fault = true;
+          table.blame(entry, error.what());
+        }
+      try
+        {
+          return convert(entry.default_text, constants, entry.bounds);
+        }
+      catch (const InputError &)
+        {
+          return decltype(convert(text, constants, entry.bounds))();
+        }
+    }
+  } // namespace
+
+
+
+  Bounds
+  Bounds::positive()
+  {
+    return {0, std::numeric_limits<double>::infinity(), true};
+  }
+
+  Bounds
+  Bounds::non_negative()
+  {
+    return {0, std::numeric_limits<double>::infinity(), false};
+  }
+
+
+
+  Parameters::Parameters()
+    : table(std::make_unique<ParameterTable>(*this))
+  {
+    table->declare("Constants",
+                   ParameterEntry::Kind::names,
+                   "",
+                   "Names for numbers, which any formula or number may use, as "
+                   "in R=0.17, a=pi/R. Each may use those before it.");
+  }
+
+  Parameters::~Parameters() = default;
+
+  dealii::ParameterHandler &
+  Parameters::handler()
+  {
+    return table->handler;
+  }
+
+
+
+  void
+  Parameters::read(const std::string              &file,
+                   const std::vector<std::string> &overrides)
+  {
+    table->discover();
+    if (!file.empty())
+      read_parameters(internal::read_bytes(file, Limits::parameter_bytes),
+                      file,
+                      *table);
+    for (const std::string &text : overrides)
+      if (const std::size_t equals = text.find('=');
+          equals != std::string::npos)
+        table->assign({},
+                      internal::trim(text.substr(0, equals)),
+                      text.substr(equals + 1),
+                      {"--set", {}});
+      else
+        table->complain({"--set", {}},
+                        internal::in_quotes(text) +
+                          " is not of the form \"Mesh/Cell size=1/64\".");
+    table->apply_pending();
+  }
+
+  void
+  Parameters::read_text(const std::string &content, const std::string &name)
+  {
+    table->discover();
+    read_parameters(content, name, *table);
+    table->apply_pending();
+  }
+
+  void
+  Parameters::set(const std::string &path, const std::string &value)
+  {
+    if (table->find(path) == nullptr)
+      table->discover();
+    table->assign({}, path, value, {});
+    table->apply_pending();
+  }
+
+
+
+  double
+  Parameters::get_real(const std::string &path)
+  {
+    return interpret(*table, path, internal::to_real);
+  }
+
+  std::vector<double>
+  Parameters::get_reals(const std::string &path)
+  {
+    return interpret(*table, path, internal::to_reals);
+  }
+
+  dealii::Point<2>
+  Parameters::get_point(const std::string &path)
+  {
+    return interpret(*table, path, internal::to_point);
+  }
+
+  std::vector<dealii::Point<2>>
+  Parameters::get_points(const std::string &path)
+  {
+    return interpret(*table,
+                     path,
+                     [](const auto &text, const auto &constants, const auto &) {
+                       return internal::to_points(text, constants);
+                     });
+  }
+
+  int
+  Parameters::get_integer(const std::string &path)
+  {
+    return interpret(*table, path, internal::to_integer);
+  }
+
+  bool
+  Parameters::get_bool(const std::string &path)
+  {
+    return interpret(*table, path, [](const auto &text, const auto &...) {
+      return internal::to_bool(text);
+    });
+  }
+
+  std::string
+  Parameters::get_text(const std::string &path)
+  {
+    const ParameterEntry &entry = table->at(path);
+    if (entry.kind != ParameterEntry::Kind::choice)
+      return table->value_of(entry);
+    return interpret(*table, path, [&](const auto &text, const auto &...) {
+      return internal::to_choice(text, entry.form);
+    });
+  }
+
+  std::shared_ptr<Formula>
+  Parameters::get_formula(const std::string &path)
+  {
+    ParameterEntry   &entry = table->at(path);
+    const std::string text  = table->value_of(entry);
+    try
+      {
+        std::vector<Expression> expressions =
+          table->expressions_of(entry, text);
+        if (!expressions.empty())
+          return std::make_shared<Formula>(std::move(expressions));
+      }
+    catch (const InputError &error)
+      {
+        if (internal::uses_bad_constant(text, table->constants_for(entry)))
+          entry.at_fault = true;
+        table->blame(entry, error.what());
+      }
+    return nullptr;
+  }
+
+  std::shared_ptr<Formula>
+  Parameters::get_function(const std::string &subsection,
+                           const std::string &entry)
+  {
+    const std::string path = subsection + "/" + entry;
+    table->at(path).kind   = ParameterEntry::Kind::function;
+    return get_formula(path);
+  }
+
+  Constants
+  Parameters::get_constants()
+  {
+    return table->constants_for(table->at("Constants"));
+  }
+
+  unsigned int
+  Parameters::n_numbered(const std::string &name)
+  {
+    unsigned int n = 0;
+    for (const auto &[number, origin] : table->get_numbers(name))
+      {
+        if (number != n + 1)
+          {
+            table->complain(
+              origin,
+              "There is a subsection " +
+                internal::in_quotes(name + " " + std::to_string(number)) +
+                " but no " +
+                internal::in_quotes(name + " " + std::to_string(n + 1)) +
+                ". Number them from 1 without gaps.");
+            break;
+          }
+        ++n;
+      }
+    return n;
+  }
+
+  bool
+  Parameters::is_empty(const std::string &path) const
+  {
+    return table->value_of(table->at(path)).empty();
+  }
+
+  bool
+  Parameters::was_set(const std::string &path) const
+  {
+    const ParameterEntry &entry = table->at(path);
+    return internal::fold(table->value_of(entry)) !=
+           internal::fold(entry.default_text);
+  }
+
+
+
+  void
+  Parameters::add_mistake(const std::string &path, const std::string &message)
+  {
+    if (table->find(path) == nullptr && !path.empty())
+      table->discover();
+    if (ParameterEntry *entry = table->find(path))
+      table->blame(*entry, message);
+    else
+      table->complain({path, {}}, message);
+  }
+
+  bool
+  Parameters::is_at_fault(const std::string &path) const
+  {
+    return std::any_of(table->entries.begin(),
+                       table->entries.end(),
+                       [&](const ParameterEntry &entry) {
+                         return entry.at_fault &&
+                                (entry.path + "/").rfind(path + "/", 0) == 0;
+                       });
+  }
+
+  bool
+  Parameters::has_mistakes() const
+  {
+    return !table->mistakes.empty();
+  }
+
+  void
+  Parameters::throw_if_mistakes() const
+  {
+    std::vector<std::string> lines;
+    for (const auto &mistake : table->mistakes)
+      if (lines.size() < ParameterTable::most_mistakes)
+        lines.push_back(mistake.second);
+    if (lines.size() < table->mistakes.size())
+      lines.emplace_back("There are more mistakes than these.");
+    if (!lines.empty())
+      throw InputError(internal::join(lines, "\n"));
+  }
+} // namespace marscut

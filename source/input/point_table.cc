@@ -1,0 +1,195 @@
+#include <marscut/base/exceptions.h>
+#include <marscut/base/spelling.h>
+#include <marscut/input/limits.h>
+
+#include <algorithm>
+#include <charconv>
+#include <sstream>
+
+#include "point_table.h"
+#include "text.h"
+
+namespace marscut::internal
+{
+  namespace
+  {
+    /** Where a comment starts: at # or //, outside quotes, after a blank. */
+    std::size_t
+    find_comment(const std::string &line)
+    {
+      bool quoted = false;
+      for (std::size_t i = 1; i < line.size(); ++i)
+        if (line[i] == '"')
+          quoted = !quoted;
+        else if (!quoted &&
+                 (line[i] == '#' || (line[i] == '/' && line[i + 1] == '/')) &&
+                 (line[i - 1] == ' ' || line[i - 1] == '\t' ||
+                  is_digit(line[i - 1])))
+          return i;
+      return std::string::npos;
+    }
+
+    /** Whether @p whole is digits in threes between @p mark, as 12,345. */
+    bool
+    is_grouped(const std::string &whole, const char mark)
+    {
+      if (whole.size() % 4 == 0 || whole[0] == '0')
+        return false;
+      for (std::size_t i = 0; i < whole.size(); ++i)
+        if ((whole.size() - i) % 4 == 0 ? whole[i] != mark :
+                                          !is_digit(whole[i]))
+          return false;
+      return true;
+    }
+  } // namespace
+
+
+
+  std::vector<TableRow>
+  split_rows(const std::string &content, const std::string &name)
+  {
+    std::vector<TableRow> rows;
+    std::istringstream    lines(to_plain_signs(decode_text(content, name)));
+    unsigned int          number = 0;
+    for (std::string line; std::getline(lines, line);)
+      {
+        ++number;
+        const std::string text = trim(line);
+        if (text.find_first_not_of(",;|\"\t ") == std::string::npos)
+          continue;
+        if (rows.size() > Limits::points)
+          throw InputError(name + " passes the limit of " +
+                           std::to_string(Limits::points) + " rows.");
+
+        // "#,x,y" is a header whose first column counts the rows.
+        if (const std::size_t start = text.find_first_not_of("#%!/"); start > 0)
+          rows.push_back(
+            {number, text.substr(std::min(start, text.size())), true});
+        else if (text[0] == '(' || text[0] == '[')
+          {
+            const std::size_t first =
+              std::min(text.find_first_not_of("(["), text.size());
+            rows.push_back(
+              {number,
+               text.substr(first, text.find_last_not_of(")],;") + 1 - first),
+               false});
+          }
+        else
+          rows.push_back({number, line.substr(0, find_comment(line)), false});
+      }
+    return rows;
+  }
+
+
+
+  std::vector<std::string>
+  split_fields(const std::string &row, const char separator)
+  {
+    constexpr std::size_t most_fields = 1000;
+
+    std::vector<std::string> fields(1);
+    bool                     quoted = false;
+    for (const char c : row)
+      if (c == '"' && (quoted || fields.back().find_first_not_of(" \t=") ==
+                                   std::string::npos))
+        {
+          quoted = !quoted;
+          if (quoted)
+            fields.back().clear();
+        }
+      else if (quoted || (c != separator && (separator != ' ' || c != '\t')))
+        fields.back() += c;
+      else if (fields.size() == most_fields)
+        break;
+      else if (separator != ' ' || !fields.back().empty())
+        fields.emplace_back();
+
+    for (std::string &field : fields)
+      field = trim(field);
+    while (!fields.empty() && fields.back().empty())
+      fields.pop_back();
+    return fields;
+  }
+
+
+
+  char
+  find_separator(const std::vector<TableRow> &rows)
+  {
+    char         best       = ',';
+    unsigned int best_score = 0;
+    for (const char separator : {';', '\t', '|', ',', ' '})
+      {
+        // Neighbours count extra: commas split "0,5;0,7" into two numbers too.
+        unsigned int score = 0;
+        for (std::size_t i = 0; i < rows.size(); i += 1 + rows.size() / 1000)
+          {
+            unsigned int n_numbers = 0, run = 0, longest_run = 0;
+            for (const std::string &field :
+                 split_fields(rows[i].text, separator))
+              {
+                run = read_number(field) ? run + 1 : 0;
+                n_numbers += run > 0 ? 1 : 0;
+                longest_run = std::max(longest_run, run);
+              }
+            if (!rows[i].is_comment && n_numbers > 1)
+              score += longest_run > 1 ? 3 : 1;
+          }
+        if (score > best_score)
+          {
+            best       = separator;
+            best_score = score;
+          }
+      }
+    return best;
+  }
+
+
+
+  std::optional<WrittenNumber>
+  read_number(const std::string &field)
+  {
+    // Spreadsheets mark a number that is kept as text with an apostrophe.
+    std::size_t start    = field[0] == '\'' ? 1 : 0;
+    const bool  negative = field[start] == '-';
+    start += negative || field[start] == '+' ? 1 : 0;
+    const std::size_t end =
+      std::min(field.find_first_not_of("0123456789.,' ", start), field.size());
+    std::string digits   = field.substr(start, end - start);
+    std::string exponent = field.substr(end);
+    if (digits.empty() || !(is_digit(digits.back()) || digits.back() == '.'))
+      return {};
+    if (!exponent.empty() && (exponent[0] == 'D' || exponent[0] == 'd'))
+      exponent[0] = 'e'; // Fortran
+
+    WrittenNumber number;
+    std::size_t   mark = digits.find_last_of(".,");
+    if (mark != std::string::npos && digits.find(digits[mark]) != mark)
+      mark = std::string::npos;
+    std::string whole = digits.substr(0, mark);
+    if (const std::size_t other = whole.find_first_of(".,' ");
+        other != std::string::npos)
+      {
+        number.group_mark = whole[other];
+        if (!is_grouped(whole, number.group_mark))
+          return {};
+        whole.erase(std::remove(whole.begin(), whole.end(), number.group_mark),
+                    whole.end());
+      }
+    if (mark != std::string::npos)
+      {
+        number.decimal_mark = digits[mark];
+        number.is_doubtful =
+          exponent.empty() && is_grouped(digits, digits[mark]);
+        whole += "." + digits.substr(mark + 1);
+      }
+
+    whole += exponent;
+    const auto result =
+      std::from_chars(whole.data(), whole.data() + whole.size(), number.value);
+    if (result.ec != std::errc() || result.ptr != whole.data() + whole.size())
+      return {};
+    number.value *= negative ? -1 : 1;
+    return number;
+  }
+} // namespace marscut::internal

@@ -1,0 +1,214 @@
+#include <marscut/base/exceptions.h>
+#include <marscut/input/limits.h>
+#include <marscut/input/settings.h>
+
+namespace marscut
+{
+  namespace
+  {
+    /** A positive formula in h at @p h; @p h itself after a mistake. */
+    double
+    get_in_terms_of_h(Parameters        &parameters,
+                      const std::string &path,
+                      const double       h)
+    {
+      const auto formula = parameters.get_formula(path);
+      if (!formula || formula->n_components != 1)
+        {
+          parameters.add_mistake(path,
+                                 "One number, or formula in h, is needed.");
+          return h;
+        }
+      const double value = formula->value(Point(h, 0));
+      if (value > 0 && std::isfinite(value))
+        return value;
+      parameters.add_mistake(path,
+                             "The value must be finite and above 0, but is " +
+                               to_text(value) + " at h = " + to_text(h) + ".");
+      return h;
+    }
+
+    /** The mesh after @p n_halvings, checked after @p most_halvings. */
+    MeshSettings
+    parse_mesh(Parameters &parameters,
+               const int   n_halvings,
+               const int   most_halvings)
+    {
+      MeshSettings mesh;
+      mesh.lower_corner = parameters.get_point("Mesh/Lower corner");
+      mesh.upper_corner = parameters.get_point("Mesh/Upper corner");
+      const double h    = parameters.get_real("Mesh/Cell size");
+      mesh.cell_size    = std::ldexp(h, -n_halvings);
+      mesh.n_cells      = {{1, 1}};
+
+      const dealii::Tensor<1, 2> size = mesh.upper_corner - mesh.lower_corner;
+      if (!(size[0] > 0 && size[1] > 0) &&
+          !parameters.is_at_fault("Mesh/Lower corner"))
+        parameters.add_mistake(
+          "Mesh/Upper corner",
+          "It must lie above and to the right of the Lower corner " +
+            to_text(mesh.lower_corner) + ".");
+
+      const std::string in_study =
+        most_halvings > 0 ? " in the finest run of the study" : "";
+      for (unsigned int d = 0; d < 2 && !parameters.is_at_fault("Mesh"); ++d)
+        {
+          // Rounding errors in the corners must not add a row of cells.
+          const double reach = std::max(std::abs(mesh.lower_corner[d]),
+                                        std::abs(mesh.upper_corner[d]));
+          const double n =
+            std::max(1., std::ceil((size[d] - 1e-15 * reach) / h - 1e-9));
+          if (!(std::ldexp(n, most_halvings) <= Limits::cells_per_direction))
+            parameters.add_mistake(
+              "Mesh/Cell size",
+              "It gives " + to_text(std::ldexp(n, most_halvings)) +
+                " cells in one direction" + in_study + "; the limit is " +
+                std::to_string(Limits::cells_per_direction) + ".");
+          else if (std::ldexp(h, -most_halvings) < 1e-12 * reach || h < 1e-30 ||
+                   h > 1e30)
+            parameters.add_mistake(
+              "Mesh/Cell size",
+              "Double precision cannot resolve such cells at these "
+              "coordinates. Move the origin nearer, or change the units.");
+          else
+            {
+              mesh.n_cells[d] =
+                static_cast<unsigned int>(std::ldexp(n, n_halvings));
+              mesh.upper_corner[d] = mesh.lower_corner[d] + n * h;
+            }
+        }
+      return mesh;
+    }
+
+    TimeSteppingSettings
+    parse_time_stepping(Parameters        &parameters,
+                        const Settings    &settings,
+                        const unsigned int refinement)
+    {
+      const auto step_of_run = [&](const unsigned int run) {
+        const std::string path = "Time stepping/Time step";
+        const double      h    = settings.mesh.cell_size;
+        const int         r    = static_cast<int>(run);
+        return settings.study.time_only ?
+                 std::ldexp(get_in_terms_of_h(parameters, path, h), -r) :
+                 get_in_terms_of_h(
+                   parameters,
+                   path,
+                   std::ldexp(h, static_cast<int>(refinement) - r));
+      };
+
+      TimeSteppingSettings time;
+      time.end_time  = parameters.get_real("Time stepping/End time");
+      time.time_step = step_of_run(refinement);
+      time.tolerance = parameters.get_real("Time stepping/Tolerance");
+      time.exact_start =
+        parameters.get_text("Time stepping/Start") == "exact solution";
+      time.order = parameters.is_empty("Time stepping/Order") ?
+                     settings.finite_element.degree :
+                     std::max(1, parameters.get_integer("Time stepping/Order"));
+
+      for (unsigned int run = 0; run <= settings.study.refinements; ++run)
+        if (const double n_steps = time.end_time / step_of_run(run);
+            n_steps > Limits::steps &&
+            !parameters.is_at_fault("Mesh/Cell size"))
+          parameters.add_mistake("Time stepping/Time step",
+                                 "It takes " + to_text(n_steps) +
+                                   " steps to the End time" +
+                                   (run > 0 ? " in a run of the study" : "") +
+                                   "; the limit is " +
+                                   std::to_string(Limits::steps) + ".");
+      return time;
+    }
+
+    OutputSettings
+    parse_output(Parameters &parameters, const MeshSettings &mesh)
+    {
+      OutputSettings output;
+      output.snapshots       = parameters.get_integer("Output/Snapshots");
+      output.probes          = parameters.get_points("Output/Probes");
+      output.background_mesh = parameters.get_bool("Output/Background mesh");
+      if (output.probes.size() > Limits::probes)
+        parameters.add_mistake("Output/Probes",
+                               "The limit is " +
+                                 std::to_string(Limits::probes) + " probes.");
+      for (const Point &probe : output.probes)
+        for (unsigned int d = 0; d < 2; ++d)
+          if ((probe[d] < mesh.lower_corner[d] ||
+               probe[d] > mesh.upper_corner[d]) &&
+              !parameters.is_at_fault("Mesh"))
+            parameters.add_mistake("Output/Probes",
+                                   to_text(probe) + " lies outside the mesh.");
+      return output;
+    }
+  } // namespace
+
+
+
+  void
+  Settings::parse(Parameters &parameters, const unsigned int refinement)
+  {
+    output_directory = parameters.get_text("Output directory");
+    if (output_directory.empty())
+      parameters.add_mistake("Output directory", "A folder's name is needed.");
+
+    study.refinements = parameters.get_integer("Convergence study/Refinements");
+    study.time_only = parameters.get_text("Convergence study/Refine") == "time";
+    const int n_halvings = study.time_only ? 0 : static_cast<int>(refinement);
+    const int most_halvings =
+      study.time_only ?
+        0 :
+        static_cast<int>(std::max(refinement, study.refinements));
+    mesh = parse_mesh(parameters, n_halvings, most_halvings);
+
+    finite_element.degree = parameters.get_integer("Finite element/Degree");
+    finite_element.ghost_penalty =
+      parameters.get_real("Finite element/Ghost penalty");
+    finite_element.project_history =
+      parameters.get_text("Finite element/History transfer") == "project";
+
+    time_stepping = parse_time_stepping(parameters, *this, refinement);
+
+    const std::string spacing = "Tracking/Marker spacing";
+    tracking.marker_spacing =
+      get_in_terms_of_h(parameters, spacing, mesh.cell_size);
+    tracking.least_fraction = parameters.get_real("Tracking/Least fraction");
+    tracking.adjust_markers = parameters.get_bool("Tracking/Adjust markers");
+    tracking.largest_turn =
+      parameters.get_real("Tracking/Largest turn") * dealii::numbers::PI / 180;
+
+    study.cell_ratio = std::ldexp(1., most_halvings - n_halvings);
+    study.marker_ratio =
+      tracking.marker_spacing /
+      get_in_terms_of_h(parameters, spacing, mesh.cell_size / study.cell_ratio);
+
+    boundaries.assign(parameters.n_numbered("Boundary"), BoundarySettings());
+    for (std::size_t i = 0; i < boundaries.size(); ++i)
+      {
+        const std::string name = "Boundary " + std::to_string(i + 1);
+        boundaries[i].parse(parameters, name);
+
+        Shapes::Resolution &resolution = boundaries[i].resolution;
+        resolution.spacing             = tracking.marker_spacing;
+        if (std::ldexp(resolution.n_markers, most_halvings) > max_markers)
+          parameters.add_mistake(
+            name + "/Markers",
+            "The finest run of the study passes the limit of " +
+              std::to_string(max_markers) + " markers.");
+        else
+          resolution.n_markers <<= static_cast<unsigned int>(n_halvings);
+      }
+
+    initial_value  = parameters.get_function("Initial value");
+    source         = parameters.get_function("Source");
+    exact_solution = parameters.get_function("Exact solution");
+    domain_returns = parameters.get_bool("Exact solution/Domain returns");
+
+    solver_method = parameters.get_text("Solver/Method");
+    output        = parse_output(parameters, mesh);
+
+    checkpoints.steps_between =
+      parameters.get_integer("Checkpoints/Steps between");
+    checkpoints.minutes_between =
+      parameters.get_real("Checkpoints/Minutes between");
+  }
+} // namespace marscut

@@ -1,0 +1,172 @@
+#include <marscut/input/limits.h>
+#include <marscut/input/settings.h>
+
+namespace marscut
+{
+  namespace
+  {
+    void
+    declare_space(Parameters &prm)
+    {
+      prm.declare_reals(
+        "Mesh/Lower corner",
+        "0, 0",
+        "The lower left corner x, y of the box of square cells. The domain must stay inside this box. Only cells near the domain cost time, so a roomy box is cheap.");
+      prm.declare_reals(
+        "Mesh/Upper corner",
+        "1, 1",
+        "The box's upper right corner x, y. It is raised to a whole number of cells.");
+      prm.declare_real("Mesh/Cell size",
+                       "1/32",
+                       "The side h of a cell.",
+                       Bounds::positive());
+
+      prm.declare_integer(
+        "Finite element/Degree",
+        "4",
+        "The polynomial degree k of the elements. Errors fall like h^k.",
+        1,
+        4);
+      prm.declare_real(
+        "Finite element/Ghost penalty",
+        "1e-3",
+        "The weight of the penalty that keeps small cut cells stable. A smaller one is a little more accurate, and gives worse conditioned matrices.",
+        Bounds::positive());
+      prm.declare_choice(
+        "Finite element/History transfer",
+        "interpolate",
+        "interpolate|project",
+        "How earlier solutions are carried along the flow to the new domain. Both ways have the same order; interpolation is faster.");
+    }
+
+    void
+    declare_time(Parameters &prm)
+    {
+      prm.declare_real("Time stepping/End time",
+                       "1",
+                       "The run goes from time 0 to this.",
+                       Bounds::positive());
+      prm.declare_formula("Time stepping/Time step",
+                          "h",
+                          "The largest step that is taken. h is the cell size.",
+                          {"h"});
+      prm.declare_integer(
+        "Time stepping/Order",
+        "",
+        "The order of the time scheme. If empty, the degree of the elements.",
+        1,
+        4);
+      prm.declare_choice(
+        "Time stepping/Start",
+        "initial value",
+        "initial value|exact solution",
+        "Start from the initial value alone, with short steps that grow, or take the first time levels from the exact solution.");
+      prm.declare_real(
+        "Time stepping/Tolerance",
+        "0",
+        "If above 0, steps adapt so that the relative error made in each stays below this.",
+        {0, 1});
+
+      prm.declare_formula(
+        "Tracking/Marker spacing",
+        "h/2",
+        "The greatest distance between the markers that trace the boundary. On long runs the boundary often limits the accuracy, and h/8 costs little more.",
+        {"h"});
+      prm.declare_real(
+        "Tracking/Least fraction",
+        "0.01",
+        "A marker is removed if it comes closer to its neighbour than this fraction of the marker spacing.",
+        {0, 0.4, true});
+      prm.declare_bool(
+        "Tracking/Adjust markers",
+        "true",
+        "Whether markers are added and removed as the boundary stretches and shrinks.");
+      prm.declare_real(
+        "Tracking/Largest turn",
+        "0",
+        "If above 0, markers are also added where the boundary turns by more than this many degrees between neighbours.",
+        {0, 90});
+    }
+
+    void
+    declare_functions(Parameters &prm)
+    {
+      prm.declare_function(
+        "Initial value",
+        "The solution at time 0, with ; between components. If empty, it is taken from the exact solution, or else is 0.");
+      prm.declare_function(
+        "Source",
+        "The right-hand side f, with ; between components. If empty, it is derived from the exact solution, or else is 0.");
+      prm.declare_function(
+        "Exact solution",
+        "A known solution, with ; between components. If it is given, errors are reported, and data left empty are derived from it.");
+      prm.declare_bool(
+        "Exact solution/Domain returns",
+        "false",
+        "Whether the exact domain at the end time is the initial one. If so, the error of the domain is reported too.");
+    }
+
+    void
+    declare_running(Parameters &prm)
+    {
+      prm.declare_integer(
+        "Convergence study/Refinements",
+        "0",
+        "Further runs, each twice as fine as the last and in a subfolder of its own.",
+        0,
+        Limits::refinements);
+      prm.declare_choice(
+        "Convergence study/Refine",
+        "both",
+        "both|time",
+        "both: halve h, and evaluate the time step and the marker spacing anew from their formulas. time: halve the time step alone.");
+
+      prm.declare_choice(
+        "Solver/Method",
+        "auto",
+        "auto|klu|mumps|cholmod",
+        "The direct solver. auto takes the faster of Trilinos's two for the case. cholmod needs a build with CHOLMOD.");
+
+      prm.declare_integer(
+        "Output/Snapshots",
+        "8",
+        "The number of equal intervals between written states. 0 writes none.",
+        0,
+        Limits::snapshots);
+      prm.declare_points("Output/Probes",
+                         "",
+                         "Places at which the statistics record the solution.");
+      prm.declare_bool(
+        "Output/Background mesh",
+        "false",
+        "Whether snapshots include the background cells, each with its class.");
+
+      prm.declare_integer(
+        "Checkpoints/Steps between",
+        "0",
+        "The steps between checkpoints. 0: by wall time only.",
+        0,
+        Limits::steps);
+      prm.declare_real("Checkpoints/Minutes between",
+                       "10",
+                       "The wall time between checkpoints. 0: by steps only.",
+                       Bounds::non_negative());
+    }
+  } // namespace
+
+
+
+  void
+  Settings::declare(Parameters &parameters)
+  {
+    parameters.declare_text(
+      "Output directory",
+      "output",
+      "The folder for all results, relative to the working directory.");
+    declare_space(parameters);
+    declare_time(parameters);
+    parameters.declare_numbered("Boundary", BoundarySettings::declare);
+    declare_functions(parameters);
+    declare_running(parameters);
+  }
+} // namespace marscut
