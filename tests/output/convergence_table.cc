@@ -1,0 +1,82 @@
+#include <marscut/output/convergence_table.h>
+
+#include "scratch.h"
+
+using namespace marscut;
+
+namespace
+{
+  class ParallelStudy : public ScratchTest
+  {
+  protected:
+    /** Three runs whose step halves, with an energy of third order. */
+    static std::vector<StudyRun>
+    runs(const bool refine_cells)
+    {
+      std::vector<StudyRun> result;
+      for (const double step : {0.25, 0.125, 0.0625})
+        {
+          StudyRun &run        = result.emplace_back();
+          run.cell_size        = refine_cells ? step / 2 : 0.125;
+          run.time_step        = step;
+          run.folder           = "run-" + std::to_string(result.size());
+          run.summary.finished = true;
+          run.summary.energy   = 1 + step * step * step;
+        }
+      return result;
+    }
+
+    Results::AdditionalData
+    data() const
+    {
+      Results::AdditionalData result;
+      result.directory = folder;
+      result.quiet     = true;
+      return result;
+    }
+  };
+} // namespace
+
+TEST_F(ParallelStudy, FindsTheOrdersOfErrors)
+{
+  std::vector<StudyRun> study = runs(true);
+  for (StudyRun &run : study)
+    run.summary.errors = {{"l2", std::pow(run.cell_size, 4)},
+                          {"geometric", std::pow(run.cell_size, 2)}};
+  write_study(study, data(), ranks);
+
+  EXPECT_EQ(read("convergence.tex"), R"(\begin{tabular}{cccccc}
+  \hline
+  $h$ & $\tau$ & $e_0$ & Order & $e_\Omega$ & Order \\
+  \hline
+  1/8 & 1/4 & 2.44e-04 & -- & 1.56e-02 & -- \\
+  1/16 & 1/8 & 1.53e-05 & 4.00 & 3.91e-03 & 2.00 \\
+  1/32 & 1/16 & 9.54e-07 & 4.00 & 9.77e-04 & 2.00 \\
+  \hline
+\end{tabular}
+)");
+  const std::string csv = read("convergence.csv");
+  EXPECT_EQ(occurrences(csv, ",l2,l2_order,geometric,geometric_order\n"), 1U);
+  EXPECT_EQ(occurrences(csv, ",4,0.00390625,2\n"), 1U);
+  EXPECT_EQ(occurrences(read("log.txt"), " 4.00"), 2U);
+  EXPECT_EQ(occurrences(read("report.html"), "<polyline"), 3U);
+  EXPECT_EQ(occurrences(read("report.html"), "run-3/report.html"), 1U);
+  EXPECT_EQ(read_finished_summary(folder, ranks).value().errors,
+            study.back().summary.errors);
+}
+
+TEST_F(ParallelStudy, FindsTheOrderInTimeFromDifferences)
+{
+  write_study(runs(false), data(), ranks);
+  EXPECT_EQ(occurrences(read("convergence.tex"), "& 1.71e-03 & 3.00 &"), 1U);
+}
+
+TEST_F(ParallelStudy, DoesNotCompareARunThatStopped)
+{
+  EXPECT_FALSE(read_finished_summary(folder, ranks));
+  std::vector<StudyRun> study   = runs(false);
+  study.back().summary.finished = false;
+  write_study(study, data(), ranks);
+  EXPECT_EQ(occurrences(read("convergence.tex"), "3.00"), 0U);
+  EXPECT_FALSE(read_finished_summary(folder, ranks));
+}

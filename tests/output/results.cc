@@ -1,0 +1,269 @@
+#include <marscut/geometry/shapes.h>
+#include <marscut/output/results.h>
+
+#include "scratch.h"
+
+using namespace marscut;
+
+namespace
+{
+  class ParallelResults : public ScratchTest
+  {
+  protected:
+    Results::AdditionalData
+    data() const
+    {
+      Results::AdditionalData result;
+      result.directory          = folder;
+      result.title              = "A disk";
+      result.parameters_as_used = "set End time = 1\n";
+      result.quiet              = true;
+      return result;
+    }
+
+    /** A row and a snapshot of u = x on a disk. Rank 1 has no cell. */
+    void
+    step(Results &results, const unsigned int number) const
+    {
+      const NonMatching::Grid    grid({0, 0}, 1. / 8, 8, 8);
+      const NonMatching::CutGrid cut_grid(
+        grid,
+        Boundary({Shapes::circle({0.4 + 0.02 * number, 0.5}, 0.25, {0, 32})}));
+      Snapshot snapshot{0.1 * number, &cut_grid, {}, 2, {{"u"}}, 1, {}};
+      for (const NonMatching::CellIndex cell : cut_grid.active_cells())
+        if (ranks.rank() == (ranks.n_ranks() > 2 && cell.j > 3 ? 2 : 0))
+          snapshot.cells.push_back(cell);
+      snapshot.evaluate = [&](const std::size_t cell,
+                              const std::size_t n,
+                              const double     *x,
+                              const double *,
+                              double *values) {
+        for (std::size_t q = 0; q < n; ++q)
+          values[q] = (snapshot.cells[cell].i + x[q]) / 8;
+      };
+      results.add_statistics({{"Time step number", number},
+                              {"Time", snapshot.time},
+                              {"Area", 1. / 3}});
+      results.write_snapshot(snapshot);
+    }
+
+    /** Do steps 0 to 4, and return the state after step 2. */
+    std::string
+    run() const
+    {
+      Results     results(data(), ranks);
+      std::string state;
+      for (unsigned int number = 0; number < 5; ++number)
+        {
+          step(results, number);
+          if (number == 2)
+            state = results.save();
+        }
+      results.finish({});
+      return state;
+    }
+  };
+} // namespace
+
+TEST_F(ParallelResults, StatisticsHaveAspectsLayoutAndEveryDigit)
+{
+  Results results(data(), ranks);
+  results.add_statistics({{"Step", 100000}, {"Time", 0.1 + 0.2}});
+  EXPECT_EQ(read("statistics"),
+            "# 1: Step\n# 2: Time\n100000 0.30000000000000004\n");
+
+  results.add_statistics({{"Step", 100001}, {"Probe", -2.5}});
+  EXPECT_EQ(read("statistics"),
+            "# 1: Step\n# 2: Time\n# 3: Probe\n100000 0.30000000000000004 nan\n"
+            "100001 nan                     -2.5\n");
+}
+
+TEST_F(ParallelResults, AResumedRunHasNoGapsOrRepeats)
+{
+  const std::string state      = run();
+  const std::string statistics = read("statistics");
+  const std::string report     = read("report.html");
+  const auto        files      = list("solution");
+  EXPECT_EQ(state, ranks.broadcast(state));
+
+  write("statistics", statistics + "5 0.");
+  write("solution/solution-00005.vtu.partial", "<VTK");
+  Results results(data(), ranks, state);
+  EXPECT_EQ(occurrences(read("solution.pvd"), "<DataSet"), 3U);
+  EXPECT_EQ(list("pictures", ".svg").size(), 3U);
+  EXPECT_EQ(list("", "summary").size(), 0U);
+  step(results, 3);
+  step(results, 4);
+  results.finish({});
+
+  EXPECT_EQ(read("statistics"), statistics);
+  EXPECT_TRUE(read("report.html") == report);
+  EXPECT_EQ(list("solution"), files);
+  EXPECT_EQ(occurrences(read("solution.pvd"), "<DataSet"), 5U);
+}
+
+TEST_F(ParallelResults, AResumedRunCopesWithFilesThatHaveGone)
+{
+  const std::string state = run();
+  alone([&] { std::filesystem::remove_all(folder); });
+  for (unsigned int attempt = 0; attempt < 2; ++attempt)
+    {
+      Results results(data(), ranks, state);
+      step(results, 3);
+      results.finish({});
+      EXPECT_EQ(occurrences(read("statistics"), "\n"), 4U);
+      EXPECT_EQ(occurrences(read("solution.pvd"), "<DataSet"), 1U);
+      EXPECT_EQ(occurrences(read("solution.pvd"), "solution-00003."), 1U);
+    }
+  EXPECT_THROW(Results(data(), ranks, "results-2 0 0"), InputError);
+}
+
+TEST_F(ParallelResults, AFreshRunRemovesOnlyItsOwnKindOfFile)
+{
+  run();
+  write("pictures/snapshot-00001.pdf", "the user's");
+  const Results results(data(), ranks);
+  using Names = std::vector<std::string>;
+  EXPECT_EQ(list("solution"), Names());
+  EXPECT_EQ(list("pictures", "snapshot"), Names{"snapshot-00001.pdf"});
+  EXPECT_EQ(list(""),
+            (Names{"log.txt", "parameters.prm", "pictures", "solution"}));
+}
+
+TEST_F(ParallelResults, TheUsersParametersAreNeverOverwritten)
+{
+  const auto start = [&](const std::string &text, const std::string &input) {
+    Results::AdditionalData changed = data();
+    changed.parameters_as_used      = text;
+    changed.input_file              = folder / input;
+    const Results results(changed, ranks);
+  };
+  start("first\n", "elsewhere.prm");
+  start("second\n", "elsewhere.prm");
+  const std::string ours = read("parameters.prm");
+  EXPECT_EQ(occurrences(ours, "\nsecond\n"), 1U);
+
+  start("third\n", "./parameters.prm");
+  EXPECT_EQ(read("parameters.prm"), ours);
+  EXPECT_EQ(occurrences(read("parameters-as-used.prm"), "\nthird\n"), 1U);
+
+  write("parameters.prm", ours + "# edited\n");
+  start("fourth\n", "elsewhere.prm");
+  EXPECT_EQ(read("parameters.prm"), ours + "# edited\n");
+  EXPECT_EQ(occurrences(read("parameters-as-used.prm"), "\nfourth\n"), 1U);
+}
+
+TEST_F(ParallelResults, AFolderThatCannotBeMadeIsBadInput)
+{
+  write("file", "");
+  Results::AdditionalData blocked = data();
+  blocked.directory               = folder / "file" / "output";
+  EXPECT_EQ(occurrences(message_of<InputError>(
+                          [&] { const Results results(blocked, ranks); }),
+                        blocked.directory),
+            1U);
+}
+
+TEST_F(ParallelResults, AFullDiskLeavesEarlierOutputWhole)
+{
+  Results results(data(), ranks);
+  step(results, 0);
+  const std::string statistics = read("statistics");
+  const auto        files      = list("solution");
+
+  const auto step_within = [&](const std::size_t bytes) {
+    return message_of<RunError>([&] {
+      const FullDisk full(bytes);
+      step(results, 1);
+    });
+  };
+  EXPECT_EQ(occurrences(step_within(statistics.size() + 5), "statistics"), 1U);
+  EXPECT_EQ(read("statistics"), statistics);
+  EXPECT_EQ(occurrences(step_within(2000), "solution-00001"), 1U);
+  EXPECT_EQ(list("solution"), files);
+  EXPECT_EQ(occurrences(read("solution.pvd"), "<DataSet"), 1U);
+
+  {
+    const FullDisk full(4);
+    results.say("This cannot be logged.");
+  }
+  EXPECT_EQ(occurrences(message_of<RunError>([&] { results.save(); }),
+                        "log.txt"),
+            1U);
+}
+
+TEST_F(ParallelResults, UsersTextStaysText)
+{
+  const std::string       hostile = "</script><img src=x>\"&\x01\xff é";
+  Results::AdditionalData marked  = data();
+  marked.title = marked.parameters_as_used = hostile;
+  Results results(marked, ranks);
+  results.warn("One\n" + hostile);
+  results.warn("One\n" + hostile);
+  results.add_statistics({{"Time step number", 0}, {"Time", 0}, {hostile, 1}});
+  step(results, 0);
+  Summary summary;
+  summary.message = hostile;
+  summary.seconds = {{hostile, 1}};
+  results.finish(summary);
+
+  for (const char *name : {"report.html", "pictures/snapshot-00000.svg"})
+    {
+      const std::string text = read(name);
+      EXPECT_EQ(occurrences(text, "<img"), 0U);
+      EXPECT_GT(occurrences(text, "&lt;img src=x&gt;&quot;&amp;\ufffd\ufffd é"),
+                0U);
+    }
+  EXPECT_EQ(occurrences(read("report.html"), ">One\n&lt;/script"), 1U);
+}
+
+TEST_F(ParallelResults, PipedProgressIsAFewPlainLines)
+{
+  Results::AdditionalData loud = data();
+  loud.quiet                   = false;
+  testing::internal::CaptureStdout();
+  {
+    Results results(loud, ranks);
+    for (unsigned int number = 0; number <= 1000; ++number)
+      results.progress(number / 1000., number);
+  }
+  const std::string screen = testing::internal::GetCapturedStdout();
+  MPI_Barrier(ranks.get());
+  const std::string log = read("log.txt");
+  EXPECT_EQ(screen, is_first() ? log : "");
+  EXPECT_EQ(occurrences(log, "\n"), 11U);
+  EXPECT_EQ(occurrences(log, " left"), 9U);
+  EXPECT_EQ(occurrences(log, "\r"), 0U);
+}
+
+TEST(Summary, DerivesTheMeasuresOfARectangleAndReadsBackExactly)
+{
+  Summary summary;
+  summary.boundary =
+    Boundary({Shapes::polygon({{1, 1}, {4, 1}, {4, 3}, {1, 3}}, {0.5, 0})});
+  summary.message        = "a \"quoted\"\nline";
+  summary.time           = 0.1 + 0.2;
+  summary.most_unknowns  = 5000000000;
+  summary.integral       = {1e-300, -2};
+  summary.fluxes         = {{3, 4}};
+  summary.probes         = {{1, 2}, {std::nan(""), HUGE_VAL}};
+  summary.errors         = {{"l2", 1. / 3}};
+  summary.extras         = {{"surface.energy", 7}};
+  const std::string json = summary.to_json();
+  EXPECT_EQ(occurrences(json, "[[1, 2], [null, null]]"), 1U);
+
+  const Summary copy = Summary::from_json(json).value();
+  EXPECT_EQ(copy.to_json(), json);
+  EXPECT_EQ(copy.time, summary.time);
+  EXPECT_EQ(copy.message, summary.message);
+  const Summary::Measures measures = copy.get_measures();
+  EXPECT_NEAR(measures.area, 6, 1e-13);
+  EXPECT_NEAR(measures.loops.at(0).length, 10, 1e-13);
+  EXPECT_NEAR(measures.centroid[0], 2.5, 1e-13);
+  EXPECT_NEAR(measures.extent[2], 4, 1e-13);
+  EXPECT_NEAR(measures.second_moments[0], 2 * 27. / 12, 1e-13);
+
+  for (std::size_t size = 0; size + 2 < json.size(); size += 7)
+    EXPECT_FALSE(Summary::from_json(json.substr(0, size)));
+  EXPECT_FALSE(Summary::from_json("{}"));
+}
