@@ -9,9 +9,9 @@ namespace marscut::internal::Output
 {
   namespace
   {
-    constexpr double pixels_per_x_label = 75;
-    constexpr double pixels_per_y_label = 48;
-    constexpr double pixels_per_digit   = 7.5;
+    constexpr double pixels_per_x_label = 55;
+    constexpr double pixels_per_y_label = 40;
+    constexpr double pixels_per_digit   = 8.3;
 
     /** Typeset a number from printf: true minus signs, no padded exponent. */
     std::string

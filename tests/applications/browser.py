@@ -1,0 +1,88 @@
+"""Drives a headless Chromium through its debugging protocol, on a pair of pipes."""
+
+import json
+import os
+import select
+import shutil
+import subprocess
+from pathlib import Path
+from typing import Any
+
+CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+FLAGS = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking",
+         "--disable-component-update", "--disable-sync", "--window-size=1200,1400", "--remote-debugging-pipe"]
+
+
+class Browser:
+    """One tab. `events` holds all that the browser has reported of it."""
+
+    def __init__(self, profile: Path) -> None:
+        assert CHROMIUM is not None
+        as_root = ["--no-sandbox"] if os.geteuid() == 0 else []
+        # Chromium listens on descriptor 3 and answers on 4.
+        self.process = subprocess.Popen(
+            ["sh", "-c", 'exec "$@" 3<&0 4>&1 </dev/null >/dev/null 2>&1', "sh",
+             CHROMIUM, *FLAGS, *as_root, f"--user-data-dir={profile}", "about:blank"],
+            stdin=subprocess.PIPE, stdout=subprocess.PIPE, bufsize=0)
+        self.events: list[Any] = []
+        self.unread = b""
+        self.n_calls = 0
+        self.session: dict[str, str] = {}
+        tab = self.call("Target.createTarget", url="about:blank")
+        self.session = self.call("Target.attachToTarget", flatten=True, **tab)
+        for domain in ("Page", "Network", "Runtime", "Log"):
+            self.call(f"{domain}.enable")
+
+    def receive(self) -> Any:
+        assert self.process.stdout is not None
+        while b"\0" not in self.unread:
+            ready, _, _ = select.select([self.process.stdout], [], [], 120)
+            chunk = self.process.stdout.read(1 << 16) if ready else b""
+            if not chunk:
+                raise RuntimeError("Chromium does not answer.")
+            self.unread += chunk
+        text, self.unread = self.unread.split(b"\0", 1)
+        message = json.loads(text)
+        if "method" in message:
+            self.events.append(message)
+        return message
+
+    def send(self, method: str, **parameters: Any) -> None:
+        assert self.process.stdin is not None
+        self.n_calls += 1
+        request = {"id": self.n_calls, "method": method, "params": parameters, **self.session}
+        self.process.stdin.write(json.dumps(request).encode() + b"\0")
+
+    def call(self, method: str, **parameters: Any) -> Any:
+        self.send(method, **parameters)
+        while (message := self.receive()).get("id") != self.n_calls:
+            pass
+        if "error" in message:
+            raise RuntimeError(message["error"])
+        return message["result"]
+
+    def evaluate(self, expression: str) -> Any:
+        answer = self.call("Runtime.evaluate", expression=expression, returnByValue=True, awaitPromise=True)
+        if "exceptionDetails" in answer:
+            raise RuntimeError(answer["exceptionDetails"])
+        return answer["result"].get("value")
+
+    def open(self, file: Path) -> None:
+        self.events.clear()
+        self.call("Page.navigate", url=file.as_uri())
+        self.evaluate("new Promise(done => document.readyState == 'complete' ? done() : onload = () => done())")
+
+    def press(self, key: str, code: int) -> None:
+        for kind in ("keyDown", "keyUp"):
+            self.call("Input.dispatchKeyEvent", type=kind, key=key, windowsVirtualKeyCode=code)
+
+    def reported(self, method: str) -> list[Any]:
+        return [event["params"] for event in self.events if event["method"] == method]
+
+    def close(self) -> None:
+        self.session = {}
+        self.send("Browser.close")
+        try:
+            self.process.communicate(timeout=30)
+        finally:
+            self.process.kill()

@@ -1,0 +1,122 @@
+"""Other programs' readers find the exact solution and domain in the output files."""
+
+import csv
+import json
+import math
+import os
+import pty
+import subprocess
+import sys
+import unittest
+from typing import Any
+from xml.etree import ElementTree
+
+from output_case import PROGRAM, OutputCase
+
+try:
+    import meshio
+    import numpy
+except ImportError:
+    print("Skipped: this test needs meshio (Debian: python3-meshio).")
+    sys.exit(77)
+
+AREA = math.pi * 0.3**2 - 0.2**2
+H = 1 / 16
+
+
+def cell_areas(mesh: Any) -> Any:
+    corners = mesh.points[mesh.cells_dict["quad"]]
+    return numpy.cross(corners[:, 2] - corners[:, 0], corners[:, 3] - corners[:, 1])[:, 2] / 2
+
+
+class OutputFiles(OutputCase):
+    def series(self, kind: str) -> list[tuple[float, list[Any]]]:
+        """The time and the pieces of each snapshot that a .pvd file lists."""
+        snapshots = []
+        for entry in ElementTree.parse(self.output / f"{kind}.pvd").iter("DataSet"):
+            files = [self.output / entry.attrib["file"]]
+            if files[0].suffix == ".pvtu":
+                files = [files[0].parent / p.attrib["Source"] for p in ElementTree.parse(files[0]).iter("Piece")]
+            snapshots.append((float(entry.attrib["timestep"]), [meshio.read(file) for file in files]))
+        self.assertEqual([time for time, _ in snapshots], [0, 0.125, 0.25, 0.375, 0.5])
+        return snapshots
+
+    def test_cells_fill_the_curved_domain_on_any_number_of_ranks(self) -> None:
+        # Chords of at most a quarter of a cell's diagonal cut off this much of the disk.
+        greatest_loss = 2 * math.pi * (math.sqrt(2) * H / 4) ** 2 / 12
+        for ranks in (3, 1):
+            self.execute(self.command(ranks=ranks))
+            for time, pieces in self.series("solution"):
+                areas = numpy.concatenate([cell_areas(piece) for piece in pieces])
+                self.assertGreater(areas.min(), -1e-15)
+                self.assertAlmostEqual(areas.sum(), AREA, delta=greatest_loss)
+                for piece in pieces:
+                    x, y, _ = piece.points.T
+                    self.assertLess(numpy.hypot(x - 0.45 - 0.2 * time, y - 0.45 - 0.1 * time).max(), 0.3 + 1e-3 * H)
+                    (values,) = piece.point_data.values()
+                    numpy.testing.assert_allclose(values, x + 2 * y, atol=1e-9)
+
+    def test_cells_fill_a_polygon_exactly(self) -> None:
+        self.execute(self.command("Boundary 1/Shape=polygon", "Boundary 1/Vertices=0.1, 0.2; 0.85, 0.2; 0.45, 0.9"))
+        for _, (piece,) in self.series("solution"):
+            self.assertAlmostEqual(cell_areas(piece).sum(), 0.75 * 0.7 / 2 - 0.2**2, delta=1e-12)
+
+    def test_boundary_and_background_mesh(self) -> None:
+        self.execute(self.command())
+        for _, (boundary,) in self.series("boundary"):
+            data = boundary.point_data
+            numpy.testing.assert_allclose(data["curvature"][data["boundary"] == 1], 1 / 0.3, rtol=2e-3)
+            numpy.testing.assert_allclose(data["curvature"][data["boundary"] == 2], 0, atol=1e-8)
+            self.assertEqual((data["marker"] == 2).sum(), 4)
+            self.assertEqual((data["marker"] > 0).sum(), len(boundary.cells_dict["vertex"]))
+        for _, (mesh,) in self.series("mesh"):
+            (kind,), (fraction,) = mesh.cell_data["class"], mesh.cell_data["area_fraction"]
+            self.assertEqual(set(kind), {0, 1, 2})
+            self.assertEqual((set(fraction[kind == 0]), set(fraction[kind == 2])), ({0}, {1}))
+            self.assertAlmostEqual(cell_areas(mesh) @ fraction, AREA, delta=1e-6)
+
+    def test_statistics_agree_with_the_summary_and_the_parameters_repeat_the_run(self) -> None:
+        self.execute(self.command("Time stepping/End time=0.25"))
+        summary = json.loads((self.output / "summary.json").read_text())
+        text = (self.output / "statistics").read_text()
+        names = [line.split(": ", 1)[1] for line in text.splitlines() if line.startswith("#")]
+        last = dict(zip(names, numpy.loadtxt(self.output / "statistics")[-1]))
+        self.assertEqual((last["Time"], last["Area"]), (0.25, summary["area"]))
+        self.assertAlmostEqual(summary["area"], AREA, delta=1e-6)
+
+        self.execute([str(PROGRAM), "output/parameters.prm", "--set", "Output directory=again"])
+        again = json.loads((self.folder / "again" / "summary.json").read_text())
+        self.assertEqual(again["steps"], summary["steps"])
+        self.assertAlmostEqual(again["energy"], summary["energy"], delta=1e-13)
+
+    def test_a_study_finds_the_order_of_the_elements(self) -> None:
+        said = self.execute(self.command("Convergence study/Refinements=1", "Time stepping/End time=0.125",
+                                         "Exact solution/Function expression=sin(3*x - 0.6*t) * cos(2*y - 0.2*t)"))
+        with open(self.output / "convergence.csv", newline="") as file:
+            order = float(list(csv.DictReader(file))[-1]["l2_order"])
+        self.assertAlmostEqual(order, 3, delta=0.4)
+        self.assertIn(f"{order:.2f}", said)
+        self.assertIn(f"{order:.2f}", (self.output / "convergence.tex").read_text())
+
+    def test_progress_is_a_bar_only_on_a_terminal(self) -> None:
+        for ranks in (1, 2):
+            piped = self.execute(self.command(ranks=ranks))
+            self.assertEqual(piped.count("100%"), 1)
+            self.assertNotIn("\r", piped)
+
+        ours, theirs = pty.openpty()
+        with subprocess.Popen(self.command(), cwd=self.folder, stdout=theirs, env={**os.environ, "TERM": "xterm"}):
+            os.close(theirs)
+            shown = b""
+            with open(ours, "rb", buffering=0) as terminal:
+                try:
+                    while chunk := terminal.read(4096):
+                        shown += chunk
+                except OSError:  # Linux's way of saying that the program has ended.
+                    pass
+        self.assertRegex(shown, rb"\r\[[# ]{20}\] +\d+%")
+        self.assertIn(b"Seconds", shown)
+
+
+if __name__ == "__main__":
+    unittest.main()
