@@ -53,6 +53,12 @@ foreach(module IN LISTS MARSCUT_MODULES)
   endif()
 endforeach()
 
+add_test(NAME missing_dependencies
+         COMMAND ${CMAKE_COMMAND} -S ${PROJECT_SOURCE_DIR} -B missing_dependencies -G ${CMAKE_GENERATOR}
+                 -DCMAKE_DISABLE_FIND_PACKAGE_deal.II=ON -DCMAKE_DISABLE_FIND_PACKAGE_GTest=ON)
+set_tests_properties(missing_dependencies PROPERTIES
+                     PASS_REGULAR_EXPRESSION "marscut needs:.*libdeal.ii-dev.*libgtest-dev")
+
 if(MARSCUT_BUILD_APPLICATIONS)
   file(GLOB scripts CONFIGURE_DEPENDS applications/test_*.py)
   foreach(script IN LISTS scripts)
