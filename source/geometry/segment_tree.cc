@@ -49,8 +49,11 @@ namespace marscut::internal
       }
 
     const auto &c = spline.segment(begin).coefficients;
-    const auto  p = spline.segment(begin).control_points();
-    Node        leaf{{}, {}, loop, begin, end, {}, 0};
+    auto        p = spline.segment(begin).control_points();
+    p[3]          = spline.get_markers()[end < spline.n_segments() ? end : 0];
+
+
+    Node leaf{{}, {}, loop, begin, end, {}, 0};
     for (unsigned int d = 0; d < 2; ++d)
       {
         const double low      = std::min({p[0][d], p[1][d], p[2][d], p[3][d]});

@@ -73,6 +73,12 @@ namespace marscut::internal
     private:
       static constexpr unsigned int max_depth = 48;
 
+      /**
+       * Two segments that this many comparisons cannot tell apart run within
+       * about 1e-7 of their length of each other, and count as touching.
+       */
+      static constexpr unsigned int max_comparisons = 20000;
+
       bool
       within(const Node &node)
       {
@@ -128,8 +134,9 @@ namespace marscut::internal
       void
       focus(const Node &a, const Node &b)
       {
-        pair   = {{a.loop, b.loop}};
-        origin = loops[a.loop].get_markers()[a.begin];
+        n_comparisons = 0;
+        pair          = {{a.loop, b.loop}};
+        origin        = loops[a.loop].get_markers()[a.begin];
         tolerance =
           std::numeric_limits<double>::epsilon() * std::max({-a.lower[0],
                                                              -a.lower[1],
@@ -196,7 +203,7 @@ namespace marscut::internal
         if (hulls_are_apart(hull_a, hull_b, tolerance) ||
             hulls_are_apart(hull_b, hull_a, tolerance))
           return false;
-        if (depth >= 2 * max_depth)
+        if (depth >= 2 * max_depth || ++n_comparisons > max_comparisons)
           return found_at(a);
         return meet(b, a.restricted(0, 0.5), depth + 1) ||
                meet(b, a.restricted(0.5, 1), depth + 1);
@@ -207,7 +214,8 @@ namespace marscut::internal
       std::array<unsigned int, 2> pair{};
       Point                       origin;
       Point                       place;
-      double                      tolerance = 0;
+      double                      tolerance     = 0;
+      unsigned int                n_comparisons = 0;
     };
   } // namespace
 
