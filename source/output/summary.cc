@@ -46,8 +46,8 @@ namespace marscut
     class SummaryReader
     {
     public:
-      explicit SummaryReader(Tree tree)
-        : rest(std::move(tree))
+      explicit SummaryReader(const Tree &tree)
+        : rest(tree)
       {}
 
       Tree
@@ -108,9 +108,10 @@ namespace marscut
       summary.most_unknowns =
         json.take("most_unknowns").get_value<std::uint64_t>();
 
-      Summary::Measures &measures = summary.stored_measures.emplace();
-      measures.area               = json.number("area");
-      measures.perimeter          = json.number("perimeter");
+      Summary::Measures &measures =
+        summary.stored_measures.emplace(Summary::Measures());
+      measures.area      = json.number("area");
+      measures.perimeter = json.number("perimeter");
       json.fill("centroid", measures.centroid);
       json.fill("extent", measures.extent);
       json.fill("second_moments", measures.second_moments);
