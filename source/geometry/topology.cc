@@ -21,6 +21,19 @@ namespace marscut::internal
 
 
 
+    /** A bound on the extent of @p cubic. */
+    double
+    size_of(const Cubic &cubic)
+    {
+      double sum = 0;
+      for (unsigned int power = 1; power < 4; ++power)
+        sum += std::abs(cubic.coefficients[power][0]) +
+               std::abs(cubic.coefficients[power][1]);
+      return sum;
+    }
+
+
+
     /** Whether two hulls are apart across or along the first one's chord. */
     bool
     hulls_are_apart(const std::array<Point, 4> &a,
@@ -111,7 +124,7 @@ namespace marscut::internal
               return folded(local_segment(a), local_segment(b), 0);
             if (precedes(b, a))
               return folded(local_segment(b), local_segment(a), 0);
-            return meet(local_segment(a), local_segment(b), 0);
+            return meet(local_segment(a), local_segment(b));
           }
 
         if (b.is_leaf() ||
@@ -189,24 +202,29 @@ namespace marscut::internal
         if (depth == max_depth)
           return found_at(b);
         const Cubic near_a = a.restricted(0.5, 1);
-        return meet(a.restricted(0, 0.5), b, depth) ||
-               meet(near_a, b.restricted(0.5, 1), depth) ||
+        return meet(a.restricted(0, 0.5), b) ||
+               meet(near_a, b.restricted(0.5, 1)) ||
                folded(near_a, b.restricted(0, 0.5), depth + 1);
       }
 
-      /** Whether two curves meet. They are halved in turn. */
+      /** Whether two curves meet. */
       bool
-      meet(const Cubic &a, const Cubic &b, const unsigned int depth)
+      meet(const Cubic &a, const Cubic &b)
       {
         const auto hull_a = a.control_points();
         const auto hull_b = b.control_points();
         if (hulls_are_apart(hull_a, hull_b, tolerance) ||
             hulls_are_apart(hull_b, hull_a, tolerance))
           return false;
-        if (depth >= 2 * max_depth || ++n_comparisons > max_comparisons)
+
+        // Halve the larger one only, or the smaller multiplies the work.
+        const bool   a_is_larger = size_of(a) >= size_of(b);
+        const Cubic &larger      = a_is_larger ? a : b;
+        const Cubic &smaller     = a_is_larger ? b : a;
+        if (size_of(larger) <= tolerance || ++n_comparisons > max_comparisons)
           return found_at(a);
-        return meet(b, a.restricted(0, 0.5), depth + 1) ||
-               meet(b, a.restricted(0.5, 1), depth + 1);
+        return meet(larger.restricted(0, 0.5), smaller) ||
+               meet(larger.restricted(0.5, 1), smaller);
       }
 
       const std::vector<Spline>  &loops;

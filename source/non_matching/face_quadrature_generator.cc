@@ -41,9 +41,9 @@ namespace marscut::NonMatching
 
   template <int dim>
   void
-  FaceQuadratureGenerator<dim>::generate(
-    const typename dealii::Triangulation<dim>::active_cell_iterator &cell,
-    const unsigned int                                               face_index)
+  FaceQuadratureGenerator<dim>::generate_on_cell(
+    const typename dealii::Triangulation<dim>::cell_iterator &cell,
+    const unsigned int                                        face_index)
   {
     generate(internal::box_of(cell),
              dealii::create_unit_bounding_box<dim>(),

@@ -99,8 +99,7 @@ namespace marscut::NonMatching
       return uncut_outside[fe_index]->reinit(cell);
 
     generator.set_1D_quadrature(n_quadratures_1d > 1 ? fe_index : 0);
-    generator.generate(
-      typename dealii::Triangulation<dim>::active_cell_iterator(cell));
+    generator.generate(cell);
 
     const auto set_up = [&](auto                     &values,
                             const auto               &quadrature,

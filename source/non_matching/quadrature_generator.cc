@@ -40,8 +40,8 @@ namespace marscut::NonMatching
 
   template <int dim>
   void
-  QuadratureGenerator<dim>::generate(
-    const typename dealii::Triangulation<dim>::active_cell_iterator &cell)
+  QuadratureGenerator<dim>::generate_on_cell(
+    const typename dealii::Triangulation<dim>::cell_iterator &cell)
   {
     generate(internal::box_of(cell), dealii::create_unit_bounding_box<dim>());
   }

@@ -42,10 +42,14 @@ namespace marscut::NonMatching
     void
     generate(const dealii::BoundingBox<dim> &box);
 
-    /** Make the rules of @p cell, in the coordinates of the unit cell. */
+    /** Make the rules of the active @p cell, in the coordinates of the unit
+     * cell. */
+    template <typename Accessor>
     void
-    generate(
-      const typename dealii::Triangulation<dim>::active_cell_iterator &cell);
+    generate(const dealii::TriaIterator<Accessor> &cell)
+    {
+      generate_on_cell(cell);
+    }
 
     /** The rule for the part in the domain. */
     const dealii::Quadrature<dim> &
@@ -77,6 +81,12 @@ namespace marscut::NonMatching
     set_1D_quadrature(const unsigned int q_index);
 
   private:
+    /** Not an overload of generate(), because a BoundingBox converts from
+     * anything. */
+    void
+    generate_on_cell(
+      const typename dealii::Triangulation<dim>::cell_iterator &cell);
+
     /** Cut @p box, and map the rules onto @p target. */
     void
     generate(const dealii::BoundingBox<dim> &box,
@@ -121,10 +131,13 @@ namespace marscut::NonMatching
 
     /** Make the rules of a face of @p cell, in the coordinates of the unit
      * cell. */
+    template <typename Accessor>
     void
-    generate(
-      const typename dealii::Triangulation<dim>::active_cell_iterator &cell,
-      const unsigned int face_index);
+    generate(const dealii::TriaIterator<Accessor> &cell,
+             const unsigned int                    face_index)
+    {
+      generate_on_cell(cell, face_index);
+    }
 
     /** The rule for the part in the domain. */
     const dealii::Quadrature<dim - 1> &
@@ -144,6 +157,13 @@ namespace marscut::NonMatching
     set_1D_quadrature(const unsigned int q_index);
 
   private:
+    /** Not an overload of generate(), because a BoundingBox converts from
+     * anything. */
+    void
+    generate_on_cell(
+      const typename dealii::Triangulation<dim>::cell_iterator &cell,
+      const unsigned int                                        face_index);
+
     /** Cut a face of @p box, and map the rules onto that of @p target. */
     void
     generate(const dealii::BoundingBox<dim> &box,
