@@ -7,6 +7,23 @@
 
 namespace marscut::internal
 {
+  namespace
+  {
+    /** The ASCII form of U+FF01 to U+FF5E at @p start, or else zero. */
+    char
+    from_full_width(const std::string &text, const std::size_t start)
+    {
+      if (text[start] != '\xef' || start + 2 >= text.size())
+        return 0;
+      const int offset =
+        64 * (static_cast<unsigned char>(text[start + 1]) - 0xbc) +
+        static_cast<unsigned char>(text[start + 2]) - 0x80;
+      return static_cast<char>(offset > 0 && offset < 0x5f ? ' ' + offset : 0);
+    }
+  } // namespace
+
+
+
   std::string
   to_lower(std::string text)
   {
@@ -90,7 +107,7 @@ namespace marscut::internal
          {"\u22c5", "*"},  {"\u2217", "*"}, {"\u03c0", "pi"}, {"\u2264", "<="},
          {"\u2265", ">="}, {"\u00a0", " "}, {"\u202f", " "},  {"\u2009", " "},
          {"\u2002", " "},  {"\u2003", " "}, {"\u3000", " "},  {"\u200b", ""},
-         {"\ufeff", ""},   {"\uff0d", "-"}}};
+         {"\ufeff", ""},   {"\u2044", "/"}}};
 
     std::string plain;
     plain.reserve(text.size());
@@ -102,7 +119,12 @@ namespace marscut::internal
             std::find_if(signs.begin(), signs.end(), [&](const auto &pair) {
               return text.compare(i, pair.first.size(), pair.first) == 0;
             });
-        if (sign == signs.end())
+        if (const char narrow = from_full_width(text, i); narrow != 0)
+          {
+            plain += narrow;
+            i += 3;
+          }
+        else if (sign == signs.end())
           plain += text[i++];
         else
           {

@@ -139,16 +139,19 @@ namespace marscut
     if (loops.size() < n_loops || parameters.is_at_fault("Mesh") ||
         parameters.is_at_fault("Tracking/Marker spacing"))
       return {};
-    if (!check_size(settings, loops, parameters))
-      {
-        // The usual cause is a shape in other units than the mesh.
-        for (std::size_t i = 0; i < n_loops; ++i)
-          check_fit(loops[i],
-                    "Boundary " + std::to_string(i + 1),
-                    settings.mesh,
-                    parameters);
-        return {};
-      }
+
+    // A shape in other units than the mesh would pass the limit on markers too.
+    bool all_fit = true;
+    for (std::size_t i = 0; i < n_loops; ++i)
+      if (loops[i].length() > 10 * settings.mesh.lower_corner.distance(
+                                     settings.mesh.upper_corner) &&
+          !check_fit(loops[i],
+                     "Boundary " + std::to_string(i + 1),
+                     settings.mesh,
+                     parameters))
+        all_fit = false;
+    if (!all_fit || !check_size(settings, loops, parameters))
+      return {};
 
     loops = make_loops(settings, false, parameters);
     if (loops.size() < n_loops)

@@ -151,17 +151,26 @@ namespace marscut::internal
   std::optional<NoisyOutline::Index>
   NoisyOutline::confirm(const Index c) const
   {
-    // The window leaves out the neighbouring corners and what rounds them.
-    const Index i = index_of(c);
-    const Index first =
-      std::max(index_of(c - 1) + 2, i - reach(i, -1, 4 * arm));
-    const Index last = std::min(index_of(c + 1) - 2, i + reach(i, 1, 4 * arm));
+    // The window leaves out the neighbouring corners, if it can spare them.
+    const Index i      = index_of(c);
+    const auto  extent = [&](const Index direction) {
+      const Index gap = std::abs(index_of(c + direction) - i);
+      return std::min(gap > 6 ? gap - 2 :
+                      gap > 2 ? gap - 1 :
+                                gap,
+                      reach(i, direction, 6 * arm));
+    };
+    const Index first = i - extent(-1), last = i + extent(1);
     if (i - first < 2 || last - i < 2)
       return candidates[c].turn >= corner_angle ? std::optional(i) :
                                                   std::nullopt;
 
-    // Two fits that end at their common apex, against one smooth fit.
-    double least = CurveFit::best(slice(first, last), false).cost();
+    // Two fits that end at their common apex must beat one smooth fit. Doubt
+    // counts for a corner where the turn is sharp, and against it where blunt.
+    const double sharpness = candidates[c].turn / corner_angle - 1.2;
+    double       least     = CurveFit::best(slice(first, last), false).cost() +
+                   std::min(CurveFit::price, 10 * sharpness);
+
     std::optional<Index> found;
     for (Index j = std::max(first + 2, i - 2); j <= std::min(last - 2, i + 2);
          ++j)
@@ -182,11 +191,10 @@ namespace marscut::internal
         const double               cost =
           before.cost() + after.cost() +
           samples[(j + n) % n].weight * (d.norm_square() - along * along);
-        if (cost < least)
+        if (cost < least && angle_between(u, v) >= corner_angle)
           {
             least = cost;
-            found = angle_between(u, v) >= corner_angle ? std::optional(j) :
-                                                          std::nullopt;
+            found = j;
           }
       }
     return found;

@@ -1,6 +1,7 @@
 #include <marscut/base/exceptions.h>
 #include <marscut/input/outline.h>
 
+#include <algorithm>
 #include <numeric>
 
 #include "noisy_outline.h"
@@ -72,6 +73,13 @@ namespace marscut
       throw InputError("Noise of " + to_text(noise) +
                        " hides an outline that is " + to_text(size) +
                        " across. Give it as a length after scaling.");
+
+    // A polygon's vertices are too far apart for the noise to matter.
+    Spline rough = interpolate_outline(distinct, angle);
+    if (const std::vector<double> &sides = rough.get_knot_spacings();
+        rough.get_corners().size() == distinct.size() &&
+        *std::min_element(sides.begin(), sides.end()) > 12 * noise)
+      return rough;
 
     for (Point &point : distinct)
       point = Point((point - points[0]) / noise);

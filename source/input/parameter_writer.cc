@@ -134,7 +134,9 @@ namespace marscut
           case Kind::real:
           case Kind::reals:
           case Kind::integer:
-            for (const std::string &item : internal::split_list(text, ",;"))
+            for (const std::string &item :
+                 internal::split_list(join(internal::list_items(text), ","),
+                                      ",;"))
               parts.push_back(
                 to_exact_text(internal::to_real(item, constants) + 0.));
             return join(parts, ", ");

@@ -128,7 +128,10 @@ namespace marscut
             // R and others give the column of row numbers no heading.
             if (n_headings + 1 == typical.size() &&
                 (!read_number(typical[0]) || counts_rows(0)))
-              columns = {{*x + 1, *y + 1}}, ++n_headings;
+              {
+                columns = {{*x + 1, *y + 1}};
+                ++n_headings;
+              }
             header_text = rows[row].text;
             if (!rows[row].is_comment && header_comes_first(row))
               first_row = row + 1;
@@ -223,26 +226,25 @@ namespace marscut
       }
 
       /** Whether a row above or below the points is itself a damaged point. */
-      static bool
-      is_damaged(const std::string &x, const std::string &y)
+      bool
+      is_damaged(const std::string &x, const std::string &y) const
       {
-        const auto is_meant_as_number = [](const std::string &field) {
-          static const std::set<std::string> missing = {"",
-                                                        "nan",
-                                                        "-nan",
-                                                        "na",
-                                                        "n/a",
-                                                        "#n/a",
-                                                        "inf",
-                                                        "-inf",
-                                                        "null",
-                                                        "none"};
-          return field.find_first_not_of("+-.") ==
-                   field.find_first_of("0123456789") ||
+        const bool under_header       = first_row > 0 && numbers.empty();
+        const auto is_meant_as_number = [&](const std::string &field) {
+          static const std::set<std::string> missing = {
+            "", "nan", "-nan", "na", "n/a", "inf", "-inf", "null", "none"};
+          return under_header ||
+                 field.find_first_of("#0123456789") != std::string::npos ||
                  missing.count(internal::fold(field)) > 0;
         };
+        const auto starts_as_number = [](const std::string &field) {
+          const std::size_t first = field.find_first_not_of("+-.");
+          return first != std::string::npos && internal::is_digit(field[first]);
+        };
         return (read_number(x) && is_meant_as_number(y)) ||
-               (read_number(y) && is_meant_as_number(x));
+               (read_number(y) && is_meant_as_number(x)) ||
+               ((under_header || !numbers.empty()) && starts_as_number(x) &&
+                starts_as_number(y));
       }
 
       static bool

@@ -29,6 +29,19 @@ namespace marscut::internal
       return std::string::npos;
     }
 
+    /** Whether @p row starts with a cell like #N/A, and so is no comment. */
+    bool
+    is_spreadsheet_error(const std::string &row)
+    {
+      const std::size_t end  = row.find_first_of(",;\t");
+      const std::string cell = row.substr(0, end);
+      return end != std::string::npos && cell.size() > 2 && cell[0] == '#' &&
+             (cell == "#N/A" || cell == "#NV" ||
+              (cell.find_first_not_of("#/0?!ABCDEFGHIJKLMNOPQRSTUVWXYZ") ==
+                 std::string::npos &&
+               cell.find_last_of("#?!") == cell.size() - 1));
+    }
+
     /** Whether @p whole is digits in threes between @p mark, as 12,345. */
     bool
     is_grouped(const std::string &whole, const char mark)
@@ -61,8 +74,8 @@ namespace marscut::internal
           throw InputError(name + " passes the limit of " +
                            std::to_string(Limits::points) + " rows.");
 
-        // "#,x,y" is a header whose first column counts the rows.
-        if (const std::size_t start = text.find_first_not_of("#%!/"); start > 0)
+        if (const std::size_t start = text.find_first_not_of("#%!/");
+            start > 0 && !is_spreadsheet_error(text))
           rows.push_back(
             {number, text.substr(std::min(start, text.size())), true});
         else if (text[0] == '(' || text[0] == '[')

@@ -76,7 +76,7 @@ namespace marscut
         "Tracking/Least fraction",
         "0.01",
         "A marker is removed if it comes closer to its neighbour than this fraction of the marker spacing.",
-        {0, 0.4, true});
+        {0, 0.5, true});
       prm.declare_bool(
         "Tracking/Adjust markers",
         "true",

@@ -21,20 +21,6 @@ namespace marscut::internal
              text.find_first_not_of(name_characters) == std::string::npos;
     }
 
-    /** The items of "a, b", "(a, b)" or "[a, b]". */
-    std::vector<std::string>
-    list_items(const std::string &text)
-    {
-      std::vector<std::string> items = split_list(text, ",");
-      if (text.size() > 2 &&
-          ((text.front() == '[' && text.back() == ']') ||
-           (text.front() == '(' && text.back() == ')' && items.size() == 1)))
-        if (auto inner = split_list(text.substr(1, text.size() - 2), ",");
-            inner.size() > 1)
-          return inner;
-      return items;
-    }
-
     /** Whether @p text, as "0,5" or "1,5, 2,5", may hold decimal commas. */
     bool
     may_hold_decimal_comma(const std::string &text)
@@ -89,6 +75,21 @@ namespace marscut::internal
         }
     }
   } // namespace
+
+
+
+  std::vector<std::string>
+  list_items(const std::string &text)
+  {
+    std::vector<std::string> items = split_list(text, ",");
+    if (text.size() > 2 &&
+        ((text.front() == '[' && text.back() == ']') ||
+         (text.front() == '(' && text.back() == ')' && items.size() == 1)))
+      if (auto inner = split_list(text.substr(1, text.size() - 2), ",");
+          inner.size() > 1)
+        return inner;
+    return items;
+  }
 
 
 

@@ -6,6 +6,10 @@
 /** The meaning of a parameter's text. Mistakes are thrown as InputError. */
 namespace marscut::internal
 {
+  /** The items of "a, b", "(a, b)" or "[a, b]". */
+  std::vector<std::string>
+  list_items(const std::string &text);
+
   double
   to_real(const std::string &text,
           const Constants   &constants,

@@ -255,6 +255,11 @@ TEST(Formula, RemovableSingularitiesGiveTheirLimits)
         EXPECT_NEAR(f.laplacian(p) / (k * k), -2, 1e-13);
       }
 
+  for (const double near : {1e-100, 1e-17, 1e-8})
+    EXPECT_NEAR(Formula("cos(sqrt(x^2+y^2))").laplacian(Place(near, -2 * near)),
+                -2,
+                1e-14);
+
   const Place origin;
   EXPECT_NEAR(Formula("sin(sqrt(x^2+y^2))/sqrt(x^2+y^2)").laplacian(origin),
               -2. / 3,

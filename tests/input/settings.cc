@@ -1,0 +1,153 @@
+#include <marscut/input/settings.h>
+
+#include "helpers.h"
+
+namespace input_tests
+{
+  namespace
+  {
+    constexpr double pi = dealii::numbers::PI;
+
+    /** Settings from lines "A/B=c". */
+    struct Problem
+    {
+      explicit Problem(const std::string &lines,
+                       const unsigned int refinement = 0)
+      {
+        marscut::Settings::declare(parameters);
+        parameters.read("", dealii::Utilities::split_string_list(lines, '\n'));
+        settings.parse(parameters, refinement);
+        boundary = make_boundary(settings, parameters);
+        mistakes = error_of([&] { parameters.throw_if_mistakes(); });
+      }
+
+      marscut::Parameters              parameters;
+      marscut::Settings                settings;
+      std::optional<marscut::Boundary> boundary;
+      std::string                      mistakes;
+    };
+  } // namespace
+
+
+
+  TEST(Settings, DefaultsDescribeADisk)
+  {
+    const Problem problem("");
+    ASSERT_EQ(problem.mistakes, "");
+    const marscut::Settings &settings = problem.settings;
+    EXPECT_EQ(settings.mesh.n_cells[1], 32U);
+    EXPECT_EQ(settings.time_stepping.time_step, 1. / 32);
+    EXPECT_EQ(settings.time_stepping.order, 4U);
+    EXPECT_EQ(settings.tracking.marker_spacing, 1. / 64);
+    EXPECT_EQ(settings.exact_solution, nullptr);
+    EXPECT_EQ(problem.boundary->n_markers(), 101U);
+    EXPECT_NEAR(make_reference_boundary(settings).area(), pi / 16, 1e-13);
+  }
+
+  TEST(Settings, TheUpperCornerIsRaisedToWholeCells)
+  {
+    const Problem problem(
+      "Mesh/Lower corner=-0.2, -0.1\nMesh/Upper corner=1.1, 0.95\nMesh/Cell size=0.1");
+    EXPECT_EQ(problem.settings.mesh.n_cells[0], 13U);
+    EXPECT_EQ(problem.settings.mesh.n_cells[1], 11U);
+    EXPECT_NEAR(problem.settings.mesh.upper_corner[1], 1, 1e-15);
+
+    const Problem far(
+      "Mesh/Lower corner=1e6+0.1, 0\nMesh/Upper corner=1e6+0.4, 1\nMesh/Cell size=0.01");
+    EXPECT_EQ(far.settings.mesh.n_cells[0], 30U);
+  }
+
+  TEST(Settings, StudiesHalveTheCellsOrTheStep)
+  {
+    const std::string study =
+      "Convergence study/Refinements=2\nTime stepping/Time step=h^2\n"
+      "Boundary 1/Markers=20\nFinite element/Degree=2";
+    const Problem both(study, 2);
+    EXPECT_EQ(both.settings.mesh.n_cells[0], 128U);
+    EXPECT_EQ(both.settings.time_stepping.time_step, 1. / 128 / 128);
+    EXPECT_EQ(both.settings.time_stepping.order, 2U);
+    EXPECT_EQ(both.settings.tracking.marker_spacing, 1. / 256);
+    EXPECT_EQ(both.boundary->n_markers(), 80U);
+
+    const Problem time(study + "\nConvergence study/Refine=time", 2);
+    EXPECT_EQ(time.settings.mesh.n_cells[0], 32U);
+    EXPECT_EQ(time.settings.time_stepping.time_step, 1. / 32 / 32 / 4);
+    EXPECT_EQ(time.boundary->n_markers(), 20U);
+  }
+
+  TEST(Settings, EveryShapeHasItsArea)
+  {
+    const Folder      folder;
+    const std::string file =
+      folder.write("pixels.csv", "x,y\n0,0\n10,0\n10,5\n0,5\n");
+    const Problem problem(
+      "Boundary 1/Shape=polygon\nBoundary 1/Vertices=0.1,0.1; 0.1,0.9; 0.9,0.9; 0.9,0.1; 0.1,0.1\n"
+      "Boundary 2/Shape=ellipse\nBoundary 2/Semi-axes=0.3, 0.2\n"
+      "Boundary 3/Shape=curve\nBoundary 3/Curve=0.5+0.1*cos(2*pi*s); 0.5-0.1*sin(2*pi*s)\n"
+      "Boundary 3/Condition=robin\nBoundary 3/Value=nx + 2*ny\n"
+      "Boundary 4/Shape=file\nBoundary 4/Scale=0.01, -0.02\nBoundary 4/Offset=0.15, 0.25\n"
+      "Boundary 4/File=" +
+      file);
+    ASSERT_EQ(problem.mistakes, "");
+    EXPECT_NEAR(make_reference_boundary(problem.settings).area(),
+                0.64 - 0.06 * pi + 0.01 * pi - 0.01,
+                1e-11);
+    EXPECT_NEAR(problem.boundary->loop(3).bounding_box().lower_bound(1),
+                0.15,
+                1e-15);
+
+    const marscut::BoundarySettings &third = problem.settings.boundaries[2];
+    const double                     zero = 0, nx = 3, ny = 5;
+    double                           value = 0;
+    third.value->evaluate({1, &zero, &zero, 0, &nx, &ny}, &value);
+    EXPECT_EQ(value, 13);
+    EXPECT_EQ(third.condition, marscut::BoundarySettings::Condition::robin);
+  }
+
+  TEST(Settings, BadProblemsAndLimitsGiveOneMessage)
+  {
+    for (
+      const auto &[lines, message] : Cases{
+        {"Mesh/Cell size=1e-9", "Mesh/Cell size: It gives 1e+09 cells"},
+        {"Mesh/Cell size=1e-300", "limit"},
+        {"Mesh/Cell size=1e-4", "The domain covers"},
+        {"Convergence study/Refinements=9", "finest run"},
+        {"Time stepping/Time step=1e-9", "1e+09 steps"},
+        {"Time stepping/Time step=h-1", "above 0"},
+        {"Time stepping/Time step=", "is needed"},
+        {"Tracking/Marker spacing=1e-12", "markers; the limit"},
+        {"Boundary 1/Markers=1e9", "from 3 to"},
+        {"Output/Snapshots=1e9", "from 0 to"},
+        {"Output/Probes=0.5, 0.5; 2, 0", "(2, 0) lies outside"},
+        {"Mesh/Upper corner=-1, 1", "Lower corner"},
+        {"Boundary 1/Center=0.745, 0.5",
+         "Mesh/Upper corner: Boundary 1 reaches"},
+        {"Boundary 1/Center=0.5, 0.2", "Mesh/Lower corner: Boundary 1 reaches"},
+        {"Boundary 1/Radius=1e5", "Boundary 1 reaches"},
+        {"Boundary 2/Center=0.6, 0.5", "must stay apart"},
+        {"Boundary 1/Shape=polygon\nBoundary 1/Vertices=.1,.1; .9,.9; .9,.1; .1,.8",
+         "Boundary 1/Vertices"},
+        {"Boundary 1/Shape=polygon", "three different points"},
+        {"Boundary 1/Shape=ellipse", "Semi-axes: Shape = ellipse needs"},
+        {"Boundary 1/Shape=file", "needs the name"},
+        {"Boundary 1/Shape=curve\nBoundary 1/Curve=s", "two formulas"},
+        {"Boundary 1/Shape=curve\nBoundary 1/Curve=cos(s); sin(s)",
+         "not closed"},
+        {"Boundary 1/Vertices=.1,.1; .9,.9; .9,.1", "Set Shape = polygon"},
+        {"Boundary 1/Offset=0.1, 0", "no effect"}})
+      {
+        const Problem problem(lines);
+        EXPECT_TRUE(says(problem.mistakes, message));
+        EXPECT_EQ(problem.mistakes.find('\n'), std::string::npos)
+          << problem.mistakes;
+      }
+  }
+
+  TEST(Settings, LeftoversOfAnotherShapeAndRoomyBoxesAreFine)
+  {
+    EXPECT_EQ(
+      Problem("Boundary 1/Radius=0.2\nBoundary 1/Semi-axes=0.1, 0.2").mistakes,
+      "");
+    EXPECT_EQ(Problem("Mesh/Upper corner=30000, 30000").mistakes, "");
+  }
+} // namespace input_tests
