@@ -1,0 +1,62 @@
+#ifndef marscut_base_batch_function_h
+#define marscut_base_batch_function_h
+
+#include <deal.II/base/function.h>
+
+#include <marscut/base/formula.h>
+
+#include <memory>
+#include <string>
+
+namespace marscut
+{
+  /**
+   * Named data of a problem, evaluated at many points at once from any thread.
+   * A Formula takes its vectorised path. Any other dealii::Function is called
+   * point by point, by one thread at a time, after its time has been set.
+   */
+  class BatchFunction
+  {
+  public:
+    /** No function. */
+    BatchFunction() = default;
+
+    /** Wrap @p function, which may be null. Errors call it by its @p name. */
+    BatchFunction(std::shared_ptr<dealii::Function<2>> function,
+                  std::string                          name);
+
+    /** Whether there is a function. */
+    explicit operator bool() const;
+
+    /** The number of components; zero without a function. */
+    unsigned int
+    n_components() const;
+
+    /** The name used in errors. */
+    const std::string &
+    get_name() const;
+
+    /** The function if it is a Formula, else null. */
+    const Formula *
+    get_formula() const;
+
+    /**
+     * Set `values[c * n + q]` to component c at point q of n and, unless
+     * @p gradients is null, `gradients[(2 * c + d) * n + q]` to its derivative
+     * in direction d.
+     *
+     * @throws RunError, with the place, if a result is not finite.
+     */
+    void
+    evaluate(const FormulaArguments &at,
+             double                 *values,
+             double                 *gradients = nullptr) const;
+
+  private:
+    std::shared_ptr<dealii::Function<2>> function;
+    const Formula                       *formula = nullptr;
+    std::string                          name;
+  };
+} // namespace marscut
+
+#endif

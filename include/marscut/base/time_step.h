@@ -1,0 +1,39 @@
+#ifndef marscut_base_time_step_h
+#define marscut_base_time_step_h
+
+#include <vector>
+
+namespace marscut
+{
+  /**
+   * One step of the semi-implicit backward difference formula SBDF-k, for any
+   * sequence of step lengths. With $\tau = t_n - t_{n-1}$,
+   * @f[
+   *   \tau u'(t_n) \approx \sum_{i=0}^k a_i u(t_{n-i}), \qquad
+   *   u(t_n) \approx \sum_{i=1}^k b_i u(t_{n-i}),
+   * @f]
+   * exactly for polynomials of degree $k$ and $k-1$.
+   */
+  struct TimeStep
+  {
+    /** The step to @p new_time from the @p past_times, the newest first. */
+    TimeStep(const double new_time, const std::vector<double> &past_times);
+
+    /** The time $t_n$ that the step reaches. */
+    double time;
+
+    /** The length $\tau$. */
+    double size;
+
+    /** The order $k$. */
+    unsigned int order;
+
+    /** The coefficients $a_0, \dots, a_k$. */
+    std::vector<double> a;
+
+    /** The coefficients $b_0 = 0, b_1, \dots, b_k$. */
+    std::vector<double> b;
+  };
+} // namespace marscut
+
+#endif
