@@ -1,0 +1,114 @@
+#ifndef marscut_lac_linear_system_h
+#define marscut_lac_linear_system_h
+
+#include <deal.II/lac/full_matrix.h>
+
+#include <marscut/lac/dof_layout.h>
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#ifndef DOXYGEN
+DEAL_II_NAMESPACE_OPEN
+namespace TrilinosWrappers
+{
+  class SparseMatrix;
+}
+DEAL_II_NAMESPACE_CLOSE
+#endif
+
+namespace marscut
+{
+  /** The matrix of a cell or a face. Those that are alike share one. */
+  using LocalMatrix = std::shared_ptr<const dealii::FullMatrix<double>>;
+
+  /** The sparse direct solvers. */
+  enum class SolverMethod
+  {
+    /** The faster of KLU and MUMPS for the size and the number of ranks. */
+    automatic,
+    /** Trilinos' KLU, which factorises on one rank. */
+    klu,
+    /** MUMPS through Trilinos, on all ranks. */
+    mumps,
+    /** CHOLMOD: one rank, and symmetric positive definite matrices. */
+    cholmod
+  };
+
+  /** The method with the given @p name: auto, klu, mumps or cholmod. */
+  SolverMethod
+  to_solver_method(const std::string &name);
+
+  /** Whether this build has CHOLMOD. */
+  bool
+  has_cholmod();
+
+
+
+  /**
+   * A distributed system $Ax = b$ whose matrix is a sum of local matrices,
+   * factorised once and solved for any number of right-hand sides.
+   *
+   * Fixed unknowns, and those that belong to a single uncut cell, are
+   * eliminated first. The rest go to a Trilinos matrix, whose arrays are
+   * filled in place, and to a sparse direct solver.
+   */
+  class LinearSystem
+  {
+  public:
+    /** An empty system. The @p layout must outlive it. */
+    explicit LinearSystem(const DoFLayout   &layout,
+                          const SolverMethod method = SolverMethod::automatic);
+
+    /** Free the factorisation. Collective. */
+    ~LinearSystem();
+
+    /**
+     * Add @p matrix to the rows and columns with the local indices @p dofs.
+     * Set @p condense if its block for the unknowns that no other local matrix
+     * touches is well conditioned, as that of an uncut cell is.
+     */
+    void
+    add(LocalMatrix                                  matrix,
+        const dealii::ArrayView<const unsigned int> &dofs,
+        const bool                                   condense = false);
+
+    /**
+     * Declare the unknown with local index @p dof as given. It is enough that
+     * one of the ranks that share it does so.
+     */
+    void
+    fix(const unsigned int dof);
+
+    /**
+     * Factorise. Collective.
+     *
+     * @throws RunError if the matrix is singular.
+     */
+    void
+    factorize();
+
+    /**
+     * Solve. Collective. The ghost rows of @p right_hand_sides are added to
+     * their owners' rows. On entry, the owned rows of @p solutions hold the
+     * values of fixed unknowns; on return, all local rows are set.
+     */
+    void
+    solve(Columns right_hand_sides, Columns &solutions) const;
+
+    /** Solve a system without fixed unknowns, or with zero for them. */
+    Columns
+    solve(Columns right_hand_sides) const;
+
+    /** Copy the whole matrix, with nothing eliminated. Collective. */
+    void
+    copy_to(dealii::TrilinosWrappers::SparseMatrix &matrix) const;
+
+  private:
+    struct Implementation;
+    std::unique_ptr<Implementation> implementation;
+  };
+} // namespace marscut
+
+#endif

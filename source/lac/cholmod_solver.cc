@@ -1,0 +1,123 @@
+#include <marscut/base/exceptions.h>
+#include <marscut/base/phase_timer.h>
+
+#include "direct_solver.h"
+
+#ifdef MARSCUT_WITH_CHOLMOD
+#  include <Epetra_CrsMatrix.h>
+#  include <cholmod.h>
+#endif
+
+namespace marscut
+{
+#ifdef MARSCUT_WITH_CHOLMOD
+  namespace
+  {
+    class CholmodSolver : public internal::DirectSolver
+    {
+    public:
+      CholmodSolver()
+      {
+        cholmod_start(&common);
+        common.print              = 0;
+        common.nmethods           = 1;
+        common.method[0].ordering = CHOLMOD_GIVEN;
+        // The form L D L^T would accept an indefinite matrix, without pivoting.
+        common.final_ll = 1;
+        if (std::getenv("SUPER"))
+          common.supernodal = std::atoi(std::getenv("SUPER"));
+      }
+
+      ~CholmodSolver() override
+      {
+        cholmod_free_factor(&factor, &common);
+        cholmod_finish(&common);
+      }
+
+      void
+      factorize(const internal::RowAssembler &rows)
+      {
+        const auto              matrix = make_matrix(rows);
+        const PhaseTimer::Scope scope("solver");
+
+        cholmod_sparse view{};
+        view.nrow = view.ncol = matrix->NumMyRows();
+        view.nzmax            = rows.n_entries();
+        view.p                = matrix->ExpertExtractIndexOffset().Values();
+        view.i                = matrix->ExpertExtractIndices().Values();
+        view.x                = matrix->ExpertExtractValues();
+        view.stype            = 1;
+        view.itype            = CHOLMOD_INT;
+        view.xtype            = CHOLMOD_REAL;
+        view.dtype            = CHOLMOD_DOUBLE;
+        view.sorted = view.packed = 1;
+
+        std::vector<int> order = rows.elimination_order();
+        factor = cholmod_analyze_p(&view, order.data(), nullptr, 0, &common);
+        if (factor != nullptr)
+          cholmod_factorize(&view, factor, &common);
+        if (common.status == CHOLMOD_NOT_POSDEF)
+          throw RunError(
+            "The matrix is not positive definite, which CHOLMOD needs. Set Solver/Method to auto.");
+        check();
+      }
+
+      void
+      solve(Columns &vectors) override
+      {
+        const PhaseTimer::Scope scope("solver");
+
+        cholmod_dense view{};
+        view.nrow = view.d = vectors.n_rows();
+        view.ncol          = vectors.n_columns();
+        view.nzmax         = view.nrow * view.ncol;
+        view.x             = vectors[0];
+        view.xtype         = CHOLMOD_REAL;
+        view.dtype         = CHOLMOD_DOUBLE;
+
+        cholmod_dense *result =
+          cholmod_solve(CHOLMOD_A, factor, &view, &common);
+        check();
+        std::copy_n(static_cast<double *>(result->x), view.nzmax, vectors[0]);
+        cholmod_free_dense(&result, &common);
+      }
+
+    private:
+      void
+      check() const
+      {
+        if (common.status < CHOLMOD_OK)
+          throw RunError(
+            "CHOLMOD ran out of memory. Raise Mesh/Cell size, or use MUMPS on several ranks.");
+      }
+
+      cholmod_common  common{};
+      cholmod_factor *factor = nullptr;
+    };
+  } // namespace
+#endif
+
+  bool
+  has_cholmod()
+  {
+#ifdef MARSCUT_WITH_CHOLMOD
+    return true;
+#else
+    return false;
+#endif
+  }
+
+  std::unique_ptr<internal::DirectSolver>
+  internal::factorize_with_cholmod(const RowAssembler &rows)
+  {
+    if (rows.get_layout().get_communicator().n_ranks() > 1)
+      throw InputError("Solver/Method: cholmod runs on one rank only.");
+#ifdef MARSCUT_WITH_CHOLMOD
+    auto solver = std::make_unique<CholmodSolver>();
+    solver->factorize(rows);
+    return solver;
+#else
+    throw InputError("Solver/Method: this build has no CHOLMOD.");
+#endif
+  }
+} // namespace marscut

@@ -1,0 +1,22 @@
+#ifndef marscut_lac_element_h
+#define marscut_lac_element_h
+
+#include <deal.II/lac/full_matrix.h>
+
+#include <vector>
+
+namespace marscut::internal
+{
+  /**
+   * Some rows and columns of a local matrix, and where they go.
+   */
+  struct Element
+  {
+    const dealii::FullMatrix<double> *matrix;
+
+    /** Pairs of an index in the system and a row of the local matrix. */
+    std::vector<std::pair<unsigned int, unsigned int>> entries;
+  };
+} // namespace marscut::internal
+
+#endif

@@ -1,0 +1,163 @@
+#include <marscut/base/exceptions.h>
+#include <marscut/base/phase_timer.h>
+
+#include <Amesos.h>
+#include <Amesos_BaseSolver.h>
+#include <Amesos_Mumps.h>
+#include <Epetra_CrsMatrix.h>
+#include <Epetra_LinearProblem.h>
+#include <Epetra_Map.h>
+#include <Epetra_MpiComm.h>
+#include <Epetra_MultiVector.h>
+#include <Epetra_SerialComm.h>
+
+#include <mutex>
+
+#include "direct_solver.h"
+
+namespace marscut::internal
+{
+  namespace
+  {
+    class TrilinosSolver : public DirectSolver
+    {
+    public:
+      TrilinosSolver(const RowAssembler &rows, const bool use_mumps)
+        : communicator(rows.get_layout().get_communicator())
+        , use_mumps(use_mumps)
+        , matrix(make_matrix(rows))
+      {
+        const PhaseTimer::Scope scope("solver");
+        const auto              lock = lock_mumps();
+        problem.SetOperator(matrix.get());
+        solver.reset(
+          Amesos().Create(use_mumps ? "Amesos_Mumps" : "Amesos_Klu", problem));
+        if (!solver)
+          throw InputError("Solver/Method: this Trilinos has no " +
+                           std::string(use_mumps ? "MUMPS." : "KLU."));
+
+        Teuchos::ParameterList parameters;
+        parameters.set("MaxProcs", -3);
+        if (use_mumps && communicator.n_ranks() == 1 && !std::getenv("NOORD"))
+          {
+            order = rows.elimination_order();
+            std::vector<int> position(order.size());
+            for (unsigned int i = 0; i < order.size(); ++i)
+              position[order[i]] = i + 1;
+            order = position;
+            static_cast<Amesos_Mumps &>(*solver).SetOrdering(order.data());
+            parameters.sublist("mumps").set("ICNTL(7)", 1);
+          }
+        parameters.sublist("mumps").set("ICNTL(14)", 100);
+        solver->SetParameters(parameters);
+        check(solver->SymbolicFactorization());
+        check(solver->NumericFactorization());
+      }
+
+      ~TrilinosSolver() override
+      {
+        const PhaseTimer::Scope scope("solver");
+        const auto              lock = lock_mumps();
+        solver.reset();
+      }
+
+      void
+      solve(Columns &vectors) override
+      {
+        const PhaseTimer::Scope scope("solver");
+        const auto              lock = lock_mumps();
+        Epetra_MultiVector      x(View,
+                             matrix->RowMap(),
+                             vectors[0],
+                             vectors.n_rows(),
+                             vectors.n_columns());
+        Epetra_MultiVector      b(Copy,
+                             matrix->RowMap(),
+                             vectors[0],
+                             vectors.n_rows(),
+                             vectors.n_columns());
+        problem.SetLHS(&x);
+        problem.SetRHS(&b);
+        check(solver->Solve());
+      }
+
+    private:
+      // MUMPS has global state.
+      std::unique_lock<std::mutex>
+      lock_mumps() const
+      {
+        static std::mutex mutex;
+        return use_mumps ? std::unique_lock(mutex) :
+                           std::unique_lock<std::mutex>();
+      }
+
+      void
+      check(const int status) const
+      {
+        if (communicator.any(status != 0))
+          throw RunError(
+            std::string(use_mumps ? "MUMPS" : "KLU") +
+            " failed: the matrix is singular, or memory ran out. A part of the domain may be too thin for Mesh/Cell size.");
+      }
+
+      Communicator                       communicator;
+      bool                               use_mumps;
+      std::unique_ptr<Epetra_CrsMatrix>  matrix;
+      std::vector<int>                   order;
+      Epetra_LinearProblem               problem;
+      std::unique_ptr<Amesos_BaseSolver> solver;
+    };
+  } // namespace
+
+  std::unique_ptr<Epetra_CrsMatrix>
+  make_matrix(const RowAssembler &rows)
+  {
+    const DoFLayout &layout  = rows.get_layout();
+    const int        n_owned = layout.n_owned();
+    const int        n_local = layout.n_local();
+
+    std::unique_ptr<Epetra_Comm> ranks;
+    if (layout.get_communicator().n_ranks() == 1)
+      ranks = std::make_unique<Epetra_SerialComm>();
+    else
+      ranks = std::make_unique<Epetra_MpiComm>(layout.get_communicator().get());
+
+    const Epetra_Map row_map(static_cast<int>(layout.n_global()),
+                             n_owned,
+                             0,
+                             *ranks);
+    std::vector<int> columns(n_local);
+    for (int i = 0; i < n_local; ++i)
+      columns[i] = layout.to_global(i);
+    const Epetra_Map column_map =
+      ranks->NumProc() == 1 ?
+        row_map :
+        Epetra_Map(-1, n_local, columns.data(), 0, *ranks);
+
+    auto matrix =
+      std::make_unique<Epetra_CrsMatrix>(Copy, row_map, column_map, 0);
+    matrix->ExpertExtractIndexOffset().Size(n_owned + 1);
+    matrix->ExpertExtractIndices().Size(rows.n_entries());
+    double *&values = matrix->ExpertExtractValues();
+    delete[] values;
+    values = new double[rows.n_entries()];
+    rows.fill(matrix->ExpertExtractIndexOffset().Values(),
+              matrix->ExpertExtractIndices().Values(),
+              values);
+    const int status = matrix->ExpertStaticFillComplete(row_map, row_map);
+    AssertThrow(status == 0, dealii::ExcInternalError());
+    return matrix;
+  }
+
+  std::unique_ptr<DirectSolver>
+  factorize_with_trilinos(const RowAssembler &rows, const SolverMethod method)
+  {
+    const DoFLayout &layout = rows.get_layout();
+    const bool       mumps_is_faster =
+      layout.get_communicator().n_ranks() > 1 || layout.n_global() > 8000;
+    return std::make_unique<TrilinosSolver>(rows,
+                                            method == SolverMethod::automatic ?
+                                              mumps_is_faster :
+                                              method == SolverMethod::mumps);
+  }
+} // namespace marscut::internal
