@@ -1,0 +1,127 @@
+#ifndef marscut_space_active_space_h
+#define marscut_space_active_space_h
+
+#include <deal.II/base/index_set.h>
+
+#include <marscut/lac/linear_system.h>
+#include <marscut/space/cell_field.h>
+
+#include <memory>
+
+namespace marscut
+{
+  /**
+   * The continuous finite element space on the active cells of a TimeLevel:
+   * dealii::FE_Q there and dealii::FE_Nothing elsewhere, in an
+   * hp::FECollection. The level must be the last one that was made on the mesh.
+   *
+   * Unknowns have the local indices of a DoFLayout. Those of a cell are ordered
+   * by component, and then as in TensorBasis.
+   */
+  class ActiveSpace
+  {
+  public:
+    /** The scalar space of the level's degree. Collective. */
+    ActiveSpace(const BackgroundMesh                   &mesh,
+                const std::shared_ptr<const TimeLevel> &level);
+
+    /** A space with the given @p degrees by component, at most the level's.
+     * Collective. */
+    ActiveSpace(const BackgroundMesh            &mesh,
+                std::shared_ptr<const TimeLevel> level,
+                std::vector<unsigned int>        degrees);
+
+    /** The mesh. */
+    const BackgroundMesh &
+    get_mesh() const;
+
+    /** The time level. */
+    const TimeLevel &
+    get_level() const;
+
+    /** The time level, to share it. */
+    const std::shared_ptr<const TimeLevel> &
+    get_shared_level() const;
+
+    /** The unknowns. */
+    const DoFLayout &
+    get_layout() const;
+
+    /** The number of components. */
+    unsigned int
+    n_components() const;
+
+    /** The degree of a @p component. */
+    unsigned int
+    get_degree(const unsigned int component = 0) const;
+
+    /** The place of a @p component in cell_dofs(); for n_components(), its
+     * size. */
+    unsigned int
+    get_offset(const unsigned int component) const;
+
+    /** The unknowns of an owned @p cell. */
+    dealii::ArrayView<const unsigned int>
+    cell_dofs(const unsigned int cell) const
+    {
+      return {&dofs_of_cells[std::size_t(cell) * offsets.back()],
+              offsets.back()};
+    }
+
+    /**
+     * The number of faces that this rank penalises. A face is penalised if it
+     * lies between active cells of which at least one is cut.
+     */
+    unsigned int
+    n_faces() const;
+
+    /**
+     * The unknowns of one @p component in the two cells at a @p face. Node i
+     * across the face and t along it comes at place $t (2k+1) + i$.
+     */
+    dealii::ArrayView<const unsigned int>
+    face_dofs(const unsigned int face, const unsigned int component = 0) const;
+
+    /** Add @p matrix to @p system for one @p component of every face. */
+    void
+    add_on_faces(const LocalMatrix &matrix,
+                 LinearSystem      &system,
+                 const unsigned int component = 0) const;
+
+    /**
+     * Add up the cells' integrals against the shape functions, which @p loads
+     * holds, to right-hand sides. Each takes n_components() components of
+     * @p loads, which are tested with the level's degree.
+     */
+    Columns
+    to_columns(const CellField &loads) const;
+
+    /** The field whose components are those of each of the @p vectors in turn.
+     */
+    CellField
+    to_field(const Columns &vectors) const;
+
+  private:
+    void
+    add_face(const unsigned int *lower,
+             const unsigned int *upper,
+             const unsigned int  direction);
+
+    void
+    make_indices_local(const dealii::IndexSet &owned);
+
+    const BackgroundMesh                  &mesh;
+    std::shared_ptr<const TimeLevel>       level;
+    std::vector<unsigned int>              degrees;
+    std::vector<unsigned int>              offsets;
+    DoFLayout                              layout;
+    std::vector<unsigned int>              dofs_of_cells;
+    std::vector<std::vector<unsigned int>> dofs_of_faces;
+
+    /** For each component of lower degree, its shape functions at the level's
+     * nodes. */
+    std::vector<dealii::FullMatrix<double>> embeddings;
+  };
+} // namespace marscut
+
+#endif

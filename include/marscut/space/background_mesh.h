@@ -1,0 +1,91 @@
+#ifndef marscut_space_background_mesh_h
+#define marscut_space_background_mesh_h
+
+#include <marscut/non_matching/cut_grid.h>
+#include <marscut/space/partition.h>
+
+#include <memory>
+#include <unordered_map>
+
+#ifndef DOXYGEN
+DEAL_II_NAMESPACE_OPEN
+template <int, int>
+class Triangulation;
+DEAL_II_NAMESPACE_CLOSE
+#endif
+
+namespace marscut
+{
+  /**
+   * The grid as a p4est triangulation. It is a single tree, refined down to
+   * the grid's cells only near the domain, so that the size of the box costs
+   * nothing. Cells are weighted by their work, and repartitioned once the
+   * imbalance has cost as much as repartitioning will.
+   */
+  class BackgroundMesh
+  {
+  public:
+    /** An unrefined mesh that covers @p grid. Collective. */
+    BackgroundMesh(const NonMatching::Grid &grid,
+                   const Communicator      &communicator);
+
+    /** Collective. */
+    ~BackgroundMesh();
+
+    /**
+     * Make sure that the active cells of @p cut_grid are cells of the
+     * triangulation. Collective.
+     */
+    void
+    cover(const NonMatching::CutGrid &cut_grid);
+
+    /** The grid. */
+    const NonMatching::Grid &
+    get_grid() const;
+
+    /** The owners of cells since the last cover(). */
+    const Partition &
+    get_partition() const;
+
+    /** The triangulation, which is a parallel::distributed::Triangulation. */
+    const dealii::Triangulation<2, 2> &
+    get_triangulation() const;
+
+    /** The level and index, in the triangulation, of an owned active @p cell.
+     */
+    std::pair<int, int>
+    find(const NonMatching::CellIndex cell) const;
+
+  private:
+    void
+    refine_near(const std::vector<NonMatching::CellIndex> &active_cells);
+
+    bool
+    is_wanted(const NonMatching::CellIndex first_cell,
+              const unsigned int           level) const;
+
+    bool
+    repartitioning_pays(
+      const NonMatching::CutGrid                &cut_grid,
+      const std::vector<NonMatching::CellIndex> &active_cells);
+
+    void
+    index_cells();
+
+    struct Forest;
+
+    NonMatching::Grid       grid;
+    unsigned int            finest_level;
+    std::unique_ptr<Forest> forest;
+    Partition               partition;
+
+    /** The sorted Morton keys of the blocks of cells that are fully refined. */
+    std::vector<std::uint64_t> refined_blocks;
+
+    std::unordered_map<NonMatching::CellIndex, int, NonMatching::CellHash>
+           owned_cells;
+    double work_lost = 0;
+  };
+} // namespace marscut
+
+#endif

@@ -1,0 +1,41 @@
+#ifndef marscut_space_integrals_h
+#define marscut_space_integrals_h
+
+#include <marscut/space/time_level.h>
+
+#include <functional>
+
+namespace marscut
+{
+  /**
+   * Sets `values[c * n + q]` to component c of an integrand at the n points of
+   * a rule on a cell. It is called from several threads.
+   */
+  using CellIntegrand =
+    std::function<void(const unsigned int cell, double *values)>;
+
+  /** One of the volume rules of a TimeLevel. */
+  using RuleOfCell =
+    const NonMatching::VolumeRule &(TimeLevel::*)(unsigned int) const;
+
+  /**
+   * The integral $\int_{\Omega_h} f$ of each of @p n_components, with a @p rule
+   * such as `&TimeLevel::volume_rule`. Collective.
+   */
+  std::vector<double>
+  integrate(const TimeLevel     &level,
+            const RuleOfCell     rule,
+            const unsigned int   n_components,
+            const CellIntegrand &integrand);
+
+  /**
+   * The integral $\int_{\Gamma} f$ with TimeLevel::surface_rule(), by loop and
+   * component. Collective.
+   */
+  std::vector<std::vector<double>>
+  integrate_by_loop(const TimeLevel     &level,
+                    const unsigned int   n_components,
+                    const CellIntegrand &integrand);
+} // namespace marscut
+
+#endif

@@ -1,0 +1,74 @@
+#ifndef marscut_space_projection_h
+#define marscut_space_projection_h
+
+#include <marscut/base/batch_function.h>
+#include <marscut/space/active_space.h>
+
+namespace marscut
+{
+  /**
+   * The stabilised $L^2$ projection onto a scalar ActiveSpace, of any number of
+   * functions at once: find $u$ with
+   * @f[
+   *   (u, v)_{\Omega_h} + j(u, v) = (f, v)_{\Omega_h} \quad \text{for all } v,
+   * @f]
+   * where $j$ is the GhostPenalty with the mass weighting. Both integrals use
+   * the same points, so polynomials are kept whatever the points are.
+   */
+  namespace Projection
+  {
+    /** What the user chooses. */
+    struct AdditionalData
+    {
+      /** The factor $\gamma$ of the ghost penalty. */
+      double ghost_penalty = 1e-3;
+
+      /** The direct solver. */
+      SolverMethod solver = SolverMethod::automatic;
+    };
+
+    /** Gives the values at this rank's points, a column per function.
+     * Collective. */
+    using Sampler = std::function<Columns(const PointCloud &)>;
+
+    /**
+     * Interpolate at the nodes of uncut cells, and project for the other
+     * unknowns only. All sampled points lie in the domain. Collective.
+     */
+    CellField
+    interpolate(const ActiveSpace    &space,
+                const Sampler        &sample,
+                const AdditionalData &data);
+
+    /** As above, for a @p function at the level's time. Collective. */
+    CellField
+    interpolate(const ActiveSpace    &space,
+                const BatchFunction  &function,
+                const AdditionalData &data);
+
+    /**
+     * Set the first columns of @p values to a @p function at this rank's
+     * @p points, as a Sampler must. Collective.
+     */
+    void
+    sample(const BatchFunction &function,
+           const PointCloud    &points,
+           const double         time,
+           const Communicator  &communicator,
+           Columns             &values);
+
+    /**
+     * Project for all unknowns, from @p values at @p points that form a
+     * quadrature rule of the domain with the given @p weights. The points may
+     * lie in other ranks' cells. Collective.
+     */
+    CellField
+    project(const ActiveSpace         &space,
+            const PointCloud          &points,
+            const std::vector<double> &weights,
+            const Columns             &values,
+            const AdditionalData      &data);
+  } // namespace Projection
+} // namespace marscut
+
+#endif

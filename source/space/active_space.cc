@@ -1,0 +1,316 @@
+#include <deal.II/dofs/dof_accessor.h>
+#include <deal.II/dofs/dof_handler.h>
+#include <deal.II/fe/fe_nothing.h>
+#include <deal.II/fe/fe_q.h>
+#include <deal.II/fe/fe_system.h>
+#include <deal.II/hp/fe_collection.h>
+
+#include <marscut/base/phase_timer.h>
+#include <marscut/base/threads.h>
+#include <marscut/space/active_space.h>
+#include <marscut/space/background_mesh.h>
+
+namespace marscut
+{
+  namespace
+  {
+    struct Elements
+    {
+      // Cells start with index zero, so only the active ones need setting.
+      static constexpr unsigned int active_index = 1;
+
+      explicit Elements(const std::vector<unsigned int> &degrees)
+      {
+        std::vector<std::unique_ptr<dealii::FE_Q<2>>> bases;
+        std::vector<const dealii::FiniteElement<2> *> pointers;
+        for (const unsigned int degree : degrees)
+          pointers.push_back(
+            bases.emplace_back(std::make_unique<dealii::FE_Q<2>>(degree))
+              .get());
+
+        const dealii::FE_Nothing<2> nothing;
+        if (degrees.size() == 1)
+          {
+            collection.push_back(nothing);
+            collection.push_back(*bases[0]);
+          }
+        else
+          {
+            const std::vector<unsigned int> once(degrees.size(), 1);
+            collection.push_back(
+              dealii::FESystem<2>({degrees.size(), &nothing}, once));
+            collection.push_back(dealii::FESystem<2>(pointers, once));
+          }
+        for (unsigned int c = 0; c < degrees.size(); ++c)
+          for (const unsigned int dof :
+               bases[c]->get_poly_space_numbering_inverse())
+            lexicographic.push_back(
+              collection[active_index].component_to_system_index(c, dof));
+      }
+
+      dealii::hp::FECollection<2> collection;
+      std::vector<unsigned int>   lexicographic;
+    };
+
+    const Elements &
+    get_elements(const std::vector<unsigned int> &degrees)
+    {
+      static thread_local std::map<std::vector<unsigned int>, Elements> known;
+      return known.try_emplace(degrees, degrees).first->second;
+    }
+
+    dealii::FullMatrix<double>
+    make_embedding(const TensorBasis &coarse, const TensorBasis &fine)
+    {
+      const dealii::FullMatrix<double> identity(
+        dealii::IdentityMatrix(coarse.size()));
+      dealii::FullMatrix<double> embedding(coarse.size(), fine.size());
+      coarse.evaluate(&identity(0, 0),
+                      coarse.size(),
+                      fine.size(),
+                      fine.get_node_coordinates(0).data(),
+                      fine.get_node_coordinates(1).data(),
+                      &embedding(0, 0));
+      return embedding;
+    }
+  } // namespace
+
+  ActiveSpace::ActiveSpace(const BackgroundMesh                   &mesh,
+                           const std::shared_ptr<const TimeLevel> &level)
+    : ActiveSpace(mesh, level, {level->get_basis().get_degree()})
+  {}
+
+  ActiveSpace::ActiveSpace(const BackgroundMesh            &mesh,
+                           std::shared_ptr<const TimeLevel> time_level,
+                           std::vector<unsigned int>        component_degrees)
+    : mesh(mesh)
+    , level(std::move(time_level))
+    , degrees(std::move(component_degrees))
+    , offsets(1, 0)
+    , dofs_of_faces(degrees.size())
+    , embeddings(degrees.size())
+  {
+    const PhaseTimer::Scope scope("unknowns");
+    for (unsigned int c = 0; c < degrees.size(); ++c)
+      {
+        AssertThrow(degrees[c] <= level->get_basis().get_degree(),
+                    dealii::ExcMessage(
+                      "A degree exceeds that of the time level."));
+        offsets.push_back(offsets.back() + TensorBasis::get(degrees[c]).size());
+        if (degrees[c] < level->get_basis().get_degree())
+          embeddings[c] =
+            make_embedding(TensorBasis::get(degrees[c]), level->get_basis());
+      }
+
+    const Elements       &elements = get_elements(degrees);
+    dealii::DoFHandler<2> dof_handler(mesh.get_triangulation());
+    std::vector<dealii::DoFHandler<2>::active_cell_iterator> cells;
+    for (const NonMatching::CellIndex index : level->get_cells())
+      {
+        const auto [tree_level, tree_index] = mesh.find(index);
+        cells
+          .emplace_back(&mesh.get_triangulation(),
+                        tree_level,
+                        tree_index,
+                        &dof_handler)
+          ->set_active_fe_index(Elements::active_index);
+      }
+    dof_handler.distribute_dofs(elements.collection);
+
+    const unsigned int                           n = offsets.back();
+    std::vector<dealii::types::global_dof_index> hierarchic(n);
+    const auto read_dofs = [&](const auto &cell, unsigned int *dofs) {
+      cell->get_dof_indices(hierarchic);
+      for (unsigned int i = 0; i < n; ++i)
+        dofs[i] = hierarchic[elements.lexicographic[i]];
+    };
+    dofs_of_cells.resize(cells.size() * n);
+    for (std::size_t cell = 0; cell < cells.size(); ++cell)
+      read_dofs(cells[cell], &dofs_of_cells[cell * n]);
+
+    std::vector<unsigned int> remote(n);
+    for (unsigned int cell = 0; cell < cells.size(); ++cell)
+      for (const int direction : {0, 1})
+        {
+          const NonMatching::CellIndex index = level->get_cells()[cell];
+          const NonMatching::CellIndex next{index.i + 1 - direction,
+                                            index.j + direction};
+          if (!level->get_cut_grid().is_active(next) ||
+              (!level->is_cut(cell) && level->get_cut_grid().is_interior(next)))
+            continue;
+          const unsigned int neighbor = level->find(next);
+          if (neighbor == TimeLevel::no_cell)
+            read_dofs(cells[cell]->neighbor(2 * direction + 1), remote.data());
+          add_face(cell_dofs(cell).data(),
+                   neighbor == TimeLevel::no_cell ? remote.data() :
+                                                    cell_dofs(neighbor).data(),
+                   direction);
+        }
+    make_indices_local(dof_handler.locally_owned_dofs());
+  }
+
+  void
+  ActiveSpace::add_face(const unsigned int *lower,
+                        const unsigned int *upper,
+                        const unsigned int  direction)
+  {
+    for (unsigned int c = 0; c < degrees.size(); ++c)
+      {
+        const unsigned int k      = degrees[c];
+        const unsigned int across = direction == 0 ? 1 : k + 1;
+        const unsigned int along  = direction == 0 ? k + 1 : 1;
+        for (unsigned int t = 0; t <= k; ++t)
+          for (unsigned int i = 0; i <= 2 * k; ++i)
+            dofs_of_faces[c].push_back(
+              i <= k ? lower[offsets[c] + t * along + i * across] :
+                       upper[offsets[c] + t * along + (i - k) * across]);
+      }
+  }
+
+  void
+  ActiveSpace::make_indices_local(const dealii::IndexSet &owned)
+  {
+    Assert(owned.is_empty() || owned.is_contiguous(),
+           dealii::ExcInternalError());
+    const unsigned int n_owned = owned.n_elements();
+    const unsigned int first   = n_owned > 0 ? *owned.begin() : 0;
+
+    std::vector<unsigned int *>                  places;
+    std::vector<dealii::types::global_dof_index> ghosts;
+    const auto convert_owned = [&](std::vector<unsigned int> &dofs) {
+      for (unsigned int &dof : dofs)
+        if (dof >= first && dof - first < n_owned)
+          dof -= first;
+        else
+          {
+            places.push_back(&dof);
+            ghosts.push_back(dof);
+          }
+    };
+    convert_owned(dofs_of_cells);
+    std::for_each(dofs_of_faces.begin(), dofs_of_faces.end(), convert_owned);
+
+    layout = DoFLayout(level->get_communicator(), n_owned, std::move(ghosts));
+    for (unsigned int *dof : places)
+      *dof = layout.to_local(*dof);
+  }
+
+  const BackgroundMesh &
+  ActiveSpace::get_mesh() const
+  {
+    return mesh;
+  }
+
+  const TimeLevel &
+  ActiveSpace::get_level() const
+  {
+    return *level;
+  }
+
+  const std::shared_ptr<const TimeLevel> &
+  ActiveSpace::get_shared_level() const
+  {
+    return level;
+  }
+
+  const DoFLayout &
+  ActiveSpace::get_layout() const
+  {
+    return layout;
+  }
+
+  unsigned int
+  ActiveSpace::n_components() const
+  {
+    return degrees.size();
+  }
+
+  unsigned int
+  ActiveSpace::get_degree(const unsigned int component) const
+  {
+    return degrees[component];
+  }
+
+  unsigned int
+  ActiveSpace::get_offset(const unsigned int component) const
+  {
+    return offsets[component];
+  }
+
+  unsigned int
+  ActiveSpace::n_faces() const
+  {
+    return dofs_of_faces[0].size() / (degrees[0] + 1) / (2 * degrees[0] + 1);
+  }
+
+  dealii::ArrayView<const unsigned int>
+  ActiveSpace::face_dofs(const unsigned int face,
+                         const unsigned int component) const
+  {
+    const std::size_t n =
+      std::size_t(degrees[component] + 1) * (2 * degrees[component] + 1);
+    return {&dofs_of_faces[component][face * n], n};
+  }
+
+  void
+  ActiveSpace::add_on_faces(const LocalMatrix &matrix,
+                            LinearSystem      &system,
+                            const unsigned int component) const
+  {
+    for (unsigned int face = 0; face < n_faces(); ++face)
+      system.add(matrix, face_dofs(face, component));
+  }
+
+  Columns
+  ActiveSpace::to_columns(const CellField &loads) const
+  {
+    Columns vectors(layout.n_local(), loads.n_components() / n_components());
+    AssertDimension(vectors.n_columns() * n_components(), loads.n_components());
+    parallel_for(loads.n_components(), [&](const std::size_t field) {
+      const unsigned int c         = field % n_components();
+      const auto        &embedding = embeddings[c];
+      double            *vector    = vectors[field / n_components()];
+      for (unsigned int cell = 0; cell < level->n_cells(); ++cell)
+        {
+          const unsigned int *dofs = cell_dofs(cell).data() + offsets[c];
+          const double       *load = loads.block(cell, field);
+          for (unsigned int i = 0; i < offsets[c + 1] - offsets[c]; ++i)
+            vector[dofs[i]] += embedding.empty() ?
+                                 load[i] :
+                                 std::inner_product(load,
+                                                    load + embedding.n(),
+                                                    &embedding(i, 0),
+                                                    0.);
+        }
+    });
+    return vectors;
+  }
+
+  CellField
+  ActiveSpace::to_field(const Columns &vectors) const
+  {
+    CellField field(level, vectors.n_columns() * n_components());
+    parallel_for(level->n_cells(), [&](const std::size_t cell) {
+      for (unsigned int column = 0; column < vectors.n_columns(); ++column)
+        for (unsigned int c = 0; c < degrees.size(); ++c)
+          {
+            const unsigned int *dofs   = cell_dofs(cell).data() + offsets[c];
+            const unsigned int  n      = offsets[c + 1] - offsets[c];
+            const double       *vector = vectors[column];
+            double *block = field.block(cell, column * degrees.size() + c);
+            if (embeddings[c].empty())
+              std::transform(dofs,
+                             dofs + n,
+                             block,
+                             [&](const unsigned int dof) {
+                               return vector[dof];
+                             });
+            else
+              for (unsigned int i = 0; i < n; ++i)
+                for (unsigned int node = 0; node < embeddings[c].n(); ++node)
+                  block[node] += vector[dofs[i]] * embeddings[c](i, node);
+          }
+    });
+    return field;
+  }
+} // namespace marscut

@@ -1,0 +1,229 @@
+#include <deal.II/distributed/tria.h>
+#include <deal.II/grid/tria_accessor.h>
+#include <deal.II/grid/tria_iterator.h>
+
+#include <marscut/base/phase_timer.h>
+#include <marscut/space/background_mesh.h>
+
+namespace marscut
+{
+  using NonMatching::CellIndex;
+
+  namespace
+  {
+    constexpr unsigned int block_levels = 2;
+    constexpr int          block_size   = 1U << block_levels;
+
+    // Work per step, in units of that of a cell without unknowns.
+    constexpr unsigned int interior_work    = 20;
+    constexpr unsigned int cut_work         = 80;
+    constexpr unsigned int repartition_work = 20;
+
+    unsigned int
+    work_of(const NonMatching::CutGrid &cut_grid, const CellIndex cell)
+    {
+      if (!cut_grid.is_active(cell))
+        return 1;
+      return cut_grid.is_interior(cell) ? interior_work : cut_work;
+    }
+
+    std::uint64_t
+    block_of(const CellIndex cell)
+    {
+      return Partition::key(cell) >> (2 * block_levels);
+    }
+
+    template <typename CellIterator>
+    CellIndex
+    first_cell_of(const NonMatching::Grid &grid, const CellIterator &cell)
+    {
+      return grid.locate(cell->vertex(0) + Point(0.5, 0.5) * grid.cell_size());
+    }
+  } // namespace
+
+  struct BackgroundMesh::Forest
+    : dealii::parallel::distributed::Triangulation<2>
+  {
+    using dealii::parallel::distributed::Triangulation<2>::Triangulation;
+  };
+
+  BackgroundMesh::BackgroundMesh(const NonMatching::Grid &grid,
+                                 const Communicator      &communicator)
+    : grid(grid)
+    , finest_level(block_levels)
+    , forest(std::make_unique<Forest>(communicator.get()))
+    , partition(communicator, 0)
+  {
+    while ((1U << finest_level) < std::max(grid.n_cells(0), grid.n_cells(1)))
+      ++finest_level;
+
+    const int                        n = 1U << finest_level;
+    std::vector<dealii::CellData<2>> root(1);
+    root[0].vertices = {0, 1, 2, 3};
+    forest->create_triangulation({grid.corner({0, 0}),
+                                  grid.corner({n, 0}),
+                                  grid.corner({0, n}),
+                                  grid.corner({n, n})},
+                                 root,
+                                 {});
+  }
+
+  BackgroundMesh::~BackgroundMesh() = default;
+
+  void
+  BackgroundMesh::cover(const NonMatching::CutGrid &cut_grid)
+  {
+    const PhaseTimer::Scope      scope("mesh");
+    const std::vector<CellIndex> active_cells = cut_grid.active_cells();
+
+    const boost::signals2::scoped_connection weights =
+      forest->signals.weight.connect(
+        [&](const auto &cell, const auto /*status*/) {
+          return cell->level() == int(finest_level) ?
+                   work_of(cut_grid, first_cell_of(grid, cell)) :
+                   1;
+        });
+
+    const auto is_refined = [this](const CellIndex cell) {
+      return std::binary_search(refined_blocks.begin(),
+                                refined_blocks.end(),
+                                block_of(cell));
+    };
+    if (!std::all_of(active_cells.begin(), active_cells.end(), is_refined))
+      {
+        refine_near(active_cells);
+        index_cells();
+      }
+    if (repartitioning_pays(cut_grid, active_cells))
+      {
+        forest->repartition();
+        index_cells();
+      }
+  }
+
+  void
+  BackgroundMesh::refine_near(const std::vector<CellIndex> &active_cells)
+  {
+    // Refining costs far more per cell than carrying idle cells through a step,
+    // so the margin is wide.
+    const int margin =
+      2 + static_cast<int>(std::sqrt(active_cells.size()) / 24);
+
+    std::vector<CellIndex> blocks;
+    blocks.reserve(active_cells.size());
+    for (const CellIndex cell : active_cells)
+      blocks.push_back({cell.i / block_size, cell.j / block_size});
+    std::sort(blocks.begin(), blocks.end());
+    blocks.erase(std::unique(blocks.begin(), blocks.end()), blocks.end());
+
+    refined_blocks.clear();
+    for (const CellIndex block : blocks)
+      for (int j = block.j - margin; j <= block.j + margin; ++j)
+        for (int i = block.i - margin; i <= block.i + margin; ++i)
+          if (const CellIndex cell{i * block_size, j * block_size};
+              grid.contains(cell))
+            refined_blocks.push_back(block_of(cell));
+    std::sort(refined_blocks.begin(), refined_blocks.end());
+    refined_blocks.erase(std::unique(refined_blocks.begin(),
+                                     refined_blocks.end()),
+                         refined_blocks.end());
+
+    for (bool first_round = true;; first_round = false)
+      {
+        bool refine = false;
+        for (const auto &cell : forest->active_cell_iterators())
+          if (cell->is_locally_owned())
+            {
+              const unsigned int level = cell->level();
+              if (level < finest_level &&
+                  is_wanted(first_cell_of(grid, cell), level))
+                {
+                  cell->set_refine_flag();
+                  refine = true;
+                }
+              else if (first_round && level > 0 &&
+                       !is_wanted(first_cell_of(grid, cell->parent()),
+                                  level - 1))
+                cell->set_coarsen_flag();
+            }
+        if (!partition.get_communicator().any(refine) && !first_round)
+          return;
+        forest->execute_coarsening_and_refinement();
+      }
+  }
+
+  bool
+  BackgroundMesh::is_wanted(const CellIndex    first_cell,
+                            const unsigned int level) const
+  {
+    const std::uint64_t first   = block_of(first_cell);
+    const std::uint64_t n_cells = std::uint64_t(1)
+                                  << (2 * (finest_level - level));
+    const auto next =
+      std::lower_bound(refined_blocks.begin(), refined_blocks.end(), first);
+    return next != refined_blocks.end() &&
+           *next <= first + ((n_cells - 1) >> (2 * block_levels));
+  }
+
+  bool
+  BackgroundMesh::repartitioning_pays(
+    const NonMatching::CutGrid   &cut_grid,
+    const std::vector<CellIndex> &active_cells)
+  {
+    const unsigned int n_ranks = partition.get_communicator().n_ranks();
+    if (n_ranks == 1)
+      return false;
+
+    double work = forest->n_locally_owned_active_cells();
+    for (const CellIndex cell : active_cells)
+      if (partition.owns(cell))
+        work += work_of(cut_grid, cell) - 1;
+    const std::vector<double> works =
+      partition.get_communicator().all_gather(work);
+    work_lost += *std::max_element(works.begin(), works.end()) -
+                 std::accumulate(works.begin(), works.end(), 0.) / n_ranks;
+    return work_lost >
+           double(repartition_work) * forest->n_global_active_cells() / n_ranks;
+  }
+
+  void
+  BackgroundMesh::index_cells()
+  {
+    owned_cells.clear();
+    std::uint64_t first_key = Partition::no_key;
+    for (const auto &cell : forest->active_cell_iterators())
+      if (cell->is_locally_owned())
+        {
+          const CellIndex index = first_cell_of(grid, cell);
+          first_key             = std::min(first_key, Partition::key(index));
+          if (cell->level() == int(finest_level))
+            owned_cells.emplace(index, cell->index());
+        }
+    partition = Partition(partition.get_communicator(), first_key);
+    work_lost = 0;
+  }
+
+  const NonMatching::Grid &
+  BackgroundMesh::get_grid() const
+  {
+    return grid;
+  }
+
+  const Partition &
+  BackgroundMesh::get_partition() const
+  {
+    return partition;
+  }
+
+  const dealii::Triangulation<2, 2> &
+  BackgroundMesh::get_triangulation() const
+  {
+    return *forest;
+  }
+
+  std::pair<int, int>
+  BackgroundMesh::find(const CellIndex cell) const
+  {
+    return {finest_level, owned_cells.at(cell)};
+  }
+} // namespace marscut

@@ -1,0 +1,116 @@
+#include <marscut/base/threads.h>
+#include <marscut/space/cell_field.h>
+#include <marscut/space/field_evaluator.h>
+
+#include <numeric>
+
+namespace marscut
+{
+  CellField::CellField(std::shared_ptr<const TimeLevel> time_level,
+                       const unsigned int               n_components)
+    : level(std::move(time_level))
+    , components(n_components)
+    , n_nodes(level->get_basis().size())
+    , values(std::size_t(level->n_cells()) * components * n_nodes)
+  {}
+
+  const TimeLevel &
+  CellField::get_level() const
+  {
+    Assert(level, dealii::ExcNotInitialized());
+    return *level;
+  }
+
+  const std::shared_ptr<const TimeLevel> &
+  CellField::get_shared_level() const
+  {
+    return level;
+  }
+
+  unsigned int
+  CellField::n_components() const
+  {
+    return components;
+  }
+
+  void
+  CellField::add(const double       factor,
+                 const CellField   &other,
+                 const unsigned int from,
+                 const unsigned int to,
+                 const unsigned int n)
+  {
+    AssertThrow(level == other.level,
+                dealii::ExcMessage("The fields are on different time levels."));
+    AssertThrow(from + n <= other.components && to + n <= components,
+                dealii::ExcMessage("A field has too few components."));
+    const unsigned int n_cells = level->n_cells();
+    const unsigned int length  = n * n_nodes;
+    for (unsigned int cell = 0; cell < n_cells; ++cell)
+      {
+        double       *sum     = block(cell, to);
+        const double *summand = other.block(cell, from);
+#pragma omp simd
+        for (unsigned int i = 0; i < length; ++i)
+          sum[i] += factor * summand[i];
+      }
+  }
+
+  void
+  CellField::add(const double factor, const CellField &other)
+  {
+    add(factor, other, 0, 0, other.components);
+  }
+
+  CellField
+  CellField::extract(const unsigned int first, const unsigned int n) const
+  {
+    CellField part(level, n);
+    part.add(1, *this, first, 0, n);
+    return part;
+  }
+
+  std::vector<double>
+  CellField::evaluate(const PointCloud &points) const
+  {
+    // Each point is left to the owner of its cell, so that no cell is fetched.
+    const Communicator      &communicator = level->get_communicator();
+    PointCloud               mine;
+    std::vector<std::size_t> numbers;
+    for (std::size_t q = 0; q < points.size(); ++q)
+      if (communicator.n_ranks() == 1 ||
+          level->get_partition().owns(level->nearest_active_cell(points[q])))
+        {
+          mine.push_back(points[q]);
+          numbers.push_back(q);
+        }
+
+    const Columns       found = FieldEvaluator(*this).evaluate(mine);
+    std::vector<double> result(components * points.size());
+    for (unsigned int c = 0; c < components; ++c)
+      for (std::size_t q = 0; q < numbers.size(); ++q)
+        result[c * points.size() + numbers[q]] = found[c][q];
+    communicator.reduce(dealii::make_array_view(result), MPI_SUM);
+    return result;
+  }
+
+  double
+  CellField::l2_norm() const
+  {
+    std::vector<double> squares(level->n_cells());
+    parallel_for(level->n_cells(), [&](const std::size_t cell) {
+      static thread_local std::vector<double> u;
+      const NonMatching::VolumeRule &rule = level->compressed_rule(cell);
+      evaluate(cell, rule, u);
+      const double *value = u.data();
+      double        sum   = 0;
+      for (unsigned int c = 0; c < components; ++c)
+        for (const double weight : rule.weights)
+          sum += weight * dealii::Utilities::fixed_power<2>(*value++);
+      squares[cell] = sum;
+    });
+    return level->cell_size() *
+           std::sqrt(level->get_communicator().sum(
+             std::accumulate(squares.begin(), squares.end(), 0.)));
+  }
+} // namespace marscut

@@ -1,0 +1,186 @@
+#include <marscut/base/threads.h>
+#include <marscut/space/field_evaluator.h>
+
+#include <numeric>
+
+namespace marscut
+{
+  using NonMatching::CellIndex;
+
+  FieldEvaluator::FieldEvaluator(const CellField &field)
+    : field(field)
+  {}
+
+  Columns
+  FieldEvaluator::evaluate(const PointCloud &points)
+  {
+    Columns values(points.size(), field.n_components());
+    for_each_batch(points.n_batches(), [&](const std::size_t batch) {
+      const auto [first, n] = points.batch_range(batch);
+      return try_evaluate(n,
+                          &points.x[first],
+                          &points.y[first],
+                          points.size(),
+                          values[0] + first);
+    });
+    return values;
+  }
+
+  void
+  FieldEvaluator::for_each_batch(const std::size_t n_batches,
+                                 const std::function<bool(std::size_t)> &work)
+  {
+    const Communicator &communicator = field.get_level().get_communicator();
+    std::vector<char>   done(n_batches, 0);
+    while (true)
+      {
+        parallel_for(communicator, n_batches, [&](const std::size_t batch) {
+          done[batch] = done[batch] != 0 || work(batch) ? 1 : 0;
+        });
+        if (!communicator.any(!missing.empty()))
+          return;
+        fetch_missing_cells();
+      }
+  }
+
+  const double *
+  FieldEvaluator::find_block(const CellIndex cell)
+  {
+    if (const unsigned int number = field.get_level().find(cell);
+        number != TimeLevel::no_cell)
+      return field.block(number);
+    if (const auto copy = fetched.find(cell); copy != fetched.end())
+      return copy->second.data();
+
+    // Iterations move on to the neighbours; asking now saves a round.
+    const std::lock_guard<std::mutex> lock(mutex);
+    for (int j = -1; j <= 1; ++j)
+      for (int i = -1; i <= 1; ++i)
+        missing.push_back({cell.i + i, cell.j + j});
+    return nullptr;
+  }
+
+  void
+  FieldEvaluator::fetch_missing_cells()
+  {
+    const TimeLevel    &level        = field.get_level();
+    const Communicator &communicator = level.get_communicator();
+    const std::size_t   block_size =
+      std::size_t(field.n_components()) * level.get_basis().size();
+
+    std::sort(missing.begin(), missing.end());
+    missing.erase(std::unique(missing.begin(), missing.end()), missing.end());
+    std::vector<std::vector<CellIndex>> requests(communicator.n_ranks());
+    for (const CellIndex cell : missing)
+      if (level.get_cut_grid().is_active(cell) &&
+          !level.get_partition().owns(cell) && fetched.count(cell) == 0)
+        requests[level.get_partition().owner(cell)].push_back(cell);
+    missing.clear();
+
+    const auto                       wanted = communicator.exchange(requests);
+    std::vector<std::vector<double>> blocks(communicator.n_ranks());
+    for (unsigned int r = 0; r < wanted.size(); ++r)
+      for (const CellIndex cell : wanted[r])
+        {
+          const double *block = field.block(level.find(cell));
+          blocks[r].insert(blocks[r].end(), block, block + block_size);
+        }
+
+    blocks = communicator.exchange(std::move(blocks));
+    for (unsigned int r = 0; r < requests.size(); ++r)
+      for (std::size_t c = 0; c < requests[r].size(); ++c)
+        fetched[requests[r][c]].assign(blocks[r].begin() + c * block_size,
+                                       blocks[r].begin() +
+                                         (c + 1) * block_size);
+  }
+
+  bool
+  FieldEvaluator::try_evaluate(const std::size_t n,
+                               const double     *x,
+                               const double     *y,
+                               const std::size_t stride,
+                               double           *values,
+                               double           *gradients)
+  {
+    constexpr std::size_t capacity = PointCloud::batch_size;
+    AssertIndexRange(n, capacity + 1);
+    const TimeLevel        &level = field.get_level();
+    const NonMatching::Grid grid  = level.get_cut_grid().get_grid();
+
+    // Chain the points of each cell, so that the kernels see many at a time.
+    struct Group
+    {
+      CellIndex     cell;
+      const double *block;
+      int           last_point;
+    };
+    Group groups[capacity];
+    int   previous_point[capacity];
+    int   n_groups = 0;
+    bool  complete = true;
+
+    constexpr unsigned int n_slots = 128;
+    int                    recent_group[n_slots];
+    std::fill_n(recent_group, n_slots, -1);
+    for (std::size_t q = 0; q < n; ++q)
+      {
+        const Point point(x[q], y[q]);
+        CellIndex   cell = grid.locate(point);
+        int        &g =
+          recent_group[static_cast<unsigned int>(cell.i + 37 * (cell.j % 128)) %
+                       n_slots];
+        if (g < 0 || groups[g].cell != cell)
+          {
+            cell      = level.nearest_active_cell(point);
+            g         = n_groups++;
+            groups[g] = {cell, find_block(cell), -1};
+            complete  = complete && groups[g].block != nullptr;
+          }
+        previous_point[q]    = groups[g].last_point;
+        groups[g].last_point = q;
+      }
+    if (!complete)
+      return false;
+
+    const std::size_t                       n_components = field.n_components();
+    static thread_local std::vector<double> results;
+    results.resize(3 * n_components * capacity);
+    double *const group_values = results.data();
+    double *const group_gradients =
+      gradients == nullptr ? nullptr : group_values + n_components * capacity;
+    const double inverse_h = 1 / grid.cell_size();
+    for (int g = 0; g < n_groups; ++g)
+      {
+        const Point corner = grid.corner(groups[g].cell);
+        double      unit_x[capacity];
+        double      unit_y[capacity];
+        int         members[capacity];
+        std::size_t m = 0;
+        for (int q = groups[g].last_point; q >= 0; q = previous_point[q], ++m)
+          {
+            members[m] = q;
+            unit_x[m]  = (x[q] - corner[0]) * inverse_h;
+            unit_y[m]  = (y[q] - corner[1]) * inverse_h;
+          }
+        level.get_basis().evaluate(groups[g].block,
+                                   n_components,
+                                   m,
+                                   unit_x,
+                                   unit_y,
+                                   group_values,
+                                   group_gradients,
+                                   grid.cell_size());
+
+        const auto scatter =
+          [&](const double *from, double *to, const std::size_t n_rows) {
+            for (std::size_t row = 0; row < n_rows; ++row)
+              for (std::size_t p = 0; p < m; ++p)
+                to[row * stride + members[p]] = from[row * m + p];
+          };
+        scatter(group_values, values, n_components);
+        if (gradients != nullptr)
+          scatter(group_gradients, gradients, 2 * n_components);
+      }
+    return true;
+  }
+} // namespace marscut

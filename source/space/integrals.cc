@@ -1,0 +1,96 @@
+#include <marscut/base/threads.h>
+#include <marscut/space/integrals.h>
+
+namespace marscut
+{
+  namespace
+  {
+    /**
+     * Add up what the cells add to @p n_sums numbers. Threads take fixed
+     * stretches of cells, so the order of the additions is always the same.
+     */
+    std::vector<double>
+    sum_over_cells(
+      const TimeLevel  &level,
+      const std::size_t n_sums,
+      const std::function<void(unsigned int, std::vector<double> &, double *)>
+        &add)
+    {
+      constexpr unsigned int           stretch = 32;
+      std::vector<std::vector<double>> parts((level.n_cells() + stretch - 1) /
+                                             stretch);
+      parallel_for(
+        level.get_communicator(), parts.size(), [&](const unsigned int part) {
+          std::vector<double> scratch;
+          parts[part].resize(n_sums);
+          for (unsigned int cell = part * stretch;
+               cell < std::min(level.n_cells(), (part + 1) * stretch);
+               ++cell)
+            add(cell, scratch, parts[part].data());
+        });
+
+      std::vector<double> sums(n_sums);
+      for (const std::vector<double> &part : parts)
+        std::transform(
+          part.begin(), part.end(), sums.begin(), sums.begin(), std::plus<>());
+      level.get_communicator().reduce(dealii::make_array_view(sums), MPI_SUM);
+      return sums;
+    }
+  } // namespace
+
+  std::vector<double>
+  integrate(const TimeLevel     &level,
+            const RuleOfCell     rule,
+            const unsigned int   n_components,
+            const CellIntegrand &integrand)
+  {
+    return sum_over_cells(
+      level,
+      n_components,
+      [&](const unsigned int cell, std::vector<double> &values, double *sums) {
+        const std::vector<double> &weights = (level.*rule)(cell).weights;
+        const std::size_t          n       = weights.size();
+        if (n == 0)
+          return;
+        values.resize(n_components * n);
+        integrand(cell, values.data());
+        for (std::size_t c = 0; c < n_components; ++c)
+          {
+            double sum = 0;
+#pragma omp simd reduction(+ : sum)
+            for (std::size_t q = 0; q < n; ++q)
+              sum += weights[q] * values[c * n + q];
+            sums[c] += sum * level.cell_size() * level.cell_size();
+          }
+      });
+  }
+
+  std::vector<std::vector<double>>
+  integrate_by_loop(const TimeLevel     &level,
+                    const unsigned int   n_components,
+                    const CellIntegrand &integrand)
+  {
+    const std::size_t         n_loops = level.get_boundary().n_loops();
+    const std::vector<double> all     = sum_over_cells(
+      level,
+      n_loops * n_components,
+      [&](const unsigned int cell, std::vector<double> &values, double *sums) {
+        const NonMatching::SurfaceRule &rule = level.surface_rule(cell);
+        const std::size_t               n    = rule.size();
+        if (n == 0)
+          return;
+        values.resize(n_components * n);
+        integrand(cell, values.data());
+        for (std::size_t c = 0; c < n_components; ++c)
+          for (std::size_t q = 0; q < n; ++q)
+            sums[std::size_t(rule.loop[q]) * n_components + c] +=
+              rule.weights[q] * values[c * n + q];
+      });
+
+    std::vector<std::vector<double>> by_loop(n_loops);
+    for (std::size_t loop = 0; loop < n_loops; ++loop)
+      by_loop[loop].assign(all.begin() + loop * n_components,
+                           all.begin() + (loop + 1) * n_components);
+    return by_loop;
+  }
+} // namespace marscut

@@ -1,0 +1,246 @@
+#include <marscut/base/threads.h>
+#include <marscut/space/ghost_penalty.h>
+#include <marscut/space/projection.h>
+
+namespace marscut::Projection
+{
+  namespace
+  {
+    /**
+     * Assemble and solve, with both sides divided by h^2. A null rule leaves a
+     * cell out; value(cell, c) points to the values at the rule's points.
+     */
+    template <typename Values>
+    CellField
+    fit(const ActiveSpace                                  &space,
+        const std::vector<const NonMatching::VolumeRule *> &rules,
+        const Values                                       &values,
+        const AdditionalData                               &data,
+        LinearSystem                                       &system,
+        Columns                                            &solutions)
+    {
+      const TimeLevel   &level    = space.get_level();
+      const TensorBasis &basis    = level.get_basis();
+      const unsigned int k        = basis.get_degree();
+      const std::size_t  n_fields = solutions.n_columns();
+
+      std::vector<LocalMatrix>         matrices(level.n_cells());
+      std::vector<std::vector<double>> loads(level.n_cells());
+      parallel_for(level.n_cells(), [&](const std::size_t cell) {
+        if (rules[cell] == nullptr || rules[cell]->x.empty())
+          return;
+        const NonMatching::VolumeRule &rule = *rules[cell];
+        auto                           matrix =
+          std::make_shared<dealii::FullMatrix<double>>(basis.size());
+        Moments(k, rule).add_product(1, {k}, {k}, *matrix);
+        if (level.is_unsupported(cell))
+          regularize(*matrix, 0, basis.size());
+        matrices[cell] = matrix;
+
+        static thread_local std::vector<double> weighted;
+        const std::size_t                       n = rule.x.size();
+        weighted.resize(n_fields * n);
+        for (unsigned int c = 0; c < n_fields; ++c)
+          std::transform(rule.weights.begin(),
+                         rule.weights.end(),
+                         values(cell, c),
+                         &weighted[c * n],
+                         std::multiplies<>());
+        loads[cell].resize(n_fields * basis.size());
+        basis.integrate(weighted.data(),
+                        n_fields,
+                        n,
+                        rule.x.data(),
+                        rule.y.data(),
+                        loads[cell].data());
+      });
+
+      Columns right_hand_sides(space.get_layout().n_local(), n_fields);
+      for (unsigned int cell = 0; cell < level.n_cells(); ++cell)
+        if (matrices[cell])
+          {
+            system.add(matrices[cell], space.cell_dofs(cell));
+            const double *load = loads[cell].data();
+            for (unsigned int c = 0; c < n_fields; ++c)
+              for (const unsigned int dof : space.cell_dofs(cell))
+                right_hand_sides[c][dof] += *load++;
+          }
+      auto penalty = std::make_shared<dealii::FullMatrix<double>>(
+        GhostPenalty::patch_matrix(k, GhostPenalty::Weighting::mass, 1));
+      *penalty *= data.ghost_penalty;
+      space.add_on_faces(penalty, system);
+
+      system.factorize();
+      system.solve(std::move(right_hand_sides), solutions);
+      return space.to_field(solutions);
+    }
+
+    /** For each local unknown, whether it is a node of an uncut cell on any
+     * rank. */
+    std::vector<bool>
+    find_nodes_of_uncut_cells(const ActiveSpace &space)
+    {
+      Columns marks(space.get_layout().n_local(), 1);
+      for (unsigned int cell = 0; cell < space.get_level().n_cells(); ++cell)
+        if (!space.get_level().is_cut(cell))
+          for (const unsigned int dof : space.cell_dofs(cell))
+            marks[0][dof] = 1;
+      space.get_layout().add_ghosts_to_owners(marks);
+      std::vector<bool> is_node(marks[0],
+                                marks[0] + space.get_layout().n_owned());
+      return is_node;
+    }
+  } // namespace
+
+  CellField
+  interpolate(const ActiveSpace    &space,
+              const Sampler        &sample,
+              const AdditionalData &data)
+  {
+    AssertDimension(space.n_components(), 1);
+    const TimeLevel   &level = space.get_level();
+    const TensorBasis &basis = level.get_basis();
+    const double       h     = level.cell_size();
+    LinearSystem       system(space.get_layout(), data.solver);
+
+    std::vector<bool> pending = find_nodes_of_uncut_cells(space);
+    PointCloud        points;
+    std::vector<std::pair<unsigned int, unsigned int>> nodes_and_points;
+    std::vector<const NonMatching::VolumeRule *>       rules(level.n_cells());
+    std::vector<std::size_t>   first_point(level.n_cells());
+    const std::vector<double> &node_x = basis.get_node_coordinates(0);
+    const std::vector<double> &node_y = basis.get_node_coordinates(1);
+    for (unsigned int cell = 0; cell < level.n_cells(); ++cell)
+      {
+        const Point corner =
+          level.get_cut_grid().get_grid().corner(level.get_cells()[cell]);
+        const auto dofs = space.cell_dofs(cell);
+        for (unsigned int i = 0; i < dofs.size(); ++i)
+          if (dofs[i] < pending.size() && pending[dofs[i]])
+            {
+              pending[dofs[i]] = false;
+              system.fix(dofs[i]);
+              nodes_and_points.emplace_back(dofs[i], points.size());
+              points.push_back(
+                {corner[0] + h * node_x[i], corner[1] + h * node_y[i]});
+            }
+        if (level.is_cut(cell))
+          {
+            rules[cell]       = &level.compressed_rule(cell);
+            first_point[cell] = points.size();
+            level.append_points(cell, rules[cell]->x, rules[cell]->y, points);
+          }
+      }
+
+    const Columns values = sample(points);
+    Columns       solutions(space.get_layout().n_local(), values.n_columns());
+    parallel_for(values.n_columns(), [&](const std::size_t c) {
+      for (const auto &[dof, point] : nodes_and_points)
+        solutions[c][dof] = values[c][point];
+    });
+    return fit(
+      space,
+      rules,
+      [&](const unsigned int cell, const unsigned int c) {
+        return values[c] + first_point[cell];
+      },
+      data,
+      system,
+      solutions);
+  }
+
+  CellField
+  interpolate(const ActiveSpace    &space,
+              const BatchFunction  &function,
+              const AdditionalData &data)
+  {
+    const auto sample_function = [&](const PointCloud &points) {
+      Columns values(points.size(), function.n_components());
+      sample(function,
+             points,
+             space.get_level().get_time(),
+             space.get_level().get_communicator(),
+             values);
+      return values;
+    };
+    return interpolate(space, sample_function, data);
+  }
+
+  void
+  sample(const BatchFunction &function,
+         const PointCloud    &points,
+         const double         time,
+         const Communicator  &communicator,
+         Columns             &values)
+  {
+    parallel_for(
+      communicator, points.n_batches(), [&](const std::size_t batch) {
+        const auto [first, n] = points.batch_range(batch);
+        std::vector<double> found(n * function.n_components());
+        function.evaluate({n, &points.x[first], &points.y[first], time},
+                          found.data());
+        for (unsigned int c = 0; c < function.n_components(); ++c)
+          std::copy_n(&found[c * n], n, values[c] + first);
+      });
+  }
+
+  CellField
+  project(const ActiveSpace         &space,
+          const PointCloud          &points,
+          const std::vector<double> &weights,
+          const Columns             &values,
+          const AdditionalData      &data)
+  {
+    AssertDimension(space.n_components(), 1);
+    const TimeLevel   &level    = space.get_level();
+    const unsigned int n_fields = values.n_columns();
+    const double       h        = level.cell_size();
+
+    std::vector<std::vector<double>> records(
+      level.get_communicator().n_ranks());
+    for (std::size_t q = 0; q < points.size(); ++q)
+      {
+        auto &record = records[level.get_partition().owner(
+          level.nearest_active_cell(points[q]))];
+        record.insert(record.end(), {points.x[q], points.y[q], weights[q]});
+        for (unsigned int c = 0; c < n_fields; ++c)
+          record.push_back(values[c][q]);
+      }
+
+    std::vector<NonMatching::VolumeRule>          cell_rules(level.n_cells());
+    std::vector<std::vector<std::vector<double>>> cell_values(
+      level.n_cells(), std::vector<std::vector<double>>(n_fields));
+    for (const auto &received :
+         level.get_communicator().exchange(std::move(records)))
+      for (auto record = received.begin(); record != received.end();
+           record += 3 + n_fields)
+        {
+          const NonMatching::CellIndex index =
+            level.nearest_active_cell({record[0], record[1]});
+          const Point corner = level.get_cut_grid().get_grid().corner(index);
+          const unsigned int cell = level.find(index);
+          cell_rules[cell].x.push_back((record[0] - corner[0]) / h);
+          cell_rules[cell].y.push_back((record[1] - corner[1]) / h);
+          cell_rules[cell].weights.push_back(record[2] / (h * h));
+          for (unsigned int c = 0; c < n_fields; ++c)
+            cell_values[cell][c].push_back(record[3 + c]);
+        }
+
+    std::vector<const NonMatching::VolumeRule *> rules(level.n_cells());
+    std::transform(cell_rules.begin(),
+                   cell_rules.end(),
+                   rules.begin(),
+                   [](const auto &rule) { return &rule; });
+    LinearSystem system(space.get_layout(), data.solver);
+    Columns      solutions(space.get_layout().n_local(), n_fields);
+    return fit(
+      space,
+      rules,
+      [&](const unsigned int cell, const unsigned int c) {
+        return cell_values[cell][c].data();
+      },
+      data,
+      system,
+      solutions);
+  }
+} // namespace marscut::Projection
