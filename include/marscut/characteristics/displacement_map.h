@@ -1,0 +1,37 @@
+#ifndef marscut_characteristics_displacement_map_h
+#define marscut_characteristics_displacement_map_h
+
+#include <marscut/characteristics/flow_map.h>
+#include <marscut/space/cell_field.h>
+
+namespace marscut
+{
+  /**
+   * The flow map $X(y) = y + w(y)$ of a $Q_k$ displacement $w$ on the old time
+   * level. It is inverted by Newton's method, started from the nearest image of
+   * a point of the old domain: so feet may lie many cells away, and a thin
+   * spiral's other arm is not mistaken for the right one.
+   */
+  class DisplacementMap : public FlowMap
+  {
+  public:
+    /** The map of a @p displacement with two components. */
+    explicit DisplacementMap(CellField displacement);
+
+    void
+    move_markers(std::vector<Point> &markers) const override;
+
+    void
+    push_forward(PointCloud          &points,
+                 std::vector<double> &weights) const override;
+
+    PointCloud
+    pull_back(const PointCloud &points,
+              const Partition  &partition) const override;
+
+  private:
+    CellField displacement;
+  };
+} // namespace marscut
+
+#endif

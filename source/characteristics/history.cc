@@ -1,0 +1,210 @@
+#include <marscut/base/phase_timer.h>
+#include <marscut/base/threads.h>
+#include <marscut/characteristics/history.h>
+#include <marscut/space/field_evaluator.h>
+
+namespace marscut
+{
+  namespace
+  {
+    /** Add the last step's displacement back to the last @p n_pairs pairs of
+     * columns. */
+    void
+    add_way_back(const PointCloud  &feet,
+                 const PointCloud  &points,
+                 const unsigned int n_pairs,
+                 Columns           &values)
+    {
+      parallel_for(2UL * n_pairs, [&](const std::size_t c) {
+        double       *column = values[values.n_columns() - 2 * n_pairs + c];
+        const double *from   = c % 2 == 0 ? points.x.data() : points.y.data();
+        const double *to     = c % 2 == 0 ? feet.x.data() : feet.y.data();
+        for (std::size_t q = 0; q < points.size(); ++q)
+          column[q] += to[q] - from[q];
+      });
+    }
+
+    CellField
+    carry_by_interpolation(const CellField                  &fields,
+                           const unsigned int                n_displacements,
+                           const FlowMap                    &flow_map,
+                           const ActiveSpace                &space,
+                           const Projection::AdditionalData &data)
+    {
+      const auto sample = [&](const PointCloud &points) {
+        const PointCloud feet =
+          flow_map.pull_back(points, space.get_level().get_partition());
+        Columns values = FieldEvaluator(fields).evaluate(feet);
+        add_way_back(feet, points, n_displacements, values);
+        return values;
+      };
+      return Projection::interpolate(space, sample, data);
+    }
+
+    CellField
+    carry_by_projection(const CellField                  &fields,
+                        const unsigned int                n_displacements,
+                        const FlowMap                    &flow_map,
+                        const ActiveSpace                &space,
+                        const Projection::AdditionalData &data)
+    {
+      const TimeLevel    &old_level = fields.get_level();
+      PointCloud          feet;
+      std::vector<double> weights;
+      for (unsigned int cell = 0; cell < old_level.n_cells(); ++cell)
+        {
+          const NonMatching::VolumeRule &rule = old_level.compressed_rule(cell);
+          old_level.append_points(cell, rule.x, rule.y, feet);
+          for (const double weight : rule.weights)
+            weights.push_back(weight * old_level.cell_size() *
+                              old_level.cell_size());
+        }
+
+      Columns    values = FieldEvaluator(fields).evaluate(feet);
+      PointCloud points = feet;
+      flow_map.push_forward(points, weights);
+      add_way_back(feet, points, n_displacements, values);
+      return Projection::project(space, points, weights, values, data);
+    }
+  } // namespace
+
+  History::History(const AdditionalData &data, std::vector<Entry> entries)
+    : data(data)
+    , entries(std::move(entries))
+  {}
+
+  const std::vector<History::Entry> &
+  History::get_entries() const
+  {
+    return entries;
+  }
+
+  std::vector<double>
+  History::get_times(const std::size_t n) const
+  {
+    std::vector<double> times(std::min(n, entries.size()));
+    for (std::size_t i = 0; i < times.size(); ++i)
+      times[i] = entries[i].time;
+    return times;
+  }
+
+  TimeStep
+  History::make_step(const double new_time) const
+  {
+    return {new_time, get_times(data.order)};
+  }
+
+  CellField
+  History::combine(const std::vector<double> &weights,
+                   const double               factor) const
+  {
+    CellField sum(entries.at(0).value.get_shared_level(),
+                  entries[0].value.n_components());
+    for (std::size_t i = 1; i < weights.size(); ++i)
+      sum.add(factor * weights[i], entries.at(i - 1).value);
+    return sum;
+  }
+
+  CellField
+  History::known_derivative(const TimeStep &step) const
+  {
+    return combine(step.a, 1 / step.size);
+  }
+
+  CellField
+  History::extrapolation(const TimeStep &step) const
+  {
+    return combine(step.b, 1);
+  }
+
+  CellField
+  History::displacement(const TimeStep &step) const
+  {
+    AssertThrow(data.drives_flow,
+                dealii::ExcMessage("This history keeps no displacements."));
+    CellField w(entries.at(0).value.get_shared_level(), 2);
+    for (unsigned int i = 1; i <= step.order; ++i)
+      {
+        w.add(
+          step.size * step.b[i] / step.a[0], entries.at(i - 1).value, 0, 0, 2);
+        if (i > 1)
+          w.add(-step.a[i] / step.a[0], entries[i - 1].displacement);
+      }
+    return w;
+  }
+
+  History
+  History::carry(const FlowMap &flow_map, const ActiveSpace &space) const
+  {
+    const PhaseTimer::Scope scope("history");
+
+    // All fields travel as one, with the displacements last.
+    const unsigned int n_entries = entries.size();
+    const unsigned int n_fields  = entries.at(0).value.n_components();
+    const unsigned int n_values  = n_entries * n_fields;
+    const unsigned int n_displacements =
+      data.drives_flow ? std::min(n_entries, data.order - 1) : 0;
+    CellField fields(entries[0].value.get_shared_level(),
+                     n_values + 2 * n_displacements);
+    parallel_for(n_entries, [&](const std::size_t i) {
+      fields.add(1, entries[i].value, 0, i * n_fields, n_fields);
+      if (i > 0 && i < n_displacements)
+        fields.add(1, entries[i].displacement, 0, n_values + 2 * i, 2);
+    });
+
+    fields = (data.project ? carry_by_projection : carry_by_interpolation)(
+      fields, n_displacements, flow_map, space, data.projection);
+
+    std::vector<Entry> carried(n_entries);
+    parallel_for(n_entries, [&](const std::size_t i) {
+      carried[i] = {entries[i].time,
+                    fields.extract(i * n_fields, n_fields),
+                    i < n_displacements ? fields.extract(n_values + 2 * i, 2) :
+                                          CellField()};
+    });
+    return History(data, std::move(carried));
+  }
+
+  double
+  History::local_error(const TimeStep  &step,
+                       const CellField &solution,
+                       const double     scale) const
+  {
+    const auto distance_to = [&](const TimeStep &prediction) {
+      CellField difference = combine(prediction.b, -1);
+      difference.add(1, solution, 0, 0, difference.n_components());
+      return difference.l2_norm();
+    };
+    const TimeStep prediction(step.time, get_times(step.order + 1));
+    const double   distance = distance_to(prediction);
+    double         error    = distance > 0 ? distance / scale : 0;
+
+    // The first steps lack the spare entry. If the solution has a single time
+    // scale, the error is then a power of that of the order below.
+    if (prediction.order == step.order)
+      error = std::pow(error, (step.order + 1.) / step.order);
+    else
+      error *= step.size / (step.a[0] * (step.time - entries[step.order].time));
+
+    if (data.drives_flow)
+      error =
+        std::max(error,
+                 step.size * distance_to(step) /
+                   (step.a[0] * solution.get_level().get_boundary().area()));
+    return error;
+  }
+
+  void
+  History::push(CellField value)
+  {
+    AssertThrow(entries.empty() || entries[0].value.get_shared_level() ==
+                                     value.get_shared_level(),
+                dealii::ExcMessage(
+                  "Carry the history to the new time level first."));
+    const double time = value.get_level().get_time();
+    entries.insert(entries.begin(), {time, std::move(value), {}});
+    entries.resize(
+      std::min<std::size_t>(entries.size(),
+                            data.order + (data.estimate_errors ? 1 : 0)));
+  }
+} // namespace marscut

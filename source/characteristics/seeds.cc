@@ -1,0 +1,168 @@
+#include <marscut/base/exceptions.h>
+#include <marscut/base/threads.h>
+
+#include "seeds.h"
+
+namespace marscut::internal
+{
+  using NonMatching::CellIndex;
+
+  void
+  report_fold(const Point &place)
+  {
+    throw RunError(
+      "The flow map folds near " + to_text(place) +
+      ": characteristics cross within one step. Shorten Time stepping/Time step; if a shock is forming, add diffusion or end the run sooner.");
+  }
+
+  Seeds::Seed
+  Seeds::make_seed(const CellField &displacement, const unsigned int cell)
+  {
+    const TimeLevel         &level = displacement.get_level();
+    const NonMatching::Grid &grid  = level.get_cut_grid().get_grid();
+    const double             h     = grid.cell_size();
+
+    Point unit(0.5, 0.5);
+    if (level.is_cut(cell))
+      {
+        const NonMatching::VolumeRule &rule = level.compressed_rule(cell);
+        const auto                     q =
+          std::max_element(rule.weights.begin(), rule.weights.end()) -
+          rule.weights.begin();
+        unit = Point(rule.x[q], rule.y[q]);
+      }
+    double w[2];
+    double gradient[4];
+    level.get_basis().evaluate(
+      displacement.block(cell), 2, 1, &unit[0], &unit[1], w, gradient, h);
+
+    const dealii::Tensor<2, 2> jacobian(
+      {{1 + gradient[0], gradient[1]}, {gradient[2], 1 + gradient[3]}});
+    const Point foot  = grid.corner(level.get_cells()[cell]) + h * unit;
+    const Point image = foot + Point(w[0], w[1]);
+    if (!(determinant(jacobian) > 0 && jacobian.norm() < 100))
+      report_fold(foot);
+
+    dealii::Tensor<1, 2> reach;
+    for (unsigned int d = 0; d < 2; ++d)
+      for (unsigned int e = 0; e < 2; ++e)
+        reach[d] +=
+          1.25 * h * std::abs(jacobian[d][e]) * std::max(unit[e], 1 - unit[e]);
+    const dealii::Tensor<2, 2> inverse = invert(jacobian);
+    return {{foot[0], foot[1]},
+            {image[0], image[1]},
+            {{inverse[0][0], inverse[0][1]}, {inverse[1][0], inverse[1][1]}},
+            grid.locate(image - reach),
+            grid.locate(image + reach)};
+  }
+
+  Seeds::Seeds(const CellField &displacement, const Partition &partition)
+    : grid(displacement.get_level().get_cut_grid().get_grid())
+  {
+    const TimeLevel          &level = displacement.get_level();
+    std::vector<unsigned int> cells;
+    for (unsigned int cell = 0; cell < level.n_cells(); ++cell)
+      if (level.compressed_rule(cell).size() > 0)
+        cells.push_back(cell);
+    seeds.resize(cells.size());
+    parallel_for(level.get_communicator(),
+                 cells.size(),
+                 [&](const std::size_t c) {
+                   seeds[c] = make_seed(displacement, cells[c]);
+                 });
+
+    if (level.get_communicator().n_ranks() > 1)
+      {
+        // A node on a face may be located in the neighbour, hence the wider
+        // range.
+        std::vector<std::vector<Seed>> outgoing(
+          level.get_communicator().n_ranks());
+        std::vector<unsigned int> ranks;
+        for (const Seed &seed : seeds)
+          {
+            ranks.assign(1,
+                         partition.owner({seed.first.i - 1, seed.first.j - 1}));
+            if (ranks[0] != partition.owner({seed.last.i + 1, seed.last.j + 1}))
+              for (int j = seed.first.j - 1; j <= seed.last.j + 1; ++j)
+                for (int i = seed.first.i - 1; i <= seed.last.i + 1; ++i)
+                  if (const unsigned int rank = partition.owner({i, j});
+                      std::count(ranks.begin(), ranks.end(), rank) == 0)
+                    ranks.push_back(rank);
+            for (const unsigned int rank : ranks)
+              outgoing[rank].push_back(seed);
+          }
+        seeds.clear();
+        for (const auto &received :
+             level.get_communicator().exchange(std::move(outgoing)))
+          seeds.insert(seeds.end(), received.begin(), received.end());
+      }
+
+    for (unsigned int s = 0; s < seeds.size(); ++s)
+      {
+        widest = std::max(widest, seeds[s].last.i - seeds[s].first.i);
+        for (int j = seeds[s].first.j; j <= seeds[s].last.j; ++j)
+          rows[j].emplace_back(seeds[s].first.i, s);
+      }
+    for (auto &row : rows)
+      std::sort(row.second.begin(), row.second.end());
+  }
+
+  void
+  Seeds::find_candidates(const CellIndex            cell,
+                         std::vector<const Seed *> &candidates) const
+  {
+    candidates.clear();
+    if (const auto row = rows.find(cell.j); row != rows.end())
+      for (auto entry = std::lower_bound(row->second.begin(),
+                                         row->second.end(),
+                                         std::pair(cell.i - widest, 0U));
+           entry != row->second.end() && entry->first <= cell.i;
+           ++entry)
+        if (seeds[entry->second].last.i >= cell.i)
+          candidates.push_back(&seeds[entry->second]);
+    if (candidates.empty())
+      for (const Seed &seed : seeds)
+        candidates.push_back(&seed);
+  }
+
+  void
+  Seeds::guess(const std::size_t n,
+               const double     *x,
+               const double     *y,
+               double           *foot_x,
+               double           *foot_y) const
+  {
+    static thread_local std::vector<const Seed *> storage;
+    std::vector<const Seed *>                    &candidates = storage;
+
+    CellIndex current{};
+    for (std::size_t q = 0; q < n; ++q)
+      {
+        if (const CellIndex cell = grid.locate({x[q], y[q]});
+            q == 0 || cell != current)
+          {
+            current = cell;
+            find_candidates(cell, candidates);
+            if (candidates.empty())
+              report_fold({x[q], y[q]});
+          }
+
+        const Seed *nearest = candidates[0];
+        double      least   = std::numeric_limits<double>::infinity();
+        for (const Seed *seed : candidates)
+          {
+            const double dx       = x[q] - seed->image[0];
+            const double dy       = y[q] - seed->image[1];
+            const double distance = dx * dx + dy * dy;
+            nearest               = distance < least ? seed : nearest;
+            least                 = std::min(least, distance);
+          }
+        const double dx = x[q] - nearest->image[0];
+        const double dy = y[q] - nearest->image[1];
+        foot_x[q]       = nearest->foot[0] + nearest->inverse[0][0] * dx +
+                    nearest->inverse[0][1] * dy;
+        foot_y[q] = nearest->foot[1] + nearest->inverse[1][0] * dx +
+                    nearest->inverse[1][1] * dy;
+      }
+  }
+} // namespace marscut::internal

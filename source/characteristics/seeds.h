@@ -1,0 +1,59 @@
+#ifndef marscut_characteristics_seeds_h
+#define marscut_characteristics_seeds_h
+
+#include <marscut/space/cell_field.h>
+
+#include <unordered_map>
+
+namespace marscut::internal
+{
+  /** Throw the RunError for a flow map that folds at @p place. */
+  [[noreturn]] void
+  report_fold(const Point &place);
+
+  /**
+   * First guesses for inverting y + w(y): a point of each old cell, with its
+   * image and the inverse Jacobian, listed under the new cells near the image.
+   */
+  class Seeds
+  {
+  public:
+    /** Collective. Seeds go to the owners of the new cells. */
+    Seeds(const CellField &displacement, const Partition &partition);
+
+    /** Guess the feet of @p n points. */
+    void
+    guess(const std::size_t n,
+          const double     *x,
+          const double     *y,
+          double           *foot_x,
+          double           *foot_y) const;
+
+  private:
+    struct Seed
+    {
+      double foot[2], image[2], inverse[2][2];
+
+      /** The new cells that the old cell's image may touch. */
+      NonMatching::CellIndex first, last;
+    };
+
+    static Seed
+    make_seed(const CellField &displacement, const unsigned int cell);
+
+    /** The seeds listed under a cell, or all if there are none. */
+    void
+    find_candidates(const NonMatching::CellIndex cell,
+                    std::vector<const Seed *>   &candidates) const;
+
+    NonMatching::Grid grid;
+    std::vector<Seed> seeds;
+
+    /** For each row of cells, the first column and number of its seeds, sorted.
+     */
+    std::unordered_map<int, std::vector<std::pair<int, unsigned int>>> rows;
+    int widest = 0;
+  };
+} // namespace marscut::internal
+
+#endif
