@@ -1,0 +1,37 @@
+#ifndef marscut_forms_assembly_h
+#define marscut_forms_assembly_h
+
+#include <marscut/space/active_space.h>
+
+#include <functional>
+
+namespace marscut
+{
+  /** Adds to the matrix of a cell. It is called from several threads. */
+  using CellAssembler = std::function<void(const unsigned int          cell,
+                                           dealii::FullMatrix<double> &matrix)>;
+
+  /**
+   * Add the matrix of every owned cell to @p system. If @p
+   * uncut_cells_are_alike, only one of them is assembled, and their inner
+   * unknowns are condensed. Collective.
+   */
+  void
+  assemble_cells(const ActiveSpace   &space,
+                 const CellAssembler &assemble,
+                 const bool           uncut_cells_are_alike,
+                 LinearSystem        &system);
+
+  /**
+   * Add the GhostPenalty of one @p component to @p system, with the given
+   * factors on its two weightings.
+   */
+  void
+  assemble_ghost_penalty(const ActiveSpace &space,
+                         const unsigned int component,
+                         const double       stiffness_factor,
+                         const double       mass_factor,
+                         LinearSystem      &system);
+} // namespace marscut
+
+#endif

@@ -1,0 +1,107 @@
+#ifndef marscut_forms_boundary_condition_h
+#define marscut_forms_boundary_condition_h
+
+#include <marscut/base/batch_function.h>
+#include <marscut/space/time_level.h>
+
+#include <functional>
+
+namespace marscut
+{
+  /** The condition on one loop of the boundary. */
+  struct BoundaryCondition
+  {
+    /** The kinds of condition. */
+    enum class Type
+    {
+      /** $\partial u/\partial n = g$; in a fluid, the extra traction is $g$. */
+      neumann,
+      /** $u = g$, by Nitsche's method. */
+      dirichlet,
+      /** $\partial u/\partial n + \alpha u = g$ */
+      robin
+    };
+
+    /** Sets `values[c * at.n_points + q]`. It is called from several threads.
+     */
+    using Data =
+      std::function<void(const FormulaArguments &at, double *values)>;
+
+    /** The kind of condition. */
+    Type type = Type::neumann;
+
+    /** The data $g$ of all components; zero if empty. */
+    Data value;
+
+    /** The coefficient $\alpha$, for all components or for each. */
+    BatchFunction robin_coefficient;
+
+    /** Take $g$ from @p function. */
+    void
+    set_value(const BatchFunction &function);
+
+    /** Choose $g$ so that @p solution meets this condition. */
+    void
+    derive_value(const BatchFunction &solution);
+  };
+
+
+
+  /**
+   * The conditions at the surface points of one cell. Arrays of several
+   * components are indexed `[c * rule.size() + q]`.
+   */
+  struct BoundaryValues
+  {
+    /**
+     * Evaluate @p conditions, one for each loop, on a @p cell. Without
+     * @p with_values, only the coefficients $\alpha$ are evaluated.
+     */
+    BoundaryValues(const std::vector<BoundaryCondition> &conditions,
+                   const unsigned int                    n_components,
+                   const TimeLevel                      &level,
+                   const unsigned int                    cell,
+                   const bool                            with_values = true);
+
+    /** The cell's surface rule. */
+    const NonMatching::SurfaceRule &rule;
+
+    /** The rule's weights where the condition is Dirichlet's, and zero
+     * elsewhere. */
+    std::vector<double> dirichlet_weights;
+
+    /** Whether any point has a Dirichlet condition. */
+    bool has_dirichlet = false;
+
+    /** Whether any point has a Robin condition. */
+    bool has_robin = false;
+
+    /** The data $g$. */
+    std::vector<double> g;
+
+    /** The coefficient $\alpha$; zero where the condition is not Robin's. */
+    std::vector<double> alpha;
+
+    /** The moments of #dirichlet_weights times the normal's component in @p
+     * direction. */
+    Moments
+    normal_moments(const unsigned int degree,
+                   const unsigned int direction) const;
+
+    /** One component of the normals. */
+    const std::vector<double> &
+    normal(const unsigned int direction) const;
+  };
+
+
+
+  /**
+   * Nitsche's penalty $4 (1/\gamma + k^2) / h$ per unit of diffusion. A sliver
+   * needs more than a quarter of this for a definite matrix, a corner more
+   * still.
+   */
+  double
+  nitsche_penalty(const TimeLevel &level, const double ghost_penalty);
+} // namespace marscut
+
+#endif

@@ -1,0 +1,94 @@
+#ifndef marscut_forms_diffusion_h
+#define marscut_forms_diffusion_h
+
+#include <marscut/forms/assembly.h>
+#include <marscut/forms/boundary_condition.h>
+
+namespace marscut
+{
+  /**
+   * The operator $-\nu \Delta u$ on each of several components, with its
+   * boundary conditions. With a mass factor $m$, its form is
+   * @f[
+   *   m (u, v) + \nu (\nabla u, \nabla v) + \gamma (m j_M + \nu j_K)(u, v)
+   *   + \nu \langle \alpha u, v \rangle_R
+   *   + \nu \langle \lambda u - \partial_n u, v \rangle_D
+   *   - \nu \langle u, \partial_n v \rangle_D,
+   * @f]
+   * where $j_M$ and $j_K$ are the two weightings of the GhostPenalty. The first
+   * keeps the system well posed down to $\nu = 0$.
+   */
+  struct Diffusion
+  {
+    /** The coefficient $\nu$ of each component. */
+    std::vector<double> coefficients;
+
+    /** The condition on each loop of the boundary. */
+    std::vector<BoundaryCondition> conditions;
+
+    /** The factor $\gamma$ of the ghost penalty. */
+    double ghost_penalty = 1e-3;
+
+    /** Add the form of one @p component on a @p cell to @p matrix. */
+    void
+    assemble_cell(const TimeLevel            &level,
+                  const unsigned int          cell,
+                  const unsigned int          component,
+                  const double                mass_factor,
+                  dealii::FullMatrix<double> &matrix) const;
+
+    /** Add the terms with the boundary data $g$ to @p loads. Collective. */
+    void
+    add_boundary_loads(CellField &loads) const;
+
+    /**
+     * The outward flux $-\nu \int \partial_n u$, by loop and component. If
+     * @p solution solves a step with this form, say so by @p is_solved: the
+     * flux is then the one that the scheme conserves. Collective.
+     */
+    std::vector<std::vector<double>>
+    fluxes(const CellField &solution, const bool is_solved) const;
+  };
+
+
+
+  /**
+   * The systems of an implicit step with a Diffusion. Components that have the
+   * same matrix share one factorisation.
+   */
+  class DiffusionSystem
+  {
+  public:
+    /** Adds further terms to the matrix of one component on one cell. */
+    using ExtraTerms = std::function<void(const unsigned int          cell,
+                                          const unsigned int          component,
+                                          dealii::FullMatrix<double> &matrix)>;
+
+    /** Both the scalar @p space and the @p form must outlive this object. */
+    DiffusionSystem(const ActiveSpace &space,
+                    const Diffusion   &form,
+                    const SolverMethod method = SolverMethod::automatic);
+
+    /** Assemble and factorise for the mass factor $a_0/\tau$. Collective. */
+    void
+    assemble(const double mass_factor, const ExtraTerms &extra_terms = {});
+
+    /** Solve for @p loads, which include the boundary's. Collective. */
+    CellField
+    solve(const CellField &loads) const;
+
+    /** The system of a @p component. */
+    const LinearSystem &
+    get_system(const unsigned int component = 0) const;
+
+  private:
+    const ActiveSpace &space;
+    const Diffusion   &form;
+    const SolverMethod method;
+
+    std::vector<std::unique_ptr<LinearSystem>> systems;
+    std::vector<unsigned int>                  system_of_component;
+  };
+} // namespace marscut
+
+#endif

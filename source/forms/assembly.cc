@@ -1,0 +1,62 @@
+#include <marscut/base/threads.h>
+#include <marscut/forms/assembly.h>
+#include <marscut/space/ghost_penalty.h>
+
+namespace marscut
+{
+  void
+  assemble_cells(const ActiveSpace   &space,
+                 const CellAssembler &assemble,
+                 const bool           uncut_cells_are_alike,
+                 LinearSystem        &system)
+  {
+    const TimeLevel &level    = space.get_level();
+    const auto       is_alike = [&](const unsigned int cell) {
+      return uncut_cells_are_alike && !level.is_cut(cell);
+    };
+    unsigned int model = 0;
+    while (model < level.n_cells() && !is_alike(model))
+      ++model;
+
+    std::vector<LocalMatrix> matrices(level.n_cells());
+    parallel_for(
+      level.get_communicator(), level.n_cells(), [&](const std::size_t cell) {
+        if ((is_alike(cell) && cell != model) ||
+            level.volume_rule(cell).size() + level.surface_rule(cell).size() ==
+              0)
+          return;
+        auto matrix = std::make_shared<dealii::FullMatrix<double>>(
+          space.cell_dofs(cell).size());
+        assemble(cell, *matrix);
+        if (level.is_cut(cell) && level.is_unsupported(cell))
+          for (unsigned int c = 0; c < space.n_components(); ++c)
+            regularize(*matrix,
+                       space.get_offset(c),
+                       space.get_offset(c + 1) - space.get_offset(c));
+        matrices[cell] = matrix;
+      });
+
+    for (unsigned int cell = 0; cell < level.n_cells(); ++cell)
+      if (const LocalMatrix &matrix = matrices[is_alike(cell) ? model : cell])
+        system.add(matrix, space.cell_dofs(cell), is_alike(cell));
+  }
+
+  void
+  assemble_ghost_penalty(const ActiveSpace &space,
+                         const unsigned int component,
+                         const double       stiffness_factor,
+                         const double       mass_factor,
+                         LinearSystem      &system)
+  {
+    const unsigned int k      = space.get_degree(component);
+    const double       h      = space.get_level().cell_size();
+    auto               matrix = std::make_shared<dealii::FullMatrix<double>>(
+      GhostPenalty::patch_matrix(k, GhostPenalty::Weighting::mass, h));
+    *matrix *= mass_factor;
+    matrix->add(stiffness_factor,
+                GhostPenalty::patch_matrix(k,
+                                           GhostPenalty::Weighting::stiffness,
+                                           h));
+    space.add_on_faces(matrix, system, component);
+  }
+} // namespace marscut

@@ -1,0 +1,119 @@
+#include <marscut/forms/boundary_condition.h>
+
+namespace marscut
+{
+  void
+  BoundaryCondition::set_value(const BatchFunction &function)
+  {
+    value = [function](const FormulaArguments &at, double *values) {
+      function.evaluate(at, values);
+    };
+  }
+
+  void
+  BoundaryCondition::derive_value(const BatchFunction &solution)
+  {
+    if (type == Type::dirichlet)
+      return set_value(solution);
+
+    value = [solution,
+             coefficient = type == Type::robin ?
+                             robin_coefficient :
+                             BatchFunction()](const FormulaArguments &at,
+                                              double                 *values) {
+      const std::size_t   n = at.n_points;
+      std::vector<double> gradients(2 * n * solution.n_components());
+      std::vector<double> alpha(n * std::max(coefficient.n_components(), 1U));
+      solution.evaluate(at, values, gradients.data());
+      if (coefficient)
+        coefficient.evaluate(at, alpha.data());
+      for (std::size_t c = 0; c < solution.n_components(); ++c)
+        for (std::size_t q = 0; q < n; ++q)
+          values[c * n + q] =
+            alpha[alpha.size() > n ? c * n + q : q] * values[c * n + q] +
+            gradients[2 * c * n + q] * at.nx[q] +
+            gradients[(2 * c + 1) * n + q] * at.ny[q];
+    };
+  }
+
+  BoundaryValues::BoundaryValues(
+    const std::vector<BoundaryCondition> &conditions,
+    const unsigned int                    n_components,
+    const TimeLevel                      &level,
+    const unsigned int                    cell,
+    const bool                            with_values)
+    : rule(level.surface_rule(cell))
+    , dirichlet_weights(rule.size())
+    , g(std::size_t(n_components) * rule.size())
+    , alpha(g.size())
+  {
+    static thread_local PointCloud          points;
+    static thread_local std::vector<double> values;
+    const FormulaArguments all = level.place(cell, rule, points);
+    values.resize(g.size());
+
+    for (std::size_t first = 0, n = 0; first < rule.size(); first += n)
+      {
+        for (n = 1; first + n < rule.size() &&
+                    rule.loop[first + n] == rule.loop[first];)
+          ++n;
+        const BoundaryCondition &condition = conditions.at(rule.loop[first]);
+        const FormulaArguments   at{n,
+                                  all.x + first,
+                                  all.y + first,
+                                  all.t,
+                                  &rule.nx[first],
+                                  &rule.ny[first]};
+        const auto               store = [&](std::vector<double> &target,
+                               const bool           by_component) {
+          for (std::size_t c = 0; c < n_components; ++c)
+            std::copy_n(&values[by_component ? c * n : 0],
+                        n,
+                        &target[c * rule.size() + first]);
+        };
+
+        if (with_values && condition.value)
+          {
+            condition.value(at, values.data());
+            store(g, true);
+          }
+        if (condition.type == BoundaryCondition::Type::robin)
+          {
+            has_robin = true;
+            condition.robin_coefficient.evaluate(at, values.data());
+            store(alpha, condition.robin_coefficient.n_components() > 1);
+          }
+        if (condition.type == BoundaryCondition::Type::dirichlet)
+          {
+            has_dirichlet = true;
+            std::copy_n(&rule.weights[first], n, &dirichlet_weights[first]);
+          }
+      }
+  }
+
+  const std::vector<double> &
+  BoundaryValues::normal(const unsigned int direction) const
+  {
+    return direction == 0 ? rule.nx : rule.ny;
+  }
+
+  Moments
+  BoundaryValues::normal_moments(const unsigned int degree,
+                                 const unsigned int direction) const
+  {
+    std::vector<double> weights(rule.size());
+    std::transform(dirichlet_weights.begin(),
+                   dirichlet_weights.end(),
+                   normal(direction).begin(),
+                   weights.begin(),
+                   std::multiplies<>());
+    return {degree, rule.x, rule.y, weights};
+  }
+
+  double
+  nitsche_penalty(const TimeLevel &level, const double ghost_penalty)
+  {
+    const double k = level.get_basis().get_degree();
+    return 4 * (1 / ghost_penalty + k * k) / level.cell_size();
+  }
+} // namespace marscut

@@ -1,0 +1,105 @@
+#include <marscut/base/phase_timer.h>
+#include <marscut/base/threads.h>
+#include <marscut/forms/loads.h>
+
+namespace marscut::Loads
+{
+  namespace
+  {
+    /** Add the integrals of @p values, which are overwritten. */
+    void
+    integrate_on_cell(const unsigned int             cell,
+                      const NonMatching::VolumeRule &rule,
+                      const double                   scale,
+                      std::vector<double>           &values,
+                      CellField                     &loads)
+    {
+      const TimeLevel  &level  = loads.get_level();
+      const double      factor = scale * level.cell_size() * level.cell_size();
+      const std::size_t n      = rule.size();
+      for (std::size_t first = 0; first < values.size(); first += n)
+#pragma omp simd
+        for (std::size_t q = 0; q < n; ++q)
+          values[first + q] *= factor * rule.weights[q];
+      level.get_basis().integrate(values.data(),
+                                  values.size() / n,
+                                  n,
+                                  rule.x.data(),
+                                  rule.y.data(),
+                                  loads.block(cell));
+    }
+
+    template <typename Evaluate>
+    void
+    add_at_points(const unsigned int n_components,
+                  const Evaluate    &evaluate,
+                  CellField         &loads)
+    {
+      const PhaseTimer::Scope scope("right-hand side");
+      AssertThrow(n_components <= loads.n_components(),
+                  dealii::ExcDimensionMismatch(n_components,
+                                               loads.n_components()));
+      const TimeLevel &level = loads.get_level();
+      parallel_for(
+        level.get_communicator(), level.n_cells(), [&](const std::size_t cell) {
+          const NonMatching::VolumeRule &rule = level.volume_rule(cell);
+          if (rule.size() == 0)
+            return;
+          static thread_local PointCloud          points;
+          static thread_local std::vector<double> values;
+          values.resize(std::size_t(n_components) * rule.size());
+          evaluate(cell, rule, level.place(cell, rule, points), values.data());
+          integrate_on_cell(cell, rule, 1, values, loads);
+        });
+    }
+  } // namespace
+
+  void
+  add_mass(const double scale, const CellField &field, CellField &loads)
+  {
+    const PhaseTimer::Scope scope("right-hand side");
+    AssertThrow(field.get_shared_level() == loads.get_shared_level() &&
+                  field.n_components() <= loads.n_components(),
+                dealii::ExcMessage("The field does not fit the loads."));
+    parallel_for(loads.get_level().n_cells(), [&](const std::size_t cell) {
+      static thread_local std::vector<double> values;
+      const NonMatching::VolumeRule          &rule =
+        loads.get_level().polynomial_rule(cell);
+      field.evaluate(cell, rule, values);
+      integrate_on_cell(cell, rule, scale, values, loads);
+    });
+  }
+
+  void
+  add_source(const BatchFunction &source, CellField &loads)
+  {
+    if (source)
+      add_at_points(
+        source.n_components(),
+        [&](const unsigned int /*cell*/,
+            const auto & /*rule*/,
+            const FormulaArguments &at,
+            double                 *values) { source.evaluate(at, values); },
+        loads);
+  }
+
+  void
+  add_pointwise(const Integrand &integrand,
+                const CellField &field,
+                CellField       &loads)
+  {
+    AssertThrow(field.get_shared_level() == loads.get_shared_level(),
+                dealii::ExcMessage("The field does not fit the loads."));
+    add_at_points(
+      loads.n_components(),
+      [&](const unsigned int      cell,
+          const auto             &rule,
+          const FormulaArguments &at,
+          double                 *values) {
+        static thread_local std::vector<double> u;
+        field.evaluate(cell, rule, u);
+        integrand(at, u.data(), values);
+      },
+      loads);
+  }
+} // namespace marscut::Loads

@@ -1,0 +1,192 @@
+#include <marscut/base/threads.h>
+#include <marscut/postprocess/extrema.h>
+
+namespace marscut
+{
+  namespace
+  {
+    // Search 2 c looks for the maximum of component c, search 2 c + 1 for that
+    // of its negative.
+    double
+    sign_of(const std::size_t search)
+    {
+      return search % 2 == 0 ? 1 : -1;
+    }
+
+    /**
+     * Improve all searches at once. Each round tries @p n_trials places for
+     * each, of which `try_place` gives the points and `accept` takes the best.
+     */
+    template <typename Trial, typename Accept>
+    void
+    close_in(const CellField   &field,
+             const unsigned int n_trials,
+             const Trial       &trial_point,
+             const Accept      &accept)
+    {
+      const std::size_t n_searches = 2UL * field.n_components();
+      for (double radius = 1; radius > 2e-3; radius /= 4)
+        {
+          PointCloud points;
+          for (std::size_t s = 0; s < n_searches; ++s)
+            for (unsigned int t = 0; t < n_trials; ++t)
+              points.push_back(trial_point(s, t, radius));
+          const std::vector<double> values = field.evaluate(points);
+          for (std::size_t s = 0; s < n_searches; ++s)
+            {
+              const auto first =
+                values.begin() + (s / 2) * points.size() + s * n_trials;
+              const auto best = s % 2 == 0 ?
+                                  std::max_element(first, first + n_trials) :
+                                  std::min_element(first, first + n_trials);
+              accept(s, best - first, radius, sign_of(s) * *best);
+            }
+        }
+    }
+
+    std::vector<double>
+    search_boundary(const CellField &field)
+    {
+      const Boundary &boundary = field.get_level().get_boundary();
+      struct Place
+      {
+        const Spline *loop;
+        double        parameter;
+      };
+      std::vector<Place> markers;
+      PointCloud         points;
+      for (const Spline &loop : boundary.get_loops())
+        for (unsigned int m = 0; m < loop.n_segments(); ++m)
+          {
+            markers.push_back({&loop, double(m)});
+            points.push_back(loop.get_markers()[m]);
+          }
+
+      const std::vector<double> values = field.evaluate(points);
+      std::vector<Place>        places;
+      for (auto first = values.begin(); first != values.end();
+           first += points.size())
+        {
+          const auto [least, greatest] =
+            std::minmax_element(first, first + points.size());
+          places.insert(places.end(),
+                        {markers[greatest - first], markers[least - first]});
+        }
+
+      std::vector<double> best(places.size());
+      const auto          parameter = [&](const std::size_t  s,
+                                 const unsigned int trial,
+                                 const double       radius) {
+        const double n = places[s].loop->n_segments();
+        return std::fmod(places[s].parameter + radius * (trial / 4. - 1) + n,
+                         n);
+      };
+      close_in(
+        field,
+        9,
+        [&](const std::size_t  s,
+            const unsigned int trial,
+            const double       radius) {
+          const double place = parameter(s, trial, radius);
+          return places[s]
+            .loop->segment(static_cast<unsigned int>(place))
+            .value(place - std::floor(place));
+        },
+        [&](const std::size_t  s,
+            const unsigned int trial,
+            const double       radius,
+            const double       value) {
+          places[s].parameter = parameter(s, trial, radius);
+          best[s]             = value;
+        });
+      return best;
+    }
+
+    struct Candidate
+    {
+      double value = -std::numeric_limits<double>::infinity();
+      double x     = 0;
+      double y     = 0;
+    };
+
+    std::vector<Candidate>
+    best_quadrature_points(const CellField &field)
+    {
+      const TimeLevel       &level      = field.get_level();
+      const std::size_t      n_searches = 2UL * field.n_components();
+      std::vector<Candidate> of_cells(level.n_cells() * n_searches);
+      parallel_for(level.n_cells(), [&](const std::size_t cell) {
+        static thread_local std::vector<double> values;
+        const NonMatching::VolumeRule &rule = level.compressed_rule(cell);
+        const Point                    corner =
+          level.get_cut_grid().get_grid().corner(level.get_cells()[cell]);
+        field.evaluate(cell, rule, values);
+        for (std::size_t s = 0; s < n_searches && rule.size() > 0; ++s)
+          {
+            const auto first = values.begin() + (s / 2) * rule.size();
+            const auto best  = s % 2 == 0 ?
+                                 std::max_element(first, first + rule.size()) :
+                                 std::min_element(first, first + rule.size());
+            of_cells[cell * n_searches + s] = {
+              sign_of(s) * *best,
+              corner[0] + level.cell_size() * rule.x[best - first],
+              corner[1] + level.cell_size() * rule.y[best - first]};
+          }
+      });
+
+      std::vector<Candidate> best(n_searches);
+      const auto keep_better = [](Candidate &kept, const Candidate &other) {
+        kept = other.value > kept.value ? other : kept;
+      };
+      for (std::size_t i = 0; i < of_cells.size(); ++i)
+        keep_better(best[i % n_searches], of_cells[i]);
+      for (Candidate &candidate : best)
+        {
+          const std::vector<Candidate> of_ranks =
+            level.get_communicator().all_gather(candidate);
+          candidate = of_ranks[0];
+          for (const Candidate &other : of_ranks)
+            keep_better(candidate, other);
+        }
+      return best;
+    }
+
+    std::vector<Candidate>
+    search_interior(const CellField &field)
+    {
+      const TimeLevel            &level    = field.get_level();
+      const NonMatching::CutGrid &cut_grid = level.get_cut_grid();
+      std::vector<Candidate>      best     = best_quadrature_points(field);
+
+      const auto trial_point = [&](const std::size_t  s,
+                                   const unsigned int trial,
+                                   const double       radius) {
+        const auto [row, column] = std::div(static_cast<int>(trial), 7);
+        return Point(best[s].x, best[s].y) +
+               Point(column - 3, row - 3) * (radius * level.cell_size() / 12);
+      };
+      close_in(field,
+               49,
+               trial_point,
+               [&](const std::size_t  s,
+                   const unsigned int trial,
+                   const double       radius,
+                   const double       value) {
+                 const Point point = trial_point(s, trial, radius);
+                 if (cut_grid.is_interior(cut_grid.get_grid().locate(point)) ||
+                     level.get_boundary().contains(point))
+                   best[s] = {value, point[0], point[1]};
+               });
+      return best;
+    }
+  } // namespace
+
+  Extrema::Extrema(const CellField &field)
+  {
+    const std::vector<double>    on_boundary = search_boundary(field);
+    const std::vector<Candidate> inside      = search_interior(field);
+    for (std::size_t s = 0; s < inside.size(); ++s)
+      (s % 2 == 0 ? maximum : minimum)
+        .push_back(sign_of(s) * std::max(on_boundary[s], inside[s].value));
+  }
+} // namespace marscut
