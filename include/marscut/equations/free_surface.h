@@ -1,0 +1,83 @@
+#ifndef marscut_equations_free_surface_h
+#define marscut_equations_free_surface_h
+
+#include <marscut/forms/stokes.h>
+#include <marscut/run/simulation.h>
+
+namespace marscut
+{
+  /**
+   * Incompressible flow in bodies that it moves,
+   * @f[
+   *   \rho \frac{Du}{Dt} - \nabla\cdot(2\mu D(u)) + \nabla p = \rho g + f,
+   *   \qquad \nabla\cdot u = 0,
+   * @f]
+   * with the traction $-\sigma\kappa n$ on free surfaces. The solution has
+   * three components: the velocity in $Q_k$ and the pressure in $Q_{k-1}$.
+   */
+  class FreeSurface : public Simulation
+  {
+  public:
+    /** Constructor. */
+    FreeSurface();
+
+    /** The exact pressure, in place of the parameter file's. */
+    void
+    set_exact_pressure(SharedFunction function);
+
+    void
+    declare_parameters(Parameters &parameters) override;
+
+  protected:
+    void
+    parse_parameters(Parameters &parameters, Problem &problem) override;
+
+    void
+    check_input(Parameters &parameters, const TimeLevel &level) const override;
+
+    CellField
+    complete_start(const ActiveSpace &space, CellField value) const override;
+
+    void
+    run() override;
+
+    std::vector<std::vector<double>>
+    boundary_fluxes(const CellField &solution,
+                    const bool       is_solved) const override;
+
+    void
+    add_statistics(const CellField &solution,
+                   Statistics      &statistics) const override;
+
+  private:
+    /** What is built anew in each step. */
+    struct System;
+
+    void
+    derive_data(Parameters &parameters, Problem &problem);
+
+    void
+    limit_time_step(Parameters &parameters, Problem &problem) const;
+
+    void
+    require_same_topology(const TimeLevel &level) const;
+
+    void
+    assemble_matrix(System &system) const;
+
+    void
+    assemble_loads(const CellField &known_acceleration, System &system) const;
+
+    CellField
+    solve(const System &system) const;
+
+    double         density         = 1;
+    double         surface_tension = 0;
+    Point          gravity;
+    Stokes         stokes;
+    BatchFunction  exact_pressure;
+    SharedFunction own_exact_pressure;
+  };
+} // namespace marscut
+
+#endif

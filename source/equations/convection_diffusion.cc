@@ -1,0 +1,154 @@
+#include <marscut/base/threads.h>
+#include <marscut/equations/convection_diffusion.h>
+#include <marscut/forms/loads.h>
+
+#include "term_assembler.h"
+
+namespace marscut
+{
+  struct ConvectionDiffusion::System
+  {
+    const ActiveSpace &space;
+    DiffusionSystem    matrices;
+    CellField          loads;
+    History            history;
+  };
+
+  ConvectionDiffusion::ConvectionDiffusion()
+    : Simulation(
+        {"marscut-convection-diffusion",
+         "Solves Du/Dt - nu Laplace(u) = f on a domain that moves with the flow, which is u itself or is given."})
+  {}
+
+  void
+  ConvectionDiffusion::add_term(std::shared_ptr<const Term> term)
+  {
+    terms.push_back(std::move(term));
+  }
+
+  void
+  ConvectionDiffusion::declare_parameters(Parameters &parameters)
+  {
+    Simulation::declare_parameters(parameters);
+    parameters.declare_reals(
+      "Equation/Diffusion coefficient",
+      "1",
+      "The coefficient nu: one for all components, or one for each. Where it is 0, boundary conditions have no effect.",
+      Bounds::non_negative());
+  }
+
+  void
+  ConvectionDiffusion::parse_parameters(Parameters &parameters,
+                                        Problem    &problem)
+  {
+    const std::string   entry = "Equation/Diffusion coefficient";
+    const unsigned int  n     = problem.n_components;
+    std::vector<double> nu    = parameters.get_reals(entry);
+    if (nu.size() != 1 && nu.size() != n)
+      parameters.add_mistake(
+        entry,
+        "it has " + std::to_string(nu.size()) +
+          " numbers, but the solution has " + std::to_string(n) +
+          " component(s). Commas separate numbers: write 0.5, not the decimal comma 0,5.");
+    nu.resize(n, nu.empty() ? 1 : nu[0]);
+    if (std::count(nu.begin(), nu.end(), 0.) > 0)
+      problem.notes.emplace_back(
+        "Where the Diffusion coefficient is 0, boundary conditions have no effect.");
+
+    if (problem.must_derive_source(parameters))
+      {
+        if (!terms.empty())
+          parameters.add_mistake(
+            "Source",
+            "it cannot be derived for an equation with added terms. Give it.");
+        std::vector<Expression> source;
+        for (unsigned int c = 0; c < n; ++c)
+          source.push_back(
+            problem.material_derivative(c) -
+            nu[c] *
+              laplacian(
+                problem.exact_solution.get_formula()->get_expressions()[c]));
+        problem.set_derived_source(std::move(source));
+      }
+
+    problem.derive_boundary_values();
+    diffusion = {nu,
+                 problem.conditions,
+                 problem.settings.finite_element.ghost_penalty};
+  }
+
+  void
+  ConvectionDiffusion::run()
+  {
+    while (!is_at_end())
+      {
+        const TimeStep step = propose_step();
+
+        // The explicit part: where the points go, and so where the domain is.
+        const std::unique_ptr<FlowMap> flow_map = make_flow_map(step);
+        const ActiveSpace space(get_mesh(), move_domain(*flow_map, step));
+
+        // The implicit part, on the new domain.
+        System system = setup_system(space);
+        assemble_system(step, *flow_map, system);
+        CellField solution = solve(system);
+
+        if (accept_step(
+              step, space, std::move(system.history), std::move(solution)))
+          output_results();
+      }
+  }
+
+  ConvectionDiffusion::System
+  ConvectionDiffusion::setup_system(const ActiveSpace &space) const
+  {
+    return {space,
+            DiffusionSystem(space, diffusion, get_problem().solver),
+            CellField(space.get_shared_level(), get_problem().n_components),
+            History()};
+  }
+
+  void
+  ConvectionDiffusion::assemble_system(const TimeStep &step,
+                                       const FlowMap  &flow_map,
+                                       System         &system) const
+  {
+    const double mass_factor    = step.a[0] / step.size;
+    const auto   assemble_loads = [&] {
+      system.history = get_history().carry(flow_map, system.space);
+      Loads::add_mass(-1, system.history.known_derivative(step), system.loads);
+      Loads::add_source(get_problem().source, system.loads);
+      diffusion.add_boundary_loads(system.loads);
+    };
+
+    // Only added terms make the matrix wait for the history.
+    if (terms.empty())
+      return run_together(
+        system.space.get_level().get_communicator(),
+        [&] { system.matrices.assemble(mass_factor); },
+        assemble_loads);
+
+    assemble_loads();
+    system.matrices.assemble(mass_factor,
+                             internal::make_term_assembler(
+                               terms,
+                               system.space,
+                               system.history.extrapolation(step),
+                               get_problem().solver == SolverMethod::cholmod,
+                               system.loads));
+  }
+
+  CellField
+  ConvectionDiffusion::solve(const System &system) const
+  {
+    observe(system.matrices.get_system());
+    return system.matrices.solve(system.loads);
+  }
+
+  std::vector<std::vector<double>>
+  ConvectionDiffusion::boundary_fluxes(const CellField &solution,
+                                       const bool       is_solved) const
+  {
+    return diffusion.fluxes(solution, is_solved);
+  }
+} // namespace marscut

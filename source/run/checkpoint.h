@@ -1,0 +1,49 @@
+#ifndef marscut_run_checkpoint_h
+#define marscut_run_checkpoint_h
+
+#include <marscut/output/checkpoint_store.h>
+
+#include <map>
+
+#include "state.h"
+
+namespace marscut::internal
+{
+  /** What a checkpoint must agree with. */
+  struct Identity
+  {
+    std::string                        program;
+    std::map<std::string, std::string> parameters;
+  };
+
+  /** The states of the output files and of the postprocessors. */
+  struct Attachments
+  {
+    std::string              results;
+    std::vector<std::string> postprocessors;
+  };
+
+  /** Write a checkpoint. Collective. */
+  void
+  save_state(CheckpointStore   &store,
+             const Identity    &identity,
+             const State       &state,
+             const Attachments &attachments);
+
+  /**
+   * Read the newest whole checkpoint into @p state, on any number of ranks.
+   * Collective. What the user should hear is appended to @p warnings.
+   *
+   * @throws InputError if the @p parameters contradict it.
+   */
+  Attachments
+  load_state(CheckpointStore          &store,
+             const Identity           &identity,
+             Parameters               &parameters,
+             const Problem            &problem,
+             BackgroundMesh           &mesh,
+             State                    &state,
+             std::vector<std::string> &warnings);
+} // namespace marscut::internal
+
+#endif

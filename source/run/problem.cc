@@ -1,0 +1,54 @@
+#include <marscut/run/problem.h>
+
+namespace marscut
+{
+  bool
+  Problem::must_derive_source(Parameters &parameters) const
+  {
+    const BatchFunction &velocity = flow ? flow : exact_solution;
+    if (source || !exact_solution ||
+        exact_solution.n_components() != n_components ||
+        velocity.n_components() != 2)
+      return false;
+    if (exact_solution.get_formula() != nullptr &&
+        velocity.get_formula() != nullptr)
+      return true;
+    parameters.add_mistake(
+      "Source",
+      "it can be derived only from formulas, but the exact solution or the flow is a C++ function. Give the source too.");
+    return false;
+  }
+
+  Expression
+  Problem::material_derivative(const unsigned int component) const
+  {
+    const Expression &u =
+      exact_solution.get_formula()->get_expressions()[component];
+    const auto &w =
+      (flow ? flow : exact_solution).get_formula()->get_expressions();
+    return u.derivative(Variable::t) + w[0] * u.derivative(Variable::x) +
+           w[1] * u.derivative(Variable::y);
+  }
+
+  void
+  Problem::derive_boundary_values()
+  {
+    for (BoundaryCondition &condition : conditions)
+      if (!condition.value && exact_solution.n_components() == n_components)
+        condition.derive_value(exact_solution);
+  }
+
+  void
+  Problem::set_derived_source(std::vector<Expression> expressions)
+  {
+    source = {std::make_shared<Formula>(std::move(expressions)),
+              "The Source derived from the Exact solution"};
+  }
+
+  Expression
+  laplacian(const Expression &u)
+  {
+    return u.derivative(Variable::x).derivative(Variable::x) +
+           u.derivative(Variable::y).derivative(Variable::y);
+  }
+} // namespace marscut

@@ -1,0 +1,33 @@
+#ifndef marscut_run_problem_setup_h
+#define marscut_run_problem_setup_h
+
+#include "user_data.h"
+
+namespace marscut::internal
+{
+  /** The problem as the parameters and the user's program give it. */
+  Problem
+  read_problem(Parameters        &parameters,
+               const UserData    &user_data,
+               const bool         offers_flow,
+               const unsigned int refinement);
+
+  /** Fill in what the equation left empty, and drop data that do not fit. */
+  void
+  complete_problem(Parameters     &parameters,
+                   const UserData &user_data,
+                   Problem        &problem);
+
+  /**
+   * Record as mistakes the data that are not finite on the @p initial level,
+   * or where the first step, to @p first_time, needs them. Collective.
+   */
+  void
+  check_data(Parameters      &parameters,
+             const Problem   &problem,
+             BackgroundMesh  &mesh,
+             const TimeLevel &initial,
+             const double     first_time);
+} // namespace marscut::internal
+
+#endif

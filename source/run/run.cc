@@ -1,0 +1,311 @@
+#include <deal.II/base/multithread_info.h>
+
+#include <marscut/base/exceptions.h>
+
+#include <filesystem>
+
+#include "problem_setup.h"
+#include "run.h"
+
+namespace marscut::internal
+{
+  Run::Run(Simulation                &simulation,
+           const Simulation::Options &options,
+           const FailureVote         &vote)
+    : communicator(options.communicator)
+    , simulation(simulation)
+    , user_data(*simulation.user_data)
+    , options(options)
+    , vote(vote)
+  {}
+
+  Results::AdditionalData
+  Run::results_data(const Parameters &parameters) const
+  {
+    Results::AdditionalData data;
+    data.directory          = problem.settings.output_directory;
+    data.title              = options.input_file.empty() ?
+                                identity.program :
+                                std::filesystem::path(options.input_file).stem().string();
+    data.parameters_as_used = parameters.as_used();
+    data.end_time           = problem.settings.time_stepping.end_time;
+    data.background_mesh    = problem.settings.output.background_mesh;
+    data.quiet              = options.quiet;
+    data.input_file         = options.input_file;
+    return data;
+  }
+
+  Summary
+  Run::execute(Parameters &parameters, const unsigned int refinement)
+  {
+    std::string why_stopped;
+    {
+      const PhaseTimer::Scope scope(&timer, "other");
+      read_input(parameters, refinement);
+
+      Results::AdditionalData output = results_data(parameters);
+      if (problem.settings.study.refinements > 0)
+        output.directory += "/" + study_folder(refinement);
+      store.emplace(output.directory, communicator);
+
+      std::vector<StartingLevel> first_levels;
+      if (options.resume && !options.validate && store->has_checkpoint())
+        resume(parameters, output);
+      else
+        {
+          first_levels = start();
+          if (options.validate)
+            return {};
+
+          if (options.resume)
+            problem.notes.emplace_back(
+              "There is no checkpoint to resume from, so the run starts afresh.");
+          if (store->holds_unfinished_run())
+            problem.notes.push_back(
+              "The checkpoints of an unfinished run were moved to " +
+              store->set_aside() +
+              ". To go on with that run, make this its Output directory and add --resume.");
+          begin_output(output);
+          store->clear();
+        }
+      why_stopped = run_time_loop(std::move(first_levels));
+    }
+    return finish(why_stopped);
+  }
+
+  void
+  Run::read_input(Parameters &parameters, const unsigned int refinement)
+  {
+    const PhaseTimer::Scope scope("start");
+    problem = read_problem(parameters,
+                           user_data,
+                           simulation.description.offers_flow,
+                           refinement);
+    simulation.parse_parameters(parameters, problem);
+    complete_problem(parameters, user_data, problem);
+    for (const auto &postprocessor : user_data.postprocessors)
+      postprocessor->parse_parameters(parameters.handler());
+    if (problem.solver == SolverMethod::cholmod &&
+        (!has_cholmod() || communicator.n_ranks() > 1))
+      parameters.add_mistake("Solver/Method",
+                             has_cholmod() ?
+                               "cholmod runs on one rank only. Choose auto." :
+                               "this build has no CHOLMOD. Choose auto.");
+
+    const Settings &settings = problem.settings;
+    if (problem.initial_boundary.n_loops() > 0 &&
+        !parameters.is_at_fault("Mesh"))
+      try
+        {
+          mesh.emplace(NonMatching::Grid(settings.mesh.lower_corner,
+                                         settings.mesh.cell_size,
+                                         settings.mesh.n_cells[0],
+                                         settings.mesh.n_cells[1]),
+                       communicator);
+          state.emplace(problem);
+          const TimeLevel initial(*mesh,
+                                  problem.initial_boundary,
+                                  0,
+                                  settings.finite_element.degree);
+          check_data(
+            parameters, problem, *mesh, initial, state->steps.next_time());
+          if (!parameters.has_mistakes())
+            simulation.check_input(parameters, initial);
+        }
+      catch (const RunError &error)
+        {
+          parameters.add_mistake("", error.what());
+        }
+    parameters.throw_if_mistakes();
+    if (!state)
+      throw InputError("The initial boundary has no loops.");
+    identity = {simulation.description.name, parameters.canonical_values()};
+  }
+
+  std::vector<StartingLevel>
+  Run::start()
+  {
+    const PhaseTimer::Scope scope("start");
+    try
+      {
+        return make_first_levels(
+          problem, *mesh, [this](const ActiveSpace &space, CellField value) {
+            return simulation.complete_start(space, std::move(value));
+          });
+      }
+    catch (const RunError &error)
+      {
+        throw InputError(std::string("The run cannot start. ") + error.what());
+      }
+  }
+
+  void
+  Run::resume(Parameters &parameters, const Results::AdditionalData &output)
+  {
+    const PhaseTimer::Scope scope("checkpoints");
+    const Attachments       attachments = load_state(
+      *store, identity, parameters, problem, *mesh, *state, problem.notes);
+    if (attachments.postprocessors.size() != user_data.postprocessors.size())
+      throw InputError(
+        "The checkpoint was written with " +
+        std::to_string(attachments.postprocessors.size()) +
+        " postprocessor(s). Add the same ones, or start afresh without --resume.");
+    for (std::size_t p = 0; p < attachments.postprocessors.size(); ++p)
+      user_data.postprocessors[p]->load(attachments.postprocessors[p]);
+
+    begin_output(output, attachments.results);
+    recorder->results.say(
+      "Resuming at t = " + to_text(state->steps.get_time()) + ", after step " +
+      std::to_string(state->steps.get_step_number()) + ".");
+    recorder->measure(*state, measure_extras());
+    store->mark_unfinished();
+  }
+
+  void
+  Run::begin_output(const Results::AdditionalData &output,
+                    const std::string             &saved_results)
+  {
+    const PhaseTimer::Scope scope("output");
+    const Settings         &settings = problem.settings;
+    recorder.emplace(problem, output, communicator, saved_results);
+    recorder->results.say(
+      identity.program + " " MARSCUT_VERSION ": Q" +
+      std::to_string(settings.finite_element.degree) +
+      " with h = " + to_text(settings.mesh.cell_size) + ", SBDF-" +
+      std::to_string(settings.time_stepping.order) + " with steps up to " +
+      to_text(settings.time_stepping.time_step) + ", " +
+      std::to_string(communicator.n_ranks()) + " rank(s) of " +
+      std::to_string(dealii::MultithreadInfo::n_threads()) + " thread(s)");
+    for (const std::string &note : problem.notes)
+      recorder->results.warn(note);
+  }
+
+  std::string
+  Run::run_time_loop(std::vector<StartingLevel> first_levels)
+  {
+    // A failure that shorter steps only put off must still end the run.
+    constexpr unsigned int steps_per_retry = 20;
+    constexpr unsigned int most_retries    = 8;
+    while (true)
+      try
+        {
+          for (StartingLevel &level : std::exchange(first_levels, {}))
+            {
+              state->advance(std::move(level.history),
+                             std::move(level.solution));
+              record();
+            }
+          simulation.run();
+          return state->steps.is_at_end() ?
+                   "" :
+                   "Interrupted at t = " + to_text(state->steps.get_time()) +
+                     ". A checkpoint is written: go on with --resume.";
+        }
+      catch (const RunError &error)
+        {
+          vote.agree_or_abort(error.what(), 3);
+          signal = 0;
+          const std::optional<double> failed =
+            std::exchange(open_step, std::nullopt);
+          if (!failed || !state->history_data.estimate_errors ||
+              state->retry_debt >= most_retries * steps_per_retry)
+            return "Stopped at t = " + to_text(state->steps.get_time()) +
+                   (failed ? ", in the step to " + to_text(*failed) : "") +
+                   ". " + error.what();
+          state->retry_debt += steps_per_retry;
+          ++state->n_rejected;
+          state->steps.retreat(*failed);
+        }
+  }
+
+  Recorder::Extras
+  Run::measure_extras() const
+  {
+    Recorder::Extras extras{simulation.boundary_fluxes(state->solution,
+                                                       state->n_solved > 0),
+                            {}};
+    simulation.add_statistics(state->solution, extras.columns);
+    extras.columns.insert(extras.columns.end(),
+                          state->postprocessor_columns.begin(),
+                          state->postprocessor_columns.end());
+    return extras;
+  }
+
+  void
+  Run::record()
+  {
+    const PhaseTimer::Scope scope("norms");
+    state->postprocessor_columns.clear();
+    for (const auto &postprocessor : user_data.postprocessors)
+      postprocessor->execute(state->solution, state->postprocessor_columns);
+    recorder->record(*state, measure_extras());
+    if (state->n_solved == 0)
+      return;
+
+    const CheckpointSettings &when = problem.settings.checkpoints;
+    const bool                due_by_count =
+      when.steps_between > 0 && state->n_solved % when.steps_between == 0;
+    const bool due_by_time =
+      when.minutes_between > 0 &&
+      timer.total_seconds() > checkpoint_seconds + 60 * when.minutes_between;
+    signal = SignalCatcher::get_signal(communicator);
+    if (!communicator.any(due_by_count || due_by_time || signal != 0 ||
+                          state->steps.is_at_end()))
+      return;
+
+    const PhaseTimer::Scope writing("checkpoints");
+    Attachments             attachments{recorder->results.save(), {}};
+    for (const auto &postprocessor : user_data.postprocessors)
+      attachments.postprocessors.push_back(postprocessor->save());
+    save_state(*store, identity, *state, attachments);
+    checkpoint_seconds = timer.total_seconds();
+  }
+
+  Summary
+  Run::finish(const std::string &why_stopped)
+  {
+    Summary summary;
+    try
+      {
+        {
+          const PhaseTimer::Scope scope(&timer, "norms");
+          summary = recorder->summarize(*state, why_stopped, [this] {
+            return user_data.make_boundary ?
+                     user_data.make_boundary(
+                       problem.initial_boundary.length() /
+                       std::max<double>(
+                         4000, 8. * problem.initial_boundary.n_markers())) :
+                     make_reference_boundary(problem.settings);
+          });
+          if (!summary.finished && signal != 0)
+            summary.extras.emplace_back("signal", signal);
+          else
+            recorder->write_snapshot(*state);
+        }
+        const std::map<std::string, double> phases = timer.get_seconds();
+        summary.seconds = {{"total", timer.total_seconds()}};
+        summary.seconds.insert(summary.seconds.end(),
+                               phases.begin(),
+                               phases.end());
+        recorder->results.finish(summary);
+        if (summary.finished)
+          store->mark_finished();
+      }
+    catch (const RunError &error)
+      {
+        if (why_stopped.empty() ||
+            why_stopped.find(error.what()) != std::string::npos)
+          throw RunError(why_stopped.empty() ? error.what() : why_stopped);
+        throw RunError(why_stopped +
+                       "\nThe last state could not be written either. " +
+                       error.what());
+      }
+    return summary;
+  }
+
+  std::string
+  study_folder(const unsigned int refinement)
+  {
+    return "refinement-" + std::to_string(refinement);
+  }
+} // namespace marscut::internal

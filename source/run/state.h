@@ -1,0 +1,68 @@
+#ifndef marscut_run_state_h
+#define marscut_run_state_h
+
+#include <marscut/base/step_sequence.h>
+#include <marscut/characteristics/history.h>
+#include <marscut/postprocess/postprocessor.h>
+#include <marscut/run/problem.h>
+
+namespace marscut::internal
+{
+  /** Everything that one step hands to the next. */
+  struct State
+  {
+    /** At time zero, with no solution yet. */
+    explicit State(const Problem &problem);
+
+    /** Take @p value as the solution, with the history @p carried to its level.
+     */
+    void
+    advance(History carried, CellField value);
+
+    unsigned int            n_components;
+    History::AdditionalData history_data;
+
+    StepSequence steps;
+    History      history;
+
+    /** The newest entry of the history, and then components that have none. */
+    CellField solution;
+
+    unsigned int  n_solved      = 0;
+    unsigned int  n_rejected    = 0;
+    std::uint64_t most_unknowns = 0;
+
+    /** The sum of tau |u - u_h|_1^2 over the solved steps. */
+    double h1_error_square = 0;
+
+    /** The greatest norm of the solution, to which local errors are relative.
+     */
+    double greatest_norm = 0;
+
+    /** Failed steps that were tried again lately, in twentieths. */
+    unsigned int retry_debt = 0;
+
+    /** What the user's postprocessors made of the solution. */
+    Statistics postprocessor_columns;
+
+    double snapshot_time       = -1;
+    bool   warned_of_gap       = false;
+    bool   warned_of_curvature = false;
+  };
+
+  /** A solution that is given rather than computed, and what came before it. */
+  struct StartingLevel
+  {
+    History   history;
+    CellField solution;
+  };
+
+  /** The initial value, or as many exact levels as the order. Collective. */
+  std::vector<StartingLevel>
+  make_first_levels(
+    const Problem                                                  &problem,
+    BackgroundMesh                                                 &mesh,
+    const std::function<CellField(const ActiveSpace &, CellField)> &complete);
+} // namespace marscut::internal
+
+#endif
