@@ -66,6 +66,32 @@ namespace marscut::internal
       };
       return turn(leg) > 1e-3 && turn(leg) > 0.7 * turn(4 * leg);
     }
+
+
+
+    /** Append corners at which the closed path stands still, as min() makes it.
+     */
+    void
+    append_resting_corners(const std::vector<Point> &points,
+                           std::vector<double>      &corners)
+    {
+      const std::size_t n = points.size();
+      for (std::size_t first = 1; first <= n; ++first)
+        {
+          const Point &point = points[first % n];
+          if (point == points[first - 1])
+            continue;
+          std::size_t last = first;
+          while (points[(last + 1) % n] == point)
+            ++last;
+          if (last > first && std::abs(turn_at(points[first - 1],
+                                               point,
+                                               points[(last + 1) % n])) > 1e-2)
+            corners.push_back(last >= n ? 0 :
+                                          static_cast<double>(first) /
+                                            static_cast<double>(n));
+        }
+    }
   } // namespace
 
 
@@ -225,6 +251,8 @@ namespace marscut::internal
           if (is_kink(periodic, s, size))
             corners.push_back(s - std::floor(s));
         }
+
+    append_resting_corners(points, corners);
 
     std::sort(corners.begin(), corners.end());
     corners.erase(std::unique(corners.begin(),

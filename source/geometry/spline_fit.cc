@@ -105,8 +105,13 @@ namespace marscut
           return result;
         }
 
-      const double first = h[0] / h[1];
-      const double last  = h[n - 1] / h[n - 2];
+      // Not-a-knot extrapolates from the second segment to the first. From a
+      // tiny one it would fling the curve far away, so end in a parabola then.
+      const auto reach = [](const double outer, const double inner) {
+        return outer <= 100 * inner ? outer / inner : 0;
+      };
+      const double first = reach(h[0], h[1]);
+      const double last  = reach(h[n - 1], h[n - 2]);
       system.diagonal.front() += h[0] * (1 + first);
       system.above.front() -= h[0] * first;
       system.diagonal.back() += h[n - 1] * (1 + last);

@@ -74,6 +74,15 @@ namespace marscut::Testing
 
 
 
+  TEST(Spline, StaysNearMarkersThatNearlyCoincide)
+  {
+    const Spline spline(
+      {{0, 0}, {1, 0}, {1 + 1e-7, 1e-7}, {1 + 1e-7, 2e-7}, {0, 1}}, {0, 4});
+    EXPECT_LT(spline.length(), 5);
+  }
+
+
+
   TEST(Spline, StraightSidesStayStraight)
   {
     const Spline spline = rectangle({0.1, 0.3}, {0.7, 1.1}, 0.07);
@@ -211,6 +220,19 @@ namespace marscut::Testing
     EXPECT_EQ(Shapes::curve(drop, {0.01}).get_corners(),
               std::vector<unsigned int>{0});
     EXPECT_NEAR(Shapes::curve(drop, {0.01}).area(), 2. / 3, 1e-8);
+
+    // The curve stands still at each corner.
+    for (const double phase : {0., 0.8})
+      {
+        const Spline square = Shapes::curve(
+          [&](const double s) {
+            return Point(std::clamp(2 * std::cos(2 * pi * s + phase), -1., 1.),
+                         std::clamp(2 * std::sin(2 * pi * s + phase), -1., 1.));
+          },
+          {0.1});
+        EXPECT_EQ(square.get_corners().size(), 4U);
+        EXPECT_NEAR(square.area(), 4, 1e-13);
+      }
 
     // Tight bends are not corners.
     const auto thin = [](const double s) {

@@ -15,7 +15,8 @@ namespace marscut
    *
    * Without corners the spline is periodic and twice differentiable. Corners
    * break it into stretches with not-a-knot end conditions. A stretch of one
-   * segment is a line, and one of two segments a parabola.
+   * segment is a line, and one of two segments a parabola. So is an end
+   * segment that is over 100 times as long as its neighbour.
    */
   class Spline
   {
