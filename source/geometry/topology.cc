@@ -150,15 +150,14 @@ namespace marscut::internal
         n_comparisons = 0;
         pair          = {{a.loop, b.loop}};
         origin        = loops[a.loop].get_markers()[a.begin];
-        tolerance =
-          std::numeric_limits<double>::epsilon() * std::max({-a.lower[0],
-                                                             -a.lower[1],
-                                                             a.upper[0],
-                                                             a.upper[1],
-                                                             -b.lower[0],
-                                                             -b.lower[1],
-                                                             b.upper[0],
-                                                             b.upper[1]});
+
+        // The markers' coordinates round, and so does each halving of a curve.
+        const double place_size =
+          std::max({-a.lower[0], -a.lower[1], a.upper[0], a.upper[1]});
+        const double curve_size =
+          size_of(local_segment(a)) + size_of(local_segment(b));
+        tolerance = std::numeric_limits<double>::epsilon() *
+                    (place_size + 16 * curve_size);
       }
 
       Cubic

@@ -72,6 +72,18 @@ namespace marscut::Testing
     EXPECT_TRUE(
       is_refused("itself", {Spline({{0, 0}, {0.1, 0.3}, {0.3, 0.9}})}));
 
+    // The crossing lies within rounding of two markers.
+    EXPECT_TRUE(is_refused("itself",
+                           {Spline({{0.9719286341648874, 2},
+                                    {1, 1.3080406600691792},
+                                    {1, 1},
+                                    {2, 5.6154602281695144e-16},
+                                    {1.6348769165186283, 0.5},
+                                    {2, 0},
+                                    {2, 1},
+                                    {2, 1.6922518401780917},
+                                    {1.4816956444833043, 2}})}));
+
     // Curves that run together must not be compared for ever.
     EXPECT_TRUE(
       is_refused(mutual, {disk, Shapes::circle({}, 1 + 1e-14, {0.1, 64})}));
