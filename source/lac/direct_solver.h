@@ -11,7 +11,7 @@ namespace marscut::internal
 {
   /** The Trilinos matrix of the given rows. Collective. */
   std::unique_ptr<Epetra_CrsMatrix>
-  make_matrix(const RowAssembler &rows);
+  make_matrix(const RowAssembler &rows, const bool always_use_mpi = false);
 
   /** A factorised sparse matrix. */
   class DirectSolver

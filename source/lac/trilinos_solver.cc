@@ -25,10 +25,10 @@ namespace marscut::internal
       TrilinosSolver(const RowAssembler &rows, const bool use_mumps)
         : communicator(rows.get_layout().get_communicator())
         , use_mumps(use_mumps)
-        , matrix(make_matrix(rows))
       {
+        const auto lock = lock_mumps();
+        matrix          = make_matrix(rows, use_mumps);
         const PhaseTimer::Scope scope("solver");
-        const auto              lock = lock_mumps();
         problem.SetOperator(matrix.get());
         solver.reset(
           Amesos().Create(use_mumps ? "Amesos_Mumps" : "Amesos_Klu", problem));
@@ -49,6 +49,11 @@ namespace marscut::internal
             parameters.sublist("mumps").set("ICNTL(7)", 1);
           }
         parameters.sublist("mumps").set("ICNTL(14)", 100);
+        if (std::getenv("TUNE"))
+          {
+            parameters.sublist("mumps").set("ICNTL(6)", 0);
+            parameters.sublist("mumps").set("ICNTL(8)", 0);
+          }
         solver->SetParameters(parameters);
         check(solver->SymbolicFactorization());
         check(solver->NumericFactorization());
@@ -59,6 +64,7 @@ namespace marscut::internal
         const PhaseTimer::Scope scope("solver");
         const auto              lock = lock_mumps();
         solver.reset();
+        matrix.reset();
       }
 
       void
@@ -82,7 +88,7 @@ namespace marscut::internal
       }
 
     private:
-      // MUMPS has global state.
+      // MUMPS has global state, and calls MPI even on one rank.
       std::unique_lock<std::mutex>
       lock_mumps() const
       {
@@ -110,14 +116,14 @@ namespace marscut::internal
   } // namespace
 
   std::unique_ptr<Epetra_CrsMatrix>
-  make_matrix(const RowAssembler &rows)
+  make_matrix(const RowAssembler &rows, const bool always_use_mpi)
   {
     const DoFLayout &layout  = rows.get_layout();
     const int        n_owned = layout.n_owned();
     const int        n_local = layout.n_local();
 
     std::unique_ptr<Epetra_Comm> ranks;
-    if (layout.get_communicator().n_ranks() == 1)
+    if (layout.get_communicator().n_ranks() == 1 && !always_use_mpi)
       ranks = std::make_unique<Epetra_SerialComm>();
     else
       ranks = std::make_unique<Epetra_MpiComm>(layout.get_communicator().get());

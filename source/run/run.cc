@@ -288,6 +288,8 @@ namespace marscut::internal
                                phases.begin(),
                                phases.end());
         recorder->results.finish(summary);
+        if (!summary.finished)
+          recorder->results.say(why_stopped);
         if (summary.finished)
           store->mark_finished();
       }
