@@ -108,13 +108,22 @@ namespace marscut::Testing
                          {0.5 / n});
         EXPECT_LT(distance_from_circle(end, center, 0.15), 0.1 / n);
       }
+  }
 
-    // Published cubic MARS runs with these settings have an area error
-    // of 8.1e-8.
-    const Spline disk = Shapes::circle({0.5, 0.75}, 0.15, {0, 256});
-    const Spline end =
-      there_and_back(vortex, disk, 8, 800, {2 * disk.length() / 256});
-    EXPECT_NEAR(end.area(), pi * 0.15 * 0.15, 8.1e-8);
+
+
+  TEST(Tracker, IsAsAccurateAsPublishedRunsInTheLongVortex)
+  {
+    for (const auto &[n, published] :
+         {std::pair(256U, 8.1e-8), {512U, 4.8e-10}})
+      {
+        const Spline disk = Shapes::circle({0.5, 0.75}, 0.15, {0, n});
+        const Spline end  = there_and_back(
+          vortex, disk, 8, 800 * n / 256, {2 * disk.length() / n});
+        const double error = std::abs(end.area() - pi * 0.15 * 0.15);
+        std::cout << n << " markers: area error " << error << '\n';
+        EXPECT_LT(error, published);
+      }
   }
 
 

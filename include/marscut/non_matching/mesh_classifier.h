@@ -67,6 +67,9 @@ namespace marscut::NonMatching
                    const Boundary &&,
                    const AdditionalData & = AdditionalData()) = delete;
 
+    /** Not movable: the triangulation's signals point to this object. */
+    MeshClassifier(MeshClassifier &&) = delete;
+
     /**
      * Classify by the boundary as it is now. Call it again after the boundary
      * or the mesh has changed. Throws InputError if a cell is not a rectangle

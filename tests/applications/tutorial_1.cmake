@@ -1,0 +1,1 @@
+add_test(NAME tutorial_1 COMMAND marscut-tutorial-1)
