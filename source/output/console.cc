@@ -171,9 +171,8 @@ namespace marscut::internal::Output
     const std::string rule = "  " + std::string(width + 21, '-') + "\n";
     std::string       table =
       "\n  " + align_left("Phase", width) + "     Seconds    Share\n" + rule;
-    for (const auto &[name, time] : seconds)
-      if (name != "total")
-        table += row(name, time);
+    for (const auto &[name, time] : sorted_phases(seconds))
+      table += row(name, time);
     say(table + rule + row("total", total));
   }
 
@@ -220,5 +219,22 @@ namespace marscut::internal::Output
       else
         sum += time;
     return sum;
+  }
+
+  std::vector<std::pair<std::string, double>>
+  sorted_phases(std::vector<std::pair<std::string, double>> seconds)
+  {
+    seconds.erase(std::remove_if(seconds.begin(),
+                                 seconds.end(),
+                                 [](const auto &phase) {
+                                   return phase.first == "total";
+                                 }),
+                  seconds.end());
+    std::stable_sort(seconds.begin(),
+                     seconds.end(),
+                     [](const auto &a, const auto &b) {
+                       return a.second > b.second;
+                     });
+    return seconds;
   }
 } // namespace marscut::internal::Output

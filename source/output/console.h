@@ -82,6 +82,10 @@ namespace marscut::internal::Output
   /** The entry `total` of @p seconds, or their sum if there is none. */
   double
   total_seconds(const std::vector<std::pair<std::string, double>> &seconds);
+
+  /** The entries of @p seconds other than `total`, longest first. */
+  std::vector<std::pair<std::string, double>>
+  sorted_phases(std::vector<std::pair<std::string, double>> seconds);
 } // namespace marscut::internal::Output
 
 #endif

@@ -127,7 +127,7 @@ namespace marscut::internal::Output
       text += from(0) + R"( fill="none" stroke="currentColor")" +
               " stroke-width=\"0.8\"/>\n";
       for (const auto &[value, label] :
-           axis.ticks((axis.first_pixel - axis.last_pixel) / 48))
+           axis.ticks((axis.first_pixel - axis.last_pixel) / 60))
         text +=
           "<rect" + attribute("x", left + width) +
           attribute("y", axis.pixel(value) - 0.4) +

@@ -45,7 +45,7 @@ namespace marscut::internal::Output
       add("Time reached", rounded(summary.time, 6));
       add("Steps", std::to_string(summary.steps));
       add("Most unknowns", std::to_string(summary.most_unknowns));
-      add("Area", rounded(summary.get_measures().area, 7));
+      add("Area", rounded(summary.get_measures().area, 6));
       for (const std::string &key : error_keys(summary))
         add(error_name(key), scientific(summary.errors.at(key), 2));
       if (!summary.seconds.empty())
@@ -146,16 +146,15 @@ namespace marscut::internal::Output
         return "";
       const double total = total_seconds(summary.seconds);
       std::string  rows;
-      for (const auto &[name, seconds] : summary.seconds)
-        if (name != "total")
-          {
-            const std::string share =
-              fixed(total > 0 ? 100 * seconds / total : 0, 1) + "%";
-            rows += "<tr><th>" + escape_xml(name) + "</th><td>" +
-                    fixed(seconds, 3) + "</td><td>" + share +
-                    R"(</td><td class="bar"><div style="width:)" + share +
-                    "\"></div></td></tr>\n";
-          }
+      for (const auto &[name, seconds] : sorted_phases(summary.seconds))
+        {
+          const std::string share =
+            fixed(total > 0 ? 100 * seconds / total : 0, 1) + "%";
+          rows += "<tr><th>" + escape_xml(name) + "</th><td>" +
+                  fixed(seconds, 3) + "</td><td>" + share +
+                  R"(</td><td class="bar"><div style="width:)" + share +
+                  "\"></div></td></tr>\n";
+        }
       return "<table><thead><tr><th>Phase</th><td>Seconds</td><td>Share</td>"
              "<td></td></tr></thead>\n<tbody>\n" +
              rows + "</tbody><tfoot><tr><th>total</th><td>" + fixed(total, 3) +

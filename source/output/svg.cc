@@ -9,9 +9,8 @@ namespace marscut::internal::Output
 {
   namespace
   {
-    constexpr double pixels_per_x_label = 55;
-    constexpr double pixels_per_y_label = 40;
-    constexpr double pixels_per_digit   = 8.3;
+    constexpr double pixels_per_label = 60;
+    constexpr double pixels_per_digit = 8.3;
 
     /** Typeset a number from printf: true minus signs, no padded exponent. */
     std::string
@@ -28,9 +27,18 @@ namespace marscut::internal::Output
     }
 
     double
-    n_labels(const Axis &axis, const double pixels_per_label)
+    pixel_length(const Axis &axis)
     {
-      return std::abs(axis.last_pixel - axis.first_pixel) / pixels_per_label;
+      return std::abs(axis.last_pixel - axis.first_pixel);
+    }
+
+    /** The ticks of an axis whose labels stand one above another. */
+    std::vector<std::pair<double, std::string>>
+    stacked_ticks(const Axis &axis)
+    {
+      const double length = pixel_length(axis);
+      return axis.ticks(
+        std::max(length / pixels_per_label, std::min(5., length / 25)));
     }
 
     std::string
@@ -127,7 +135,7 @@ namespace marscut::internal::Output
         result.emplace_back(value,
                             value == 0 ?
                               "0" :
-                            lead >= -3 && lead < 7 ?
+                            lead >= -4 && lead < 7 ?
                               tick_label(fixed(value, std::max(0, -place))) :
                               tick_label(
                                 rounded(value, std::max(1, lead - place + 1))));
@@ -139,7 +147,7 @@ namespace marscut::internal::Output
   label_width(const Axis &axis)
   {
     std::ptrdiff_t longest = 0;
-    for (const auto &tick : axis.ticks(n_labels(axis, pixels_per_y_label)))
+    for (const auto &tick : stacked_ticks(axis))
       longest = std::max(longest,
                          std::count_if(tick.second.begin(),
                                        tick.second.end(),
@@ -199,14 +207,14 @@ namespace marscut::internal::Output
     std::string  marks;
     std::string  grid;
     for (const auto &[value, label] : x.ticks(
-           n_labels(x, std::max(pixels_per_x_label, label_width(x) + 15))))
+           pixel_length(x) / std::max(pixels_per_label, label_width(x) + 15)))
       {
         const double p = x.pixel(value);
         marks += svg_line(p, bottom, p, bottom + 4);
         grid += svg_line(p, bottom, p, top);
         labels += svg_text(p, bottom + 18, "middle", label);
       }
-    for (const auto &[value, label] : y.ticks(n_labels(y, pixels_per_y_label)))
+    for (const auto &[value, label] : stacked_ticks(y))
       {
         const double p = y.pixel(value);
         marks += svg_line(left - 4, p, left, p);

@@ -121,6 +121,6 @@
 
   for (const { name } of frames.at(-1).quantities) choice.add(new Option(name, name));
   slider.max = frames.length - 1;
-  slider.value = Math.floor(frames.length / 2);
+  slider.value = Math.floor(frames.length / 4);
   draw();
 })();
