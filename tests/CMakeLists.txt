@@ -53,6 +53,11 @@ foreach(module IN LISTS MARSCUT_MODULES)
   endif()
 endforeach()
 
+# Scripts build these in their own way. The target only tells clang-tidy how to read them.
+file(GLOB sources CONFIGURE_DEPENDS consumer/*.cc fuzz/*.cc)
+add_library(scripts_sources OBJECT EXCLUDE_FROM_ALL ${sources})
+marscut_compile(scripts_sources)
+
 add_test(NAME missing_dependencies
          COMMAND ${CMAKE_COMMAND} -S ${PROJECT_SOURCE_DIR} -B missing_dependencies -G ${CMAKE_GENERATOR}
                  -DCMAKE_DISABLE_FIND_PACKAGE_deal.II=ON -DCMAKE_DISABLE_FIND_PACKAGE_GTest=ON)
