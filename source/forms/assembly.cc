@@ -38,7 +38,10 @@ namespace marscut
 
     for (unsigned int cell = 0; cell < level.n_cells(); ++cell)
       if (const LocalMatrix &matrix = matrices[is_alike(cell) ? model : cell])
-        system.add(matrix, space.cell_dofs(cell), is_alike(cell));
+        system.add(matrix,
+                   space.cell_dofs(cell),
+                   space.place_of(cell),
+                   is_alike(cell));
   }
 
   void

@@ -18,14 +18,11 @@ namespace marscut
     public:
       CholmodSolver()
       {
+        internal::use_one_blas_thread();
         cholmod_start(&common);
-        common.print              = 0;
-        common.nmethods           = 1;
-        common.method[0].ordering = CHOLMOD_GIVEN;
+        common.print = 0;
         // The form L D L^T would accept an indefinite matrix, without pivoting.
         common.final_ll = 1;
-        if (std::getenv("SUPER"))
-          common.supernodal = std::atoi(std::getenv("SUPER"));
       }
 
       ~CholmodSolver() override
@@ -52,8 +49,7 @@ namespace marscut
         view.dtype            = CHOLMOD_DOUBLE;
         view.sorted = view.packed = 1;
 
-        std::vector<int> order = rows.elimination_order();
-        factor = cholmod_analyze_p(&view, order.data(), nullptr, 0, &common);
+        factor = cholmod_analyze(&view, &common);
         if (factor != nullptr)
           cholmod_factorize(&view, factor, &common);
         if (common.status == CHOLMOD_NOT_POSDEF)

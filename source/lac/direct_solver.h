@@ -9,6 +9,13 @@ class Epetra_CrsMatrix;
 
 namespace marscut::internal
 {
+  /**
+   * Keep OpenBLAS and OpenMP, where they are loaded, from starting threads: on
+   * blocks this small they cost time, and they would ignore the user's limit.
+   */
+  void
+  use_one_blas_thread();
+
   /** The Trilinos matrix of the given rows. Collective. */
   std::unique_ptr<Epetra_CrsMatrix>
   make_matrix(const RowAssembler &rows, const bool always_use_mpi = false);

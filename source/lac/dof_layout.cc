@@ -127,5 +127,7 @@ namespace marscut
               exported,
               vectors,
               [](double &entry, const double value) { entry += value; });
+    for (unsigned int c = 0; c < vectors.n_columns(); ++c)
+      std::fill(vectors[c] + n_owned(), vectors[c] + n_local(), 0.);
   }
 } // namespace marscut

@@ -3,6 +3,7 @@
 
 #include <deal.II/lac/full_matrix.h>
 
+#include <array>
 #include <vector>
 
 namespace marscut::internal
@@ -16,6 +17,9 @@ namespace marscut::internal
 
     /** Pairs of an index in the system and a row of the local matrix. */
     std::vector<std::pair<unsigned int, unsigned int>> entries;
+
+    /** Where on the grid it lies. */
+    std::array<int, 2> place = {};
   };
 } // namespace marscut::internal
 

@@ -1,30 +1,76 @@
 #include <deal.II/lac/trilinos_sparse_matrix.h>
 
+#include <marscut/base/compat.h>
 #include <marscut/base/exceptions.h>
 #include <marscut/base/phase_timer.h>
 #include <marscut/base/threads.h>
 #include <marscut/lac/linear_system.h>
 
+#include <Epetra_CrsMatrix.h>
+
 #include <map>
+#include <optional>
+#include <set>
 
 #include "condensation.h"
 #include "direct_solver.h"
+#include "dissection.h"
 
 namespace marscut
 {
+  namespace
+  {
+    bool
+    is_symmetric(const dealii::FullMatrix<double> &matrix)
+    {
+      double size      = 0;
+      double asymmetry = 0;
+      for (std::size_t i = 0; i < matrix.m(); ++i)
+        for (std::size_t j = i; j < matrix.m(); ++j)
+          {
+            size += std::abs(matrix(i, j));
+            asymmetry += std::abs(matrix(i, j) - matrix(j, i));
+          }
+      return asymmetry <= 1e-13 * size;
+    }
+
+    /** The product of some @p columns of a row with a matrix of @p width
+     * columns. */
+    MARSCUT_VECTOR_CLONES void
+    multiply_row(const double                    *row,
+                 const std::vector<unsigned int> &columns,
+                 const double                    *values,
+                 const std::size_t                width,
+                 double                          *sums)
+    {
+      constexpr unsigned int tile = internal::Front::tile;
+      for (std::size_t first = 0; first < width; first += tile)
+        {
+          double sum[tile] = {};
+          for (std::size_t f = 0; f < columns.size(); ++f)
+#pragma omp simd
+            for (unsigned int c = 0; c < tile; ++c)
+              sum[c] += row[columns[f]] * values[f * width + first + c];
+          std::copy_n(sum, tile, sums + first);
+        }
+    }
+  } // namespace
+
   struct LinearSystem::Implementation
   {
     enum class Role : char
     {
       kept,
-      inner,
+      eliminated,
       fixed
     };
+
 
     struct Summand
     {
       LocalMatrix                   matrix;
       std::size_t                   first_dof;
+      std::array<int, 2>            place;
       bool                          condense;
       const internal::Condensation *condensation = nullptr;
     };
@@ -41,79 +87,97 @@ namespace marscut
       return {&dofs[summand.first_dof], summand.matrix->m()};
     }
 
-    void
-    assign_roles();
+    /** Agree on the fixed unknowns, and mark the free ones that no other rank
+     * touches. */
+    std::vector<bool>
+    find_private_dofs(std::vector<unsigned int> &n_uses);
 
     void
-    condense(Summand &summand);
+    condense(Summand                         &summand,
+             const std::vector<bool>         &is_private,
+             const std::vector<unsigned int> &n_uses);
 
+    /** What the kept unknowns see of each summand, with local indices. */
     std::vector<internal::Element>
-    make_elements();
+    make_elements() const;
+
+    /** Dissect if that is safe, and return the elements that remain. */
+    std::vector<internal::Element>
+    dissect(const std::vector<bool> &is_private);
+
+    void
+    factorize_sparse(std::vector<internal::Element> elements);
 
     void
     subtract_fixed_columns(const Columns &solutions,
                            Columns       &right_hand_sides) const;
+
+    void
+    solve_sparse(const Columns &right_hand_sides, Columns &solutions) const;
 
     const DoFLayout          &layout;
     const SolverMethod        method;
     std::vector<Summand>      summands;
     std::vector<unsigned int> dofs;
     std::vector<Role>         roles;
+    bool                      has_fixed_dofs = false;
 
     std::map<std::pair<const void *, std::vector<Role>>, internal::Condensation>
-      condensations;
+                                        condensations;
+    std::optional<internal::Dissection> dissection;
 
     /** The owned unknowns that reach the sparse solver. */
-    std::vector<unsigned int> kept_dofs;
-
-    bool                                    has_fixed_dofs = false;
+    std::vector<unsigned int>               sparse_dofs;
     std::unique_ptr<internal::DirectSolver> solver;
   };
 
 
 
-  void
-  LinearSystem::Implementation::assign_roles()
+  std::vector<bool>
+  LinearSystem::Implementation::find_private_dofs(
+    std::vector<unsigned int> &n_uses)
   {
-    Columns       marks(layout.n_local(), 2);
-    double *const n_uses = marks[0];
-    double *const fixed  = marks[1];
+    n_uses.assign(roles.size(), 0);
     for (const unsigned int dof : dofs)
-      n_uses[dof] += 1;
+      ++n_uses[dof];
+
+    Columns marks(roles.size(), 2);
     for (unsigned int i = 0; i < roles.size(); ++i)
-      fixed[i] = roles[i] == Role::fixed ? 1 : 0;
+      {
+        marks[0][i] = n_uses[i];
+        marks[1][i] = roles[i] == Role::fixed ? 1 : 0;
+      }
     layout.add_ghosts_to_owners(marks);
     layout.update_ghosts(marks);
 
-    bool any_fixed = false;
+    std::vector<bool>  is_private(roles.size());
+    const unsigned int n_owned = layout.n_owned();
     for (unsigned int i = 0; i < roles.size(); ++i)
       {
-        roles[i] = fixed[i] > 0 ? Role::fixed : Role::kept;
-        any_fixed |= fixed[i] > 0;
+        roles[i] = marks[1][i] > 0 ? Role::fixed : Role::kept;
+        is_private[i] =
+          i < n_owned && marks[0][i] == n_uses[i] && roles[i] == Role::kept;
       }
-    has_fixed_dofs = layout.get_communicator().any(any_fixed);
-
-    for (Summand &summand : summands)
-      if (summand.condense)
-        {
-          for (const unsigned int dof : dofs_of(summand))
-            if (dof < layout.n_owned() && n_uses[dof] == 1 &&
-                roles[dof] == Role::kept)
-              roles[dof] = Role::inner;
-          condense(summand);
-        }
+    has_fixed_dofs = layout.get_communicator().any(
+      std::count(roles.begin(), roles.end(), Role::fixed) > 0);
+    return is_private;
   }
 
   void
-  LinearSystem::Implementation::condense(Summand &summand)
+  LinearSystem::Implementation::condense(
+    Summand                         &summand,
+    const std::vector<bool>         &is_private,
+    const std::vector<unsigned int> &n_uses)
   {
-    std::pair<const void *, std::vector<Role>> key(summand.matrix.get(),
-                                                   summand.matrix->m());
     const auto                                 local = dofs_of(summand);
-    std::transform(local.begin(),
-                   local.end(),
-                   key.second.begin(),
-                   [&](const unsigned int dof) { return roles[dof]; });
+    std::pair<const void *, std::vector<Role>> key(summand.matrix.get(),
+                                                   local.size());
+    for (unsigned int i = 0; i < local.size(); ++i)
+      {
+        if (n_uses[local[i]] == 1 && is_private[local[i]])
+          roles[local[i]] = Role::eliminated;
+        key.second[i] = roles[local[i]];
+      }
 
     auto known = condensations.find(key);
     if (known == condensations.end())
@@ -122,7 +186,7 @@ namespace marscut
         std::vector<unsigned int> kept;
         for (unsigned int i = 0; i < local.size(); ++i)
           if (key.second[i] != Role::fixed)
-            (key.second[i] == Role::inner ? inner : kept).push_back(i);
+            (key.second[i] == Role::eliminated ? inner : kept).push_back(i);
         if (inner.empty())
           return;
         known =
@@ -132,35 +196,80 @@ namespace marscut
   }
 
   std::vector<internal::Element>
-  LinearSystem::Implementation::make_elements()
+  LinearSystem::Implementation::make_elements() const
   {
-    kept_dofs.clear();
-    for (unsigned int i = 0; i < layout.n_owned(); ++i)
-      if (roles[i] == Role::kept)
-        kept_dofs.push_back(i);
-    const DoFLayout kept(layout.get_communicator(), kept_dofs.size(), {});
-    Columns         numbers(layout.n_local(), 1);
-    for (unsigned int k = 0; k < kept_dofs.size(); ++k)
-      numbers[0][kept_dofs[k]] = kept.to_global(k);
-    layout.update_ghosts(numbers);
-
-    std::vector<internal::Element> elements(summands.size());
-    parallel_for(summands.size(), [&](const std::size_t s) {
-      const Summand &summand = summands[s];
-      const auto     local   = dofs_of(summand);
-      auto          &entries = elements[s].entries;
-      elements[s].matrix     = summand.condensation != nullptr ?
-                                 &summand.condensation->schur_complement :
-                                 summand.matrix.get();
-      entries.reserve(elements[s].matrix->m());
-      for (unsigned int i = 0; i < local.size(); ++i)
-        if (roles[local[i]] == Role::kept)
-          entries.emplace_back(numbers[0][local[i]],
-                               summand.condensation != nullptr ?
-                                 entries.size() :
-                                 i);
-    });
+    std::vector<internal::Element> elements;
+    elements.reserve(summands.size());
+    for (const Summand &summand : summands)
+      {
+        const bool        is_condensed = summand.condensation != nullptr;
+        const auto        local        = dofs_of(summand);
+        internal::Element element{is_condensed ?
+                                    &summand.condensation->schur_complement :
+                                    summand.matrix.get(),
+                                  {},
+                                  summand.place};
+        element.entries.resize(local.size());
+        unsigned int n = 0;
+        for (unsigned int i = 0; i < local.size(); ++i)
+          {
+            element.entries[n] = {local[i], is_condensed ? n : i};
+            n += roles[local[i]] == Role::kept ? 1 : 0;
+          }
+        element.entries.resize(n);
+        if (n > 0)
+          elements.push_back(std::move(element));
+      }
     return elements;
+  }
+
+  std::vector<internal::Element>
+  LinearSystem::Implementation::dissect(const std::vector<bool> &is_private)
+  {
+    std::set<const void *> checked;
+    for (const Summand &summand : summands)
+      if ((summand.matrix.use_count() == 1 ||
+           checked.insert(summand.matrix.get()).second) &&
+          !is_symmetric(*summand.matrix))
+        return make_elements();
+
+    if (!dissection.emplace(make_elements(), is_private).succeeded())
+      {
+        if (std::getenv("DBG"))
+          std::cerr << "fallback " << summands.size() << std::endl;
+        dissection.reset();
+        return make_elements();
+      }
+    for (const unsigned int dof : dissection->eliminated_unknowns())
+      roles[dof] = Role::eliminated;
+    return dissection->make_remaining_elements();
+  }
+
+  void
+  LinearSystem::Implementation::factorize_sparse(
+    std::vector<internal::Element> elements)
+  {
+    for (unsigned int i = 0, n = layout.n_owned(); i < n; ++i)
+      if (roles[i] == Role::kept)
+        sparse_dofs.push_back(i);
+    const DoFLayout sparse(layout.get_communicator(), sparse_dofs.size(), {});
+    if (sparse.n_global() == 0)
+      return;
+
+    Columns numbers(layout.n_local(), 1);
+    for (unsigned int k = 0; k < sparse_dofs.size(); ++k)
+      numbers[0][sparse_dofs[k]] = sparse.to_global(k);
+    layout.update_ghosts(numbers);
+    for (internal::Element &element : elements)
+      for (auto &entry : element.entries)
+        entry.first = static_cast<unsigned int>(numbers[0][entry.first]);
+
+    const internal::RowAssembler rows(layout.get_communicator(),
+                                      sparse_dofs.size(),
+                                      std::move(elements));
+    solver = method == SolverMethod::cholmod ?
+               factorize_with_cholmod(rows) :
+               factorize_with_trilinos(rows, method);
   }
 
   void
@@ -168,38 +277,50 @@ namespace marscut
     const Columns &solutions,
     Columns       &right_hand_sides) const
   {
+    const unsigned int        n_columns = solutions.n_columns();
+    const std::size_t         width     = internal::Front::padded(n_columns);
     std::vector<unsigned int> fixed;
     std::vector<double>       values;
-    std::vector<double>       sums(solutions.n_columns());
-    const std::size_t         n_columns = sums.size();
+    std::vector<double>       sums(width);
     for (const Summand &summand : summands)
       {
         const auto local = dofs_of(summand);
         fixed.clear();
-        values.clear();
         for (unsigned int j = 0; j < local.size(); ++j)
           if (roles[local[j]] == Role::fixed)
-            {
-              fixed.push_back(j);
-              for (unsigned int c = 0; c < n_columns; ++c)
-                values.push_back(solutions[c][local[j]]);
-            }
+            fixed.push_back(j);
+        values.resize(fixed.size() * width);
+        for (std::size_t f = 0; f < fixed.size(); ++f)
+          for (unsigned int c = 0; c < n_columns; ++c)
+            values[f * width + c] = solutions[c][local[fixed[f]]];
 
         for (unsigned int i = 0; i < local.size() && !fixed.empty(); ++i)
           if (roles[local[i]] != Role::fixed)
             {
-              std::fill(sums.begin(), sums.end(), 0.);
-              for (std::size_t f = 0; f < fixed.size(); ++f)
-                {
-                  const double entry = (*summand.matrix)(i, fixed[f]);
-#pragma omp simd
-                  for (std::size_t c = 0; c < n_columns; ++c)
-                    sums[c] += entry * values[f * n_columns + c];
-                }
+              multiply_row(&(*summand.matrix)(i, 0),
+                           fixed,
+                           values.data(),
+                           width,
+                           sums.data());
               for (unsigned int c = 0; c < n_columns; ++c)
                 right_hand_sides[c][local[i]] -= sums[c];
             }
       }
+  }
+
+  void
+  LinearSystem::Implementation::solve_sparse(const Columns &right_hand_sides,
+                                             Columns       &solutions) const
+  {
+    Columns vectors(sparse_dofs.size(), solutions.n_columns());
+    for (unsigned int c = 0; c < vectors.n_columns(); ++c)
+      for (unsigned int k = 0; k < sparse_dofs.size(); ++k)
+        vectors[c][k] = right_hand_sides[c][sparse_dofs[k]];
+    if (solver)
+      solver->solve(vectors);
+    for (unsigned int c = 0; c < vectors.n_columns(); ++c)
+      for (unsigned int k = 0; k < sparse_dofs.size(); ++k)
+        solutions[c][sparse_dofs[k]] = vectors[c][k];
   }
 
 
@@ -226,11 +347,13 @@ namespace marscut
   void
   LinearSystem::add(LocalMatrix                                  matrix,
                     const dealii::ArrayView<const unsigned int> &dofs,
+                    const std::array<int, 2>                    &place,
                     const bool                                   condense)
   {
     AssertDimension(matrix->m(), dofs.size());
     Implementation &self = *implementation;
-    self.summands.push_back({std::move(matrix), self.dofs.size(), condense});
+    self.summands.push_back(
+      {std::move(matrix), self.dofs.size(), place, condense});
     self.dofs.insert(self.dofs.end(), dofs.begin(), dofs.end());
   }
 
@@ -245,62 +368,65 @@ namespace marscut
   {
     const PhaseTimer::Scope scope("sparse matrix");
     Implementation         &self = *implementation;
-    self.assign_roles();
-    std::vector<internal::Element> elements = self.make_elements();
-    const internal::RowAssembler   rows(self.layout.get_communicator(),
-                                      self.kept_dofs.size(),
-                                      std::move(elements));
-    if (rows.get_layout().n_global() > 0)
-      self.solver = self.method == SolverMethod::cholmod ?
-                      factorize_with_cholmod(rows) :
-                      factorize_with_trilinos(rows, self.method);
+    AssertThrow(!self.solver && !self.dissection,
+                dealii::ExcMessage("A system is factorised only once."));
+
+    std::vector<unsigned int> n_uses;
+    const std::vector<bool>   is_private = self.find_private_dofs(n_uses);
+    for (Implementation::Summand &summand : self.summands)
+      if (summand.condense)
+        self.condense(summand, is_private, n_uses);
+
+    std::vector<internal::Element> elements;
+    {
+      const PhaseTimer::Scope solving("solver");
+      self.layout.get_communicator().all_or_none(
+        [&] { elements = self.dissect(is_private); });
+    }
+    self.factorize_sparse(std::move(elements));
   }
 
   void
   LinearSystem::solve(Columns right_hand_sides, Columns &solutions) const
   {
-    const PhaseTimer::Scope scope("sparse matrix");
-    const Implementation   &self      = *implementation;
-    const unsigned int      n_columns = right_hand_sides.n_columns();
+    const Implementation &self = *implementation;
     AssertDimension(right_hand_sides.n_rows(), self.layout.n_local());
     AssertDimension(solutions.n_rows(), self.layout.n_local());
-    AssertDimension(solutions.n_columns(), n_columns);
-
+    AssertDimension(solutions.n_columns(), right_hand_sides.n_columns());
     if (self.has_fixed_dofs)
       {
         self.layout.update_ghosts(solutions);
         self.subtract_fixed_columns(solutions, right_hand_sides);
       }
-    parallel_for(n_columns, [&](const std::size_t c) {
-      for (const auto &summand : self.summands)
-        if (summand.condensation != nullptr)
-          summand.condensation->reduce(&self.dofs[summand.first_dof],
-                                       right_hand_sides[c]);
-    });
     self.layout.add_ghosts_to_owners(right_hand_sides);
 
-    Columns kept(self.kept_dofs.size(), n_columns);
-    for (unsigned int c = 0; c < n_columns; ++c)
-      for (unsigned int k = 0; k < self.kept_dofs.size(); ++k)
-        kept[c][k] = right_hand_sides[c][self.kept_dofs[k]];
-    if (self.solver)
-      self.solver->solve(kept);
-    for (unsigned int c = 0; c < n_columns; ++c)
-      for (unsigned int k = 0; k < self.kept_dofs.size(); ++k)
-        solutions[c][self.kept_dofs[k]] = kept[c][k];
+    const PhaseTimer::Scope scope("solver");
+    const auto              for_each_condensed = [&](const auto &work) {
+      parallel_for(solutions.n_columns(), [&](const std::size_t c) {
+        for (const auto &summand : self.summands)
+          if (summand.condensation != nullptr)
+            work(*summand.condensation, &self.dofs[summand.first_dof], c);
+      });
+    };
+    for_each_condensed(
+      [&](const auto &cell, const unsigned int *dofs, const std::size_t c) {
+        cell.reduce(dofs, right_hand_sides[c]);
+      });
+    std::vector<double> reduced = self.dissection ?
+                                    self.dissection->reduce(right_hand_sides) :
+                                    std::vector<double>();
+
+    self.layout.add_ghosts_to_owners(right_hand_sides);
+    self.solve_sparse(right_hand_sides, solutions);
     self.layout.update_ghosts(solutions);
 
-    if (self.layout.get_communicator().any(!self.condensations.empty()))
-      {
-        parallel_for(n_columns, [&](const std::size_t c) {
-          for (const auto &summand : self.summands)
-            if (summand.condensation != nullptr)
-              summand.condensation->recover(&self.dofs[summand.first_dof],
-                                            right_hand_sides[c],
-                                            solutions[c]);
-        });
-        self.layout.update_ghosts(solutions);
-      }
+    if (self.dissection)
+      self.dissection->recover(std::move(reduced), solutions);
+    for_each_condensed(
+      [&](const auto &cell, const unsigned int *dofs, const std::size_t c) {
+        cell.recover(dofs, right_hand_sides[c], solutions[c]);
+      });
+    self.layout.update_ghosts(solutions);
   }
 
   Columns
@@ -327,6 +453,7 @@ namespace marscut
     matrix.reinit(
       *make_matrix(internal::RowAssembler(self.layout.get_communicator(),
                                           self.layout.n_owned(),
-                                          std::move(elements))));
+                                          std::move(elements)),
+                   true));
   }
 } // namespace marscut

@@ -1,8 +1,6 @@
 #include <marscut/base/exceptions.h>
 #include <marscut/base/threads.h>
 
-#include <trilinos_amd.h>
-
 #include <algorithm>
 #include <numeric>
 
@@ -241,33 +239,4 @@ namespace marscut::internal
       }
   }
 
-  std::vector<int>
-  RowAssembler::elimination_order() const
-  {
-    Assert(groups.size() == n_row_groups, dealii::ExcInternalError());
-    std::vector<int> starts(1, 0);
-    std::vector<int> neighbors;
-    for (const Group &group : groups)
-      {
-        neighbors.insert(neighbors.end(),
-                         group.neighbors.begin(),
-                         group.neighbors.end());
-        starts.push_back(neighbors.size());
-      }
-    std::vector<int> group_order(groups.size());
-    const int        status = trilinos_amd_order(groups.size(),
-                                          starts.data(),
-                                          neighbors.data(),
-                                          group_order.data(),
-                                          nullptr,
-                                          nullptr);
-    AssertThrow(status == TRILINOS_AMD_OK, dealii::ExcInternalError());
-
-    std::vector<int> order;
-    order.reserve(layout.n_owned());
-    for (const int g : group_order)
-      for (unsigned int i = 0; i < groups[g].size; ++i)
-        order.push_back(groups[g].first + i);
-    return order;
-  }
 } // namespace marscut::internal

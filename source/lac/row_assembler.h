@@ -35,10 +35,6 @@ namespace marscut::internal
     void
     fill(int *row_starts, int *columns, double *values) const;
 
-    /** An order of elimination that keeps the factors sparse. One rank only. */
-    std::vector<int>
-    elimination_order() const;
-
   private:
     struct Group
     {

@@ -3,13 +3,14 @@
 
 #include <Amesos.h>
 #include <Amesos_BaseSolver.h>
-#include <Amesos_Mumps.h>
 #include <Epetra_CrsMatrix.h>
 #include <Epetra_LinearProblem.h>
 #include <Epetra_Map.h>
 #include <Epetra_MpiComm.h>
 #include <Epetra_MultiVector.h>
 #include <Epetra_SerialComm.h>
+#include <Teuchos_ParameterList.hpp>
+#include <dlfcn.h>
 
 #include <mutex>
 
@@ -29,6 +30,7 @@ namespace marscut::internal
         const auto lock = lock_mumps();
         matrix          = make_matrix(rows, use_mumps);
         const PhaseTimer::Scope scope("solver");
+        use_one_blas_thread();
         problem.SetOperator(matrix.get());
         solver.reset(
           Amesos().Create(use_mumps ? "Amesos_Mumps" : "Amesos_Klu", problem));
@@ -38,22 +40,9 @@ namespace marscut::internal
 
         Teuchos::ParameterList parameters;
         parameters.set("MaxProcs", -3);
-        if (use_mumps && communicator.n_ranks() == 1 && !std::getenv("NOORD"))
-          {
-            order = rows.elimination_order();
-            std::vector<int> position(order.size());
-            for (unsigned int i = 0; i < order.size(); ++i)
-              position[order[i]] = i + 1;
-            order = position;
-            static_cast<Amesos_Mumps &>(*solver).SetOrdering(order.data());
-            parameters.sublist("mumps").set("ICNTL(7)", 1);
-          }
+
+        // Room, in percent, for the pivots that MUMPS has to delay.
         parameters.sublist("mumps").set("ICNTL(14)", 100);
-        if (std::getenv("TUNE"))
-          {
-            parameters.sublist("mumps").set("ICNTL(6)", 0);
-            parameters.sublist("mumps").set("ICNTL(8)", 0);
-          }
         solver->SetParameters(parameters);
         check(solver->SymbolicFactorization());
         check(solver->NumericFactorization());
@@ -106,14 +95,27 @@ namespace marscut::internal
             " failed: the matrix is singular, or memory ran out. A part of the domain may be too thin for Mesh/Cell size.");
       }
 
-      Communicator                       communicator;
-      bool                               use_mumps;
-      std::unique_ptr<Epetra_CrsMatrix>  matrix;
-      std::vector<int>                   order;
+      Communicator                      communicator;
+      bool                              use_mumps;
+      std::unique_ptr<Epetra_CrsMatrix> matrix;
+
       Epetra_LinearProblem               problem;
       std::unique_ptr<Amesos_BaseSolver> solver;
     };
   } // namespace
+
+  void
+  use_one_blas_thread()
+  {
+    const auto call = [](const char *name, const int argument) {
+      if (void *function = dlsym(RTLD_DEFAULT, name))
+        reinterpret_cast<void (*)(int)>(function)(argument);
+    };
+    [[maybe_unused]] static thread_local const bool done =
+      (call("openblas_set_num_threads", 1),
+       call("omp_set_max_active_levels", 0),
+       true);
+  }
 
   std::unique_ptr<Epetra_CrsMatrix>
   make_matrix(const RowAssembler &rows, const bool always_use_mpi)
@@ -158,9 +160,9 @@ namespace marscut::internal
   std::unique_ptr<DirectSolver>
   factorize_with_trilinos(const RowAssembler &rows, const SolverMethod method)
   {
-    const DoFLayout &layout = rows.get_layout();
-    const bool       mumps_is_faster =
-      layout.get_communicator().n_ranks() > 1 || layout.n_global() > 8000;
+    // MUMPS has dense kernels and uses all ranks, but costs more to set up.
+    const bool mumps_is_faster =
+      rows.get_layout().get_communicator().sum(rows.n_entries()) > 1e5;
     return std::make_unique<TrilinosSolver>(rows,
                                             method == SolverMethod::automatic ?
                                               mumps_is_faster :

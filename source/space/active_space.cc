@@ -138,6 +138,7 @@ namespace marscut
           if (!level->get_cut_grid().is_active(next) ||
               (!level->is_cut(cell) && level->get_cut_grid().is_interior(next)))
             continue;
+          cell_of_face.push_back(cell);
           const unsigned int neighbor = level->find(next);
           if (neighbor == TimeLevel::no_cell)
             read_dofs(cells[cell]->neighbor(2 * direction + 1), remote.data());
@@ -237,10 +238,16 @@ namespace marscut
     return offsets[component];
   }
 
+  std::array<int, 2>
+  ActiveSpace::place_of(const unsigned int cell) const
+  {
+    return {{level->get_cells()[cell].i, level->get_cells()[cell].j}};
+  }
+
   unsigned int
   ActiveSpace::n_faces() const
   {
-    return dofs_of_faces[0].size() / (degrees[0] + 1) / (2 * degrees[0] + 1);
+    return cell_of_face.size();
   }
 
   dealii::ArrayView<const unsigned int>
@@ -258,7 +265,9 @@ namespace marscut
                             const unsigned int component) const
   {
     for (unsigned int face = 0; face < n_faces(); ++face)
-      system.add(matrix, face_dofs(face, component));
+      system.add(matrix,
+                 face_dofs(face, component),
+                 place_of(cell_of_face[face]));
   }
 
   Columns

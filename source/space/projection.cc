@@ -59,7 +59,9 @@ namespace marscut::Projection
       for (unsigned int cell = 0; cell < level.n_cells(); ++cell)
         if (matrices[cell])
           {
-            system.add(matrices[cell], space.cell_dofs(cell));
+            system.add(matrices[cell],
+                       space.cell_dofs(cell),
+                       space.place_of(cell));
             const double *load = loads[cell].data();
             for (unsigned int c = 0; c < n_fields; ++c)
               for (const unsigned int dof : space.cell_dofs(cell))

@@ -108,7 +108,8 @@ namespace marscut
     void
     update_ghosts(Columns &vectors) const;
 
-    /** Add the ghosts' rows to their owners' rows. Collective. */
+    /** Add the ghosts' rows to their owners' rows, and zero them. Collective.
+     */
     void
     add_ghosts_to_owners(Columns &vectors) const;
 

@@ -5,6 +5,7 @@
 
 #include <marscut/lac/dof_layout.h>
 
+#include <array>
 #include <memory>
 #include <string>
 #include <vector>
@@ -32,7 +33,7 @@ namespace marscut
     klu,
     /** MUMPS through Trilinos, on all ranks. */
     mumps,
-    /** CHOLMOD: one rank, and symmetric positive definite matrices. */
+    /** CHOLMOD, for one rank and symmetric positive definite matrices. */
     cholmod
   };
 
@@ -50,9 +51,10 @@ namespace marscut
    * A distributed system $Ax = b$ whose matrix is a sum of local matrices,
    * factorised once and solved for any number of right-hand sides.
    *
-   * Fixed unknowns, and those that belong to a single uncut cell, are
-   * eliminated first. The rest go to a Trilinos matrix, whose arrays are
-   * filled in place, and to a sparse direct solver.
+   * Unknowns are first eliminated locally: the fixed ones, those inside an
+   * uncut cell, and, if the matrix is symmetric, those inside ever larger
+   * patches of cells. The rest, which couple the patches and the ranks, go to a
+   * Trilinos matrix and a sparse direct solver.
    */
   class LinearSystem
   {
@@ -65,13 +67,16 @@ namespace marscut
     ~LinearSystem();
 
     /**
-     * Add @p matrix to the rows and columns with the local indices @p dofs.
-     * Set @p condense if its block for the unknowns that no other local matrix
-     * touches is well conditioned, as that of an uncut cell is.
+     * Add @p matrix to the rows and columns with the distinct local indices
+     * @p dofs. Its @p place, the grid indices of a cell that it belongs to,
+     * guides the order of elimination. Set @p condense if the matrix is shared
+     * by many cells and its block for the unknowns that only it touches is well
+     * conditioned, as that of an uncut cell is.
      */
     void
     add(LocalMatrix                                  matrix,
         const dealii::ArrayView<const unsigned int> &dofs,
+        const std::array<int, 2>                    &place,
         const bool                                   condense = false);
 
     /**

@@ -68,6 +68,10 @@ namespace marscut
               offsets.back()};
     }
 
+    /** The place of an owned @p cell, for LinearSystem::add(). */
+    std::array<int, 2>
+    place_of(const unsigned int cell) const;
+
     /**
      * The number of faces that this rank penalises. A face is penalised if it
      * lies between active cells of which at least one is cut.
@@ -117,6 +121,7 @@ namespace marscut
     DoFLayout                              layout;
     std::vector<unsigned int>              dofs_of_cells;
     std::vector<std::vector<unsigned int>> dofs_of_faces;
+    std::vector<unsigned int>              cell_of_face;
 
     /** For each component of lower degree, its shape functions at the level's
      * nodes. */

@@ -1,0 +1,117 @@
+#include <deal.II/grid/tria.h>
+
+#include <marscut/base/exceptions.h>
+#include <marscut/space/field_evaluator.h>
+
+#include <gtest/gtest.h>
+
+#include "stage.h"
+
+using namespace marscut;
+using namespace marscut::Testing;
+
+TEST(Moments, GiveTheSameProductsAsTheirRule)
+{
+  const NonMatching::VolumeRule rule{{0.1, 0.7, 0.4},
+                                     {0.9, 0.2, 0.55},
+                                     {0.3, 0.1, 0.25}};
+  const auto                   &test  = TensorBasis::get(4).get_polynomials();
+  const auto                   &trial = TensorBasis::get(3).get_polynomials();
+  dealii::FullMatrix<double>    matrix(25, 18);
+  Moments(4, rule).add_product(2,
+                               {4, 1},
+                               {3, Moments::Factor::value, 2},
+                               matrix);
+  for (unsigned int i = 0; i < 25; ++i)
+    for (unsigned int j = 0; j < 16; ++j)
+      {
+        double sum = 0;
+        for (unsigned int q = 0; q < 3; ++q)
+          sum += 2 * rule.weights[q] * test[i % 5].value(rule.x[q]) *
+                 test[i / 5].derivative().value(rule.y[q]) *
+                 trial[j % 4].value(rule.x[q]) * trial[j / 4].value(rule.y[q]);
+        EXPECT_NEAR(matrix(i, 2 + j), sum, 1e-12);
+      }
+}
+
+TEST(ParallelProjection, KeepsPolynomialsAndConvergesOtherwise)
+{
+  for (unsigned int k = 1; k <= 4; ++k)
+    {
+      const std::string polynomial = "(x - 2*y)*(x*y)^" + std::to_string(k - 1);
+      std::vector<double> errors;
+      for (const unsigned int n : {16, 32})
+        {
+          Stage             stage(n);
+          const ActiveSpace space = stage.space(disk({0.52, 0.47}, 0.3), k);
+          EXPECT_LT(distance(interpolate(space, polynomial), polynomial),
+                    1e-11);
+          errors.push_back(
+            distance(interpolate(space, "sin(7*x + 3*y)"), "sin(7*x + 3*y)"));
+        }
+      EXPECT_GT(std::log2(errors[0] / errors[1]), k + 0.7);
+    }
+}
+
+// With several ranks, all but one or two have no active cell.
+TEST(ParallelProjection, ServesABodyInsideOneCell)
+{
+  for (const double radius : {0.3, 0.1, 0.01})
+    {
+      Stage             stage;
+      const ActiveSpace space =
+        stage.space(disk({8.5 / 16, 8.5 / 16}, radius / 16), 4);
+      EXPECT_LT(distance(interpolate(space, "exp(x - y)"), "exp(x - y)"), 1e-8);
+    }
+}
+
+TEST(ParallelFieldEvaluator, ReachesEveryRanksCellsAndBeyond)
+{
+  Stage           stage;
+  const CellField field =
+    interpolate(stage.space(disk({0.5, 0.5}, 0.3), 2), "x*x*y; 1 - y");
+  PointCloud points;
+  for (unsigned int q = 0; q < 1000; ++q)
+    points.push_back({0.5 + 0.45 * std::sin(q + Communicator().rank()),
+                      0.5 + 0.45 * std::cos(q * 1.7)});
+  const Columns values = FieldEvaluator(field).evaluate(points);
+  for (unsigned int q = 0; q < points.size(); ++q)
+    {
+      EXPECT_NEAR(values[0][q], points.x[q] * points.x[q] * points.y[q], 1e-8);
+      EXPECT_NEAR(values[1][q], 1 - points.y[q], 1e-8);
+    }
+}
+
+TEST(ParallelBackgroundMesh, FollowsTheDomainThroughAHugeBoxInBalance)
+{
+  const Communicator ranks;
+  BackgroundMesh     mesh(NonMatching::Grid({-50, -50}, 1. / 32, 3200, 3200),
+                      ranks);
+  double             worst = 0;
+  for (unsigned int step = 0; step < 30; ++step)
+    {
+      const TimeLevel level(mesh, disk({0.05 * step, 0.03 * step}, 0.3), 0, 1);
+      EXPECT_EQ(ranks.sum(level.n_cells()),
+                level.get_cut_grid().n_active_cells());
+      EXPECT_LT(mesh.get_triangulation().n_global_active_cells(),
+                20 * level.get_cut_grid().n_active_cells());
+      worst += ranks.max(level.n_cells()) * ranks.n_ranks() /
+               level.get_cut_grid().n_active_cells() / 30;
+    }
+  EXPECT_LT(worst, 1.5);
+}
+
+TEST(TimeLevel, NamesTheCornerThatIsInTheWay)
+{
+  Stage stage;
+  try
+    {
+      stage.space(disk({0.5, 0.21}, 0.2), 1);
+      ADD_FAILURE();
+    }
+  catch (const RunError &error)
+    {
+      EXPECT_NE(std::string(error.what()).find("Lower corner"),
+                std::string::npos);
+    }
+}

@@ -1,0 +1,73 @@
+#ifndef marscut_tests_space_stage_h
+#define marscut_tests_space_stage_h
+
+#include <marscut/geometry/shapes.h>
+#include <marscut/space/background_mesh.h>
+#include <marscut/space/integrals.h>
+#include <marscut/space/projection.h>
+
+namespace marscut::Testing
+{
+  inline BatchFunction
+  formula(const std::string &text)
+  {
+    return {std::make_shared<Formula>(text), text};
+  }
+
+  inline Boundary
+  disk(const Point &center, const double radius, const double spacing = 1. / 32)
+  {
+    return Boundary({Shapes::circle(center, radius, {spacing})});
+  }
+
+  /** A mesh of the unit square, on which spaces are made. */
+  struct Stage
+  {
+    explicit Stage(const unsigned int n_cells = 16)
+      : mesh(NonMatching::Grid({0, 0}, 1. / n_cells, n_cells, n_cells),
+             Communicator())
+    {}
+
+    ActiveSpace
+    space(const Boundary    &boundary,
+          const unsigned int degree,
+          const double       time = 0)
+    {
+      return {mesh, std::make_shared<TimeLevel>(mesh, boundary, time, degree)};
+    }
+
+    BackgroundMesh mesh;
+  };
+
+  inline CellField
+  interpolate(const ActiveSpace &space, const std::string &text)
+  {
+    return Projection::interpolate(space, formula(text), {});
+  }
+
+  /** The root of the mean square distance of a field from a formula. */
+  inline double
+  distance(const CellField &field, const std::string &text)
+  {
+    const TimeLevel    &level = field.get_level();
+    const BatchFunction exact = formula(text);
+    const auto          square =
+      integrate(level,
+                &TimeLevel::volume_rule,
+                1,
+                [&](const unsigned int cell, double *sum) {
+                  const auto         &rule = level.volume_rule(cell);
+                  PointCloud          points;
+                  std::vector<double> u;
+                  field.evaluate(cell, rule, u);
+                  std::vector<double> v(u.size());
+                  exact.evaluate(level.place(cell, rule, points), v.data());
+                  std::fill_n(sum, rule.size(), 0.);
+                  for (std::size_t i = 0; i < u.size(); ++i)
+                    sum[i % rule.size()] += (u[i] - v[i]) * (u[i] - v[i]);
+                });
+    return std::sqrt(square[0] / level.get_boundary().area());
+  }
+} // namespace marscut::Testing
+
+#endif
