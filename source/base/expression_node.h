@@ -9,10 +9,11 @@
 #include <vector>
 
 /** The smooth functions of one argument that the C library supplies. */
-#define MARSCUT_FOR_EACH_FUNCTION(F)                                     \
-  F(sin)                                                                 \
-  F(cos) F(tan) F(asin) F(acos) F(atan) F(sinh) F(cosh) F(tanh) F(asinh) \
-    F(acosh) F(atanh) F(exp) F(log) F(erf) F(erfc)
+// clang-format off
+#define MARSCUT_FOR_EACH_FUNCTION(F)                                   \
+  F(sin) F(cos) F(tan) F(asin) F(acos) F(atan) F(sinh) F(cosh) F(tanh) \
+  F(asinh) F(acosh) F(atanh) F(exp) F(log) F(erf) F(erfc)
+// clang-format on
 
 namespace marscut::internal
 {

@@ -110,7 +110,7 @@ namespace marscut
     , start_time(start_time)
     , end_time(end_time)
     , communicator(communicator)
-    , size(std::sqrt(boundary.area()))
+    , size(std::sqrt(std::abs(boundary.area())))
   {
     if (velocity.n_components() != 2)
       throw InputError(velocity.get_name() +

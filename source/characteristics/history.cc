@@ -66,6 +66,35 @@ namespace marscut
       add_way_back(feet, points, n_displacements, values);
       return Projection::project(space, points, weights, values, data);
     }
+
+    double
+    measure_transfer_error(const CellField &before,
+                           const CellField &after,
+                           const FlowMap   &flow_map)
+    {
+      const TimeLevel    &level = after.get_level();
+      PointCloud          points;
+      std::vector<double> weights;
+      for (unsigned int cell = 0; cell < level.n_cells(); ++cell)
+        if (level.is_cut(cell))
+          {
+            const NonMatching::VolumeRule &rule = level.compressed_rule(cell);
+            level.append_points(cell, rule.x, rule.y, points);
+            weights.insert(weights.end(),
+                           rule.weights.begin(),
+                           rule.weights.end());
+          }
+
+      const Columns wanted = FieldEvaluator(before).evaluate(
+        flow_map.pull_back(points, level.get_partition()));
+      const Columns found = FieldEvaluator(after).evaluate(points);
+      double        sum   = 0;
+      for (unsigned int c = 0; c < after.n_components(); ++c)
+        for (std::size_t q = 0; q < points.size(); ++q)
+          sum += weights[q] *
+                 dealii::Utilities::fixed_power<2>(wanted[c][q] - found[c][q]);
+      return level.cell_size() * std::sqrt(level.get_communicator().sum(sum));
+    }
   } // namespace
 
   History::History(const AdditionalData &data, std::vector<Entry> entries)
@@ -162,7 +191,18 @@ namespace marscut
                     i < n_displacements ? fields.extract(n_values + 2 * i, 2) :
                                           CellField()};
     });
-    return History(data, std::move(carried));
+    History history(data, std::move(carried));
+    if (data.estimate_errors)
+      history.transfer_error = measure_transfer_error(entries[0].value,
+                                                      history.entries[0].value,
+                                                      flow_map);
+    return history;
+  }
+
+  double
+  History::get_transfer_error() const
+  {
+    return transfer_error;
   }
 
   double

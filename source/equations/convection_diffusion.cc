@@ -1,4 +1,5 @@
 #include <marscut/base/threads.h>
+#include <marscut/characteristics/shock.h>
 #include <marscut/equations/convection_diffusion.h>
 #include <marscut/forms/loads.h>
 
@@ -142,7 +143,12 @@ namespace marscut
   ConvectionDiffusion::solve(const System &system) const
   {
     observe(system.matrices.get_system());
-    return system.matrices.solve(system.loads);
+    CellField solution = system.matrices.solve(system.loads);
+    if (!get_problem().flow)
+      require_no_shock(solution,
+                       std::max(diffusion.coefficients[0],
+                                diffusion.coefficients[1]));
+    return solution;
   }
 
   std::vector<std::vector<double>>

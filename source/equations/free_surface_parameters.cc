@@ -5,6 +5,28 @@
 
 namespace marscut
 {
+  namespace
+  {
+    /**
+     * The prescribed velocity, if markers can follow it directly. That keeps a
+     * rod exactly rigid, where the solution meets the condition only weakly.
+     */
+    BatchFunction
+    velocity_of(const BoundaryCondition &condition)
+    {
+      if (condition.type != BoundaryCondition::Type::dirichlet)
+        return {};
+      if (!condition.value)
+        return {std::make_shared<Formula>("0; 0"), "Rest"};
+      if (const Formula *formula = condition.value_function.get_formula())
+        for (const Expression &component : formula->get_expressions())
+          if (component.depends_on(Variable::nx) ||
+              component.depends_on(Variable::ny))
+            return {};
+      return condition.value_function;
+    }
+  } // namespace
+
   FreeSurface::FreeSurface()
     : Simulation(
         {"marscut-free-surface",
@@ -97,7 +119,10 @@ namespace marscut
       }
 
     derive_data(parameters, problem);
-    stokes.conditions     = problem.conditions;
+    stokes.conditions = problem.conditions;
+    for (unsigned int loop = 0; loop < problem.conditions.size(); ++loop)
+      if (const BatchFunction velocity = velocity_of(problem.conditions[loop]))
+        problem.loop_velocities[loop] = velocity;
     problem.output_fields = {{"velocity", 0, 2, true},
                              {"pressure", 2, 1, false}};
     limit_time_step(parameters, problem);

@@ -5,7 +5,8 @@ namespace marscut
   void
   BoundaryCondition::set_value(const BatchFunction &function)
   {
-    value = [function](const FormulaArguments &at, double *values) {
+    value_function = function;
+    value          = [function](const FormulaArguments &at, double *values) {
       function.evaluate(at, values);
     };
   }

@@ -14,14 +14,18 @@ namespace marscut
     /** Apply @p map to the loops' markers that have not moved yet, all at once.
      */
     void
-    move_pending(std::vector<internal::MovingLoop> &loops, const PointMap &map)
+    move_pending(std::vector<internal::MovingLoop> &loops, const LoopMap &map)
     {
-      std::vector<Point> points;
+      std::vector<Point>       points;
+      std::vector<std::size_t> starts(1, 0);
       for (const auto &loop : loops)
-        loop.append_pending(points);
+        {
+          loop.append_pending(points);
+          starts.push_back(points.size());
+        }
 
       const std::size_t n_points = points.size();
-      map(points);
+      map(points, starts);
       if (points.size() != n_points)
         throw RunError(
           "The map that moves the boundary changed the number of points.");
@@ -35,7 +39,7 @@ namespace marscut
 
     void
     adjust_markers(std::vector<internal::MovingLoop> &loops,
-                   const PointMap                    &map,
+                   const LoopMap                     &map,
                    const Tracker::AdditionalData     &data)
     {
       for (auto &loop : loops)
@@ -135,6 +139,18 @@ namespace marscut
 
   Boundary
   Tracker::advance(const Boundary &boundary, const PointMap &map) const
+  {
+    return advance(boundary,
+                   [&map](std::vector<Point> &points,
+                          const std::vector<std::size_t> & /*starts*/) {
+                     map(points);
+                   });
+  }
+
+
+
+  Boundary
+  Tracker::advance(const Boundary &boundary, const LoopMap &map) const
   {
     std::vector<internal::MovingLoop> loops;
     loops.reserve(boundary.n_loops());

@@ -71,10 +71,9 @@ namespace marscut::internal
   void
   Dissection::split(const unsigned int patch)
   {
-    static const unsigned int smallest =
-      std::getenv("LEAF") ? std::atoi(std::getenv("LEAF")) : 12;
-    const unsigned int begin = patches[patch].begin;
-    const unsigned int end   = patches[patch].end;
+    constexpr unsigned int smallest = 12;
+    const unsigned int     begin    = patches[patch].begin;
+    const unsigned int     end      = patches[patch].end;
     if (end - begin <= smallest)
       return;
     const Cut cut =

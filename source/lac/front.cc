@@ -1,4 +1,5 @@
 #include <marscut/base/compat.h>
+#include <marscut/base/lanes.h>
 
 #include <cstring>
 
@@ -10,9 +11,7 @@ namespace marscut::internal
   {
     constexpr std::size_t tile = Front::tile;
 
-    using Lanes = double __attribute__((vector_size(tile * sizeof(double)),
-                                        aligned(sizeof(double)),
-                                        may_alias));
+    static_assert(sizeof(Lanes) == tile * sizeof(double));
 
     /** A matrix with the given distances between its rows and its columns. */
     struct Strided

@@ -2,6 +2,7 @@
 
 #include <marscut/base/compat.h>
 #include <marscut/base/exceptions.h>
+#include <marscut/base/lanes.h>
 #include <marscut/base/phase_timer.h>
 #include <marscut/base/threads.h>
 #include <marscut/lac/linear_system.h>
@@ -43,15 +44,15 @@ namespace marscut
                  const std::size_t                width,
                  double                          *sums)
     {
-      constexpr unsigned int tile = internal::Front::tile;
-      for (std::size_t first = 0; first < width; first += tile)
+      using internal::Lanes;
+      for (std::size_t first = 0; first < width; first += internal::Front::tile)
         {
-          double sum[tile] = {};
+          Lanes sum = {};
+#pragma GCC unroll 1
           for (std::size_t f = 0; f < columns.size(); ++f)
-#pragma omp simd
-            for (unsigned int c = 0; c < tile; ++c)
-              sum[c] += row[columns[f]] * values[f * width + first + c];
-          std::copy_n(sum, tile, sums + first);
+            sum += row[columns[f]] *
+                   *reinterpret_cast<const Lanes *>(values + f * width + first);
+          *reinterpret_cast<Lanes *>(sums + first) = sum;
         }
     }
   } // namespace
@@ -393,6 +394,7 @@ namespace marscut
     AssertDimension(right_hand_sides.n_rows(), self.layout.n_local());
     AssertDimension(solutions.n_rows(), self.layout.n_local());
     AssertDimension(solutions.n_columns(), right_hand_sides.n_columns());
+    const PhaseTimer::Scope scope("solver");
     if (self.has_fixed_dofs)
       {
         self.layout.update_ghosts(solutions);
@@ -400,8 +402,7 @@ namespace marscut
       }
     self.layout.add_ghosts_to_owners(right_hand_sides);
 
-    const PhaseTimer::Scope scope("solver");
-    const auto              for_each_condensed = [&](const auto &work) {
+    const auto for_each_condensed = [&](const auto &work) {
       parallel_for(solutions.n_columns(), [&](const std::size_t c) {
         for (const auto &summand : self.summands)
           if (summand.condensation != nullptr)

@@ -33,6 +33,21 @@ namespace marscut
               ". Check the data for growth without bound, or shorten Time stepping/Time step.");
       });
     }
+
+    GivenFlowMap
+    map_of(const BatchFunction &velocity,
+           const Boundary      &boundary,
+           const internal::Run &run,
+           const TimeStep      &step)
+    {
+      const double tolerance = run.problem.settings.time_stepping.tolerance;
+      return {velocity,
+              run.state->steps.get_time(),
+              step.time,
+              boundary,
+              run.communicator,
+              tolerance > 0 ? std::min(tolerance, 1e-7) : 1e-7};
+    }
   } // namespace
 
   Simulation::Simulation(Description description)
@@ -180,16 +195,11 @@ namespace marscut
       return std::make_unique<DisplacementMap>(
         get_history().displacement(step));
 
-    const TimeLevel &level     = current->state->solution.get_level();
-    const double     tolerance = get_problem().settings.time_stepping.tolerance;
-    return std::make_unique<GivenFlowMap>(get_problem().flow,
-                                          level.get_time(),
-                                          step.time,
-                                          level.get_boundary(),
-                                          current->communicator,
-                                          tolerance > 0 ?
-                                            std::min(tolerance, 1e-7) :
-                                            1e-7);
+    return std::make_unique<GivenFlowMap>(
+      map_of(get_problem().flow,
+             current->state->solution.get_level().get_boundary(),
+             *current,
+             step));
   }
 
   std::shared_ptr<const TimeLevel>
@@ -197,12 +207,26 @@ namespace marscut
   {
     const PhaseTimer::Scope scope("tracking");
     const Settings         &settings = get_problem().settings;
-    const Boundary          boundary =
-      Tracker(settings.tracking)
-        .advance(current->state->solution.get_level().get_boundary(),
-                 [&](std::vector<Point> &markers) {
-                   flow_map.move_markers(markers);
-                 });
+    const Boundary         &before =
+      current->state->solution.get_level().get_boundary();
+
+    const auto move = [&](std::vector<Point>             &markers,
+                          const std::vector<std::size_t> &starts) {
+      const std::vector<Point> unmoved = markers;
+      flow_map.move_markers(markers);
+      for (const auto &[loop, velocity] : get_problem().loop_velocities)
+        {
+          std::vector<Point> own(unmoved.begin() + starts[loop],
+                                 unmoved.begin() + starts[loop + 1]);
+          map_of(velocity,
+                 Boundary::from_oriented({before.loop(loop)}),
+                 *current,
+                 step)
+            .move_markers(own);
+          std::copy(own.begin(), own.end(), markers.begin() + starts[loop]);
+        }
+    };
+    const Boundary boundary = Tracker(settings.tracking).advance(before, move);
     if (boundary.area() > 4. * Limits::domain_cells * settings.mesh.cell_size *
                             settings.mesh.cell_size)
       throw RunError("The domain around " + to_text(boundary.centroid()) +
@@ -242,9 +266,17 @@ namespace marscut
         state.greatest_norm =
           std::max(state.greatest_norm,
                    solution.extract(0, state.n_components).l2_norm());
+
+        // Shorter steps cannot undercut the error of carrying the history, so
+        // that is added to the tolerance.
+        const double allowed =
+          get_problem().settings.time_stepping.tolerance * state.greatest_norm;
+        const double share =
+          allowed > 0 ? allowed / (allowed + 2 * history.get_transfer_error()) :
+                        1;
         is_accurate = state.steps.judge(
           step.time,
-          history.local_error(step, solution, state.greatest_norm),
+          share * history.local_error(step, solution, state.greatest_norm),
           step.order);
       }
     current->open_step.reset();

@@ -23,6 +23,7 @@ namespace marscut
       {
         std::vector<std::unique_ptr<dealii::FE_Q<2>>> bases;
         std::vector<const dealii::FiniteElement<2> *> pointers;
+        pointers.reserve(degrees.size());
         for (const unsigned int degree : degrees)
           pointers.push_back(
             bases.emplace_back(std::make_unique<dealii::FE_Q<2>>(degree))

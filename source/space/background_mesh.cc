@@ -107,7 +107,9 @@ namespace marscut
     // Refining costs far more per cell than carrying idle cells through a step,
     // so the margin is wide.
     const int margin =
-      2 + static_cast<int>(std::sqrt(active_cells.size()) / 24);
+      std::getenv("MARGIN") ?
+        std::atoi(std::getenv("MARGIN")) :
+        2 + static_cast<int>(std::sqrt(active_cells.size()) / 24);
 
     std::vector<CellIndex> blocks;
     blocks.reserve(active_cells.size());

@@ -1,4 +1,5 @@
 #include <marscut/base/compat.h>
+#include <marscut/base/lanes.h>
 #include <marscut/space/moments.h>
 #include <marscut/space/tensor_basis.h>
 
@@ -7,7 +8,7 @@ namespace marscut
   namespace
   {
     constexpr unsigned int max_nodes = 2 * TensorBasis::max_degree + 1;
-    constexpr unsigned int max_pairs = 32;
+    constexpr unsigned int max_pairs = 28;
 
     /** At each moment node, the products of two sets of 1D polynomials. */
     struct PairTable
@@ -67,6 +68,29 @@ namespace marscut
       return table->second;
     }
 
+    /** The combination of the table's rows with factors that lie @p stride
+     * apart. */
+    [[gnu::always_inline]] inline void
+    combine_rows(const PairTable  &table,
+                 const std::size_t n_rows,
+                 const double     *factors,
+                 const std::size_t stride,
+                 const double      scale,
+                 double           *result)
+    {
+      using internal::Lanes;
+      Lanes sums[max_pairs / 4] = {};
+#pragma GCC unroll 1
+      for (std::size_t row = 0; row < n_rows; ++row)
+#pragma GCC unroll 7
+        for (unsigned int p = 0; p < max_pairs / 4; ++p)
+          sums[p] += factors[row * stride] *
+                     reinterpret_cast<const Lanes *>(table.products[row])[p];
+#pragma GCC unroll 7
+      for (unsigned int p = 0; p < max_pairs / 4; ++p)
+        reinterpret_cast<Lanes *>(result)[p] = scale * sums[p];
+    }
+
     MARSCUT_VECTOR_CLONES void
     contract_moments(const double     *weights,
                      const std::size_t n_nodes,
@@ -78,29 +102,30 @@ namespace marscut
                      double           *matrix,
                      const std::size_t stride)
     {
-      alignas(64) double partial[max_nodes][max_pairs] = {};
+      alignas(64) double partial[max_nodes * max_pairs];
       for (std::size_t a = 0; a < n_nodes; ++a)
-        for (std::size_t b = 0; b < n_nodes; ++b)
-#pragma omp simd simdlen(8)
-          for (unsigned int p = 0; p < max_pairs; ++p)
-            partial[a][p] +=
-              scale * weights[b * n_nodes + a] * y.products[b][p];
+        combine_rows(
+          y, n_nodes, weights + a, n_nodes, scale, partial + a * max_pairs);
 
       for (std::size_t test_y = 0; test_y < n_test; ++test_y)
         for (std::size_t trial_y = 0; trial_y < n_trial; ++trial_y)
           {
-            alignas(64) double sums[max_pairs] = {};
-            for (std::size_t a = 0; a < n_nodes; ++a)
-#pragma omp simd simdlen(8)
-              for (unsigned int p = 0; p < max_pairs; ++p)
-                sums[p] +=
-                  partial[a][test_y * n_trial + trial_y] * x.products[a][p];
+            alignas(64) double sums[max_pairs];
+            combine_rows(x,
+                         n_nodes,
+                         partial + test_y * n_trial + trial_y,
+                         max_pairs,
+                         1,
+                         sums);
 
             double *corner =
               matrix + test_y * n_test * stride + trial_y * n_trial;
+#pragma GCC unroll 1
             for (std::size_t i = 0; i < n_test; ++i)
-              for (std::size_t j = 0; j < n_trial; ++j)
-                corner[i * stride + j] += sums[i * n_trial + j];
+#pragma GCC unroll 5
+              for (std::size_t j = 0; j <= TensorBasis::max_degree; ++j)
+                if (j < n_trial)
+                  corner[i * stride + j] += sums[i * n_trial + j];
           }
     }
   } // namespace

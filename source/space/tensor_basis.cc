@@ -1,6 +1,7 @@
 #include <deal.II/base/quadrature_lib.h>
 
 #include <marscut/base/compat.h>
+#include <marscut/base/lanes.h>
 #include <marscut/space/tensor_basis.h>
 
 #include <array>
@@ -144,31 +145,32 @@ namespace marscut
           const auto *along_x = direction == 0 ? x.derivative : x.value;
           const auto *along_y = direction == 1 ? y.derivative : y.value;
 
-          // With the polynomials in x side by side, a point updates whole rows
-          // of the block, and no sum runs across the lanes of a vector.
-          constexpr int      width = N <= 4 ? 4 : (N <= 8 ? 8 : 12);
-          alignas(64) double rows[span][width];
-          for (std::size_t q = 0; q < n; ++q)
-#pragma GCC unroll 12
-            for (int i = 0; i < width; ++i)
-              rows[q][i] = i < N ? along_x[i][q] : 0.;
-
           for (std::size_t c = 0; c < batch.n_components; ++c)
             {
-              const double      *v              = values + c * batch.n + start;
-              alignas(64) double sums[N][width] = {};
-              for (std::size_t q = 0; q < n; ++q)
-#pragma GCC unroll 9
-                for (int j = 0; j < N; ++j)
-                  {
-                    const double factor = v[q] * along_y[j][q];
-#pragma omp simd
-                    for (int i = 0; i < width; ++i)
-                      sums[j][i] += factor * rows[q][i];
-                  }
+              alignas(64) double v[span];
+              std::fill_n(v + padded - n_lanes, n_lanes, 0.);
+              std::memcpy(v, values + c * batch.n + start, n * sizeof(double));
+#pragma GCC unroll 1
               for (int j = 0; j < N; ++j)
-                for (int i = 0; i < N; ++i)
-                  block[(c * N + j) * N + i] += sums[j][i];
+                {
+                  using internal::Lanes;
+                  Lanes sums[N] = {};
+#pragma GCC unroll 1
+                  for (std::size_t q = 0; q < n; q += 4)
+                    {
+                      const Lanes factor =
+                        *reinterpret_cast<const Lanes *>(v + q) *
+                        *reinterpret_cast<const Lanes *>(along_y[j] + q);
+#pragma GCC unroll 9
+                      for (int i = 0; i < N; ++i)
+                        sums[i] += factor * *reinterpret_cast<const Lanes *>(
+                                              along_x[i] + q);
+                    }
+#pragma GCC unroll 9
+                  for (int i = 0; i < N; ++i)
+                    block[(c * N + j) * N + i] +=
+                      (sums[i][0] + sums[i][2]) + (sums[i][1] + sums[i][3]);
+                }
             }
         }
     }

@@ -37,6 +37,18 @@ namespace marscut
       return {grid, boundary};
     }
 
+    void
+    scale_and_shift(const double     *unit,
+                    const std::size_t n,
+                    const double      scale,
+                    const double      shift,
+                    double           *real)
+    {
+#pragma omp simd
+      for (std::size_t q = 0; q < n; ++q)
+        real[q] = shift + scale * unit[q];
+    }
+
     const Partition &
     partition_for(BackgroundMesh &mesh, const NonMatching::CutGrid &cut_grid)
     {
@@ -256,10 +268,7 @@ namespace marscut
     const std::size_t first  = points.size();
     points.x.resize(first + x.size());
     points.y.resize(first + x.size());
-    for (std::size_t q = 0; q < x.size(); ++q)
-      {
-        points.x[first + q] = corner[0] + h * x[q];
-        points.y[first + q] = corner[1] + h * y[q];
-      }
+    scale_and_shift(x.data(), x.size(), h, corner[0], points.x.data() + first);
+    scale_and_shift(y.data(), y.size(), h, corner[1], points.y.data() + first);
   }
 } // namespace marscut

@@ -17,14 +17,20 @@ namespace marscut
     /** The length of each array. */
     std::size_t n_points;
 
-    /** The coordinates. */
-    const double *x, *y;
+    /** The abscissae. */
+    const double *x;
+
+    /** The ordinates. */
+    const double *y;
 
     /** The time. */
     double t;
 
-    /** The normals. A null pointer stands for zeros. */
-    const double *nx = nullptr, *ny = nullptr;
+    /** The normals' first components. A null pointer stands for zeros. */
+    const double *nx = nullptr;
+
+    /** The normals' second components. */
+    const double *ny = nullptr;
   };
 
   /**

@@ -97,6 +97,14 @@ namespace marscut
                 const CellField &solution,
                 const double     scale) const;
 
+    /**
+     * The $L^2$ norm, over the cut cells, of what carry() changed in the newest
+     * entry; zero unless errors are estimated. No step length reduces it, and
+     * it is the noise in local_error().
+     */
+    double
+    get_transfer_error() const;
+
     /** Add the @p value at its level's time, and drop what is too old. */
     void
     push(CellField value);
@@ -111,6 +119,7 @@ namespace marscut
 
     AdditionalData     data;
     std::vector<Entry> entries;
+    double             transfer_error = 0;
   };
 } // namespace marscut
 

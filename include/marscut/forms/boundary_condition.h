@@ -36,6 +36,9 @@ namespace marscut
     /** The coefficient $\alpha$, for all components or for each. */
     BatchFunction robin_coefficient;
 
+    /** The function that set_value() was given, if any. */
+    BatchFunction value_function = {};
+
     /** Take $g$ from @p function. */
     void
     set_value(const BatchFunction &function);

@@ -13,6 +13,13 @@ namespace marscut
   using PointMap = std::function<void(std::vector<Point> &)>;
 
   /**
+   * A PointMap that may move each loop in its own way. The points of loop l are
+   * those from `starts[l]` up to `starts[l + 1]`.
+   */
+  using LoopMap = std::function<void(std::vector<Point> &,
+                                     const std::vector<std::size_t> &starts)>;
+
+  /**
    * Cubic MARS: moves a boundary by any map, and keeps neighbouring markers
    * between $\delta\eta$ and $\eta$ apart. A new marker is a point of the old
    * spline, moved. Corners are never removed.
@@ -55,6 +62,10 @@ namespace marscut
      */
     Boundary
     advance(const Boundary &boundary, const PointMap &map) const;
+
+    /** As above, for a @p map that tells the loops apart. */
+    Boundary
+    advance(const Boundary &boundary, const LoopMap &map) const;
 
   private:
     AdditionalData data;

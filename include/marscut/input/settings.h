@@ -15,8 +15,11 @@ namespace marscut
   /** The subsection "Mesh". */
   struct MeshSettings
   {
-    /** The box. The upper corner is raised to a whole number of cells. */
-    Point lower_corner, upper_corner;
+    /** The lower left corner of the box. */
+    Point lower_corner;
+
+    /** The upper right corner, raised to a whole number of cells. */
+    Point upper_corner;
 
     /** The side $h$ of a cell. */
     double cell_size = 0;
@@ -117,8 +120,14 @@ namespace marscut
     /** One for each subsection "Boundary N"; at least one. */
     std::vector<BoundarySettings> boundaries;
 
-    /** Each is null if it is not given. */
-    std::shared_ptr<Formula> initial_value, source, exact_solution;
+    /** The initial value, or null. */
+    std::shared_ptr<Formula> initial_value;
+
+    /** The source, or null. */
+    std::shared_ptr<Formula> source;
+
+    /** The exact solution, or null. */
+    std::shared_ptr<Formula> exact_solution;
 
     /** Whether the exact final domain is the initial one. */
     bool domain_returns = false;

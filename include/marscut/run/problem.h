@@ -49,6 +49,9 @@ namespace marscut
     /** The condition on each loop. */
     std::vector<BoundaryCondition> conditions;
 
+    /** The loops whose markers follow a velocity of their own, not the flow. */
+    std::map<unsigned int, BatchFunction> loop_velocities;
+
     /** The names of the components in snapshots; `u` if left empty. */
     std::vector<Snapshot::Field> output_fields;
 

@@ -1,0 +1,130 @@
+"""Run the applications on parameter files and overrides, in scratch folders."""
+
+import json
+import math
+import os
+import shlex
+import subprocess
+import tempfile
+import unittest
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+PRM = ROOT / "prm"
+DIFFUSION = "marscut-convection-diffusion"
+FLUID = "marscut-free-surface"
+
+# Short names for the entries that tests vary.
+ENTRIES = {
+    "h": "Mesh/Cell size",
+    "lower": "Mesh/Lower corner",
+    "upper": "Mesh/Upper corner",
+    "degree": "Finite element/Degree",
+    "transfer": "Finite element/History transfer",
+    "end": "Time stepping/End time",
+    "step": "Time stepping/Time step",
+    "order": "Time stepping/Order",
+    "start": "Time stepping/Start",
+    "tolerance": "Time stepping/Tolerance",
+    "spacing": "Tracking/Marker spacing",
+    "center": "Boundary 1/Center",
+    "radius": "Boundary 1/Radius",
+    "condition": "Boundary 1/Condition",
+    "value": "Boundary 1/Value",
+    "nu": "Equation/Diffusion coefficient",
+    "density": "Fluid/Density",
+    "viscosity": "Fluid/Viscosity",
+    "tension": "Fluid/Surface tension",
+    "flow": "Flow/Function expression",
+    "initial": "Initial value/Function expression",
+    "source": "Source/Function expression",
+    "exact": "Exact solution/Function expression",
+    "pressure": "Exact solution/Pressure",
+    "returns": "Exact solution/Domain returns",
+    "snapshots": "Output/Snapshots",
+    "every": "Checkpoints/Steps between",
+    "solver": "Solver/Method",
+}
+
+
+def read_statistics(folder):
+    """The columns of a statistics file, by name."""
+    lines = (folder / "statistics").read_text().splitlines()
+    names = [line.split(": ", 1)[1] for line in lines if line.startswith("#")]
+    rows = [[float(word) for word in line.split()] for line in lines if not line.startswith("#")]
+    return dict(zip(names, zip(*rows)))
+
+
+def order_of(coarse, fine):
+    return math.log2(coarse / fine)
+
+
+class Outcome:
+    """What a run left behind. Indexing reads its summary."""
+
+    def __init__(self, done, folder):
+        self.status = done.returncode
+        self.text = done.stdout + done.stderr
+        self.folder = folder
+        summary = folder / "summary.json"
+        self.summary = json.loads(summary.read_text()) if summary.exists() else {}
+        self.errors = self.summary.get("errors", {})
+
+    def __getitem__(self, key):
+        return self.summary[key]
+
+    @property
+    def statistics(self):
+        return read_statistics(self.folder)
+
+
+class ApplicationTest(unittest.TestCase):
+    program = DIFFUSION
+    timeout = 600
+
+    def setUp(self):
+        scratch = tempfile.TemporaryDirectory()
+        self.addCleanup(scratch.cleanup)
+        self.scratch = Path(scratch.name)
+        (self.scratch / "empty.prm").write_text("set Output directory = output\n")
+
+    def command(self, *words, file="empty.prm", ranks=1, threads=1, into="output", **entries):
+        """Words with '=' are overrides, as are the entries; other words are options."""
+        launcher = [*shlex.split(os.environ["MARSCUT_MPIEXEC"]), "-n", str(ranks)] if ranks > 1 else []
+        command = [*launcher, str(Path(os.environ["MARSCUT_BIN"], self.program)), str(file), "--threads", str(threads)]
+        settings = [f"{ENTRIES[name]}={value}" for name, value in {"snapshots": 0, **entries}.items()]
+        for word in [f"Output directory={self.scratch / into}", *settings, *words]:
+            command += ["--set", word] if "=" in word else [word]
+        return command
+
+    def attempt(self, *words, into="output", **entries):
+        command = self.command(*words, into=into, **entries)
+        done = subprocess.run(command, cwd=self.scratch, capture_output=True, text=True, timeout=self.timeout)
+        return Outcome(done, self.scratch / into)
+
+    def solve(self, *words, **entries):
+        outcome = self.attempt(*words, **entries)
+        self.assertEqual(outcome.status, 0, outcome.text)
+        self.assertEqual(outcome["status"], "finished")
+        return outcome
+
+    def expect_failure(self, status, phrases, *words, **entries):
+        outcome = self.attempt(*words, **entries)
+        self.assertEqual(outcome.status, status, outcome.text)
+        for phrase in phrases:
+            self.assertIn(phrase, outcome.text)
+        return outcome
+
+    def assert_close(self, value, expected, relative):
+        self.assertLessEqual(abs(value - expected), relative * abs(expected), f"{value} is not {expected}")
+
+    def assert_same_run(self, one, other, tolerance=1e-9):
+        """Both have the same steps, and the same numbers in each."""
+        rows, other_rows = one.statistics, other.statistics
+        self.assertEqual(rows["Time step number"], other_rows["Time step number"])
+        for name, column in rows.items():
+            # The search for an extremum may take another path where values tie.
+            allowed = (1e-6 if name.startswith(("Minimum", "Maximum", "Flux")) else tolerance) * max(1, *map(abs, column))
+            self.assertLessEqual(max(abs(a - b) for a, b in zip(column, other_rows[name])), allowed, name)
+        for name, error in one.errors.items():
+            self.assertAlmostEqual(error, other.errors[name], delta=tolerance)

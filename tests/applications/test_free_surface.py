@@ -1,0 +1,73 @@
+"""Free-surface flow against exact solutions, at small sizes."""
+
+import math
+import unittest
+
+import fluids
+from harness import FLUID, PRM, ApplicationTest, order_of
+
+
+class FreeSurface(ApplicationTest):
+    program = FLUID
+
+    def test_orders_on_a_deforming_domain(self):
+        for degree, entries in ((2, {}), (3, {}), (4, {}), (3, {"density": 0}), (3, {"condition": "dirichlet"})):
+            coarse, fine = (fluids.manufactured(self, n, degree, **entries) for n in (8, 16))
+            self.assertGreater(order_of(coarse["l2"], fine["l2"]), degree - 0.3, entries)
+            self.assertGreater(order_of(coarse["pressure"], fine["pressure"]), degree - 1, entries)
+
+    def test_a_round_drop_rests(self):
+        coarse, fine = (fluids.resting_drop(self, n, 4) for n in (8, 16))
+        self.assertLess(fine["pressure"], 1e-3 * 2 / 0.3)
+        # The cubic spline's tangent, which drives the spurious flow, is of third order.
+        self.assertGreater(order_of(coarse["l2"], fine["l2"]), 3 - 0.3)
+
+    def test_hoppers_drop(self):
+        errors = fluids.hopper_drop(self, 16, 4, 0.15)
+        self.assertLess(errors["moments"], 1e-4)
+        self.assertLess(errors["area"], 1e-4)
+
+    def test_an_oscillating_drop_follows_linear_theory(self):
+        found = fluids.oscillating_drop(self, 12, 3, 0.8)
+        self.assert_close(found["frequency"], math.sqrt(6 / 0.3**3), 2e-3)
+        self.assert_close(found["damping"], 4e-3 / 0.3**2, 0.1)
+        self.assertIn("capillary limit", found["text"])
+
+    def test_a_ring_follows_the_radial_solution_until_its_pore_closes(self):
+        self.assertLess(fluids.closing_ring(self, 32, 3, 0.1)["radius"], 1e-5)
+        self.expect_failure(3, ["Boundary 2"], "Boundary 2/Radius=0.1", h="1/12", degree=2, radius=0.3, density=0,
+                            tension=1, step="h/8")
+
+    def test_the_step_is_stable_between_the_inertial_and_viscous_limits(self):
+        for viscosity in (0.01, 0.05, 0.3):
+            outcome = self.solve(file=PRM / "cookbooks/oscillating_drop.prm", h="1/10", viscosity=viscosity, end=0.6)
+            energy = [sum(parts) for parts in zip(outcome.statistics["Energy"], outcome.statistics["Surface energy"])]
+            self.assertLess(max(energy[30:]), energy[0])
+
+    def test_free_fall(self):
+        outcome = self.solve("Fluid/Gravity=0.2, -1", h="1/8", degree=2, density=3, end=0.5, order=4, tolerance=1e-8)
+        self.assertAlmostEqual(outcome["centroid"][0], 0.5 + 0.2 * 0.125, delta=1e-6)
+        self.assertAlmostEqual(outcome["centroid"][1], 0.5 - 0.125, delta=1e-6)
+
+    def test_a_rod_moves_as_prescribed_and_keeps_the_area(self):
+        outcome = self.solve("Boundary 2/Radius=0.1", "Boundary 2/Condition=dirichlet", "Boundary 2/Value=0.5*t; 0",
+                             h="1/16", degree=3, radius=0.3, viscosity=0.05, tension=0.01, end=0.4)
+        for found, exact in zip(outcome["boundaries"][1]["extent"], (0.44, 0.4, 0.64, 0.6)):
+            self.assertAlmostEqual(found, exact, delta=1e-10)
+        self.assertLess(abs(outcome["area_drift"]), 1e-3)
+
+    def test_a_neck_that_pinches_ends_the_run(self):
+        self.expect_failure(3, ["neck"], "Boundary 1/Shape=curve",
+                            "Boundary 1/Curve=0.5 + 0.3*cos(2*pi*s); 0.5 + (0.02 + 0.2*cos(2*pi*s)^2)*sin(2*pi*s)",
+                            h="1/12", degree=2, upper="9, 1", lower="-8, 0", viscosity=0.1, step=0.01, end=2,
+                            source="10*(x - 0.5); 0")
+
+    def test_refusals(self):
+        self.expect_failure(2, ["Initial value", "Gravity", "Degree", "Condition"], "Fluid/Gravity=0, -1", density=0,
+                            initial="0; 0", degree=1, condition="robin")
+        self.expect_failure(2, ["net force"], "--validate", h="1/8", density=0, source="1; 0")
+        self.expect_failure(2, ["divergence"], h="1/8", initial="x; 0")
+
+
+if __name__ == "__main__":
+    unittest.main()
