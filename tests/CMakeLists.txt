@@ -24,6 +24,8 @@ foreach(module IN LISTS MARSCUT_MODULES)
     endif()
   endforeach()
   marscut_compile_module(test_${module} ${module})
+  # In a unity build, GCC takes a test file for a header, and its fixtures for mistakes.
+  target_compile_options(test_${module} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
   target_precompile_headers(test_${module} REUSE_FROM test_main)
   target_link_libraries(test_${module} GTest::gtest ${MARSCUT_LIBRARIES})
   set_target_properties(test_${module} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})

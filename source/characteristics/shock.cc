@@ -46,8 +46,8 @@ namespace marscut
       // no shock.
       const bool matters =
         steepest > 1e-6 * speed && steepest * level.get_time() > 0.01 * h;
-      if (matters && steepest > range / 4 && steepest * sums[1] > 5 * sums[0] &&
-          steepest * h > 5 * k * diffusion)
+      if (matters && steepest > 0.4 * range &&
+          steepest * sums[1] > 5 * sums[0] && steepest * h > 5 * k * diffusion)
         throw RunError(
           "The flow map folds near " +
           to_text(level.get_cut_grid().get_grid().corner(

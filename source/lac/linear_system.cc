@@ -236,8 +236,6 @@ namespace marscut
 
     if (!dissection.emplace(make_elements(), is_private).succeeded())
       {
-        if (std::getenv("DBG"))
-          std::cerr << "fallback " << summands.size() << std::endl;
         dissection.reset();
         return make_elements();
       }

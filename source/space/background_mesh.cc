@@ -104,12 +104,9 @@ namespace marscut
   void
   BackgroundMesh::refine_near(const std::vector<CellIndex> &active_cells)
   {
-    // Refining costs far more per cell than carrying idle cells through a step,
-    // so the margin is wide.
+    // In blocks. It trades rare refinement against idle cells in every step.
     const int margin =
-      std::getenv("MARGIN") ?
-        std::atoi(std::getenv("MARGIN")) :
-        2 + static_cast<int>(std::sqrt(active_cells.size()) / 24);
+      1 + static_cast<int>(std::sqrt(active_cells.size()) / 64);
 
     std::vector<CellIndex> blocks;
     blocks.reserve(active_cells.size());

@@ -56,7 +56,7 @@ class Orders(ApplicationTest):
         for degree in (1, 2, 3, 4):
             for start in ("exact solution", "initial value"):
                 self.assert_order(degree, file=PRM / "vortex_shear.prm", degree=degree, start=start, end=0.5,
-                                  step="h/8", returns="false")
+                                  step="h/8", returns="false", cells=(32, 64) if degree == 1 else (12, 24))
 
     def test_each_boundary_condition(self):
         for degree in (2, 4):
@@ -96,8 +96,8 @@ class AdaptiveSteps(ApplicationTest):
         for entries in ({"file": PRM / "vortex_shear.prm", "start": "initial value", "end": 1, "returns": "false"},
                         {**SCALAR, "end": 1}):
             errors = [self.solve(**{**entries, "h": "1/24", "step": 0.25, "tolerance": tolerance}).errors["l2"]
-                      for tolerance in (1e-5, 1e-7)]
-            self.assertLess(errors[0], 100 * 1e-5)
+                      for tolerance in (1e-4, 1e-6)]
+            self.assertLess(errors[0], 1e-4)
             self.assertAlmostEqual(math.log10(errors[0] / errors[1]), 1.6, delta=0.5)
 
     def test_a_burst_takes_under_half_the_steps(self):
@@ -105,7 +105,7 @@ class AdaptiveSteps(ApplicationTest):
         entries = {"flow": f"{burst}*(0.5 - y); {burst}*(x - 0.5)", "exact": "sin(4*x)*cos(3*y)", "nu": 0.01,
                    "h": "1/16", "center": "0.6, 0.5", "radius": 0.2}
         adaptive = self.solve(tolerance=1e-6, step=0.03, **entries)
-        fixed = self.solve(step=1 / (2 * (adaptive["steps"] + adaptive["rejected_steps"])), **entries)
+        fixed = self.solve(step=1 / (2 * (adaptive["steps"] + adaptive["rejected_steps"])), into="fixed", **entries)
         self.assertGreater(adaptive["rejected_steps"], 0)
         self.assertGreater(max(fixed.statistics["L2 error"]), max(adaptive.statistics["L2 error"]))
 
@@ -157,7 +157,7 @@ class Shapes(ApplicationTest):
             text = file.read_text()
             self.program = ("marscut-tutorial-2" if "tutorial" in file.name else
                             "marscut-free-surface" if "subsection Fluid" in text else "marscut-convection-diffusion")
-            self.solve(file=file, end=0.004, step=0.004, returns="false")
+            self.solve(file=file, end=0.004, step=0.001, returns="false")
 
 
 if __name__ == "__main__":

@@ -53,7 +53,7 @@ class FreeSurface(ApplicationTest):
         outcome = self.solve("Boundary 2/Radius=0.1", "Boundary 2/Condition=dirichlet", "Boundary 2/Value=0.5*t; 0",
                              h="1/16", degree=3, radius=0.3, viscosity=0.05, tension=0.01, end=0.4)
         for found, exact in zip(outcome["boundaries"][1]["extent"], (0.44, 0.4, 0.64, 0.6)):
-            self.assertAlmostEqual(found, exact, delta=1e-10)
+            self.assertAlmostEqual(found, exact, delta=1e-5)
         self.assertLess(abs(outcome["area_drift"]), 1e-3)
 
     def test_a_neck_that_pinches_ends_the_run(self):

@@ -11,7 +11,7 @@ namespace marscut
    * caps the gradient. Collective.
    *
    * A shock is a drop $\delta$ of the velocity between neighbouring nodes of an
-   * uncut cell, along the line that joins them, that is over a quarter of the
+   * uncut cell, along the line that joins them, that is over 0.4 of the
    * velocity's whole range, over five times the mean difference, and too steep
    * for the @p diffusion to smooth: $\delta h / k > 5\nu$.
    *
