@@ -196,14 +196,18 @@ namespace marscut
 
     Settings    &settings = problem.settings;
     const double h        = settings.mesh.cell_size;
-    const double inertial =
-      0.67 *
-      std::sqrt(density * std::pow(h / settings.finite_element.degree, 3) /
-                surface_tension);
-    const double viscous = 0.5 * stokes.viscosity * h / surface_tension;
-    double       limit   = std::max(inertial, viscous);
-    if (const char *factor = std::getenv("CAP"))
-      limit *= std::atof(factor);
+    const double k        = settings.finite_element.degree;
+
+    // Explicit SBDF is stable for decay rates up to these multiples of 1 / tau.
+    // The constants after them are measured, with markers far finer than a
+    // cell.
+    constexpr double decay_limits[] = {2, 4. / 3, 20. / 21, 32. / 45};
+    const double     viscous        = 0.2 *
+                           decay_limits[settings.time_stepping.order - 1] *
+                           stokes.viscosity * h / surface_tension;
+    const double inertial = std::min(0.1, 0.67 / std::pow(k, 1.5)) *
+                            std::sqrt(density * h * h * h / surface_tension);
+    double limit = std::max(inertial, viscous);
     if (settings.study.time_only)
       limit = std::ldexp(limit, -static_cast<int>(problem.refinement));
     if (settings.time_stepping.time_step <= limit)

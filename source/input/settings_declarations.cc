@@ -125,7 +125,7 @@ namespace marscut
         "Solver/Method",
         "auto",
         "auto|klu|mumps|cholmod",
-        "The direct solver. auto takes the faster of Trilinos's two for the case. cholmod needs a build with CHOLMOD.");
+        "The direct solver of what is left after static condensation. auto takes the fastest of Trilinos's for the case. cholmod needs a build with CHOLMOD.");
 
       prm.declare_integer(
         "Output/Snapshots",

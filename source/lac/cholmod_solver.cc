@@ -18,7 +18,6 @@ namespace marscut
     public:
       CholmodSolver()
       {
-        internal::use_one_blas_thread();
         cholmod_start(&common);
         common.print = 0;
         // The form L D L^T would accept an indefinite matrix, without pivoting.
@@ -104,10 +103,8 @@ namespace marscut
   }
 
   std::unique_ptr<internal::DirectSolver>
-  internal::factorize_with_cholmod(const RowAssembler &rows)
+  internal::factorize_with_cholmod([[maybe_unused]] const RowAssembler &rows)
   {
-    if (rows.get_layout().get_communicator().n_ranks() > 1)
-      throw InputError("Solver/Method: cholmod runs on one rank only.");
 #ifdef MARSCUT_WITH_CHOLMOD
     auto solver = std::make_unique<CholmodSolver>();
     solver->factorize(rows);

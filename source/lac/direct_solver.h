@@ -9,13 +9,6 @@ class Epetra_CrsMatrix;
 
 namespace marscut::internal
 {
-  /**
-   * Keep OpenBLAS and OpenMP, where they are loaded, from starting threads: on
-   * blocks this small they cost time, and they would ignore the user's limit.
-   */
-  void
-  use_one_blas_thread();
-
   /** The Trilinos matrix of the given rows. Collective. */
   std::unique_ptr<Epetra_CrsMatrix>
   make_matrix(const RowAssembler &rows, const bool always_use_mpi = false);
@@ -31,11 +24,18 @@ namespace marscut::internal
     solve(Columns &vectors) = 0;
   };
 
-  /** Factorise with KLU or MUMPS. Collective. */
+  /** Factorise the sum of @p elements, which have global indices. Collective.
+   */
+  std::unique_ptr<DirectSolver>
+  factorize(const DoFLayout     &rows,
+            std::vector<Element> elements,
+            const SolverMethod   method);
+
+  /** Factorise with one of Amesos' solvers. Collective. */
   std::unique_ptr<DirectSolver>
   factorize_with_trilinos(const RowAssembler &rows, const SolverMethod method);
 
-  /** Factorise with CHOLMOD. */
+  /** Factorise with CHOLMOD, on one rank. */
   std::unique_ptr<DirectSolver>
   factorize_with_cholmod(const RowAssembler &rows);
 } // namespace marscut::internal

@@ -57,11 +57,18 @@ namespace marscut::internal
   } // namespace
 
   Dissection::Dissection(std::vector<Element>     all_elements,
-                         const std::vector<bool> &may_eliminate)
+                         const std::vector<bool> &may_eliminate,
+                         const bool               join_halves)
     : elements(std::move(all_elements))
     , patches{{0, static_cast<unsigned int>(elements.size())}}
   {
-    for (unsigned int patch = 0; patch < patches.size(); ++patch)
+    if (join_halves)
+      {
+        patches.push_back(patches[0]);
+        patches[0].children = patches[0].n_children = 1;
+      }
+    for (unsigned int patch = patches.size() - 1; patch < patches.size();
+         ++patch)
       split(patch);
     number_unknowns(may_eliminate);
     is_safe  = patches[0].children > 0 && condense(0);
@@ -88,9 +95,10 @@ namespace marscut::internal
                        return element.place[cut.direction] < cut.line;
                      }) -
       elements.begin();
-    patches[patch].children = patches.size();
-    patches.push_back({begin, middle, 0, patch});
-    patches.push_back({middle, end, 0, patch});
+    patches[patch].children   = patches.size();
+    patches[patch].n_children = 2;
+    patches.push_back({begin, middle, 0, 0, patch});
+    patches.push_back({middle, end, 0, 0, patch});
   }
 
   void
@@ -160,16 +168,11 @@ namespace marscut::internal
 
     if (patch.children > 0)
       {
-        std::atomic<bool> are_safe      = true;
-        const auto        condense_half = [&](const std::size_t half) {
-          if (!condense(patch.children + half))
+        std::atomic<bool> are_safe = true;
+        for_each_part(patch, [&](const unsigned int part) {
+          if (!condense(part))
             are_safe = false;
-        };
-        if (patch.end - patch.begin > 64)
-          parallel_for(2, condense_half);
-        else
-          for (const unsigned int half : {0, 1})
-            condense_half(half);
+        });
         if (!are_safe || number == 0)
           return are_safe;
 
@@ -222,7 +225,7 @@ namespace marscut::internal
   Dissection::make_remaining_elements()
   {
     std::vector<Element> remaining;
-    for (const unsigned int half : {1, 2})
+    for (unsigned int half = 1; half <= patches[0].n_children; ++half)
       {
         Front   &front   = patches[half].front;
         Element &element = remaining.emplace_back(
@@ -252,6 +255,32 @@ namespace marscut::internal
     return vectors;
   }
 
+  template <typename Work>
+  void
+  Dissection::for_each_part(const Patch &patch, const Work &work) const
+  {
+    const auto on_part = [&](const std::size_t part) {
+      work(patch.children + part);
+    };
+    if (patch.end - patch.begin > 64)
+      parallel_for(patch.n_children, on_part);
+    else
+      for (unsigned int part = 0; part < patch.n_children; ++part)
+        on_part(part);
+  }
+
+  void
+  Dissection::substitute_back(const unsigned int patch,
+                              double            *vectors,
+                              const unsigned int width) const
+  {
+    if (patch > 0)
+      patches[patch].front.backward(vectors, width);
+    for_each_part(patches[patch], [&](const unsigned int part) {
+      substitute_back(part, vectors, width);
+    });
+  }
+
   void
   Dissection::recover(std::vector<double> vectors, Columns &solutions) const
   {
@@ -261,8 +290,7 @@ namespace marscut::internal
       for (unsigned int c = 0; c < n_columns; ++c)
         vectors[i * width + c] = solutions[c][order[i]];
 
-    for (std::size_t patch = 1; patch < patches.size(); ++patch)
-      patches[patch].front.backward(vectors.data(), width);
+    substitute_back(0, vectors.data(), width);
 
     for (std::size_t i = 0; i < patches[0].first; ++i)
       for (unsigned int c = 0; c < n_columns; ++c)

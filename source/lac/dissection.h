@@ -12,8 +12,8 @@ namespace marscut::internal
   /**
    * Static condensation by nested dissection of the grid. A rank's elements are
    * halved along grid lines, again and again, and each patch eliminates the
-   * unknowns that only it touches. What remains, on the first dividing line and
-   * between ranks, is small, and is left to the sparse solver.
+   * unknowns that only it touches. What remains, between the ranks or between
+   * the halves of a lone rank, is small, and is left to the sparse solver.
    */
   class Dissection
   {
@@ -21,9 +21,12 @@ namespace marscut::internal
     /**
      * Condense symmetric @p elements, whose indices are below the size of
      * @p may_eliminate. Only unknowns that are marked there are eliminated.
+     * With
+     * @p join_halves, so are those on the first dividing line.
      */
     Dissection(std::vector<Element>     elements,
-               const std::vector<bool> &may_eliminate);
+               const std::vector<bool> &may_eliminate,
+               const bool               join_halves);
 
     /** False if a pivot was unsafe: the matrix needs a solver that pivots. */
     bool
@@ -51,8 +54,8 @@ namespace marscut::internal
       /** Its elements. */
       unsigned int begin, end;
 
-      /** The first of its two halves, or zero. */
-      unsigned int children = 0;
+      /** The first of its parts, and their number. */
+      unsigned int children = 0, n_children = 0;
 
       unsigned int parent = 0;
 
@@ -72,10 +75,23 @@ namespace marscut::internal
     bool
     condense(const unsigned int patch);
 
+    void
+    substitute_back(const unsigned int patch,
+                    double            *vectors,
+                    const unsigned int width) const;
+
+    /** Call @p work with the number of each part, on threads if they are large.
+     */
+    template <typename Work>
+    void
+    for_each_part(const Patch &patch, const Work &work) const;
+
     std::vector<Element> elements;
 
-    /** Each patch comes before its halves. The first holds all, and eliminates
-     * nothing. */
+    /**
+     * Each patch comes before its parts. The first holds all elements, in one
+     * part or two, and eliminates nothing.
+     */
     std::vector<Patch> patches;
 
     /** The unknowns in the order of elimination, and the inverse of that. */

@@ -3,7 +3,10 @@
 
 #include <deal.II/lac/full_matrix.h>
 
+#include <marscut/lac/dof_layout.h>
+
 #include <array>
+#include <deque>
 #include <vector>
 
 namespace marscut::internal
@@ -21,6 +24,15 @@ namespace marscut::internal
     /** Where on the grid it lies. */
     std::array<int, 2> place = {};
   };
+
+  /**
+   * Send each of the @p elements, which have global indices, to the other
+   * owners of its rows, and append those that arrive. Collective.
+   */
+  void
+  share_elements(const DoFLayout                        &rows,
+                 std::vector<Element>                   &elements,
+                 std::deque<dealii::FullMatrix<double>> &received_matrices);
 } // namespace marscut::internal
 
 #endif

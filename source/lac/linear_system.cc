@@ -234,7 +234,11 @@ namespace marscut
           !is_symmetric(*summand.matrix))
         return make_elements();
 
-    if (!dissection.emplace(make_elements(), is_private).succeeded())
+    if (!dissection
+           .emplace(make_elements(),
+                    is_private,
+                    layout.get_communicator().n_ranks() > 1)
+           .succeeded())
       {
         dissection.reset();
         return make_elements();
@@ -263,12 +267,7 @@ namespace marscut
       for (auto &entry : element.entries)
         entry.first = static_cast<unsigned int>(numbers[0][entry.first]);
 
-    const internal::RowAssembler rows(layout.get_communicator(),
-                                      sparse_dofs.size(),
-                                      std::move(elements));
-    solver = method == SolverMethod::cholmod ?
-               factorize_with_cholmod(rows) :
-               factorize_with_trilinos(rows, method);
+    solver = internal::factorize(sparse, std::move(elements), method);
   }
 
   void
@@ -341,7 +340,12 @@ namespace marscut
     : implementation(std::make_unique<Implementation>(layout, method))
   {}
 
-  LinearSystem::~LinearSystem() = default;
+  LinearSystem::~LinearSystem()
+  {
+    const PhaseTimer::Scope scope("solver");
+    implementation->solver.reset();
+    implementation->dissection.reset();
+  }
 
   void
   LinearSystem::add(LocalMatrix                                  matrix,

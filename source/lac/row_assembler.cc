@@ -16,7 +16,7 @@ namespace marscut::internal
   {
     if (communicator.n_ranks() > 1)
       {
-        share_elements(layout);
+        share_elements(layout, elements, received_matrices);
         const unsigned int first = n_rows > 0 ? layout.to_global(0) : 0;
         std::vector<dealii::types::global_dof_index> ghosts;
         for (const Element &element : elements)
@@ -36,57 +36,6 @@ namespace marscut::internal
     if (communicator.any(n_nonzeros > std::numeric_limits<int>::max()))
       throw RunError(
         "The matrix has too many entries for one rank. Use more ranks, or raise Mesh/Cell size.");
-  }
-
-  // Each owner of one of an element's rows gets the whole element.
-  void
-  RowAssembler::share_elements(const DoFLayout &rows)
-  {
-    const Communicator              &communicator = rows.get_communicator();
-    std::vector<std::vector<double>> messages(communicator.n_ranks());
-    std::vector<unsigned int>        owners;
-    for (const Element &element : elements)
-      {
-        if (element.entries.empty())
-          continue;
-        const auto [least, greatest] =
-          std::minmax_element(element.entries.begin(), element.entries.end());
-        if (rows.owner(least->first) == communicator.rank() &&
-            rows.owner(greatest->first) == communicator.rank())
-          continue;
-
-        owners.assign(1, communicator.rank());
-        for (const auto &entry : element.entries)
-          {
-            const unsigned int owner = rows.owner(entry.first);
-            if (std::find(owners.begin(), owners.end(), owner) != owners.end())
-              continue;
-            owners.push_back(owner);
-            std::vector<double> &message = messages[owner];
-            message.push_back(element.entries.size());
-            for (const auto &row : element.entries)
-              {
-                message.push_back(row.first);
-                for (const auto &column : element.entries)
-                  message.push_back(
-                    (*element.matrix)(row.second, column.second));
-              }
-          }
-      }
-
-    for (const auto &message : communicator.exchange(std::move(messages)))
-      for (auto number = message.begin(); number != message.end();)
-        {
-          const auto n       = static_cast<unsigned int>(*number++);
-          auto      &matrix  = received_matrices.emplace_back(n, n);
-          Element   &element = elements.emplace_back(Element{&matrix, {}});
-          for (unsigned int i = 0; i < n; ++i, number += n)
-            {
-              element.entries.emplace_back(static_cast<unsigned int>(*number++),
-                                           i);
-              std::copy_n(number, n, &matrix(i, 0));
-            }
-        }
   }
 
   void

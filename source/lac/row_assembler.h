@@ -48,8 +48,7 @@ namespace marscut::internal
       std::size_t      first_entry = 0;
     };
 
-    void
-    share_elements(const DoFLayout &rows);
+
 
     void
     find_groups();

@@ -10,7 +10,6 @@
 #include <Epetra_MultiVector.h>
 #include <Epetra_SerialComm.h>
 #include <Teuchos_ParameterList.hpp>
-#include <dlfcn.h>
 
 #include <mutex>
 
@@ -23,20 +22,20 @@ namespace marscut::internal
     class TrilinosSolver : public DirectSolver
     {
     public:
-      TrilinosSolver(const RowAssembler &rows, const bool use_mumps)
+      TrilinosSolver(const RowAssembler &rows, std::string solver_name)
         : communicator(rows.get_layout().get_communicator())
-        , use_mumps(use_mumps)
+        , name(std::move(solver_name))
+        , use_mumps(name == "Mumps")
       {
         const auto lock = lock_mumps();
         matrix          = make_matrix(rows, use_mumps);
         const PhaseTimer::Scope scope("solver");
-        use_one_blas_thread();
+
         problem.SetOperator(matrix.get());
-        solver.reset(
-          Amesos().Create(use_mumps ? "Amesos_Mumps" : "Amesos_Klu", problem));
+        solver.reset(Amesos().Create("Amesos_" + name, problem));
         if (!solver)
-          throw InputError("Solver/Method: this Trilinos has no " +
-                           std::string(use_mumps ? "MUMPS." : "KLU."));
+          throw InputError("Solver/Method: this Trilinos has no Amesos_" +
+                           name + ".");
 
         Teuchos::ParameterList parameters;
         parameters.set("MaxProcs", -3);
@@ -91,31 +90,18 @@ namespace marscut::internal
       {
         if (communicator.any(status != 0))
           throw RunError(
-            std::string(use_mumps ? "MUMPS" : "KLU") +
+            "Amesos_" + name +
             " failed: the matrix is singular, or memory ran out. A part of the domain may be too thin for Mesh/Cell size.");
       }
 
-      Communicator                      communicator;
-      bool                              use_mumps;
-      std::unique_ptr<Epetra_CrsMatrix> matrix;
-
+      Communicator                       communicator;
+      std::string                        name;
+      bool                               use_mumps;
+      std::unique_ptr<Epetra_CrsMatrix>  matrix;
       Epetra_LinearProblem               problem;
       std::unique_ptr<Amesos_BaseSolver> solver;
     };
   } // namespace
-
-  void
-  use_one_blas_thread()
-  {
-    const auto call = [](const char *name, const int argument) {
-      if (void *function = dlsym(RTLD_DEFAULT, name))
-        reinterpret_cast<void (*)(int)>(function)(argument);
-    };
-    [[maybe_unused]] static thread_local const bool done =
-      (call("openblas_set_num_threads", 1),
-       call("omp_set_max_active_levels", 0),
-       true);
-  }
 
   std::unique_ptr<Epetra_CrsMatrix>
   make_matrix(const RowAssembler &rows, const bool always_use_mpi)
@@ -160,12 +146,19 @@ namespace marscut::internal
   std::unique_ptr<DirectSolver>
   factorize_with_trilinos(const RowAssembler &rows, const SolverMethod method)
   {
-    // MUMPS has dense kernels and uses all ranks, but costs more to set up.
-    const bool mumps_is_faster =
-      rows.get_layout().get_communicator().sum(rows.n_entries()) > 1e5;
-    return std::make_unique<TrilinosSolver>(rows,
-                                            method == SolverMethod::automatic ?
-                                              mumps_is_faster :
-                                              method == SolverMethod::mumps);
+    if (method != SolverMethod::automatic)
+      return std::make_unique<TrilinosSolver>(
+        rows, method == SolverMethod::mumps ? "Mumps" : "Klu");
+
+    // KLU costs the least to set up, but has no dense kernels.
+    const double n    = rows.get_layout().n_global();
+    const char  *name = "Mumps";
+    if (rows.get_layout().get_communicator().n_ranks() == 1 && n > 60 &&
+        rows.n_entries() > n * n / 4)
+      name = "Lapack";
+    else if (rows.get_layout().get_communicator().n_ranks() == 1 &&
+             rows.n_entries() < 400000)
+      name = "Klu";
+    return std::make_unique<TrilinosSolver>(rows, name);
   }
 } // namespace marscut::internal

@@ -15,7 +15,8 @@ namespace marscut
 
     /**
      * Improve all searches at once. Each round tries @p n_trials places for
-     * each, of which `try_place` gives the points and `accept` takes the best.
+     * each, of which @p trial_point gives the points and @p accept takes the
+     * best.
      */
     template <typename Trial, typename Accept>
     void
@@ -110,27 +111,38 @@ namespace marscut
     };
 
     std::vector<Candidate>
-    best_quadrature_points(const CellField &field)
+    best_samples(const CellField &field)
     {
       const TimeLevel       &level      = field.get_level();
       const std::size_t      n_searches = 2UL * field.n_components();
       std::vector<Candidate> of_cells(level.n_cells() * n_searches);
       parallel_for(level.n_cells(), [&](const std::size_t cell) {
         static thread_local std::vector<double> values;
-        const NonMatching::VolumeRule &rule = level.compressed_rule(cell);
-        const Point                    corner =
+        const Point                             corner =
           level.get_cut_grid().get_grid().corner(level.get_cells()[cell]);
-        field.evaluate(cell, rule, values);
-        for (std::size_t s = 0; s < n_searches && rule.size() > 0; ++s)
+
+        // The nodes of an uncut cell serve as they are.
+        const bool                 is_cut = level.is_cut(cell);
+        const std::vector<double> &x =
+          is_cut ? level.compressed_rule(cell).x :
+                   level.get_basis().get_node_coordinates(0);
+        const std::vector<double> &y =
+          is_cut ? level.compressed_rule(cell).y :
+                   level.get_basis().get_node_coordinates(1);
+        if (is_cut)
+          field.evaluate(cell, level.compressed_rule(cell), values);
+        for (std::size_t s = 0; s < n_searches && !x.empty(); ++s)
           {
-            const auto first = values.begin() + (s / 2) * rule.size();
-            const auto best  = s % 2 == 0 ?
-                                 std::max_element(first, first + rule.size()) :
-                                 std::min_element(first, first + rule.size());
-            of_cells[cell * n_searches + s] = {
-              sign_of(s) * *best,
-              corner[0] + level.cell_size() * rule.x[best - first],
-              corner[1] + level.cell_size() * rule.y[best - first]};
+            const double *first =
+              (is_cut ? values.data() : field.block(cell)) + (s / 2) * x.size();
+            const double *best              = s % 2 == 0 ?
+                                                std::max_element(first, first + x.size()) :
+                                                std::min_element(first, first + x.size());
+            of_cells[cell * n_searches + s] = {sign_of(s) * *best,
+                                               corner[0] + level.cell_size() *
+                                                             x[best - first],
+                                               corner[1] + level.cell_size() *
+                                                             y[best - first]};
           }
       });
 
@@ -156,14 +168,16 @@ namespace marscut
     {
       const TimeLevel            &level    = field.get_level();
       const NonMatching::CutGrid &cut_grid = level.get_cut_grid();
-      std::vector<Candidate>      best     = best_quadrature_points(field);
+      std::vector<Candidate>      best     = best_samples(field);
 
       const auto trial_point = [&](const std::size_t  s,
                                    const unsigned int trial,
                                    const double       radius) {
         const auto [row, column] = std::div(static_cast<int>(trial), 7);
         return Point(best[s].x, best[s].y) +
-               Point(column - 3, row - 3) * (radius * level.cell_size() / 12);
+               Point(column - 3, row - 3) *
+                 (radius * level.cell_size() /
+                  (3 * level.get_basis().get_degree()));
       };
       close_in(field,
                49,

@@ -85,12 +85,9 @@ namespace marscut::internal
     complete_problem(parameters, user_data, problem);
     for (const auto &postprocessor : user_data.postprocessors)
       postprocessor->parse_parameters(parameters.handler());
-    if (problem.solver == SolverMethod::cholmod &&
-        (!has_cholmod() || communicator.n_ranks() > 1))
+    if (problem.solver == SolverMethod::cholmod && !has_cholmod())
       parameters.add_mistake("Solver/Method",
-                             has_cholmod() ?
-                               "cholmod runs on one rank only. Choose auto." :
-                               "this build has no CHOLMOD. Choose auto.");
+                             "this build has no CHOLMOD. Choose auto.");
 
     const Settings &settings = problem.settings;
     if (problem.initial_boundary.n_loops() > 0 &&

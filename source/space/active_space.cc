@@ -312,7 +312,7 @@ namespace marscut
               std::transform(dofs,
                              dofs + n,
                              block,
-                             [&](const unsigned int dof) {
+                             [vector](const unsigned int dof) {
                                return vector[dof];
                              });
             else

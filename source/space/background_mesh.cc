@@ -17,7 +17,7 @@ namespace marscut
     // Work per step, in units of that of a cell without unknowns.
     constexpr unsigned int interior_work    = 20;
     constexpr unsigned int cut_work         = 80;
-    constexpr unsigned int repartition_work = 20;
+    constexpr unsigned int repartition_work = 10;
 
     unsigned int
     work_of(const NonMatching::CutGrid &cut_grid, const CellIndex cell)
@@ -51,7 +51,9 @@ namespace marscut
                                  const Communicator      &communicator)
     : grid(grid)
     , finest_level(block_levels)
-    , forest(std::make_unique<Forest>(communicator.get()))
+    , forest(std::make_unique<Forest>(communicator.get(),
+                                      Forest::none,
+                                      Forest::no_automatic_repartitioning))
     , partition(communicator, 0)
   {
     while ((1U << finest_level) < std::max(grid.n_cells(0), grid.n_cells(1)))
@@ -98,6 +100,7 @@ namespace marscut
       {
         forest->repartition();
         index_cells();
+        work_lost = 0;
       }
   }
 
@@ -199,7 +202,6 @@ namespace marscut
             owned_cells.emplace(index, cell->index());
         }
     partition = Partition(partition.get_communicator(), first_key);
-    work_lost = 0;
   }
 
   const NonMatching::Grid &

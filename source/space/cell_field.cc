@@ -73,13 +73,13 @@ namespace marscut
   std::vector<double>
   CellField::evaluate(const PointCloud &points) const
   {
-    // Each point is left to the owner of its cell, so that no cell is fetched.
+    // Each point is left to the owner of the grid cell that holds it.
     const Communicator      &communicator = level->get_communicator();
+    const NonMatching::Grid &grid         = level->get_cut_grid().get_grid();
     PointCloud               mine;
     std::vector<std::size_t> numbers;
     for (std::size_t q = 0; q < points.size(); ++q)
-      if (communicator.n_ranks() == 1 ||
-          level->get_partition().owns(level->nearest_active_cell(points[q])))
+      if (level->get_partition().owns(grid.locate(points[q])))
         {
           mine.push_back(points[q]);
           numbers.push_back(q);

@@ -4,7 +4,7 @@ import math
 import unittest
 
 import fluids
-from harness import FLUID, PRM, ApplicationTest, order_of
+from harness import FLUID, ApplicationTest, order_of
 
 
 class FreeSurface(ApplicationTest):
@@ -38,11 +38,15 @@ class FreeSurface(ApplicationTest):
         self.expect_failure(3, ["Boundary 2"], "Boundary 2/Radius=0.1", h="1/12", degree=2, radius=0.3, density=0,
                             tension=1, step="h/8")
 
-    def test_the_step_is_stable_between_the_inertial_and_viscous_limits(self):
-        for viscosity in (0.01, 0.05, 0.3):
-            outcome = self.solve(file=PRM / "cookbooks/oscillating_drop.prm", h="1/10", viscosity=viscosity, end=0.6)
-            energy = [sum(parts) for parts in zip(outcome.statistics["Energy"], outcome.statistics["Surface energy"])]
-            self.assertLess(max(energy[30:]), energy[0])
+    def test_the_step_is_stable_from_the_inertial_limit_to_the_viscous_one(self):
+        # Fine markers carry the shortest waves that the element can drive.
+        for degree, order, density, viscosity, end in ((2, 4, 1, 1e-4, 0.8), (2, 2, 1, 0.05, 0.8), (3, 3, 1, 0.2, 0.8),
+                                                       (4, 4, 1, 0.2, 0.6), (4, 4, 0, 1, 2), (4, 2, 0, 1, 4)):
+            outcome = self.solve("Boundary 1/Shape=ellipse", "Boundary 1/Semi-axes=0.31, 0.29", center="0.51, 0.48",
+                                 h="1/8", spacing="h/16", degree=degree, order=order, density=density, tension=1,
+                                 viscosity=viscosity, end=end)
+            energy = outcome.statistics["Energy"]
+            self.assertLess(max(energy[-20:]), (1.01 if viscosity < 0.01 else 0.1) * max(energy[:len(energy) // 2]))
 
     def test_free_fall(self):
         outcome = self.solve("Fluid/Gravity=0.2, -1", h="1/8", degree=2, density=3, end=0.5, order=4, tolerance=1e-8)

@@ -83,7 +83,8 @@ TEST(ParallelLinearSystem, SolvesWithFixedAndCondensedUnknowns)
 {
   check_parabola(SolverMethod::klu);
   check_parabola(SolverMethod::mumps);
-  if (has_cholmod() && Communicator().n_ranks() == 1)
+  check_parabola(SolverMethod::automatic);
+  if (has_cholmod())
     check_parabola(SolverMethod::cholmod);
 }
 

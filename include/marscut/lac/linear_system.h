@@ -27,13 +27,14 @@ namespace marscut
   /** The sparse direct solvers. */
   enum class SolverMethod
   {
-    /** The faster of KLU and MUMPS for the size and the number of ranks. */
+    /** The fastest of Trilinos' solvers for the matrix and the number of ranks.
+     */
     automatic,
     /** Trilinos' KLU, which factorises on one rank. */
     klu,
     /** MUMPS through Trilinos, on all ranks. */
     mumps,
-    /** CHOLMOD, for one rank and symmetric positive definite matrices. */
+    /** CHOLMOD, on one rank, for symmetric positive definite matrices. */
     cholmod
   };
 

@@ -9,8 +9,8 @@ namespace marscut
   struct Extrema
   {
     /**
-     * Sample @p field at quadrature points and markers, and close in on the
-     * best of each kind. Collective.
+     * Sample @p field at nodes, quadrature points and markers, and close in on
+     * the best of each kind. Collective.
      */
     explicit Extrema(const CellField &field);
 
