@@ -10,18 +10,38 @@ namespace marscut
   parallel_for(const std::size_t                       n,
                const std::function<void(std::size_t)> &work)
   {
-    const auto run_range = [&work](const std::size_t begin,
-                                   const std::size_t end) {
-      for (std::size_t i = begin; i < end; ++i)
-        work(i);
-    };
     if (dealii::MultithreadInfo::n_threads() == 1)
-      run_range(0, n);
-    else
-      dealii::parallel::apply_to_subranges(std::size_t(0),
-                                           n,
-                                           run_range,
-                                           1 + n / 256);
+      {
+        for (std::size_t i = 0; i < n; ++i)
+          work(i);
+        return;
+      }
+
+    // An exception that reached the scheduler would also cancel the loops
+    // inside the other tasks, and leave those to go on with half their results.
+    std::mutex         mutex;
+    std::exception_ptr failure;
+    std::size_t        first_failed = n;
+    const auto run_range = [&](const std::size_t begin, const std::size_t end) {
+      try
+        {
+          for (std::size_t i = begin; i < end; ++i)
+            work(i);
+        }
+      catch (...)
+        {
+          const std::lock_guard<std::mutex> lock(mutex);
+          if (begin < first_failed)
+            std::tie(first_failed, failure) =
+              std::pair(begin, std::current_exception());
+        }
+    };
+    dealii::parallel::apply_to_subranges(std::size_t(0),
+                                         n,
+                                         run_range,
+                                         1 + n / 256);
+    if (failure)
+      std::rethrow_exception(failure);
   }
 
   void

@@ -98,6 +98,17 @@ namespace marscut
       std::copy_n(position, n, x);
       std::copy_n(position + n, n, y);
     }
+
+    Point
+    farthest_moved(const PointCloud &before, const PointCloud &after)
+    {
+      std::size_t farthest = 0;
+      for (std::size_t q = 1; q < before.size(); ++q)
+        if (before[q].distance(after[q]) >
+            before[farthest].distance(after[farthest]))
+          farthest = q;
+      return before[farthest];
+    }
   } // namespace
 
   GivenFlowMap::GivenFlowMap(BatchFunction       flow,
@@ -125,7 +136,7 @@ namespace marscut
           sample.push_back(marker);
 
     constexpr unsigned int most_substeps = 256;
-    while (n_substeps < most_substeps)
+    while (true)
       {
         PointCloud moved = sample;
         double     error = 0;
@@ -137,8 +148,16 @@ namespace marscut
                     end_time,
                     n_substeps,
                     &error);
-        if (error <= tolerance * size)
+
+        // A flow that jumps in time never meets the tolerance, but comes close.
+        if (error <= tolerance * size ||
+            (n_substeps == most_substeps && error <= 1e-3 * size))
           break;
+        if (n_substeps == most_substeps)
+          throw RunError(
+            velocity.get_name() + " cannot be traced from " +
+            to_text(farthest_moved(sample, moved)) +
+            ": it is singular there, as where a loop collapses, or too fast. End the run sooner, or shorten Time stepping/Time step.");
         const double factor =
           std::min(4., 1.05 * std::pow(error / (tolerance * size), 0.25));
         n_substeps =

@@ -1,8 +1,6 @@
 #include <deal.II/lac/trilinos_sparse_matrix.h>
 
-#include <marscut/base/compat.h>
 #include <marscut/base/exceptions.h>
-#include <marscut/base/lanes.h>
 #include <marscut/base/phase_timer.h>
 #include <marscut/base/threads.h>
 #include <marscut/lac/linear_system.h>
@@ -16,6 +14,7 @@
 #include "condensation.h"
 #include "direct_solver.h"
 #include "dissection.h"
+#include "fixed_columns.h"
 
 namespace marscut
 {
@@ -35,26 +34,6 @@ namespace marscut
       return asymmetry <= 1e-13 * size;
     }
 
-    /** The product of some @p columns of a row with a matrix of @p width
-     * columns. */
-    MARSCUT_VECTOR_CLONES void
-    multiply_row(const double                    *row,
-                 const std::vector<unsigned int> &columns,
-                 const double                    *values,
-                 const std::size_t                width,
-                 double                          *sums)
-    {
-      using internal::Lanes;
-      for (std::size_t first = 0; first < width; first += internal::Front::tile)
-        {
-          Lanes sum = {};
-#pragma GCC unroll 1
-          for (std::size_t f = 0; f < columns.size(); ++f)
-            sum += row[columns[f]] *
-                   *reinterpret_cast<const Lanes *>(values + f * width + first);
-          *reinterpret_cast<Lanes *>(sums + first) = sum;
-        }
-    }
   } // namespace
 
   struct LinearSystem::Implementation
@@ -275,11 +254,7 @@ namespace marscut
     const Columns &solutions,
     Columns       &right_hand_sides) const
   {
-    const unsigned int        n_columns = solutions.n_columns();
-    const std::size_t         width     = internal::Front::padded(n_columns);
     std::vector<unsigned int> fixed;
-    std::vector<double>       values;
-    std::vector<double>       sums(width);
     for (const Summand &summand : summands)
       {
         const auto local = dofs_of(summand);
@@ -287,22 +262,8 @@ namespace marscut
         for (unsigned int j = 0; j < local.size(); ++j)
           if (roles[local[j]] == Role::fixed)
             fixed.push_back(j);
-        values.resize(fixed.size() * width);
-        for (std::size_t f = 0; f < fixed.size(); ++f)
-          for (unsigned int c = 0; c < n_columns; ++c)
-            values[f * width + c] = solutions[c][local[fixed[f]]];
-
-        for (unsigned int i = 0; i < local.size() && !fixed.empty(); ++i)
-          if (roles[local[i]] != Role::fixed)
-            {
-              multiply_row(&(*summand.matrix)(i, 0),
-                           fixed,
-                           values.data(),
-                           width,
-                           sums.data());
-              for (unsigned int c = 0; c < n_columns; ++c)
-                right_hand_sides[c][local[i]] -= sums[c];
-            }
+        internal::subtract_fixed_columns(
+          *summand.matrix, local.data(), fixed, solutions, right_hand_sides);
       }
   }
 

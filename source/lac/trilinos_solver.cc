@@ -51,6 +51,12 @@ namespace marscut::internal
       {
         const PhaseTimer::Scope scope("solver");
         const auto              lock = lock_mumps();
+
+        // Freeing MUMPS is collective, and the other ranks may have met no
+        // error.
+        if (std::uncaught_exceptions() > 0 && communicator.n_ranks() > 1)
+          [[maybe_unused]]
+          const Amesos_BaseSolver *abandoned = solver.release();
         solver.reset();
         matrix.reset();
       }
@@ -76,13 +82,15 @@ namespace marscut::internal
       }
 
     private:
-      // MUMPS has global state, and calls MPI even on one rank.
-      std::unique_lock<std::mutex>
+      // MUMPS has global state, and calls MPI even on one rank. A thread that
+      // waits in a parallel loop may take up another solver's task, hence
+      // recursive.
+      std::unique_lock<std::recursive_mutex>
       lock_mumps() const
       {
-        static std::mutex mutex;
+        static std::recursive_mutex mutex;
         return use_mumps ? std::unique_lock(mutex) :
-                           std::unique_lock<std::mutex>();
+                           std::unique_lock<std::recursive_mutex>();
       }
 
       void

@@ -123,8 +123,9 @@ class ApplicationTest(unittest.TestCase):
         rows, other_rows = one.statistics, other.statistics
         self.assertEqual(rows["Time step number"], other_rows["Time step number"])
         for name, column in rows.items():
-            # The search for an extremum may take another path where values tie.
-            allowed = (1e-6 if name.startswith(("Minimum", "Maximum", "Flux")) else tolerance) * max(1, *map(abs, column))
+            # The search for an extremum may take another path where values tie, and fluxes hold Nitsche's penalty.
+            is_sensitive = name.startswith(("Minimum", "Maximum", "Flux"))
+            allowed = (1e-6 if is_sensitive else tolerance) * max(1, *map(abs, column))
             self.assertLessEqual(max(abs(a - b) for a, b in zip(column, other_rows[name])), allowed, name)
         for name, error in one.errors.items():
             self.assertAlmostEqual(error, other.errors[name], delta=tolerance)

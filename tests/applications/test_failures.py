@@ -38,6 +38,11 @@ class Stops(ApplicationTest):
     def test_a_body_that_collapses(self):
         self.expect_stop(["Boundary 1"], 0.1, 1, flow="30*(0.5 - x); 30*(0.5 - y)", initial="1", step=0.02)
 
+    def test_a_hole_that_a_sink_closes(self):
+        sink = "-0.01*({} - 0.5)/((x - 0.5)^2 + (y - 0.5)^2)"
+        self.expect_stop(["Flow cannot be traced"], 0.4, 0.5, "Boundary 2/Radius=0.1", initial="1",
+                         flow=sink.format("x") + ";" + sink.format("y"))
+
     def test_a_value_that_is_not_finite(self):
         self.expect_stop(["Source", "not finite"], 0.4, 0.5, flow="0; 0", source="sqrt(0.5 - t)")
 

@@ -21,6 +21,9 @@ class Ranks(ApplicationTest):
     def test_projected_history(self):
         self.assert_independent(transfer="project", **VORTEX)
 
+    def test_mumps_on_all_ranks(self):
+        self.assert_independent(solver="mumps", **{**VORTEX, "end": 0.4})
+
     def test_feet_many_cells_away(self):
         self.assert_independent(h="1/32", degree=2, step="6*h", order=2, end=0.75, upper="2, 2",
                                 exact="1 + 0.2*(y - t/2 - 0.5); 0.5", start="exact solution")

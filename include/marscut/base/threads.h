@@ -10,7 +10,8 @@ namespace marscut
 {
   /**
    * Call @p work for each number below @p n, on the threads that
-   * dealii::MultithreadInfo allows. An exception reaches the caller.
+   * dealii::MultithreadInfo allows. The exception of the lowest number reaches
+   * the caller.
    */
   void
   parallel_for(const std::size_t                       n,

@@ -20,6 +20,8 @@ namespace marscut
      * The map from @p start_time to @p end_time. It takes enough substeps, up
      * to 256, to move a sample of the markers of @p boundary with an estimated
      * error below @p tolerance times the square root of the domain's area.
+     *
+     * @throws RunError if even 256 leave a large error.
      */
     GivenFlowMap(BatchFunction       velocity,
                  const double        start_time,
