@@ -26,8 +26,8 @@ class FreeSurfaceAtFullSize(ApplicationTest):
             self.assertGreater(order_of(coarse["pressure"], fine["pressure"]), k - 1)
 
     def test_resting_drop(self):
-        coarse, fine = self.tabulate("rest", (8, 16, 32), lambda n: fluids.resting_drop(self, n, 4))
-        self.assertGreater(order_of(coarse["l2"], fine["l2"]), 3 - 0.3)
+        coarse, fine = self.tabulate("rest", (16, 32, 64), lambda n: fluids.resting_drop(self, n, 4))
+        self.assertGreater(order_of(coarse["l2"], fine["l2"]), 3)
 
     def test_hoppers_drop(self):
         _, fine = self.tabulate("hopper", (16, 32, 64), lambda n: fluids.hopper_drop(self, n, 4, 0.15))

@@ -17,10 +17,10 @@ class FreeSurface(ApplicationTest):
             self.assertGreater(order_of(coarse["pressure"], fine["pressure"]), degree - 1, entries)
 
     def test_a_round_drop_rests(self):
-        coarse, fine = (fluids.resting_drop(self, n, 4) for n in (8, 16))
+        coarse, fine = (fluids.resting_drop(self, n, 4) for n in (16, 32))
         self.assertLess(fine["pressure"], 1e-3 * 2 / 0.3)
         # The cubic spline's tangent, which drives the spurious flow, is of third order.
-        self.assertGreater(order_of(coarse["l2"], fine["l2"]), 3 - 0.3)
+        self.assertGreater(order_of(coarse["l2"], fine["l2"]), 3)
 
     def test_hoppers_drop(self):
         errors = fluids.hopper_drop(self, 16, 4, 0.15)
