@@ -130,4 +130,17 @@ namespace marscut
     for (unsigned int c = 0; c < vectors.n_columns(); ++c)
       std::fill(vectors[c] + n_owned(), vectors[c] + n_local(), 0.);
   }
+
+  void
+  DoFLayout::spread_maximum(Columns &vectors) const
+  {
+    send_rows(communicator,
+              imported,
+              exported,
+              vectors,
+              [](double &entry, const double value) {
+                entry = std::max(entry, value);
+              });
+    update_ghosts(vectors);
+  }
 } // namespace marscut

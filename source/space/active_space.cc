@@ -1,65 +1,15 @@
-#include <deal.II/dofs/dof_accessor.h>
-#include <deal.II/dofs/dof_handler.h>
-#include <deal.II/fe/fe_nothing.h>
-#include <deal.II/fe/fe_q.h>
-#include <deal.II/fe/fe_system.h>
-#include <deal.II/hp/fe_collection.h>
-
 #include <marscut/base/phase_timer.h>
 #include <marscut/base/threads.h>
 #include <marscut/space/active_space.h>
-#include <marscut/space/background_mesh.h>
+
+#include <numeric>
+
+#include "mesh_dofs.h"
 
 namespace marscut
 {
   namespace
   {
-    struct Elements
-    {
-      // Cells start with index zero, so only the active ones need setting.
-      static constexpr unsigned int active_index = 1;
-
-      explicit Elements(const std::vector<unsigned int> &degrees)
-      {
-        std::vector<std::unique_ptr<dealii::FE_Q<2>>> bases;
-        std::vector<const dealii::FiniteElement<2> *> pointers;
-        pointers.reserve(degrees.size());
-        for (const unsigned int degree : degrees)
-          pointers.push_back(
-            bases.emplace_back(std::make_unique<dealii::FE_Q<2>>(degree))
-              .get());
-
-        const dealii::FE_Nothing<2> nothing;
-        if (degrees.size() == 1)
-          {
-            collection.push_back(nothing);
-            collection.push_back(*bases[0]);
-          }
-        else
-          {
-            const std::vector<unsigned int> once(degrees.size(), 1);
-            collection.push_back(
-              dealii::FESystem<2>({degrees.size(), &nothing}, once));
-            collection.push_back(dealii::FESystem<2>(pointers, once));
-          }
-        for (unsigned int c = 0; c < degrees.size(); ++c)
-          for (const unsigned int dof :
-               bases[c]->get_poly_space_numbering_inverse())
-            lexicographic.push_back(
-              collection[active_index].component_to_system_index(c, dof));
-      }
-
-      dealii::hp::FECollection<2> collection;
-      std::vector<unsigned int>   lexicographic;
-    };
-
-    const Elements &
-    get_elements(const std::vector<unsigned int> &degrees)
-    {
-      static thread_local std::map<std::vector<unsigned int>, Elements> known;
-      return known.try_emplace(degrees, degrees).first->second;
-    }
-
     dealii::FullMatrix<double>
     make_embedding(const TensorBasis &coarse, const TensorBasis &fine)
     {
@@ -103,34 +53,15 @@ namespace marscut
             make_embedding(TensorBasis::get(degrees[c]), level->get_basis());
       }
 
-    const Elements       &elements = get_elements(degrees);
-    dealii::DoFHandler<2> dof_handler(mesh.get_triangulation());
-    std::vector<dealii::DoFHandler<2>::active_cell_iterator> cells;
-    for (const NonMatching::CellIndex index : level->get_cells())
+    const internal::MeshDoFs &mesh_dofs = mesh.get_dofs(degrees);
+    dofs_of_cells.reserve(std::size_t(level->n_cells()) * offsets.back());
+    for (const NonMatching::CellIndex cell : level->get_cells())
       {
-        const auto [tree_level, tree_index] = mesh.find(index);
-        cells
-          .emplace_back(&mesh.get_triangulation(),
-                        tree_level,
-                        tree_index,
-                        &dof_handler)
-          ->set_active_fe_index(Elements::active_index);
+        const unsigned int *dofs = mesh_dofs.of_cell(cell);
+        dofs_of_cells.insert(dofs_of_cells.end(), dofs, dofs + offsets.back());
       }
-    dof_handler.distribute_dofs(elements.collection);
 
-    const unsigned int                           n = offsets.back();
-    std::vector<dealii::types::global_dof_index> hierarchic(n);
-    const auto read_dofs = [&](const auto &cell, unsigned int *dofs) {
-      cell->get_dof_indices(hierarchic);
-      for (unsigned int i = 0; i < n; ++i)
-        dofs[i] = hierarchic[elements.lexicographic[i]];
-    };
-    dofs_of_cells.resize(cells.size() * n);
-    for (std::size_t cell = 0; cell < cells.size(); ++cell)
-      read_dofs(cells[cell], &dofs_of_cells[cell * n]);
-
-    std::vector<unsigned int> remote(n);
-    for (unsigned int cell = 0; cell < cells.size(); ++cell)
+    for (unsigned int cell = 0; cell < level->n_cells(); ++cell)
       for (const int direction : {0, 1})
         {
           const NonMatching::CellIndex index = level->get_cells()[cell];
@@ -140,15 +71,9 @@ namespace marscut
               (!level->is_cut(cell) && level->get_cut_grid().is_interior(next)))
             continue;
           cell_of_face.push_back(cell);
-          const unsigned int neighbor = level->find(next);
-          if (neighbor == TimeLevel::no_cell)
-            read_dofs(cells[cell]->neighbor(2 * direction + 1), remote.data());
-          add_face(cell_dofs(cell).data(),
-                   neighbor == TimeLevel::no_cell ? remote.data() :
-                                                    cell_dofs(neighbor).data(),
-                   direction);
+          add_face(cell_dofs(cell).data(), mesh_dofs.of_cell(next), direction);
         }
-    make_indices_local(dof_handler.locally_owned_dofs());
+    renumber(mesh_dofs.get_layout());
   }
 
   void
@@ -170,29 +95,53 @@ namespace marscut
   }
 
   void
-  ActiveSpace::make_indices_local(const dealii::IndexSet &owned)
+  ActiveSpace::renumber(const DoFLayout &mesh_layout)
   {
-    Assert(owned.is_empty() || owned.is_contiguous(),
-           dealii::ExcInternalError());
-    const unsigned int n_owned = owned.n_elements();
-    const unsigned int first   = n_owned > 0 ? *owned.begin() : 0;
+    // An unknown belongs to the first rank that has it in an active cell.
+    const Communicator &communicator = level->get_communicator();
+    const double        claim = communicator.n_ranks() - communicator.rank();
+    Columns             shared(mesh_layout.n_local(), 1);
+    double *const       marks = shared[0];
+    for (const unsigned int dof : dofs_of_cells)
+      marks[dof] = claim;
+    mesh_layout.spread_maximum(shared);
+
+    constexpr unsigned int    unnumbered = -1;
+    std::vector<unsigned int> numbers(mesh_layout.n_local(), unnumbered);
+    unsigned int              n_owned = 0;
+    for (const unsigned int dof : dofs_of_cells)
+      if (marks[dof] == claim && numbers[dof] == unnumbered)
+        numbers[dof] = n_owned++;
+
+    // The marks now carry the global indices from the owners to the others.
+    const std::vector<unsigned int> counts = communicator.all_gather(n_owned);
+    const double                    first =
+      std::accumulate(counts.begin(), counts.begin() + communicator.rank(), 0.);
+    std::transform(numbers.begin(),
+                   numbers.end(),
+                   marks,
+                   [first](const unsigned int number) {
+                     return number == unnumbered ? 0 : first + number;
+                   });
+    mesh_layout.spread_maximum(shared);
 
     std::vector<unsigned int *>                  places;
     std::vector<dealii::types::global_dof_index> ghosts;
-    const auto convert_owned = [&](std::vector<unsigned int> &dofs) {
+    const auto convert = [&](std::vector<unsigned int> &dofs) {
       for (unsigned int &dof : dofs)
-        if (dof >= first && dof - first < n_owned)
-          dof -= first;
+        if (numbers[dof] != unnumbered)
+          dof = numbers[dof];
         else
           {
+            dof = static_cast<unsigned int>(marks[dof]);
             places.push_back(&dof);
             ghosts.push_back(dof);
           }
     };
-    convert_owned(dofs_of_cells);
-    std::for_each(dofs_of_faces.begin(), dofs_of_faces.end(), convert_owned);
+    convert(dofs_of_cells);
+    std::for_each(dofs_of_faces.begin(), dofs_of_faces.end(), convert);
 
-    layout = DoFLayout(level->get_communicator(), n_owned, std::move(ghosts));
+    layout = DoFLayout(communicator, n_owned, std::move(ghosts));
     for (unsigned int *dof : places)
       *dof = layout.to_local(*dof);
   }

@@ -5,6 +5,8 @@
 #include <marscut/base/phase_timer.h>
 #include <marscut/space/background_mesh.h>
 
+#include "mesh_dofs.h"
+
 namespace marscut
 {
   using NonMatching::CellIndex;
@@ -15,9 +17,9 @@ namespace marscut
     constexpr int          block_size   = 1U << block_levels;
 
     // Work per step, in units of that of a cell without unknowns.
-    constexpr unsigned int interior_work    = 20;
-    constexpr unsigned int cut_work         = 80;
-    constexpr unsigned int repartition_work = 10;
+    constexpr unsigned int interior_work    = 100;
+    constexpr unsigned int cut_work         = 400;
+    constexpr unsigned int repartition_work = 60;
 
     unsigned int
     work_of(const NonMatching::CutGrid &cut_grid, const CellIndex cell)
@@ -51,9 +53,7 @@ namespace marscut
                                  const Communicator      &communicator)
     : grid(grid)
     , finest_level(block_levels)
-    , forest(std::make_unique<Forest>(communicator.get(),
-                                      Forest::none,
-                                      Forest::no_automatic_repartitioning))
+    , forest(std::make_unique<Forest>(communicator.get()))
     , partition(communicator, 0)
   {
     while ((1U << finest_level) < std::max(grid.n_cells(0), grid.n_cells(1)))
@@ -93,8 +93,10 @@ namespace marscut
     };
     if (!std::all_of(active_cells.begin(), active_cells.end(), is_refined))
       {
+        // Refining also repartitions, at little extra cost.
         refine_near(active_cells);
         index_cells();
+        work_lost = 0;
       }
     if (repartitioning_pays(cut_grid, active_cells))
       {
@@ -107,7 +109,7 @@ namespace marscut
   void
   BackgroundMesh::refine_near(const std::vector<CellIndex> &active_cells)
   {
-    // In blocks. It trades rare refinement against idle cells in every step.
+    // In blocks. A wider one makes refinement rarer, but dearer.
     const int margin =
       1 + static_cast<int>(std::sqrt(active_cells.size()) / 64);
 
@@ -191,6 +193,7 @@ namespace marscut
   void
   BackgroundMesh::index_cells()
   {
+    known_dofs.clear();
     owned_cells.clear();
     std::uint64_t first_key = Partition::no_key;
     for (const auto &cell : forest->active_cell_iterators())
@@ -202,6 +205,15 @@ namespace marscut
             owned_cells.emplace(index, cell->index());
         }
     partition = Partition(partition.get_communicator(), first_key);
+  }
+
+  const internal::MeshDoFs &
+  BackgroundMesh::get_dofs(const std::vector<unsigned int> &degrees) const
+  {
+    auto &dofs = known_dofs[degrees];
+    if (!dofs)
+      dofs = std::make_unique<internal::MeshDoFs>(*this, degrees);
+    return *dofs;
   }
 
   const NonMatching::Grid &

@@ -113,6 +113,10 @@ namespace marscut
     void
     add_ghosts_to_owners(Columns &vectors) const;
 
+    /** Give each row its greatest value on any rank. Collective. */
+    void
+    spread_maximum(Columns &vectors) const;
+
   private:
     Communicator                                 communicator;
     std::vector<dealii::types::global_dof_index> first_of_rank;

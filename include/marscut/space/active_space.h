@@ -1,8 +1,6 @@
 #ifndef marscut_space_active_space_h
 #define marscut_space_active_space_h
 
-#include <deal.II/base/index_set.h>
-
 #include <marscut/lac/linear_system.h>
 #include <marscut/space/cell_field.h>
 
@@ -11,9 +9,10 @@
 namespace marscut
 {
   /**
-   * The continuous finite element space on the active cells of a TimeLevel:
-   * dealii::FE_Q there and dealii::FE_Nothing elsewhere, in an
-   * hp::FECollection. The level must be the last one that was made on the mesh.
+   * The continuous finite element space on the active cells of a TimeLevel.
+   * The mesh has dealii::FE_Q near the domain and dealii::FE_Nothing elsewhere,
+   * in an hp::FECollection, and this is the part on the active cells. The level
+   * must be the last one that was made on the mesh.
    *
    * Unknowns have the local indices of a DoFLayout. Those of a cell are ordered
    * by component, and then as in TensorBasis.
@@ -111,8 +110,9 @@ namespace marscut
              const unsigned int *upper,
              const unsigned int  direction);
 
+    /** Replace the mesh's indices by ones without gaps, and make the layout. */
     void
-    make_indices_local(const dealii::IndexSet &owned);
+    renumber(const DoFLayout &mesh_layout);
 
     const BackgroundMesh                  &mesh;
     std::shared_ptr<const TimeLevel>       level;

@@ -4,6 +4,7 @@
 #include <marscut/non_matching/cut_grid.h>
 #include <marscut/space/partition.h>
 
+#include <map>
 #include <memory>
 #include <unordered_map>
 
@@ -16,6 +17,11 @@ DEAL_II_NAMESPACE_CLOSE
 
 namespace marscut
 {
+  namespace internal
+  {
+    class MeshDoFs;
+  }
+
   /**
    * The grid as a p4est triangulation. It is a single tree, refined down to
    * the grid's cells only near the domain, so that the size of the box costs
@@ -57,6 +63,13 @@ namespace marscut
     find(const NonMatching::CellIndex cell) const;
 
   private:
+    friend class ActiveSpace;
+    friend class internal::MeshDoFs;
+
+    /** The unknowns for these @p degrees, made on first use. Collective. */
+    const internal::MeshDoFs &
+    get_dofs(const std::vector<unsigned int> &degrees) const;
+
     void
     refine_near(const std::vector<NonMatching::CellIndex> &active_cells);
 
@@ -85,6 +98,10 @@ namespace marscut
     std::unordered_map<NonMatching::CellIndex, int, NonMatching::CellHash>
            owned_cells;
     double work_lost = 0;
+
+    mutable std::map<std::vector<unsigned int>,
+                     std::unique_ptr<const internal::MeshDoFs>>
+      known_dofs;
   };
 } // namespace marscut
 
