@@ -65,6 +65,8 @@ namespace marscut
       }
 
     PhaseTimer *const timer = PhaseTimer::current();
+    // The jobs charge their own time, so the wait for them is not charged.
+    const PhaseTimer::Scope waiting(nullptr, "");
     parallel_for(2, [&](const std::size_t job) {
       const PhaseTimer::Scope scope(timer, "other");
       job == 0 ? first() : second();

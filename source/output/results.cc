@@ -17,6 +17,17 @@ namespace marscut
 
   namespace
   {
+    /** The errors, if any are known, and where to find the rest. */
+    std::string
+    outcome_text(const Summary &summary, const Path &folder)
+    {
+      std::string text = "\n";
+      for (const std::string &key : error_keys(summary))
+        text += "  " + align_left(error_name(key), 20) +
+                align_right(scientific(summary.errors.at(key), 3), 12) + "\n";
+      return text + "  The report is " + (folder / "report.html").string();
+    }
+
     /** How far the output of a run has got. */
     struct OutputState
     {
@@ -178,6 +189,7 @@ namespace marscut
                    summary,
                    folder,
                    read_warnings(folder));
+      implementation->console->say(outcome_text(summary, folder));
       implementation->console->timer_table(summary.seconds);
     });
   }

@@ -98,6 +98,13 @@ class OutputFiles(OutputCase):
         self.assertIn(f"{order:.2f}", said)
         self.assertIn(f"{order:.2f}", (self.output / "convergence.tex").read_text())
 
+    def test_the_screen_shows_the_errors_and_names_the_report(self) -> None:
+        said = self.execute(self.command("Exact solution/Function expression=sin(3*x) * cos(2*y - t)"))
+        errors = json.loads((self.output / "summary.json").read_text())["errors"]
+        for key, name in (("l2", "L2 error"), ("h1", "H1 error")):
+            self.assertAlmostEqual(float(said.split(name)[1].split()[0]) / errors[key], 1, delta=1e-3)
+        self.assertIn("output/report.html", said)
+
     def test_progress_is_a_bar_only_on_a_terminal(self) -> None:
         for ranks in (1, 2):
             piped = self.execute(self.command(ranks=ranks))

@@ -98,7 +98,7 @@ namespace marscut
     std::string
     save();
 
-    /** Write `summary.json` and `report.html`, and print the timer table. */
+    /** Write `summary.json` and `report.html`. Print the errors and times. */
     void
     finish(const Summary &summary);
 
