@@ -96,13 +96,11 @@ namespace marscut
         // Refining also repartitions, at little extra cost.
         refine_near(active_cells);
         index_cells();
-        work_lost = 0;
       }
     if (repartitioning_pays(cut_grid, active_cells))
       {
         forest->repartition();
         index_cells();
-        work_lost = 0;
       }
   }
 
@@ -193,6 +191,7 @@ namespace marscut
   void
   BackgroundMesh::index_cells()
   {
+    work_lost = 0;
     known_dofs.clear();
     owned_cells.clear();
     std::uint64_t first_key = Partition::no_key;

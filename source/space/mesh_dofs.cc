@@ -64,7 +64,6 @@ namespace marscut::internal
     const Elements       &elements = get_elements(degrees);
     dealii::DoFHandler<2> dof_handler(mesh.get_triangulation());
 
-
     std::vector<dealii::DoFHandler<2>::active_cell_iterator> finest_cells;
     for (const auto &cell : dof_handler.active_cell_iterators())
       if (cell->level() == int(mesh.finest_level) && !cell->is_artificial())
