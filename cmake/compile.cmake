@@ -24,6 +24,7 @@ endfunction()
 # Compile a module, or its tests.
 function(marscut_compile_module target module)
   marscut_compile(${target})
+  target_include_directories(${target} SYSTEM PRIVATE ${MARSCUT_INCLUDE_DIRS})
   set_target_properties(${target} PROPERTIES UNITY_BUILD ${MARSCUT_UNITY_BUILD}
                                              UNITY_BUILD_BATCH_SIZE 0)
   if(module STREQUAL "lac" AND MARSCUT_HAVE_CHOLMOD)

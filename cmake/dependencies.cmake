@@ -18,6 +18,19 @@ else()
                         "(Debian: libdeal.ii-dev; elsewhere: -DDEAL_II_DIR=PATH)\n")
 endif()
 
+find_package(nlohmann_json 3.9 QUIET)
+if(NOT nlohmann_json_FOUND)
+  string(APPEND missing "  - nlohmann-json 3.9 (Debian: nlohmann-json3-dev)\n")
+endif()
+find_package(ICU QUIET COMPONENTS uc i18n)
+if(NOT ICU_FOUND)
+  string(APPEND missing "  - ICU (Debian: libicu-dev)\n")
+endif()
+find_package(Boost QUIET CONFIG COMPONENTS program_options)
+if(NOT TARGET Boost::program_options)
+  string(APPEND missing "  - Boost.Program_options (Debian: libboost-program-options-dev)\n")
+endif()
+
 if(MARSCUT_BUILD_TESTS)
   find_package(GTest QUIET)
   if(NOT TARGET GTest::gtest)
@@ -36,7 +49,10 @@ if(missing)
 endif()
 
 # Libraries beyond deal.II's, for whatever links the modules' objects.
-set(MARSCUT_LIBRARIES "")
+# No public header includes theirs, so users need only the shared libraries.
+set(MARSCUT_LIBRARIES ICU::uc ICU::i18n $<TARGET_LINKER_FILE:Boost::program_options>)
+get_target_property(MARSCUT_INCLUDE_DIRS nlohmann_json::nlohmann_json INTERFACE_INCLUDE_DIRECTORIES)
+list(APPEND MARSCUT_INCLUDE_DIRS ${ICU_INCLUDE_DIRS} ${Boost_INCLUDE_DIRS})
 
 find_library(MARSCUT_MVEC_LIBRARY mvec)
 if(MARSCUT_MVEC_LIBRARY)

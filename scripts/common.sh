@@ -5,7 +5,8 @@
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 build=$root/build
 jobs=${MARSCUT_JOBS:-$(nproc)}
-library_packages=(g++ cmake ninja-build libdeal.ii-dev openmpi-bin libopenblas-dev libsuitesparse-dev)
+library_packages=(g++ cmake ninja-build libdeal.ii-dev openmpi-bin libopenblas-dev libsuitesparse-dev
+  nlohmann-json3-dev libicu-dev libboost-program-options-dev)
 
 # Install those of the named Debian packages that are missing.
 install_packages() {
