@@ -199,7 +199,7 @@ namespace Tutorial2
         History history = get_history().carry(*flow_map, space);
 
         // Each species has its own matrix, since the coefficients differ.
-        DiffusionSystem system(space, diffusion, get_problem().solver);
+        DiffusionSystem system(space, diffusion, get_problem().solver_settings);
         system.assemble(step.a[0] / step.size);
         CellField solution = system.solve(assemble_loads(step, history));
 

@@ -104,7 +104,7 @@ namespace marscut
   ConvectionDiffusion::setup_system(const ActiveSpace &space) const
   {
     return {space,
-            DiffusionSystem(space, diffusion, get_problem().solver),
+            DiffusionSystem(space, diffusion, get_problem().solver_settings),
             CellField(space.get_shared_level(), get_problem().n_components),
             History()};
   }

@@ -25,7 +25,7 @@ namespace marscut
       , free_modes(space.get_shared_level(),
                    equation.stokes,
                    equation.density > 0)
-      , matrix(space.get_layout(), equation.get_problem().solver)
+      , matrix(space.get_layout(), equation.get_problem().solver_settings)
       , loads(space.get_shared_level(), 3)
     {}
 
@@ -130,7 +130,7 @@ namespace marscut
                    Projection::interpolate(space,
                                            exact_pressure,
                                            {stokes.ghost_penalty,
-                                            get_problem().solver}),
+                                            get_problem().solver_settings}),
                    0,
                    2,
                    1);

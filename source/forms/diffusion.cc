@@ -133,10 +133,10 @@ namespace marscut
 
   DiffusionSystem::DiffusionSystem(const ActiveSpace &space,
                                    const Diffusion   &form,
-                                   const SolverMethod method)
+                                   SolverSettings     solver)
     : space(space)
     , form(form)
-    , method(method)
+    , solver(std::move(solver))
   {
     AssertThrow(space.n_components() == 1,
                 dealii::ExcMessage("The space must be scalar."));
@@ -175,7 +175,7 @@ namespace marscut
 
         system_of_component.push_back(systems.size());
         LinearSystem &system = *systems.emplace_back(
-          std::make_unique<LinearSystem>(space.get_layout(), method));
+          std::make_unique<LinearSystem>(space.get_layout(), solver));
         const auto assemble_cell = [&](const unsigned int          cell,
                                        dealii::FullMatrix<double> &matrix) {
           form.assemble_cell(space.get_level(), cell, c, mass_factor, matrix);

@@ -126,6 +126,11 @@ namespace marscut
         "auto",
         "auto|klu|mumps|cholmod",
         "The direct solver of what is left after static condensation. auto takes the fastest of Trilinos's for the case. cholmod needs a build with CHOLMOD.");
+      prm.declare_choice(
+        "Solver/Elimination",
+        "patches",
+        "none|cells|patches",
+        "What static condensation eliminates before the direct solver. none: nothing, so that Trilinos solves the whole system. cells: the inner unknowns of uncut cells. patches: also those inside patches of cells, which is the fastest.");
 
       prm.declare_integer(
         "Output/Snapshots",

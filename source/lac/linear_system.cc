@@ -55,9 +55,9 @@ namespace marscut
       const internal::Condensation *condensation = nullptr;
     };
 
-    Implementation(const DoFLayout &layout, const SolverMethod method)
+    Implementation(const DoFLayout &layout, SolverSettings settings)
       : layout(layout)
-      , method(method)
+      , settings(std::move(settings))
       , roles(layout.n_local(), Role::kept)
     {}
 
@@ -96,7 +96,7 @@ namespace marscut
     solve_sparse(const Columns &right_hand_sides, Columns &solutions) const;
 
     const DoFLayout          &layout;
-    const SolverMethod        method;
+    const SolverSettings      settings;
     std::vector<Summand>      summands;
     std::vector<unsigned int> dofs;
     std::vector<Role>         roles;
@@ -206,6 +206,8 @@ namespace marscut
   std::vector<internal::Element>
   LinearSystem::Implementation::dissect(const std::vector<bool> &is_private)
   {
+    if (settings.elimination != Elimination::patches)
+      return make_elements();
     std::set<const void *> checked;
     for (const Summand &summand : summands)
       if ((summand.matrix.use_count() == 1 ||
@@ -246,7 +248,7 @@ namespace marscut
       for (auto &entry : element.entries)
         entry.first = static_cast<unsigned int>(numbers[0][entry.first]);
 
-    solver = internal::factorize(sparse, std::move(elements), method);
+    solver = internal::factorize(sparse, std::move(elements), settings.method);
   }
 
   void
@@ -284,21 +286,9 @@ namespace marscut
 
 
 
-  SolverMethod
-  to_solver_method(const std::string &name)
-  {
-    static const std::map<std::string, SolverMethod> methods = {
-      {"auto", SolverMethod::automatic},
-      {"klu", SolverMethod::klu},
-      {"mumps", SolverMethod::mumps},
-      {"cholmod", SolverMethod::cholmod}};
-    if (methods.count(name) == 0)
-      throw InputError("There is no solver called " + name + ".");
-    return methods.at(name);
-  }
-
-  LinearSystem::LinearSystem(const DoFLayout &layout, const SolverMethod method)
-    : implementation(std::make_unique<Implementation>(layout, method))
+  LinearSystem::LinearSystem(const DoFLayout &layout, SolverSettings settings)
+    : implementation(
+        std::make_unique<Implementation>(layout, std::move(settings)))
   {}
 
   LinearSystem::~LinearSystem()
@@ -338,7 +328,7 @@ namespace marscut
     std::vector<unsigned int> n_uses;
     const std::vector<bool>   is_private = self.find_private_dofs(n_uses);
     for (Implementation::Summand &summand : self.summands)
-      if (summand.condense)
+      if (summand.condense && self.settings.elimination != Elimination::none)
         self.condense(summand, is_private, n_uses);
 
     std::vector<internal::Element> elements;
@@ -399,6 +389,25 @@ namespace marscut
     Columns solutions(right_hand_sides.n_rows(), right_hand_sides.n_columns());
     solve(std::move(right_hand_sides), solutions);
     return solutions;
+  }
+
+  Columns
+  LinearSystem::vmult(Columns vectors) const
+  {
+    const Implementation &self = *implementation;
+    self.layout.update_ghosts(vectors);
+    Columns products(vectors.n_rows(), vectors.n_columns());
+    for (const auto &summand : self.summands)
+      {
+        const auto dofs = self.dofs_of(summand);
+        for (unsigned int c = 0; c < vectors.n_columns(); ++c)
+          for (unsigned int i = 0; i < dofs.size(); ++i)
+            for (unsigned int j = 0; j < dofs.size(); ++j)
+              products[c][dofs[i]] +=
+                (*summand.matrix)(i, j) * vectors[c][dofs[j]];
+      }
+    self.layout.add_ghosts_to_owners(products);
+    return products;
   }
 
   void

@@ -159,6 +159,11 @@ namespace marscut::internal
     problem.solver           = to_solver_method(settings.solver_method);
     problem.initial_boundary = read_boundary(parameters, user_data, settings);
 
+    problem.solver_settings.elimination =
+      to_elimination(parameters.get_text("Solver/Elimination"));
+    problem.solver_settings.hook    = user_data.solver_hook;
+    problem.solver_settings.context = std::make_shared<SolverContext>();
+
     const auto choose = [](const Simulation::SharedFunction &own,
                            const Simulation::SharedFunction &from_file,
                            const char                       *name) {

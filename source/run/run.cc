@@ -82,6 +82,7 @@ namespace marscut::internal
                            simulation.description.offers_flow,
                            refinement);
     simulation.parse_parameters(parameters, problem);
+    problem.solver_settings.method = problem.solver;
     complete_problem(parameters, user_data, problem);
     for (const auto &postprocessor : user_data.postprocessors)
       postprocessor->parse_parameters(parameters.handler());

@@ -115,6 +115,12 @@ namespace marscut
   }
 
   void
+  Simulation::set_solver(SolverHook hook)
+  {
+    user_data->solver_hook = std::move(hook);
+  }
+
+  void
   Simulation::declare_parameters(Parameters &parameters)
   {
     Settings::declare(parameters);

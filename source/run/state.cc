@@ -78,7 +78,7 @@ namespace marscut::internal
                    !problem.flow,
                    problem.settings.finite_element.project_history,
                    {problem.settings.finite_element.ghost_penalty,
-                    problem.solver}}
+                    problem.solver_settings}}
     , steps(sequence_data(problem.settings))
   {}
 

@@ -15,6 +15,7 @@ namespace marscut::internal
     std::map<unsigned int, Simulation::SharedFunction> boundary_values;
     std::vector<std::shared_ptr<Postprocessor>>        postprocessors;
     std::function<void(const LinearSystem &)>          system_observer;
+    SolverHook                                         solver_hook;
   };
 } // namespace marscut::internal
 

@@ -6,6 +6,14 @@ namespace marscut::Projection
 {
   namespace
   {
+    /** A user's solver is made for the equation's matrix, not for this one. */
+    SolverSettings
+    without_hook(SolverSettings settings)
+    {
+      settings.hook = nullptr;
+      return settings;
+    }
+
     /**
      * Assemble and solve, with both sides divided by h^2. A null rule leaves a
      * cell out; value(cell, c) points to the values at the rule's points.
@@ -103,7 +111,7 @@ namespace marscut::Projection
     const TimeLevel   &level = space.get_level();
     const TensorBasis &basis = level.get_basis();
     const double       h     = level.cell_size();
-    LinearSystem       system(space.get_layout(), data.solver);
+    LinearSystem       system(space.get_layout(), without_hook(data.solver));
 
     std::vector<bool> pending = find_nodes_of_uncut_cells(space);
     PointCloud        points;
@@ -233,7 +241,7 @@ namespace marscut::Projection
                    cell_rules.end(),
                    rules.begin(),
                    [](const auto &rule) { return &rule; });
-    LinearSystem system(space.get_layout(), data.solver);
+    LinearSystem system(space.get_layout(), without_hook(data.solver));
     Columns      solutions(space.get_layout().n_local(), n_fields);
     return fit(
       space,

@@ -67,7 +67,7 @@ namespace marscut
     /** Both the scalar @p space and the @p form must outlive this object. */
     DiffusionSystem(const ActiveSpace &space,
                     const Diffusion   &form,
-                    const SolverMethod method = SolverMethod::automatic);
+                    SolverSettings     solver = {});
 
     /** Assemble and factorise for the mass factor $a_0/\tau$. Collective. */
     void
@@ -82,9 +82,9 @@ namespace marscut
     get_system(const unsigned int component = 0) const;
 
   private:
-    const ActiveSpace &space;
-    const Diffusion   &form;
-    const SolverMethod method;
+    const ActiveSpace   &space;
+    const Diffusion     &form;
+    const SolverSettings solver;
 
     std::vector<std::unique_ptr<LinearSystem>> systems;
     std::vector<unsigned int>                  system_of_component;

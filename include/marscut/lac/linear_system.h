@@ -4,65 +4,32 @@
 #include <deal.II/lac/full_matrix.h>
 
 #include <marscut/lac/dof_layout.h>
+#include <marscut/lac/solver_settings.h>
 
 #include <array>
 #include <memory>
 #include <string>
 #include <vector>
 
-#ifndef DOXYGEN
-DEAL_II_NAMESPACE_OPEN
-namespace TrilinosWrappers
-{
-  class SparseMatrix;
-}
-DEAL_II_NAMESPACE_CLOSE
-#endif
-
 namespace marscut
 {
   /** The matrix of a cell or a face. Those that are alike share one. */
   using LocalMatrix = std::shared_ptr<const dealii::FullMatrix<double>>;
 
-  /** The sparse direct solvers. */
-  enum class SolverMethod
-  {
-    /** The fastest of Trilinos' solvers for the matrix and the number of ranks.
-     */
-    automatic,
-    /** Trilinos' KLU, which factorises on one rank. */
-    klu,
-    /** MUMPS through Trilinos, on all ranks. */
-    mumps,
-    /** CHOLMOD, on one rank, for symmetric positive definite matrices. */
-    cholmod
-  };
-
-  /** The method with the given @p name: auto, klu, mumps or cholmod. */
-  SolverMethod
-  to_solver_method(const std::string &name);
-
-  /** Whether this build has CHOLMOD. */
-  bool
-  has_cholmod();
-
-
-
   /**
    * A distributed system $Ax = b$ whose matrix is a sum of local matrices,
    * factorised once and solved for any number of right-hand sides.
    *
-   * Unknowns are first eliminated locally: the fixed ones, those inside an
-   * uncut cell, and, if the matrix is symmetric, those inside ever larger
-   * patches of cells. The rest, which couple the patches and the ranks, go to a
-   * Trilinos matrix and a sparse direct solver.
+   * Static condensation first eliminates what the Elimination allows. The Schur
+   * complement, which couples the patches and the ranks, goes to a Trilinos
+   * matrix and a sparse direct solver, or to the user's SolverHook.
    */
   class LinearSystem
   {
   public:
     /** An empty system. The @p layout must outlive it. */
-    explicit LinearSystem(const DoFLayout   &layout,
-                          const SolverMethod method = SolverMethod::automatic);
+    explicit LinearSystem(const DoFLayout &layout,
+                          SolverSettings   settings = {});
 
     /** Free the factorisation. Collective. */
     ~LinearSystem();
@@ -99,6 +66,11 @@ namespace marscut
      * Solve. Collective. The ghost rows of @p right_hand_sides are added to
      * their owners' rows. On entry, the owned rows of @p solutions hold the
      * values of fixed unknowns; on return, all local rows are set.
+     *
+     * The backward error of each solution is measured, and reduced by iterative
+     * refinement if it is far above rounding.
+     *
+     * @throws RunError if that does not help.
      */
     void
     solve(Columns right_hand_sides, Columns &solutions) const;
@@ -106,6 +78,14 @@ namespace marscut
     /** Solve a system without fixed unknowns, or with zero for them. */
     Columns
     solve(Columns right_hand_sides) const;
+
+    /**
+     * The products $Ax$ of the whole matrix, fixed unknowns included, with the
+     * owned rows of @p vectors. The result has zeros in its ghost rows. The
+     * system need not be factorised. Collective.
+     */
+    Columns
+    vmult(Columns vectors) const;
 
     /** Copy the whole matrix, with nothing eliminated. Collective. */
     void

@@ -59,6 +59,12 @@ namespace marscut
     std::vector<std::string> notes;
 
     /**
+     * The #solver with the elimination, the user's hook and the run's context.
+     * Give it to each LinearSystem.
+     */
+    SolverSettings solver_settings = {};
+
+    /**
      * Whether the source is to be derived from the exact solution, and can be.
      * If it cannot, because the exact solution or the flow is no Formula, that
      * is recorded as a mistake in @p parameters.

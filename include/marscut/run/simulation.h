@@ -122,6 +122,13 @@ namespace marscut
     void
     set_system_observer(std::function<void(const LinearSystem &)> observer);
 
+    /**
+     * Have @p hook solve each step's system, in place of `Solver/Method`. With
+     * `Solver/Elimination = none` it gets the whole system.
+     */
+    void
+    set_solver(SolverHook hook);
+
     /** Declare all entries. An override calls this function too. */
     virtual void
     declare_parameters(Parameters &parameters);

@@ -23,8 +23,8 @@ namespace marscut
       /** The factor $\gamma$ of the ghost penalty. */
       double ghost_penalty = 1e-3;
 
-      /** The direct solver. */
-      SolverMethod solver = SolverMethod::automatic;
+      /** The solver. Its hook is not used here. */
+      SolverSettings solver = {};
     };
 
     /** Gives the values at this rank's points, a column per function.

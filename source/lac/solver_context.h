@@ -1,0 +1,17 @@
+#ifndef marscut_lac_solver_context_h
+#define marscut_lac_solver_context_h
+
+#include <marscut/lac/solver_settings.h>
+
+#include <mutex>
+
+namespace marscut
+{
+  struct SolverContext::Implementation
+  {
+    std::mutex mutex;
+    double     greatest_backward_error = 0;
+  };
+} // namespace marscut
+
+#endif
