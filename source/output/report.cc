@@ -1,3 +1,5 @@
+#include <boost/algorithm/string.hpp>
+
 #include <algorithm>
 #include <cmath>
 
@@ -48,6 +50,8 @@ namespace marscut::internal::Output
       add("Area", rounded(summary.get_measures().area, 6));
       for (const std::string &key : error_keys(summary))
         add(error_name(key), scientific(summary.errors.at(key), 2));
+      for (const auto &[key, value] : summary.checks)
+        add(key_name(key), scientific(value, 1));
       if (!summary.seconds.empty())
         add("Wall time", duration_text(total_seconds(summary.seconds)));
       return "<dl class=\"figures\">\n" + html + "</dl>\n";
@@ -163,12 +167,20 @@ namespace marscut::internal::Output
   } // namespace
 
   std::string
+  key_name(const std::string &key)
+  {
+    const std::string words = boost::replace_all_copy(key, "_", " ");
+    return boost::to_upper_copy(words.substr(0, 1), std::locale::classic()) +
+           words.substr(words.empty() ? 0 : 1);
+  }
+
+  std::string
   error_name(const std::string &key)
   {
     for (const auto &[known, name] : known_errors)
       if (key == known)
         return name;
-    return key + " error";
+    return key_name(key) + " error";
   }
 
   std::vector<std::string>

@@ -10,6 +10,10 @@
 
 namespace marscut::internal::Output
 {
+  /** A key of the summary in words: "Area drift" for `area_drift`. */
+  std::string
+  key_name(const std::string &key);
+
   /** What to call an error of Summary::errors. */
   std::string
   error_name(const std::string &key);

@@ -17,18 +17,26 @@ namespace marscut
 
   namespace
   {
-    /** The errors, if any are known, and where to find the rest. */
+    /** The errors and checks, and where to find the rest. */
     std::string
     outcome_text(const Summary &summary, const Path &folder)
     {
       std::string text = "\n";
+      const auto  add  = [&](const std::string &name, const double value) {
+        text += "  " + align_left(name, 20) +
+                align_right(scientific(value, 3), 12) + "\n";
+      };
       for (const std::string &key : error_keys(summary))
-        text += "  " + align_left(error_name(key), 20) +
-                align_right(scientific(summary.errors.at(key), 3), 12) + "\n";
+        add(error_name(key), summary.errors.at(key));
+      for (const auto &[key, value] : summary.checks)
+        add(key_name(key), value);
       return text + "  The report is " + (folder / "report.html").string();
     }
 
-    /** How far the output of a run has got. */
+    /**
+     * How far the output of a run has got. Its text is part of checkpoints, so
+     * every version of it must stay readable.
+     */
     struct OutputState
     {
       static constexpr std::string_view version = "results-1";
@@ -54,7 +62,8 @@ namespace marscut
         if (text.empty())
           return state;
         std::istringstream words(text);
-        std::string        word;
+        words.imbue(std::locale::classic());
+        std::string word;
         if (!(words >> word) || word != version ||
             !(words >> state.statistics.n_rows >> word))
           throw InputError("The checkpoint's record of the output is not one "

@@ -2,6 +2,7 @@
 #include <fstream>
 #include <limits>
 #include <sstream>
+#include <unordered_map>
 
 #include "statistics_file.h"
 #include "text.h"
@@ -83,14 +84,16 @@ namespace marscut::internal::Output
   {
     if (row.empty())
       return;
-    const std::size_t   n_before = names.size();
-    std::vector<double> values(n_before,
+    const std::size_t                            n_before = names.size();
+    std::vector<double>                          values(n_before,
                                std::numeric_limits<double>::quiet_NaN());
+    std::unordered_map<std::string, std::size_t> places;
+    for (std::size_t i = 0; i < n_before; ++i)
+      places.emplace(names[i], i);
     for (auto [name, value] : row)
       {
         std::replace(name.begin(), name.end(), '\n', ' ');
-        const std::size_t i =
-          std::find(names.begin(), names.end(), name) - names.begin();
+        const std::size_t i = places.emplace(name, names.size()).first->second;
         if (i == names.size())
           {
             names.push_back(name);

@@ -1,13 +1,6 @@
 #include <marscut/output/summary.h>
 
-// Or the JSON parser of Boost 1.74 prints a notice about its own code.
-#define BOOST_BIND_GLOBAL_PLACEHOLDERS
-#include <boost/property_tree/json_parser.hpp>
-#include <boost/property_tree/ptree.hpp>
-
-#include <sstream>
-
-#include "text.h"
+#include "json.h"
 
 namespace marscut
 {
@@ -15,7 +8,7 @@ namespace marscut
 
   namespace
   {
-    using Tree = boost::property_tree::ptree;
+    using NamedNumbers = std::vector<std::pair<std::string, double>>;
 
     std::array<double, 4>
     to_extent(const dealii::BoundingBox<2> &box)
@@ -24,115 +17,81 @@ namespace marscut
       return {{lower[0], lower[1], upper[0], upper[1]}};
     }
 
-    template <typename Range>
-    std::string
-    json_numbers(const Range &numbers)
+    template <std::size_t n>
+    std::array<double, n>
+    to_array(const Json &list)
     {
-      return json_list(numbers, json_number);
+      std::array<double, n> array{};
+      for (std::size_t i = 0; i < n; ++i)
+        array[i] = to_number(list.at(i));
+      return array;
     }
 
-    template <typename Range>
-    std::string
-    json_object(const Range &named_numbers)
+    template <typename Container>
+    Container
+    to_named_numbers(const Json &object)
     {
-      std::string text;
-      for (const auto &[name, number] : named_numbers)
-        text += (text.empty() ? "\n    " : ",\n    ") + json_string(name) +
-                ": " + json_number(number);
-      return "{" + text + (text.empty() ? "}" : "\n  }");
+      Container numbers;
+      for (const auto &item : object.items())
+        numbers.insert(numbers.end(), {item.key(), to_number(item.value())});
+      return numbers;
     }
-
-    /** Takes the keys out of a JSON object, so that the extras remain. */
-    class SummaryReader
-    {
-    public:
-      explicit SummaryReader(const Tree &tree)
-        : rest(tree)
-      {}
-
-      Tree
-      take(const std::string &key)
-      {
-        Tree child = rest.get_child(key);
-        rest.erase(key);
-        return child;
-      }
-
-      double
-      number(const std::string &key)
-      {
-        return parse_number(take(key).data());
-      }
-
-      template <std::size_t n>
-      void
-      fill(const std::string &key, std::array<double, n> &array)
-      {
-        const std::vector<double> list = numbers(take(key));
-        for (std::size_t i = 0; i < n; ++i)
-          array[i] = list.at(i);
-      }
-
-      static std::vector<double>
-      numbers(const Tree &list)
-      {
-        std::vector<double> result;
-        for (const auto &item : list)
-          result.push_back(parse_number(item.second.data()));
-        return result;
-      }
-
-      static std::vector<std::pair<std::string, double>>
-      named_numbers(const Tree &object)
-      {
-        std::vector<std::pair<std::string, double>> result;
-        for (const auto &[name, value] : object)
-          result.emplace_back(name, parse_number(value.data()));
-        return result;
-      }
-
-      Tree rest;
-    };
 
     Summary
-    read_summary(SummaryReader json)
+    read_summary(Json json)
     {
+      // Keys are taken out, so that the extras remain.
+      const auto take = [&](const std::string &key) {
+        Json value = std::move(json.at(key));
+        json.erase(key);
+        return value;
+      };
+
       Summary summary;
-      summary.finished = json.take("status").data() == "finished";
-      if (json.rest.count("message") > 0)
-        summary.message = json.take("message").data();
-      summary.time  = json.number("time");
-      summary.steps = json.take("steps").get_value<unsigned int>();
-      summary.rejected_steps =
-        json.take("rejected_steps").get_value<unsigned int>();
-      summary.most_unknowns =
-        json.take("most_unknowns").get_value<std::uint64_t>();
+      summary.finished = take("status") == "finished";
+      if (json.contains("message"))
+        take("message").get_to(summary.message);
+      summary.time = to_number(take("time"));
+      take("steps").get_to(summary.steps);
+      take("rejected_steps").get_to(summary.rejected_steps);
+      take("most_unknowns").get_to(summary.most_unknowns);
 
       Summary::Measures &measures =
         summary.stored_measures.emplace(Summary::Measures());
-      measures.area      = json.number("area");
-      measures.perimeter = json.number("perimeter");
-      json.fill("centroid", measures.centroid);
-      json.fill("extent", measures.extent);
-      json.fill("second_moments", measures.second_moments);
-      for (const auto &item : json.take("boundaries"))
+      measures.area           = to_number(take("area"));
+      measures.perimeter      = to_number(take("perimeter"));
+      measures.centroid       = to_array<2>(take("centroid"));
+      measures.extent         = to_array<4>(take("extent"));
+      measures.second_moments = to_array<3>(take("second_moments"));
+      for (const Json &loop : take("boundaries"))
         {
-          SummaryReader loop(item.second);
-          measures.loops.push_back({loop.number("length"), {}});
-          loop.fill("extent", measures.loops.back().extent);
-          summary.fluxes.push_back(SummaryReader::numbers(loop.take("flux")));
+          measures.loops.push_back(
+            {to_number(loop.at("length")), to_array<4>(loop.at("extent"))});
+          summary.fluxes.push_back(to_numbers(loop.at("flux")));
         }
 
-      summary.integral = SummaryReader::numbers(json.take("integral"));
-      summary.minimum  = SummaryReader::numbers(json.take("minimum"));
-      summary.maximum  = SummaryReader::numbers(json.take("maximum"));
-      summary.energy   = json.number("energy");
-      for (const auto &item : json.take("probes"))
-        summary.probes.push_back(SummaryReader::numbers(item.second));
-      const auto errors = SummaryReader::named_numbers(json.take("errors"));
-      summary.errors.insert(errors.begin(), errors.end());
-      summary.seconds = SummaryReader::named_numbers(json.take("seconds"));
-      summary.extras  = SummaryReader::named_numbers(json.rest);
+      summary.integral = to_numbers(take("integral"));
+      summary.minimum  = to_numbers(take("minimum"));
+      summary.maximum  = to_numbers(take("maximum"));
+      summary.energy   = to_number(take("energy"));
+      for (const Json &probe : take("probes"))
+        summary.probes.push_back(to_numbers(probe));
+      summary.errors =
+        to_named_numbers<std::map<std::string, double>>(take("errors"));
+      summary.seconds = to_named_numbers<NamedNumbers>(take("seconds"));
+
+      // Older summaries lack these keys, and an extra may have taken their
+      // name.
+      if (json.contains("volume"))
+        summary.volume = to_number(take("volume"));
+      if (json.contains("surface_area"))
+        summary.surface_area = to_number(take("surface_area"));
+      if (json.value("bodies", Json()).is_number_unsigned())
+        summary.bodies = take("bodies").get<unsigned int>();
+      if (json.value("checks", Json()).is_object())
+        summary.checks =
+          to_named_numbers<std::map<std::string, double>>(take("checks"));
+      summary.extras = to_named_numbers<NamedNumbers>(json);
       return summary;
     }
   } // namespace
@@ -160,43 +119,46 @@ namespace marscut
   Summary::to_json() const
   {
     const Measures measures = get_measures();
-    std::string    loops;
-    for (std::size_t i = 0; i < measures.loops.size(); ++i)
-      loops +=
-        std::string(i == 0 ? "" : ",") +
-        "\n    {\"length\": " + json_number(measures.loops[i].length) +
-        ", \"extent\": " + json_numbers(measures.loops[i].extent) +
-        ", \"flux\": " + (i < fluxes.size() ? json_numbers(fluxes[i]) : "[]") +
-        "}";
-
-    std::string text;
-    const auto  add = [&](const std::string &key, const std::string &value) {
-      text +=
-        (text.empty() ? "{\n  " : ",\n  ") + json_string(key) + ": " + value;
-    };
-    add("status", json_string(finished ? "finished" : "stopped"));
+    Json           json;
+    json["status"] = finished ? "finished" : "stopped";
     if (!message.empty())
-      add("message", json_string(message));
-    add("time", json_number(time));
-    add("steps", std::to_string(steps));
-    add("rejected_steps", std::to_string(rejected_steps));
-    add("most_unknowns", std::to_string(most_unknowns));
-    add("area", json_number(measures.area));
-    add("perimeter", json_number(measures.perimeter));
-    add("centroid", json_numbers(measures.centroid));
-    add("extent", json_numbers(measures.extent));
-    add("second_moments", json_numbers(measures.second_moments));
-    add("integral", json_numbers(integral));
-    add("energy", json_number(energy));
-    add("minimum", json_numbers(minimum));
-    add("maximum", json_numbers(maximum));
-    add("boundaries", "[" + loops + "\n  ]");
-    add("probes", json_list(probes, json_numbers<std::vector<double>>));
+      json["message"] = message;
+    json["time"]           = time;
+    json["steps"]          = steps;
+    json["rejected_steps"] = rejected_steps;
+    json["most_unknowns"]  = most_unknowns;
+    json["area"]           = measures.area;
+    json["perimeter"]      = measures.perimeter;
+    json["centroid"]       = measures.centroid;
+    json["extent"]         = measures.extent;
+    json["second_moments"] = measures.second_moments;
+    json["integral"]       = integral;
+    json["energy"]         = energy;
+    json["minimum"]        = minimum;
+    json["maximum"]        = maximum;
+    json["boundaries"]     = Json::array();
+    for (std::size_t i = 0; i < measures.loops.size(); ++i)
+      json["boundaries"].push_back(
+        {{"length", measures.loops[i].length},
+         {"extent", measures.loops[i].extent},
+         {"flux", i < fluxes.size() ? fluxes[i] : std::vector<double>()}});
+    json["probes"] = probes;
+
+    // emplace() leaves an existing key alone: an extra yields to the keys
+    // above, and wins over those that follow `seconds`.
     for (const auto &[name, number] : extras)
-      add(name, json_number(number));
-    add("errors", json_object(errors));
-    add("seconds", json_object(seconds));
-    return text + "\n}\n";
+      json.emplace(name, number);
+    json["errors"]  = errors;
+    json["seconds"] = Json::object();
+    for (const auto &[name, number] : seconds)
+      json["seconds"][name] = number;
+
+    json.emplace("volume", volume.value_or(measures.area));
+    json.emplace("surface_area", surface_area.value_or(measures.perimeter));
+    if (bodies || boundary.n_loops() > 0)
+      json.emplace("bodies", bodies ? *bodies : boundary.bodies().size());
+    json.emplace("checks", checks);
+    return json_text(json, 2) + "\n";
   }
 
   std::optional<Summary>
@@ -204,16 +166,9 @@ namespace marscut
   {
     try
       {
-        std::istringstream stream(text);
-        Tree               tree;
-        boost::property_tree::read_json(stream, tree);
-        return read_summary(SummaryReader(tree));
+        return read_summary(Json::parse(text));
       }
-    catch (const boost::property_tree::ptree_error &)
-      {
-        return std::nullopt;
-      }
-    catch (const std::out_of_range &)
+    catch (const Json::exception &)
       {
         return std::nullopt;
       }

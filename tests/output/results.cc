@@ -102,6 +102,32 @@ TEST_F(ParallelResults, AResumedRunHasNoGapsOrRepeats)
   EXPECT_EQ(occurrences(read("solution.pvd"), "<DataSet"), 5U);
 }
 
+TEST_F(ParallelResults, AResumedRunAddsItsNewColumnsAfterTheOld)
+{
+  // The state's text is that of checkpoint format 1.
+  write("statistics",
+        "# 1: Step\n# 2: Time\n# 3: Mine\n0 0 7\n1 0.5 8\n2 1 9\n");
+  Results results(data(), ranks, "results-1 2 1 0 0.5");
+  results.add_statistics(
+    {{"Step", 2}, {"Time", 1}, {"Volume", 3}, {"Mine", 9}});
+  EXPECT_EQ(
+    read("statistics"),
+    "# 1: Step\n# 2: Time\n# 3: Mine\n# 4: Volume\n0 0 7 nan\n1 0.5 8 nan\n"
+    "2      1                       9                       3\n");
+  EXPECT_EQ(results.save(), "results-1 3 2 0 0.5");
+}
+
+TEST_F(ParallelResults, ChecksAreShown)
+{
+  Summary summary;
+  summary.checks = {{"backward_error", 2e-15}};
+  Results(data(), ranks).finish(summary);
+  EXPECT_EQ(occurrences(read("log.txt"), "Backward error         2.000e-15"),
+            1U);
+  EXPECT_EQ(occurrences(read("report.html"), "Backward error</dt><dd>2.0e-15"),
+            1U);
+}
+
 TEST_F(ParallelResults, AResumedRunCopesWithFilesThatHaveGone)
 {
   const std::string state = run();
@@ -249,14 +275,20 @@ TEST(Summary, DerivesTheMeasuresOfARectangleAndReadsBackExactly)
   summary.probes         = {{1, 2}, {std::nan(""), HUGE_VAL}};
   summary.errors         = {{"l2", 1. / 3}};
   summary.extras         = {{"surface.energy", 7}};
+  summary.checks         = {{"balance", 1e-9}};
   const std::string json = summary.to_json();
-  EXPECT_EQ(occurrences(json, "[[1, 2], [null, null]]"), 1U);
+  EXPECT_EQ(occurrences(json, "null"), 2U);
 
   const Summary copy = Summary::from_json(json).value();
   EXPECT_EQ(copy.to_json(), json);
   EXPECT_EQ(copy.time, summary.time);
   EXPECT_EQ(copy.message, summary.message);
   const Summary::Measures measures = copy.get_measures();
+  EXPECT_EQ(copy.volume, measures.area);
+  EXPECT_EQ(copy.surface_area, measures.perimeter);
+  EXPECT_EQ(copy.bodies, 1U);
+  EXPECT_EQ(copy.checks, summary.checks);
+  EXPECT_EQ(copy.extras, summary.extras);
   EXPECT_NEAR(measures.area, 6, 1e-13);
   EXPECT_NEAR(measures.loops.at(0).length, 10, 1e-13);
   EXPECT_NEAR(measures.centroid[0], 2.5, 1e-13);
@@ -266,4 +298,18 @@ TEST(Summary, DerivesTheMeasuresOfARectangleAndReadsBackExactly)
   for (std::size_t size = 0; size + 2 < json.size(); size += 7)
     EXPECT_FALSE(Summary::from_json(json.substr(0, size)));
   EXPECT_FALSE(Summary::from_json("{}"));
+}
+
+TEST(Summary, AnExtraWinsOverANewerKeyOfItsName)
+{
+  Summary summary;
+  summary.volume       = 1;
+  summary.surface_area = 2;
+  summary.bodies       = 3;
+  summary.extras       = {{"volume", 4}, {"bodies", 0.5}, {"checks", 6}};
+  const Summary copy   = Summary::from_json(summary.to_json()).value();
+  EXPECT_EQ(copy.volume, 4);
+  EXPECT_EQ(copy.surface_area, 2);
+  EXPECT_EQ(copy.extras,
+            (decltype(copy.extras){{"bodies", 0.5}, {"checks", 6}}));
 }

@@ -102,6 +102,22 @@ namespace marscut
     /** The solution by probe and component; NaN outside the domain. */
     std::vector<std::vector<double>> probes;
 
+    /** The volume of a body of revolution; if not given, the area. */
+    std::optional<double> volume = {};
+
+    /** The surface area of a body of revolution; if not given, the perimeter.
+     */
+    std::optional<double> surface_area = {};
+
+    /** The number of connected bodies; if not given, that of the boundary. */
+    std::optional<unsigned int> bodies = {};
+
+    /**
+     * How well the run kept what it must, by name: `backward_error`,
+     * `area_drift`, `balance`. Zero is best.
+     */
+    std::map<std::string, double> checks = {};
+
     /** The stored measures if there are any, else those of the boundary. */
     Measures
     get_measures() const;
