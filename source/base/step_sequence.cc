@@ -139,4 +139,20 @@ namespace marscut
     time         = new_time;
     ++step_number;
   }
+
+  StepSequence::Progress
+  StepSequence::get_progress() const
+  {
+    return {time, step_number, longest_step, proposed_step, recent_steps};
+  }
+
+  void
+  StepSequence::set_progress(const Progress &progress)
+  {
+    time          = progress.time;
+    step_number   = progress.step_number;
+    longest_step  = progress.longest_step;
+    proposed_step = progress.proposed_step;
+    recent_steps  = progress.recent_steps;
+  }
 } // namespace marscut

@@ -244,4 +244,28 @@ namespace marscut
         }
     return values;
   }
+
+  bool
+  Parameters::has_value(const std::string &path, const std::string &value) const
+  {
+    using Kind           = ParameterEntry::Kind;
+    ParameterEntry entry = table->at(path);
+    for (const Kind kind : {Kind(entry.kind),
+                            Kind::reals,
+                            Kind::points,
+                            Kind::boolean,
+                            Kind::formula,
+                            Kind::text})
+      try
+        {
+          entry.kind = kind;
+          if (canonical_value(*table, entry) == value)
+            return true;
+        }
+      catch (const InputError &)
+        {
+          continue;
+        }
+    return false;
+  }
 } // namespace marscut

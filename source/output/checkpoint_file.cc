@@ -1,9 +1,7 @@
+#include <marscut/base/exceptions.h>
 #include <marscut/output/checkpoint_store.h>
 
-#include <boost/archive/binary_iarchive.hpp>
-#include <boost/archive/binary_oarchive.hpp>
-#include <boost/crc.hpp>
-#include <boost/serialization/string.hpp>
+#include <boost/endian/buffers.hpp>
 
 #include <charconv>
 
@@ -15,8 +13,25 @@ namespace marscut::internal::Output
   {
     constexpr std::string_view checkpoint_magic = "marscut checkpoint ";
     constexpr std::size_t      checksum_length  = 10;
-    constexpr unsigned int     archive_flags =
-      boost::archive::no_header | boost::archive::no_codecvt;
+
+    using PartCount  = boost::endian::little_uint32_buf_t;
+    using RecordSize = boost::endian::little_uint64_buf_t;
+
+    template <typename Buffer>
+    std::string_view
+    bytes_of(const Buffer &number)
+    {
+      return {reinterpret_cast<const char *>(&number), sizeof number};
+    }
+
+    template <typename Buffer>
+    auto
+    number_of(const std::string &bytes)
+    {
+      Buffer number;
+      bytes.copy(reinterpret_cast<char *>(&number), sizeof number);
+      return number.value();
+    }
 
     std::string
     checksum_text(const boost::crc_32_type &crc)
@@ -36,78 +51,64 @@ namespace marscut::internal::Output
     }
   } // namespace
 
-  /** Passes what an archive writes to a file and a checksum. */
-  class CheckpointWriter::Buffer : public std::streambuf
-  {
-  public:
-    explicit Buffer(const Path &path)
-      : file(path)
-    {}
-
-    NewFile            file;
-    boost::crc_32_type crc;
-
-  protected:
-    std::streamsize
-    xsputn(const char *bytes, const std::streamsize size) override
-    {
-      crc.process_bytes(bytes, size);
-      file.write(std::string_view(bytes, size));
-      return size;
-    }
-  };
-
   CheckpointWriter::CheckpointWriter(const Path         &path,
                                      const std::uint32_t n_parts)
-    : buffer(std::make_unique<Buffer>(path))
-    , archive(std::make_unique<boost::archive::binary_oarchive>(*buffer,
-                                                                archive_flags))
+    : file(path)
   {
-    const std::string header =
-      checkpoint_header(CheckpointStore::format_version);
-    buffer->sputn(header.data(), header.size());
-    *archive << n_parts;
+    write(checkpoint_header(CheckpointStore::format_version));
+    write(bytes_of(PartCount(n_parts)));
   }
-
-  CheckpointWriter::~CheckpointWriter() = default;
 
   void
   CheckpointWriter::add(const std::string &record)
   {
-    *archive << record;
+    write(bytes_of(RecordSize(record.size())));
+    write(record);
   }
 
   void
   CheckpointWriter::commit()
   {
-    buffer->file.write(checksum_text(buffer->crc));
-    buffer->file.commit(true);
+    file.write(checksum_text(crc));
+    file.commit(true);
+  }
+
+  void
+  CheckpointWriter::write(const std::string_view bytes)
+  {
+    crc.process_bytes(bytes.data(), bytes.size());
+    file.write(bytes);
   }
 
   CheckpointReader::CheckpointReader(const Path &path)
-    : file(path, std::ios::binary)
+    : format_version(checkpoint_version(path).value_or(0))
+    , path(path)
+    , file(open_for_reading(path))
   {
-    file.seekg(checkpoint_header(CheckpointStore::format_version).size());
-    archive =
-      std::make_unique<boost::archive::binary_iarchive>(file, archive_flags);
-    *archive >> n_parts;
+    read(checkpoint_header(format_version).size());
+    n_parts = number_of<PartCount>(read(sizeof(PartCount)));
   }
-
-  CheckpointReader::~CheckpointReader() = default;
 
   std::string
   CheckpointReader::next()
   {
-    std::string record;
-    *archive >> record;
-    return record;
+    return read(number_of<RecordSize>(read(sizeof(RecordSize))));
+  }
+
+  std::string
+  CheckpointReader::read(const std::size_t size)
+  {
+    std::string bytes(size, '\0');
+    if (!file.read(bytes.data(), size))
+      throw InputError("The checkpoint " + path.string() + " ends too soon.");
+    return bytes;
   }
 
   std::optional<unsigned int>
   checkpoint_version(const Path &path)
   {
     std::string start(64, '\0');
-    std::ifstream(path, std::ios::binary).read(start.data(), start.size());
+    open_for_reading(path).read(start.data(), start.size());
     unsigned int version = 0;
     std::from_chars(start.data() + checkpoint_magic.size(),
                     start.data() + start.size(),
@@ -120,14 +121,14 @@ namespace marscut::internal::Output
   bool
   is_whole_checkpoint(const Path &path)
   {
-    std::error_code      error;
-    const std::uintmax_t size = std::filesystem::file_size(path, error);
-    if (error || checkpoint_version(path) != CheckpointStore::format_version)
+    const unsigned int version = checkpoint_version(path).value_or(0);
+    if (version == 0 || version > CheckpointStore::format_version)
       return false;
 
-    std::ifstream      file(path, std::ios::binary);
-    boost::crc_32_type crc;
-    std::string        chunk;
+    const std::uintmax_t size = std::filesystem::file_size(path);
+    std::ifstream        file = open_for_reading(path);
+    boost::crc_32_type   crc;
+    std::string          chunk;
     for (std::uintmax_t left = size - checksum_length; left > 0 && file;
          left -= chunk.size())
       {

@@ -1,26 +1,22 @@
 #ifndef marscut_output_checkpoint_file_h
 #define marscut_output_checkpoint_file_h
 
+#include <boost/crc.hpp>
+
 #include <cstdint>
 #include <fstream>
-#include <memory>
 #include <optional>
 #include <string>
 
 #include "files.h"
 
-namespace boost::archive
-{
-  class binary_iarchive;
-  class binary_oarchive;
-} // namespace boost::archive
-
 // A checkpoint file holds, in this order:
 // - the line "marscut checkpoint VERSION CRC", whose CRC-32 covers what stands
 //   before it, so that a damaged version is not taken for a later one;
-// - a binary Boost archive of the number of parts, the shared state, and the
-//   parts. It has no header, which would tie it to one version of Boost;
+// - the number of parts, in 4 bytes, least first;
+// - the shared state and the parts, each after its size in 8 such bytes;
 // - the CRC-32 of all that, as ten decimal digits.
+// The format versions differ only in what the state and the parts hold.
 namespace marscut::internal::Output
 {
   /** Writes a checkpoint, which appears only when it is committed. */
@@ -28,8 +24,6 @@ namespace marscut::internal::Output
   {
   public:
     CheckpointWriter(const Path &path, const std::uint32_t n_parts);
-
-    ~CheckpointWriter();
 
     /** Add the shared state, or after that the next part. */
     void
@@ -39,9 +33,11 @@ namespace marscut::internal::Output
     commit();
 
   private:
-    class Buffer;
-    std::unique_ptr<Buffer>                          buffer;
-    std::unique_ptr<boost::archive::binary_oarchive> archive;
+    void
+    write(const std::string_view bytes);
+
+    NewFile            file;
+    boost::crc_32_type crc;
   };
 
   /** Reads a checkpoint that is_whole_checkpoint() has accepted. */
@@ -50,24 +46,27 @@ namespace marscut::internal::Output
   public:
     explicit CheckpointReader(const Path &path);
 
-    ~CheckpointReader();
-
     /** The shared state, or after that the next part. */
     std::string
     next();
 
-    std::uint32_t n_parts = 0;
+    unsigned int  format_version = 0;
+    std::uint32_t n_parts        = 0;
 
   private:
-    std::ifstream                                    file;
-    std::unique_ptr<boost::archive::binary_iarchive> archive;
+    std::string
+    read(const std::size_t size);
+
+    Path          path;
+    std::ifstream file;
   };
 
   /** The format version in a file's first line, unless that is damaged. */
   std::optional<unsigned int>
   checkpoint_version(const Path &path);
 
-  /** Whether a file is of our format version and matches its checksum. */
+  /** Whether a file has a format version that we know, and matches its
+   * checksum. */
   bool
   is_whole_checkpoint(const Path &path);
 } // namespace marscut::internal::Output

@@ -75,6 +75,15 @@ namespace marscut
       });
     }
 
+    bool
+    holds_on_first_rank(const Communicator          &communicator,
+                        const std::function<bool()> &condition)
+    {
+      bool holds = false;
+      do_on_first_rank(communicator, [&] { holds = condition(); });
+      return communicator.any(holds);
+    }
+
     /** The @p part of rank @p source on rank 0, and nothing elsewhere. */
     std::string
     fetch_part(const Communicator &communicator,
@@ -110,8 +119,9 @@ namespace marscut
   bool
   CheckpointStore::has_checkpoint() const
   {
-    return communicator.any(communicator.rank() == 0 &&
-                            !list_checkpoints(directory).empty());
+    return holds_on_first_rank(communicator, [&] {
+      return !list_checkpoints(directory).empty();
+    });
   }
 
   void
@@ -203,9 +213,11 @@ namespace marscut
     const auto next = [&] { return reader->next(); };
     const auto n_parts =
       static_cast<unsigned int>(communicator.max(reader ? reader->n_parts : 0));
+    loaded.format_version = static_cast<unsigned int>(
+      communicator.max(reader ? reader->format_version : 0));
     loaded.shared_state = ask_first_rank(communicator, next);
     hand_out(take_shared_state, loaded.shared_state);
-    for (unsigned int part = 0; part < n_parts; ++part)
+    for (unsigned int part = 0; take_part && part < n_parts; ++part)
       hand_out(take_part, ask_first_rank(communicator, next));
     return loaded;
   }
@@ -213,9 +225,9 @@ namespace marscut
   bool
   CheckpointStore::holds_unfinished_run() const
   {
-    return has_checkpoint() &&
-           communicator.any(communicator.rank() == 0 &&
-                            !is_present(finished_mark(directory)));
+    return has_checkpoint() && holds_on_first_rank(communicator, [&] {
+             return !is_present(finished_mark(directory));
+           });
   }
 
   void

@@ -6,8 +6,6 @@
 #include <algorithm>
 #include <cerrno>
 #include <charconv>
-#include <fstream>
-#include <sstream>
 #include <utility>
 
 #include "files.h"
@@ -17,13 +15,33 @@ namespace marscut::internal::Output
   namespace
   {
     [[noreturn]] void
+    fail_with_advice(const std::string &action,
+                     const Path        &path,
+                     const int          code,
+                     const std::string &advice)
+    {
+      throw RunError("Cannot " + action + " " + path.string() + ": " +
+                     std::generic_category().message(code) + ". " + advice +
+                     ", or choose another 'Output directory'.");
+    }
+
+    [[noreturn]] void
     fail_to(const std::string &action, const Path &path, const int code)
     {
       const bool full = code == ENOSPC || code == EDQUOT || code == EFBIG;
-      throw RunError("Cannot " + action + " " + path.string() + ": " +
-                     std::generic_category().message(code) + ". " +
-                     (full ? "Free some space" : "Make the folder writable") +
-                     ", or choose another 'Output directory'.");
+      fail_with_advice(action,
+                       path,
+                       code,
+                       full ? "Free some space" : "Make the folder writable");
+    }
+
+    /** What cannot be read must not pass for absent, or it would be replaced.
+     */
+    void
+    require_readable_or_absent(const Path &path, const int code)
+    {
+      if (code != 0 && code != ENOENT && code != ENOTDIR)
+        fail_with_advice("read", path, code, "Make it readable");
     }
 
     /** Returns zero, or the error's code. */
@@ -166,16 +184,26 @@ namespace marscut::internal::Output
   bool
   is_present(const Path &path)
   {
-    std::error_code ignored;
-    return std::filesystem::exists(path, ignored);
+    std::error_code error;
+    const bool      exists = std::filesystem::exists(path, error);
+    require_readable_or_absent(path, error.value());
+    return exists;
+  }
+
+  std::ifstream
+  open_for_reading(const Path &path)
+  {
+    std::ifstream file(path, std::ios::binary);
+    require_readable_or_absent(path, file ? 0 : errno);
+    file.exceptions(std::ios::badbit);
+    return file;
   }
 
   std::string
   read_file(const Path &path)
   {
-    std::ostringstream contents;
-    contents << std::ifstream(path, std::ios::binary).rdbuf();
-    return contents.str();
+    std::ifstream file = open_for_reading(path);
+    return {std::istreambuf_iterator<char>(file), {}};
   }
 
   std::string
@@ -191,11 +219,12 @@ namespace marscut::internal::Output
   list_numbered_files(const Path &folder, const std::string &prefix)
   {
     std::vector<NumberedFile> files;
-    std::error_code           ignored;
-    for (const auto &entry :
-         std::filesystem::directory_iterator(folder, ignored))
+    std::error_code           error;
+    for (std::filesystem::directory_iterator entry(folder, error), end;
+         entry != end;
+         entry.increment(error))
       {
-        const std::string name = entry.path().filename();
+        const std::string name = entry->path().filename();
         if (name.size() <= prefix.size())
           continue;
         std::size_t number = 0;
@@ -204,8 +233,9 @@ namespace marscut::internal::Output
                         number);
         const std::string stem = numbered_name(prefix, number) + ".";
         if (name.compare(0, stem.size(), stem) == 0)
-          files.push_back({number, name.substr(stem.size()), entry.path()});
+          files.push_back({number, name.substr(stem.size()), entry->path()});
       }
+    require_readable_or_absent(folder, error.value());
     std::sort(files.begin(), files.end(), [](const auto &a, const auto &b) {
       return a.number < b.number;
     });

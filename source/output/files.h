@@ -2,6 +2,7 @@
 #define marscut_output_files_h
 
 #include <filesystem>
+#include <fstream>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -69,11 +70,18 @@ namespace marscut::internal::Output
   void
   create_folder(const Path &path);
 
-  /** Whether @p path exists and can be reached. */
+  /** Whether @p path exists. Being unable to find out is a failure. */
   bool
   is_present(const Path &path);
 
-  /** The contents of a file; empty if it cannot be read. */
+  /**
+   * A binary stream that throws if reading fails. It is empty if there is no
+   * such file.
+   */
+  std::ifstream
+  open_for_reading(const Path &path);
+
+  /** The contents of a file; empty if there is none. */
   std::string
   read_file(const Path &path);
 
@@ -89,7 +97,10 @@ namespace marscut::internal::Output
     Path        path;
   };
 
-  /** The numbered files in @p folder with the given @p prefix, by number. */
+  /**
+   * The numbered files in @p folder with the given @p prefix, by number. There
+   * are none if the folder does not exist.
+   */
   std::vector<NumberedFile>
   list_numbered_files(const Path &folder, const std::string &prefix);
 } // namespace marscut::internal::Output

@@ -1,163 +1,274 @@
 #include <marscut/base/exceptions.h>
 
-#include <boost/archive/binary_iarchive.hpp>
-#include <boost/archive/binary_oarchive.hpp>
-#include <boost/serialization/map.hpp>
-#include <boost/serialization/string.hpp>
-#include <boost/serialization/utility.hpp>
-
 #include "checkpoint.h"
-
-// The layout of everything in this file is part of the checkpoint format: a
-// change needs a new BOOST_CLASS_VERSION, and must go on reading the old one.
+#include "checkpoint_agreement.h"
+#include "checkpoint_format_1.h"
 
 namespace marscut::internal
 {
   namespace
   {
-    struct StoredLoop
-    {
-      std::vector<double>       coordinates, knot_spacings;
-      std::vector<unsigned int> corners;
+    /** Fields on one level, under their names in a checkpoint. */
+    using NamedFields = std::map<std::string, CellField>;
 
-      template <class Archive>
-      void
-      serialize(Archive &archive, const unsigned int /*version*/)
-      {
-        archive &coordinates &knot_spacings &corners;
-      }
-    };
-
-    /** What all ranks share, but for the numbers in State. */
-    struct StoredHeader
-    {
-      Identity                identity;
-      Attachments             attachments;
-      std::vector<StoredLoop> loops;
-      std::vector<double>     times;
-
-      /** Of the solution, and then of each entry's value and displacement. */
-      std::vector<unsigned int> n_components;
-
-      template <class Archive>
-      void
-      serialize(Archive &archive, const unsigned int /*version*/)
-      {
-        archive &identity.program &identity.parameters &attachments
-          .results &attachments.postprocessors &loops &times &n_components;
-      }
-    };
-
-    /** One rank's cells, each with the blocks of all fields. */
-    struct StoredPart
-    {
-      std::vector<int>    cells;
-      std::vector<double> values;
-
-      template <class Archive>
-      void
-      serialize(Archive &archive, const unsigned int /*version*/)
-      {
-        archive &cells &values;
-      }
-    };
-
-    template <class Archive, typename StateType>
+    /**
+     * Call `visit(key, member)` for each plain member of a State, for writing
+     * and reading alike. A member whose key an older checkpoint lacks keeps the
+     * value that it has at time zero.
+     */
+    template <typename StateType, typename Visitor>
     void
-    serialize_numbers(Archive &archive, StateType &state)
+    visit_members(StateType              &state,
+                  StepSequence::Progress &steps,
+                  const Visitor          &visit)
     {
-      archive &state.steps &state.n_solved &state.n_rejected &state
-        .most_unknowns &state.h1_error_square &state.greatest_norm &state
-        .retry_debt &state.postprocessor_columns &state.snapshot_time &state
-        .warned_of_gap &state.warned_of_curvature;
+      visit("time", steps.time);
+      visit("step_number", steps.step_number);
+      visit("longest_step", steps.longest_step);
+      visit("proposed_step", steps.proposed_step);
+      visit("recent_steps", steps.recent_steps);
+      visit("n_solved", state.n_solved);
+      visit("n_rejected", state.n_rejected);
+      visit("most_unknowns", state.most_unknowns);
+      visit("h1_error_square", state.h1_error_square);
+      visit("greatest_norm", state.greatest_norm);
+      visit("retry_debt", state.retry_debt);
+      visit("postprocessor_columns", state.postprocessor_columns);
+      visit("snapshot_time", state.snapshot_time);
+      visit("warned_of_gap", state.warned_of_gap);
+      visit("warned_of_curvature", state.warned_of_curvature);
     }
 
-    StoredLoop
-    to_stored(const Spline &loop)
+    CheckpointRecord
+    write_members(const State &state)
     {
-      StoredLoop stored{{}, loop.get_knot_spacings(), loop.get_corners()};
-      for (const Point &marker : loop.get_markers())
-        stored.coordinates.insert(stored.coordinates.end(),
-                                  {marker[0], marker[1]});
-      return stored;
+      CheckpointRecord       record;
+      StepSequence::Progress steps = state.steps.get_progress();
+      visit_members(state, steps, [&](const char *key, const auto &member) {
+        record[key] = member;
+      });
+      return record;
+    }
+
+    void
+    read_members(const CheckpointRecord &record, State &state)
+    {
+      StepSequence::Progress steps;
+      visit_members(state, steps, [&](const char *key, auto &member) {
+        if (record.contains(key))
+          record.at(key).get_to(member);
+      });
+      state.steps.set_progress(steps);
+    }
+
+    CheckpointRecord
+    write_boundary(const Boundary &boundary)
+    {
+      CheckpointRecord loops;
+      for (const Spline &loop : boundary.get_loops())
+        {
+          std::vector<double> coordinates;
+          for (const Point &marker : loop.get_markers())
+            coordinates.insert(coordinates.end(), {marker[0], marker[1]});
+          loops.push_back({{"markers", to_blob(coordinates)},
+                           {"knot_spacings", to_blob(loop.get_knot_spacings())},
+                           {"corners", loop.get_corners()}});
+        }
+      return loops;
     }
 
     Boundary
-    to_boundary(const std::vector<StoredLoop> &stored)
+    read_boundary(const CheckpointRecord &stored)
     {
       std::vector<Spline> loops;
-      for (const StoredLoop &loop : stored)
+      for (const CheckpointRecord &loop : stored)
         {
+          const auto coordinates = from_blob<double>(loop.at("markers"));
           std::vector<Point> markers;
-          for (std::size_t i = 0; i < loop.coordinates.size(); i += 2)
-            markers.emplace_back(loop.coordinates[i], loop.coordinates[i + 1]);
-          loops.emplace_back(std::move(markers),
-                             loop.corners,
-                             loop.knot_spacings);
+          for (std::size_t i = 0; i + 1 < coordinates.size(); i += 2)
+            markers.emplace_back(coordinates[i], coordinates[i + 1]);
+          loops.emplace_back(
+            std::move(markers),
+            loop.at("corners").get<std::vector<unsigned int>>(),
+            from_blob<double>(loop.at("knot_spacings")));
         }
       return Boundary::from_oriented(std::move(loops));
     }
 
-    bool
-    may_change(const std::string &path)
+    /** This rank's cells, and the values of each of the @p fields there. */
+    CheckpointRecord
+    write_part(const TimeLevel                                &level,
+               const std::map<std::string, const CellField *> &fields)
     {
-      static const std::vector<std::string> prefixes = {
-        "Output directory",
-        "Time stepping/End time",
-        "Exact solution/Domain returns",
-        "Output/Snapshots",
-        "Output/Background mesh",
-        "Convergence study/Refinements",
-        "Solver/",
-        "Checkpoints/"};
-      return std::any_of(prefixes.begin(),
-                         prefixes.end(),
-                         [&](const std::string &prefix) {
-                           return path.rfind(prefix, 0) == 0;
-                         });
+      std::vector<std::int32_t> cells;
+      for (const NonMatching::CellIndex cell : level.get_cells())
+        cells.insert(cells.end(), {cell.i, cell.j});
+
+      CheckpointRecord part;
+      part["cells"] = to_blob(cells);
+      for (const auto &[name, field] : fields)
+        if (field->n_components() > 0)
+          part["fields"][name] =
+            to_blob(std::vector<double>(field->block(0),
+                                        field->block(level.n_cells())));
+      return part;
     }
 
-    void
-    require_agreement(const StoredHeader &header,
-                      const Identity     &identity,
-                      Parameters         &parameters,
-                      const Problem      &problem)
+    /**
+     * Fills fields from the parts of a checkpoint. Whether a cell that only
+     * touches the domain is active is decided by rounding, which differs in a
+     * moved box or on another machine. If the checkpoint lacks such a cell, it
+     * gets the polynomials of its fullest neighbour.
+     */
+    class PartReader
     {
-      if (header.identity.program != identity.program)
-        throw InputError(
-          "The checkpoint in the Output directory was written by " +
-          header.identity.program + ", not by " + identity.program + ".");
+    public:
+      PartReader(const TimeLevel             &level,
+                 const NonMatching::CellIndex shift,
+                 NamedFields                 &fields)
+        : level(level)
+        , shift(shift)
+        , fields(fields)
+        , best_source(level.n_cells(), no_source)
+      {}
 
-      const std::string advice =
-        "Restore it, or start afresh without --resume.";
-      for (const auto &[path, value] : identity.parameters)
-        {
-          // An entry that the checkpoint's release did not have is at its
-          // default.
-          const auto stored = header.identity.parameters.find(path);
-          if (!may_change(path) && (stored == header.identity.parameters.end() ?
-                                      parameters.was_set(path) :
-                                      stored->second != value))
-            parameters.add_mistake(
-              path, "it differs from the value in the checkpoint. " + advice);
-        }
-      if (header.loops.size() != problem.initial_boundary.n_loops())
-        parameters.add_mistake("",
-                               "The checkpoint has " +
-                                 std::to_string(header.loops.size()) +
-                                 " Boundary subsection(s). " + advice);
-      if (header.n_components[1] != problem.n_components)
-        parameters.add_mistake("",
-                               "The checkpoint's solution has " +
-                                 std::to_string(header.n_components[1]) +
-                                 " component(s). " + advice);
-      if (problem.settings.time_stepping.end_time <
-          header.times[0] * (1 - 1e-14))
-        parameters.add_mistake("Time stepping/End time",
-                               "it is before the checkpoint's time, " +
-                                 to_text(header.times[0]) + ".");
-      parameters.throw_if_mistakes();
+      void
+      read(const CheckpointRecord &part)
+      {
+        const auto cells = from_blob<std::int32_t>(part.at("cells"));
+        const std::vector<Copy> copies = find_copies(cells);
+        for (auto &[name, field] : fields)
+          if (field.n_components() > 0 && !copies.empty())
+            {
+              const auto values = from_blob<double>(part.at("fields").at(name));
+              const std::size_t size =
+                std::size_t(field.n_components()) * level.get_basis().size();
+              if (values.size() != size * cells.size() / 2)
+                throw InputError("The checkpoint has elements of another "
+                                 "Finite element/Degree.");
+              for (const Copy &copy : copies)
+                fill(field, copy, &values[copy.source * size]);
+            }
+      }
+
+      bool
+      has_filled_all() const
+      {
+        return std::count(best_source.begin(), best_source.end(), no_source) ==
+               0;
+      }
+
+    private:
+      /** A stored cell, an owned one, and the step from the first to it. */
+      struct Copy
+      {
+        std::size_t  source;
+        unsigned int cell;
+        int          di, dj;
+      };
+
+      // A source is rated by its area fraction, or else by these.
+      static constexpr double no_source   = -1;
+      static constexpr double cell_itself = 2;
+
+      /** A cell with less of the domain only touches it. */
+      static constexpr double touching_fraction = 1e-8;
+
+      std::vector<Copy>
+      find_copies(const std::vector<std::int32_t> &cells)
+      {
+        const NonMatching::CutGrid &cut_grid = level.get_cut_grid();
+        std::vector<Copy>           copies;
+        for (std::size_t source = 0; 2 * source < cells.size(); ++source)
+          for (int dj = -1; dj <= 1; ++dj)
+            for (int di = -1; di <= 1; ++di)
+              {
+                const NonMatching::CellIndex from{cells[2 * source] + shift.i,
+                                                  cells[2 * source + 1] +
+                                                    shift.j};
+                const NonMatching::CellIndex to{from.i + di, from.j + dj};
+                const unsigned int           cell = level.find(to);
+                if (cell == TimeLevel::no_cell ||
+                    best_source[cell] == cell_itself ||
+                    (to != from && !may_extend(from, cell)))
+                  continue;
+                const double rating =
+                  to == from ? cell_itself : cut_grid.area_fraction(from);
+                if (rating > best_source[cell])
+                  {
+                    best_source[cell] = rating;
+                    copies.push_back({source, cell, di, dj});
+                  }
+              }
+        return copies;
+      }
+
+      bool
+      may_extend(const NonMatching::CellIndex from,
+                 const unsigned int           cell) const
+      {
+        const NonMatching::CutGrid &cut_grid = level.get_cut_grid();
+        return level.is_cut(cell) && cut_grid.is_active(from) &&
+               cut_grid.area_fraction(level.get_cells()[cell]) <
+                 touching_fraction;
+      }
+
+      void
+      fill(CellField &field, const Copy &copy, const double *block) const
+      {
+        const TensorBasis &basis = level.get_basis();
+        if (copy.di == 0 && copy.dj == 0)
+          {
+            std::copy_n(block,
+                        field.n_components() * basis.size(),
+                        field.block(copy.cell));
+            return;
+          }
+        std::vector<double> x = basis.get_node_coordinates(0);
+        std::vector<double> y = basis.get_node_coordinates(1);
+        for (std::size_t node = 0; node < x.size(); ++node)
+          {
+            x[node] += copy.di;
+            y[node] += copy.dj;
+          }
+        basis.evaluate(block,
+                       field.n_components(),
+                       x.size(),
+                       x.data(),
+                       y.data(),
+                       field.block(copy.cell));
+      }
+
+      const TimeLevel             &level;
+      const NonMatching::CellIndex shift;
+      NamedFields                 &fields;
+      std::vector<double>          best_source;
+    };
+
+    std::string
+    to_cbor(const CheckpointRecord &record)
+    {
+      std::string bytes;
+      CheckpointRecord::to_cbor(record, bytes);
+      return bytes;
     }
+
+    std::shared_ptr<const TimeLevel>
+    read_level(const CheckpointRecord &shared,
+               const Problem          &problem,
+               BackgroundMesh         &mesh)
+    try
+      {
+        return std::make_shared<TimeLevel>(
+          mesh,
+          read_boundary(shared.at("loops")),
+          shared.at("history_times").at(0).get<double>(),
+          problem.settings.finite_element.degree);
+      }
+    catch (const RunError &error)
+      {
+        throw InputError(std::string("The run cannot resume. ") + error.what());
+      }
   } // namespace
 
   void
@@ -166,47 +277,34 @@ namespace marscut::internal
              const State       &state,
              const Attachments &attachments)
   {
-    const TimeLevel               &level = state.solution.get_level();
-    StoredHeader                   header{identity, attachments, {}, {}, {}};
-    std::vector<const CellField *> fields = {&state.solution};
-    for (const Spline &loop : level.get_boundary().get_loops())
-      header.loops.push_back(to_stored(loop));
+    const TimeLevel         &level = state.solution.get_level();
+    const NonMatching::Grid &grid  = level.get_cut_grid().get_grid();
+
+    CheckpointRecord shared;
+    write_identity(identity, shared);
+    shared["lower_corner"]   = {grid.lower_corner()[0], grid.lower_corner()[1]};
+    shared["upper_corner"]   = {grid.upper_corner()[0], grid.upper_corner()[1]};
+    shared["loops"]          = write_boundary(level.get_boundary());
+    shared["state"]          = write_members(state);
+    shared["results"]        = to_blob(attachments.results);
+    shared["postprocessors"] = CheckpointRecord::array();
+    for (const std::string &saved : attachments.postprocessors)
+      shared["postprocessors"].push_back(to_blob(saved));
+
+    std::map<std::string, const CellField *> fields = {
+      {"solution", &state.solution}};
     for (const History::Entry &entry : state.history.get_entries())
       {
-        header.times.push_back(entry.time);
-        fields.insert(fields.end(), {&entry.value, &entry.displacement});
+        const std::string age = std::to_string(shared["history_times"].size());
+        shared["history_times"].push_back(entry.time);
+        fields["value_" + age]        = &entry.value;
+        fields["displacement_" + age] = &entry.displacement;
       }
-    for (const CellField *field : fields)
-      header.n_components.push_back(field->n_components());
+    for (const auto &[name, field] : fields)
+      shared["components"][name] = field->n_components();
 
-    const std::size_t n_nodes = level.get_basis().size();
-    StoredPart        part;
-    part.values.reserve(n_nodes * level.n_cells() *
-                        std::accumulate(header.n_components.begin(),
-                                        header.n_components.end(),
-                                        0U));
-    for (unsigned int cell = 0; cell < level.n_cells(); ++cell)
-      {
-        part.cells.insert(part.cells.end(),
-                          {level.get_cells()[cell].i,
-                           level.get_cells()[cell].j});
-        for (const CellField *field : fields)
-          part.values.insert(part.values.end(),
-                             field->block(cell),
-                             field->block(cell) +
-                               field->n_components() * n_nodes);
-      }
-
-    std::ostringstream shared_text;
-    std::ostringstream part_text;
-    {
-      boost::archive::binary_oarchive shared_archive(shared_text);
-      shared_archive << header;
-      serialize_numbers(shared_archive, state);
-      boost::archive::binary_oarchive(part_text) << part;
-    }
-    part = {};
-    store.write(shared_text.str(), part_text.str());
+    const std::string part = to_cbor(write_part(level, fields));
+    store.write(to_cbor(shared), part);
   }
 
   Attachments
@@ -218,64 +316,51 @@ namespace marscut::internal
              State                    &state,
              std::vector<std::string> &warnings)
   {
-    // The owners of cells follow from the boundary, so the header is read
+    // The owners of cells follow from the boundary, so the shared state is read
     // first.
-    const auto   ignore = [](const std::string &) {};
-    const auto   loaded = store.load(ignore, [&](const std::string &warning) {
-      warnings.push_back(warning);
-    });
-    StoredHeader header;
-    {
-      std::istringstream              text(loaded.value().shared_state);
-      boost::archive::binary_iarchive archive(text);
-      archive >> header;
-      serialize_numbers(archive, state);
-    }
-    require_agreement(header, identity, parameters, problem);
+    const CheckpointStore::Loaded loaded =
+      store
+        .load({},
+              [&](const std::string &warning) { warnings.push_back(warning); })
+        .value();
+    const bool             is_format_1 = loaded.format_version == 1;
+    const CheckpointRecord shared =
+      is_format_1 ? Format1::read_shared_state(loaded.shared_state) :
+                    CheckpointRecord::from_cbor(loaded.shared_state);
+    const NonMatching::CellIndex shift =
+      require_agreement(shared, identity, parameters, problem);
 
-    const auto level =
-      std::make_shared<TimeLevel>(mesh,
-                                  to_boundary(header.loops),
-                                  header.times[0],
-                                  problem.settings.finite_element.degree);
-    std::vector<CellField> fields;
-    for (const unsigned int n : header.n_components)
-      fields.push_back(n > 0 ? CellField(level, n) : CellField());
+    const auto  level = read_level(shared, problem, mesh);
+    NamedFields fields;
+    for (const auto &[name, n] : shared.at("components").items())
+      fields[name] = n > 0 ? CellField(level, n) : CellField();
 
-    unsigned int n_cells_read = 0;
+    PartReader reader(*level, shift, fields);
     store.load(
-      [&](const std::string &stored) {
-        std::istringstream text(stored);
-        StoredPart         part;
-        boost::archive::binary_iarchive(text) >> part;
-        auto value = part.values.begin();
-        for (std::size_t c = 0; c < part.cells.size(); c += 2)
-          {
-            const unsigned int cell =
-              level->find({part.cells[c], part.cells[c + 1]});
-            for (CellField &field : fields)
-              {
-                const std::size_t n =
-                  std::size_t(field.n_components()) * level->get_basis().size();
-                if (cell != TimeLevel::no_cell)
-                  std::copy_n(value, n, field.block(cell));
-                value += n;
-              }
-            n_cells_read += cell != TimeLevel::no_cell ? 1 : 0;
-          }
+      [&](const std::string &part) {
+        reader.read(is_format_1 ? Format1::read_part(part, shared) :
+                                  CheckpointRecord::from_cbor(part));
       },
-      ignore);
-    if (level->get_communicator().any(n_cells_read != level->n_cells()))
-      throw InputError("The checkpoint " + loaded->file +
+      {});
+    if (level->get_communicator().any(!reader.has_filled_all()))
+      throw InputError("The checkpoint " + loaded.file +
                        " does not cover its own domain.");
 
     std::vector<History::Entry> entries;
-    for (std::size_t i = 0; i < header.times.size(); ++i)
-      entries.push_back({header.times[i],
-                         std::move(fields[1 + 2 * i]),
-                         std::move(fields[2 + 2 * i])});
-    state.solution = std::move(fields[0]);
+    for (const double time : shared.at("history_times"))
+      {
+        const std::string age = std::to_string(entries.size());
+        entries.push_back({time,
+                           std::move(fields.at("value_" + age)),
+                           std::move(fields.at("displacement_" + age))});
+      }
+    state.solution = std::move(fields.at("solution"));
     state.history  = History(state.history_data, std::move(entries));
-    return header.attachments;
+    read_members(shared.at("state"), state);
+
+    Attachments attachments{string_from_blob(shared.at("results")), {}};
+    for (const CheckpointRecord &saved : shared.at("postprocessors"))
+      attachments.postprocessors.push_back(string_from_blob(saved));
+    return attachments;
   }
 } // namespace marscut::internal

@@ -4,6 +4,7 @@
 #include <marscut/output/checkpoint_store.h>
 
 #include <map>
+#include <set>
 
 #include "state.h"
 
@@ -12,8 +13,17 @@ namespace marscut::internal
   /** What a checkpoint must agree with. */
   struct Identity
   {
-    std::string                        program;
+    Identity() = default;
+
+    Identity(std::string program, const Parameters &given);
+
+    std::string program;
+
+    /** The canonical value of each entry. */
     std::map<std::string, std::string> parameters;
+
+    /** The entries that were left at their defaults. */
+    std::set<std::string> defaulted;
   };
 
   /** The states of the output files and of the postprocessors. */

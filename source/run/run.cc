@@ -117,7 +117,7 @@ namespace marscut::internal
     parameters.throw_if_mistakes();
     if (!state)
       throw InputError("The initial boundary has no loops.");
-    identity = {simulation.description.name, parameters.canonical_values()};
+    identity = {simulation.description.name, parameters};
   }
 
   std::vector<StartingLevel>

@@ -118,10 +118,18 @@ TEST_F(ParallelCheckpoints, ReadsVersionOneAndRefusesALaterOne)
         with_checksum(with_checksum("marscut checkpoint 1 ") + "\n" + archive));
   EXPECT_EQ(load(store()), "state");
   EXPECT_EQ(parts, (Texts{"a", "bc"}));
+  EXPECT_EQ(store().load({}, {})->format_version, 1U);
 
-  write(second, with_checksum("marscut checkpoint 2 ") + "\nanything");
+  // It also counts as whole, and so is kept beside the next one.
+  store().write("newer", "");
+  EXPECT_EQ(store().load({}, {})->format_version, 2U);
+  EXPECT_EQ(list("checkpoints"),
+            (Texts{"checkpoint-00002.marscut", "checkpoint-00003.marscut"}));
+
+  write("checkpoints/checkpoint-00004.marscut",
+        with_checksum("marscut checkpoint 3 ") + "\nanything");
   EXPECT_EQ(occurrences(message_of<InputError>([&] { load(store()); }),
-                        "format version 2"),
+                        "format version 3"),
             1U);
 }
 

@@ -91,6 +91,33 @@ namespace marscut
     void
     advance(const double new_time);
 
+    /** How far a sequence has come: what a checkpoint keeps of it. */
+    struct Progress
+    {
+      /** The time reached. */
+      double time = 0;
+
+      /** The number of steps taken. */
+      unsigned int step_number = 0;
+
+      /** The longest step taken. */
+      double longest_step = 0;
+
+      /** The bound that judge() or retreat() has put on the next step. */
+      double proposed_step = std::numeric_limits<double>::max();
+
+      /** The last steps, oldest first. */
+      std::vector<double> recent_steps;
+    };
+
+    /** The progress made. */
+    Progress
+    get_progress() const;
+
+    /** Go on from the given @p progress. */
+    void
+    set_progress(const Progress &progress);
+
     /** Write or read the progress made, but not the AdditionalData. */
     template <class Archive>
     void

@@ -285,6 +285,14 @@ namespace marscut
     std::map<std::string, std::string>
     canonical_values() const;
 
+    /**
+     * Whether the entry's text has the given @p canonical_value, as the entry's
+     * own kind or as another that it may have had in an earlier release.
+     */
+    bool
+    has_value(const std::string &path,
+              const std::string &canonical_value) const;
+
     ///@}
 
   private:

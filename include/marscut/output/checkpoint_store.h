@@ -29,13 +29,16 @@ namespace marscut
 
       /** The path of the checkpoint. */
       std::string file;
+
+      /** Its format version, which may be older than the store's. */
+      unsigned int format_version = 0;
     };
 
     /** A function that is handed a text. It must not communicate. */
     using Receiver = std::function<void(const std::string &)>;
 
     /** The version of the files that write() makes. */
-    static constexpr unsigned int format_version = 1;
+    static constexpr unsigned int format_version = 2;
 
     /** Refer to the output folder @p directory, without touching it. */
     CheckpointStore(std::string directory, const Communicator &communicator);

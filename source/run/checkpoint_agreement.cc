@@ -1,0 +1,152 @@
+#include <marscut/base/exceptions.h>
+
+#include "checkpoint_agreement.h"
+
+namespace marscut::internal
+{
+  namespace
+  {
+    const char *const restore_it =
+      "Restore it, or start afresh without --resume.";
+
+    bool
+    may_change(const std::string &path)
+    {
+      static const std::vector<std::string> prefixes = {
+        "Output directory",
+        "Mesh/Lower corner",
+        "Mesh/Upper corner",
+        "Time stepping/End time",
+        "Time stepping/Time step",
+        "Time stepping/Tolerance",
+        "Exact solution/Domain returns",
+        "Output/Snapshots",
+        "Output/Background mesh",
+        "Convergence study/Refinements",
+        "Solver/",
+        "Checkpoints/"};
+      return std::any_of(prefixes.begin(),
+                         prefixes.end(),
+                         [&](const std::string &prefix) {
+                           return path.rfind(prefix, 0) == 0;
+                         });
+    }
+
+    /**
+     * The file that wrote a checkpoint must agree with it in every later
+     * release, where an entry may be new, or have another default or kind.
+     */
+    void
+    compare_entries(const CheckpointRecord &shared,
+                    const Identity         &identity,
+                    Parameters             &parameters)
+    {
+      const CheckpointRecord     &stored    = shared.at("parameters");
+      const std::set<std::string> defaulted = shared.at("defaulted");
+      for (const auto &[path, value] : identity.parameters)
+        {
+          const bool is_new      = !stored.contains(path);
+          const bool never_given = (is_new || defaulted.count(path) > 0) &&
+                                   identity.defaulted.count(path) > 0;
+          if (!may_change(path) && !never_given &&
+              (is_new || !parameters.has_value(path, stored.at(path))))
+            parameters.add_mistake(
+              path,
+              std::string("it differs from the value in the checkpoint. ") +
+                restore_it);
+        }
+    }
+
+    /** The index in today's box of the first cell of the checkpoint's box. */
+    NonMatching::CellIndex
+    compare_boxes(const CheckpointRecord &shared,
+                  const MeshSettings     &mesh,
+                  Parameters             &parameters)
+    {
+      const std::array<double, 2> corner = shared.at("lower_corner");
+      const Point                 stored(corner[0], corner[1]);
+
+      // Two corners and their difference are each rounded, as are the formulas
+      // that gave them.
+      const double rounding = 16 * std::numeric_limits<double>::epsilon() *
+                              std::max(stored.norm(), mesh.lower_corner.norm());
+
+      Point shift;
+      Point on_lines;
+      for (unsigned int d = 0; d < 2; ++d)
+        {
+          const double cells =
+            (stored[d] - mesh.lower_corner[d]) / mesh.cell_size;
+          shift[d] = std::round(cells);
+          if (std::abs(cells - shift[d]) * mesh.cell_size > rounding)
+            shift[d] = std::ceil(cells);
+          on_lines[d] = stored[d] - shift[d] * mesh.cell_size;
+        }
+      if (on_lines.distance(mesh.lower_corner) > 2 * rounding &&
+          !parameters.is_at_fault("Mesh/Cell size"))
+        parameters.add_mistake("Mesh/Lower corner",
+                               "it must differ from the checkpoint's, " +
+                                 to_text(stored) + ", by whole cells, as " +
+                                 CheckpointRecord(on_lines[0]).dump() + ", " +
+                                 CheckpointRecord(on_lines[1]).dump() +
+                                 " does.");
+
+      constexpr double far = std::numeric_limits<int>::max() / 2.;
+      return {static_cast<int>(std::clamp(shift[0], -far, far)),
+              static_cast<int>(std::clamp(shift[1], -far, far))};
+    }
+  } // namespace
+
+  Identity::Identity(std::string program, const Parameters &given)
+    : program(std::move(program))
+    , parameters(given.canonical_values())
+  {
+    for (const auto &entry : parameters)
+      if (!given.was_set(entry.first))
+        defaulted.insert(entry.first);
+  }
+
+  void
+  write_identity(const Identity &identity, CheckpointRecord &shared)
+  {
+    shared["program"]    = identity.program;
+    shared["parameters"] = identity.parameters;
+    shared["defaulted"]  = identity.defaulted;
+  }
+
+  NonMatching::CellIndex
+  require_agreement(const CheckpointRecord &shared,
+                    const Identity         &identity,
+                    Parameters             &parameters,
+                    const Problem          &problem)
+  {
+    if (const std::string program = shared.at("program");
+        program != identity.program)
+      throw InputError(
+        "The checkpoint in the Output directory was written by " + program +
+        ", not by " + identity.program + ".");
+
+    compare_entries(shared, identity, parameters);
+    const NonMatching::CellIndex shift =
+      compare_boxes(shared, problem.settings.mesh, parameters);
+
+    if (const std::size_t n_loops = shared.at("loops").size();
+        n_loops != problem.initial_boundary.n_loops())
+      parameters.add_mistake("",
+                             "The checkpoint has " + std::to_string(n_loops) +
+                               " Boundary subsection(s). " + restore_it);
+    if (const unsigned int n = shared.at("components").at("value_0");
+        n != problem.n_components)
+      parameters.add_mistake("",
+                             "The checkpoint's solution has " +
+                               std::to_string(n) + " component(s). " +
+                               restore_it);
+    if (const double time = shared.at("history_times").at(0);
+        problem.settings.time_stepping.end_time < time * (1 - 1e-14))
+      parameters.add_mistake("Time stepping/End time",
+                             "it is before the checkpoint's time, " +
+                               to_text(time) + ".");
+    parameters.throw_if_mistakes();
+    return shift;
+  }
+} // namespace marscut::internal

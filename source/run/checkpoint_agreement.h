@@ -1,0 +1,26 @@
+#ifndef marscut_run_checkpoint_agreement_h
+#define marscut_run_checkpoint_agreement_h
+
+#include "checkpoint.h"
+#include "checkpoint_record.h"
+
+namespace marscut::internal
+{
+  /** Put into @p shared what require_agreement() will compare. */
+  void
+  write_identity(const Identity &identity, CheckpointRecord &shared);
+
+  /**
+   * Check that the run that wrote @p shared may go on as @p problem.
+   *
+   * @return What to add to the checkpoint's cell indices, if the box has moved.
+   * @throws InputError that names each entry of @p parameters that differs.
+   */
+  NonMatching::CellIndex
+  require_agreement(const CheckpointRecord &shared,
+                    const Identity         &identity,
+                    Parameters             &parameters,
+                    const Problem          &problem);
+} // namespace marscut::internal
+
+#endif
