@@ -56,16 +56,17 @@ namespace marscut
     for (std::size_t first = 0, n = 0; first < rule.size(); first += n)
       {
         for (n = 1; first + n < rule.size() &&
-                    rule.loop[first + n] == rule.loop[first];)
+                    rule.boundary_id[first + n] == rule.boundary_id[first];)
           ++n;
-        const BoundaryCondition &condition = conditions.at(rule.loop[first]);
-        const FormulaArguments   at{n,
+        const BoundaryCondition &condition =
+          conditions.at(rule.boundary_id[first]);
+        const FormulaArguments at{n,
                                   all.x + first,
                                   all.y + first,
                                   all.t,
                                   &rule.nx[first],
                                   &rule.ny[first]};
-        const auto               store = [&](std::vector<double> &target,
+        const auto             store = [&](std::vector<double> &target,
                                const bool           by_component) {
           for (std::size_t c = 0; c < n_components; ++c)
             std::copy_n(&values[by_component ? c * n : 0],

@@ -140,9 +140,9 @@ namespace marscut
   {
     AssertThrow(space.n_components() == 1,
                 dealii::ExcMessage("The space must be scalar."));
-    AssertThrow(
-      form.conditions.size() == space.get_level().get_boundary().n_loops(),
-      dealii::ExcMessage("Each loop of the boundary needs one condition."));
+    AssertThrow(form.conditions.size() ==
+                  space.get_level().get_boundary().n_boundary_ids(),
+                dealii::ExcMessage("Each boundary id needs one condition."));
   }
 
   void

@@ -201,7 +201,7 @@ namespace marscut
           for (std::size_t q = 0; q < n; ++q)
             {
               const Point  tangent(-rule.ny[q], rule.nx[q]);
-              const double factor = -surface_tensions[rule.loop[q]] *
+              const double factor = -surface_tensions[rule.boundary_id[q]] *
                                     rule.weights[q] * tangent[d] /
                                     level.cell_size();
               values[q]     = factor * tangent[0];

@@ -2,6 +2,8 @@
 #include <marscut/geometry/boundary.h>
 #include <marscut/geometry/line_rule.h>
 
+#include <numeric>
+
 #include "topology.h"
 
 namespace marscut
@@ -40,14 +42,48 @@ namespace marscut
                sums[4] / 4,
                sums[5] / 4}};
     }
+
+
+
+    std::vector<BoundaryId>
+    consecutive_ids(const std::size_t n)
+    {
+      std::vector<BoundaryId> ids(n);
+      std::iota(ids.begin(), ids.end(), 0);
+      return ids;
+    }
+
+
+
+    Boundary
+    with_ids(std::vector<Spline> loops, const std::vector<BoundaryId> &loop_ids)
+    {
+      AssertThrow(loop_ids.size() == loops.size(),
+                  dealii::ExcDimensionMismatch(loop_ids.size(), loops.size()));
+      std::vector<std::vector<BoundaryId>> ids;
+      unsigned int                         n_ids = 0;
+      for (std::size_t l = 0; l < loops.size(); ++l)
+        {
+          ids.emplace_back(loops[l].n_segments(), loop_ids[l]);
+          n_ids = std::max(n_ids, loop_ids[l] + 1);
+        }
+      return Boundary::from_oriented(std::move(loops), std::move(ids), n_ids);
+    }
   } // namespace
 
 
 
   Boundary::Boundary(std::vector<Spline> outlines)
-    : loops(std::move(outlines))
+    : Boundary(outlines, consecutive_ids(outlines.size()))
+  {}
+
+
+
+  Boundary::Boundary(std::vector<Spline>            outlines,
+                     const std::vector<BoundaryId> &loop_ids)
+    : Boundary(with_ids(std::move(outlines), loop_ids))
   {
-    if (const auto crossing = internal::find_crossing(loops))
+    if (const auto crossing = internal::find_crossing(loops, ids))
       throw InputError(*crossing + ". Outlines must stay apart.");
 
     const std::vector<int> parents = internal::find_parents(loops);
@@ -66,9 +102,66 @@ namespace marscut
   Boundary
   Boundary::from_oriented(std::vector<Spline> loops)
   {
+    const std::vector<BoundaryId> ids = consecutive_ids(loops.size());
+    return with_ids(std::move(loops), ids);
+  }
+
+
+
+  Boundary
+  Boundary::from_oriented(std::vector<Spline>                  loops,
+                          std::vector<std::vector<BoundaryId>> ids,
+                          const unsigned int                   n_boundary_ids)
+  {
+    AssertDimension(ids.size(), loops.size());
     Boundary boundary;
     boundary.loops = std::move(loops);
+    boundary.ids   = std::move(ids);
+    boundary.n_ids = n_boundary_ids;
     return boundary;
+  }
+
+
+
+  std::vector<Boundary::Stretch>
+  Boundary::stretches() const
+  {
+    std::vector<Stretch> result;
+    for (unsigned int l = 0; l < n_loops(); ++l)
+      for (unsigned int i = 0; i < loops[l].n_segments(); ++i)
+        if (i > 0 && ids[l][i] == ids[l][i - 1])
+          ++result.back().end;
+        else
+          result.push_back({l, i, i + 1, ids[l][i]});
+    return result;
+  }
+
+
+
+  Boundary
+  Boundary::subset(const std::vector<unsigned int> &chosen) const
+  {
+    Boundary part;
+    part.n_ids = n_ids;
+    for (const unsigned int l : chosen)
+      {
+        part.loops.push_back(loops[l]);
+        part.ids.push_back(ids[l]);
+      }
+    return part;
+  }
+
+
+
+  std::vector<Point>
+  Boundary::markers() const
+  {
+    std::vector<Point> all;
+    for (const Spline &spline : loops)
+      all.insert(all.end(),
+                 spline.get_markers().begin(),
+                 spline.get_markers().end());
+    return all;
   }
 
 
@@ -96,12 +189,67 @@ namespace marscut
 
 
   double
+  Boundary::volume(const Coordinates coordinates) const
+  {
+    // Pappus' theorem.
+    return coordinates == Coordinates::planar ?
+             area() :
+             area() * measure_factor(coordinates, centroid()[0]);
+  }
+
+
+
+  double
   Boundary::length() const
   {
     double sum = 0;
-    for (const Spline &spline : loops)
-      sum += spline.length();
+    for (unsigned int l = 0; l < n_loops(); ++l)
+      for (unsigned int i = 0; i < loops[l].n_segments(); ++i)
+        if (!is_wall(ids[l][i]))
+          sum += loops[l].segment(i).length();
     return sum;
+  }
+
+
+
+  std::vector<Boundary::CurveMeasures>
+  Boundary::curve_measures(const Coordinates coordinates) const
+  {
+    const internal::LineRule  &gauss = internal::gauss_rule(4);
+    std::vector<CurveMeasures> measures(n_ids);
+    for (unsigned int l = 0; l < n_loops(); ++l)
+      for (unsigned int i = 0; i < loops[l].n_segments(); ++i)
+        if (!is_wall(ids[l][i]))
+          {
+            const Cubic   &cubic = loops[l].segment(i);
+            CurveMeasures &sums  = measures[ids[l][i]];
+            if (sums.length == 0)
+              sums.extent = cubic.bounding_box();
+            sums.extent.merge_with(cubic.bounding_box());
+
+            // The rule's weights are scaled to the exact length.
+            double speeds = 0;
+            double weight = 0;
+            Point  moment;
+            for (unsigned int q = 0; q < gauss.size(); ++q)
+              {
+                const Point  point = cubic.value(gauss.points[q]);
+                const double speed =
+                  gauss.weights[q] * cubic.derivative(gauss.points[q]).norm();
+                const double factor = measure_factor(coordinates, point[0]);
+                speeds += speed;
+                weight += speed * factor;
+                moment += speed * factor * point;
+              }
+            const double length = cubic.length();
+            sums.length += length;
+            sums.surface_area += length * (weight / speeds);
+            sums.centroid += length / speeds * moment;
+          }
+    for (CurveMeasures &sums : measures)
+      if (sums.surface_area > 0)
+        sums.centroid /= sums.surface_area;
+    return measures;
   }
 
 
@@ -127,6 +275,18 @@ namespace marscut
     const Point &origin  = loops[0].get_markers()[0];
     const auto   moments = moments_about(loops, origin);
     return origin + Point(moments[1], moments[2]) / moments[0];
+  }
+
+
+
+  Point
+  Boundary::centroid(const Coordinates coordinates) const
+  {
+    const Point center = centroid();
+    if (coordinates == Coordinates::planar)
+      return center;
+    const auto moments = moments_about(loops, center);
+    return {0, center[1] + moments[5] / (moments[0] * center[0])};
   }
 
 

@@ -5,16 +5,17 @@
 #include <numeric>
 
 #include "moving_loop.h"
-#include "topology.h"
 
 namespace marscut::internal
 {
-  MovingLoop::MovingLoop(const Spline &spline, const unsigned int number)
-    : old_spline(spline)
-    , old_path(spline)
+  MovingLoop::MovingLoop(const Boundary &boundary, const unsigned int number)
+    : old_spline(boundary.loop(number))
+    , old_path(old_spline)
     , number(number)
-    , pending(spline.n_segments())
+    , name(boundary_name(boundary.boundary_id(number)))
+    , pending(old_spline.n_segments())
   {
+    const Spline &spline = old_spline;
     markers.reserve(spline.n_segments());
     for (unsigned int i = 0; i < spline.n_segments(); ++i)
       markers.push_back({spline.get_markers()[i], old_path.knot(i), false});
@@ -26,10 +27,35 @@ namespace marscut::internal
 
 
   void
-  MovingLoop::append_pending(std::vector<Point> &points) const
+  MovingLoop::append_pending(std::vector<Point>        &points,
+                             std::vector<BoundarySite> &sites) const
   {
     for (const std::size_t i : pending)
-      points.push_back(markers[i].position);
+      {
+        points.push_back(markers[i].position);
+        sites.push_back(origin(markers[i]));
+      }
+  }
+
+
+
+  BoundarySite
+  MovingLoop::origin(const Marker &marker) const
+  {
+    const auto [segment, s] = old_path.locate(marker.parameter);
+    return {number, segment, s};
+  }
+
+
+
+  std::vector<BoundarySite>
+  MovingLoop::origins() const
+  {
+    std::vector<BoundarySite> sites;
+    sites.reserve(markers.size());
+    for (const Marker &marker : markers)
+      sites.push_back(origin(marker));
+    return sites;
   }
 
 
@@ -41,8 +67,7 @@ namespace marscut::internal
       {
         if (!(next->norm_square() < 1e100))
           throw RunError(
-            "The marker of " + loop_name(number) + " at " +
-            to_text(markers[i].position) +
+            "The marker of " + name + " at " + to_text(markers[i].position) +
             " moves to a position that is not finite. Check the flow there, or lower the time step.");
         markers[i].position = *next++;
       }
@@ -228,7 +253,7 @@ namespace marscut::internal
       }
     catch (const InputError &error)
       {
-        throw RunError(loop_name(number) + " collapses. " + error.what() +
+        throw RunError(name + " collapses. " + error.what() +
                        " End the run earlier, or lower the time step.");
       }
   }
@@ -238,7 +263,7 @@ namespace marscut::internal
   std::string
   MovingLoop::describe() const
   {
-    return loop_name(number) + " near " + to_text(markers[0].position);
+    return name + " near " + to_text(markers[0].position);
   }
 
 
@@ -246,6 +271,6 @@ namespace marscut::internal
   std::string
   MovingLoop::describe_stretching() const
   {
-    return loop_name(number) + " near " + to_text(most_stretched);
+    return name + " near " + to_text(most_stretched);
   }
 } // namespace marscut::internal

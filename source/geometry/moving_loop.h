@@ -14,8 +14,8 @@ namespace marscut::internal
   class MovingLoop
   {
   public:
-    /** Start with the markers of @p spline, loop @p number, none yet moved. */
-    MovingLoop(const Spline &spline, const unsigned int number);
+    /** Start with the markers of loop @p number, none yet moved. */
+    MovingLoop(const Boundary &boundary, const unsigned int number);
 
     /** The number of markers. */
     std::size_t
@@ -24,9 +24,14 @@ namespace marscut::internal
       return markers.size();
     }
 
-    /** Append the markers that have yet to move. */
+    /** Append the markers that have yet to move, and their sites. */
     void
-    append_pending(std::vector<Point> &points) const;
+    append_pending(std::vector<Point>        &points,
+                   std::vector<BoundarySite> &sites) const;
+
+    /** Where each marker is on the old spline. */
+    std::vector<BoundarySite>
+    origins() const;
 
     /** Read their images from @p next on. Throws RunError if one is not finite.
      */
@@ -98,6 +103,9 @@ namespace marscut::internal
       return i + 1 < markers.size() ? i + 1 : 0;
     }
 
+    BoundarySite
+    origin(const Marker &marker) const;
+
     /** Plan to halve the chords beside markers at which the loop turns sharply.
      */
     void
@@ -106,6 +114,7 @@ namespace marscut::internal
     const Spline            &old_spline;
     SplinePath               old_path;
     unsigned int             number;
+    std::string              name;
     std::vector<Marker>      markers;
     std::vector<std::size_t> pending;
 

@@ -106,16 +106,24 @@ namespace marscut::internal
 
 
 
-  Point
-  SplinePath::operator()(double parameter) const
+  std::pair<unsigned int, double>
+  SplinePath::locate(double parameter) const
   {
     if (parameter >= period())
       parameter -= period();
     const auto i = static_cast<unsigned int>(
       std::upper_bound(knots.begin() + 1, knots.end() - 1, parameter) -
       knots.begin() - 1);
-    return spline.segment(i).value((parameter - knots[i]) /
-                                   spline.get_knot_spacings()[i]);
+    return {i, (parameter - knots[i]) / spline.get_knot_spacings()[i]};
+  }
+
+
+
+  Point
+  SplinePath::operator()(const double parameter) const
+  {
+    const auto [segment, s] = locate(parameter);
+    return spline.segment(segment).value(s);
   }
 
 

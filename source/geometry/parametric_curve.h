@@ -32,9 +32,13 @@ namespace marscut::internal
       return knots.back();
     }
 
+    /** The segment and its own parameter, for up to two periods. */
+    std::pair<unsigned int, double>
+    locate(double parameter) const;
+
     /** The point at @p parameter, which is at most two periods. */
     Point
-    operator()(double parameter) const;
+    operator()(const double parameter) const;
 
   private:
     const Spline       &spline;

@@ -87,6 +87,37 @@ namespace marscut::Shapes
 
 
 
+    /** Append the marker at @p from, and those that the turn to @p to needs. */
+    void
+    append_markers(const Stretch      &stretch,
+                   const double        from,
+                   const double        to,
+                   const Resolution   &resolution,
+                   std::vector<Point> &markers)
+    {
+      const Point  start  = stretch.point(from);
+      const double middle = (from + to) / 2;
+      if (stretch.is_curved && resolution.largest_turn > 0 &&
+          resolution.n_markers == 0 &&
+          (middle - from) * stretch.length >
+            resolution.least_fraction * resolution.spacing)
+        {
+          // The two chords of an arc meet at half its turn.
+          const auto in  = stretch.point(middle) - start;
+          const auto out = stretch.point(to) - (start + in);
+          if (2 * std::atan2(std::abs(cross(in, out)), in * out) >
+              resolution.largest_turn)
+            {
+              append_markers(stretch, from, middle, resolution, markers);
+              return append_markers(stretch, middle, to, resolution, markers);
+            }
+        }
+      markers.push_back(start);
+      check_marker_count(markers.size());
+    }
+
+
+
     Spline
     place_markers(const std::vector<Stretch> &stretches,
                   const Resolution           &resolution,
@@ -118,9 +149,14 @@ namespace marscut::Shapes
           if (stretches[i].starts_at_corner)
             corners.push_back(static_cast<unsigned int>(markers.size()));
           for (unsigned int k = 0; k < counts[i]; ++k)
-            markers.push_back(
-              shift + stretches[i].point(static_cast<double>(k) / counts[i]));
+            append_markers(stretches[i],
+                           double(k) / counts[i],
+                           (k + 1.) / counts[i],
+                           resolution,
+                           markers);
         }
+      for (Point &marker : markers)
+        marker += shift;
       return Spline(std::move(markers), std::move(corners));
     }
 

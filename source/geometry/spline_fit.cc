@@ -168,9 +168,17 @@ namespace marscut
     std::sort(corners.begin(), corners.end());
     corners.erase(std::unique(corners.begin(), corners.end()), corners.end());
     check_spline_data(markers, corners, knot_spacings);
+    segments = interpolate(markers);
+  }
 
+
+
+  std::vector<Cubic>
+  Spline::interpolate(const std::vector<Point> &values) const
+  {
     const std::size_t n = markers.size();
-    segments.resize(n);
+    AssertDimension(values.size(), n);
+    std::vector<Cubic> cubics(n);
     const auto wrap = [n](const std::size_t i) { return i < n ? i : i - n; };
 
     const auto fit_stretch = [&](const std::size_t first,
@@ -181,7 +189,7 @@ namespace marscut
         {
           const std::size_t i = wrap(first + k);
           h[k]                = knot_spacings[i];
-          chords[k]           = markers[wrap(i + 1)] - markers[i];
+          chords[k]           = values[wrap(i + 1)] - values[i];
         }
 
       const Vectors second = corners.empty() ?
@@ -192,8 +200,7 @@ namespace marscut
           const std::size_t i  = wrap(first + k);
           const auto        c2 = (h[k] * h[k] / 2) * second[k];
           const auto c3 = (h[k] * h[k] / 6) * (second[k + 1] - second[k]);
-          segments[i].coefficients = {
-            {markers[i], chords[k] - c2 - c3, c2, c3}};
+          cubics[i].coefficients = {{values[i], chords[k] - c2 - c3, c2, c3}};
         }
     };
 
@@ -203,5 +210,6 @@ namespace marscut
       fit_stretch(corners[c],
                   (c + 1 < corners.size() ? corners[c + 1] : corners[0] + n) -
                     corners[c]);
+    return cubics;
   }
 } // namespace marscut

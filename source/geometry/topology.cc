@@ -73,13 +73,17 @@ namespace marscut::internal
       {}
 
       std::optional<std::string>
-      run()
+      run(const std::vector<std::vector<BoundaryId>> &ids)
       {
         if (tree.empty() || !within(tree.root()))
           return std::nullopt;
-        const auto [first, second] = std::minmax(pair[0], pair[1]);
-        return loop_name(first) + " crosses or touches " +
-               (first == second ? "itself" : loop_name(second)) + " at " +
+        const auto id_of = [&](const Node *leaf) {
+          return ids.empty() ? leaf->loop : ids[leaf->loop][leaf->begin];
+        };
+        const auto [first, second] =
+          std::minmax({id_of(pair[0]), id_of(pair[1])});
+        return boundary_name(first) + " crosses or touches " +
+               (first == second ? "itself" : boundary_name(second)) + " at " +
                to_text(place);
       }
 
@@ -148,7 +152,7 @@ namespace marscut::internal
       focus(const Node &a, const Node &b)
       {
         n_comparisons = 0;
-        pair          = {{a.loop, b.loop}};
+        pair          = {{&a, &b}};
         origin        = loops[a.loop].get_markers()[a.begin];
 
         // The markers' coordinates round, and so does each halving of a curve.
@@ -228,7 +232,7 @@ namespace marscut::internal
 
       const std::vector<Spline>  &loops;
       const SegmentTree           tree;
-      std::array<unsigned int, 2> pair{};
+      std::array<const Node *, 2> pair{};
       Point                       origin;
       Point                       place;
       double                      tolerance     = 0;
@@ -238,18 +242,11 @@ namespace marscut::internal
 
 
 
-  std::string
-  loop_name(const unsigned int loop)
-  {
-    return "Boundary " + std::to_string(loop + 1);
-  }
-
-
-
   std::optional<std::string>
-  find_crossing(const std::vector<Spline> &loops)
+  find_crossing(const std::vector<Spline>                  &loops,
+                const std::vector<std::vector<BoundaryId>> &ids)
   {
-    return CrossingSearch(loops).run();
+    return CrossingSearch(loops).run(ids);
   }
 
 

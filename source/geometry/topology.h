@@ -1,7 +1,7 @@
 #ifndef marscut_source_geometry_topology_h
 #define marscut_source_geometry_topology_h
 
-#include <marscut/geometry/spline.h>
+#include <marscut/geometry/boundary.h>
 
 #include <optional>
 #include <string>
@@ -9,16 +9,14 @@
 
 namespace marscut::internal
 {
-  /** How messages name loop number @p loop: "Boundary 1" for the first. */
-  std::string
-  loop_name(const unsigned int loop);
-
   /**
    * If @p loops cross or touch, to within the rounding of their coordinates, a
-   * clause that says which and where.
+   * clause that says which and where. The @p ids are by loop and segment;
+   * without them, loops are named by their numbers.
    */
   std::optional<std::string>
-  find_crossing(const std::vector<Spline> &loops);
+  find_crossing(const std::vector<Spline>                  &loops,
+                const std::vector<std::vector<BoundaryId>> &ids = {});
 
   /** For each of @p loops, which do not cross, the one directly around it, or
    * -1. */

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "moving_loop.h"
 #include "topology.h"
@@ -14,18 +15,15 @@ namespace marscut
     /** Apply @p map to the loops' markers that have not moved yet, all at once.
      */
     void
-    move_pending(std::vector<internal::MovingLoop> &loops, const LoopMap &map)
+    move_pending(std::vector<internal::MovingLoop> &loops, const SiteMap &map)
     {
-      std::vector<Point>       points;
-      std::vector<std::size_t> starts(1, 0);
+      std::vector<Point>        points;
+      std::vector<BoundarySite> sites;
       for (const auto &loop : loops)
-        {
-          loop.append_pending(points);
-          starts.push_back(points.size());
-        }
+        loop.append_pending(points, sites);
 
       const std::size_t n_points = points.size();
-      map(points, starts);
+      map(points, sites);
       if (points.size() != n_points)
         throw RunError(
           "The map that moves the boundary changed the number of points.");
@@ -39,7 +37,7 @@ namespace marscut
 
     void
     adjust_markers(std::vector<internal::MovingLoop> &loops,
-                   const LoopMap                     &map,
+                   const SiteMap                     &map,
                    const Tracker::AdditionalData     &data)
     {
       for (auto &loop : loops)
@@ -152,10 +150,26 @@ namespace marscut
   Boundary
   Tracker::advance(const Boundary &boundary, const LoopMap &map) const
   {
+    const auto move = [&](std::vector<Point>              &points,
+                          const std::vector<BoundarySite> &sites) {
+      std::vector<std::size_t> starts(boundary.n_loops() + 1);
+      for (const BoundarySite &site : sites)
+        ++starts[site.loop + 1];
+      std::partial_sum(starts.begin(), starts.end(), starts.begin());
+      map(points, starts);
+    };
+    return track(boundary, move).boundary;
+  }
+
+
+
+  Tracker::Result
+  Tracker::track(const Boundary &boundary, const SiteMap &map) const
+  {
     std::vector<internal::MovingLoop> loops;
     loops.reserve(boundary.n_loops());
     for (unsigned int l = 0; l < boundary.n_loops(); ++l)
-      loops.emplace_back(boundary.loop(l), l);
+      loops.emplace_back(boundary, l);
 
     move_pending(loops, map);
     for (auto &loop : loops)
@@ -163,18 +177,25 @@ namespace marscut
     if (data.adjust_markers)
       adjust_markers(loops, map, data);
 
-    std::vector<Spline> splines;
+    std::vector<Spline>                  splines;
+    std::vector<std::vector<BoundaryId>> ids(loops.size());
+    std::vector<BoundarySite>            origins;
     splines.reserve(loops.size());
     for (unsigned int l = 0; l < boundary.n_loops(); ++l)
       {
         splines.push_back(loops[l].fit(!data.adjust_markers));
         check_loop(loops[l], boundary.loop(l), splines[l], data.marker_spacing);
+        for (const BoundarySite &origin : loops[l].origins())
+          {
+            origins.push_back(origin);
+            ids[l].push_back(boundary.boundary_id(l, origin.segment));
+          }
       }
 
     const std::string advice =
       ". Bodies cannot merge or split: end the run earlier. If they should not "
       "meet, lower the time step or the marker spacing.";
-    if (const auto crossing = internal::find_crossing(splines))
+    if (const auto crossing = internal::find_crossing(splines, ids))
       throw RunError(*crossing + advice);
 
     const std::vector<int> before =
@@ -185,6 +206,9 @@ namespace marscut
         throw RunError(loops[l].describe() +
                        " crosses another boundary within one step" + advice);
 
-    return Boundary::from_oriented(std::move(splines));
+    return {Boundary::from_oriented(std::move(splines),
+                                    std::move(ids),
+                                    boundary.n_boundary_ids()),
+            std::move(origins)};
   }
 } // namespace marscut

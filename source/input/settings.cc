@@ -189,6 +189,8 @@ namespace marscut
 
         Shapes::Resolution &resolution = boundaries[i].resolution;
         resolution.spacing             = tracking.marker_spacing;
+        resolution.largest_turn        = tracking.largest_turn;
+        resolution.least_fraction      = 4 * tracking.least_fraction;
         if (std::ldexp(resolution.n_markers, most_halvings) > max_markers)
           parameters.add_mistake(
             name + "/Markers",

@@ -203,6 +203,8 @@ namespace marscut::NonMatching::internal
          {&rule.x, &rule.y, &rule.weights, &rule.nx, &rule.ny, &rule.curvature})
       array->resize(size);
     rule.loop.resize(size);
+    rule.boundary_id.resize(size);
+    rule.site.resize(size);
 
     std::size_t k = 0;
     for (int a = 0; a < cell.n_arcs; ++a)
@@ -225,7 +227,9 @@ namespace marscut::NonMatching::internal
             rule.ny[k]        = -tangent[0] * inverse;
             rule.curvature[k] = cross(tangent, segment.second_derivative(s)) *
                                 inverse * inverse * inverse;
-            rule.loop[k] = arc.loop;
+            rule.loop[k]        = arc.loop;
+            rule.boundary_id[k] = boundary.boundary_id(arc.loop, arc.segment);
+            rule.site[k]        = {arc.loop, arc.segment, s};
           }
       }
   }

@@ -121,7 +121,7 @@ namespace marscut::internal::Output
                 curvatures.push_back(
                   loop.segment(i).curvature(1. * k / n_lines));
                 kinds.push_back(k == 0 ? 1 : 0);
-                loop_numbers.push_back(l + 1);
+                loop_numbers.push_back(boundary.boundary_id(l, i) + 1);
               }
           }
         for (const std::size_t corner : loop.get_corners())

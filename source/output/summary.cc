@@ -110,8 +110,8 @@ namespace marscut
     measures.centroid       = {{centroid[0], centroid[1]}};
     measures.extent         = to_extent(boundary.bounding_box());
     measures.second_moments = boundary.second_moments();
-    for (const Spline &loop : boundary.get_loops())
-      measures.loops.push_back({loop.length(), to_extent(loop.bounding_box())});
+    for (const Boundary::CurveMeasures &curve : boundary.curve_measures())
+      measures.loops.push_back({curve.length, to_extent(curve.extent)});
     return measures;
   }
 

@@ -12,12 +12,6 @@ namespace marscut::internal
 {
   namespace
   {
-    std::string
-    boundary_name(const std::size_t loop)
-    {
-      return "Boundary " + std::to_string(loop + 1);
-    }
-
     Boundary
     read_boundary(Parameters     &parameters,
                   const UserData &user_data,
@@ -62,7 +56,7 @@ namespace marscut::internal
       using Given = BoundarySettings::Condition;
       using Type  = BoundaryCondition::Type;
       std::vector<BoundaryCondition> conditions(
-        user_data.make_boundary ? problem.initial_boundary.n_loops() :
+        user_data.make_boundary ? problem.initial_boundary.n_boundary_ids() :
                                   problem.settings.boundaries.size());
       for (std::size_t loop = 0; loop < conditions.size(); ++loop)
         {

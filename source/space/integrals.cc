@@ -70,10 +70,10 @@ namespace marscut
                     const unsigned int   n_components,
                     const CellIntegrand &integrand)
   {
-    const std::size_t         n_loops = level.get_boundary().n_loops();
-    const std::vector<double> all     = sum_over_cells(
+    const std::size_t         n_ids = level.get_boundary().n_boundary_ids();
+    const std::vector<double> all   = sum_over_cells(
       level,
-      n_loops * n_components,
+      n_ids * n_components,
       [&](const unsigned int cell, std::vector<double> &values, double *sums) {
         const NonMatching::SurfaceRule &rule = level.surface_rule(cell);
         const std::size_t               n    = rule.size();
@@ -83,14 +83,14 @@ namespace marscut
         integrand(cell, values.data());
         for (std::size_t c = 0; c < n_components; ++c)
           for (std::size_t q = 0; q < n; ++q)
-            sums[std::size_t(rule.loop[q]) * n_components + c] +=
+            sums[std::size_t(rule.boundary_id[q]) * n_components + c] +=
               rule.weights[q] * values[c * n + q];
       });
 
-    std::vector<std::vector<double>> by_loop(n_loops);
-    for (std::size_t loop = 0; loop < n_loops; ++loop)
-      by_loop[loop].assign(all.begin() + loop * n_components,
-                           all.begin() + (loop + 1) * n_components);
-    return by_loop;
+    std::vector<std::vector<double>> by_id(n_ids);
+    for (std::size_t id = 0; id < n_ids; ++id)
+      by_id[id].assign(all.begin() + id * n_components,
+                       all.begin() + (id + 1) * n_components);
+    return by_id;
   }
 } // namespace marscut

@@ -1,6 +1,7 @@
 #ifndef marscut_geometry_boundary_h
 #define marscut_geometry_boundary_h
 
+#include <marscut/geometry/box.h>
 #include <marscut/geometry/spline.h>
 
 #include <array>
@@ -15,13 +16,45 @@ namespace marscut
     outside /**< The rest of the plane. */
   };
 
+  /** A point of a Boundary, by its parameters. */
+  struct BoundarySite
+  {
+    /** The loop. */
+    unsigned int loop;
+
+    /** The segment of that loop. */
+    unsigned int segment;
+
+    /** The segment's parameter, from 0 to 1. */
+    double s;
+  };
+
   /**
    * The boundary of a domain: closed splines, each with the domain on its left.
    * The domain may have several bodies, holes, and islands in holes.
+   *
+   * Each segment has a boundary id, by which conditions, fluxes and statistics
+   * go. Unless ids are given, a loop's id is its number.
    */
   class Boundary
   {
   public:
+    /** A longest run of segments with one id. */
+    struct Stretch
+    {
+      /** The loop. */
+      unsigned int loop;
+
+      /** The first segment. */
+      unsigned int begin;
+
+      /** One past the last segment. */
+      unsigned int end;
+
+      /** The id. */
+      BoundaryId id;
+    };
+
     /** The boundary of the empty domain. */
     Boundary() = default;
 
@@ -31,9 +64,54 @@ namespace marscut
      */
     explicit Boundary(std::vector<Spline> loops);
 
+    /** As above, with one of the @p ids for each loop. */
+    Boundary(std::vector<Spline> loops, const std::vector<BoundaryId> &ids);
+
     /** Take @p loops as they are, unchecked. */
     static Boundary
     from_oriented(std::vector<Spline> loops);
+
+    /**
+     * As above, with @p ids by loop and segment. They may change only at
+     * corners. Those that are not a wall's are less than @p n_boundary_ids.
+     */
+    static Boundary
+    from_oriented(std::vector<Spline>                  loops,
+                  std::vector<std::vector<BoundaryId>> ids,
+                  const unsigned int                   n_boundary_ids);
+
+    /** The id of a @p segment of a @p loop. */
+    BoundaryId
+    boundary_id(const unsigned int loop, const unsigned int segment = 0) const
+    {
+      return ids[loop][segment];
+    }
+
+    /** The ids by loop and segment. */
+    const std::vector<std::vector<BoundaryId>> &
+    get_boundary_ids() const
+    {
+      return ids;
+    }
+
+    /** The number of ids, walls aside. An id may have no segment. */
+    unsigned int
+    n_boundary_ids() const
+    {
+      return n_ids;
+    }
+
+    /** The stretches of all loops, in order. None passes a first marker. */
+    std::vector<Stretch>
+    stretches() const;
+
+    /** The boundary that only the given @p loops make up. */
+    Boundary
+    subset(const std::vector<unsigned int> &loops) const;
+
+    /** The markers of all loops, loop after loop. */
+    std::vector<Point>
+    markers() const;
 
     /** The number of loops. */
     unsigned int
@@ -64,9 +142,33 @@ namespace marscut
     double
     area() const;
 
-    /** The length of all loops. */
+    /** The area, or the volume of revolution. */
+    double
+    volume(const Coordinates coordinates) const;
+
+    /** The length of all loops, walls aside. */
     double
     length() const;
+
+    /** The measures of the segments that have one id. */
+    struct CurveMeasures
+    {
+      /** The arc length. */
+      double length = 0;
+
+      /** The length, or the area of the surface of revolution. */
+      double surface_area = 0;
+
+      /** The mean position over that surface, in the plane section. */
+      Point centroid;
+
+      /** The smallest box that holds the segments. */
+      dealii::BoundingBox<2> extent;
+    };
+
+    /** The measures for each id, walls aside. */
+    std::vector<CurveMeasures>
+    curve_measures(const Coordinates coordinates = Coordinates::planar) const;
 
     /** The smallest box that holds the domain. */
     dealii::BoundingBox<2>
@@ -75,6 +177,10 @@ namespace marscut
     /** The domain's centre of area. */
     Point
     centroid() const;
+
+    /** The centroid of the domain, or of the body of revolution. */
+    Point
+    centroid(const Coordinates coordinates) const;
 
     /** $\int x^2$, $\int y^2$ and $\int xy$, about the centroid. */
     std::array<double, 3>
@@ -89,7 +195,9 @@ namespace marscut
     bodies() const;
 
   private:
-    std::vector<Spline> loops;
+    std::vector<Spline>                  loops;
+    std::vector<std::vector<BoundaryId>> ids;
+    unsigned int                         n_ids = 0;
   };
 } // namespace marscut
 

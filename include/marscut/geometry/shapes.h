@@ -24,6 +24,15 @@ namespace marscut::Shapes
      * but at least min_markers_per_loop.
      */
     unsigned int n_markers = 0;
+
+    /**
+     * If positive, and `n_markers` is zero, an arc that turns by more than this
+     * many radians is halved.
+     */
+    double largest_turn = 0;
+
+    /** Halving makes no arc shorter than this fraction of the `spacing`. */
+    double least_fraction = 0.04;
   };
 
   /** A circle, anticlockwise from angle zero. */

@@ -74,6 +74,13 @@ namespace marscut
       return segments[i];
     }
 
+    /**
+     * The segments of the spline through other @p values, one for each marker,
+     * with these knots and corners.
+     */
+    std::vector<Cubic>
+    interpolate(const std::vector<Point> &values) const;
+
     /** The same curve run the other way, from the same first marker. */
     Spline
     reversed() const;

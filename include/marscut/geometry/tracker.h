@@ -19,6 +19,10 @@ namespace marscut
   using LoopMap = std::function<void(std::vector<Point> &,
                                      const std::vector<std::size_t> &starts)>;
 
+  /** A PointMap that is told the site of each point on the old boundary. */
+  using SiteMap = std::function<void(std::vector<Point> &,
+                                     const std::vector<BoundarySite> &sites)>;
+
   /**
    * Cubic MARS: moves a boundary by any map, and keeps neighbouring markers
    * between $\delta\eta$ and $\eta$ apart. A new marker is a point of the old
@@ -66,6 +70,20 @@ namespace marscut
     /** As above, for a @p map that tells the loops apart. */
     Boundary
     advance(const Boundary &boundary, const LoopMap &map) const;
+
+    /** A moved boundary, and where its markers came from. */
+    struct Result
+    {
+      /** The new boundary. */
+      Boundary boundary;
+
+      /** The old site of each marker, loop after loop; see MarkerField. */
+      std::vector<BoundarySite> origins;
+    };
+
+    /** As advance(), for a @p map by sites, and with the markers' origins. */
+    Result
+    track(const Boundary &boundary, const SiteMap &map) const;
 
   private:
     AdditionalData data;

@@ -1,7 +1,7 @@
 #ifndef marscut_non_matching_rules_h
 #define marscut_non_matching_rules_h
 
-#include <marscut/geometry/cubic.h>
+#include <marscut/geometry/boundary.h>
 
 #include <vector>
 
@@ -50,6 +50,12 @@ namespace marscut::NonMatching
 
     /** The loop of the Boundary that each point is on. */
     std::vector<unsigned int> loop;
+
+    /** The boundary id of each point. */
+    std::vector<BoundaryId> boundary_id = {};
+
+    /** Where each point is on the Boundary. */
+    std::vector<BoundarySite> site = {};
 
     /** The number of points. */
     unsigned int

@@ -29,8 +29,8 @@ namespace marscut
             const CellIntegrand &integrand);
 
   /**
-   * The integral $\int_{\Gamma} f$ with TimeLevel::surface_rule(), by loop and
-   * component. Collective.
+   * The integral $\int_{\Gamma} f$ with TimeLevel::surface_rule(), by boundary
+   * id and component. Collective.
    */
   std::vector<std::vector<double>>
   integrate_by_loop(const TimeLevel     &level,

@@ -1,0 +1,76 @@
+#ifndef marscut_geometry_box_h
+#define marscut_geometry_box_h
+
+#include <marscut/geometry/cubic.h>
+
+#include <array>
+#include <string>
+
+namespace marscut
+{
+  /** What the plane stands for. */
+  enum class Coordinates
+  {
+    /** Itself, with the measure $dx\,dy$. */
+    planar,
+    /** A meridian plane with the radius $x$, and the measure $2\pi x\,dx\,dy$.
+     */
+    axisymmetric
+  };
+
+  /** The factor, 1 or $2\pi x$, from the plane's measure to the domain's. */
+  inline double
+  measure_factor(const Coordinates coordinates, const double x)
+  {
+    return coordinates == Coordinates::planar ? 1 : 2 * dealii::numbers::PI * x;
+  }
+
+  /**
+   * Names a part of the boundary, as in deal.II. The subsection "Boundary N"
+   * has the id N - 1, and each wall has its own.
+   */
+  using BoundaryId = unsigned int;
+
+  /** The sides of the box are numbered like the faces of a deal.II cell. */
+  inline constexpr unsigned int n_walls = 4;
+
+  /** The boundary id of a @p wall: 0 to 3 for left, right, bottom and top. */
+  constexpr BoundaryId
+  wall_id(const unsigned int wall)
+  {
+    return BoundaryId(-1) - n_walls + wall;
+  }
+
+  /** Whether @p id is that of a wall. */
+  constexpr bool
+  is_wall(const BoundaryId id)
+  {
+    return id >= wall_id(0);
+  }
+
+  /** The subsection of @p id, such as "Boundary 1" or "Left wall". */
+  std::string
+  boundary_name(const BoundaryId id);
+
+  /** The rectangle that holds the domain. */
+  struct Box
+  {
+    /** The lower left corner. */
+    Point lower;
+
+    /** The upper right corner. */
+    Point upper;
+
+    /** For each side, whether it is a wall, which the domain may touch. */
+    std::array<bool, n_walls> walls{};
+
+    /** The constant coordinate of a @p wall. */
+    double
+    position(const unsigned int wall) const
+    {
+      return (wall % 2 == 0 ? lower : upper)[wall / 2];
+    }
+  };
+} // namespace marscut
+
+#endif
