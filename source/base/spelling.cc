@@ -1,47 +1,23 @@
 #include <marscut/base/spelling.h>
 
+#include <boost/algorithm/string/case_conv.hpp>
+#include <unicode/errorcode.h>
+#include <unicode/translit.h>
+
 #include <algorithm>
-#include <array>
+#include <memory>
 #include <numeric>
-#include <string_view>
 
 namespace marscut::internal
 {
-  namespace
-  {
-    /** The ASCII form of U+FF01 to U+FF5E at @p start, or else zero. */
-    char
-    from_full_width(const std::string &text, const std::size_t start)
-    {
-      if (text[start] != '\xef' || start + 2 >= text.size())
-        return 0;
-      const int offset =
-        64 * (static_cast<unsigned char>(text[start + 1]) - 0xbc) +
-        static_cast<unsigned char>(text[start + 2]) - 0x80;
-      return static_cast<char>(offset > 0 && offset < 0x5f ? ' ' + offset : 0);
-    }
-  } // namespace
-
-
-
-  std::string
-  to_lower(std::string text)
-  {
-    for (char &c : text)
-      if (c >= 'A' && c <= 'Z')
-        c = static_cast<char>(c - 'A' + 'a');
-    return text;
-  }
-
-
-
   std::size_t
   edit_distance(const std::string &a, const std::string &b)
   {
     // The work is quadratic, and no name is longer than this.
     constexpr std::size_t longest = 100;
-    const std::string     from    = to_lower(a.substr(0, longest));
-    const std::string     to      = to_lower(b.substr(0, longest));
+    const std::locale    &ascii   = std::locale::classic();
+    const std::string from = boost::to_lower_copy(a.substr(0, longest), ascii);
+    const std::string to   = boost::to_lower_copy(b.substr(0, longest), ascii);
 
     std::vector<std::size_t> row(to.size() + 1);
     std::iota(row.begin(), row.end(), 0);
@@ -83,8 +59,7 @@ namespace marscut::internal
   {
     // Cut between the characters of UTF-8, not within one.
     std::size_t length = std::min<std::size_t>(text.size(), 100);
-    while (length > 0 && length < text.size() &&
-           (static_cast<unsigned char>(text[length]) & 0xc0U) == 0x80U)
+    while (length > 0 && U8_IS_TRAIL(text[length]))
       --length;
 
     std::string shown = text.substr(0, length);
@@ -99,39 +74,30 @@ namespace marscut::internal
   std::string
   to_plain_signs(const std::string &text)
   {
-    static constexpr std::array<std::pair<std::string_view, std::string_view>,
-                                22>
-      signs = {
-        {{"\u2212", "-"},  {"\u2010", "-"}, {"\u2011", "-"},  {"\u2012", "-"},
-         {"\u2013", "-"},  {"\u2014", "-"}, {"\u00d7", "*"},  {"\u00b7", "*"},
-         {"\u22c5", "*"},  {"\u2217", "*"}, {"\u03c0", "pi"}, {"\u2264", "<="},
-         {"\u2265", ">="}, {"\u00a0", " "}, {"\u202f", " "},  {"\u2009", " "},
-         {"\u2002", " "},  {"\u2003", " "}, {"\u3000", " "},  {"\u200b", ""},
-         {"\ufeff", ""},   {"\u2044", "/"}}};
+    // The transliterator is too slow for a million rows that do not need it.
+    if (std::all_of(text.begin(), text.end(), [](const char c) {
+          return U8_IS_SINGLE(c);
+        }))
+      return text;
 
+    // NFKC is kept to spaces and full-width forms: it would read 10² as 102.
+    static const std::unique_ptr<const icu::Transliterator> rule = [] {
+      UParseError    place;
+      icu::ErrorCode status;
+      return std::unique_ptr<icu::Transliterator>(
+        icu::Transliterator::createFromRules(
+          u"plain signs",
+          uR"([\u2010-\u2014−] > '-'; [×·⋅∗] > '*'; [⁄] > '/'; [π] > pi;
+              [≤] > '<='; [≥] > '>='; [\u200B\uFEFF] > ;
+              ::[[:Zs:]\uFF01-\uFF5E] NFKC;)",
+          UTRANS_FORWARD,
+          place,
+          status));
+    }();
+
+    icu::UnicodeString wide = icu::UnicodeString::fromUTF8(text);
+    rule->transliterate(wide);
     std::string plain;
-    plain.reserve(text.size());
-    for (std::size_t i = 0; i < text.size();)
-      {
-        const auto *const sign =
-          static_cast<unsigned char>(text[i]) < 0x80U ?
-            signs.end() :
-            std::find_if(signs.begin(), signs.end(), [&](const auto &pair) {
-              return text.compare(i, pair.first.size(), pair.first) == 0;
-            });
-        if (const char narrow = from_full_width(text, i); narrow != 0)
-          {
-            plain += narrow;
-            i += 3;
-          }
-        else if (sign == signs.end())
-          plain += text[i++];
-        else
-          {
-            plain += sign->second;
-            i += sign->first.size();
-          }
-      }
-    return plain;
+    return wide.toUTF8String(plain);
   }
 } // namespace marscut::internal

@@ -1,9 +1,14 @@
 #include <marscut/base/exceptions.h>
+#include <marscut/base/spelling.h>
 #include <marscut/input/limits.h>
+
+#include <nlohmann/json.hpp>
+#include <unicode/errorcode.h>
+#include <unicode/regex.h>
 
 #include <algorithm>
 #include <charconv>
-#include <optional>
+#include <sstream>
 
 #include "json.h"
 #include "text.h"
@@ -12,165 +17,28 @@ namespace marscut::internal
 {
   namespace
   {
-    std::optional<std::uint32_t>
-    hexadecimal_at(const std::string &text,
-                   const std::size_t  start,
-                   const std::size_t  length)
+    /**
+     * Parameter files may have comments, trailing commas and bare values like
+     * 1/64. This is strict JSON on the same lines, whose scalars are strings.
+     */
+    std::string
+    to_strict_json(const std::string &text)
     {
-      if (start + length > text.size())
-        return {};
-      std::uint32_t     value = 0;
-      const char *const end   = text.data() + start + length;
-      if (std::from_chars(text.data() + start, end, value, 16).ptr != end)
-        return {};
-      return value;
+      icu::UnicodeString wide = icu::UnicodeString::fromUTF8(text);
+      const auto replace = [&](const char16_t *pattern, const char16_t *with) {
+        icu::ErrorCode    status;
+        icu::RegexMatcher matcher(icu::UnicodeString(pattern), 0, status);
+        wide = matcher.reset(wide).replaceAll(icu::UnicodeString(with), status);
+      };
+      replace(u"\t", u" ");
+      // Each pattern matches strings first, so as to pass over what they hold.
+      replace(uR"(("(?:[^"\\\n]++|\\.)*+"?)|//.*)", u"$1");
+      replace(uR"(("(?:[^"\\\n]++|\\.)*+"?)|,(?=\s*+[\]}]))", u"$1");
+      replace(uR"re("((?:[^"\\\n]++|\\.)*+)"|null\b|(".*|[^,:\[\]{}"\s]++))re",
+              u"\"$1$2\"");
+      std::string strict;
+      return wide.toUTF8String(strict);
     }
-
-    class JsonParser
-    {
-    public:
-      JsonParser(const std::string &text, const std::string &name)
-        : text(text)
-        , name(name)
-      {}
-
-      JsonValue
-      document()
-      {
-        JsonValue root = value(0);
-        if (next() != '\0')
-          fail("Text follows the last closing brace");
-        return root;
-      }
-
-    private:
-      JsonValue
-      value(const unsigned int depth)
-      {
-        if (depth > Limits::nesting)
-          fail("The nesting passes the limit of " +
-               std::to_string(Limits::nesting));
-        JsonValue result;
-        if (accept('{'))
-          for (result.is_object = true; !accept('}'); separate('}'))
-            {
-              const std::string  key   = quoted();
-              const unsigned int start = line;
-              if (!accept(':'))
-                fail("Expected \":\"");
-              JsonValue &member = result.members.emplace_back(value(depth + 1));
-              member.name       = key;
-              member.line       = start;
-            }
-        else if (accept('['))
-          for (bool first = true; !accept(']'); separate(']'), first = false)
-            {
-              if (next() == '{')
-                fail("A list may not hold objects");
-              result.text += first ? "" : next() == '[' ? "; " : ", ";
-              result.text += value(depth + 1).text;
-            }
-        else
-          result.text = next() == '"' ? quoted() : bare();
-        return result;
-      }
-
-      std::string
-      bare()
-      {
-        const std::size_t end =
-          std::min(text.find_first_of(",:[]{}\" \t\n", position), text.size());
-        const std::string word = text.substr(position, end - position);
-        if (word.empty())
-          fail("A value is missing");
-        position = end;
-        if (is_digit(word.back()) && text[end] == ',' &&
-            is_digit(text[end + 1]) && word.find('.') == std::string::npos)
-          tight_comma_line = line;
-        return word == "null" ? "" : word;
-      }
-
-      std::string
-      quoted()
-      {
-        if (!accept('"'))
-          fail(tight_comma_line == line ?
-                 "A decimal comma is not understood: write a point, as in 0.5" :
-                 "Expected a name in double quotes");
-        std::string result;
-        for (; text[position] != '"'; ++position)
-          if (position == text.size() || text[position] == '\n')
-            fail("A closing double quote is missing");
-          else if (text[position] == '\\')
-            append_utf8(escape(), result);
-          else
-            result += text[position];
-        ++position;
-        return result;
-      }
-
-      /** Read from the backslash up to the escape's last character. */
-      std::uint32_t
-      escape()
-      {
-        const std::size_t simple =
-          std::string("\"\\/bfnrt").find(text[++position]);
-        if (simple != std::string::npos)
-          return static_cast<unsigned char>("\"\\/\b\f\n\r\t"[simple]);
-        const auto unit = hexadecimal_at(text, position + 1, 4);
-        if (text[position] != 'u' || !unit || *unit == 0)
-          fail("Unknown escape: write a backslash twice");
-        position += 4;
-        const auto low = hexadecimal_at(text, position + 3, 4);
-        if (*unit >> 10U != 0x36U || !low ||
-            text.compare(position + 1, 2, "\\u") != 0)
-          return *unit;
-        position += 6;
-        return 0x10000U + ((*unit & 0x3ffU) << 10U) + (*low & 0x3ffU);
-      }
-
-      /** The next character after spaces and // comments, or zero. */
-      char
-      next()
-      {
-        for (; position < text.size(); ++position)
-          if (text[position] == '\n')
-            ++line;
-          else if (text.compare(position, 2, "//") == 0)
-            position = std::min(text.find('\n', position), text.size()) - 1;
-          else if (text[position] != ' ' && text[position] != '\t')
-            break;
-        return text[position];
-      }
-
-      bool
-      accept(const char c)
-      {
-        const bool seen = next() == c;
-        position += seen ? 1 : 0;
-        return seen;
-      }
-
-      void
-      separate(const char closer)
-      {
-        if (!accept(',') && next() != closer)
-          fail(std::string("Expected \",\" or \"") + closer + '"');
-      }
-
-      [[noreturn]] void
-      fail(const std::string &cause) const
-      {
-        throw InputError(name + ", line " + std::to_string(line) +
-                         ": This is not valid JSON. " + cause + ".");
-      }
-
-      const std::string &text;
-      const std::string &name;
-      std::size_t        position         = 0;
-      unsigned int       line             = 1;
-      unsigned int       tight_comma_line = 0;
-    };
   } // namespace
 
 
@@ -189,7 +57,70 @@ namespace marscut::internal
   JsonValue
   parse_json(const std::string &text, const std::string &name)
   {
-    return JsonParser(text, name).document();
+    const std::string  strict = to_strict_json(text);
+    std::istringstream stream(strict);
+    std::streamoff     counted      = 0;
+    unsigned int       line         = 1;
+    const auto         current_line = [&] {
+      const std::streamoff position =
+        stream.rdbuf()->pubseekoff(0, std::ios::cur, std::ios::in);
+      return line +=
+             std::count(strict.begin() + std::exchange(counted, position),
+                        strict.begin() + position,
+                        '\n');
+    };
+    const auto fail = [&](const std::string &cause) {
+      throw InputError(name + ", line " + std::to_string(current_line()) +
+                       ": This is not valid JSON. " + cause + ".");
+    };
+
+    // The library's own tree would keep only the last of two equal names.
+    using Event = nlohmann::json::parse_event_t;
+    JsonValue                root;
+    std::vector<JsonValue *> open     = {&root};
+    bool                     is_first = true;
+    const auto               visit    = [&](const std::size_t     depth,
+                           const Event           event,
+                           const nlohmann::json &item) {
+      if (depth > Limits::nesting)
+        fail("The nesting passes the limit of " +
+             std::to_string(Limits::nesting));
+      if (event == Event::key)
+        {
+          open.resize(depth);
+          open.push_back(&open.back()->members.emplace_back());
+          open.back()->name = item;
+          open.back()->line = current_line();
+          is_first          = true;
+        }
+      else if (event == Event::object_start && depth >= open.size())
+        fail("A list may not hold objects");
+      else if (event == Event::object_start)
+        open.back()->is_object = true;
+      else if (event == Event::array_start)
+        open.back()->text += std::exchange(is_first, true) ? "" : "; ";
+      else if (event == Event::value)
+        open.back()->text += (std::exchange(is_first, false) ? "" : ", ") +
+                             item.get<std::string>();
+      if (item.is_string() &&
+          item.get<std::string>().find('\0') != std::string::npos)
+        fail("Text may not hold \\u0000");
+      return event != Event::key;
+    };
+    try
+      {
+        std::ignore = nlohmann::json::parse(stream, visit);
+      }
+    catch (const nlohmann::json::parse_error &error)
+      {
+        const std::string what = error.what();
+        const std::size_t dash = what.find(" - ");
+        fail(
+          "The parser says " +
+          in_quotes(what.substr(dash == std::string::npos ? 0 : dash + 3)) +
+          ". Mind that a decimal comma is not understood, and that a backslash is written twice");
+      }
+    return root;
   }
 
 
@@ -198,15 +129,16 @@ namespace marscut::internal
   demangle(const std::string &name)
   {
     std::string plain;
-    for (std::size_t i = 0; i < name.size(); ++i)
-      if (const auto code = hexadecimal_at(name, i + 1, 2);
-          name[i] == '_' && code)
+    for (const char *c = name.c_str(); *c != '\0'; ++c)
+      if (unsigned int code = 0;
+          *c == '_' && c[1] != '\0' &&
+          std::from_chars(c + 1, c + 3, code, 16).ptr == c + 3)
         {
-          plain += static_cast<char>(*code);
-          i += 2;
+          plain += static_cast<char>(code);
+          c += 2;
         }
       else
-        plain += name[i];
+        plain += *c;
     return plain;
   }
 } // namespace marscut::internal

@@ -6,10 +6,7 @@
 
 namespace marscut::internal
 {
-  /**
-   * A JSON value. Unlike Boost's property tree it knows its line, and its
-   * reader limits the nesting.
-   */
+  /** A JSON value with its line. Members may repeat, as subsections may. */
   struct JsonValue
   {
     /** The name that it has as a member. */

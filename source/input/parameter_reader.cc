@@ -2,6 +2,8 @@
 #include <marscut/base/spelling.h>
 #include <marscut/input/limits.h>
 
+#include <boost/algorithm/string/replace.hpp>
+
 #include <algorithm>
 #include <sstream>
 
@@ -253,8 +255,9 @@ namespace marscut::internal
         std::filesystem::exists(file, ignored))
       return file;
 
-    std::string from_windows = name;
-    std::replace(from_windows.begin(), from_windows.end(), '\\', '/');
-    return std::filesystem::absolute(folder / from_windows, ignored);
+    // The name may have been written on Windows.
+    return std::filesystem::absolute(folder /
+                                       boost::replace_all_copy(name, "\\", "/"),
+                                     ignored);
   }
 } // namespace marscut::internal

@@ -2,6 +2,8 @@
 #include <marscut/base/spelling.h>
 #include <marscut/input/limits.h>
 
+#include <boost/tokenizer.hpp>
+
 #include <algorithm>
 #include <charconv>
 #include <sstream>
@@ -62,11 +64,12 @@ namespace marscut::internal
   split_rows(const std::string &content, const std::string &name)
   {
     std::vector<TableRow> rows;
-    std::istringstream    lines(to_plain_signs(decode_text(content, name)));
+    std::istringstream    lines(decode_text(content, name));
     unsigned int          number = 0;
     for (std::string line; std::getline(lines, line);)
       {
         ++number;
+        line                   = to_plain_signs(line);
         const std::string text = trim(line);
         if (text.find_first_not_of(",;|\"\t ") == std::string::npos)
           continue;
@@ -100,25 +103,17 @@ namespace marscut::internal
   {
     constexpr std::size_t most_fields = 1000;
 
-    std::vector<std::string> fields(1);
-    bool                     quoted = false;
-    for (const char c : row)
-      if (c == '"' && (quoted || fields.back().find_first_not_of(" \t=") ==
-                                   std::string::npos))
-        {
-          quoted = !quoted;
-          if (quoted)
-            fields.back().clear();
-        }
-      else if (quoted || (c != separator && (separator != ' ' || c != '\t')))
-        fields.back() += c;
-      else if (fields.size() == most_fields)
-        break;
-      else if (separator != ' ' || !fields.back().empty())
-        fields.emplace_back();
+    // A quote without a partner stands for inches or seconds of arc.
+    const boost::escaped_list_separator<char> format(
+      "",
+      separator == ' ' ? " \t" : std::string(1, separator),
+      std::count(row.begin(), row.end(), '"') % 2 == 0 ? "\"" : "");
 
-    for (std::string &field : fields)
-      field = trim(field);
+    std::vector<std::string> fields;
+    for (const std::string &field :
+         boost::tokenizer<boost::escaped_list_separator<char>>(row, format))
+      if (fields.size() < most_fields && (separator != ' ' || !field.empty()))
+        fields.push_back(trim(field));
     while (!fields.empty() && fields.back().empty())
       fields.pop_back();
     return fields;
@@ -162,8 +157,8 @@ namespace marscut::internal
   std::optional<WrittenNumber>
   read_number(const std::string &field)
   {
-    // Spreadsheets mark a number that is kept as text with an apostrophe.
-    std::size_t start    = field[0] == '\'' ? 1 : 0;
+    // Spreadsheets mark a number that is kept as text as '0.5 or ="0.5".
+    std::size_t start    = field[0] == '\'' || field[0] == '=' ? 1 : 0;
     const bool  negative = field[start] == '-';
     start += negative || field[start] == '+' ? 1 : 0;
     const std::size_t end =

@@ -1,13 +1,16 @@
 #ifndef marscut_input_text_h
 #define marscut_input_text_h
 
-#include <cstdint>
+#include <boost/algorithm/string/join.hpp>
+
 #include <string>
 #include <string_view>
 #include <vector>
 
 namespace marscut::internal
 {
+  using boost::algorithm::join;
+
   /** A file's bytes. Throws InputError if there are more than @p limit. */
   std::string
   read_bytes(const std::string &file, const std::size_t limit);
@@ -18,10 +21,6 @@ namespace marscut::internal
    */
   std::string
   decode_text(const std::string &bytes, const std::string &name);
-
-  /** Append @p code_point in UTF-8. */
-  void
-  append_utf8(const std::uint32_t code_point, std::string &text);
 
   /** @p text without the spaces around it, no-break spaces included. */
   std::string
@@ -34,10 +33,6 @@ namespace marscut::internal
   /** The trimmed parts between separators that are outside round brackets. */
   std::vector<std::string>
   split_list(const std::string &text, const std::string_view separators);
-
-  /** @p parts with @p separator between them. */
-  std::string
-  join(const std::vector<std::string> &parts, const std::string &separator);
 
   /** The shortest text that reads back as @p number. */
   std::string

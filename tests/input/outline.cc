@@ -134,6 +134,8 @@ namespace input_tests
         "Scan;12;2024\nX;Y\n" + european,
         "sep=;\n" + european,
         "4\n" + plain,
+        "x (\xb5m),y (\xb5m)\n" + plain,
+        "5\" pipe,0.5,-1\nb,=\"12.25\",0\nc,3,1.5\nd,-0.75,2",
         "0.5,-1\n" + plain + "0.5,-1",
         "x,y\n0.5,-1\n12.25,0\nx,y\n3,1.5\n-0.75,2",
         "\"0,5\",\"-1\"\n\"12,25\",0\n3,\"1,5\"\n\"-0,75\",2",

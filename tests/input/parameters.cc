@@ -78,7 +78,14 @@ end
           "\xff\xfe" + widened(sample, false),
           "\xfe\xff" + widened(sample, true),
           widened(sample, false),
-          widened(sample, true)})
+          widened(sample, true),
+          widened(widened(sample, false), false),
+          widened(widened(sample, true), true),
+          "# 5 \xb5m, in Latin-1\n" + sample,
+          "# This is the one that is in the text of the report and in the "
+          "table at the end of it.\n" +
+            replaced(sample, "- y", "\u2212 y"),
+          replaced(sample, "2*pi", "\uff12\u2009\u00d7\u200b\u03c0")})
       EXPECT_EQ(meaning_of(variant), expected) << variant;
     EXPECT_NE(meaning_of(replaced(sample, "2*pi", "3*pi")), expected);
   }
@@ -90,6 +97,15 @@ end
       "Boundary 1": {"shape": "ellipse", "Semi-axes": "R, 0.1", "Condition": "dirichlet", "value": ""},
       "Exact solution": {"Function expression": "a*x \u2212 y; -t", "Domain returns": true}})json"),
               meaning_of(sample));
+
+    EXPECT_EQ(meaning_of(R"json(// typed by hand, with a " in a comment
+      {"Mesh": {"Cell size": 1/16,}, "Output directory": "a//b, ]",
+       "Output": {"Probes": [[.5, .5], [0.25, +1],], }, // more
+       "Time stepping": {"Order": null}, "Mesh": {"Upper corner": [2, 1]},})json"),
+              meaning_of(
+                "set Mesh/Cell size = 1/16\nset Mesh/Upper corner = 2, 1\n"
+                "set Output directory = a//b, ]\n"
+                "set Output/Probes = 0.5, 0.5; 0.25, 1"));
 
     Parameters parameters;
     marscut::Settings::declare(parameters);
@@ -122,6 +138,9 @@ end
         {"set Output/Probes = 0,5, 0,5", "decimal comma"},
         {"set Constants = a=0,5", "decimal comma"},
         {"set Constants = pi=3", "taken"},
+        {"set Mesh/Cell size = 10\u00b2", "Mesh/Cell size"},
+        {"{\"Mesh\": [{\"a\": 1}]}", "may not hold objects"},
+        {"{\"Mesh\": {\n\"Cell size\": \"1,\n}}", "not valid JSON"},
         {"set Constants = h=2", "rename the constant"},
         {"set Source/Function expression = 0,5*x", "decimal comma"},
         {"set Source/Function expression = x +* y",
@@ -296,17 +315,20 @@ end
     EXPECT_TRUE(says(error_of([&] { parse({}); }), "Give a parameter file"));
 
     const std::string message = error_of([&] {
-      parse({"a.prm",
-             "--resum",
-             "--threads",
-             "0",
-             "--set",
-             "Mesh/Cell",
-             "size=1",
-             "--set"});
+      parse(
+        {"a.prm", "--resum", "--threads", "0", "--set", "Mesh/Cell", "size=1"});
     });
     for (const char *part :
-         {"is --resume", "from 1 to", "in quotes", "Only one", "is missing"})
+         {"is --resume", "from 1 to", "in quotes", "Only one"})
       EXPECT_TRUE(says(message, part));
+    EXPECT_TRUE(says(error_of([&] {
+                       parse({"a.prm", "--set"});
+                     }),
+                     "is missing"));
+    EXPECT_TRUE(parse({"-h"}).help);
+    EXPECT_EQ(parse(
+                {"--threads=2", "--resume", "a.prm", "--threads=1", "--resume"})
+                .n_threads,
+              1U);
   }
 } // namespace input_tests

@@ -6,10 +6,6 @@
 
 namespace marscut::internal
 {
-  /** @p text with its ASCII letters in lower case. */
-  std::string
-  to_lower(std::string text);
-
   /** The edits that turn @p a into @p b, whatever the letters' case. */
   std::size_t
   edit_distance(const std::string &a, const std::string &b);
