@@ -35,7 +35,7 @@ foreach(module IN LISTS MARSCUT_MODULES)
 endforeach()
 
 # The report's markup, script and style are compiled in, so that programs need no data files.
-foreach(asset controls.html movie.js style.css)
+foreach(asset player.html movie.js readout.js style.css)
   string(MAKE_C_IDENTIFIER ${asset} variable)
   file(READ output/report/${asset} ${variable})
   set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS output/report/${asset})

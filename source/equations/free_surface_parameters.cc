@@ -123,8 +123,9 @@ namespace marscut
     for (unsigned int loop = 0; loop < problem.conditions.size(); ++loop)
       if (const BatchFunction velocity = velocity_of(problem.conditions[loop]))
         problem.loop_velocities[loop] = velocity;
-    problem.output_fields = {{"velocity", 0, 2, true},
-                             {"pressure", 2, 1, false}};
+    problem.output_fields     = {{"velocity", 0, 2, true},
+                                 {"pressure", 2, 1, false}};
+    problem.fluxes_are_forces = true;
     limit_time_step(parameters, problem);
   }
 

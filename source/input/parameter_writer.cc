@@ -74,10 +74,11 @@ namespace marscut
 
     /** Append the defaults with their documentation, or else the values. */
     void
-    write_prm(const ParameterTable &table,
-              const Section        &section,
-              const bool            documented,
-              std::string          &text)
+    write_prm(const ParameterTable                     &table,
+              const Section                            &section,
+              const bool                                documented,
+              std::string                              &text,
+              const std::map<std::string, std::string> &other_values = {})
     {
       const std::string indent(2 * section.size(), ' ');
       const auto        separate = [&] {
@@ -98,8 +99,11 @@ namespace marscut
                      static_cast<unsigned int>(78 - indent.size())))
                 text.append(indent).append("# ").append(line) += '\n';
 
-            const std::string value =
-              documented ? entry.default_text : table.value_of(entry);
+            const auto        other = other_values.find(entry.path);
+            const std::string value = documented ? entry.default_text :
+                                      other != other_values.end() ?
+                                                   other->second :
+                                                   table.value_of(entry);
             text.append(indent).append("set ").append(entry.name).append(" =");
             if (!value.empty())
               text += " " + with_backslash_before("#", value) +
@@ -114,7 +118,7 @@ namespace marscut
             separate();
             text.append(indent).append("subsection ").append(inner.back()) +=
               '\n';
-            write_prm(table, inner, documented, text);
+            write_prm(table, inner, documented, text, other_values);
             text += indent + "end\n";
           }
     }
@@ -176,9 +180,18 @@ namespace marscut
   std::string
   Parameters::as_used() const
   {
+    return as_used({});
+  }
+
+
+
+  std::string
+  Parameters::as_used(
+    const std::map<std::string, std::string> &other_values) const
+  {
     table->discover();
     std::string text;
-    write_prm(*table, {}, false, text);
+    write_prm(*table, {}, false, text, other_values);
     return text;
   }
 

@@ -120,6 +120,30 @@ namespace marscut
       return time;
     }
 
+    std::vector<std::array<Point, 2>>
+    parse_line_cuts(Parameters &parameters)
+    {
+      const std::string        path = "Output/Line cuts";
+      const std::vector<Point> ends = parameters.get_points(path);
+      if (ends.size() % 2 != 0)
+        parameters.add_mistake(
+          path, "Each line needs two points, its start and its end.");
+      if (ends.size() / 2 > Limits::line_cuts)
+        parameters.add_mistake(path,
+                               "The limit is " +
+                                 std::to_string(Limits::line_cuts) + " lines.");
+      std::vector<std::array<Point, 2>> lines;
+      for (std::size_t i = 0; i + 1 < ends.size(); i += 2)
+        if (const double length = ends[i].distance(ends[i + 1]);
+            length > 0 && std::isfinite(length))
+          lines.push_back({{ends[i], ends[i + 1]}});
+        else
+          parameters.add_mistake(path,
+                                 "The line from " + to_text(ends[i]) +
+                                   " needs a finite length above 0.");
+      return lines;
+    }
+
     OutputSettings
     parse_output(Parameters &parameters, const MeshSettings &mesh)
     {
@@ -127,6 +151,8 @@ namespace marscut
       output.snapshots       = parameters.get_integer("Output/Snapshots");
       output.probes          = parameters.get_points("Output/Probes");
       output.background_mesh = parameters.get_bool("Output/Background mesh");
+      output.line_cuts       = parse_line_cuts(parameters);
+      output.line_cut_points = parameters.get_integer("Output/Line cut points");
       if (output.probes.size() > Limits::probes)
         parameters.add_mistake("Output/Probes",
                                "The limit is " +

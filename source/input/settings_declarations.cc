@@ -145,6 +145,16 @@ namespace marscut
         "Output/Background mesh",
         "false",
         "Whether snapshots include the background cells, each with its class.");
+      prm.declare_points(
+        "Output/Line cuts",
+        "",
+        "The start and the end of each straight line along which snapshots tabulate and plot the solution.");
+      prm.declare_integer(
+        "Output/Line cut points",
+        "201",
+        "The equally spaced points on each line cut, with its ends.",
+        2,
+        Limits::line_cut_points);
 
       prm.declare_integer(
         "Checkpoints/Steps between",

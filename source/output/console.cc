@@ -1,5 +1,6 @@
 #include <marscut/base/exceptions.h>
 
+#include <boost/algorithm/string/replace.hpp>
 #include <sys/ioctl.h>
 #include <unistd.h>
 
@@ -15,7 +16,6 @@ namespace marscut::internal::Output
 {
   namespace
   {
-    constexpr std::string_view log_name       = "log.txt";
     constexpr std::string_view warning_prefix = "Warning: ";
     constexpr std::string_view warning_indent = "         ";
 
@@ -87,14 +87,9 @@ namespace marscut::internal::Output
   void
   Console::warn(const std::string &text)
   {
-    std::string indented(warning_prefix);
-    for (const char c : text)
-      {
-        indented += c;
-        if (c == '\n')
-          indented += warning_indent;
-      }
-    say(indented);
+    say(
+      std::string(warning_prefix) +
+      boost::replace_all_copy(text, "\n", "\n" + std::string(warning_indent)));
   }
 
   void
@@ -162,18 +157,16 @@ namespace marscut::internal::Output
     std::size_t width = 20;
     for (const auto &phase : seconds)
       width = std::max(width, phase.first.size());
-    const double total = total_seconds(seconds);
-    const auto   row   = [&](const std::string &name, const double time) {
-      return "  " + align_left(name, width) + align_right(fixed(time, 3), 12) +
-             align_right(fixed(total > 0 ? 100 * time / total : 0, 1), 8) +
-             "%\n";
+    const auto row = [&](const std::string &name, const double time) {
+      return "  " + align_left(name, width) + align_right(fixed(time, 3), 12);
     };
     const std::string rule = "  " + std::string(width + 21, '-') + "\n";
     std::string       table =
       "\n  " + align_left("Phase", width) + "     Seconds    Share\n" + rule;
-    for (const auto &[name, time] : sorted_phases(seconds))
-      table += row(name, time);
-    say(table + rule + row("total", total));
+    for (const Phase &phase : sorted_phases(seconds))
+      table += row(phase.name, phase.seconds) +
+               align_right(fixed(phase.percent, 1), 8) + "%\n";
+    say(table + rule + row("total wall time", total_seconds(seconds)) + "\n");
   }
 
   void
@@ -221,20 +214,24 @@ namespace marscut::internal::Output
     return sum;
   }
 
-  std::vector<std::pair<std::string, double>>
-  sorted_phases(std::vector<std::pair<std::string, double>> seconds)
+  std::vector<Phase>
+  sorted_phases(const std::vector<std::pair<std::string, double>> &seconds)
   {
-    seconds.erase(std::remove_if(seconds.begin(),
-                                 seconds.end(),
-                                 [](const auto &phase) {
-                                   return phase.first == "total";
-                                 }),
-                  seconds.end());
-    std::stable_sort(seconds.begin(),
-                     seconds.end(),
-                     [](const auto &a, const auto &b) {
-                       return a.second > b.second;
+    std::vector<Phase> phases;
+    double             sum = 0;
+    for (const auto &[name, time] : seconds)
+      if (name != "total")
+        {
+          phases.push_back({name, time, 0});
+          sum += time;
+        }
+    for (Phase &phase : phases)
+      phase.percent = sum > 0 ? 100 * phase.seconds / sum : 0;
+    std::stable_sort(phases.begin(),
+                     phases.end(),
+                     [](const Phase &a, const Phase &b) {
+                       return a.seconds > b.seconds;
                      });
-    return seconds;
+    return phases;
   }
 } // namespace marscut::internal::Output

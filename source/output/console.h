@@ -11,6 +11,9 @@
 
 namespace marscut::internal::Output
 {
+  /** The file that repeats the screen. */
+  inline constexpr std::string_view log_name = "log.txt";
+
   /** The screen and `log.txt`. Only one rank has a Console. */
   class Console
   {
@@ -83,9 +86,20 @@ namespace marscut::internal::Output
   double
   total_seconds(const std::vector<std::pair<std::string, double>> &seconds);
 
+  /** The time spent on one kind of work. */
+  struct Phase
+  {
+    std::string name;
+    double      seconds;
+
+    /** Of the sum of all phases, which exceeds the wall time if threads help.
+     */
+    double percent;
+  };
+
   /** The entries of @p seconds other than `total`, longest first. */
-  std::vector<std::pair<std::string, double>>
-  sorted_phases(std::vector<std::pair<std::string, double>> seconds);
+  std::vector<Phase>
+  sorted_phases(const std::vector<std::pair<std::string, double>> &seconds);
 } // namespace marscut::internal::Output
 
 #endif

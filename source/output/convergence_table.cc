@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <limits>
+#include <locale>
 
 #include "console.h"
 #include "folder.h"
@@ -40,7 +41,7 @@ namespace marscut
         return symbol->second;
       std::string text = error_name(key);
       for (char &c : text)
-        if (std::isalnum(static_cast<unsigned char>(c)) == 0)
+        if (!std::isalnum(c, std::locale::classic()))
           c = ' ';
       return text;
     }
@@ -137,9 +138,10 @@ namespace marscut
         const auto field = [](const double value) {
           return "," + (std::isfinite(value) ? exact(value) : "");
         };
-        std::string text = "cell_size,time_step,steps,most_unknowns,seconds";
+        std::string text(study_csv_start);
         for (const StudyColumn &column : columns)
-          text += "," + column.key + "," + column.key + "_order";
+          text += "," + escape_csv(column.key) + "," +
+                  escape_csv(column.key + "_order");
         for (std::size_t r = 0; r < runs.size(); ++r)
           {
             const Summary &summary = runs[r].summary;
@@ -186,9 +188,13 @@ namespace marscut
           "</thead><tbody>\n";
         const Cells rows = cells();
         for (std::size_t r = 0; r < runs.size(); ++r)
-          html += line("<a href=\"./" + escape_xml(subfolders[r]) +
-                         "/report.html\">" + escape_xml(subfolders[r]) + "</a>",
-                       rows[r]);
+          html +=
+            line("<a href=\"./" + escape_xml(subfolders[r]) +
+                   "/report.html\">" + escape_xml(subfolders[r]) + "</a>" +
+                   (runs[r].summary.finished ?
+                      "" :
+                      " <span class=\"status stopped\">stopped</span>"),
+                 rows[r]);
         return html + "</tbody></table>\n" + plot().to_html();
       }
 
@@ -235,8 +241,15 @@ namespace marscut
       Plot
       plot() const
       {
-        Plot result{
-          "", in_space ? "Cell size h" : "Time step", {}, true, true, 560, 360};
+        Plot result{"Convergence",
+                    in_space ? "Cell size h" : "Time step",
+                    {},
+                    true,
+                    true,
+                    360,
+                    290};
+        for (const double size : sizes)
+          result.x_ticks.emplace_back(size, size_text(size));
         for (const StudyColumn &column : columns)
           result.series.push_back({column.name, sizes, column.values});
 
@@ -289,11 +302,13 @@ namespace marscut
       const StudyTable table(runs);
       console.say("\nConvergence study\n" + table.to_screen());
       replace_file(folder / summary_name, runs.back().summary.to_json());
-      replace_file(folder / "convergence.csv", table.to_csv());
-      replace_file(folder / "convergence.tex", table.to_latex());
+      replace_file(folder / study_csv_name, table.to_csv());
+      replace_file(folder / study_tex_name, table.to_latex());
+      const Path last = folder / subfolders.back();
       write_report(data,
                    runs.back().summary,
-                   folder / subfolders.back(),
+                   last,
+                   Movie(last),
                    warnings,
                    table.to_html(subfolders));
       console.throw_if_failed();

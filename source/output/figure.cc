@@ -79,12 +79,12 @@ namespace marscut::internal::Output
     /** Equal bands of colour between round values. */
     struct Bands
     {
-      explicit Bands(const Picture::Quantity &quantity)
-        : axis{quantity.least, quantity.greatest, 0, 1}
+      Bands(const double least, const double greatest)
+        : axis{least, greatest, 0, 1}
       {
         axis.make_distinct();
         // A constant field lies in the middle of a band, not on a level.
-        const bool   is_constant = axis.low != quantity.least;
+        const bool   is_constant = axis.low != least;
         const double step        = round_step((axis.high - axis.low) / 28);
         if (!is_constant)
           {
@@ -101,9 +101,24 @@ namespace marscut::internal::Output
       }
 
       std::string
+      color(const long band) const
+      {
+        return palette_color(band / (n - 1.));
+      }
+
+      std::string
       fill(const long band) const
       {
-        return " fill=\"" + palette_color(band / (n - 1.)) + "\"";
+        return " fill=\"" + color(band) + "\"";
+      }
+
+      long
+      band_of(const double value) const
+      {
+        return std::clamp(static_cast<long>(n * (value - axis.low) /
+                                            (axis.high - axis.low)),
+                          0L,
+                          n - 1);
       }
 
       Axis axis;
@@ -126,8 +141,7 @@ namespace marscut::internal::Output
         text += from(band) + bands.fill(band) + "/>\n";
       text += from(0) + R"( fill="none" stroke="currentColor")" +
               " stroke-width=\"0.8\"/>\n";
-      for (const auto &[value, label] :
-           axis.ticks((axis.first_pixel - axis.last_pixel) / 60))
+      for (const auto &[value, label] : axis.stacked_ticks())
         text +=
           "<rect" + attribute("x", left + width) +
           attribute("y", axis.pixel(value) - 0.4) +
@@ -135,73 +149,165 @@ namespace marscut::internal::Output
           svg_text(left + width + 7, axis.pixel(value) + 4.5, "start", label);
       return text;
     }
+
+    /** Axes of equal scale, and what is drawn between and beside them. */
+    class Panel
+    {
+    public:
+      explicit Panel(const Box &view)
+        : x(equal_axes(view, panel_size)[0])
+        , y(equal_axes(view, panel_size)[1])
+        , drawing{draw_axes(x, y, false), x.last_pixel + 20, y.first_pixel + 42}
+      {
+        const std::string italic = " font-style=\"italic\"";
+        drawing.markup +=
+          svg_text(middle(), y.first_pixel + 36, "middle", "x", italic) +
+          svg_text(
+            6, (y.first_pixel + y.last_pixel) / 2 + 4, "start", "y", italic);
+      }
+
+      /** Add @p markup whose unit is that of the paths of @p picture. */
+      void
+      add(const Picture &picture, const std::string &markup)
+      {
+        drawing.markup +=
+          "<g transform=\"translate(" + fixed(x.pixel(picture.origin[0]), 3) +
+          " " + fixed(y.pixel(picture.origin[1]), 3) + ") scale(" +
+          rounded(unit(picture), 8) + " " + rounded(-unit(picture), 8) +
+          ")\">\n" + markup + "</g>\n";
+      }
+
+      /** Add a @p path of @p picture, whose stroke is @p pixels wide. */
+      void
+      add_path(const Picture     &picture,
+               const std::string &path,
+               const std::string &fill,
+               const std::string &stroke,
+               const double       pixels)
+      {
+        add(picture,
+            "<path fill=\"" + fill + "\" stroke=\"" + stroke +
+              R"(" stroke-linejoin="round")" +
+              attribute("stroke-width", pixels / unit(picture)) + " d=\"" +
+              escape_xml(path) + "\"/>\n");
+      }
+
+      void
+      add_time(const double time)
+      {
+        drawing.markup += svg_text(middle(),
+                                   y.last_pixel - 12,
+                                   "middle",
+                                   "<tspan font-style=\"italic\">t</tspan> = " +
+                                     rounded(time, 5));
+      }
+
+      void
+      add_color_bar(Bands bands, const std::string &name)
+      {
+        bands.axis.last_pixel  = y.last_pixel;
+        bands.axis.first_pixel = std::max(y.first_pixel, y.last_pixel + 120);
+        drawing.markup +=
+          draw_color_bar(bands, drawing.width) +
+          svg_text(drawing.width, y.last_pixel - 12, "start", escape_xml(name));
+        drawing.width +=
+          std::max(18 + label_width(bands.axis), text_width(name));
+        drawing.height = std::max(drawing.height, bands.axis.first_pixel + 10);
+      }
+
+      const Drawing &
+      get_drawing() const
+      {
+        return drawing;
+      }
+
+    private:
+      static constexpr double panel_size = 380;
+
+      double
+      middle() const
+      {
+        return (x.first_pixel + x.last_pixel) / 2;
+      }
+
+      /** The pixels to a unit of the paths of @p picture. */
+      double
+      unit(const Picture &picture) const
+      {
+        return (x.last_pixel - x.first_pixel) / (x.high - x.low) *
+               picture.spacing / path_resolution;
+      }
+
+      Axis    x;
+      Axis    y;
+      Drawing drawing;
+    };
+
+    /** Fill the domain with the contours of @p quantity. */
+    void
+    add_contours(Panel                   &panel,
+                 const Picture           &picture,
+                 const Picture::Quantity &quantity)
+    {
+      // Figures that are joined into one file keep their own clipping paths.
+      const std::string id =
+        "domain-" + std::to_string(std::hash<std::string>()(picture.outline +
+                                                            quantity.name));
+      const Bands               bands(quantity.least, quantity.greatest);
+      const std::vector<double> samples = quantity.get_samples();
+
+      std::string markup =
+        "<clipPath id=\"" + id + "\"><path d=\"" + escape_xml(picture.outline) +
+        "\"/></clipPath>\n<g clip-path=\"url(#" + id + ")\">\n<rect" +
+        attribute("width", picture.n_x * path_resolution) +
+        attribute("height", picture.n_y * path_resolution) + bands.fill(0) +
+        "/>\n";
+      for (long band = 1; band < bands.n; ++band)
+        markup += "<path" + bands.fill(band) + " d=\"" +
+                  path_data(contour(samples, picture.n_x, bands.level(band))) +
+                  "\"/>\n";
+      panel.add(picture, markup + "</g>\n");
+      panel.add_color_bar(bands, quantity.name);
+    }
   } // namespace
 
   std::string
-  draw_figure(const Picture &picture, const std::string &title)
+  draw_figure(const Picture &picture, const Box &view, const std::string &title)
   {
-    const auto [x, y]   = equal_axes(picture.view, 380);
-    const double middle = (x.first_pixel + x.last_pixel) / 2;
-    const double unit   = (x.last_pixel - x.first_pixel) / (x.high - x.low) *
-                        picture.spacing / path_resolution;
-    const std::string outline = path_data(picture.outline);
-    const std::string italic  = " font-style=\"italic\"";
+    std::vector<Panel> panels;
+    for (const Picture::Quantity &quantity : picture.quantities)
+      if (quantity.has_panel())
+        add_contours(panels.emplace_back(view), picture, quantity);
+    if (panels.empty())
+      panels.emplace_back(view).add_path(
+        picture, picture.outline, "#ccc", "none", 0);
 
-    double      width  = x.last_pixel + 20;
-    double      height = y.first_pixel + 42;
-    std::string fill   = "<path fill=\"#ccc\" d=\"" + outline + "\"/>\n";
-    std::string color_bar;
-    if (!picture.quantities.empty())
+    std::vector<Drawing> drawings;
+    for (Panel &panel : panels)
       {
-        const Picture::Quantity &quantity = picture.quantities[0];
-        Bands                    bands(quantity);
-        fill = "<rect" + attribute("width", picture.n_x * path_resolution) +
-               attribute("height", picture.n_y * path_resolution) +
-               bands.fill(0) + "/>\n";
-        for (long band = 1; band < bands.n; ++band)
-          fill += "<path" + bands.fill(band) + " d=\"" +
-                  path_data(
-                    contour(quantity.samples, picture.n_x, bands.level(band))) +
-                  "\"/>\n";
-
-        bands.axis.last_pixel  = y.last_pixel;
-        bands.axis.first_pixel = std::max(y.first_pixel, y.last_pixel + 120);
-        color_bar =
-          draw_color_bar(bands, width) + svg_text(width,
-                                                  y.last_pixel - 12,
-                                                  "start",
-                                                  escape_xml(quantity.name));
-        width += std::max(18 + label_width(bands.axis),
-                          7. * std::min<std::size_t>(quantity.name.size(), 40));
-        height = std::max(height, bands.axis.first_pixel + 10);
+        panel.add_path(picture, picture.outline, "none", "currentColor", 0.9);
+        if (drawings.empty() && !picture.vectors.empty())
+          panel.add_path(
+            picture, picture.arrows(view), "white", "currentColor", 0.4);
+        panel.add_time(picture.time);
+        drawings.push_back(panel.get_drawing());
       }
+    const bool is_wide = view[2] - view[0] > 1.5 * (view[3] - view[1]);
+    return svg_file(title, drawings, is_wide ? 1 : drawings.size());
+  }
 
-    // Figures that are joined into one file keep their own clipping paths.
-    const std::string id =
-      "domain-" + std::to_string(std::hash<std::string>()(outline));
-    return "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n" +
-           open_svg(width,
-                    height,
-                    R"(xmlns="http://www.w3.org/2000/svg" color="#1a1a1a")") +
-           "<title>" + escape_xml(title) + "</title>\n" +
-           R"(<rect width="100%" height="100%" fill="white"/>)" + "\n" +
-           "<clipPath id=\"" + id + "\"><path d=\"" + outline +
-           "\"/></clipPath>\n<g transform=\"translate(" +
-           fixed(x.pixel(picture.origin[0]), 3) + " " +
-           fixed(y.pixel(picture.origin[1]), 3) + ") scale(" +
-           rounded(unit, 8) + " " + rounded(-unit, 8) +
-           ")\">\n<g clip-path=\"url(#" + id + ")\">\n" + fill + "</g>\n" +
-           R"(<path fill="none" stroke="currentColor" stroke-linejoin="round")" +
-           attribute("stroke-width", 0.9 / unit) + " d=\"" + outline +
-           "\"/>\n</g>\n" + draw_axes(x, y, false) + color_bar +
-           svg_text(middle, y.first_pixel + 36, "middle", "x", italic) +
-           svg_text(
-             6, (y.first_pixel + y.last_pixel) / 2 + 4, "start", "y", italic) +
-           svg_text(middle,
-                    y.last_pixel - 12,
-                    "middle",
-                    "<tspan" + italic +
-                      ">t</tspan> = " + rounded(picture.time, 5)) +
-           "</svg>\n";
+  Drawing
+  draw_outlines(const std::vector<Picture> &pictures, const Box &view)
+  {
+    const Bands bands(pictures.front().time, pictures.back().time);
+    Panel       panel(view);
+    for (const Picture &picture : pictures)
+      panel.add_path(picture,
+                     picture.outline,
+                     "none",
+                     bands.color(bands.band_of(picture.time)),
+                     pictures.size() > 30 ? 0.8 : 1.4);
+    panel.add_color_bar(bands, "Time");
+    return panel.get_drawing();
   }
 } // namespace marscut::internal::Output

@@ -8,11 +8,18 @@
 namespace marscut::internal::Output
 {
   /**
-   * An SVG file of the domain, filled with contours of the first quantity, with
-   * axes and a colour bar. It is all vector graphics.
+   * An SVG file of the domain within @p view. Each field has a panel of filled
+   * contours with a colour bar, and the first one has the arrows. It is all
+   * vector graphics.
    */
   std::string
-  draw_figure(const Picture &picture, const std::string &title);
+  draw_figure(const Picture     &picture,
+              const Box         &view,
+              const std::string &title);
+
+  /** The outlines of one or more @p pictures, coloured by their time. */
+  Drawing
+  draw_outlines(const std::vector<Picture> &pictures, const Box &view);
 } // namespace marscut::internal::Output
 
 #endif

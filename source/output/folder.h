@@ -12,6 +12,15 @@ namespace marscut::internal::Output
   /** The name of the file that holds a Summary. */
   inline constexpr std::string_view summary_name = "summary.json";
 
+  /** The name of the page of a run or a study. */
+  inline constexpr std::string_view report_name = "report.html";
+
+  /** The names of a study's tables, and how the first one starts. */
+  inline constexpr std::string_view study_csv_name = "convergence.csv";
+  inline constexpr std::string_view study_tex_name = "convergence.tex";
+  inline constexpr std::string_view study_csv_start =
+    "cell_size,time_step,steps,most_unknowns,seconds";
+
   /** @p data, with an empty folder name replaced by the working directory. */
   Results::AdditionalData
   with_folder(Results::AdditionalData data);
@@ -22,6 +31,12 @@ namespace marscut::internal::Output
    */
   void
   write_parameters(const Results::AdditionalData &data, Console &console);
+
+  /** Remove what write_parameters() wrote, unless it is edited or the input. */
+  void
+  remove_parameters(const Path        &folder,
+                    const std::string &input_file,
+                    const Path        &kept = {});
 } // namespace marscut::internal::Output
 
 #endif

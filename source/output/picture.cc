@@ -1,302 +1,223 @@
+#include <deal.II/base/utilities.h>
+
 #include <algorithm>
 #include <cmath>
-#include <limits>
-#include <sstream>
 
 #include "picture.h"
-#include "svg.h"
 #include "text.h"
 
 namespace marscut::internal::Output
 {
   namespace
   {
-    /** Marks a missing sample, and loses against any other in a maximum. */
-    constexpr double no_sample = std::numeric_limits<double>::lowest();
+    constexpr double top_level = 255;
 
-    constexpr double      samples_per_picture = 128 * 128;
-    constexpr double      samples_per_side    = 512;
-    constexpr std::size_t raster_margin       = 3;
-    constexpr std::size_t max_quantities      = 6;
+    /** The margin around the raster, as a fraction of its longer side. */
+    constexpr double view_margin = 0.03;
 
-    constexpr std::string_view frame_prefix = "{\"view\": [";
+    /** A narrower view leaves no room for the labels of its short axis. */
+    constexpr double least_aspect_ratio = 0.25;
 
-    /** Give each missing sample the value of a nearest known one. */
-    void
-    fill_gaps(std::vector<double> &samples, const std::size_t n_x)
+    constexpr double arrows_per_view = 20;
+
+    /** Arrows below this fraction of the longest would be mere specks. */
+    constexpr double shortest_arrow = 0.06;
+
+    /** An arrow from (-0.5, 0) to (0.5, 0). */
+    constexpr std::array<std::array<double, 2>, 7> arrow_shape{
+      {{{-0.5, -0.05}},
+       {{0.1, -0.05}},
+       {{0.1, -0.19}},
+       {{0.5, 0}},
+       {{0.1, 0.19}},
+       {{0.1, 0.05}},
+       {{-0.5, 0.05}}}};
+
+    std::string
+    encode(const std::string &bytes)
     {
-      std::vector<std::size_t> queue;
-      queue.reserve(samples.size());
-      for (std::size_t p = 0; p < samples.size(); ++p)
-        if (samples[p] != no_sample)
-          queue.push_back(p);
-      if (queue.empty())
-        std::fill(samples.begin(), samples.end(), 0.);
-      for (std::size_t head = 0; head < queue.size(); ++head)
-        {
-          const std::size_t p      = queue[head];
-          const std::size_t column = p % n_x;
-          for (const std::size_t neighbour : {column > 0 ? p - 1 : p,
-                                              column + 1 < n_x ? p + 1 : p,
-                                              p >= n_x ? p - n_x : p,
-                                              p + n_x})
-            if (neighbour < samples.size() && samples[neighbour] == no_sample)
-              {
-                samples[neighbour] = samples[p];
-                queue.push_back(neighbour);
-              }
-        }
+      std::string text;
+      append_base64(text, bytes);
+      return text;
     }
 
-    /** The length of a vector, without the cost of std::hypot if it can. */
-    double
-    vector_length(const double x, const double y)
+    /** The @p n bytes of a Base64 @p text, or none if it is empty. */
+    std::string
+    decode(const std::string &text, const std::size_t n)
     {
-      const double square = x * x + y * y;
-      return std::isnormal(square) ? std::sqrt(square) : std::hypot(x, y);
+      if (text.empty())
+        return text;
+      const auto  bytes = dealii::Utilities::decode_base64(text);
+      std::string result(bytes.begin(), bytes.end());
+      result.resize(n);
+      return result;
+    }
+
+    /** What both kinds of frame hold. */
+    Json
+    common_frame(const Picture &picture)
+    {
+      Json frame = {{"time", picture.time},
+                    {"origin", {picture.origin[0], picture.origin[1]}},
+                    {"spacing", picture.spacing},
+                    {"columns", picture.n_x},
+                    {"rows", picture.n_y},
+                    {"outline", picture.outline},
+                    {"quantities", Json::array()}};
+      for (const Picture::Quantity &quantity : picture.quantities)
+        frame["quantities"].push_back({{"name", quantity.name},
+                                       {"least", quantity.least},
+                                       {"greatest", quantity.greatest},
+                                       {"levels", encode(quantity.levels)}});
+      return frame;
+    }
+
+    /** Frames of output folders in format 1 lack the keys read by value(). */
+    Picture
+    read_frame(const Json &frame)
+    {
+      Picture picture;
+      frame.at("time").get_to(picture.time);
+      for (const unsigned int d : {0, 1})
+        frame.at("origin").at(d).get_to(picture.origin[d]);
+      frame.at("spacing").get_to(picture.spacing);
+      frame.at("columns").get_to(picture.n_x);
+      frame.at("rows").get_to(picture.n_y);
+      frame.at("outline").get_to(picture.outline);
+      const std::size_t n = picture.n_x * picture.n_y;
+      for (const Json &quantity : frame.at("quantities"))
+        picture.quantities.push_back(
+          {quantity.at("name").get<std::string>(),
+           quantity.at("least").get<double>(),
+           quantity.at("greatest").get<double>(),
+           decode(quantity.at("levels").get<std::string>(), n),
+           decode(quantity.value("remainders", ""), n)});
+
+      frame.value("vectors", Json::array()).get_to(picture.vectors);
+      for (const Json &item : frame.value("cuts", Json::array()))
+        {
+          Picture::Cut &cut = picture.cuts.emplace_back();
+          item.at("ends").get_to(cut.ends);
+          item.at("distances").get_to(cut.distances);
+          for (const Json &named : item.at("values"))
+            cut.values.emplace_back(named.at(0).get<std::string>(),
+                                    to_numbers(named.at(1)));
+        }
+      return picture;
     }
   } // namespace
 
-  Picture::Picture(const Snapshot &snapshot, const VtuPiece &piece)
-    : time(snapshot.time)
-  {
-    const NonMatching::Grid &grid     = snapshot.cut_grid->get_grid();
-    const Boundary          &boundary = snapshot.cut_grid->get_boundary();
-    const auto whole = std::make_pair(grid.lower_corner(), grid.upper_corner());
-    const auto [low, high] = boundary.n_loops() > 0 ?
-                               boundary.bounding_box().get_boundary_points() :
-                               whole;
-    const double width     = high[0] - low[0];
-    const double height    = high[1] - low[1];
-    const double size      = std::max(width, height);
-
-    if (whole.first.distance(whole.second) < 6 * size)
-      view = {
-        {whole.first[0], whole.first[1], whole.second[0], whole.second[1]}};
-    else
-      view = {{low[0] - size / 5,
-               low[1] - size / 5,
-               high[0] + size / 5,
-               high[1] + size / 5}};
-
-    spacing = std::max(std::sqrt(width * height / samples_per_picture),
-                       size / samples_per_side);
-    origin  = low + Point(-1, -1) * (raster_margin * spacing);
-    n_x     = static_cast<std::size_t>(width / spacing) + 2 * raster_margin + 2;
-    n_y = static_cast<std::size_t>(height / spacing) + 2 * raster_margin + 2;
-
-    trace(boundary);
-    sample(snapshot, choose_quantities(snapshot, piece));
-  }
-
   void
-  Picture::trace(const Boundary &boundary)
+  Picture::Quantity::set_samples(const std::vector<double> &samples,
+                                 const bool                 with_panel)
   {
-    const double longest_step =
-      std::max(spacing * std::max(n_x, n_y) / 500, boundary.length() / 20000);
-    for (const Spline &loop : boundary.get_loops())
+    const double range = greatest - least;
+    const double scale = range > 1e-300 ? top_level / range : 0;
+    levels.resize(samples.size());
+    remainders.resize(with_panel ? samples.size() : 0);
+    for (std::size_t p = 0; p < samples.size(); ++p)
       {
-        const double        step = std::min(longest_step, loop.length() / 32);
-        const auto         &corners = loop.get_corners();
-        std::vector<Point> &polygon = outline.emplace_back();
-        Point               last;
-        for (unsigned int i = 0; i < loop.n_segments(); ++i)
-          {
-            const Cubic &segment = loop.segment(i);
-            const auto   n =
-              static_cast<unsigned int>(segment.offset(1).norm() / step) + 1;
-            const bool must_keep =
-              i == 0 || std::binary_search(corners.begin(), corners.end(), i);
-            for (unsigned int k = 0; k < n; ++k)
-              {
-                const Point point = segment.value(1. * k / n);
-                if ((k == 0 && must_keep) || point.distance(last) > step / 2)
-                  {
-                    polygon.emplace_back((point - origin) / spacing);
-                    last = point;
-                  }
-              }
-          }
+        const double place =
+          std::clamp((samples[p] - least) * scale, 0., top_level) + 0.5;
+        const int level = static_cast<int>(place);
+        levels[p]       = static_cast<char>(level);
+        if (with_panel)
+          remainders[p] =
+            static_cast<char>(static_cast<int>(256 * (place - level)));
       }
   }
 
-  std::vector<Picture::Source>
-  Picture::choose_quantities(const Snapshot &snapshot, const VtuPiece &piece)
+  bool
+  Picture::Quantity::has_panel() const
   {
-    std::vector<Source> sources;
-    std::size_t         array = 0;
-    const auto add = [&](const std::string &name, const Source &source) {
-      if (sources.size() == max_quantities)
-        return;
-      const VtuPiece::Array &data = piece.point_data[source.array];
-      Quantity               quantity{name, -no_sample, no_sample, {}};
-      for (std::size_t i = 0; i < data.values.size(); i += data.n_components)
-        {
-          const double value =
-            source.component < 0 ?
-              vector_length(data.values[i], data.values[i + 1]) :
-              data.values[i + source.component];
-          if (std::isfinite(value))
-            {
-              quantity.least    = std::min(quantity.least, value);
-              quantity.greatest = std::max(quantity.greatest, value);
-            }
-        }
-      quantity.samples.assign(n_x * n_y, no_sample);
-      stand_ins.push_back(quantity.samples);
-      quantities.push_back(std::move(quantity));
-      sources.push_back(source);
-    };
-
-    for (const Snapshot::Field &field : snapshot.fields)
-      for (unsigned int c = 0; c < field.n_components; ++array)
-        {
-          const VtuPiece::Array &data  = piece.point_data[array];
-          const unsigned int     first = field.first_component + c;
-          if (data.n_components == 1)
-            add(data.name, {array, 0, first});
-          else
-            {
-              add("|" + data.name + "|", {array, -1, first});
-              add(data.name + "_x", {array, 0, first});
-              add(data.name + "_y", {array, 1, first});
-            }
-          c += data.n_components;
-        }
-    return sources;
+    return !remainders.empty();
   }
 
-  void
-  Picture::sample(const Snapshot &snapshot, const std::vector<Source> &sources)
+  std::vector<double>
+  Picture::Quantity::get_samples() const
   {
-    if (sources.empty())
-      return;
-    const NonMatching::Grid &grid  = snapshot.cut_grid->get_grid();
-    const double             ratio = grid.cell_size() / spacing;
-    const Point              offset((grid.lower_corner() - origin) / spacing);
+    const double        step = (greatest - least) / top_level;
+    std::vector<double> samples(levels.size());
+    for (std::size_t p = 0; p < samples.size(); ++p)
+      samples[p] =
+        least + step * (static_cast<unsigned char>(levels[p]) +
+                        static_cast<unsigned char>(remainders[p]) / 256. - 0.5);
+    return samples;
+  }
 
-    // The first sample at or after grid line number `line`.
-    const auto first_after = [&](const double line, const unsigned int d) {
-      return static_cast<std::size_t>(
-        std::clamp(std::ceil(offset[d] + line * ratio),
-                   0.,
-                   static_cast<double>(d == 0 ? n_x : n_y)));
-    };
-
-    std::vector<std::size_t> places;
-    std::vector<double>      x;
-    std::vector<double>      y;
-    std::vector<double>      values;
-    for (std::size_t number = 0; number < snapshot.cells.size(); ++number)
+  std::optional<Picture>
+  Picture::from_frame(const std::string &text)
+  {
+    try
       {
-        const NonMatching::CellIndex cell    = snapshot.cells[number];
-        const std::size_t            i_begin = first_after(cell.i, 0);
-        const std::size_t            i_end   = first_after(cell.i + 1, 0);
-        const std::size_t            j_begin = first_after(cell.j, 1);
-        const std::size_t            j_end   = first_after(cell.j + 1, 1);
-        places.clear();
-        x.clear();
-        y.clear();
-        for (std::size_t j = j_begin; j < j_end; ++j)
-          for (std::size_t i = i_begin; i < i_end; ++i)
-            {
-              places.push_back(j * n_x + i);
-              x.push_back((i - offset[0]) / ratio - cell.i);
-              y.push_back((j - offset[1]) / ratio - cell.j);
-            }
-
-        // On a fine mesh, a filament may pass between all the samples.
-        const bool stands_in = places.empty();
-        if (stands_in)
-          {
-            if (ratio > 1 || snapshot.cut_grid->is_interior(cell))
-              continue;
-            places = {std::min(j_begin, n_y - 1) * n_x +
-                      std::min(i_begin, n_x - 1)};
-            x = y = {0.5};
-          }
-
-        const std::size_t n = places.size();
-        values.resize(snapshot.n_components * n);
-        snapshot.evaluate(number, n, x.data(), y.data(), values.data());
-        for (std::size_t s = 0; s < sources.size(); ++s)
-          {
-            const double *first = &values[sources[s].first_component * n];
-            auto &target = stands_in ? stand_ins[s] : quantities[s].samples;
-            for (std::size_t q = 0; q < n; ++q)
-              {
-                const double value = sources[s].component < 0 ?
-                                       vector_length(first[q], first[n + q]) :
-                                       first[sources[s].component * n + q];
-                if (std::isfinite(value))
-                  target[places[q]] = std::max(target[places[q]], value);
-              }
-          }
+        return read_frame(Json::parse(text));
+      }
+    catch (const std::exception &)
+      {
+        return std::nullopt;
       }
   }
 
-  void
-  Picture::combine(const Communicator &communicator)
-  {
-    for (std::size_t s = 0; s < quantities.size(); ++s)
-      {
-        Quantity &quantity = quantities[s];
-        quantity.least     = -communicator.max(-quantity.least);
-        quantity.greatest  = communicator.max(quantity.greatest);
-        if (quantity.least > quantity.greatest)
-          quantity.least = quantity.greatest = 0;
-
-        communicator.reduce(quantity.samples, MPI_MAX);
-        communicator.reduce(stand_ins[s], MPI_MAX);
-        for (std::size_t p = 0; p < quantity.samples.size(); ++p)
-          if (quantity.samples[p] == no_sample)
-            quantity.samples[p] = stand_ins[s][p];
-        fill_gaps(quantity.samples, n_x);
-      }
-  }
-
-  std::string
+  Json
   Picture::to_frame() const
   {
-    const auto quantity_text = [](const Quantity &quantity) {
-      const double range = quantity.greatest - quantity.least;
-      const double scale = range > 1e-300 ? 255 / range : 0;
-      std::string  levels(quantity.samples.size(), '\0');
-      for (std::size_t p = 0; p < levels.size(); ++p)
-        levels[p] = static_cast<char>(static_cast<int>(std::clamp(
-          (quantity.samples[p] - quantity.least) * scale + 0.5, 0., 255.)));
-      std::string text = "{\"name\": " + json_string(quantity.name) +
-                         ", \"least\": " + json_number(quantity.least) +
-                         ", \"greatest\": " + json_number(quantity.greatest) +
-                         R"(, "levels": ")";
-      append_base64(text, levels);
-      return text + "\"}";
-    };
-    return std::string(frame_prefix) + json_list(view, json_number).substr(1) +
-           ", \"time\": " + json_number(time) + ", \"origin\": [" +
-           json_number(origin[0]) + ", " + json_number(origin[1]) +
-           "], \"spacing\": " + json_number(spacing) +
-           ", \"columns\": " + std::to_string(n_x) +
-           ", \"rows\": " + std::to_string(n_y) + R"(, "outline": ")" +
-           path_data(outline) + R"(", "quantities": )" +
-           json_list(quantities, quantity_text) + "}\n";
+    Json frame = common_frame(*this);
+    for (std::size_t q = 0; q < quantities.size(); ++q)
+      frame["quantities"][q]["remainders"] = encode(quantities[q].remainders);
+    frame["vectors"] = vectors;
+    for (const Cut &cut : cuts)
+      frame["cuts"].push_back({{"ends", cut.ends},
+                               {"distances", cut.distances},
+                               {"values", cut.values}});
+    return frame;
+  }
+
+  Json
+  Picture::to_movie_frame(const Box &view) const
+  {
+    Json frame      = common_frame(*this);
+    frame["arrows"] = arrows(view);
+    return frame;
   }
 
   Box
-  Picture::view_of_frame(const std::string &frame)
+  Picture::extent() const
   {
-    const bool is_whole = frame.rfind(frame_prefix, 0) == 0 &&
-                          frame.compare(frame.size() - 3, 3, "]}\n") == 0 &&
-                          frame.find('<') == std::string::npos;
-    std::istringstream words(is_whole ? frame.substr(frame_prefix.size(), 128) :
-                                        "");
-    Box                box{};
-    for (double &side : box)
+    const std::array<double, 2> sides{
+      {(n_x - 1) * spacing, (n_y - 1) * spacing}};
+    const double size = std::max(sides[0], sides[1]);
+    Box          box{};
+    for (const unsigned int d : {0, 1})
       {
-        std::string word;
-        words >> word;
-        side = parse_number(word.substr(0, word.find_first_of(",]")));
+        const double margin =
+          std::max(view_margin * size,
+                   (least_aspect_ratio * size - sides[d]) / 2);
+        box[d]     = origin[d] - margin;
+        box[d + 2] = origin[d] + sides[d] + margin;
       }
     return box;
+  }
+
+  std::string
+  Picture::arrows(const Box &view) const
+  {
+    const int stride =
+      arrow_stride *
+      static_cast<int>(std::clamp(std::ceil(longer_side(view) / spacing /
+                                            (arrows_per_view * arrow_stride)),
+                                  1.,
+                                  1e6));
+    std::vector<std::vector<Point>> polygons;
+    for (const auto &[i, j, x, y] : vectors)
+      if (i % stride == 0 && j % stride == 0 &&
+          std::hypot(x, y) >= shortest_arrow * longest_vector)
+        {
+          const double        scale   = 1. * stride / longest_vector;
+          std::vector<Point> &polygon = polygons.emplace_back();
+          for (const auto &[along, across] : arrow_shape)
+            polygon.emplace_back(i + scale * (along * x - across * y),
+                                 j + scale * (along * y + across * x));
+        }
+    return path_data(polygons);
   }
 } // namespace marscut::internal::Output

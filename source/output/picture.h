@@ -1,94 +1,106 @@
 #ifndef marscut_output_picture_h
 #define marscut_output_picture_h
 
-#include <marscut/base/communicator.h>
-#include <marscut/output/snapshot.h>
-
 #include <array>
+#include <optional>
 #include <string>
 #include <vector>
 
-#include "vtu.h"
+#include "json.h"
+#include "svg.h"
 
 namespace marscut::internal::Output
 {
-  /** Least x, least y, greatest x, greatest y. */
-  using Box = std::array<double, 4>;
-
   /**
    * A snapshot as pictures need it: the outline, and a raster of samples whose
    * size does not depend on the mesh. Samples go on beyond the outline, which
-   * clips them when they are drawn.
+   * clips them when they are drawn. Its JSON form is called a frame.
    */
-  class Picture
+  struct Picture
   {
-  public:
     /** Something to colour by. */
     struct Quantity
     {
+      /** Quantise @p samples, finely if they are to have a panel. */
+      void
+      set_samples(const std::vector<double> &samples, const bool with_panel);
+
+      /** Whether the figure of a snapshot shows this quantity. */
+      bool
+      has_panel() const;
+
+      /** The samples of a quantity that has a panel. */
+      std::vector<double>
+      get_samples() const;
+
       std::string name;
 
       /** The range within the domain. */
-      double least;
-      double greatest;
+      double least    = 0;
+      double greatest = 0;
 
-      /** Row by row, from the lower left. */
-      std::vector<double> samples;
+      /** A byte for each sample's place in the range, from the lower left. */
+      std::string levels = {};
+
+      /** A second byte for each sample, which smooth contours need. */
+      std::string remainders = {};
     };
 
-    /** Sample this rank's cells, whose VTU output @p piece gives the ranges. */
-    Picture(const Snapshot &snapshot, const VtuPiece &piece);
+    /** Values along a line, by the distance from its start. */
+    struct Cut
+    {
+      /** The start's x and y, then the end's. */
+      std::array<double, 4> ends{};
 
-    /** Join the ranks' samples, and fill in the rest. Collective. */
-    void
-    combine(const Communicator &communicator);
+      std::vector<double>                                      distances;
+      std::vector<std::pair<std::string, std::vector<double>>> values;
+    };
 
-    /** One frame of the report, as a line of JSON. */
-    std::string
+    /** Samples from one possible arrow to the next. */
+    static constexpr int arrow_stride = 4;
+
+    /** The length of the longest of the #vectors. */
+    static constexpr int longest_vector = 1000;
+
+    /** Read the text of a frame. Empty if it is not a whole one. */
+    static std::optional<Picture>
+    from_frame(const std::string &text);
+
+    /** The frame that is kept on the disk. */
+    Json
     to_frame() const;
 
-    /** The view of a frame that to_frame() wrote; NaN if it is not one. */
-    static Box
-    view_of_frame(const std::string &frame);
+    /** The smaller frame for the report's movie of the given @p view. */
+    Json
+    to_movie_frame(const Box &view) const;
 
-    double time;
+    /** The domain's box with a margin. */
+    Box
+    extent() const;
 
-    /** What to show: the grid, unless the domain would be lost in it. */
-    Box view;
+    /** The path of the arrows, thinned out to suit @p view. */
+    std::string
+    arrows(const Box &view) const;
+
+    double time = 0;
 
     /** The first sample's place, and the distance between samples. */
     Point  origin;
-    double spacing;
+    double spacing = 0;
 
     /** The number of samples along x and y. */
-    std::size_t n_x;
-    std::size_t n_y;
+    std::size_t n_x = 0;
+    std::size_t n_y = 0;
 
-    /** The boundary as polygons, in units of `spacing` from `origin`. */
-    std::vector<std::vector<Point>> outline;
+    /** The path_data() of the boundary, in units of `spacing` from `origin`. */
+    std::string outline;
 
     std::vector<Quantity> quantities;
 
-  private:
-    /** A quantity is one component of an array, or if negative its length. */
-    struct Source
-    {
-      std::size_t  array;
-      int          component;
-      unsigned int first_component;
-    };
+    /** Column, row, x and y of the first vector field, within the domain. */
+    std::vector<std::array<int, 4>> vectors;
 
-    void
-    trace(const Boundary &boundary);
-
-    std::vector<Source>
-    choose_quantities(const Snapshot &snapshot, const VtuPiece &piece);
-
-    void
-    sample(const Snapshot &snapshot, const std::vector<Source> &sources);
-
-    /** For each quantity, values from cut cells that hold no sample. */
-    std::vector<std::vector<double>> stand_ins;
+    std::vector<Cut> cuts;
   };
 } // namespace marscut::internal::Output
 

@@ -21,7 +21,7 @@ namespace marscut::internal::Output
                ++c)
             {
               piece.point_data.push_back(
-                {is_vector ? field.name : scalar_name(field, c),
+                {is_vector ? field.name : component_name(field, c),
                  is_vector ? 3U : 1U,
                  {}});
               first_components.push_back(field.first_component + c);
@@ -32,8 +32,10 @@ namespace marscut::internal::Output
   } // namespace
 
   std::string
-  scalar_name(const Snapshot::Field &field, const unsigned int c)
+  component_name(const Snapshot::Field &field, const unsigned int c)
   {
+    if (field.is_vector && field.n_components == 2)
+      return field.name + (c == 0 ? "_x" : "_y");
     return field.n_components == 1 ? field.name :
                                      field.name + "_" + std::to_string(c);
   }

@@ -7,9 +7,9 @@
 
 namespace marscut::internal::Output
 {
-  /** The name of component @p c of a field that is not a vector. */
+  /** The name of component @p c: "u", "u_0", or "velocity_x" for a vector. */
   std::string
-  scalar_name(const Snapshot::Field &field, const unsigned int c);
+  component_name(const Snapshot::Field &field, const unsigned int c);
 
   /** This rank's part of the domain, trimmed and subdivided, with the fields.
    */

@@ -4,12 +4,14 @@
 #include <string>
 #include <vector>
 
+#include "svg.h"
+
 namespace marscut::internal::Output
 {
-  /** A plot of lines for the report. */
+  /** A plot of lines, for the report or a file. */
   struct Plot
   {
-    /** One line. Points that the axes cannot show are left out. */
+    /** One line. It has a gap at points that the axes cannot show. */
     struct Series
     {
       std::string         name;
@@ -20,9 +22,16 @@ namespace marscut::internal::Output
       bool is_guide = false;
     };
 
-    /** An HTML figure with a legend; empty if there is nothing to show. */
+    /** The number of lines that have colours of their own. */
+    static constexpr std::size_t n_colors = 6;
+
+    /** An HTML figure with a readout; empty if there is nothing to show. */
     std::string
     to_html() const;
+
+    /** The same with the title and the legend drawn in. */
+    Drawing
+    to_panel() const;
 
     std::string         title;
     std::string         x_label;
@@ -31,6 +40,9 @@ namespace marscut::internal::Output
     bool                logarithmic_y = false;
     double              width         = 360;
     double              height        = 230;
+
+    /** Where to mark the x axis, if not at round values. */
+    Axis::Ticks x_ticks = {};
   };
 } // namespace marscut::internal::Output
 

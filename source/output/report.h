@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "files.h"
+#include "movie.h"
 
 namespace marscut::internal::Output
 {
@@ -23,13 +23,14 @@ namespace marscut::internal::Output
   error_keys(const Summary &summary);
 
   /**
-   * Write `report.html` to the folder of @p data. It shows the frames and
-   * statistics in @p run_folder, after the HTML of a convergence @p study.
+   * Write `report.html` to the folder of @p data. It shows the @p movie and
+   * the statistics in @p run_folder, after the HTML of a convergence @p study.
    */
   void
   write_report(const Results::AdditionalData  &data,
                const Summary                  &summary,
                const Path                     &run_folder,
+               const Movie                    &movie,
                const std::vector<std::string> &warnings,
                const std::string              &study = "");
 } // namespace marscut::internal::Output

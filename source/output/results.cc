@@ -5,6 +5,7 @@
 #include <sstream>
 
 #include "console.h"
+#include "earlier_results.h"
 #include "folder.h"
 #include "report.h"
 #include "snapshot_series.h"
@@ -30,7 +31,7 @@ namespace marscut
         add(error_name(key), summary.errors.at(key));
       for (const auto &[key, value] : summary.checks)
         add(key_name(key), value);
-      return text + "  The report is " + (folder / "report.html").string();
+      return text + "  The report is " + (folder / report_name).string();
     }
 
     /**
@@ -122,9 +123,7 @@ namespace marscut
           implementation->console =
             std::make_unique<Console>(folder, data.quiet, !saved_state.empty());
           write_parameters(data, *implementation->console);
-          // Left there, these would pass for the outcome if this run is killed.
-          remove_file(folder / summary_name);
-          remove_file(folder / "report.html");
+          remove_outcome(folder);
           implementation->statistics.cut_back(state.statistics);
           implementation->snapshots.cut_back();
         }
@@ -194,10 +193,10 @@ namespace marscut
     implementation->on_first_rank([&] {
       const Path folder = implementation->data.directory;
       replace_file(folder / summary_name, summary.to_json());
-      write_report(implementation->data,
-                   summary,
-                   folder,
-                   read_warnings(folder));
+      const Movie movie(folder);
+      write_report(
+        implementation->data, summary, folder, movie, read_warnings(folder));
+      movie.write_figures(implementation->data.title);
       implementation->console->say(outcome_text(summary, folder));
       implementation->console->timer_table(summary.seconds);
     });

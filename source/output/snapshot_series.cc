@@ -1,22 +1,22 @@
-#include <deal.II/base/data_out_base.h>
-
 #include <marscut/base/exceptions.h>
 
+#include <boost/algorithm/string.hpp>
+
 #include <optional>
-#include <sstream>
 
 #include "figure.h"
-#include "picture.h"
+#include "movie.h"
 #include "pieces.h"
+#include "sampler.h"
 #include "snapshot_series.h"
+#include "tables.h"
 
 namespace marscut::internal::Output
 {
   namespace
   {
-    const char *const vtu_folder     = "solution";
-    const char *const picture_folder = "pictures";
-    const char *const frame_folder   = "pictures/.frames";
+    const char *const vtu_folder   = "solution";
+    const char *const table_folder = "tables";
 
     void
     check_fields(const Snapshot &snapshot)
@@ -28,16 +28,20 @@ namespace marscut::internal::Output
           throw RunError(
             "The field '" + field.name + "' lies beyond the snapshot's " +
             std::to_string(snapshot.n_components) + " components.");
+      for (const Snapshot::LineCut &cut : snapshot.line_cuts)
+        if (cut.points.empty() ||
+            cut.values.size() != cut.points.size() * snapshot.n_components)
+          throw RunError(
+            "A line cut needs points, and a value for each point and component.");
     }
 
-    /** Whether a numbered file is ours, and not one that a user made of it. */
+    /** Whether @p extension is that of a rank's piece, as "12.vtu" is. */
     bool
-    is_snapshot_file(const NumberedFile &file)
+    is_piece(const std::string &extension)
     {
-      const Path extension = file.path.extension();
-      return extension == ".vtu" || extension == ".pvtu" ||
-             extension == ".svg" || extension == ".json" ||
-             extension == partial_suffix;
+      const std::size_t dot = extension.find_first_not_of("0123456789");
+      return dot > 0 && dot != std::string::npos &&
+             extension.substr(dot) == ".vtu";
     }
   } // namespace
 
@@ -51,36 +55,48 @@ namespace marscut::internal::Output
   void
   SnapshotSeries::cut_back()
   {
-    const auto remove_later = [&](const char *subfolder, const char *prefix) {
+    // Only the very names that we write: users derive theirs from them.
+    const auto remove_later = [&](const Path        &subfolder,
+                                  const std::string &prefix,
+                                  const std::string &ours) {
       std::vector<NumberedFile> kept;
       for (NumberedFile &file : list_numbered_files(folder / subfolder, prefix))
-        if (file.number < times.size())
-          kept.push_back(std::move(file));
-        else if (is_snapshot_file(file))
-          remove_file(file.path);
+        {
+          const std::string extension =
+            boost::ends_with(file.extension, partial_suffix) ?
+              Path(file.extension).stem().string() :
+              file.extension;
+          const bool is_parallel = prefix == "solution" &&
+                                   (extension == "pvtu" || is_piece(extension));
+          if (extension != ours && !is_parallel)
+            continue;
+          if (file.number >= times.size() || extension != file.extension)
+            remove_file(file.path);
+          else if (!is_piece(extension))
+            kept.push_back(std::move(file));
+        }
       return kept;
     };
-    remove_later(picture_folder, "snapshot");
-    remove_later(frame_folder, "frame");
+    remove_later(picture_folder, "snapshot", "svg");
+    remove_later(frame_folder, "frame", "json");
+    remove_later(table_folder, "outline", "csv");
+    remove_later(table_folder, "lines", "csv");
     for (const char *kind : {"solution", "boundary", "mesh"})
       {
-        for (const NumberedFile &file : remove_later(vtu_folder, kind))
-          if (file.extension == "vtu" || file.extension == "pvtu")
-            lists[kind].emplace_back(times[file.number],
-                                     vtu_folder / file.path.filename());
-        write_list(kind);
+        std::vector<Collection::Entry> entries;
+        for (const NumberedFile &file : remove_later(vtu_folder, kind, "vtu"))
+          entries.emplace_back(times[file.number],
+                               vtu_folder / file.path.filename());
+        lists.insert_or_assign(kind,
+                               Collection(folder / (std::string(kind) + ".pvd"),
+                                          std::move(entries)));
       }
   }
 
-  void
-  SnapshotSeries::write_list(const std::string &kind)
+  std::vector<Path>
+  SnapshotSeries::subfolders()
   {
-    const Path path = folder / (kind + ".pvd");
-    if (lists[kind].empty())
-      return remove_file(path);
-    std::ostringstream text;
-    dealii::DataOutBase::write_pvd_record(text, lists[kind]);
-    replace_file(path, text.str());
+    return {vtu_folder, table_folder, frame_folder, picture_folder};
   }
 
   void
@@ -101,16 +117,16 @@ namespace marscut::internal::Output
     };
 
     VtuPiece               piece;
-    std::optional<Picture> picture;
+    std::optional<Sampler> sampler;
     communicator.all_or_none([&] {
       check_fields(snapshot);
       piece = solution_piece(snapshot);
-      picture.emplace(snapshot, piece);
+      sampler.emplace(snapshot, piece);
       create_folder(folder / vtu_folder);
       if (!parallel || piece.n_points() > 0)
         piece.write(folder / piece_name(communicator.rank()), snapshot.time);
     });
-    picture->combine(communicator);
+    const Picture picture = std::move(*sampler).combine(communicator);
     const std::vector<std::size_t> sizes =
       communicator.all_gather(piece.n_points());
 
@@ -126,10 +142,11 @@ namespace marscut::internal::Output
           for (unsigned int rank = 0; rank < sizes.size(); ++rank)
             if (sizes[rank] > 0)
               pieces.push_back(piece_name(rank).filename());
-          piece.write_index(folder / files["solution"], pieces);
+          piece.write_index(folder / files["solution"], pieces, snapshot.time);
         }
-      boundary_piece(snapshot.cut_grid->get_boundary())
-        .write(folder / files["boundary"], snapshot.time);
+      const VtuPiece boundary =
+        boundary_piece(snapshot.cut_grid->get_boundary());
+      boundary.write(folder / files["boundary"], snapshot.time);
       if (data.background_mesh)
         {
           files["mesh"] = vtu_name("mesh", ".vtu");
@@ -137,36 +154,34 @@ namespace marscut::internal::Output
             .write(folder / files["mesh"], snapshot.time);
         }
 
-      create_folder(folder / frame_folder);
-      replace_file(folder / picture_folder /
-                     (numbered_name("snapshot", number) + ".svg"),
-                   draw_figure(*picture, data.title));
-      replace_file(folder / frame_folder /
-                     (numbered_name("frame", number) + ".json"),
-                   picture->to_frame());
+      const auto write_numbered = [&](const Path        &subfolder,
+                                      const char        *prefix,
+                                      const char        *extension,
+                                      const std::string &text) {
+        create_folder(folder / subfolder);
+        replace_file(folder / subfolder /
+                       (numbered_name(prefix, number) + extension),
+                     text);
+      };
+      write_numbered(table_folder,
+                     "outline",
+                     ".csv",
+                     outline_table(boundary, snapshot.time));
+      if (!snapshot.line_cuts.empty())
+        write_numbered(table_folder, "lines", ".csv", line_table(snapshot));
+      write_numbered(picture_folder,
+                     "snapshot",
+                     ".svg",
+                     draw_figure(picture, picture.extent(), data.title));
+      write_numbered(frame_folder,
+                     "frame",
+                     ".json",
+                     json_text(picture.to_frame()) + "\n");
 
-      // A list names a file only when that is whole. An earlier try at this
-      // snapshot may have got as far as some of the lists.
+      // A list names a file only when that is whole.
       for (const auto &[kind, file] : files)
-        {
-          auto &list = lists[kind];
-          if (!list.empty() && list.back().second == file)
-            list.pop_back();
-          list.emplace_back(snapshot.time, file);
-          write_list(kind);
-        }
+        lists.at(kind).add({snapshot.time, file});
     });
     times.push_back(snapshot.time);
-  }
-
-  std::vector<Path>
-  list_frames(const Path &folder)
-  {
-    std::vector<Path> frames;
-    for (const NumberedFile &file :
-         list_numbered_files(folder / frame_folder, "frame"))
-      if (file.extension == "json")
-        frames.push_back(file.path);
-    return frames;
   }
 } // namespace marscut::internal::Output

@@ -8,7 +8,7 @@
 #include <string>
 #include <vector>
 
-#include "files.h"
+#include "collection.h"
 
 namespace marscut::internal::Output
 {
@@ -28,6 +28,10 @@ namespace marscut::internal::Output
     void
     write(const Snapshot &snapshot, const Communicator &communicator);
 
+    /** The folders that snapshots are written to, inner ones first. */
+    static std::vector<Path>
+    subfolders();
+
     /** The times of the snapshots so far. */
     const std::vector<double> &
     get_times() const
@@ -36,21 +40,13 @@ namespace marscut::internal::Output
     }
 
   private:
-    /** Write the .pvd file of one kind of VTU file. */
-    void
-    write_list(const std::string &kind);
-
     Results::AdditionalData data;
     Path                    folder;
     std::vector<double>     times;
 
-    /** Time and file of each entry of each .pvd file. Only on rank 0. */
-    std::map<std::string, std::vector<std::pair<double, std::string>>> lists;
+    /** The .pvd file of each kind of VTU file. Only on rank 0. */
+    std::map<std::string, Collection> lists;
   };
-
-  /** The files of the report's frames for the run in @p folder, in order. */
-  std::vector<Path>
-  list_frames(const Path &folder);
 } // namespace marscut::internal::Output
 
 #endif

@@ -92,7 +92,11 @@ namespace marscut::internal::Output
       places.emplace(names[i], i);
     for (auto [name, value] : row)
       {
-        std::replace(name.begin(), name.end(), '\n', ' ');
+        std::replace_if(
+          name.begin(),
+          name.end(),
+          [](const char c) { return c == '\n' || c == '\r'; },
+          ' ');
         const std::size_t i = places.emplace(name, names.size()).first->second;
         if (i == names.size())
           {

@@ -32,13 +32,17 @@ namespace marscut::internal::Output
       return std::abs(axis.last_pixel - axis.first_pixel);
     }
 
-    /** The ticks of an axis whose labels stand one above another. */
-    std::vector<std::pair<double, std::string>>
-    stacked_ticks(const Axis &axis)
+    /** The start tag of a drawing, with further @p attributes. */
+    std::string
+    open_svg(const double       width,
+             const double       height,
+             const std::string &attributes)
     {
-      const double length = pixel_length(axis);
-      return axis.ticks(
-        std::max(length / pixels_per_label, std::min(5., length / 25)));
+      return "<svg" + attribute("width", std::ceil(width)) +
+             attribute("height", std::ceil(height)) + " viewBox=\"0 0 " +
+             exact(std::ceil(width)) + " " + exact(std::ceil(height)) +
+             R"(" font-family="Helvetica, Arial, sans-serif" font-size="13")" +
+             " fill=\"currentColor\" " + attributes + ">\n";
     }
 
     std::string
@@ -48,6 +52,21 @@ namespace marscut::internal::Output
              " " + fixed(y2, 1);
     }
   } // namespace
+
+  double
+  longer_side(const Box &box)
+  {
+    return std::max(box[2] - box[0], box[3] - box[1]);
+  }
+
+  std::vector<std::size_t>
+  spread(const std::size_t n, const std::size_t most)
+  {
+    std::vector<std::size_t> chosen(std::min(n, most));
+    for (std::size_t i = 1; i < chosen.size(); ++i)
+      chosen[i] = i * (n - 1) / (chosen.size() - 1);
+    return chosen;
+  }
 
   std::string
   palette_color(const double fraction)
@@ -83,7 +102,7 @@ namespace marscut::internal::Output
     low               = std::clamp(low, -1e300, 1e300);
     high              = std::clamp(high, -1e300, 1e300);
     const double size = std::max(std::abs(low), std::abs(high));
-    if (high - low > 1e-11 * size && size > 1e-280)
+    if (high - low > noise_level * size && size > 1e-280)
       return;
     const double margin = size > 1e-280 ? 0.01 * size : 1;
     low -= logarithmic ? low / 2 : margin;
@@ -99,10 +118,12 @@ namespace marscut::internal::Output
     return first_pixel + fraction * (last_pixel - first_pixel);
   }
 
-  std::vector<std::pair<double, std::string>>
-  Axis::ticks(const double n) const
+  Axis::Ticks
+  Axis::ticks(const double n, const unsigned int fewest) const
   {
-    std::vector<std::pair<double, std::string>> result;
+    if (!given_ticks.empty())
+      return given_ticks;
+    Ticks result;
     if (logarithmic)
       {
         const int first  = static_cast<int>(std::floor(std::log10(low)));
@@ -124,7 +145,11 @@ namespace marscut::internal::Output
         result.clear();
       }
 
-    const double step  = round_step((high - low) / std::max(n, 3.));
+    double step = round_step((high - low) / std::max(n, 3.));
+    while (std::floor(high / step + 1e-6) - std::ceil(low / step - 1e-6) + 1 <
+             fewest &&
+           step > (high - low) / (fewest + 1))
+      step = round_step(0.4 * step); // The next smaller round step.
     const double size  = std::max({std::abs(low), std::abs(high), step});
     const int    place = static_cast<int>(std::floor(std::log10(step) + 1e-9));
     const int    lead  = static_cast<int>(std::floor(std::log10(size) + 1e-9));
@@ -143,11 +168,19 @@ namespace marscut::internal::Output
     return result;
   }
 
+  Axis::Ticks
+  Axis::stacked_ticks() const
+  {
+    const double length = pixel_length(*this);
+    return ticks(std::max(length / pixels_per_label, std::min(5., length / 25)),
+                 length > pixels_per_label ? 3 : 1);
+  }
+
   double
   label_width(const Axis &axis)
   {
     std::ptrdiff_t longest = 0;
-    for (const auto &tick : stacked_ticks(axis))
+    for (const auto &tick : axis.stacked_ticks())
       longest = std::max(longest,
                          std::count_if(tick.second.begin(),
                                        tick.second.end(),
@@ -158,10 +191,10 @@ namespace marscut::internal::Output
   }
 
   std::array<Axis, 2>
-  equal_axes(const std::array<double, 4> &view, const double size)
+  equal_axes(const Box &view, const double size)
   {
-    constexpr double top = 34;
-    const double scale = size / std::max(view[2] - view[0], view[3] - view[1]);
+    constexpr double top   = 34;
+    const double     scale = size / longer_side(view);
     const Axis   y{view[1], view[3], top + scale * (view[3] - view[1]), top};
     const double left = label_width(y) + 22;
     return {{{view[0], view[2], left, left + scale * (view[2] - view[0])}, y}};
@@ -174,15 +207,48 @@ namespace marscut::internal::Output
   }
 
   std::string
-  open_svg(const double       width,
-           const double       height,
-           const std::string &attributes)
+  svg_file(const std::string          &title,
+           const std::vector<Drawing> &panels,
+           const std::size_t           n_columns)
   {
-    return "<svg" + attribute("width", std::ceil(width)) +
-           attribute("height", std::ceil(height)) + " viewBox=\"0 0 " +
-           exact(std::ceil(width)) + " " + exact(std::ceil(height)) +
-           R"(" font-family="Helvetica, Arial, sans-serif" font-size="13")" +
-           " fill=\"currentColor\" " + attributes + ">\n";
+    Drawing whole;
+    Point   corner;
+    for (std::size_t p = 0; p < panels.size(); ++p)
+      {
+        if (p % n_columns == 0)
+          corner = Point(0, whole.height);
+        whole.markup += "<g transform=\"translate(" + fixed(corner[0], 0) +
+                        " " + fixed(corner[1], 0) + ")\">\n" +
+                        panels[p].markup + "</g>\n";
+        corner[0] += panels[p].width;
+        whole.width  = std::max(whole.width, corner[0]);
+        whole.height = std::max(whole.height, corner[1] + panels[p].height);
+      }
+    return "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n" +
+           open_svg(whole.width,
+                    whole.height,
+                    R"(xmlns="http://www.w3.org/2000/svg" color="#1a1a1a")") +
+           "<title>" + escape_xml(title) + "</title>\n" +
+           R"(<rect width="100%" height="100%" fill="white"/>)" + "\n" +
+           whole.markup + "</svg>\n";
+  }
+
+  std::string
+  inline_svg(const Drawing &drawing, const std::string &description)
+  {
+    constexpr double least_scale = 0.78;
+    return open_svg(drawing.width,
+                    drawing.height,
+                    R"(role="img" aria-label=")" + escape_xml(description) +
+                      R"(" style="min-width:)" +
+                      fixed(least_scale * drawing.width, 0) + "px\"") +
+           drawing.markup + "</svg>\n";
+  }
+
+  double
+  text_width(const std::string &text)
+  {
+    return 7. * std::min<std::size_t>(text.size(), 40);
   }
 
   std::string
@@ -206,15 +272,17 @@ namespace marscut::internal::Output
     std::string  labels;
     std::string  marks;
     std::string  grid;
-    for (const auto &[value, label] : x.ticks(
-           pixel_length(x) / std::max(pixels_per_label, label_width(x) + 15)))
+    for (const auto &[value, label] :
+         x.ticks(pixel_length(x) /
+                   std::max(pixels_per_label, label_width(x) + 15),
+                 pixel_length(x) > 3 * label_width(x) ? 2 : 1))
       {
         const double p = x.pixel(value);
         marks += svg_line(p, bottom, p, bottom + 4);
         grid += svg_line(p, bottom, p, top);
         labels += svg_text(p, bottom + 18, "middle", label);
       }
-    for (const auto &[value, label] : stacked_ticks(y))
+    for (const auto &[value, label] : y.stacked_ticks())
       {
         const double p = y.pixel(value);
         marks += svg_line(left - 4, p, left, p);

@@ -10,6 +10,20 @@
 // What pictures and plots share. Lines and text take the current colour.
 namespace marscut::internal::Output
 {
+  /** Least x, least y, greatest x, greatest y. */
+  using Box = std::array<double, 4>;
+
+  /** The greater of the width and the height. */
+  double
+  longer_side(const Box &box);
+
+  /** At most @p most evenly spread indices below @p n, with both ends. */
+  std::vector<std::size_t>
+  spread(const std::size_t n, const std::size_t most);
+
+  /** Values whose range is below this fraction of their size are constant. */
+  inline constexpr double noise_level = 1e-9;
+
   /** The colour map "viridis" at equal distances, as 0xRRGGBB. */
   inline constexpr std::array<unsigned int, 9> palette{{0x440154,
                                                         0x472d7b,
@@ -35,15 +49,25 @@ namespace marscut::internal::Output
     double
     pixel(const double value) const;
 
-    /** About @p n round values in the interval, with their labels as SVG. */
-    std::vector<std::pair<double, std::string>>
-    ticks(const double n) const;
+    /** Values with their labels as SVG. */
+    using Ticks = std::vector<std::pair<double, std::string>>;
+
+    /** About @p n round values in the interval, and at least @p fewest. */
+    Ticks
+    ticks(const double n, const unsigned int fewest) const;
+
+    /** The ticks if the labels stand one above another. */
+    Ticks
+    stacked_ticks() const;
 
     double low;
     double high;
     double first_pixel;
     double last_pixel;
     bool   logarithmic = false;
+
+    /** Ticks to use in place of round values. */
+    Ticks given_ticks = {};
   };
 
   /** The least of 1, 2, 5 times a power of ten that is at least @p step. */
@@ -56,17 +80,34 @@ namespace marscut::internal::Output
 
   /** Axes of equal scale that show @p view, at most @p size pixels across. */
   std::array<Axis, 2>
-  equal_axes(const std::array<double, 4> &view, const double size);
+  equal_axes(const Box &view, const double size);
 
   /** ` name="value"`, for a length in pixels. */
   std::string
   attribute(const std::string &name, const double value);
 
-  /** The start tag of a drawing, with further @p attributes. */
+  /** SVG elements, and the size of the box that they fill. */
+  struct Drawing
+  {
+    std::string markup;
+    double      width  = 0;
+    double      height = 0;
+  };
+
+  /** An SVG file of @p panels in rows of @p n_columns, on white. */
   std::string
-  open_svg(const double       width,
-           const double       height,
-           const std::string &attributes);
+  svg_file(const std::string          &title,
+           const std::vector<Drawing> &panels,
+           const std::size_t           n_columns);
+
+  /** @p drawing as part of a page. It shrinks only while its text is legible.
+   */
+  std::string
+  inline_svg(const Drawing &drawing, const std::string &description);
+
+  /** About the width of a user's @p text, up to a limit. */
+  double
+  text_width(const std::string &text);
 
   /** A line of text, whose @p markup is already escaped. */
   std::string

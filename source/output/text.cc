@@ -1,3 +1,6 @@
+#include <boost/algorithm/string/replace.hpp>
+#include <unicode/unistr.h>
+
 #include <algorithm>
 #include <array>
 #include <charconv>
@@ -23,51 +26,6 @@ namespace marscut::internal::Output
                                         number,
                                         format...);
       return {buffer.data(), result.ptr};
-    }
-
-    /** The length of the first character, or zero if XML forbids it. */
-    std::size_t
-    character_length(const std::string_view text)
-    {
-      const unsigned char lead = text[0];
-      if (lead < 0x80)
-        return lead >= 0x20 || lead == '\n' || lead == '\t' || lead == '\r';
-      const std::size_t length = lead >= 0xf0 ? 4 : lead >= 0xe0 ? 3 : 2;
-      if (lead < 0xc2 || lead > 0xf4 || text.size() < length)
-        return 0;
-      unsigned int code = lead & (0x7f >> length);
-      for (std::size_t i = 1; i < length; ++i)
-        {
-          if ((text[i] & 0xc0) != 0x80)
-            return 0;
-          code = code << 6 | (text[i] & 0x3f);
-        }
-      constexpr std::array<unsigned int, 5> least{{0, 0, 0x80, 0x800, 0x10000}};
-      const bool                            forbidden =
-        (code >= 0xd800 && code < 0xe000) || code == 0xfffe || code == 0xffff;
-      return code < least[length] || code > 0x10ffff || forbidden ? 0 : length;
-    }
-
-    /** Replace bad characters by U+FFFD, and `special[i]` by `escapes[i]`. */
-    std::string
-    escape(std::string_view                          text,
-           const std::string_view                    special,
-           const std::initializer_list<const char *> escapes)
-    {
-      std::string result;
-      while (!text.empty())
-        {
-          const std::size_t length = character_length(text);
-          const std::size_t index  = special.find(text[0]);
-          if (length == 0)
-            result += "\xef\xbf\xbd";
-          else if (index != std::string_view::npos)
-            result += escapes.begin()[index];
-          else
-            result += text.substr(0, length);
-          text.remove_prefix(std::max<std::size_t>(length, 1));
-        }
-      return result;
     }
   } // namespace
 
@@ -139,23 +97,29 @@ namespace marscut::internal::Output
   std::string
   escape_xml(const std::string_view text)
   {
-    return escape(text, "&<>\"'", {"&amp;", "&lt;", "&gt;", "&quot;", "&#39;"});
+    constexpr char16_t replacement = 0xfffd;
+    icu::UnicodeString unicode     = icu::UnicodeString::fromUTF8(text);
+    for (int i = 0; i < unicode.length(); ++i)
+      if (const char16_t c = unicode[i];
+          c > replacement || (c < ' ' && c != '\t' && c != '\n' && c != '\r'))
+        unicode.setCharAt(i, replacement); // XML has no way to write these.
+    std::string result;
+    unicode.toUTF8String(result);
+    boost::replace_all(result, "&", "&amp;");
+    boost::replace_all(result, "<", "&lt;");
+    boost::replace_all(result, ">", "&gt;");
+    boost::replace_all(result, "\"", "&quot;");
+    return result;
   }
 
   std::string
-  json_string(const std::string_view text)
+  escape_csv(std::string text)
   {
-    return '"' +
-           escape(text,
-                  "\"\\\n\t\r<",
-                  {"\\\"", "\\\\", "\\n", "\\t", "\\r", "\\u003c"}) +
-           '"';
-  }
-
-  std::string
-  json_number(const double number)
-  {
-    return std::isfinite(number) ? exact(number) : "null";
+    if (text.find_first_of("=+-@\t\r") == 0)
+      text.insert(0, "'");
+    return text.find_first_of(",;\"\t\r\n") == std::string::npos ?
+             text :
+             '"' + boost::replace_all_copy(text, "\"", "\"\"") + '"';
   }
 
   void

@@ -38,28 +38,14 @@ namespace marscut::internal::Output
   std::string
   align_right(std::string text, const std::size_t width);
 
-  /** Any bytes as the content or attribute of an XML or HTML element. */
+  /** Any bytes as an element's content, or an attribute in double quotes. */
   std::string
   escape_xml(const std::string_view text);
 
-  /** Any bytes as a quoted JSON string, which may stand in a script element. */
+  /** @p text as a field of a CSV file, which no spreadsheet takes for a
+   * formula. */
   std::string
-  json_string(const std::string_view text);
-
-  /** Like exact(), but `null` if not finite. */
-  std::string
-  json_number(const double number);
-
-  /** The JSON list of `convert(item)` for each of @p items. */
-  template <typename Range, typename Convert>
-  std::string
-  json_list(const Range &items, const Convert &convert)
-  {
-    std::string text;
-    for (const auto &item : items)
-      text += (text.empty() ? "" : ", ") + convert(item);
-    return "[" + text + "]";
-  }
+  escape_csv(std::string text);
 
   /** Append @p bytes in Base64. deal.II's encoder is too slow for fields. */
   void

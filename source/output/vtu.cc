@@ -24,6 +24,18 @@ namespace marscut::internal::Output
              (n_components == 1 ? "" : " NumberOfComponents=\"3\"");
     }
 
+    /** ParaView reads `TimeValue`, and VisIt `TIME`. */
+    std::string
+    time_data(const double time)
+    {
+      std::string text = "<FieldData>\n";
+      for (const char *name : {"TIME", "TimeValue"})
+        text += "<DataArray " + array_attributes("Float64", name) +
+                R"( NumberOfTuples="1" format="ascii">)" + exact(time) +
+                "</DataArray>\n";
+      return text + "</FieldData>\n";
+    }
+
     template <typename Number>
     void
     write_array(NewFile                   &file,
@@ -100,11 +112,8 @@ namespace marscut::internal::Output
   VtuPiece::write(const Path &path, const double time) const
   {
     NewFile file(path);
-    file.write(vtk_header("UnstructuredGrid") +
-               "<UnstructuredGrid>\n<FieldData>\n<DataArray " +
-               array_attributes("Float64", "TIME") +
-               R"( NumberOfTuples="1" format="ascii">)" + exact(time) +
-               "</DataArray>\n</FieldData>\n<Piece NumberOfPoints=\"" +
+    file.write(vtk_header("UnstructuredGrid") + "<UnstructuredGrid>\n" +
+               time_data(time) + "<Piece NumberOfPoints=\"" +
                std::to_string(n_points()) + "\" NumberOfCells=\"" +
                std::to_string(types.size()) + "\">\n<Points>\n");
     write_array(file, array_attributes("Float64", "Points", 3), coordinates);
@@ -121,10 +130,12 @@ namespace marscut::internal::Output
 
   void
   VtuPiece::write_index(const Path                     &path,
-                        const std::vector<std::string> &files) const
+                        const std::vector<std::string> &files,
+                        const double                    time) const
   {
     std::string text = vtk_header("PUnstructuredGrid") +
-                       "<PUnstructuredGrid GhostLevel=\"0\">\n<PPointData>\n";
+                       "<PUnstructuredGrid GhostLevel=\"0\">\n" +
+                       time_data(time) + "<PPointData>\n";
     for (const Array &array : point_data)
       text += "<PDataArray " +
               array_attributes("Float64", array.name, array.n_components) +

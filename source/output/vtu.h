@@ -49,7 +49,9 @@ namespace marscut::internal::Output
 
     /** Write a .pvtu file that joins @p files, whose arrays are like ours. */
     void
-    write_index(const Path &path, const std::vector<std::string> &files) const;
+    write_index(const Path                     &path,
+                const std::vector<std::string> &files,
+                const double                    time) const;
 
     std::vector<double>       coordinates;
     std::vector<std::int32_t> connectivity;

@@ -22,6 +22,7 @@ namespace marscut::internal
         "Exact solution/Domain returns",
         "Output/Snapshots",
         "Output/Background mesh",
+        "Output/Line cut",
         "Convergence study/Refinements",
         "Solver/",
         "Checkpoints/"};

@@ -7,6 +7,7 @@
 #include <boost/algorithm/string.hpp>
 
 #include "recorder.h"
+#include "sampling.h"
 
 namespace marscut::internal
 {
@@ -27,17 +28,11 @@ namespace marscut::internal
     std::vector<std::vector<double>>
     probe(const CellField &solution, const std::vector<Point> &probes)
     {
-      const std::vector<double> values = solution.evaluate(PointCloud(probes));
+      const std::vector<double> values = sample_in_domain(solution, probes);
       std::vector<std::vector<double>> by_probe(probes.size());
       for (std::size_t p = 0; p < probes.size(); ++p)
-        {
-          const bool is_inside =
-            solution.get_level().get_boundary().contains(probes[p]);
-          for (std::size_t c = 0; c < solution.n_components(); ++c)
-            by_probe[p].push_back(is_inside ?
-                                    values[c * probes.size() + p] :
-                                    std::numeric_limits<double>::quiet_NaN());
-        }
+        for (std::size_t c = 0; c < solution.n_components(); ++c)
+          by_probe[p].push_back(values[c * probes.size() + p]);
       return by_probe;
     }
   } // namespace
@@ -184,6 +179,7 @@ namespace marscut::internal
       level.get_basis().evaluate(
         solution.block(cell), solution.n_components(), n, x, y, values);
     };
+    snapshot.line_cuts = cut_lines(solution, problem.settings.output);
     results.write_snapshot(snapshot);
   }
 

@@ -1,9 +1,11 @@
 #include <deal.II/base/multithread_info.h>
 
 #include <marscut/base/exceptions.h>
+#include <marscut/output/convergence_table.h>
 
 #include <filesystem>
 
+#include "column_labels.h"
 #include "problem_setup.h"
 #include "run.h"
 
@@ -32,6 +34,7 @@ namespace marscut::internal
     data.background_mesh    = problem.settings.output.background_mesh;
     data.quiet              = options.quiet;
     data.input_file         = options.input_file;
+    data.column_labels      = column_labels(problem);
     return data;
   }
 
@@ -45,7 +48,7 @@ namespace marscut::internal
 
       Results::AdditionalData output = results_data(parameters);
       if (problem.settings.study.refinements > 0)
-        output.directory += "/" + study_folder(refinement);
+        narrow_to_run(output, parameters, problem);
       store.emplace(output.directory, communicator);
 
       std::vector<StartingLevel> first_levels;
@@ -165,6 +168,14 @@ namespace marscut::internal
   {
     const PhaseTimer::Scope scope("output");
     const Settings         &settings = problem.settings;
+    if (problem.refinement == 0)
+      for (std::string &note :
+           clear_earlier_results(settings.output_directory,
+                                 other_run_folders(settings),
+                                 options.input_file,
+                                 options.resume,
+                                 communicator))
+        problem.notes.push_back(std::move(note));
     recorder.emplace(problem, output, communicator, saved_results);
     recorder->results.say(
       identity.program + " " MARSCUT_VERSION ": Q" +
@@ -301,11 +312,5 @@ namespace marscut::internal
                        error.what());
       }
     return summary;
-  }
-
-  std::string
-  study_folder(const unsigned int refinement)
-  {
-    return "refinement-" + std::to_string(refinement);
   }
 } // namespace marscut::internal

@@ -7,6 +7,7 @@
 #include "checkpoint.h"
 #include "interruptions.h"
 #include "recorder.h"
+#include "study.h"
 #include "user_data.h"
 
 namespace marscut::internal
@@ -78,10 +79,6 @@ namespace marscut::internal
     std::optional<Recorder>        recorder;
     double                         checkpoint_seconds = 0;
   };
-
-  /** The subfolder of one run of a convergence study. */
-  std::string
-  study_folder(const unsigned int refinement);
 } // namespace marscut::internal
 
 #endif

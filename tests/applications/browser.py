@@ -72,6 +72,15 @@ class Browser:
         self.call("Page.navigate", url=file.as_uri())
         self.evaluate("new Promise(done => document.readyState == 'complete' ? done() : onload = () => done())")
 
+    def follow(self, expression: str) -> None:
+        """Evaluate what leads to another page, and wait until that is shown."""
+        self.events.clear()
+        self.evaluate(expression)
+        while not self.reported("Page.frameNavigated"):
+            self.receive()
+        self.evaluate("new Promise(done => document.readyState == 'complete' ? done() : onload = () => done())")
+        self.evaluate("new Promise(done => setTimeout(done))")
+
     def press(self, key: str, code: int) -> None:
         for kind in ("keyDown", "keyUp"):
             self.call("Input.dispatchKeyEvent", type=kind, key=key, windowsVirtualKeyCode=code)

@@ -49,13 +49,15 @@ class OutputCase(unittest.TestCase):
         self.folder = Path(scratch.name)
         self.output = self.folder / "output"
 
-    def command(self, *settings: str, name: str = "drift.prm", ranks: int = 1) -> list[str]:
-        (self.folder / name).write_text(PARAMETERS)
+    def command(self, *settings: str, name: str = "drift.prm", ranks: int = 1, program: str = PROGRAM.name,
+                text: str = PARAMETERS) -> list[str]:
+        (self.folder / name).write_text(text)
         launcher = [*shlex.split(os.environ["MARSCUT_MPIEXEC"]), "-n", str(ranks)] if ranks > 1 else []
-        return [*launcher, str(PROGRAM), name, *(word for setting in settings for word in ("--set", setting))]
+        words = [word for setting in settings for word in ("--set", setting)]
+        return [*launcher, str(PROGRAM.with_name(program)), name, *words]
 
-    def execute(self, command: list[str]) -> str:
-        """Run a command that must succeed, and return what it printed."""
+    def execute(self, command: list[str], status: int = 0) -> str:
+        """Run a command that must end with the status, and return what it printed."""
         done = subprocess.run(command, cwd=self.folder, capture_output=True, timeout=300)
-        self.assertEqual(done.returncode, 0, done.stdout + done.stderr)
+        self.assertEqual(done.returncode, status, done.stdout + done.stderr)
         return done.stdout.decode()

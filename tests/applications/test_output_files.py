@@ -75,6 +75,42 @@ class OutputFiles(OutputCase):
             self.assertEqual((set(fraction[kind == 0]), set(fraction[kind == 2])), ({0}, {1}))
             self.assertAlmostEqual(cell_areas(mesh) @ fraction, AREA, delta=1e-6)
 
+    def test_each_vtu_file_holds_its_time(self) -> None:
+        self.execute(self.command(ranks=2))
+        for file in (self.output / "solution").glob("*-00002.*"):
+            fields = ElementTree.parse(file).findall("*/FieldData/DataArray")
+            self.assertEqual({field.attrib["Name"]: field.text for field in fields},
+                             {"TIME": "0.25", "TimeValue": "0.25"})
+
+    def test_outlines_and_line_cuts_as_tables(self) -> None:
+        self.execute(self.command("Output/Line cuts=-0.1, 0.2; 1, 0.75; 0.3, 0; 0.3, 1", "Output/Line cut points=100",
+                                  ranks=2))
+        for number in range(5):
+            time = number / 8
+            center = complex(0.45 + 0.2 * time, 0.45 + 0.1 * time)
+            files = (self.output / f"tables/{kind}-0000{number}.csv" for kind in ("outline", "lines"))
+            outline, lines = (numpy.genfromtxt(file, delimiter=",", names=True) for file in files)
+            self.assertEqual(set(outline["time"]) | set(lines["time"]), {time})
+
+            disk, hole = ((outline["x"] + 1j * outline["y"] - center)[outline["loop"] == loop] for loop in (1, 2))
+            self.assertEqual((disk[0], hole[0], len(disk) + len(hole)), (disk[-1], hole[-1], len(outline)))
+            numpy.testing.assert_allclose(abs(disk), 0.3, atol=1e-6)
+            self.assertAlmostEqual((hole[:-1].conj() * hole[1:]).imag.sum() / 2, -0.2**2, delta=1e-13)
+
+            self.assertEqual(list(lines["line"]), [1] * 100 + [2] * 100)
+            numpy.testing.assert_allclose(lines["distance"][:100], numpy.linspace(0, abs(1.1 + 0.55j), 100))
+            z = lines["x"] + 1j * lines["y"] - center
+            inside = (abs(z) < 0.3) & (numpy.maximum(abs(z.real), abs(z.imag)) > 0.1)
+            exact = numpy.where(inside, lines["x"] + 2 * lines["y"], math.nan)
+            numpy.testing.assert_allclose(lines["u"], exact, atol=1e-9)
+        self.assertEqual(len(list((self.output / "pictures").glob("line-*.svg"))), 2)
+
+    def test_a_line_cut_needs_two_distinct_ends(self) -> None:
+        for ends, cause in (("0, 0; 1, 1; 0, 1", b"two points"), ("0.5, 0.5; 0.5, 0.5", b"length")):
+            done = subprocess.run(self.command(f"Output/Line cuts={ends}"), cwd=self.folder, capture_output=True)
+            self.assertEqual(done.returncode, 2)
+            self.assertIn(cause, done.stderr)
+
     def test_statistics_agree_with_the_summary_and_the_parameters_repeat_the_run(self) -> None:
         self.execute(self.command("Time stepping/End time=0.25"))
         summary = json.loads((self.output / "summary.json").read_text())

@@ -80,3 +80,13 @@ TEST_F(ParallelStudy, DoesNotCompareARunThatStopped)
   EXPECT_EQ(occurrences(read("convergence.tex"), "3.00"), 0U);
   EXPECT_FALSE(read_finished_summary(folder, ranks));
 }
+
+TEST_F(ParallelStudy, AUsersNameIsNoFormula)
+{
+  std::vector<StudyRun> study = runs(true);
+  study[0].summary.errors     = {{"=sum(a1,b1)", 1}};
+  write_study(study, data(), ranks);
+  EXPECT_EQ(occurrences(read("convergence.csv"),
+                        ",\"'=sum(a1,b1)\",\"'=sum(a1,b1)_order\"\n"),
+            1U);
+}

@@ -23,13 +23,15 @@ namespace
 
     /** A row and a snapshot of u = x on a disk. Rank 1 has no cell. */
     void
-    step(Results &results, const unsigned int number) const
+    step(Results           &results,
+         const unsigned int number,
+         const std::string &name = "u") const
     {
       const NonMatching::Grid    grid({0, 0}, 1. / 8, 8, 8);
       const NonMatching::CutGrid cut_grid(
         grid,
         Boundary({Shapes::circle({0.4 + 0.02 * number, 0.5}, 0.25, {0, 32})}));
-      Snapshot snapshot{0.1 * number, &cut_grid, {}, 2, {{"u"}}, 1, {}};
+      Snapshot snapshot{0.1 * number, &cut_grid, {}, 2, {{name}}, 1, {}};
       for (const NonMatching::CellIndex cell : cut_grid.active_cells())
         if (ranks.rank() == (ranks.n_ranks() > 2 && cell.j > 3 ? 2 : 0))
           snapshot.cells.push_back(cell);
@@ -41,6 +43,7 @@ namespace
         for (std::size_t q = 0; q < n; ++q)
           values[q] = (snapshot.cells[cell].i + x[q]) / 8;
       };
+      snapshot.line_cuts = {{{{0.25, 0.5}, {0.5, 0.5}}, {0.25, 0.5}}};
       results.add_statistics({{"Time step number", number},
                               {"Time", snapshot.time},
                               {"Area", 1. / 3}});
@@ -147,13 +150,118 @@ TEST_F(ParallelResults, AResumedRunCopesWithFilesThatHaveGone)
 TEST_F(ParallelResults, AFreshRunRemovesOnlyItsOwnKindOfFile)
 {
   run();
-  write("pictures/snapshot-00001.pdf", "the user's");
-  const Results results(data(), ranks);
   using Names = std::vector<std::string>;
-  EXPECT_EQ(list("solution"), Names());
-  EXPECT_EQ(list("pictures", "snapshot"), Names{"snapshot-00001.pdf"});
-  EXPECT_EQ(list(""),
-            (Names{"log.txt", "parameters.prm", "pictures", "solution"}));
+  const std::map<std::string, Names> users_files{
+    {"pictures",
+     {"line-00001.old.svg",
+      "snapshot-00001.pdf",
+      "snapshot-00002.json",
+      "snapshot-00003.annotated.svg",
+      "snapshot-00003.zip.partial"}},
+    {"solution",
+     {"boundary-00001.1.vtu",
+      "mesh-00001.pvtu",
+      "solution-00001.2b.vtu",
+      "solution-00001.clip.vtu",
+      "solution-00001.svg"}},
+    {"tables", {"lines-00000.fit.csv", "outline-00004.smooth.csv"}}};
+  for (const auto &[subfolder, names] : users_files)
+    for (const std::string &name : names)
+      write(subfolder + "/" + name, "the user's");
+  write("solution/solution-00001.17.vtu.partial", "ours");
+
+  const Results results(data(), ranks);
+  EXPECT_EQ(list("pictures/.frames"), Names());
+  alone([&] { std::filesystem::remove(folder / "pictures/.frames"); });
+  for (const auto &[subfolder, names] : users_files)
+    EXPECT_EQ(list(subfolder), names);
+  EXPECT_EQ(
+    list(""),
+    (Names{"log.txt", "parameters.prm", "pictures", "solution", "tables"}));
+}
+
+TEST_F(ParallelResults, FilesDoNotFollowTheLocale)
+{
+  struct Continental : std::numpunct<char>
+  {
+    char
+    do_decimal_point() const override
+    {
+      return ',';
+    }
+    char
+    do_thousands_sep() const override
+    {
+      return '.';
+    }
+    std::string
+    do_grouping() const override
+    {
+      return "\1";
+    }
+  };
+  const auto all_files = [&] {
+    const std::string state = run();
+    {
+      Results results(data(), ranks, state);
+      step(results, 3);
+      results.finish({});
+    }
+    std::map<std::string, std::string> files;
+    for (const std::string subfolder : {".", "pictures", "solution", "tables"})
+      for (const std::string &name : list(subfolder))
+        if (std::filesystem::is_regular_file(folder / subfolder / name))
+          files[name] = read(subfolder + "/" + name);
+    return files;
+  };
+  const auto        plain = all_files();
+  const std::locale before =
+    std::locale::global(std::locale(std::locale(), new Continental));
+  const auto local = all_files();
+  std::locale::global(before);
+
+  EXPECT_EQ(occurrences(local.at("solution.pvd"), "\"0.30000000000000004\""),
+            1U);
+  for (const auto &[name, text] : plain)
+    EXPECT_TRUE(local.at(name) == text) << name;
+}
+
+TEST_F(ParallelResults, AListThatGrewEqualsOneWrittenAnew)
+{
+  Results results(data(), ranks);
+  for (unsigned int number = 0; number < 4; ++number)
+    {
+      step(results, number);
+      if (number == 1)
+        write("boundary.pvd", "edited meanwhile");
+    }
+  const std::string grown = read("solution.pvd") + read("boundary.pvd");
+  const Results     resumed(data(), ranks, results.save());
+  EXPECT_EQ(read("solution.pvd") + read("boundary.pvd"), grown);
+  EXPECT_EQ(occurrences(grown, "<DataSet"), 8U);
+}
+
+TEST_F(ParallelResults, ManyColumnsShareAFewPlots)
+{
+  Results::AdditionalData                     labelled = data();
+  std::vector<std::pair<std::string, double>> row{{"Time", 0},
+                                                  {"Tip speed error", 1}};
+  for (unsigned int p = 0; p < 130; ++p)
+    {
+      row.emplace_back("Probe " + std::to_string(p), p);
+      labelled.column_labels[row.back().first] = {"At the probes", "P"};
+    }
+  Results results(labelled, ranks);
+  results.add_statistics(row);
+  Summary summary;
+  summary.errors = {{"tip_speed", 1}};
+  results.finish(summary);
+
+  // A hundred lines, six to a plot.
+  const std::string report = read("report.html");
+  EXPECT_EQ(occurrences(report, "<figcaption>At the probes"), 17U);
+  EXPECT_EQ(occurrences(report, "has 30 more columns"), 1U);
+  EXPECT_EQ(occurrences(report, "<figcaption>Errors at each step"), 1U);
 }
 
 TEST_F(ParallelResults, TheUsersParametersAreNeverOverwritten)
@@ -177,6 +285,10 @@ TEST_F(ParallelResults, TheUsersParametersAreNeverOverwritten)
   start("fourth\n", "elsewhere.prm");
   EXPECT_EQ(read("parameters.prm"), ours + "# edited\n");
   EXPECT_EQ(occurrences(read("parameters-as-used.prm"), "\nfourth\n"), 1U);
+
+  alone([&] { std::filesystem::remove(folder / "parameters.prm"); });
+  start("fifth\n", "elsewhere.prm");
+  EXPECT_EQ(list("", ".prm"), std::vector<std::string>{"parameters.prm"});
 }
 
 TEST_F(ParallelResults, AFolderThatCannotBeMadeIsBadInput)
@@ -220,27 +332,34 @@ TEST_F(ParallelResults, AFullDiskLeavesEarlierOutputWhole)
 
 TEST_F(ParallelResults, UsersTextStaysText)
 {
-  const std::string       hostile = "</script><img src=x>\"&\x01\xff é";
+  const std::string       hostile = "=</script><img src=x>\"&\x01\xff é";
   Results::AdditionalData marked  = data();
   marked.title = marked.parameters_as_used = hostile;
   Results results(marked, ranks);
   results.warn("One\n" + hostile);
   results.warn("One\n" + hostile);
   results.add_statistics({{"Time step number", 0}, {"Time", 0}, {hostile, 1}});
-  step(results, 0);
+  step(results, 0, hostile);
+  step(results, 1, hostile);
   Summary summary;
   summary.message = hostile;
   summary.seconds = {{hostile, 1}};
   results.finish(summary);
 
-  for (const char *name : {"report.html", "pictures/snapshot-00000.svg"})
+  for (const char *name : {"report.html",
+                           "pictures/snapshot-00000.svg",
+                           "pictures/outlines.svg",
+                           "pictures/line-00001.svg"})
     {
       const std::string text = read(name);
       EXPECT_EQ(occurrences(text, "<img"), 0U);
       EXPECT_GT(occurrences(text, "&lt;img src=x&gt;&quot;&amp;\ufffd\ufffd é"),
                 0U);
     }
-  EXPECT_EQ(occurrences(read("report.html"), ">One\n&lt;/script"), 1U);
+  EXPECT_EQ(occurrences(read("report.html"), ">One\n=&lt;/script"), 1U);
+  EXPECT_EQ(occurrences(read("tables/lines-00000.csv"),
+                        ",\"'=</script><img src=x>\"\"&"),
+            1U);
 }
 
 TEST_F(ParallelResults, PipedProgressIsAFewPlainLines)
@@ -260,56 +379,4 @@ TEST_F(ParallelResults, PipedProgressIsAFewPlainLines)
   EXPECT_EQ(occurrences(log, "\n"), 11U);
   EXPECT_EQ(occurrences(log, " left"), 9U);
   EXPECT_EQ(occurrences(log, "\r"), 0U);
-}
-
-TEST(Summary, DerivesTheMeasuresOfARectangleAndReadsBackExactly)
-{
-  Summary summary;
-  summary.boundary =
-    Boundary({Shapes::polygon({{1, 1}, {4, 1}, {4, 3}, {1, 3}}, {0.5, 0})});
-  summary.message        = "a \"quoted\"\nline";
-  summary.time           = 0.1 + 0.2;
-  summary.most_unknowns  = 5000000000;
-  summary.integral       = {1e-300, -2};
-  summary.fluxes         = {{3, 4}};
-  summary.probes         = {{1, 2}, {std::nan(""), HUGE_VAL}};
-  summary.errors         = {{"l2", 1. / 3}};
-  summary.extras         = {{"surface.energy", 7}};
-  summary.checks         = {{"balance", 1e-9}};
-  const std::string json = summary.to_json();
-  EXPECT_EQ(occurrences(json, "null"), 2U);
-
-  const Summary copy = Summary::from_json(json).value();
-  EXPECT_EQ(copy.to_json(), json);
-  EXPECT_EQ(copy.time, summary.time);
-  EXPECT_EQ(copy.message, summary.message);
-  const Summary::Measures measures = copy.get_measures();
-  EXPECT_EQ(copy.volume, measures.area);
-  EXPECT_EQ(copy.surface_area, measures.perimeter);
-  EXPECT_EQ(copy.bodies, 1U);
-  EXPECT_EQ(copy.checks, summary.checks);
-  EXPECT_EQ(copy.extras, summary.extras);
-  EXPECT_NEAR(measures.area, 6, 1e-13);
-  EXPECT_NEAR(measures.loops.at(0).length, 10, 1e-13);
-  EXPECT_NEAR(measures.centroid[0], 2.5, 1e-13);
-  EXPECT_NEAR(measures.extent[2], 4, 1e-13);
-  EXPECT_NEAR(measures.second_moments[0], 2 * 27. / 12, 1e-13);
-
-  for (std::size_t size = 0; size + 2 < json.size(); size += 7)
-    EXPECT_FALSE(Summary::from_json(json.substr(0, size)));
-  EXPECT_FALSE(Summary::from_json("{}"));
-}
-
-TEST(Summary, AnExtraWinsOverANewerKeyOfItsName)
-{
-  Summary summary;
-  summary.volume       = 1;
-  summary.surface_area = 2;
-  summary.bodies       = 3;
-  summary.extras       = {{"volume", 4}, {"bodies", 0.5}, {"checks", 6}};
-  const Summary copy   = Summary::from_json(summary.to_json()).value();
-  EXPECT_EQ(copy.volume, 4);
-  EXPECT_EQ(copy.surface_area, 2);
-  EXPECT_EQ(copy.extras,
-            (decltype(copy.extras){{"bodies", 0.5}, {"checks", 6}}));
 }

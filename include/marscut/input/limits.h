@@ -25,6 +25,12 @@ namespace marscut::Limits
   /** Probes. */
   inline constexpr unsigned int probes = 1000;
 
+  /** Line cuts. */
+  inline constexpr unsigned int line_cuts = 100;
+
+  /** Points on a line cut. */
+  inline constexpr unsigned int line_cut_points = 10001;
+
   /** Refinements of a convergence study. */
   inline constexpr unsigned int refinements = 12;
 

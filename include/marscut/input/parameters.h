@@ -269,6 +269,10 @@ namespace marscut
     std::string
     as_used() const;
 
+    /** The same, with @p other_values for some entries, by path. */
+    std::string
+    as_used(const std::map<std::string, std::string> &other_values) const;
+
     /** A .prm text with every entry, its default and its documentation. */
     std::string
     documented_defaults() const;

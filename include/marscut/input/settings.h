@@ -87,6 +87,12 @@ namespace marscut
 
     /** Whether snapshots include the background mesh. */
     bool background_mesh = false;
+
+    /** The start and end of each line along which snapshots are sampled. */
+    std::vector<std::array<Point, 2>> line_cuts = {};
+
+    /** The samples on each of these lines. */
+    unsigned int line_cut_points = 2;
   };
 
   /** The subsection "Checkpoints". */

@@ -48,6 +48,24 @@ namespace marscut
   std::optional<Summary>
   read_finished_summary(const std::string  &directory,
                         const Communicator &communicator);
+
+  namespace internal
+  {
+    /**
+     * Before a run or a study starts in @p directory, clear away the
+     * tables of an earlier study, and the results in @p other_runs: folders
+     * that the first run will not itself take over. For a @p resume, these lose
+     * only their outcome, so that they can go on. Checkpoints of unfinished
+     * runs are set aside, and the notes returned say where. The @p input_file
+     * stays. Collective.
+     */
+    std::vector<std::string>
+    clear_earlier_results(const std::string              &directory,
+                          const std::vector<std::string> &other_runs,
+                          const std::string              &input_file,
+                          const bool                      resume,
+                          const Communicator             &communicator);
+  } // namespace internal
 } // namespace marscut
 
 #endif

@@ -5,6 +5,7 @@
 #include <marscut/output/snapshot.h>
 #include <marscut/output/summary.h>
 
+#include <map>
 #include <memory>
 #include <string>
 #include <utility>
@@ -23,6 +24,19 @@ namespace marscut
   class Results
   {
   public:
+    /** How the report shows a column of the statistics. */
+    struct ColumnLabel
+    {
+      /** The title of the plot. Columns with the same one share it. */
+      std::string plot;
+
+      /** The name of the column's line in that plot. */
+      std::string line = {};
+
+      /** Whether the plot is shown at once, and not folded away. */
+      bool is_prominent = false;
+    };
+
     /** Where and what to write. */
     struct AdditionalData
     {
@@ -46,6 +60,12 @@ namespace marscut
 
       /** The parameter file that was read, if any. It is never overwritten. */
       std::string input_file;
+
+      /** By a column's name. Any other column is plotted alone, by its name. */
+      std::map<std::string, ColumnLabel> column_labels = {};
+
+      /** If this is a run of the study in the folder above, its name. */
+      std::string name_in_study = {};
     };
 
     /**
@@ -82,12 +102,14 @@ namespace marscut
 
     /**
      * Append rank 0's @p row of named values to `statistics`. The first value
-     * must not decrease from row to row. The report plots against "Time".
+     * must not decrease from row to row. The report plots against "Time". A
+     * new name adds a last column, which holds `nan` in the earlier rows.
      */
     void
     add_statistics(const std::vector<std::pair<std::string, double>> &row);
 
-    /** Write the VTU files, the SVG picture and a frame for the report. */
+    /** Write the VTU and CSV files, the SVG picture and a frame of the report.
+     */
     void
     write_snapshot(const Snapshot &snapshot);
 
@@ -98,7 +120,10 @@ namespace marscut
     std::string
     save();
 
-    /** Write `summary.json` and `report.html`. Print the errors and times. */
+    /**
+     * Write `summary.json`, `report.html` and the figures of the whole run, and
+     * crop the pictures to the domain's path. Print the errors and times.
+     */
     void
     finish(const Summary &summary);
 

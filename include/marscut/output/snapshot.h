@@ -31,6 +31,20 @@ namespace marscut
       bool is_vector = false;
     };
 
+    /** The solution along a straight line. */
+    struct LineCut
+    {
+      /** The n points, from the start to the end. */
+      std::vector<Point> points;
+
+      /** Component c at point q as `values[c * n + q]`; NaN off the domain. */
+      std::vector<double> values;
+    };
+
+    /** What files and plots call each component: "u", "u_0", "velocity_x". */
+    static std::vector<std::string>
+    component_names(const std::vector<Field> &fields);
+
     /** The time of this state. */
     double time = 0;
 
@@ -43,7 +57,7 @@ namespace marscut
     /** The polynomial degree, which sets how finely cells are subdivided. */
     unsigned int degree = 1;
 
-    /** What to write. The SVG pictures show the first field. */
+    /** What to write. The SVG pictures show the first three fields. */
     std::vector<Field> fields;
 
     /** The number of components that evaluate() gives. */
@@ -60,6 +74,9 @@ namespace marscut
                        const double *y,
                        double       *values)>
       evaluate;
+
+    /** The line cuts to write and plot, the same on all ranks. */
+    std::vector<LineCut> line_cuts = {};
   };
 } // namespace marscut
 

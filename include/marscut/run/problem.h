@@ -64,6 +64,10 @@ namespace marscut
      */
     SolverSettings solver_settings = {};
 
+    /** Whether the report calls the fluxes of the first two components forces.
+     */
+    bool fluxes_are_forces = false;
+
     /**
      * Whether the source is to be derived from the exact solution, and can be.
      * If it cannot, because the exact solution or the flow is no Formula, that

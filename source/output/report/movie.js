@@ -2,9 +2,10 @@
 "use strict";
 (() => {
   const byId = (id) => document.getElementById(id);
-  const { view, pixels, barEnd, resolution, palette, frames } = JSON.parse(byId("movie").textContent);
-  const [left, bottom, right, top] = pixels;
-  const [picture, slider, play, choice, common] = ["picture", "slider", "play", "quantity", "common"].map(byId);
+  const { view, resolution, noiseLevel, palette, frames, firstShown } = JSON.parse(byId("movie").textContent);
+  const [picture, slider, play, choice, common, withArrows] =
+    ["picture", "slider", "play", "quantity", "common", "with-arrows"].map(byId);
+  const digitWidth = 8.3;
 
   function set(element, attributes) {
     for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
@@ -26,10 +27,12 @@
     });
   }
 
+  const axes = add(picture, "g");
   const clip = add(add(picture, "clipPath", { id: "domain" }), "path");
   const layer = add(picture, "g");
   const image = add(layer, "image", { preserveAspectRatio: "none", "clip-path": "url(#domain)" });
   const outline = add(layer, "path", { id: "outline", "vector-effect": "non-scaling-stroke" });
+  const arrows = add(layer, "path", { id: "arrows", "vector-effect": "non-scaling-stroke" });
   const gradient = add(picture, "linearGradient", { id: "colors", x1: 0, y1: 1, x2: 0, y2: 0 });
   palette.forEach((_, i) => {
     const offset = i / (palette.length - 1);
@@ -42,25 +45,62 @@
     const low = Math.min(...quantities.map((q) => q.least));
     const high = Math.max(...quantities.map((q) => q.greatest));
     const size = Math.max(Math.abs(low), Math.abs(high));
-    const margin = high - low > 1e-11 * size ? 0 : 0.01 * size || 1;
+    const margin = high - low > noiseLevel * size ? 0 : 0.01 * size || 1;
     return [low - margin, high + margin];
   }
 
-  function drawBar(name, low, high) {
-    const x = right + 20;
+  // About n round values from low to high, and at least the fewest, each with its label.
+  function ticks(low, high, n, fewest) {
+    const power = 10 ** Math.floor(Math.log10((high - low) / n));
+    const count = (step) => Math.floor(high / step + 1e-6) - Math.ceil(low / step - 1e-6) + 1;
+    const steps = [10, 5, 2, 1, 0.5, 0.2, 0.1].map((factor) => factor * power);
+    const step = Math.min(steps.findLast((s) => s >= (high - low) / n), steps.find((s) => count(s) >= fewest));
+    return Array.from({ length: count(step) }, (_, k) => {
+      const value = Number(((Math.ceil(low / step - 1e-6) + k) * step).toPrecision(15));
+      const plain = value === 0 || (step >= 1e-4 || Math.abs(value) >= 1e-3) && Math.abs(value) < 1e6;
+      return { value, label: (plain ? String(value) : value.toExponential()).replaceAll("-", "\u2212") };
+    });
+  }
+
+  const widest = (marks) => digitWidth * Math.max(...marks.map(({ label }) => label.length));
+
+  // Draws the axes at the width that the page offers, so that text keeps its size. Returns their place.
+  function drawAxes(barWidth) {
+    const [width, height] = [view[2] - view[0], view[3] - view[1]];
+    const left = widest(ticks(view[1], view[3], 9, 1)) + 12;
+    const room = Math.max(picture.parentNode.clientWidth - left - barWidth, 60);
+    const scale = Math.min(room / width, 640 / width, 520 / height);
+    const [top, right, bottom] = [30, left + scale * width, 30 + scale * height];
+    const barEnd = Math.max(bottom, top + 160);
+    set(picture, { width: Math.floor(right + barWidth), height: Math.ceil(barEnd + 28) });
+
+    axes.replaceChildren();
+    const labelRoom = Math.max(60, widest(ticks(view[0], view[2], 9, 1)) + 15);
+    const nLabels = Math.max((right - left) / labelRoom, 1);
+    for (const { value, label } of ticks(view[0], view[2], nLabels, nLabels >= 2 ? 2 : 1)) {
+      const x = left + scale * (value - view[0]);
+      add(axes, "path", { class: "grid", d: `M${x} ${bottom + 4}V${top}` });
+      add(axes, "text", { x, y: bottom + 18, "text-anchor": "middle" }, label);
+    }
+    for (const { value, label } of ticks(view[1], view[3], Math.max((bottom - top) / 45, 1), 1)) {
+      const y = bottom - scale * (value - view[1]);
+      add(axes, "path", { class: "grid", d: `M${left - 4} ${y}H${right}` });
+      add(axes, "text", { x: left - 7, y: y + 4.5, "text-anchor": "end" }, label);
+    }
+    add(axes, "rect", { id: "frame", x: left, y: top, width: right - left, height: bottom - top });
+    return { left, top, right, bottom, barEnd, scale };
+  }
+
+  const barTicks = (low, high) => ticks(low, high, 7, 3);
+
+  function drawBar(name, low, high, { top, right, barEnd }) {
+    const x = right + 14;
     add(bar, "rect", { x, y: top, width: 16, height: barEnd - top, rx: 2, fill: "url(#colors)" });
-    add(bar, "text", { x, y: top - 12 }, name);
-    const rough = (high - low) / Math.max((barEnd - top) / 55, 4);
-    const power = 10 ** Math.floor(Math.log10(rough));
-    const step = power * [1, 2, 5, 10].find((factor) => factor * power >= rough);
-    const first = Math.ceil(low / step - 1e-6);
-    for (let k = 0; k < 50 && first + k <= high / step + 1e-6; ++k) {
-      const value = Number(((first + k) * step).toPrecision(13));
+    add(bar, "text", { x: x + 40, y: top - 14, "text-anchor": "end" }, name);
+    for (const { value, label } of barTicks(low, high)) {
       const y = barEnd + ((value - low) / (high - low)) * (top - barEnd);
-      const plain = value === 0 || (Math.abs(value) >= 1e-3 && Math.abs(value) < 1e6);
-      const label = plain ? String(value) : value.toExponential();
       add(bar, "rect", { x: x + 16, y: y - 0.4, width: 4, height: 0.8 });
-      add(bar, "text", { x: x + 24, y: y + 4.5 }, label.replaceAll("-", "\u2212"));
+      add(bar, "text", { class: "tick", x: x + 24, y: y + 4.5 }, label);
     }
   }
 
@@ -79,20 +119,27 @@
 
   function draw() {
     const frame = frames[slider.value];
-    const scale = (right - left) / (view[2] - view[0]);
-    const unit = (scale * frame.spacing) / resolution;
-    const [x, y] = [0, 1].map((d) => (frame.origin[d] - view[d]) * scale);
-    set(layer, { transform: `translate(${left + x} ${bottom - y}) scale(${unit} ${-unit})` });
+    const chosen = (f) => f.quantities.filter((q) => q.name === choice.value);
+    const all = frames.flatMap(chosen);
+    // The bar has room for the labels of any frame, so that the picture stands still.
+    const ranges = common.checked && all.length > 0 ? [range(all)] : all.map((q) => range([q]));
+    const place = drawAxes(42 + Math.max(14, ...ranges.map((ends) => widest(barTicks(...ends)))));
+
+    const unit = (place.scale * frame.spacing) / resolution;
+    const [x, y] = [0, 1].map((d) => (frame.origin[d] - view[d]) * place.scale);
+    set(layer, { transform: `translate(${place.left + x} ${place.bottom - y}) scale(${unit} ${-unit})` });
     for (const path of [clip, outline]) set(path, { d: frame.outline });
-    byId("time").textContent = `t = ${Number(frame.time.toPrecision(5))}`;
+    set(arrows, { d: withArrows.checked ? frame.arrows : "" });
+    const time = `t = ${Number(frame.time.toPrecision(5))}`;
+    byId("time").textContent = time;
+    set(slider, { "aria-valuetext": time });
 
     bar.replaceChildren();
     image.removeAttribute("href");
-    const chosen = (f) => f.quantities.filter((q) => q.name === choice.value);
     const [quantity] = chosen(frame);
     if (!quantity) return;
-    const [low, high] = range(common.checked ? frames.flatMap(chosen) : [quantity]);
-    drawBar(quantity.name, low, high);
+    const [low, high] = range(common.checked ? all : [quantity]);
+    drawBar(quantity.name, low, high, place);
     set(image, {
       href: paint(frame, quantity, low, high),
       x: -resolution / 2,
@@ -117,10 +164,14 @@
     }, Math.min(500, Math.max(50, 4000 / frames.length)));
   });
   slider.addEventListener("input", stop);
-  for (const control of [slider, choice, common]) control.addEventListener("input", draw);
+  for (const control of [slider, choice, common, withArrows]) control.addEventListener("input", draw);
+  // On the way back to a page, the browser restores the controls without an event of theirs.
+  addEventListener("pageshow", () => setTimeout(draw));
+  addEventListener("resize", draw);
 
   for (const { name } of frames.at(-1).quantities) choice.add(new Option(name, name));
   slider.max = frames.length - 1;
-  slider.value = Math.floor(frames.length / 4);
+  slider.value = firstShown;
+  withArrows.parentNode.hidden = frames.every((frame) => !frame.arrows);
   draw();
 })();

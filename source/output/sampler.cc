@@ -1,0 +1,346 @@
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "pieces.h"
+#include "sampler.h"
+
+namespace marscut::internal::Output
+{
+  namespace
+  {
+    /** Marks a missing sample, and loses against any other in a maximum. */
+    constexpr double no_sample = std::numeric_limits<double>::lowest();
+
+    constexpr double      samples_per_picture = 128 * 128;
+    constexpr double      samples_per_side    = 512;
+    constexpr std::size_t raster_margin       = 3;
+    constexpr std::size_t max_quantities      = 6;
+    constexpr std::size_t max_panels          = 3;
+    constexpr std::size_t max_cut_points      = 500;
+
+    /** Give each missing sample the value of a nearest known one. */
+    void
+    fill_gaps(std::vector<double> &samples, const std::size_t n_x)
+    {
+      std::vector<std::size_t> queue;
+      queue.reserve(samples.size());
+      for (std::size_t p = 0; p < samples.size(); ++p)
+        if (samples[p] != no_sample)
+          queue.push_back(p);
+      if (queue.empty())
+        std::fill(samples.begin(), samples.end(), 0.);
+      for (std::size_t head = 0; head < queue.size(); ++head)
+        {
+          const std::size_t p      = queue[head];
+          const std::size_t column = p % n_x;
+          for (const std::size_t neighbour : {column > 0 ? p - 1 : p,
+                                              column + 1 < n_x ? p + 1 : p,
+                                              p >= n_x ? p - n_x : p,
+                                              p + n_x})
+            if (neighbour < samples.size() && samples[neighbour] == no_sample)
+              {
+                samples[neighbour] = samples[p];
+                queue.push_back(neighbour);
+              }
+        }
+    }
+
+    /** The length of a vector, without the cost of std::hypot if it can. */
+    double
+    vector_length(const double x, const double y)
+    {
+      const double square = x * x + y * y;
+      return std::isnormal(square) ? std::sqrt(square) : std::hypot(x, y);
+    }
+  } // namespace
+
+  Sampler::Sampler(const Snapshot &snapshot, const VtuPiece &piece)
+  {
+    const NonMatching::Grid &grid     = snapshot.cut_grid->get_grid();
+    const Boundary          &boundary = snapshot.cut_grid->get_boundary();
+    const auto [low, high] =
+      boundary.n_loops() > 0 ?
+        boundary.bounding_box().get_boundary_points() :
+        std::make_pair(grid.lower_corner(), grid.upper_corner());
+    const double width  = high[0] - low[0];
+    const double height = high[1] - low[1];
+    const double spacing =
+      std::max(std::sqrt(width * height / samples_per_picture),
+               std::max(width, height) / samples_per_side);
+
+    picture.time    = snapshot.time;
+    picture.spacing = spacing;
+    picture.origin  = low + Point(-1, -1) * (raster_margin * spacing);
+    picture.n_x =
+      static_cast<std::size_t>(width / spacing) + 2 * raster_margin + 2;
+    picture.n_y =
+      static_cast<std::size_t>(height / spacing) + 2 * raster_margin + 2;
+
+    trace(boundary);
+    choose_quantities(snapshot, piece);
+    sample(snapshot);
+    add_cuts(snapshot);
+  }
+
+  void
+  Sampler::trace(const Boundary &boundary)
+  {
+    const double longest_step =
+      std::max(picture.spacing * std::max(picture.n_x, picture.n_y) / 500,
+               boundary.length() / 20000);
+    for (const Spline &loop : boundary.get_loops())
+      {
+        const double        step = std::min(longest_step, loop.length() / 32);
+        const auto         &corners = loop.get_corners();
+        std::vector<Point> &polygon = polygons.emplace_back();
+        Point               last;
+        for (unsigned int i = 0; i < loop.n_segments(); ++i)
+          {
+            const Cubic &segment = loop.segment(i);
+            const auto   n =
+              static_cast<unsigned int>(segment.offset(1).norm() / step) + 1;
+            const bool must_keep =
+              i == 0 || std::binary_search(corners.begin(), corners.end(), i);
+            for (unsigned int k = 0; k < n; ++k)
+              {
+                const Point point = segment.value(1. * k / n);
+                if ((k == 0 && must_keep) || point.distance(last) > step / 2)
+                  {
+                    polygon.emplace_back((point - picture.origin) /
+                                         picture.spacing);
+                    last = point;
+                  }
+              }
+          }
+      }
+    picture.outline = path_data(polygons);
+  }
+
+  void
+  Sampler::choose_quantities(const Snapshot &snapshot, const VtuPiece &piece)
+  {
+    auto        array    = piece.point_data.begin();
+    std::size_t n_fields = 0;
+    for (const Snapshot::Field &field : snapshot.fields)
+      {
+        // The first quantity of a field stands for it in the figure.
+        bool with_panel = n_fields++ < max_panels;
+        for (unsigned int c = 0; c < field.n_components;
+             c += (array++)->n_components)
+          {
+            const auto add = [&](const std::string &name,
+                                 const unsigned int d,
+                                 const bool         is_length) {
+              if (sources.size() == max_quantities)
+                return;
+              Picture::Quantity          quantity{name, -no_sample, no_sample};
+              const std::vector<double> &values = array->values;
+              for (std::size_t i = d; i < values.size();
+                   i += array->n_components)
+                if (const double value =
+                      is_length ? vector_length(values[i], values[i + 1]) :
+                                  values[i];
+                    std::isfinite(value))
+                  {
+                    quantity.least    = std::min(quantity.least, value);
+                    quantity.greatest = std::max(quantity.greatest, value);
+                  }
+              picture.quantities.push_back(std::move(quantity));
+              const std::vector<double> empty(picture.n_x * picture.n_y,
+                                              no_sample);
+              sources.push_back({field.first_component + c + d,
+                                 is_length,
+                                 std::exchange(with_panel, false),
+                                 empty,
+                                 empty});
+            };
+            if (array->n_components == 1)
+              add(array->name, 0, false);
+            else
+              {
+                add("|" + array->name + "|", 0, true);
+                add(component_name(field, 0), 0, false);
+                add(component_name(field, 1), 1, false);
+              }
+          }
+      }
+  }
+
+  void
+  Sampler::sample(const Snapshot &snapshot)
+  {
+    if (sources.empty())
+      return;
+    const std::size_t        n_x   = picture.n_x;
+    const std::size_t        n_y   = picture.n_y;
+    const NonMatching::Grid &grid  = snapshot.cut_grid->get_grid();
+    const double             ratio = grid.cell_size() / picture.spacing;
+    const Point              offset((grid.lower_corner() - picture.origin) /
+                       picture.spacing);
+
+    // The first sample at or after grid line number `line`.
+    const auto first_after = [&](const double line, const unsigned int d) {
+      return static_cast<std::size_t>(
+        std::clamp(std::ceil(offset[d] + line * ratio),
+                   0.,
+                   static_cast<double>(d == 0 ? n_x : n_y)));
+    };
+
+    std::vector<std::size_t> places;
+    std::vector<double>      x;
+    std::vector<double>      y;
+    std::vector<double>      values;
+    for (std::size_t number = 0; number < snapshot.cells.size(); ++number)
+      {
+        const NonMatching::CellIndex cell    = snapshot.cells[number];
+        const std::size_t            i_begin = first_after(cell.i, 0);
+        const std::size_t            i_end   = first_after(cell.i + 1, 0);
+        const std::size_t            j_begin = first_after(cell.j, 1);
+        const std::size_t            j_end   = first_after(cell.j + 1, 1);
+        places.clear();
+        x.clear();
+        y.clear();
+        for (std::size_t j = j_begin; j < j_end; ++j)
+          for (std::size_t i = i_begin; i < i_end; ++i)
+            {
+              places.push_back(j * n_x + i);
+              x.push_back((i - offset[0]) / ratio - cell.i);
+              y.push_back((j - offset[1]) / ratio - cell.j);
+            }
+
+        // On a fine mesh, a filament may pass between all the samples.
+        const bool stands_in = places.empty();
+        if (stands_in)
+          {
+            if (ratio > 1 || snapshot.cut_grid->is_interior(cell))
+              continue;
+            places = {std::min(j_begin, n_y - 1) * n_x +
+                      std::min(i_begin, n_x - 1)};
+            x = y = {0.5};
+          }
+
+        const std::size_t n = places.size();
+        values.resize(snapshot.n_components * n);
+        snapshot.evaluate(number, n, x.data(), y.data(), values.data());
+        for (Source &source : sources)
+          {
+            const double *first = &values[source.component * n];
+            auto &target        = stands_in ? source.stand_ins : source.samples;
+            for (std::size_t q = 0; q < n; ++q)
+              {
+                const double value = source.is_length ?
+                                       vector_length(first[q], first[n + q]) :
+                                       first[q];
+                if (std::isfinite(value))
+                  target[places[q]] = std::max(target[places[q]], value);
+              }
+          }
+      }
+  }
+
+  void
+  Sampler::add_cuts(const Snapshot &snapshot)
+  {
+    for (const Snapshot::LineCut &line : snapshot.line_cuts)
+      {
+        const std::size_t              n      = line.points.size();
+        const std::vector<std::size_t> chosen = spread(n, max_cut_points);
+        const Point                   &start  = line.points.front();
+        const Point                   &end    = line.points.back();
+
+        Picture::Cut &cut = picture.cuts.emplace_back();
+        cut.ends          = {{start[0], start[1], end[0], end[1]}};
+        for (const std::size_t q : chosen)
+          cut.distances.push_back(start.distance(line.points[q]));
+        for (std::size_t s = 0; s < sources.size(); ++s)
+          if (!sources[s].is_length)
+            {
+              cut.values.emplace_back(picture.quantities[s].name,
+                                      std::vector<double>());
+              for (const std::size_t q : chosen)
+                cut.values.back().second.push_back(
+                  line.values[sources[s].component * n + q]);
+            }
+      }
+  }
+
+  void
+  Sampler::add_vectors(const std::vector<double> &x,
+                       const std::vector<double> &y)
+  {
+    // A sample is in the domain if an odd number of crossings lie to its left.
+    constexpr int                    stride = Picture::arrow_stride;
+    std::vector<std::vector<double>> crossings((picture.n_y - 1) / stride + 1);
+    for (const std::vector<Point> &polygon : polygons)
+      for (std::size_t k = 0; k < polygon.size(); ++k)
+        {
+          const Point &a = polygon[k];
+          const Point &b = polygon[(k + 1) % polygon.size()];
+          for (auto row = static_cast<std::size_t>(
+                 std::ceil(std::min(a[1], b[1]) / stride));
+               row * stride < std::max(a[1], b[1]);
+               ++row)
+            crossings.at(row).push_back(a[0] + (row * stride - a[1]) /
+                                                 (b[1] - a[1]) * (b[0] - a[0]));
+        }
+
+    std::vector<std::size_t> places;
+    double                   longest = 0;
+    for (std::size_t row = 0; row < crossings.size(); ++row)
+      {
+        std::vector<double> &ends = crossings[row];
+        std::sort(ends.begin(), ends.end());
+        for (std::size_t k = 0; k + 1 < ends.size(); k += 2)
+          for (auto column =
+                 static_cast<std::size_t>(std::ceil(ends[k] / stride));
+               column * stride < ends[k + 1];
+               ++column)
+            {
+              const std::size_t p = stride * (row * picture.n_x + column);
+              places.push_back(p);
+              longest = std::max(longest, vector_length(x[p], y[p]));
+            }
+      }
+    if (!std::isnormal(longest))
+      return;
+    const auto scaled = [&](const double value) {
+      return static_cast<int>(
+        std::lround(value / longest * Picture::longest_vector));
+    };
+    for (const std::size_t p : places)
+      picture.vectors.push_back({{static_cast<int>(p % picture.n_x),
+                                  static_cast<int>(p / picture.n_x),
+                                  scaled(x[p]),
+                                  scaled(y[p])}});
+  }
+
+  Picture
+  Sampler::combine(const Communicator &communicator) &&
+  {
+    for (std::size_t s = 0; s < sources.size(); ++s)
+      {
+        Picture::Quantity &quantity = picture.quantities[s];
+        quantity.least              = -communicator.max(-quantity.least);
+        quantity.greatest           = communicator.max(quantity.greatest);
+        if (quantity.least > quantity.greatest)
+          quantity.least = quantity.greatest = 0;
+
+        Source &source = sources[s];
+        communicator.reduce(source.samples, MPI_MAX);
+        communicator.reduce(source.stand_ins, MPI_MAX);
+        for (std::size_t p = 0; p < source.samples.size(); ++p)
+          if (source.samples[p] == no_sample)
+            source.samples[p] = source.stand_ins[p];
+        fill_gaps(source.samples, picture.n_x);
+        quantity.set_samples(source.samples, source.with_panel);
+      }
+    for (std::size_t s = 0; s + 2 < sources.size(); ++s)
+      if (sources[s].is_length)
+        {
+          add_vectors(sources[s + 1].samples, sources[s + 2].samples);
+          break;
+        }
+    return std::move(picture);
+  }
+} // namespace marscut::internal::Output

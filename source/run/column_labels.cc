@@ -1,0 +1,88 @@
+#include "column_labels.h"
+
+namespace marscut::internal
+{
+  namespace
+  {
+    using ColumnLabels = std::map<std::string, Results::ColumnLabel>;
+
+    /** The column of component @p c of @p n, as the Recorder names it. */
+    std::string
+    component_column(const std::string &name,
+                     const std::size_t  c,
+                     const std::size_t  n)
+    {
+      return n == 1 ? name : name + ", component " + std::to_string(c + 1);
+    }
+
+    /** Label the integral, the extrema and the probes of each component. */
+    void
+    label_solution(const Problem &problem, ColumnLabels &labels)
+    {
+      const std::vector<std::string> names =
+        Snapshot::component_names(problem.output_fields);
+      const std::size_t n = problem.n_components;
+      for (std::size_t c = 0; c < names.size(); ++c)
+        {
+          for (std::size_t p = 1; p <= problem.settings.output.probes.size();
+               ++p)
+            {
+              const std::string probe = "Probe " + std::to_string(p);
+              labels[component_column(probe, c, names.size())] = {
+                names[c] + " at the probes", probe};
+            }
+          if (c >= n)
+            continue;
+          labels[component_column("Integral", c, n)] = {"Integral", names[c]};
+          for (const char *bound : {"Minimum", "Maximum"})
+            labels[component_column(bound, c, n)] = {"Range of " + names[c],
+                                                     bound};
+        }
+    }
+
+    /** Label what is measured on each boundary. */
+    void
+    label_boundaries(const Problem &problem, ColumnLabels &labels)
+    {
+      const std::size_t n = problem.n_components;
+      for (std::size_t b = 1; b <= problem.conditions.size(); ++b)
+        {
+          const std::string number   = std::to_string(b);
+          const std::string boundary = "Boundary " + number;
+          const std::string flux     = "Flux through boundary " + number;
+          for (std::size_t c = 0; c < n; ++c)
+            labels[component_column(flux, c, n)] =
+              problem.fluxes_are_forces && c < 2 ?
+                Results::ColumnLabel{"Force on boundary " + number,
+                                     c == 0 ? "x" : "y"} :
+                Results::ColumnLabel{
+                  flux, n == 1 ? "" : "component " + std::to_string(c + 1)};
+          labels["Torque on boundary " + number] = {"Torque",
+                                                    "on boundary " + number};
+          for (const std::string axis : {"x", "y"})
+            for (const std::string place : {"least", "centroid", "greatest"})
+              labels[boundary + " " + place + " " + axis] = {boundary +
+                                                               " along " + axis,
+                                                             place};
+        }
+    }
+  } // namespace
+
+  ColumnLabels
+  column_labels(const Problem &problem)
+  {
+    ColumnLabels labels;
+    for (const char *name : {"Area",
+                             "Energy",
+                             "Surface energy",
+                             "Kinetic energy",
+                             "Potential energy"})
+      labels[name] = {name, "", true};
+    for (const std::string name : {"Centroid", "Mean velocity"})
+      for (const std::string axis : {"x", "y"})
+        labels[name + " " + axis] = {name, axis};
+    label_solution(problem, labels);
+    label_boundaries(problem, labels);
+    return labels;
+  }
+} // namespace marscut::internal

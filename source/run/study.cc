@@ -1,0 +1,71 @@
+#include <marscut/input/limits.h>
+
+#include <charconv>
+
+#include "study.h"
+
+namespace marscut::internal
+{
+  namespace
+  {
+    std::string
+    shortest_text(const double number)
+    {
+      std::array<char, 32> text{};
+      return {
+        text.data(),
+        std::to_chars(text.data(), text.data() + text.size(), number).ptr};
+    }
+  } // namespace
+
+  std::string
+  study_folder(const unsigned int refinement)
+  {
+    return "refinement-" + std::to_string(refinement);
+  }
+
+  void
+  narrow_to_run(Results::AdditionalData &output,
+                Parameters              &parameters,
+                const Problem           &problem)
+  {
+    const Settings &settings = problem.settings;
+    output.name_in_study     = study_folder(problem.refinement);
+    output.directory += "/" + output.name_in_study;
+
+    std::map<std::string, std::string> own{
+      {"Output directory", output.directory},
+      {"Convergence study/Refinements", "0"}};
+    if (problem.refinement > 0 && settings.study.time_only)
+      own["Time stepping/Time step"] =
+        "(" + parameters.get_text("Time stepping/Time step") + ")/" +
+        std::to_string(1U << problem.refinement);
+    else if (problem.refinement > 0)
+      {
+        // The box stays that of a whole number of the first run's cells.
+        const Point &corner   = settings.mesh.upper_corner;
+        own["Mesh/Cell size"] = shortest_text(settings.mesh.cell_size);
+        if (corner.distance(parameters.get_point("Mesh/Upper corner")) >
+            settings.mesh.cell_size / 2)
+          own["Mesh/Upper corner"] =
+            shortest_text(corner[0]) + ", " + shortest_text(corner[1]);
+        for (std::size_t b = 0; b < settings.boundaries.size(); ++b)
+          if (const auto n = settings.boundaries[b].resolution.n_markers; n > 0)
+            own["Boundary " + std::to_string(b + 1) + "/Markers"] =
+              std::to_string(n);
+      }
+    output.parameters_as_used = parameters.as_used(own);
+  }
+
+  std::vector<std::string>
+  other_run_folders(const Settings &settings)
+  {
+    const bool               is_study = settings.study.refinements > 0;
+    std::vector<std::string> folders;
+    if (is_study)
+      folders.push_back(settings.output_directory);
+    for (unsigned int r = is_study ? 1 : 0; r <= Limits::refinements; ++r)
+      folders.push_back(settings.output_directory + "/" + study_folder(r));
+    return folders;
+  }
+} // namespace marscut::internal
