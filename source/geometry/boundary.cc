@@ -138,6 +138,39 @@ namespace marscut
 
 
 
+  bool
+  Boundary::touches_walls() const
+  {
+    return std::any_of(ids.begin(), ids.end(), [](const auto &loop_ids) {
+      return std::any_of(loop_ids.begin(), loop_ids.end(), is_wall);
+    });
+  }
+
+
+
+  std::vector<ContactPoint>
+  Boundary::contact_points() const
+  {
+    std::vector<ContactPoint> contacts;
+    for (unsigned int l = 0; l < n_loops(); ++l)
+      for (unsigned int i = 0, n = loops[l].n_segments(); i < n; ++i)
+        for (const unsigned int end : {0U, 1U})
+          {
+            const unsigned int beside = (end == 0 ? i + n - 1 : i + 1) % n;
+            if (is_wall(ids[l][i]) || !is_wall(ids[l][beside]))
+              continue;
+            const auto along = loops[l].segment(beside).offset(1);
+            contacts.push_back({loops[l].get_markers()[(i + end) % n],
+                                wall_of(ids[l][beside]),
+                                (end == 0 ? along : -along) / along.norm(),
+                                ids[l][i],
+                                {l, i, static_cast<double>(end)}});
+          }
+    return contacts;
+  }
+
+
+
   Boundary
   Boundary::subset(const std::vector<unsigned int> &chosen) const
   {

@@ -7,7 +7,7 @@ namespace marscut
   {
     static const std::array<std::string, n_walls> walls = {
       {"Left wall", "Right wall", "Bottom wall", "Top wall"}};
-    return is_wall(id) ? walls.at(id - wall_id(0)) :
+    return is_wall(id) ? walls.at(wall_of(id)) :
                          "Boundary " + std::to_string(id + 1);
   }
 } // namespace marscut

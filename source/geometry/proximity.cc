@@ -6,6 +6,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "walls.h"
+
 namespace marscut
 {
   namespace
@@ -53,6 +55,7 @@ namespace marscut
                 const double    distance,
                 const Side      side)
         : loops(boundary.get_loops())
+        , ids(boundary.get_boundary_ids())
         , tree(loops)
         , distance(distance)
         , sign(side == Side::inside ? 1 : -1)
@@ -246,7 +249,9 @@ namespace marscut
       void
       compare(const Node &a, const Node &b)
       {
-        if (is_behind(a, b) && is_behind(b, a))
+        const auto [first_id, second_id] =
+          std::minmax(ids[a.loop][a.begin], ids[b.loop][b.begin]);
+        if (is_wall(second_id) || (is_behind(a, b) && is_behind(b, a)))
           return;
 
         const Site p =
@@ -272,25 +277,46 @@ namespace marscut
         narrowest = width;
         gap       = Gap{p.position + (q.position - p.position) / 2,
                   width,
-                  {std::min(a.loop, b.loop), std::max(a.loop, b.loop)}};
+                  {std::min(a.loop, b.loop), std::max(a.loop, b.loop)},
+                  {first_id, second_id}};
       }
 
-      const std::vector<Spline>       &loops;
-      const internal::SegmentTree      tree;
-      const double                     distance;
-      const double                     sign;
-      std::vector<std::vector<double>> chord_sums;
-      double                           narrowest;
-      std::optional<Gap>               gap;
+      const std::vector<Spline>                  &loops;
+      const std::vector<std::vector<BoundaryId>> &ids;
+      const internal::SegmentTree                 tree;
+      const double                                distance;
+      const double                                sign;
+      std::vector<std::vector<double>>            chord_sums;
+      double                                      narrowest;
+      std::optional<Gap>                          gap;
     };
   } // namespace
 
 
 
   std::optional<Gap>
-  find_gap(const Boundary &boundary, const double distance, const Side side)
+  find_gap(const Boundary &boundary,
+           const double    distance,
+           const Side      side,
+           const Box      &box)
   {
-    return GapSearch(boundary, distance, side).run();
+    Box walls = box;
+    for (const Boundary::Stretch &stretch : boundary.stretches())
+      if (is_wall(stretch.id))
+        {
+          const unsigned int wall = wall_of(stretch.id);
+          walls.walls[wall]       = true;
+          (wall % 2 == 0 ? walls.lower : walls.upper)[wall / 2] =
+            boundary.loop(stretch.loop).get_markers()[stretch.begin][wall / 2];
+        }
+
+    std::optional<Gap> narrowest = GapSearch(boundary, distance, side).run();
+    for (const internal::WallGap &found :
+         internal::find_wall_gaps(boundary, walls, distance))
+      if (found.side == side &&
+          (!narrowest || found.gap.width < narrowest->width))
+        narrowest = found.gap;
+    return narrowest;
   }
 
 

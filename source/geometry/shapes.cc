@@ -7,7 +7,7 @@
 #include <numeric>
 #include <queue>
 
-#include "parametric_curve.h"
+#include "free_curve.h"
 
 namespace marscut::Shapes
 {
@@ -118,14 +118,24 @@ namespace marscut::Shapes
 
 
 
-    Spline
-    place_markers(const std::vector<Stretch> &stretches,
-                  const Resolution           &resolution,
-                  const Point                &shift = Point())
+    double
+    total_length(const std::vector<Stretch> &stretches)
     {
       double length = 0;
       for (const Stretch &stretch : stretches)
         length += stretch.length;
+      return length;
+    }
+
+
+
+    /** The marker at the start of each segment, and the corners. */
+    internal::FreeCurve
+    divide(const std::vector<Stretch> &stretches,
+           const Resolution           &resolution,
+           const double                least_count)
+    {
+      const double length = total_length(stretches);
       if (!(length > 0 && std::isfinite(length)))
         throw InputError(
           "The outline's length must be positive and finite, not " +
@@ -138,8 +148,7 @@ namespace marscut::Shapes
         resolution.n_markers > 0 ?
           counts_by_total(stretches, resolution.n_markers) :
           counts_by_spacing(stretches,
-                            std::min(resolution.spacing,
-                                     length / min_markers_per_loop));
+                            std::min(resolution.spacing, length / least_count));
 
       std::vector<Point>        markers;
       std::vector<unsigned int> corners;
@@ -155,9 +164,44 @@ namespace marscut::Shapes
                            resolution,
                            markers);
         }
-      for (Point &marker : markers)
+      return {std::move(markers), std::move(corners), {}, {}};
+    }
+
+
+
+    Spline
+    place_markers(const std::vector<Stretch> &stretches,
+                  const Resolution           &resolution,
+                  const Point                &shift = Point())
+    {
+      internal::FreeCurve curve =
+        divide(stretches, resolution, min_markers_per_loop);
+      for (Point &marker : curve.markers)
         marker += shift;
-      return Spline(std::move(markers), std::move(corners));
+      return Spline(std::move(curve.markers), std::move(curve.corners));
+    }
+
+
+
+    /** The fewest segments on @p curve: a loop's, in proportion to its turn. */
+    double
+    least_count(const internal::CurvePath &curve)
+    {
+      if (curve.is_closed)
+        return min_markers_per_loop;
+      constexpr unsigned int n    = 64;
+      double                 turn = 0;
+      for (unsigned int i = 1; i < n; ++i)
+        {
+          const Point point = curve.path(curve.end * i / n);
+          const auto  in    = point - curve.path(curve.end * (i - 1) / n);
+          const auto  out   = curve.path(curve.end * (i + 1) / n) - point;
+          turn += std::atan2(std::abs(cross(in, out)), in * out);
+        }
+      return std::clamp<double>(std::ceil(min_markers_per_loop * turn /
+                                          (2 * dealii::numbers::PI)),
+                                min_segments_between_walls,
+                                min_markers_per_loop);
     }
 
 
@@ -323,3 +367,39 @@ namespace marscut::Shapes
                          resolution);
   }
 } // namespace marscut::Shapes
+
+
+
+namespace marscut::internal
+{
+  std::vector<FreeCurve>
+  place_markers(const std::vector<CurvePath> &paths,
+                const Shapes::Resolution     &resolution)
+  {
+    std::vector<std::vector<Shapes::Stretch>> stretches;
+    double                                    length = 0;
+    for (const CurvePath &curve : paths)
+      {
+        stretches.push_back(Shapes::measure_stretches(
+          curve.path, curve.end, curve.corners, curve.n_panels));
+        length += Shapes::total_length(stretches.back());
+      }
+    Shapes::Resolution even = resolution;
+    if (resolution.n_markers > 0)
+      even = {length / resolution.n_markers};
+    if (even.spacing > 0)
+      Shapes::check_marker_count(length / even.spacing);
+
+    std::vector<FreeCurve> curves;
+    for (std::size_t p = 0; p < paths.size(); ++p)
+      {
+        FreeCurve &curve = curves.emplace_back(
+          Shapes::divide(stretches[p], even, Shapes::least_count(paths[p])));
+        curve.ids.resize(curve.markers.size());
+        curve.is_closed = paths[p].is_closed;
+        if (!curve.is_closed)
+          curve.markers.push_back(paths[p].path(paths[p].end));
+      }
+    return curves;
+  }
+} // namespace marscut::internal

@@ -61,7 +61,7 @@ namespace marscut::internal
 
 
 
-    /** Looks for a crossing. Each test returns true as soon as it finds one. */
+    /** Looks for crossings. Each test returns true as soon as it has enough. */
     class CrossingSearch
     {
     public:
@@ -72,19 +72,13 @@ namespace marscut::internal
         , tree(loops)
       {}
 
-      std::optional<std::string>
-      run(const std::vector<std::vector<BoundaryId>> &ids)
+      std::vector<Crossing>
+      run(const std::size_t most)
       {
-        if (tree.empty() || !within(tree.root()))
-          return std::nullopt;
-        const auto id_of = [&](const Node *leaf) {
-          return ids.empty() ? leaf->loop : ids[leaf->loop][leaf->begin];
-        };
-        const auto [first, second] =
-          std::minmax({id_of(pair[0]), id_of(pair[1])});
-        return boundary_name(first) + " crosses or touches " +
-               (first == second ? "itself" : boundary_name(second)) + " at " +
-               to_text(place);
+        most_crossings = most;
+        if (!tree.empty())
+          within(tree.root());
+        return std::move(crossings);
       }
 
     private:
@@ -104,7 +98,7 @@ namespace marscut::internal
         if (node.is_leaf())
           {
             focus(node, node);
-            return knotted(local_segment(node), 0);
+            return knotted(local_segment(node), 0) && record();
           }
         const Node &left  = tree.child(node, 0);
         const Node &right = tree.child(node, 1);
@@ -125,10 +119,10 @@ namespace marscut::internal
           {
             focus(a, b);
             if (precedes(a, b))
-              return folded(local_segment(a), local_segment(b), 0);
+              return folded(local_segment(a), local_segment(b), 0) && record();
             if (precedes(b, a))
-              return folded(local_segment(b), local_segment(a), 0);
-            return meet(local_segment(a), local_segment(b));
+              return folded(local_segment(b), local_segment(a), 0) && record();
+            return meet(local_segment(a), local_segment(b)) && record();
           }
 
         if (b.is_leaf() ||
@@ -175,6 +169,16 @@ namespace marscut::internal
       {
         place = origin + cubic.coefficients[0];
         return true;
+      }
+
+      /** List the segments in focus. Returns whether the list is full. */
+      bool
+      record()
+      {
+        crossings.push_back({{{pair[0]->loop, pair[1]->loop}},
+                             {{pair[0]->begin, pair[1]->begin}},
+                             place});
+        return crossings.size() >= most_crossings;
       }
 
       /** Whether one curve has a loop or a cusp. */
@@ -237,6 +241,8 @@ namespace marscut::internal
       Point                       place;
       double                      tolerance     = 0;
       unsigned int                n_comparisons = 0;
+      std::vector<Crossing>       crossings;
+      std::size_t                 most_crossings = 1;
     };
   } // namespace
 
@@ -246,7 +252,26 @@ namespace marscut::internal
   find_crossing(const std::vector<Spline>                  &loops,
                 const std::vector<std::vector<BoundaryId>> &ids)
   {
-    return CrossingSearch(loops).run(ids);
+    const std::vector<Crossing> crossings = find_crossings(loops, 1);
+    if (crossings.empty())
+      return std::nullopt;
+    const Crossing &crossing = crossings[0];
+    const auto      id_of    = [&](const unsigned int k) {
+      return ids.empty() ? crossing.loops[k] :
+                                   ids[crossing.loops[k]][crossing.segments[k]];
+    };
+    const auto [first, second] = std::minmax({id_of(0), id_of(1)});
+    return boundary_name(first) + " crosses or touches " +
+           (first == second ? "itself" : boundary_name(second)) + " at " +
+           to_text(crossing.place);
+  }
+
+
+
+  std::vector<Crossing>
+  find_crossings(const std::vector<Spline> &loops, const std::size_t most)
+  {
+    return CrossingSearch(loops).run(most);
   }
 
 

@@ -18,6 +18,18 @@ namespace marscut::internal
   find_crossing(const std::vector<Spline>                  &loops,
                 const std::vector<std::vector<BoundaryId>> &ids = {});
 
+  /** Two segments that cross or touch; both are the same if it has a knot. */
+  struct Crossing
+  {
+    std::array<unsigned int, 2> loops;
+    std::array<unsigned int, 2> segments;
+    Point                       place;
+  };
+
+  /** As find_crossing(), but a list of up to @p most of them. */
+  std::vector<Crossing>
+  find_crossings(const std::vector<Spline> &loops, const std::size_t most);
+
   /** For each of @p loops, which do not cross, the one directly around it, or
    * -1. */
   std::vector<int>

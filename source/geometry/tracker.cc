@@ -5,22 +5,24 @@
 #include <cmath>
 #include <numeric>
 
-#include "moving_loop.h"
+#include "moving_curve.h"
 #include "topology.h"
+#include "walls.h"
 
 namespace marscut
 {
   namespace
   {
-    /** Apply @p map to the loops' markers that have not moved yet, all at once.
+    /** Apply @p map to the curves' markers that have not moved yet, all at
+     * once.
      */
     void
-    move_pending(std::vector<internal::MovingLoop> &loops, const SiteMap &map)
+    move_pending(std::vector<internal::MovingCurve> &curves, const SiteMap &map)
     {
       std::vector<Point>        points;
       std::vector<BoundarySite> sites;
-      for (const auto &loop : loops)
-        loop.append_pending(points, sites);
+      for (const auto &curve : curves)
+        curve.append_pending(points, sites);
 
       const std::size_t n_points = points.size();
       map(points, sites);
@@ -29,35 +31,35 @@ namespace marscut
           "The map that moves the boundary changed the number of points.");
 
       auto next = points.cbegin();
-      for (auto &loop : loops)
-        loop.accept_moved(next);
+      for (auto &curve : curves)
+        curve.accept_moved(next);
     }
 
 
 
     void
-    adjust_markers(std::vector<internal::MovingLoop> &loops,
-                   const SiteMap                     &map,
-                   const Tracker::AdditionalData     &data)
+    adjust_markers(std::vector<internal::MovingCurve> &curves,
+                   const SiteMap                      &map,
+                   const Tracker::AdditionalData      &data)
     {
-      for (auto &loop : loops)
-        loop.remove_crowded(data);
+      for (auto &curve : curves)
+        curve.remove_crowded(data);
 
       for (unsigned int round = 0;; ++round)
         {
           double n_old = 0;
           double n_new = 0;
-          for (auto &loop : loops)
+          for (auto &curve : curves)
             {
-              n_old += static_cast<double>(loop.n_markers());
-              n_new += loop.plan_insertion();
+              n_old += static_cast<double>(curve.n_markers());
+              n_new += curve.plan_insertion();
             }
           if (n_new == 0)
             return;
 
           const auto &worst =
-            *std::max_element(loops.begin(),
-                              loops.end(),
+            *std::max_element(curves.begin(),
+                              curves.end(),
                               [](const auto &a, const auto &b) {
                                 return a.get_stretching() < b.get_stretching();
                               });
@@ -72,9 +74,9 @@ namespace marscut
               "The flow tears " + worst.describe_stretching() +
               ": more markers do not close the gap. The flow must be continuous.");
 
-          for (auto &loop : loops)
-            loop.insert_planned();
-          move_pending(loops, map);
+          for (auto &curve : curves)
+            curve.insert_planned();
+          move_pending(curves, map);
         }
     }
 
@@ -85,34 +87,138 @@ namespace marscut
      * the orientation, and looks like half a turn with a change of size.
      */
     bool
-    passed_through_point(const internal::MovingLoop &loop,
-                         const Spline               &before,
-                         const Spline               &after)
+    passed_through_point(const internal::MovingCurve &curve,
+                         const Spline                &before,
+                         const Spline                &after)
     {
-      return loop.get_alignment() < -0.9 &&
+      return curve.get_alignment() < -0.9 &&
              std::abs(after.area() / before.area() - 1) > 1e-3;
     }
 
 
 
+    /** Check the loop that @p curve is part of. */
     void
-    check_loop(const internal::MovingLoop &loop,
-               const Spline               &before,
-               const Spline               &after,
-               const double                marker_spacing)
+    check_loop(const internal::MovingCurve &curve,
+               const Spline                &before,
+               const Spline                &after,
+               const double                 marker_spacing)
     {
       const double area  = after.area();
       const double ratio = area / before.area();
-      if (!(ratio > 0) || passed_through_point(loop, before, after))
+      if (!(ratio > 0) || passed_through_point(curve, before, after))
         throw RunError(
-          loop.describe() +
+          curve.describe() +
           " collapses and turns inside out. End the run earlier, or lower the time step.");
 
-      const double thickness = 2 * std::abs(area) / loop.polygon_length();
+      const double thickness = 2 * std::abs(area) / curve.polygon_length();
       if (ratio < 1 - 1e-6 && thickness < 1e-4 * marker_spacing)
-        throw RunError(loop.describe() + " collapses: its area is down to " +
+        throw RunError(curve.describe() + " collapses: its area is down to " +
                        to_text(std::abs(area)) +
                        ". End the run earlier, or refine the mesh.");
+    }
+
+
+
+    /** Check that the contact points around a wet stretch have not passed. */
+    void
+    check_wet_stretch(const internal::MovingCurve &before,
+                      const internal::MovingCurve &after,
+                      const Box                   &box)
+    {
+      const Point &from = before.old_marker(before.get_run().n_segments);
+      const double length =
+        internal::distance_along_walls(box, from, after.old_marker(0)) +
+        after.slide(0, box) - before.slide(1, box);
+      if (!(length > 0 && length < internal::perimeter(box)))
+        throw RunError(
+          "Two contact points meet near " + to_text(from) + ", so that " +
+          before.describe() +
+          " comes off the wall or collapses. End the run earlier.");
+    }
+
+
+
+    /** The new loop @p l, whose markers' sites are appended to @p origins. */
+    internal::Loop
+    fit_loop(const Boundary                                   &boundary,
+             const unsigned int                                l,
+             const std::vector<const internal::MovingCurve *> &curves,
+             const Tracker::AdditionalData                    &data,
+             std::vector<BoundarySite>                        &origins)
+    {
+      std::vector<internal::FreeCurve> parts;
+      std::vector<BoundarySite>        free_origins;
+      for (std::size_t c = 0; c < curves.size(); ++c)
+        {
+          if (!curves[c]->get_run().is_closed)
+            check_wet_stretch(*curves[c],
+                              *curves[(c + 1) % curves.size()],
+                              data.box);
+          parts.push_back(curves[c]->result(!data.adjust_markers));
+          for (const BoundarySite &origin : curves[c]->origins())
+            free_origins.push_back(origin);
+        }
+
+      internal::Loop loop{boundary.loop(l), boundary.get_boundary_ids()[l]};
+      if (!curves.empty())
+        try
+          {
+            loop = internal::join(parts, data.box);
+          }
+        catch (const InputError &error)
+          {
+            throw RunError(boundary_name(parts[0].ids[0]) + " collapses. " +
+                           error.what() +
+                           " End the run earlier, or lower the time step.");
+          }
+
+      // A corner of the box that has just been wetted takes a contact point's
+      // data.
+      const std::vector<Point> &old  = boundary.loop(l).get_markers();
+      auto                      next = free_origins.begin();
+      for (std::size_t i = 0, n = loop.ids.size(); i < n; ++i)
+        if (!is_wall(loop.ids[i]) || !is_wall(loop.ids[(i + n - 1) % n]))
+          origins.push_back(*next++);
+        else if (const auto same = std::find(old.begin(),
+                                             old.end(),
+                                             loop.spline.get_markers()[i]);
+                 same != old.end())
+          origins.push_back(
+            {l, static_cast<unsigned int>(same - old.begin()), 0});
+        else
+          origins.push_back(origins.back());
+      return loop;
+    }
+
+
+
+    [[noreturn]] void
+    throw_landing(const BoundaryId id,
+                  const BoundaryId wall,
+                  const Point     &place)
+    {
+      throw RunError(
+        boundary_name(id) + " lands on the " + boundary_name(wall) + " at " +
+        to_text(place) +
+        ". End the run earlier. If they should not meet, lower the "
+        "time step or the marker spacing.");
+    }
+
+
+
+    void
+    check_walls(const Boundary &boundary, const Tracker::AdditionalData &data)
+    {
+      if (const auto clause = internal::find_missing_wall(boundary, data.box))
+        throw RunError("The domain " + *clause +
+                       ". Add that wall, or end the run earlier.");
+
+      // The spline of a curve that touches a wall may pass it by its own error.
+      const double slack = 1e-4 * data.marker_spacing;
+      for (const internal::WallGap &found :
+           internal::find_wall_gaps(boundary, data.box, -slack))
+        throw_landing(found.gap.ids[0], found.gap.ids[1], found.gap.place);
     }
   } // namespace
 
@@ -166,49 +272,62 @@ namespace marscut
   Tracker::Result
   Tracker::track(const Boundary &boundary, const SiteMap &map) const
   {
-    std::vector<internal::MovingLoop> loops;
-    loops.reserve(boundary.n_loops());
-    for (unsigned int l = 0; l < boundary.n_loops(); ++l)
-      loops.emplace_back(boundary, l);
+    std::vector<internal::MovingCurve> curves;
+    for (const internal::FreeRun &run : internal::free_runs(boundary))
+      curves.emplace_back(boundary, run);
+    if (boundary.touches_walls() && !data.box.has_walls())
+      throw InputError(
+        "The boundary has walls, so the tracker needs their box.");
 
-    move_pending(loops, map);
-    for (auto &loop : loops)
-      loop.measure_alignment();
-    if (data.adjust_markers)
-      adjust_markers(loops, map, data);
-
-    std::vector<Spline>                  splines;
-    std::vector<std::vector<BoundaryId>> ids(loops.size());
-    std::vector<BoundarySite>            origins;
-    splines.reserve(loops.size());
-    for (unsigned int l = 0; l < boundary.n_loops(); ++l)
+    move_pending(curves, map);
+    for (auto &curve : curves)
       {
-        splines.push_back(loops[l].fit(!data.adjust_markers));
-        check_loop(loops[l], boundary.loop(l), splines[l], data.marker_spacing);
-        for (const BoundarySite &origin : loops[l].origins())
-          {
-            origins.push_back(origin);
-            ids[l].push_back(boundary.boundary_id(l, origin.segment));
-          }
+        curve.measure_alignment();
+        curve.settle_ends(data);
       }
+    if (data.adjust_markers)
+      adjust_markers(curves, map, data);
+
+    std::vector<std::vector<const internal::MovingCurve *>> curves_of(
+      boundary.n_loops());
+    for (const auto &curve : curves)
+      curves_of[curve.get_run().loop].push_back(&curve);
+
+    std::vector<internal::Loop> loops;
+    Result                      result;
+    for (unsigned int l = 0; l < boundary.n_loops(); ++l)
+      loops.push_back(
+        fit_loop(boundary, l, curves_of[l], data, result.origins));
+    result.boundary =
+      internal::to_boundary(std::move(loops), boundary.n_boundary_ids());
+    const std::vector<Spline> &splines = result.boundary.get_loops();
+
+    if (data.box.has_walls())
+      check_walls(result.boundary, data);
+    for (const auto &curve : curves)
+      check_loop(curve,
+                 boundary.loop(curve.get_run().loop),
+                 splines[curve.get_run().loop],
+                 data.marker_spacing);
 
     const std::string advice =
       ". Bodies cannot merge or split: end the run earlier. If they should not "
       "meet, lower the time step or the marker spacing.";
-    if (const auto crossing = internal::find_crossing(splines, ids))
-      throw RunError(*crossing + advice);
+    if (const auto crossing =
+          internal::find_collision(result.boundary))
+      {
+        if (is_wall(crossing->ids[1]) && !is_wall(crossing->ids[0]))
+          throw_landing(crossing->ids[0], crossing->ids[1], crossing->place);
+        throw RunError(crossing->describe() + advice);
+      }
 
     const std::vector<int> before =
       internal::find_parents(boundary.get_loops());
     const std::vector<int> after = internal::find_parents(splines);
-    for (unsigned int l = 0; l < boundary.n_loops(); ++l)
-      if (before[l] != after[l])
-        throw RunError(loops[l].describe() +
+    for (const auto &curve : curves)
+      if (before[curve.get_run().loop] != after[curve.get_run().loop])
+        throw RunError(curve.describe() +
                        " crosses another boundary within one step" + advice);
-
-    return {Boundary::from_oriented(std::move(splines),
-                                    std::move(ids),
-                                    boundary.n_boundary_ids()),
-            std::move(origins)};
+    return result;
   }
 } // namespace marscut

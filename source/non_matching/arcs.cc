@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 #include "arcs.h"
 
@@ -38,6 +39,23 @@ namespace marscut::NonMatching::internal
       if (!axis.has_cell(k))
         return {k, k == axis.last && above(k) == 0 ? 0 : 0.5};
       return {k, std::min(1., above(k) / (axis.line(k + 1) - axis.line(k)))};
+    }
+
+
+
+    /** The line of @p axis that differs from @p wall by rounding, or @p wall.
+     */
+    double
+    line_of_wall(const Axis &axis, const double wall)
+    {
+      const double line = axis.line(static_cast<int>(
+        std::clamp<double>(std::round((wall - axis.origin) / axis.spacing),
+                           axis.first,
+                           axis.last)));
+      const double rounding =
+        1e-12 * axis.spacing + 16 * std::numeric_limits<double>::epsilon() *
+                                 (std::abs(wall) + std::abs(axis.origin));
+      return std::abs(line - wall) <= rounding ? line : wall;
     }
 
 
@@ -93,6 +111,7 @@ namespace marscut::NonMatching::internal
       unsigned int               loop;
       unsigned int               segment;
       const Cubic               &cubic;
+      bool                       is_on_wall;
       std::vector<Arc>          &arcs;
 
       GridPosition
@@ -146,7 +165,8 @@ namespace marscut::NonMatching::internal
                         s0,
                         s1,
                         (s1 - s0) * spline.get_knot_spacings()[segment],
-                        continues});
+                        continues,
+                        is_on_wall});
       }
 
       /** Cut the monotone piece between two parameters at the lines. */
@@ -156,7 +176,8 @@ namespace marscut::NonMatching::internal
           const GridPosition &from,
           const GridPosition &to)
       {
-        const auto              heading = cubic.derivative((begin + end) / 2);
+        const auto heading =
+          (is_on_wall ? -1. : 1.) * cubic.derivative((begin + end) / 2);
         std::array<AxisWalk, 2> walks{
           {{from[0], to[0], heading[1] > 0}, {from[1], to[1], heading[0] < 0}}};
 
@@ -244,13 +265,33 @@ namespace marscut::NonMatching::internal
 
   void
   append_arcs(const std::array<Axis, 2> &axes,
-              const Spline              &spline,
+              const Boundary            &boundary,
               const unsigned int         loop,
               const unsigned int         segment,
               std::vector<Arc>          &arcs)
   {
-    const Cubic  &cubic = spline.segment(segment);
-    SegmentCutter cutter{axes, spline, loop, segment, cubic, arcs};
+    const Spline &spline = boundary.loop(loop);
+    const Cubic  &cubic  = spline.segment(segment);
+    SegmentCutter cutter{axes,
+                         spline,
+                         loop,
+                         segment,
+                         cubic,
+                         is_wall(boundary.boundary_id(loop, segment)),
+                         arcs};
+
+    const auto locate_marker = [&](const unsigned int i) {
+      Point marker = spline.get_markers()[i];
+      for (const unsigned int beside :
+           {i, (i > 0 ? i : spline.n_segments()) - 1})
+        if (const BoundaryId id = boundary.boundary_id(loop, beside);
+            is_wall(id))
+          {
+            const unsigned int d = wall_of(id) / 2;
+            marker[d]            = line_of_wall(axes[d], marker[d]);
+          }
+      return cutter.locate(marker, {});
+    };
 
     std::array<double, 2> x_turns{};
     std::array<double, 2> y_turns{};
@@ -264,7 +305,7 @@ namespace marscut::NonMatching::internal
                turns.begin());
 
     double       s    = 0;
-    GridPosition from = cutter.locate(cubic.coefficients[0], {});
+    GridPosition from = locate_marker(segment);
     for (unsigned int k = 0; k < n_x + n_y; ++k)
       {
         const GridPosition to =
@@ -273,9 +314,11 @@ namespace marscut::NonMatching::internal
         s    = turns[k];
         from = to;
       }
-    const Point &next =
-      spline.get_markers()[segment + 1 < spline.n_segments() ? segment + 1 : 0];
-    cutter.cut(s, 1, from, cutter.locate(next, {}));
+    cutter.cut(s,
+               1,
+               from,
+               locate_marker(segment + 1 < spline.n_segments() ? segment + 1 :
+                                                                 0));
   }
 
 

@@ -1,7 +1,7 @@
 #ifndef marscut_source_non_matching_arcs_h
 #define marscut_source_non_matching_arcs_h
 
-#include <marscut/geometry/spline.h>
+#include <marscut/geometry/boundary.h>
 #include <marscut/non_matching/grid.h>
 
 #include <array>
@@ -65,6 +65,9 @@ namespace marscut::NonMatching::internal
      */
     bool continues;
 
+    /** Whether the segment lies on a wall. */
+    bool is_on_wall;
+
     const dealii::Tensor<1, 2> &
     start() const
     {
@@ -80,17 +83,19 @@ namespace marscut::NonMatching::internal
   };
 
   /**
-   * Split segment @p segment of @p spline, which is loop @p loop, at its
+   * Split segment @p segment of loop @p loop of @p boundary at its
    * extrema and at the lines of @p axes, and append the pieces to @p arcs.
    *
    * Each decision is the sign of one expression in a point and a line, and
    * neighbouring arcs share their ends exactly. So the arcs form closed chains
    * whatever the rounding, and two sets of axes agree about a common line. An
-   * arc along a line goes to the cell on its left, where the domain is.
+   * arc along a line goes to the cell on its left, where the domain is. A
+   * wall goes to the cell on its right instead, behind the mesh's edge, so that
+   * it counts for the winding numbers and cuts nothing.
    */
   void
   append_arcs(const std::array<Axis, 2> &axes,
-              const Spline              &spline,
+              const Boundary            &boundary,
               const unsigned int         loop,
               const unsigned int         segment,
               std::vector<Arc>          &arcs);

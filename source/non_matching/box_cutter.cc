@@ -63,8 +63,7 @@ namespace marscut::NonMatching::internal
                  (node.upper[0] >= lower[0] ? upper[1] : lower[1]);
       },
       [&](const TreeNode &leaf) {
-        append_arcs(
-          axes, boundary.loop(leaf.loop), leaf.loop, leaf.begin, arcs);
+        append_arcs(axes, boundary, leaf.loop, leaf.begin, arcs);
       });
 
     int winding = 0;
@@ -95,11 +94,13 @@ namespace marscut::NonMatching::internal
                node.distance_square(lower, upper) < distance * distance;
       },
       [&](const TreeNode &leaf) {
-        found = comes_within(
-          boundary.loop(leaf.loop).segment(leaf.begin).relative_to(lower),
-          Point(),
-          Point(upper - lower),
-          distance);
+        found =
+          !is_wall(boundary.boundary_id(leaf.loop, leaf.begin)) &&
+          comes_within(
+            boundary.loop(leaf.loop).segment(leaf.begin).relative_to(lower),
+            Point(),
+            Point(upper - lower),
+            distance);
       });
     return found;
   }

@@ -66,10 +66,10 @@ namespace marscut::NonMatching::internal
           {
             const CellIndex cell{visit.cell.i + i, visit.cell.j + j};
             const auto      is_near = [&](const Arc &arc) {
-              return comes_within(arc.curve,
-                                  Point(i, j),
-                                  Point(i + 1, j + 1),
-                                  width);
+              return !arc.is_on_wall && comes_within(arc.curve,
+                                                     Point(i, j),
+                                                     Point(i + 1, j + 1),
+                                                     width);
             };
 
             // The arcs just before and after have listed their own cells.
@@ -115,7 +115,7 @@ namespace marscut::NonMatching::internal
     path.reserve(2 * std::size_t(boundary.n_markers()));
     for (unsigned int l = 0; l < boundary.n_loops(); ++l)
       for (unsigned int i = 0; i < boundary.loop(l).n_segments(); ++i)
-        append_arcs(axes, boundary.loop(l), l, i, path);
+        append_arcs(axes, boundary, l, i, path);
 
     std::vector<CellVisit> visits = group_by_cell(path);
     if (strip_width > 0)

@@ -7,6 +7,7 @@
 #include <cmath>
 #include <iterator>
 
+#include "box_cutter.h"
 #include "cell_table.h"
 
 namespace marscut::NonMatching
@@ -190,6 +191,21 @@ namespace marscut::NonMatching
                                 implementation->boundary,
                                 internal::gauss_rule(n_points_per_arc),
                                 rule);
+  }
+
+
+
+  std::vector<std::pair<double, double>>
+  CutGrid::face_intervals(const CellIndex    cell,
+                          const unsigned int face,
+                          const Side         side) const
+  {
+    std::vector<std::pair<double, double>> intervals;
+    for (const internal::FacePart &part :
+         internal::face_parts(implementation->table.cut_cell(cell), face))
+      if (part.is_inside == (side == Side::inside))
+        intervals.emplace_back(part.from, part.to);
+    return intervals;
   }
 
 

@@ -1,4 +1,5 @@
 #include <marscut/base/exceptions.h>
+#include <marscut/geometry/clipping.h>
 #include <marscut/non_matching/quadrature_generator.h>
 
 #include <cstdlib>
@@ -50,7 +51,71 @@ namespace marscut::Testing
             }
       }
 
+      /** A loop that is cut by the grid's edges, or a wedge against one. */
+      NonMatching::CutGrid
+      draw_with_walls()
+      {
+        // The upper walls may differ from the grid's edges by rounding.
+        const double h = grid.cell_size();
+        Box          box{grid.lower_corner(),
+                grid.upper_corner(),
+                {{true, true, true, true}}};
+        if (below(4) == 0 && box.lower.norm() < 10 * h)
+ for (unsigned int d = 0; d < 2; ++d)
+            box.upper[d] =
+              std::nextafter(box.upper[d], below(2) == 0 ? 1e99 : -1e99);
+
+        for (;;)
+          try
+            {
+              std::vector<Boundary> regions{
+                clip(Boundary({below(2) == 0 ? draw_wedge() : draw_loop(2)}),
+                     box,
+                     {h * (0.2 + uniform())})};
+              if (below(2) == 0)
+                regions.push_back(Shapes::whole_box(box));
+              
+              // So few markers may let the spline swing out past a wall.
+              const auto [lower, upper] = regions[0].bounding_box().get_boundary_points();
+              if (!regions[0].contact_points().empty() &&
+                  std::max({box.distance_beyond(0, lower), box.distance_beyond(1, upper),
+                            box.distance_beyond(2, lower), box.distance_beyond(3, upper)}) < 1e-14 * h)
+                return {grid, combine(regions, box)};
+            }
+          catch (const InputError &)
+            {
+              // The outline crosses itself, or touches a wall that is wet.
+            }
+      }
+
     private:
+      /** An arc that leaves a wall, often at a node or a corner, or at 5
+       * degrees. */
+      Spline
+      draw_wedge()
+      {
+        const double degrees =
+          below(2) == 0 ? 5 + 170 * below(2) : 5 + 170 * uniform();
+        const double angle = degrees * dealii::numbers::PI / 180;
+        const Point  along(std::cos(angle), std::sin(angle));
+        const Point  across(-along[1], along[0]);
+        const Point  contact(snap(3 * uniform(), 0.7), 0);
+        const double bend = 0.01 * below(3);
+
+        std::vector<Point> markers;
+        for (const double t : {0., 2., 4., 6.})
+          markers.push_back(contact + t * along + bend * t * t * across);
+        markers.insert(markers.end(), {Point(9, 9), Point(9, -1)});
+        const unsigned int quarter_turns = below(4);
+        for (Point &marker : markers)
+          {
+            for (unsigned int k = 0; k < quarter_turns; ++k)
+              marker = Point(3 - marker[1], marker[0]);
+            marker = grid.lower_corner() + grid.cell_size() * marker;
+          }
+        return Spline(markers, {0, 3, 4, 5});
+      }
+
       // The standard distributions differ between libraries.
       double
       uniform()
@@ -93,9 +158,9 @@ namespace marscut::Testing
                (kind == 1 ? 1 : -1) * std::pow(10., -16 + 12 * uniform());
       }
 
-      /** A star-shaped loop, often squashed into a filament. */
+      /** A star-shaped loop, often a filament, magnified by @p zoom. */
       Spline
-      draw_loop()
+      draw_loop(const double zoom = 1)
       {
         const unsigned int n         = 3 + below(7);
         const double       chance    = 0.3 * below(4);
@@ -123,7 +188,9 @@ namespace marscut::Testing
               snap(center[0] + a * std::cos(tilt) - b * std::sin(tilt), chance),
               snap(center[1] + a * std::sin(tilt) + b * std::cos(tilt),
                    chance)};
-            markers.push_back(grid.lower_corner() + grid.cell_size() * cells);
+            markers.push_back(grid.lower_corner() +
+                              grid.cell_size() *
+                                (cells + (zoom - 1) * (cells - Point(1, 1))));
             if (uniform() < sharpness)
               corners.push_back(k);
           }
@@ -193,6 +260,62 @@ namespace marscut::Testing
           }
       return testing::AssertionSuccess();
     }
+
+
+
+    /**
+     * Walls make no surface points and no strip, and their wet intervals add up
+     * to the boundary's segments on them.
+     */
+    testing::AssertionResult
+    walls_agree(const NonMatching::CutGrid &cut)
+    {
+      const Boundary          &boundary = cut.get_boundary();
+      const NonMatching::Grid &grid     = cut.get_grid();
+      const double             h        = grid.cell_size();
+
+      std::array<double, n_walls> wet{};
+      for (const Boundary::Stretch &stretch : boundary.stretches())
+        for (unsigned int i = stretch.begin;
+             i < stretch.end && is_wall(stretch.id);
+             ++i)
+          wet[wall_of(stretch.id)] +=
+            boundary.loop(stretch.loop).segment(i).length() / h;
+
+      double                   area = 0;
+      NonMatching::SurfaceRule rule;
+      for (const NonMatching::CellIndex cell : cut.active_cells())
+        {
+          area += cut.area_fraction(cell);
+          cut.surface_rule(cell, 1, rule);
+          if (std::any_of(rule.boundary_id.begin(),
+                          rule.boundary_id.end(),
+                          is_wall))
+            return testing::AssertionFailure()
+                   << "a surface point is on a wall";
+          for (unsigned int wall = 0; wall < n_walls; ++wall)
+            if ((wall < 2 ? cell.i : cell.j) == (wall % 2 == 0 ? 0 : 2))
+              {
+                double sum = 0;
+                for (const auto &[from, to] : cut.face_intervals(cell, wall))
+                  sum += to - from;
+                wet[wall] -= sum;
+                for (const auto &[from, to] :
+                     cut.face_intervals(cell, wall, Side::outside))
+                  sum += to - from;
+                if (std::abs(sum - 1) > 1e-15)
+                  return testing::AssertionFailure() << "a face is not whole";
+              }
+        }
+
+      const double tolerance = 1e-12 + 1e-14 * grid.upper_corner().norm() / h;
+      for (const double defect :
+           {wet[0], wet[1], wet[2], wet[3], area - boundary.area() / (h * h)})
+        if (!(std::abs(defect) <= tolerance))
+          return testing::AssertionFailure()
+                 << "a measure is off by " << defect;
+      return testing::AssertionSuccess();
+    }
   } // namespace
 
 
@@ -211,5 +334,38 @@ namespace marscut::Testing
             EXPECT_TRUE(boxes_agree(cut, gauss)) << "seed " << seed;
           }
       }
+  }
+
+
+
+  TEST(RandomCases, RulesAreExactBetweenWalls)
+  {
+    const unsigned long first = from_environment("MARSCUT_FIRST_SEED", 0);
+    const unsigned long count = from_environment("MARSCUT_RANDOM_CASES", 2000);
+    for (unsigned long seed = first; seed < first + count; ++seed)
+      {
+        const NonMatching::CutGrid cut = RandomGeometry(seed).draw_with_walls();
+        EXPECT_TRUE(rules_are_exact(cut, 1e-13, 2)) << "seed " << seed;
+        EXPECT_TRUE(walls_agree(cut)) << "seed " << seed;
+      }
+  }
+
+
+
+  TEST(CutGridAtWalls, LeavesCellsAlongWetWallsUncut)
+  {
+    const NonMatching::Grid grid({0, 0}, 0.1, 7, 7);
+    const Box               box{{0, 0}, {0.7, 0.7}, {{true, true, true, true}}};
+    const NonMatching::CutGrid full(grid, Shapes::whole_box(box));
+    EXPECT_EQ(full.n_active_cells(), 49);
+    EXPECT_TRUE(full.intersected_cells().empty());
+
+    const NonMatching::CutGrid layer(
+      grid,
+      Shapes::level_set([](const Point &p) { return p[1] - 0.35; },
+                        box,
+                        {0.05}));
+    EXPECT_EQ(layer.n_active_cells(), 28);
+    EXPECT_EQ(layer.intersected_cells().size(), 7);
   }
 } // namespace marscut::Testing

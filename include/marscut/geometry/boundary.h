@@ -29,12 +29,35 @@ namespace marscut
     double s;
   };
 
+  /** A point at which a free stretch of a Boundary ends on a wall. */
+  struct ContactPoint
+  {
+    /** The place. */
+    Point position;
+
+    /** The wall, 0 to 3. In a corner of the box, the one that is wet. */
+    unsigned int wall;
+
+    /** The unit vector along the wall that points away from the domain. */
+    dealii::Tensor<1, 2> direction;
+
+    /** The id of the free stretch. */
+    BoundaryId id;
+
+    /** The site on the free stretch: `s` is 0 at its start and 1 at its end. */
+    BoundarySite site;
+  };
+
   /**
    * The boundary of a domain: closed splines, each with the domain on its left.
    * The domain may have several bodies, holes, and islands in holes.
    *
    * Each segment has a boundary id, by which conditions, fluxes and statistics
    * go. Unless ids are given, a loop's id is its number.
+   *
+   * Where the domain wets a wall of its Box, a loop has one straight segment
+   * with the id wall_id(). Its ends are corners: contact points, or corners of
+   * the box. All other segments are called free. See clipping.h.
    */
   class Boundary
   {
@@ -104,6 +127,14 @@ namespace marscut
     /** The stretches of all loops, in order. None passes a first marker. */
     std::vector<Stretch>
     stretches() const;
+
+    /** Whether any segment lies on a wall. */
+    bool
+    touches_walls() const;
+
+    /** The contact points, in the order of their free segments. */
+    std::vector<ContactPoint>
+    contact_points() const;
 
     /** The boundary that only the given @p loops make up. */
     Boundary

@@ -48,6 +48,13 @@ namespace marscut
     return id >= wall_id(0);
   }
 
+  /** The wall, 0 to 3, that has this @p id. */
+  constexpr unsigned int
+  wall_of(const BoundaryId id)
+  {
+    return id - wall_id(0);
+  }
+
   /** The subsection of @p id, such as "Boundary 1" or "Left wall". */
   std::string
   boundary_name(const BoundaryId id);
@@ -69,6 +76,20 @@ namespace marscut
     position(const unsigned int wall) const
     {
       return (wall % 2 == 0 ? lower : upper)[wall / 2];
+    }
+
+    /** How far @p point is beyond a @p wall; negative on the box's side. */
+    double
+    distance_beyond(const unsigned int wall, const Point &point) const
+    {
+      return (wall % 2 == 0 ? -1 : 1) * (point[wall / 2] - position(wall));
+    }
+
+    /** Whether any side is a wall. */
+    bool
+    has_walls() const
+    {
+      return walls != std::array<bool, n_walls>{};
     }
   };
 } // namespace marscut

@@ -19,15 +19,25 @@ namespace marscut
 
     /** The loops that they belong to, counted from zero. */
     unsigned int loops[2];
+
+    /** Their ids. A wall comes second, and both loops are then the first's. */
+    BoundaryId ids[2] = {};
   };
 
   /**
    * The narrowest place where two separate stretches of @p boundary come within
    * @p distance of each other across the outside (a gap) or the inside (a
    * neck). Neighbours along a curve and the legs of a corner are not separate.
+   *
+   * A wall counts where a free curve has a local minimum of its distance from
+   * it, so the wedge at a contact point does not. Dry walls are those of @p
+   * box.
    */
   std::optional<Gap>
-  find_gap(const Boundary &boundary, const double distance, const Side side);
+  find_gap(const Boundary &boundary,
+           const double    distance,
+           const Side      side,
+           const Box      &box = {});
 
   /** The greatest absolute curvature, corners aside, and its place. */
   std::pair<double, Point>

@@ -27,6 +27,12 @@ namespace marscut
    * Cubic MARS: moves a boundary by any map, and keeps neighbouring markers
    * between $\delta\eta$ and $\eta$ apart. A new marker is a point of the old
    * spline, moved. Corners are never removed.
+   *
+   * The map moves free markers and contact points, not the corners of the box.
+   * A contact point that moves along its wall slides. Where it moves out of the
+   * box, the curve is cut off at the wall. Where it moves into the box, it
+   * stays as the source of a streakline. A curve that ends on walls uses a
+   * $\delta$ of at least 0.1.
    */
   class Tracker
   {
@@ -51,6 +57,16 @@ namespace marscut
 
       /** The most markers on all loops together. */
       unsigned int max_markers = marscut::max_markers;
+
+      /** The walls. */
+      Box box = {};
+
+      /**
+       * Whether the boundary is a front, which moves along its normal and not
+       * with a material. An end that moves off its wall is then continued to
+       * it.
+       */
+      bool is_front = false;
     };
 
     /** Throws InputError for settings out of range. */
@@ -63,6 +79,7 @@ namespace marscut
      *
      * Throws RunError if a marker is not finite, there are too many, loops
      * cross or change their nesting, or one collapses or turns inside out.
+     * Also if a curve lands on a wall, comes off it, or leaves the box.
      */
     Boundary
     advance(const Boundary &boundary, const PointMap &map) const;
@@ -77,7 +94,12 @@ namespace marscut
       /** The new boundary. */
       Boundary boundary;
 
-      /** The old site of each marker, loop after loop; see MarkerField. */
+      /**
+       * The old site of each marker, loop after loop; see MarkerField. That of
+       * a contact point is on its free curve. Markers that flow in have the
+       * site of their contact point. Those that continue a front have an `s`
+       * from -1 to 2.
+       */
       std::vector<BoundarySite> origins;
     };
 

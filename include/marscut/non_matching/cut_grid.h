@@ -15,6 +15,8 @@ namespace marscut::NonMatching
    * A Grid cut by a Boundary: the location of each cell, and its quadrature
    * rules. What lies off the grid is clipped. Time and memory grow with the
    * markers, the cells near the boundary and their rows, not with the grid.
+   * Walls must lie on the grid's edges. They cut no cell, and have neither a
+   * strip nor surface points.
    *
    * An object never changes. Copies are cheap, and threads may share one. Rules
    * overwrite their argument, are in unit-cell coordinates, and have no
@@ -108,6 +110,17 @@ namespace marscut::NonMatching
     surface_rule(const CellIndex    cell,
                  const unsigned int n_points_per_arc,
                  SurfaceRule       &rule) const;
+
+    /**
+     * The parts of a @p face of @p cell, numbered as in deal.II, that lie on
+     * one
+     * @p side, as rising intervals within [0, 1]. On a wall, those of the
+     * inside are wet.
+     */
+    std::vector<std::pair<double, double>>
+    face_intervals(const CellIndex    cell,
+                   const unsigned int face,
+                   const Side         side = Side::inside) const;
 
   private:
     struct Implementation;

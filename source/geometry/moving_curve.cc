@@ -4,31 +4,47 @@
 #include <cmath>
 #include <numeric>
 
-#include "moving_loop.h"
+#include "moving_curve.h"
+#include "walls.h"
 
 namespace marscut::internal
 {
-  MovingLoop::MovingLoop(const Boundary &boundary, const unsigned int number)
-    : old_spline(boundary.loop(number))
-    , old_path(old_spline)
-    , number(number)
-    , name(boundary_name(boundary.boundary_id(number)))
-    , pending(old_spline.n_segments())
+  namespace
   {
-    const Spline &spline = old_spline;
-    markers.reserve(spline.n_segments());
-    for (unsigned int i = 0; i < spline.n_segments(); ++i)
-      markers.push_back({spline.get_markers()[i], old_path.knot(i), false});
-    for (const unsigned int corner : spline.get_corners())
-      markers[corner].is_corner = true;
+    /** The least fraction between walls, where markers are swept into the ends.
+     */
+    constexpr double least_fraction_at_walls = 0.1;
+
+    /** A corner gives way to an end at this fraction of the shortest chord. */
+    constexpr double corner_clearance = 0.1;
+  } // namespace
+
+
+
+  MovingCurve::MovingCurve(const Boundary &boundary, const FreeRun &run)
+    : boundary(boundary)
+    , run(run)
+    , old_spline(boundary.loop(run.loop))
+    , knots(run.n_segments + 1)
+    , name(boundary_name(boundary.boundary_id(run.loop, run.first)))
+    , pending(run.n_segments + (run.is_closed ? 0 : 1))
+  {
+    for (unsigned int k = 0; k < run.n_segments; ++k)
+      knots[k + 1] =
+        knots[k] + old_spline.get_knot_spacings()[run.index(boundary, k)];
+    markers.reserve(pending.size());
+    for (unsigned int k = 0; k < pending.size(); ++k)
+      markers.push_back({old_marker(k),
+                         knots[k],
+                         old_spline.is_corner(run.index(boundary, k))});
     std::iota(pending.begin(), pending.end(), 0);
   }
 
 
 
   void
-  MovingLoop::append_pending(std::vector<Point>        &points,
-                             std::vector<BoundarySite> &sites) const
+  MovingCurve::append_pending(std::vector<Point>        &points,
+                              std::vector<BoundarySite> &sites) const
   {
     for (const std::size_t i : pending)
       {
@@ -40,16 +56,34 @@ namespace marscut::internal
 
 
   BoundarySite
-  MovingLoop::origin(const Marker &marker) const
+  MovingCurve::locate(double parameter) const
   {
-    const auto [segment, s] = old_path.locate(marker.parameter);
-    return {number, segment, s};
+    if (run.is_closed && parameter >= knots.back())
+      parameter -= knots.back();
+    const auto k = static_cast<unsigned int>(
+      std::upper_bound(knots.begin() + 1, knots.end() - 1, parameter) -
+      knots.begin() - 1);
+    const unsigned int i = run.index(boundary, k);
+    return {run.loop,
+            i,
+            (parameter - knots[k]) / old_spline.get_knot_spacings()[i]};
+  }
+
+
+
+  BoundarySite
+  MovingCurve::origin(const Marker &marker) const
+  {
+    BoundarySite site  = locate(marker.parameter);
+    const double reach = extrapolates_data ? 1 : 0;
+    site.s             = std::clamp(site.s, -reach, 1 + reach);
+    return site;
   }
 
 
 
   std::vector<BoundarySite>
-  MovingLoop::origins() const
+  MovingCurve::origins() const
   {
     std::vector<BoundarySite> sites;
     sites.reserve(markers.size());
@@ -61,7 +95,7 @@ namespace marscut::internal
 
 
   void
-  MovingLoop::accept_moved(std::vector<Point>::const_iterator &next)
+  MovingCurve::accept_moved(std::vector<Point>::const_iterator &next)
   {
     for (const std::size_t i : pending)
       {
@@ -77,16 +111,14 @@ namespace marscut::internal
 
 
   void
-  MovingLoop::measure_alignment()
+  MovingCurve::measure_alignment()
   {
-    const std::vector<Point> &old = old_spline.get_markers();
-
     double product    = 0;
     double old_square = 0;
     double new_square = 0;
-    for (std::size_t i = 0; i < markers.size(); ++i)
+    for (unsigned int i = 0; i < n_chords(); ++i)
       {
-        const auto old_chord = old[after(i)] - old[i];
+        const auto old_chord = old_marker(i + 1) - old_marker(i);
         const auto new_chord = markers[after(i)].position - markers[i].position;
         product += old_chord * new_chord;
         old_square += old_chord.norm_square();
@@ -102,17 +134,31 @@ namespace marscut::internal
 
 
   void
-  MovingLoop::remove_crowded(const Tracker::AdditionalData &data)
+  MovingCurve::remove_crowded(const Tracker::AdditionalData &data)
   {
-    // A small loop is resolved relative to its own size. The slack leaves
+    // A small curve is resolved relative to its own size. The slack leaves
     // min_markers_per_loop equal chords on a circle alone.
-    const double own_spacing = 1.25 * polygon_length() / min_markers_per_loop;
+    const double length      = polygon_length();
+    const double own_spacing = 1.25 * length / min_markers_per_loop;
     const double own_turn =
       1.25 * 2 * dealii::numbers::PI / min_markers_per_loop;
 
     longest_chord  = std::min(data.marker_spacing, own_spacing);
     shortest_chord = data.least_fraction * longest_chord;
-    largest_turn   = data.largest_turn;
+    if (!run.is_closed)
+      {
+        longest_chord = std::min(data.marker_spacing,
+                                 1.25 * length / min_segments_between_walls);
+        shortest_chord =
+          std::max(data.least_fraction, least_fraction_at_walls) *
+          longest_chord;
+        for (std::size_t i = 1; i < n_chords(); ++i)
+          for (const Marker &end : {markers.front(), markers.back()})
+            if (markers[i].position.distance(end.position) <
+                corner_clearance * shortest_chord)
+              markers[i].is_corner = false;
+      }
+    largest_turn = data.largest_turn;
     if (own_spacing < data.marker_spacing &&
         (largest_turn == 0 || largest_turn > own_turn))
       largest_turn = own_turn;
@@ -133,7 +179,8 @@ namespace marscut::internal
       }
     markers.resize(n);
 
-    while (markers.size() > 3 && crowd(markers.back(), markers.front()))
+    while (run.is_closed && markers.size() > 3 &&
+           crowd(markers.back(), markers.front()))
       if (!markers.back().is_corner)
         markers.pop_back();
       else if (!markers.front().is_corner)
@@ -145,14 +192,14 @@ namespace marscut::internal
 
 
   double
-  MovingLoop::plan_insertion()
+  MovingCurve::plan_insertion()
   {
     // Rounding must not divide a chord of just the greatest length.
     const double scale = (1 - 1e-8) / longest_chord;
 
-    n_parts.resize(markers.size());
+    n_parts.assign(markers.size(), 1);
     stretching = 0;
-    for (std::size_t i = 0; i < markers.size(); ++i)
+    for (std::size_t i = 0; i < n_chords(); ++i)
       {
         const double ratio =
           scale * markers[i].position.distance(markers[after(i)].position);
@@ -172,7 +219,7 @@ namespace marscut::internal
 
 
   void
-  MovingLoop::plan_for_turns()
+  MovingCurve::plan_for_turns()
   {
     const double cosine = std::cos(std::min(largest_turn, dealii::numbers::PI));
     const double least  = std::max(8 * shortest_chord, 1e-6 * longest_chord);
@@ -197,7 +244,7 @@ namespace marscut::internal
 
 
   void
-  MovingLoop::insert_planned()
+  MovingCurve::insert_planned()
   {
     std::vector<Marker> result;
     result.reserve(static_cast<std::size_t>(
@@ -207,12 +254,24 @@ namespace marscut::internal
         result.push_back(markers[i]);
         const double begin = markers[i].parameter;
         const double end =
-          markers[after(i)].parameter + (after(i) == 0 ? old_path.period() : 0);
+          markers[after(i)].parameter + (after(i) == 0 ? knots.back() : 0);
         for (unsigned int m = 1; m < n_parts[i]; ++m)
           {
-            const double parameter = begin + (end - begin) * m / n_parts[i];
-            pending.push_back(result.size());
-            result.push_back({old_path(parameter), parameter, false});
+            const double parameter  = begin + (end - begin) * m / n_parts[i];
+            const unsigned int side = parameter > 0 ? 1 : 0;
+            const double       excess =
+              side == 0 ? -parameter : parameter - knots.back();
+            if (excess > 0 && continuations[side])
+              result.push_back({continuations[side](excess), parameter, false});
+            else
+              {
+                const BoundarySite site = locate(parameter);
+                pending.push_back(result.size());
+                result.push_back(
+                  {old_spline.segment(site.segment).value(site.s),
+                   parameter,
+                   false});
+              }
           }
       }
     markers = std::move(result);
@@ -221,47 +280,53 @@ namespace marscut::internal
 
 
   double
-  MovingLoop::polygon_length() const
+  MovingCurve::polygon_length() const
   {
     double sum = 0;
-    for (std::size_t i = 0; i < markers.size(); ++i)
+    for (std::size_t i = 0; i < n_chords(); ++i)
       sum += markers[i].position.distance(markers[after(i)].position);
     return sum;
   }
 
 
 
-  Spline
-  MovingLoop::fit(const bool keep_knot_spacings) const
+  FreeCurve
+  MovingCurve::result(const bool keep_knot_spacings) const
   {
-    std::vector<Point>        points(markers.size());
-    std::vector<unsigned int> corners;
+    FreeCurve curve;
+    curve.is_closed = run.is_closed;
     for (unsigned int i = 0; i < markers.size(); ++i)
       {
-        points[i] = markers[i].position;
-        if (markers[i].is_corner)
-          corners.push_back(i);
+        curve.markers.push_back(markers[i].position);
+        if (i == n_chords())
+          break;
+        curve.ids.push_back(
+          boundary.boundary_id(run.loop, origin(markers[i]).segment));
+        if (markers[i].is_corner && (run.is_closed || i > 0))
+          curve.corners.push_back(i);
       }
+    if (keep_knot_spacings && keeps_knots)
+      curve.knot_spacings = run.curve(boundary).knot_spacings;
+    return curve;
+  }
 
-    try
-      {
-        if (keep_knot_spacings)
-          return {std::move(points),
-                  std::move(corners),
-                  old_spline.get_knot_spacings()};
-        return Spline(std::move(points), std::move(corners));
-      }
-    catch (const InputError &error)
-      {
-        throw RunError(name + " collapses. " + error.what() +
-                       " End the run earlier, or lower the time step.");
-      }
+
+
+  double
+  MovingCurve::slide(const unsigned int end, const Box &box) const
+  {
+    return std::remainder(
+      distance_along_walls(
+        box,
+        old_marker(end * run.n_segments),
+        (end == 0 ? markers.front() : markers.back()).position),
+      perimeter(box));
   }
 
 
 
   std::string
-  MovingLoop::describe() const
+  MovingCurve::describe() const
   {
     return name + " near " + to_text(markers[0].position);
   }
@@ -269,7 +334,7 @@ namespace marscut::internal
 
 
   std::string
-  MovingLoop::describe_stretching() const
+  MovingCurve::describe_stretching() const
   {
     return name + " near " + to_text(most_stretched);
   }

@@ -1,0 +1,179 @@
+#include <algorithm>
+
+#include "free_curve.h"
+#include "walls.h"
+
+namespace marscut::internal
+{
+  void
+  FreeCurve::reverse()
+  {
+    const auto n = static_cast<unsigned int>(ids.size());
+    std::reverse(markers.begin() + (is_closed ? 1 : 0), markers.end());
+    std::reverse(ids.begin(), ids.end());
+    std::reverse(knot_spacings.begin(), knot_spacings.end());
+    for (unsigned int &corner : corners)
+      corner = (n - corner) % n;
+    std::sort(corners.begin(), corners.end());
+  }
+
+
+
+  FreeCurve
+  FreeRun::curve(const Boundary &boundary) const
+  {
+    const Spline &spline = boundary.loop(loop);
+    FreeCurve     result;
+    result.is_closed = is_closed;
+    for (unsigned int k = 0; k < n_segments; ++k)
+      {
+        const unsigned int i = index(boundary, k);
+        result.markers.push_back(spline.get_markers()[i]);
+        result.ids.push_back(boundary.boundary_id(loop, i));
+        result.knot_spacings.push_back(spline.get_knot_spacings()[i]);
+        if ((is_closed || k > 0) && spline.is_corner(i))
+          result.corners.push_back(k);
+      }
+    if (!is_closed)
+      result.markers.push_back(
+        spline.get_markers()[index(boundary, n_segments)]);
+    return result;
+  }
+
+
+
+  std::vector<FreeRun>
+  free_runs(const Boundary &boundary)
+  {
+    std::vector<FreeRun> runs;
+    for (unsigned int l = 0; l < boundary.n_loops(); ++l)
+      {
+        const std::vector<BoundaryId> &ids = boundary.get_boundary_ids()[l];
+        const auto n = static_cast<unsigned int>(ids.size());
+        if (std::none_of(ids.begin(), ids.end(), is_wall))
+          runs.push_back({l, 0, n, true});
+        for (unsigned int i = 0; i < n; ++i)
+          if (!is_wall(ids[i]) && is_wall(ids[(i + n - 1) % n]))
+            {
+              unsigned int count = 1;
+              while (!is_wall(ids[(i + count) % n]))
+                ++count;
+              runs.push_back({l, i, count, false});
+            }
+      }
+    return runs;
+  }
+
+
+
+  Loop
+  join(const std::vector<FreeCurve> &curves, const Box &box)
+  {
+    std::vector<Point>        markers;
+    std::vector<unsigned int> corners;
+    std::vector<BoundaryId>   ids;
+    std::vector<double>       knot_spacings;
+
+    const auto follow_walls = [&](Point from, const Point &to) {
+      do
+        {
+          const auto [wall, stop] = next_stop(box, from, to);
+          corners.push_back(static_cast<unsigned int>(markers.size()));
+          markers.push_back(from);
+          ids.push_back(wall_id(wall));
+          knot_spacings.push_back(from.distance(stop));
+          from = stop;
+      } while (from != to);
+    };
+
+    if (curves.empty())
+      follow_walls(box.lower, box.lower);
+    for (std::size_t c = 0; c < curves.size(); ++c)
+      {
+        const FreeCurve &curve = curves[c];
+        const auto       first = static_cast<unsigned int>(markers.size());
+        for (const unsigned int corner : curve.corners)
+          corners.push_back(first + corner);
+        for (std::size_t i = 0; i < curve.ids.size(); ++i)
+          {
+            markers.push_back(curve.markers[i]);
+            ids.push_back(curve.ids[i]);
+            knot_spacings.push_back(
+              curve.knot_spacings.empty() ?
+                curve.markers[i].distance(
+                  curve.markers[(i + 1) % curve.markers.size()]) :
+                curve.knot_spacings[i]);
+          }
+        if (!curve.is_closed)
+          {
+            corners.push_back(first);
+            follow_walls(curve.markers.back(),
+                         curves[(c + 1) % curves.size()].markers.front());
+          }
+      }
+    return {{std::move(markers), std::move(corners), std::move(knot_spacings)},
+            std::move(ids)};
+  }
+
+
+
+  Boundary
+  to_boundary(std::vector<Loop> loops, const unsigned int n_ids)
+  {
+    std::vector<Spline>                  splines;
+    std::vector<std::vector<BoundaryId>> ids;
+    for (Loop &loop : loops)
+      {
+        splines.push_back(std::move(loop.spline));
+        ids.push_back(std::move(loop.ids));
+      }
+    return Boundary::from_oriented(std::move(splines), std::move(ids), n_ids);
+  }
+
+
+
+  Boundary
+  assemble(std::vector<FreeCurve> curves,
+           const Box             &box,
+           const bool             is_wet,
+           const unsigned int     n_ids)
+  {
+    // The curves that no other one leads to yet.
+    std::vector<std::size_t> starts;
+    for (std::size_t c = 0; c < curves.size(); ++c)
+      if (!curves[c].is_closed)
+        starts.push_back(c);
+
+    std::vector<Loop> loops;
+    if (starts.empty() && is_wet)
+      loops.push_back(join({}, box));
+
+    std::vector<bool> is_used(curves.size());
+    for (std::size_t first = 0; first < curves.size(); ++first)
+      {
+        std::vector<FreeCurve> chain;
+        for (std::size_t c = first; !is_used[c];)
+          {
+            is_used[c] = true;
+            chain.push_back(curves[c]);
+            if (curves[c].is_closed)
+              break;
+            const auto way_to = [&](const std::size_t other) {
+              return distance_along_walls(box,
+                                          curves[c].markers.back(),
+                                          curves[other].markers.front());
+            };
+            const auto next = std::min_element(starts.begin(),
+                                               starts.end(),
+                                               [&](const auto a, const auto b) {
+                                                 return way_to(a) < way_to(b);
+                                               });
+            c               = *next;
+            starts.erase(next);
+          }
+        if (!chain.empty())
+          loops.push_back(join(chain, box));
+      }
+    return to_boundary(std::move(loops), n_ids);
+  }
+} // namespace marscut::internal

@@ -1,0 +1,116 @@
+#ifndef marscut_source_geometry_free_curve_h
+#define marscut_source_geometry_free_curve_h
+
+#include <marscut/geometry/boundary.h>
+#include <marscut/geometry/shapes.h>
+
+#include <vector>
+
+#include "parametric_curve.h"
+
+namespace marscut::internal
+{
+  /**
+   * A loop without walls, or the part of one from a contact point to the next.
+   * A Boundary is taken apart into these to be changed, and then put together.
+   */
+  struct FreeCurve
+  {
+    /** The markers. Those of an open curve include both ends. */
+    std::vector<Point> markers;
+
+    /** The indices of the corners, ends aside. */
+    std::vector<unsigned int> corners;
+
+    /** The id of each segment. */
+    std::vector<BoundaryId> ids;
+
+    /** One for each segment, or none if the chords serve. */
+    std::vector<double> knot_spacings;
+
+    bool is_closed = true;
+
+    /** Run the other way; a closed curve from the same first marker. */
+    void
+    reverse();
+  };
+
+  /** The segments of a Boundary that make up a FreeCurve. */
+  struct FreeRun
+  {
+    unsigned int loop;
+    unsigned int first;
+    unsigned int n_segments;
+    bool         is_closed;
+
+    /** The number on the loop of the run's segment or marker @p k. */
+    unsigned int
+    index(const Boundary &boundary, const unsigned int k) const
+    {
+      return (first + k) % boundary.loop(loop).n_segments();
+    }
+
+    FreeCurve
+    curve(const Boundary &boundary) const;
+  };
+
+  /** The runs of all loops, in order. */
+  std::vector<FreeRun>
+  free_runs(const Boundary &boundary);
+
+  /** A loop with the id of each segment. */
+  struct Loop
+  {
+    Spline                  spline;
+    std::vector<BoundaryId> ids;
+  };
+
+  /**
+   * One closed curve; or open @p curves, each joined to the next anticlockwise
+   * along the sides of @p box; or, with no curve, those sides alone.
+   */
+  Loop
+  join(const std::vector<FreeCurve> &curves, const Box &box);
+
+  /** The boundary that @p loops make up, unchecked. */
+  Boundary
+  to_boundary(std::vector<Loop> loops, const unsigned int n_ids);
+
+  /**
+   * The boundary that has the domain on the left of all @p curves, unchecked.
+   * If none is open, @p is_wet tells whether the domain wets the walls.
+   */
+  Boundary
+  assemble(std::vector<FreeCurve> curves,
+           const Box             &box,
+           const bool             is_wet,
+           const unsigned int     n_ids);
+
+  /** A curve that has no markers yet. */
+  struct CurvePath
+  {
+    /** Its points, for parameters from 0 to `end`. */
+    Path path;
+
+    double end;
+
+    /** The parameters of its corners, rising, and without an open curve's ends.
+     */
+    std::vector<double> corners;
+
+    bool is_closed;
+
+    /** Into how many panels to divide it before its length is measured. */
+    unsigned int n_panels;
+  };
+
+  /**
+   * Markers at equal arc length on each of @p paths, as on Shapes, with the id
+   * zero. A given number of markers is shared out by length.
+   */
+  std::vector<FreeCurve>
+  place_markers(const std::vector<CurvePath> &paths,
+                const Shapes::Resolution     &resolution);
+} // namespace marscut::internal
+
+#endif

@@ -1,0 +1,88 @@
+#ifndef marscut_source_geometry_walls_h
+#define marscut_source_geometry_walls_h
+
+#include <marscut/geometry/proximity.h>
+
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace marscut::internal
+{
+  /** The distance within which a point counts as lying on a side of @p box. */
+  double
+  wall_tolerance(const Box &box);
+
+  /** The distance of @p point from the nearest side; negative outside @p box.
+   */
+  double
+  depth_in(const Box &box, const Point &point);
+
+  /**
+   * The point on the sides of @p box that is nearest to @p point. Within the
+   * tolerance of a corner, it is that corner.
+   */
+  Point
+  onto_sides(const Box &box, Point point);
+
+  /** The length of all four sides. */
+  double
+  perimeter(const Box &box);
+
+  /** The way anticlockwise between two points on the sides of @p box. */
+  double
+  distance_along_walls(const Box &box, const Point &from, const Point &to);
+
+  /** The side on which that way begins, and where it leaves that side or ends.
+   */
+  std::pair<unsigned int, Point>
+  next_stop(const Box &box, const Point &from, const Point &to);
+
+  /**
+   * If @p boundary runs along a side of @p box that is no wall, a clause that
+   * says so, which begins with "reaches".
+   */
+  std::optional<std::string>
+  find_missing_wall(const Boundary &boundary, const Box &box);
+
+  /** A place where a boundary crosses or touches itself. */
+  struct Collision
+  {
+    /** The ids of the two segments, the lesser first. */
+    std::array<BoundaryId, 2> ids;
+
+    Point place;
+
+    /** A clause that says which and where. */
+    std::string
+    describe() const;
+  };
+
+  /** One such place. If free segments are seen to meet, they are named first. */
+  std::optional<Collision>
+  find_collision(const Boundary &boundary);
+
+  /** A local minimum of a free curve's distance from a wall. */
+  struct WallGap
+  {
+    Gap gap;
+
+    /** What lies between the two. */
+    Side side;
+
+    /** The place on the free curve. */
+    BoundarySite site;
+  };
+
+  /**
+   * Those that are less than @p distance. The width is negative where the curve
+   * has passed the wall. A curve's end counts only for a wall that it faces.
+   */
+  std::vector<WallGap>
+  find_wall_gaps(const Boundary &boundary,
+                 const Box      &box,
+                 const double    distance);
+} // namespace marscut::internal
+
+#endif
