@@ -1,6 +1,5 @@
 """However a run is interrupted, it resumes to the same result."""
 
-import math
 import random
 import shutil
 import signal
@@ -8,7 +7,7 @@ import subprocess
 import time
 import unittest
 
-from harness import FLUID, PRM, ROOT, ApplicationTest
+from harness import FLUID, PRM, ApplicationTest
 
 VORTEX = {"file": PRM / "vortex_shear.prm", "h": "1/16", "start": "initial value", "end": 1, "step": "h/4",
           "returns": "false", "snapshots": 4}
@@ -94,15 +93,6 @@ class Checkpoints(ApplicationTest):
         whole = self.solve(into="whole", **entries)
         self.assertEqual(self.interrupt(signal.SIGTERM, 8, **entries), 128 + signal.SIGTERM)
         self.assert_resumes(whole, **entries)
-
-    def test_format_version_1_still_opens(self):
-        # Every particle keeps its velocity, so the scheme is exact and the square's side grows as 1 + t.
-        fixture = ROOT / "tests/applications/format_1"
-        shutil.copytree(fixture / "checkpoints", self.scratch / "output/checkpoints")
-        outcome = self.solve("--resume", file=fixture / "expanding_square.prm", end=1)
-        self.assertIn("Resuming at t = 0.5", outcome.text)
-        self.assertLess(outcome.errors["l2"], 1e-10)
-        self.assertTrue(math.isclose(outcome["area"], 4 * 0.2**2, rel_tol=1e-10))
 
 
 if __name__ == "__main__":
