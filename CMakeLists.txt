@@ -26,14 +26,22 @@ option(MARSCUT_WITH_CHOLMOD "Use CHOLMOD if it is found" ON)
 option(MARSCUT_DEBUG_INFO "Keep debugging symbols" ${MARSCUT_IS_DEBUG})
 option(MARSCUT_WERROR "Treat warnings as errors, if marscut is the top project" OFF)
 
-set(CMAKE_CXX_STANDARD 17)
+# deal.II's headers must be read by the standard that it was built with.
+if(DEAL_II_CXX_FLAGS MATCHES "-std=(c|gnu)\\+\\+(2[0-9])")
+  set(CMAKE_CXX_STANDARD ${CMAKE_MATCH_2})
+elseif(DEAL_II_WITH_CXX20)
+  set(CMAKE_CXX_STANDARD 20)
+else()
+  set(CMAKE_CXX_STANDARD 17)
+endif()
+
 set(CMAKE_EXPORT_COMPILE_COMMANDS ${MARSCUT_IS_TOP})
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 
 include(cmake/dependencies.cmake)
 include(cmake/modules.cmake)
-include(cmake/compile.cmake)
 include(cmake/setup_target.cmake)
+include(cmake/compile.cmake)
 include(GNUInstallDirs)
 
 add_subdirectory(source)

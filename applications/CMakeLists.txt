@@ -8,6 +8,8 @@ foreach(source IN LISTS sources)
   add_executable(${name} ${source})
   marscut_compile(${name})
   target_link_libraries(${name} marscut)
+  # The precompiled header is the library's, and is valid only with the library's flags.
+  target_compile_options(${name} PRIVATE ${CMAKE_CXX_COMPILE_OPTIONS_PIC})
   target_precompile_headers(${name} REUSE_FROM marscut_base)
 
   # Tutorials are for reading and changing, so their source is installed instead.

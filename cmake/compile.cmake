@@ -1,12 +1,7 @@
 # How this project's own targets are compiled.
 
-# deal.II's choice of linker would come last, and so override the user's.
-if(CMAKE_EXE_LINKER_FLAGS MATCHES "-fuse-ld=")
-  string(REGEX REPLACE "-fuse-ld=[^ ]+" "" DEAL_II_LINKER_FLAGS "${DEAL_II_LINKER_FLAGS}")
-endif()
-
 function(marscut_compile target)
-  deal_ii_setup_target(${target})
+  marscut_setup_deal_ii(${target})
   target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR}/include)
   target_compile_definitions(${target} PRIVATE MARSCUT_VERSION="${PROJECT_VERSION}")
   if(NOT MARSCUT_DEBUG_INFO)

@@ -1,3 +1,18 @@
+# deal_ii_setup_target(), without deal.II's choice of linker where that would
+# override the user's or is not installed. Debian 13's deal.II asks for mold, but
+# does not depend on it.
+function(marscut_setup_deal_ii target)
+  if(DEAL_II_LINKER_FLAGS MATCHES "-fuse-ld=([a-z]+)")
+    set(linker ${CMAKE_MATCH_1})
+    find_program(MARSCUT_LINKER_${linker} ld.${linker})
+    mark_as_advanced(MARSCUT_LINKER_${linker})
+    if(NOT MARSCUT_LINKER_${linker} OR CMAKE_EXE_LINKER_FLAGS MATCHES "-fuse-ld=")
+      string(REPLACE "-fuse-ld=${linker}" "" DEAL_II_LINKER_FLAGS "${DEAL_II_LINKER_FLAGS}")
+    endif()
+  endif()
+  deal_ii_setup_target(${target} ${ARGN})
+endfunction()
+
 # marscut_setup_target(<target> [DEBUG|RELEASE])
 #
 # Compile and link <target> with marscut and deal.II. It takes the place of
@@ -30,6 +45,6 @@ function(marscut_setup_target target)
             "-DCMAKE_BUILD_TYPE=${built_flavour}, or install marscut in the other flavour.")
   endif()
 
-  deal_ii_setup_target(${target} ${available})
+  marscut_setup_deal_ii(${target} ${available})
   target_link_libraries(${target} marscut::marscut)
 endfunction()

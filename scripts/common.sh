@@ -5,6 +5,7 @@
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 build=$root/build
 jobs=${MARSCUT_JOBS:-$(nproc)}
+werror=${MARSCUT_WERROR:-OFF}
 library_packages=(g++ cmake ninja-build libdeal.ii-dev openmpi-bin libopenblas-dev libsuitesparse-dev
   nlohmann-json3-dev libicu-dev libboost-program-options-dev)
 

@@ -1,5 +1,5 @@
 # The launcher, to which "-n N" is appended. Open MPI's two refusals, of root and of more ranks
-# than cores, are lifted by the environment below.
+# than cores, are lifted by the environment below. Open MPI 5 reads PRTE_ for some of 4's OMPI_.
 set(MARSCUT_MPIEXEC ${DEAL_II_MPIEXEC})
 
 # The modules whose tests also run against the debug flavour of deal.II in CI.
@@ -100,6 +100,8 @@ set_property(TEST ${tests} APPEND PROPERTY ENVIRONMENT
              OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
              OMPI_MCA_rmaps_base_oversubscribe=1
              OMPI_MCA_hwloc_base_binding_policy=none
+             PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe
+             PRTE_MCA_hwloc_default_binding_policy=none
              OMPI_MCA_mpi_yield_when_idle=1
              OMPI_MCA_pml=ob1
              OPENBLAS_NUM_THREADS=1

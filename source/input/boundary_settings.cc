@@ -54,7 +54,7 @@ namespace marscut
         return Shapes::curve(
           [&](const double s) {
             Point position;
-            curve->evaluate({1, &s, nullptr, 0}, position.begin_raw());
+            curve->evaluate({1, &s, nullptr, 0}, &position[0]);
             return position;
           },
           resolution);

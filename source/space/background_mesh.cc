@@ -1,5 +1,6 @@
 #include <deal.II/distributed/tria.h>
 #include <deal.II/grid/tria_accessor.h>
+#include <deal.II/grid/tria_description.h>
 #include <deal.II/grid/tria_iterator.h>
 
 #include <marscut/base/phase_timer.h>

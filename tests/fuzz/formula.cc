@@ -23,10 +23,9 @@ LLVMFuzzerTestOneInput(const std::uint8_t *data, const std::size_t size)
 
           // The programs with and without gradients give the same values.
           std::vector<double> values(3 * std::size_t(formula.n_components));
-          formula.evaluate_with_gradients(
-            {1, point.begin_raw(), point.begin_raw() + 1, 0},
-            values.data(),
-            values.data() + formula.n_components);
+          formula.evaluate_with_gradients({1, &point[0], &point[1], 0},
+                                          values.data(),
+                                          values.data() + formula.n_components);
           if (const double value = formula.value(point);
               std::isfinite(value) && value != values[0])
             std::abort();

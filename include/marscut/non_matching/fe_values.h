@@ -3,6 +3,7 @@
 
 #include <deal.II/non_matching/fe_values.h>
 
+#include <marscut/base/observer_pointer.h>
 #include <marscut/non_matching/mesh_classifier.h>
 #include <marscut/non_matching/quadrature_generator.h>
 
@@ -87,12 +88,14 @@ namespace marscut::NonMatching
     surface_loop(const unsigned int q) const;
 
   private:
-    dealii::hp::MappingCollection<dim>                        mappings;
-    dealii::SmartPointer<const dealii::hp::FECollection<dim>> elements;
-    dealii::SmartPointer<const MeshClassifier<dim>>           mesh_classifier;
-    RegionUpdateFlags                                         flags;
-    unsigned int                                              n_quadratures_1d;
-    QuadratureGenerator<dim>                                  generator;
+    dealii::hp::MappingCollection<dim> mappings;
+    marscut::internal::ObserverPointer<const dealii::hp::FECollection<dim>>
+      elements;
+    marscut::internal::ObserverPointer<const MeshClassifier<dim>>
+                             mesh_classifier;
+    RegionUpdateFlags        flags;
+    unsigned int             n_quadratures_1d;
+    QuadratureGenerator<dim> generator;
 
     LocationToLevelSet location = LocationToLevelSet::unassigned;
     unsigned int       fe_index = 0;

@@ -7,6 +7,7 @@
 #include <deal.II/grid/tria.h>
 #include <deal.II/non_matching/mesh_classifier.h>
 
+#include <marscut/base/observer_pointer.h>
 #include <marscut/geometry/boundary.h>
 #include <marscut/non_matching/location.h>
 
@@ -35,7 +36,7 @@ namespace marscut::NonMatching
    * inner side, which is then intersected. That part of the face is outside.
    */
   template <int dim>
-  class MeshClassifier : public dealii::Subscriptor
+  class MeshClassifier : public marscut::internal::EnableObserverPointer
   {
     static_assert(dim == 2, "Splines bound two-dimensional domains.");
 
@@ -103,9 +104,10 @@ namespace marscut::NonMatching
     locations_of(
       const typename dealii::Triangulation<dim>::cell_iterator &cell) const;
 
-    dealii::SmartPointer<const dealii::Triangulation<dim>> triangulation;
-    const Boundary                                        *boundary;
-    double                                                 strip_width;
+    marscut::internal::ObserverPointer<const dealii::Triangulation<dim>>
+                    triangulation;
+    const Boundary *boundary;
+    double          strip_width;
 
     /** The boundary as of the last reclassify(), shared with generators. */
     std::shared_ptr<internal::BoxCutter> cutter;
