@@ -2,7 +2,7 @@
 
 import math
 
-from harness import PRM
+from harness import PRM, largest
 
 # The stream function is cos(t) sin(2x) sin(3y) / 5.
 MANUFACTURED = {"exact": "0.6*cos(t)*sin(2*x)*cos(3*y); -0.4*cos(t)*cos(2*x)*sin(3*y)",
@@ -53,7 +53,7 @@ def hopper_moments(time, radius=0.3):
 def hopper_drop(test, n, degree, end):
     outcome = test.solve(file=PRM / "cookbooks/stokes_drop.prm", h=f"1/{n}", degree=degree, end=end, step="0.16*h")
     errors = [abs(ours / exact - 1) for ours, exact in zip(outcome["second_moments"], hopper_moments(end))]
-    return {"moments": max(errors), "area": abs(outcome["area_drift"])}
+    return {"moments": largest(errors), "area": abs(outcome["area_drift"])}
 
 
 def oscillating_drop(test, n, degree, end):

@@ -46,6 +46,9 @@ ENTRIES = {
     "solver": "Solver/Method",
 }
 
+# The columns that may hold NaN: a probe does while it is outside the domain.
+MAY_BE_UNDEFINED = ("Probe",)
+
 
 def read_statistics(folder):
     """The columns of a statistics file, by name."""
@@ -53,6 +56,18 @@ def read_statistics(folder):
     names = [line.split(": ", 1)[1] for line in lines if line.startswith("#")]
     rows = [[float(word) for word in line.split()] for line in lines if not line.startswith("#")]
     return dict(zip(names, zip(*rows)))
+
+
+def read_summary(folder):
+    """The contents of summary.json; empty if there is none."""
+    file = folder / "summary.json"
+    return json.loads(file.read_text()) if file.exists() else {}
+
+
+def largest(values):
+    """Like max(), which passes over a NaN; this returns it, so that every comparison fails."""
+    values = list(values)
+    return math.nan if any(map(math.isnan, values)) else max(values)
 
 
 def order_of(coarse, fine):
@@ -66,8 +81,7 @@ class Outcome:
         self.status = done.returncode
         self.text = done.stdout + done.stderr
         self.folder = folder
-        summary = folder / "summary.json"
-        self.summary = json.loads(summary.read_text()) if summary.exists() else {}
+        self.summary = read_summary(folder)
         self.errors = self.summary.get("errors", {})
 
     def __getitem__(self, key):
@@ -122,10 +136,16 @@ class ApplicationTest(unittest.TestCase):
         """Both have the same steps, and the same numbers in each."""
         rows, other_rows = one.statistics, other.statistics
         self.assertEqual(rows["Time step number"], other_rows["Time step number"])
+        self.assertEqual(list(rows), list(other_rows))
         for name, column in rows.items():
+            pairs = [(a, b) for a, b in zip(column, other_rows[name])
+                     if not (name.startswith(MAY_BE_UNDEFINED) and math.isnan(a) and math.isnan(b))]
+            self.assertTrue(all(math.isfinite(a) and math.isfinite(b) for a, b in pairs), f"{name} is not finite")
             # The search for an extremum may take another path where values tie, and fluxes hold Nitsche's penalty.
             is_sensitive = name.startswith(("Minimum", "Maximum", "Flux"))
-            allowed = (1e-6 if is_sensitive else tolerance) * max(1, *map(abs, column))
-            self.assertLessEqual(max(abs(a - b) for a, b in zip(column, other_rows[name])), allowed, name)
+            allowed = (1e-6 if is_sensitive else tolerance) * max([1, *(abs(a) for a, _ in pairs)])
+            for a, b in pairs:
+                self.assertLessEqual(abs(a - b), allowed, name)
+        self.assertEqual(list(one.errors), list(other.errors))
         for name, error in one.errors.items():
-            self.assertAlmostEqual(error, other.errors[name], delta=tolerance)
+            self.assertLessEqual(abs(error - other.errors[name]), tolerance, name)

@@ -4,7 +4,7 @@ import csv
 import math
 import unittest
 
-from harness import PRM, ApplicationTest, order_of
+from harness import PRM, ApplicationTest, largest, order_of
 from published import NORMS, TABLES
 
 # A scalar that is no polynomial, on a disk that a flow turns and shears. The start-up ramp is more accurate than
@@ -107,7 +107,7 @@ class AdaptiveSteps(ApplicationTest):
         adaptive = self.solve(tolerance=1e-6, step=0.03, **entries)
         fixed = self.solve(step=1 / (2 * (adaptive["steps"] + adaptive["rejected_steps"])), into="fixed", **entries)
         self.assertGreater(adaptive["rejected_steps"], 0)
-        self.assertGreater(max(fixed.statistics["L2 error"]), max(adaptive.statistics["L2 error"]))
+        self.assertGreater(largest(fixed.statistics["L2 error"]), largest(adaptive.statistics["L2 error"]))
 
     def test_a_layer_that_the_mesh_cannot_resolve_does_not_stall_the_steps(self):
         outcome = self.solve(h="1/12", flow="0.1; 0", initial="0", nu=0.01, condition="dirichlet", value=1, end=0.5,

@@ -4,7 +4,7 @@ import math
 import unittest
 
 import fluids
-from harness import FLUID, ApplicationTest, order_of
+from harness import FLUID, ApplicationTest, largest, order_of
 
 
 class FreeSurface(ApplicationTest):
@@ -46,7 +46,8 @@ class FreeSurface(ApplicationTest):
                                  h="1/8", spacing="h/16", degree=degree, order=order, density=density, tension=1,
                                  viscosity=viscosity, end=end)
             energy = outcome.statistics["Energy"]
-            self.assertLess(max(energy[-20:]), (1.01 if viscosity < 0.01 else 0.1) * max(energy[:len(energy) // 2]))
+            self.assertLess(largest(energy[-20:]),
+                            (1.01 if viscosity < 0.01 else 0.1) * largest(energy[:len(energy) // 2]))
 
     def test_free_fall(self):
         outcome = self.solve("Fluid/Gravity=0.2, -1", h="1/8", degree=2, density=3, end=0.5, order=4, tolerance=1e-8)

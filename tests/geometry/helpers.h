@@ -32,6 +32,13 @@ namespace marscut::Testing
     return testing::AssertionFailure() << "nothing is thrown";
   }
 
+  /** Like std::max(), which passes over a NaN; this keeps it. */
+  inline double
+  larger(const double a, const double b)
+  {
+    return std::isnan(b) ? b : std::max(a, b);
+  }
+
   /** The greatest distance of @p spline from a circle, sampled on each segment.
    */
   inline double
@@ -42,10 +49,9 @@ namespace marscut::Testing
     double distance = 0;
     for (unsigned int i = 0; i < spline.n_segments(); ++i)
       for (const double s : {0., 0.25, 0.5, 0.75})
-        distance =
-          std::max(distance,
-                   std::abs(spline.segment(i).value(s).distance(center) -
-                            radius));
+        distance = larger(distance,
+                          std::abs(spline.segment(i).value(s).distance(center) -
+                                   radius));
     return distance;
   }
 

@@ -225,9 +225,9 @@ namespace marscut::Testing
       for (unsigned int i = 0; i < spline.n_segments(); ++i)
         {
           const Point p = spline.segment(i).value(0.5);
-          distance      = std::max(distance,
-                              std::abs(p[0] * p[0] + 64 * p[1] * p[1] - 1) /
-                                std::hypot(2 * p[0], 128 * p[1]));
+          distance      = larger(distance,
+                            std::abs(p[0] * p[0] + 64 * p[1] * p[1] - 1) /
+                              std::hypot(2 * p[0], 128 * p[1]));
         }
       return distance;
     };
