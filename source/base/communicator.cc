@@ -1,5 +1,6 @@
 #include <marscut/base/communicator.h>
 #include <marscut/base/exceptions.h>
+#include <marscut/base/failure.h>
 
 namespace marscut
 {
@@ -77,7 +78,7 @@ namespace marscut
     catch (const std::exception &error)
       {
         outcome = Outcome::failed;
-        message = error.what();
+        message = internal::explain(error);
       }
 
     const std::vector<Outcome> outcomes = all_gather(outcome);

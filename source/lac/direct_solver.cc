@@ -1,7 +1,5 @@
 #include <marscut/base/phase_timer.h>
 
-#include <dlfcn.h>
-
 #include "direct_solver.h"
 
 namespace marscut::internal
@@ -11,21 +9,6 @@ namespace marscut::internal
     // Up to this size, one rank factorises a dense matrix in less time than
     // MUMPS takes to distribute it.
     constexpr unsigned int most_gathered = 2500;
-
-    // On blocks this small the threads of OpenBLAS and OpenMP cost time, and
-    // they would ignore the user's limit.
-    void
-    use_one_blas_thread()
-    {
-      const auto call = [](const char *name, const int argument) {
-        if (void *function = dlsym(RTLD_DEFAULT, name))
-          reinterpret_cast<void (*)(int)>(function)(argument);
-      };
-      [[maybe_unused]] static thread_local const bool done =
-        (call("openblas_set_num_threads", 1),
-         call("omp_set_max_active_levels", 0),
-         true);
-    }
 
     /** Solves on the first rank a system whose rows are spread over all. */
     class GatheredSolver : public DirectSolver
@@ -94,7 +77,6 @@ namespace marscut::internal
                                               std::move(elements),
                                               method);
 
-    use_one_blas_thread();
     const RowAssembler assembler(rows.get_communicator(),
                                  rows.n_owned(),
                                  std::move(elements));

@@ -2,6 +2,7 @@
 
 #include <marscut/base/exceptions.h>
 #include <marscut/base/phase_timer.h>
+#include <marscut/base/thread_limits.h>
 #include <marscut/base/threads.h>
 #include <marscut/lac/linear_system.h>
 
@@ -320,6 +321,8 @@ namespace marscut
   void
   LinearSystem::factorize()
   {
+    const internal::SerialLibraries serial;
+
     const PhaseTimer::Scope scope("sparse matrix");
     Implementation         &self = *implementation;
     AssertThrow(!self.solver && !self.dissection,
@@ -343,6 +346,8 @@ namespace marscut
   void
   LinearSystem::solve(Columns right_hand_sides, Columns &solutions) const
   {
+    const internal::SerialLibraries serial;
+
     const Implementation &self = *implementation;
     AssertDimension(right_hand_sides.n_rows(), self.layout.n_local());
     AssertDimension(solutions.n_rows(), self.layout.n_local());

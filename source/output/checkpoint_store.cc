@@ -31,9 +31,17 @@ namespace marscut
     std::vector<NumberedFile>
     list_checkpoints(const std::string &directory)
     {
+      // A link to a disk that is not mounted may well lead to checkpoints.
+      const Path folder = checkpoint_folder(directory);
+      if (is_present(folder) ? !std::filesystem::is_directory(folder) :
+                               std::filesystem::is_symlink(folder))
+        throw RunError(
+          "Cannot read " + folder.string() +
+          ": it is no folder, nor a link to one. Mend or remove it, or "
+          "choose another 'Output directory'.");
+
       std::vector<NumberedFile> files;
-      for (NumberedFile &file :
-           list_numbered_files(checkpoint_folder(directory), checkpoint_prefix))
+      for (NumberedFile &file : list_numbered_files(folder, checkpoint_prefix))
         if (file.extension == checkpoint_extension)
           files.insert(files.begin(), std::move(file));
       return files;

@@ -41,7 +41,7 @@ namespace marscut::internal::Output
     names.clear();
     position            = {};
     std::uintmax_t size = 0;
-    std::ifstream  file(path, std::ios::binary);
+    std::ifstream  file = open_for_reading(path);
     for (std::string line; read_whole_line(file, line); size += line.size() + 1)
       if (is_header(line))
         names.push_back(column_name(line));
@@ -68,7 +68,7 @@ namespace marscut::internal::Output
     NewFile rewritten(path);
     for (std::size_t i = 0; i < names.size(); ++i)
       rewritten.write("# " + std::to_string(i + 1) + ": " + names[i] + "\n");
-    std::ifstream file(path, std::ios::binary);
+    std::ifstream file = open_for_reading(path);
     for (std::string line; read_whole_line(file, line);)
       if (!is_header(line))
         {
@@ -137,7 +137,7 @@ namespace marscut::internal::Output
     std::vector<Column> columns;
     std::size_t         n_rows = 0;
     std::string         line;
-    for (std::ifstream file(path); read_whole_line(file, line);)
+    for (auto file = open_for_reading(path); read_whole_line(file, line);)
       if (is_header(line))
         columns.push_back({column_name(line), {}});
       else
@@ -145,7 +145,7 @@ namespace marscut::internal::Output
 
     const std::size_t stride = n_rows / max_rows + 1;
     std::size_t       row    = 0;
-    for (std::ifstream file(path); read_whole_line(file, line);)
+    for (auto file = open_for_reading(path); read_whole_line(file, line);)
       if (!is_header(line) && (row++ % stride == 0 || row == n_rows))
         {
           std::istringstream words(line);

@@ -1,6 +1,8 @@
 #include <deal.II/base/multithread_info.h>
 
 #include <marscut/base/exceptions.h>
+#include <marscut/base/failure.h>
+#include <marscut/base/thread_limits.h>
 #include <marscut/input/command_line.h>
 #include <marscut/run/application.h>
 
@@ -17,10 +19,13 @@ namespace marscut
     constexpr int run_stopped  = 3;
     constexpr int after_signal = 128;
 
-    /** Without a launcher, spare Open MPI its daemon and its search for
-     * networks. */
+    /**
+     * Without a launcher, spare Open MPI its daemon, its search for networks,
+     * and its temporary folder. All such processes share that folder, and one
+     * that ends removes it under another that starts.
+     */
     void
-    speed_up_lone_start()
+    prepare_lone_start()
     {
       for (const char *name :
            {"OMPI_COMM_WORLD_SIZE", "PMI_RANK", "PMIX_RANK", "SLURM_PROCID"})
@@ -29,7 +34,33 @@ namespace marscut
       setenv("OMPI_MCA_pml", "ob1", 0);
       setenv("OMPI_MCA_btl", "self", 0);
       setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+      setenv("OMPI_MCA_orte_create_session_dirs", "0", 0);
     }
+
+    /** MPI and the libraries' threads, for a program that has no host. */
+    class Runtime
+    {
+    public:
+      explicit Runtime(char *program_name)
+      {
+        // PETSc, which deal.II starts too, would act on our options, and it
+        // forgets that nohup has had SIGHUP ignored.
+        const internal::SavedSignalHandlers handlers;
+        int                                 n_arguments = 1;
+        char  *name_only[] = {program_name, nullptr};
+        char **arguments   = name_only;
+        prepare_lone_start();
+        mpi.emplace(n_arguments, arguments);
+
+        // deal.II shares out the machine's cores, whatever the binding.
+        dealii::MultithreadInfo::set_thread_limit(
+          internal::share_of_cpus(Communicator()));
+      }
+
+    private:
+      internal::SerialBlas                                    blas;
+      std::optional<dealii::Utilities::MPI::MPI_InitFinalize> mpi;
+    };
 
     /** What an option asks to have printed; empty if a run is asked for. */
     std::string
@@ -95,16 +126,9 @@ namespace marscut
   {
     int is_initialized = 0;
     MPI_Initialized(&is_initialized);
-    std::optional<dealii::Utilities::MPI::MPI_InitFinalize> mpi;
+    std::optional<Runtime> runtime;
     if (is_initialized == 0)
-      {
-        // PETSc, which deal.II starts too, would act on our options.
-        int    no_arguments = 1;
-        char  *name_only[]  = {argv[0], nullptr};
-        char **arguments    = name_only;
-        speed_up_lone_start();
-        mpi.emplace(no_arguments, arguments);
-      }
+      runtime.emplace(argv[0]);
 
     // A file that passes the size limit is then an error, and no sudden end.
     std::signal(SIGXFSZ, SIG_IGN);
@@ -117,7 +141,7 @@ namespace marscut
     catch (const std::exception &error)
       {
         if (communicator.rank() == 0)
-          std::cerr << "Error: " << error.what() << std::endl;
+          std::cerr << "Error: " << internal::explain(error) << std::endl;
         return dynamic_cast<const InputError *>(&error) != nullptr ?
                  bad_input :
                  run_stopped;

@@ -271,6 +271,21 @@ namespace marscut::internal
       }
   } // namespace
 
+  std::size_t
+  memory_to_save(const State &state)
+  {
+    // The record, and its bytes in a string that doubles as it grows.
+    constexpr std::size_t n_copies = 4;
+
+    std::size_t n_components = state.solution.n_components();
+    for (const History::Entry &entry : state.history.get_entries())
+      n_components +=
+        entry.value.n_components() + entry.displacement.n_components();
+    const TimeLevel &level = state.solution.get_level();
+    return n_copies * sizeof(double) * n_components * level.n_cells() *
+           level.get_basis().size();
+  }
+
   void
   save_state(CheckpointStore   &store,
              const Identity    &identity,
@@ -303,7 +318,10 @@ namespace marscut::internal
     for (const auto &[name, field] : fields)
       shared["components"][name] = field->n_components();
 
-    const std::string part = to_cbor(write_part(level, fields));
+    // A rank that has no memory for its part must not leave the others waiting.
+    std::string part;
+    level.get_communicator().all_or_none(
+      [&] { part = to_cbor(write_part(level, fields)); });
     store.write(to_cbor(shared), part);
   }
 

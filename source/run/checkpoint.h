@@ -33,6 +33,10 @@ namespace marscut::internal
     std::vector<std::string> postprocessors;
   };
 
+  /** About the most memory that save_state() takes on this rank, in bytes. */
+  std::size_t
+  memory_to_save(const State &state);
+
   /** Write a checkpoint. Collective. */
   void
   save_state(CheckpointStore   &store,

@@ -10,6 +10,10 @@ namespace marscut::internal
 {
   namespace
   {
+    // What terminals, batch systems and closed pipes send.
+    constexpr int stop_signals[] =
+      {SIGTERM, SIGINT, SIGHUP, SIGUSR1, SIGUSR2, SIGXCPU, SIGPIPE};
+
     std::atomic<int>         caught_signal{0};
     std::atomic<std::time_t> caught_at{0};
 
@@ -24,21 +28,36 @@ namespace marscut::internal
     }
   } // namespace
 
+  SavedSignalHandlers::SavedSignalHandlers()
+  {
+    for (const int signal : stop_signals)
+      sigaction(signal, nullptr, &handlers[signal]);
+  }
+
+  SavedSignalHandlers::~SavedSignalHandlers()
+  {
+    for (const auto &[signal, handler] : handlers)
+      sigaction(signal, &handler, nullptr);
+  }
+
   SignalCatcher::SignalCatcher()
   {
     caught_signal = 0;
-    struct sigaction action
-    {};
-    action.sa_handler = note_signal;
-    action.sa_flags   = SA_RESTART;
-    sigaction(SIGTERM, &action, &previous_terminate);
-    sigaction(SIGINT, &action, &previous_interrupt);
-  }
+    for (const int signal : stop_signals)
+      {
+        // The others are left to nohup, or to a host program that wants them.
+        struct sigaction action
+        {};
+        sigaction(signal, nullptr, &action);
+        if (signal != SIGTERM && signal != SIGINT &&
+            action.sa_handler != SIG_DFL)
+          continue;
 
-  SignalCatcher::~SignalCatcher()
-  {
-    sigaction(SIGTERM, &previous_terminate, nullptr);
-    sigaction(SIGINT, &previous_interrupt, nullptr);
+        action            = {};
+        action.sa_handler = note_signal;
+        action.sa_flags   = SA_RESTART;
+        sigaction(signal, &action, nullptr);
+      }
   }
 
   int

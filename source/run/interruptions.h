@@ -4,33 +4,42 @@
 #include <marscut/base/communicator.h>
 
 #include <csignal>
+#include <map>
 #include <string>
 
 namespace marscut::internal
 {
+  /** Remembers how signals are handled, and restores that when it dies. */
+  class SavedSignalHandlers
+  {
+  public:
+    /** Those of the signals that ask a run to stop. */
+    SavedSignalHandlers();
+    ~SavedSignalHandlers();
+
+    SavedSignalHandlers(const SavedSignalHandlers &) = delete;
+    SavedSignalHandlers &
+    operator=(const SavedSignalHandlers &) = delete;
+
+  private:
+    std::map<int, struct sigaction> handlers;
+  };
+
   /**
-   * While it lives, SIGTERM and SIGINT only leave a note, so that the step
-   * under way can end. A second SIGINT, a second later, ends the program.
+   * While it lives, a signal that asks to stop only leaves a note, so that the
+   * step under way can end. A second SIGINT, a second later, ends the program.
    */
   class SignalCatcher
   {
   public:
     SignalCatcher();
-    ~SignalCatcher();
-
-    SignalCatcher(const SignalCatcher &) = delete;
-    SignalCatcher &
-    operator=(const SignalCatcher &) = delete;
 
     /** The signal that any rank has caught, or zero. Collective. */
     static int
     get_signal(const Communicator &communicator);
 
   private:
-    struct sigaction previous_terminate
-    {};
-    struct sigaction previous_interrupt
-    {};
+    SavedSignalHandlers previous;
   };
 
   /**

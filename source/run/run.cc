@@ -1,8 +1,10 @@
 #include <deal.II/base/multithread_info.h>
 
 #include <marscut/base/exceptions.h>
+#include <marscut/base/failure.h>
 #include <marscut/output/convergence_table.h>
 
+#include <cstring>
 #include <filesystem>
 
 #include "column_labels.h"
@@ -13,12 +15,14 @@ namespace marscut::internal
 {
   Run::Run(Simulation                &simulation,
            const Simulation::Options &options,
-           const FailureVote         &vote)
+           const FailureVote         &vote,
+           FolderLocks               &locks)
     : communicator(options.communicator)
     , simulation(simulation)
     , user_data(*simulation.user_data)
     , options(options)
     , vote(vote)
+    , locks(locks)
   {}
 
   Results::AdditionalData
@@ -45,36 +49,61 @@ namespace marscut::internal
     {
       const PhaseTimer::Scope scope(&timer, "other");
       read_input(parameters, refinement);
+      if (options.validate)
+        {
+          start();
+          return {};
+        }
+      why_stopped = run_time_loop(open_folder(parameters));
+    }
+    return finish(why_stopped);
+  }
 
+  std::vector<StartingLevel>
+  Run::open_folder(Parameters &parameters)
+  try
+    {
       Results::AdditionalData output = results_data(parameters);
       if (problem.settings.study.refinements > 0)
         narrow_to_run(output, parameters, problem);
       store.emplace(output.directory, communicator);
+      const auto lock = [&](const bool create) {
+        locks.lock(problem.settings.output_directory, create);
+        locks.lock(output.directory, create);
+      };
 
-      std::vector<StartingLevel> first_levels;
-      if (options.resume && !options.validate && store->has_checkpoint())
-        resume(parameters, output);
-      else
+      lock(/*create=*/false);
+      // The folders of an earlier study are about to be cleared.
+      for (const std::string &folder : other_run_folders(problem.settings))
+        if (problem.refinement == 0 &&
+            folder != problem.settings.output_directory)
+          FolderLocks(communicator).lock(folder, /*create=*/false);
+
+      if (options.resume && store->has_checkpoint())
         {
-          first_levels = start();
-          if (options.validate)
-            return {};
-
-          if (options.resume)
-            problem.notes.emplace_back(
-              "There is no checkpoint to resume from, so the run starts afresh.");
-          if (store->holds_unfinished_run())
-            problem.notes.push_back(
-              "The checkpoints of an unfinished run were moved to " +
-              store->set_aside() +
-              ". To go on with that run, make this its Output directory and add --resume.");
-          begin_output(output);
-          store->clear();
+          resume(parameters, output);
+          return {};
         }
-      why_stopped = run_time_loop(std::move(first_levels));
+
+      // Input that cannot start leaves no folder.
+      std::vector<StartingLevel> first_levels = start();
+      lock(/*create=*/true);
+      if (options.resume)
+        problem.notes.emplace_back(
+          "There is no checkpoint to resume from, so the run starts afresh.");
+      if (store->holds_unfinished_run())
+        problem.notes.push_back(
+          "The checkpoints of an unfinished run were moved to " +
+          store->set_aside() +
+          ". To go on with that run, make this its Output directory and add --resume.");
+      begin_output(output);
+      store->clear();
+      return first_levels;
     }
-    return finish(why_stopped);
-  }
+  catch (const RunError &error)
+    {
+      throw InputError(error.what());
+    }
 
   void
   Run::read_input(Parameters &parameters, const unsigned int refinement)
@@ -208,11 +237,17 @@ namespace marscut::internal
           return state->steps.is_at_end() ?
                    "" :
                    "Interrupted at t = " + to_text(state->steps.get_time()) +
+                     (signal != 0 ?
+                        std::string(" (") + strsignal(signal) + ")" :
+                        "") +
                      ". A checkpoint is written: go on with --resume.";
         }
-      catch (const RunError &error)
+      catch (const std::exception &error)
         {
-          vote.agree_or_abort(error.what(), 3);
+          if (dynamic_cast<const RunError *>(&error) == nullptr &&
+              !is_out_of_memory(error))
+            throw;
+          vote.agree_or_abort(explain(error), 3);
           signal = 0;
           const std::optional<double> failed =
             std::exchange(open_step, std::nullopt);
@@ -220,11 +255,29 @@ namespace marscut::internal
               state->retry_debt >= most_retries * steps_per_retry)
             return "Stopped at t = " + to_text(state->steps.get_time()) +
                    (failed ? ", in the step to " + to_text(*failed) : "") +
-                   ". " + error.what();
+                   ". " + explain(error) + save_last_good_step();
           state->retry_debt += steps_per_retry;
           ++state->n_rejected;
           state->steps.retreat(*failed);
         }
+  }
+
+  std::string
+  Run::save_last_good_step()
+  {
+    memory_reserve = std::vector<char>();
+    if (unsaved_time != state->steps.get_time())
+      return "";
+    try
+      {
+        write_checkpoint();
+        return " A checkpoint is written.";
+      }
+    catch (const std::exception &error)
+      {
+        vote.agree_or_abort(explain(error), 3);
+        return "\nNo checkpoint could be written. " + explain(error);
+      }
   }
 
   Recorder::Extras
@@ -250,6 +303,7 @@ namespace marscut::internal
     recorder->record(*state, measure_extras());
     if (state->n_solved == 0)
       return;
+    unsaved_time = state->steps.get_time();
 
     const CheckpointSettings &when = problem.settings.checkpoints;
     const bool                due_by_count =
@@ -258,12 +312,23 @@ namespace marscut::internal
       when.minutes_between > 0 &&
       timer.total_seconds() > checkpoint_seconds + 60 * when.minutes_between;
     signal = SignalCatcher::get_signal(communicator);
-    if (!communicator.any(due_by_count || due_by_time || signal != 0 ||
-                          state->steps.is_at_end()))
-      return;
+    if (communicator.any(due_by_count || due_by_time || signal != 0 ||
+                         state->steps.is_at_end()))
+      write_checkpoint();
 
-    const PhaseTimer::Scope writing("checkpoints");
-    Attachments             attachments{recorder->results.save(), {}};
+    // Room for the report, and for the domain to grow.
+    constexpr std::size_t report_bytes = 8 << 20;
+    if (const std::size_t needed = memory_to_save(*state);
+        memory_reserve.capacity() < needed + report_bytes)
+      memory_reserve.reserve(needed + needed / 4 + report_bytes);
+  }
+
+  void
+  Run::write_checkpoint()
+  {
+    const PhaseTimer::Scope scope("checkpoints");
+    unsaved_time.reset();
+    Attachments attachments{recorder->results.save(), {}};
     for (const auto &postprocessor : user_data.postprocessors)
       attachments.postprocessors.push_back(postprocessor->save());
     save_state(*store, identity, *state, attachments);
@@ -302,14 +367,16 @@ namespace marscut::internal
         if (summary.finished)
           store->mark_finished();
       }
-    catch (const RunError &error)
+    catch (const std::exception &error)
       {
-        if (why_stopped.empty() ||
-            why_stopped.find(error.what()) != std::string::npos)
-          throw RunError(why_stopped.empty() ? error.what() : why_stopped);
+        const std::string cause = explain(error);
+        if (why_stopped.empty())
+          throw;
+        if (why_stopped.find(cause) != std::string::npos)
+          throw RunError(why_stopped);
         throw RunError(why_stopped +
                        "\nThe last state could not be written either. " +
-                       error.what());
+                       cause);
       }
     return summary;
   }

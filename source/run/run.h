@@ -5,6 +5,7 @@
 #include <marscut/space/background_mesh.h>
 
 #include "checkpoint.h"
+#include "folder_locks.h"
 #include "interruptions.h"
 #include "recorder.h"
 #include "study.h"
@@ -20,7 +21,8 @@ namespace marscut::internal
   {
     Run(Simulation                &simulation,
         const Simulation::Options &options,
-        const FailureVote         &vote);
+        const FailureVote         &vote,
+        FolderLocks               &locks);
 
     /** Check the input, start or resume, and run to the end or a stop. */
     Summary
@@ -49,6 +51,14 @@ namespace marscut::internal
     void
     read_input(Parameters &parameters, const unsigned int refinement);
 
+    /**
+     * Lock the output folder, and resume or start afresh in it.
+     *
+     * @return The first levels of a fresh start.
+     */
+    std::vector<StartingLevel>
+    open_folder(Parameters &parameters);
+
     std::vector<StartingLevel>
     start();
 
@@ -63,6 +73,17 @@ namespace marscut::internal
     std::string
     run_time_loop(std::vector<StartingLevel> first_levels);
 
+    /**
+     * Write a checkpoint after a failure, if that is possible and needed.
+     *
+     * @return What to add to the message.
+     */
+    std::string
+    save_last_good_step();
+
+    void
+    write_checkpoint();
+
     Recorder::Extras
     measure_extras() const;
 
@@ -73,11 +94,21 @@ namespace marscut::internal
     const UserData                &user_data;
     const Simulation::Options     &options;
     const FailureVote             &vote;
+    FolderLocks                   &locks;
     PhaseTimer                     timer;
     Identity                       identity;
     std::optional<CheckpointStore> store;
     std::optional<Recorder>        recorder;
     double                         checkpoint_seconds = 0;
+
+    /** The time of the state that is in the statistics and in no checkpoint. */
+    std::optional<double> unsaved_time;
+
+    /**
+     * Its capacity is never touched, and is given up to write the last good
+     * state when memory has run out.
+     */
+    std::vector<char> memory_reserve;
   };
 } // namespace marscut::internal
 

@@ -1,4 +1,5 @@
 #include <marscut/base/exceptions.h>
+#include <marscut/base/failure.h>
 #include <marscut/characteristics/displacement_map.h>
 #include <marscut/characteristics/given_flow_map.h>
 #include <marscut/input/limits.h>
@@ -313,12 +314,14 @@ namespace marscut
     const Communicator            communicator(options.communicator);
     const internal::FailureVote   vote(communicator);
     const internal::SignalCatcher signals;
+    internal::FolderLocks         locks(communicator);
     try
       {
         std::vector<StudyRun> runs;
         while (true)
           {
-            current = std::make_unique<internal::Run>(*this, options, vote);
+            current =
+              std::make_unique<internal::Run>(*this, options, vote, locks);
             Summary summary = current->execute(parameters, runs.size());
 
             const Settings &settings = current->problem.settings;
@@ -342,7 +345,7 @@ namespace marscut
     catch (const std::exception &error)
       {
         vote.agree_or_abort(
-          error.what(),
+          internal::explain(error),
           dynamic_cast<const InputError *>(&error) != nullptr ? 2 : 3);
         current.reset();
         throw;
