@@ -1,12 +1,60 @@
+#include <deal.II/base/quadrature_lib.h>
+
 #include <marscut/base/phase_timer.h>
 #include <marscut/base/threads.h>
 #include <marscut/characteristics/history.h>
 #include <marscut/space/field_evaluator.h>
+#include <marscut/space/filter.h>
 
 namespace marscut
 {
   namespace
   {
+    /** A greater ghost penalty makes the transfer amplify slowly. */
+    constexpr double greatest_transfer_penalty = 1e-4;
+
+    /** The filter's full strength. A third of it does not stop all growth. */
+    constexpr double full_filter_strength = 0.3;
+
+    /** The displacement, in units of h / k^2, that needs the full strength. */
+    constexpr double full_filter_displacement = 2;
+
+    /** The greatest distance on this rank between points and their feet. */
+    double
+    greatest_displacement(const PointCloud &feet, const PointCloud &points)
+    {
+      double square = 0;
+#pragma omp simd reduction(max : square)
+      for (std::size_t q = 0; q < points.size(); ++q)
+        {
+          const double dx = points.x[q] - feet.x[q];
+          const double dy = points.y[q] - feet.y[q];
+          square          = std::max(square, dx * dx + dy * dy);
+        }
+      return std::sqrt(square);
+    }
+
+    /**
+     * Damp the modes that a transfer amplifies. Their growth is proportional to
+     * a small @p displacement, and so is the damping: many short steps smear no
+     * more than a few long ones.
+     */
+    CellField
+    stabilize(const ActiveSpace &space,
+              const double       displacement,
+              Columns            vectors)
+    {
+      const TimeLevel &level = space.get_level();
+      const double     node_spacing =
+        level.cell_size() / (space.get_degree() * space.get_degree());
+      const double fraction = level.get_communicator().max(displacement) /
+                              (full_filter_displacement * node_spacing);
+      filter_uncut_faces(space,
+                         full_filter_strength * std::min(1., fraction),
+                         vectors);
+      return space.to_field(vectors);
+    }
+
     /** Add the last step's displacement back to the last @p n_pairs pairs of
      * columns. */
     void
@@ -31,14 +79,17 @@ namespace marscut
                            const ActiveSpace                &space,
                            const Projection::AdditionalData &data)
     {
-      const auto sample = [&](const PointCloud &points) {
+      double     displacement = 0;
+      const auto sample       = [&](const PointCloud &points) {
         const PointCloud feet =
           flow_map.pull_back(points, space.get_level().get_partition());
         Columns values = FieldEvaluator(fields).evaluate(feet);
         add_way_back(feet, points, n_displacements, values);
+        displacement = greatest_displacement(feet, points);
         return values;
       };
-      return Projection::interpolate(space, sample, data);
+      Columns vectors = Projection::interpolate_to_columns(space, sample, data);
+      return stabilize(space, displacement, std::move(vectors));
     }
 
     CellField
@@ -51,9 +102,21 @@ namespace marscut
       const TimeLevel    &old_level = fields.get_level();
       PointCloud          feet;
       std::vector<double> weights;
+
+      // The fit is a contraction in the norm of the pushed points. With k + 2
+      // points each way, that is too far from the L2 norm, and Q4 amplifies.
+      const dealii::QGauss<2> gauss(old_level.get_basis().get_degree() + 4);
+      NonMatching::VolumeRule dense_rule{{}, {}, gauss.get_weights()};
+      for (const Point &point : gauss.get_points())
+        {
+          dense_rule.x.push_back(point[0]);
+          dense_rule.y.push_back(point[1]);
+        }
       for (unsigned int cell = 0; cell < old_level.n_cells(); ++cell)
         {
-          const NonMatching::VolumeRule &rule = old_level.compressed_rule(cell);
+          const NonMatching::VolumeRule &rule =
+            old_level.is_cut(cell) ? old_level.compressed_rule(cell) :
+                                     dense_rule;
           old_level.append_points(cell, rule.x, rule.y, feet);
           for (const double weight : rule.weights)
             weights.push_back(weight * old_level.cell_size() *
@@ -64,7 +127,10 @@ namespace marscut
       PointCloud points = feet;
       flow_map.push_forward(points, weights);
       add_way_back(feet, points, n_displacements, values);
-      return Projection::project(space, points, weights, values, data);
+      return stabilize(
+        space,
+        greatest_displacement(feet, points),
+        Projection::project_to_columns(space, points, weights, values, data));
     }
 
     double
@@ -181,8 +247,11 @@ namespace marscut
         fields.add(1, entries[i].displacement, 0, n_values + 2 * i, 2);
     });
 
+    Projection::AdditionalData projection = data.projection;
+    projection.ghost_penalty =
+      std::min(projection.ghost_penalty, greatest_transfer_penalty);
     fields = (data.project ? carry_by_projection : carry_by_interpolation)(
-      fields, n_displacements, flow_map, space, data.projection);
+      fields, n_displacements, flow_map, space, projection);
 
     std::vector<Entry> carried(n_entries);
     parallel_for(n_entries, [&](const std::size_t i) {

@@ -62,14 +62,27 @@ namespace marscut
       }
 
     for (unsigned int cell = 0; cell < level->n_cells(); ++cell)
-      for (const int direction : {0, 1})
+      for (const unsigned int direction : {0, 1})
         {
           const NonMatching::CellIndex index = level->get_cells()[cell];
-          const NonMatching::CellIndex next{index.i + 1 - direction,
-                                            index.j + direction};
-          if (!level->get_cut_grid().is_active(next) ||
-              (!level->is_cut(cell) && level->get_cut_grid().is_interior(next)))
+          const NonMatching::CellIndex next{index.i + 1 - int(direction),
+                                            index.j + int(direction)};
+          if (!level->get_cut_grid().is_active(next))
             continue;
+          if (!level->is_cut(cell) && level->get_cut_grid().is_interior(next))
+            {
+              unsigned int upper = level->find(next);
+              if (upper == TimeLevel::no_cell)
+                {
+                  upper = dofs_of_cells.size() / offsets.back();
+                  const unsigned int *dofs = mesh_dofs.of_cell(next);
+                  dofs_of_cells.insert(dofs_of_cells.end(),
+                                       dofs,
+                                       dofs + offsets.back());
+                }
+              faces_of_uncut_cells.push_back({cell, upper, direction});
+              continue;
+            }
           cell_of_face.push_back(cell);
           add_face(cell_dofs(cell).data(), mesh_dofs.of_cell(next), direction);
         }
@@ -102,14 +115,16 @@ namespace marscut
     const double        claim = communicator.n_ranks() - communicator.rank();
     Columns             shared(mesh_layout.n_local(), 1);
     double *const       marks = shared[0];
-    for (const unsigned int dof : dofs_of_cells)
+    const dealii::ArrayView<const unsigned int> own_dofs(
+      dofs_of_cells.data(), std::size_t(level->n_cells()) * offsets.back());
+    for (const unsigned int dof : own_dofs)
       marks[dof] = claim;
     mesh_layout.spread_maximum(shared);
 
     constexpr unsigned int    unnumbered = -1;
     std::vector<unsigned int> numbers(mesh_layout.n_local(), unnumbered);
     unsigned int              n_owned = 0;
-    for (const unsigned int dof : dofs_of_cells)
+    for (const unsigned int dof : own_dofs)
       if (marks[dof] == claim && numbers[dof] == unnumbered)
         numbers[dof] = n_owned++;
 
@@ -207,6 +222,12 @@ namespace marscut
     const std::size_t n =
       std::size_t(degrees[component] + 1) * (2 * degrees[component] + 1);
     return {&dofs_of_faces[component][face * n], n};
+  }
+
+  const std::vector<ActiveSpace::Face> &
+  ActiveSpace::uncut_faces() const
+  {
+    return faces_of_uncut_cells;
   }
 
   void

@@ -19,7 +19,7 @@ namespace marscut::Projection
      * cell out; value(cell, c) points to the values at the rule's points.
      */
     template <typename Values>
-    CellField
+    void
     fit(const ActiveSpace                                  &space,
         const std::vector<const NonMatching::VolumeRule *> &rules,
         const Values                                       &values,
@@ -82,7 +82,6 @@ namespace marscut::Projection
 
       system.factorize();
       system.solve(std::move(right_hand_sides), solutions);
-      return space.to_field(solutions);
     }
 
     /** For each local unknown, whether it is a node of an uncut cell on any
@@ -106,6 +105,14 @@ namespace marscut::Projection
   interpolate(const ActiveSpace    &space,
               const Sampler        &sample,
               const AdditionalData &data)
+  {
+    return space.to_field(interpolate_to_columns(space, sample, data));
+  }
+
+  Columns
+  interpolate_to_columns(const ActiveSpace    &space,
+                         const Sampler        &sample,
+                         const AdditionalData &data)
   {
     AssertDimension(space.n_components(), 1);
     const TimeLevel   &level = space.get_level();
@@ -148,7 +155,7 @@ namespace marscut::Projection
       for (const auto &[dof, point] : nodes_and_points)
         solutions[c][dof] = values[c][point];
     });
-    return fit(
+    fit(
       space,
       rules,
       [&](const unsigned int cell, const unsigned int c) {
@@ -157,6 +164,7 @@ namespace marscut::Projection
       data,
       system,
       solutions);
+    return solutions;
   }
 
   CellField
@@ -201,6 +209,17 @@ namespace marscut::Projection
           const Columns             &values,
           const AdditionalData      &data)
   {
+    return space.to_field(
+      project_to_columns(space, points, weights, values, data));
+  }
+
+  Columns
+  project_to_columns(const ActiveSpace         &space,
+                     const PointCloud          &points,
+                     const std::vector<double> &weights,
+                     const Columns             &values,
+                     const AdditionalData      &data)
+  {
     AssertDimension(space.n_components(), 1);
     const TimeLevel   &level    = space.get_level();
     const unsigned int n_fields = values.n_columns();
@@ -243,7 +262,7 @@ namespace marscut::Projection
                    [](const auto &rule) { return &rule; });
     LinearSystem system(space.get_layout(), without_hook(data.solver));
     Columns      solutions(space.get_layout().n_local(), n_fields);
-    return fit(
+    fit(
       space,
       rules,
       [&](const unsigned int cell, const unsigned int c) {
@@ -252,5 +271,6 @@ namespace marscut::Projection
       data,
       system,
       solutions);
+    return solutions;
   }
 } // namespace marscut::Projection

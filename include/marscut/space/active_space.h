@@ -20,6 +20,19 @@ namespace marscut
   class ActiveSpace
   {
   public:
+    /** The face between two cells that share its unknowns. */
+    struct Face
+    {
+      /** The owned cell to the left of the face, or below it. */
+      unsigned int lower;
+
+      /** The other cell. Halo cells are numbered after the owned ones. */
+      unsigned int upper;
+
+      /** The direction of the face's normal. */
+      unsigned int direction;
+    };
+
     /** The scalar space of the level's degree. Collective. */
     ActiveSpace(const BackgroundMesh                   &mesh,
                 const std::shared_ptr<const TimeLevel> &level);
@@ -59,7 +72,7 @@ namespace marscut
     unsigned int
     get_offset(const unsigned int component) const;
 
-    /** The unknowns of an owned @p cell. */
+    /** The unknowns of an owned @p cell, or of a halo cell of a Face. */
     dealii::ArrayView<const unsigned int>
     cell_dofs(const unsigned int cell) const
     {
@@ -84,6 +97,10 @@ namespace marscut
      */
     dealii::ArrayView<const unsigned int>
     face_dofs(const unsigned int face, const unsigned int component = 0) const;
+
+    /** This rank's faces between two uncut cells. */
+    const std::vector<Face> &
+    uncut_faces() const;
 
     /** Add @p matrix to @p system for one @p component of every face. */
     void
@@ -122,6 +139,7 @@ namespace marscut
     std::vector<unsigned int>              dofs_of_cells;
     std::vector<std::vector<unsigned int>> dofs_of_faces;
     std::vector<unsigned int>              cell_of_face;
+    std::vector<Face>                      faces_of_uncut_cells;
 
     /** For each component of lower degree, its shape functions at the level's
      * nodes. */

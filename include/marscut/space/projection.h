@@ -40,7 +40,13 @@ namespace marscut
                 const Sampler        &sample,
                 const AdditionalData &data);
 
-    /** As above, for a @p function at the level's time. Collective. */
+    /** As above, as vectors of all local unknowns. */
+    Columns
+    interpolate_to_columns(const ActiveSpace    &space,
+                           const Sampler        &sample,
+                           const AdditionalData &data);
+
+    /** As interpolate(), for a @p function at the level's time. Collective. */
     CellField
     interpolate(const ActiveSpace    &space,
                 const BatchFunction  &function,
@@ -68,6 +74,14 @@ namespace marscut
             const std::vector<double> &weights,
             const Columns             &values,
             const AdditionalData      &data);
+
+    /** As above, as vectors of all local unknowns. */
+    Columns
+    project_to_columns(const ActiveSpace         &space,
+                       const PointCloud          &points,
+                       const std::vector<double> &weights,
+                       const Columns             &values,
+                       const AdditionalData      &data);
   } // namespace Projection
 } // namespace marscut
 

@@ -1,0 +1,177 @@
+#include <deal.II/base/quadrature_lib.h>
+
+#include <marscut/base/compat.h>
+#include <marscut/base/lanes.h>
+#include <marscut/base/threads.h>
+#include <marscut/space/filter.h>
+
+namespace marscut
+{
+  namespace
+  {
+    using internal::Lanes;
+
+    constexpr unsigned int fields_at_once = sizeof(Lanes) / sizeof(double);
+
+    /** What the filter does to one line of nodes through two cells. */
+    struct LineFilter
+    {
+      explicit LineFilter(const unsigned int k)
+        : weights(dealii::QGaussLobatto<1>(k + 1).get_weights())
+      {
+        // Gram-Schmidt in the product of the inverse mass, with the shared
+        // node counted in both cells, makes G^T D^-1 G the identity.
+        std::vector<std::vector<double>> columns;
+        const auto product = [&](const auto &a, const auto &b) {
+          double sum = 0;
+          for (unsigned int i = 0; i < a.size(); ++i)
+            sum += a[i] * b[i] / weights[i % (k + 1)];
+          return sum;
+        };
+        for (unsigned int l = 1; l <= k; ++l)
+          {
+            std::vector<double> jump;
+            std::vector<double> derivatives(l + 1);
+            for (const double end : {1., 0.})
+              for (const auto &shape : TensorBasis::get(k).get_polynomials())
+                {
+                  shape.value(end, derivatives);
+                  jump.push_back((2 * end - 1) * derivatives[l]);
+                }
+            for (const std::vector<double> &column : columns)
+              {
+                const double overlap = product(column, jump);
+                for (unsigned int i = 0; i < jump.size(); ++i)
+                  jump[i] -= overlap * column[i];
+              }
+            const double norm = std::sqrt(product(jump, jump));
+            for (unsigned int i = 0; i < jump.size(); ++i)
+              {
+                jump[i] /= norm;
+                jumps[l - 1][i <= k ? i : i - 1] += jump[i];
+              }
+            columns.push_back(jump);
+          }
+      }
+
+      std::vector<double> weights;
+
+      /** The orthonormal combinations of the jumps, by node of the line. */
+      double jumps[TensorBasis::max_degree][2 * TensorBasis::max_degree + 1] =
+        {};
+    };
+
+    /** Add J @p u to @p result. Both are stored as [unknown][field]. */
+    template <unsigned int k>
+    MARSCUT_VECTOR_CLONES void
+    add_jump_terms(const ActiveSpace &space,
+                   const LineFilter  &filter,
+                   const Lanes       *u,
+                   Lanes             *result)
+    {
+      for (const ActiveSpace::Face &face : space.uncut_faces())
+        {
+          const unsigned int *lower  = space.cell_dofs(face.lower).data();
+          const unsigned int *upper  = space.cell_dofs(face.upper).data();
+          const unsigned int  across = face.direction == 0 ? 1 : k + 1;
+          const unsigned int  along  = face.direction == 0 ? k + 1 : 1;
+          for (unsigned int t = 0; t <= k; ++t, lower += along, upper += along)
+            {
+              const auto dof = [&](const unsigned int i) {
+                return i <= k ? lower[i * across] : upper[(i - k) * across];
+              };
+              Lanes jumps[k] = {};
+#pragma GCC unroll 9
+              for (unsigned int i = 0; i <= 2 * k; ++i)
+#pragma GCC unroll 4
+                for (unsigned int l = 0; l < k; ++l)
+                  jumps[l] += filter.jumps[l][i] * u[dof(i)];
+#pragma GCC unroll 4
+              for (unsigned int l = 0; l < k; ++l)
+                jumps[l] *= filter.weights[t];
+#pragma GCC unroll 9
+              for (unsigned int i = 0; i <= 2 * k; ++i)
+                {
+                  Lanes sum = result[dof(i)];
+#pragma GCC unroll 4
+                  for (unsigned int l = 0; l < k; ++l)
+                    sum += filter.jumps[l][i] * jumps[l];
+                  result[dof(i)] = sum;
+                }
+            }
+        }
+    }
+
+    /** The entries of -s D^-1. */
+    Columns
+    scaled_inverse_mass(const ActiveSpace         &space,
+                        const std::vector<double> &weights,
+                        const double               strength)
+    {
+      const DoFLayout &layout = space.get_layout();
+      Columns          mass(layout.n_local(), 1);
+      for (unsigned int cell = 0; cell < space.get_level().n_cells(); ++cell)
+        {
+          const unsigned int *dof = space.cell_dofs(cell).data();
+          for (const double y_weight : weights)
+            for (const double x_weight : weights)
+              mass[0][*dof++] += x_weight * y_weight;
+        }
+      layout.add_ghosts_to_owners(mass);
+      layout.update_ghosts(mass);
+      for (unsigned int dof = 0; dof < layout.n_local(); ++dof)
+        mass[0][dof] = -strength / mass[0][dof];
+      return mass;
+    }
+  } // namespace
+
+  void
+  filter_uncut_faces(const ActiveSpace &space,
+                     const double       strength,
+                     Columns           &vectors)
+  {
+    AssertDimension(space.n_components(), 1);
+    if (strength == 0)
+      return;
+
+    constexpr decltype(&add_jump_terms<1>) kernels[] = {&add_jump_terms<1>,
+                                                        &add_jump_terms<2>,
+                                                        &add_jump_terms<3>,
+                                                        &add_jump_terms<4>};
+    const DoFLayout                       &layout    = space.get_layout();
+    const std::size_t                      n_local   = layout.n_local();
+    const std::size_t                      n_owned   = layout.n_owned();
+    const LineFilter                       filter(space.get_degree());
+    const Columns                          factors =
+      scaled_inverse_mass(space, filter.weights, strength);
+
+    const unsigned int n_groups =
+      (vectors.n_columns() + fields_at_once - 1) / fields_at_once;
+    parallel_for(n_groups, [&](const unsigned int group) {
+      const unsigned int first = group * fields_at_once;
+      const unsigned int n =
+        std::min(fields_at_once, vectors.n_columns() - first);
+      static thread_local std::vector<double> storage;
+      storage.assign(2 * n_local * fields_at_once, 0.);
+      double *const u      = storage.data();
+      double *const result = u + n_local * fields_at_once;
+      for (std::size_t dof = 0; dof < n_local; ++dof)
+        for (unsigned int c = 0; c < n; ++c)
+          u[dof * fields_at_once + c] = vectors[first + c][dof];
+
+      kernels[space.get_degree() - 1](space,
+                                      filter,
+                                      reinterpret_cast<const Lanes *>(u),
+                                      reinterpret_cast<Lanes *>(result));
+
+      // Ghosts get the change alone, which is then added to their owners.
+      for (std::size_t dof = 0; dof < n_local; ++dof)
+        for (unsigned int c = 0; c < n; ++c)
+          vectors[first + c][dof] =
+            (dof < n_owned ? u[dof * fields_at_once + c] : 0) +
+            factors[0][dof] * result[dof * fields_at_once + c];
+    });
+    layout.add_ghosts_to_owners(vectors);
+    layout.update_ghosts(vectors);
+  }
+} // namespace marscut

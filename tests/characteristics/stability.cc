@@ -1,0 +1,159 @@
+#include <marscut/characteristics/history.h>
+
+#include <gtest/gtest.h>
+
+#include <random>
+
+#include "../space/stage.h"
+
+using namespace marscut;
+using namespace marscut::Testing;
+
+namespace
+{
+  /** A turn by an angle about the origin, and then a shift. */
+  struct RigidMap : FlowMap
+  {
+    RigidMap(const double angle, const Point &shift)
+      : cosine(std::cos(angle))
+      , sine(std::sin(angle))
+      , shift(shift)
+    {}
+
+    Point
+    turn(const dealii::Tensor<1, 2> &p, const double sign) const
+    {
+      return {cosine * p[0] - sign * sine * p[1],
+              sign * sine * p[0] + cosine * p[1]};
+    }
+
+    void
+    move_markers(std::vector<Point> &markers) const override
+    {
+      for (Point &marker : markers)
+        marker = turn(marker, 1) + shift;
+    }
+
+    void
+    push_forward(PointCloud &points, std::vector<double> &) const override
+    {
+      PointCloud images;
+      for (std::size_t q = 0; q < points.size(); ++q)
+        images.push_back(turn(points[q], 1) + shift);
+      points = images;
+    }
+
+    PointCloud
+    pull_back(const PointCloud &points, const Partition &) const override
+    {
+      PointCloud feet;
+      for (std::size_t q = 0; q < points.size(); ++q)
+        feet.push_back(turn(points[q] - shift, -1));
+      return feet;
+    }
+
+    double cosine;
+    double sine;
+    Point  shift;
+  };
+
+  enum class Motion
+  {
+    rotation,
+    translation
+  };
+
+  CellField
+  noise(const ActiveSpace &space)
+  {
+    std::mt19937 random(space.get_level().get_communicator().rank());
+    Columns      vectors(space.get_layout().n_local(), 4);
+    for (unsigned int c = 0; c < vectors.n_columns(); ++c)
+      std::generate_n(vectors[c], vectors.n_rows(), [&] {
+        return random() / 2147483648. - 1;
+      });
+    space.get_layout().update_ghosts(vectors);
+    return space.to_field(vectors);
+  }
+
+  /**
+   * The mean growth of noise in a step, over the second half of a power
+   * iteration. A disk's fastest point moves by @p courant cells in a step.
+   */
+  double
+  growth_factor(const unsigned int degree,
+                const bool         project,
+                const Motion       motion,
+                const double       courant,
+                const unsigned int n_steps)
+  {
+    const double   radius = 4.8;
+    BackgroundMesh mesh(NonMatching::Grid({-50.13, -50.37}, 1, 1000, 1000), {});
+    Point          center;
+    const auto     make_space = [&] {
+      return std::make_unique<ActiveSpace>(
+        mesh,
+        std::make_shared<TimeLevel>(
+          mesh, disk(center, radius, 0.5), 0, degree));
+    };
+    auto    space = make_space();
+    History history({1, false, false, project, {}});
+    history.push(noise(*space));
+
+    const RigidMap map          = motion == Motion::rotation ?
+                                    RigidMap(courant / radius, {}) :
+                                    RigidMap(0, courant * Point(0.96, 0.28));
+    double         norm_halfway = 0;
+    for (unsigned int step = 0; step < n_steps; ++step)
+      {
+        if (step == n_steps / 2)
+          norm_halfway = history.get_entries()[0].value.l2_norm();
+        if (motion == Motion::translation)
+          {
+            center += map.shift;
+            space = make_space();
+          }
+        history = history.carry(map, *space);
+      }
+    return std::pow(history.get_entries()[0].value.l2_norm() / norm_halfway,
+                    2. / n_steps);
+  }
+} // namespace
+
+// Polynomials do not decay, so the factor tends to one from below.
+TEST(ParallelTransfer, DoesNotAmplifyNoise)
+{
+  for (unsigned int k = 1; k <= 4; ++k)
+    for (const bool project : {false, true})
+      for (const auto &[motion, courant] : {std::pair(Motion::rotation, 0.05),
+                                            {Motion::rotation, 0.3},
+                                            {Motion::rotation, 1.},
+                                            {Motion::translation, 0.3},
+                                            {Motion::translation, 1.5}})
+        EXPECT_LT(growth_factor(k, project, motion, courant, 15 * k + k % 2), 1)
+          << "degree " << k << ", project " << project << ", Courant number "
+          << courant;
+}
+
+TEST(ParallelTransfer, SmearsNoMoreInShortStepsThanInLongOnes)
+{
+  Stage             stage;
+  const ActiveSpace space = stage.space(disk({0.5, 0.5}, 0.4), 3);
+  const std::string bump  = "exp(-300*((x - 0.5)^2 + (y - 0.5)^2))";
+  const CellField   start = interpolate(space, bump);
+
+  // The bump is round, so that turning it about its center changes nothing.
+  const auto change = [&](const double angle, const unsigned int n_steps) {
+    RigidMap map(angle / n_steps, {});
+    map.shift = Point(Point(0.5, 0.5) - map.turn(Point(0.5, 0.5), 1));
+    History history({1, false, false, false, {}});
+    history.push(start);
+    for (unsigned int step = 0; step < n_steps; ++step)
+      history = history.carry(map, space);
+    CellField difference = history.get_entries()[0].value;
+    difference.add(-1, start);
+    return difference.l2_norm();
+  };
+  EXPECT_LT(change(0, 3), 1e-13);
+  EXPECT_LT(change(0.03, 100), change(0.03, 1));
+}
