@@ -55,7 +55,8 @@ namespace marscut
       for (const NumberedFile &file :
            list_numbered_files(checkpoint_folder(directory), checkpoint_prefix))
         if ((file.extension == checkpoint_extension ||
-             file.path.extension() == partial_suffix) &&
+             file.extension ==
+               checkpoint_extension + std::string(partial_suffix)) &&
             std::count(kept.begin(), kept.end(), file.path) == 0)
           remove_file(file.path);
     }

@@ -160,7 +160,10 @@ TEST_F(ParallelCheckpoints, AnUnfinishedRunCanBeSetAsideAndResumed)
   store().write("other", "");
   EXPECT_NE(store().set_aside(), aside);
   store().write("third", "");
+  write("checkpoints/checkpoint-00001.marscut.partial", "ours");
+  write("checkpoints/checkpoint-00001.zip.partial", "the user's");
   store().clear();
-  EXPECT_FALSE(store().has_checkpoint());
+  EXPECT_EQ(list("checkpoints"),
+            std::vector<std::string>{"checkpoint-00001.zip.partial"});
   EXPECT_EQ(load({aside, ranks}), "state");
 }

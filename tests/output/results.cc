@@ -120,6 +120,23 @@ TEST_F(ParallelResults, AResumedRunAddsItsNewColumnsAfterTheOld)
   EXPECT_EQ(results.save(), "results-1 3 2 0 0.5");
 }
 
+TEST_F(ParallelResults, AResumedRunKeepsTheFramesAndFiguresOfFormat1)
+{
+  alone(
+    [&] { std::filesystem::create_directories(folder / "pictures/.frames"); });
+  write("pictures/snapshot-00000.svg", "as it was");
+  write(
+    "pictures/.frames/frame-00000.json",
+    R"({"view": [0, 0, 1, 1], "time": 0, "origin": [0.25, 0.25], "spacing": 0.5, "columns": 2, "rows": 2, )"
+    R"("outline": "M0 0l50 0 0 50z", "quantities": [{"name": "u", "least": 0, "greatest": 1, "levels": "AP//AA=="}]})");
+  Results results(data(), ranks, "results-1 0 0 0");
+  step(results, 1);
+  results.finish({});
+  EXPECT_EQ(read("pictures/snapshot-00000.svg"), "as it was");
+  EXPECT_EQ(occurrences(read("report.html"), R"("levels":"AP//AA==")"), 1U);
+  EXPECT_EQ(occurrences(read("pictures/outlines.svg"), "M0 0l50 0 0 50z"), 1U);
+}
+
 TEST_F(ParallelResults, ChecksAreShown)
 {
   Summary summary;
