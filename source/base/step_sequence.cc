@@ -73,16 +73,28 @@ namespace marscut
   double
   StepSequence::next_time() const
   {
+    return next_time(data.largest_step, std::min(data.largest_step, proposed_step));
+  }
+
+  bool
+  StepSequence::can_resolve(const double step) const
+  {
+    // A transient at the start may be far shorter than the run.
+    return step > 1e-13 * time && step > 1e-30 * data.end_time;
+  }
+
+  double
+  StepSequence::next_time(const double usual, const double allowed) const
+  {
     const double target =
       interval_end(std::floor(time / interval_end(1) + 1e-10) + 1);
     const double remaining = target - time;
-    const double largest   = std::min(data.largest_step, interval_end(1));
-    const double allowed   = std::min(largest, proposed_step);
+    const double largest   = std::min(usual, interval_end(1));
     const double wanted =
       std::min(allowed,
                recent_steps.empty() ? first_step(largest) :
                                       growth * recent_steps.back());
-    if (!(wanted > 1e-14 * data.end_time))
+    if (!can_resolve(wanted))
       throw RunError("The time step has shrunk to " + to_text(wanted) +
                      ", too short to reach the End time.");
 
@@ -116,7 +128,7 @@ namespace marscut
     proposed_step = step * std::clamp(factor, 0.2, 4.);
     if (error <= data.tolerance)
       return true;
-    if (proposed_step < 1e-13 * data.end_time)
+    if (!can_resolve(proposed_step))
       throw RunError("A step of " + to_text(step) +
                      " still has a local error of " + to_text(error) +
                      ". Raise Time stepping/Tolerance, or refine the mesh.");

@@ -168,6 +168,18 @@ namespace marscut
     , entries(std::move(entries))
   {}
 
+  const History::AdditionalData &
+  History::get_data() const
+  {
+    return data;
+  }
+
+  void
+  History::set_estimate_errors(const bool estimate_errors)
+  {
+    data.estimate_errors = estimate_errors;
+  }
+
   const std::vector<History::Entry> &
   History::get_entries() const
   {
@@ -184,9 +196,9 @@ namespace marscut
   }
 
   TimeStep
-  History::make_step(const double new_time) const
+  History::make_step(const double new_time, const unsigned int highest_order) const
   {
-    return {new_time, get_times(data.order)};
+    return {new_time, get_times(std::min(data.order, highest_order))};
   }
 
   CellField
@@ -220,10 +232,10 @@ namespace marscut
     CellField w(entries.at(0).value.get_shared_level(), 2);
     for (unsigned int i = 1; i <= step.order; ++i)
       {
-        w.add(
-          step.size * step.b[i] / step.a[0], entries.at(i - 1).value, 0, 0, 2);
-        if (i > 1)
-          w.add(-step.a[i] / step.a[0], entries[i - 1].displacement);
+        const Entry &entry = entries.at(i - 1);
+        w.add(step.velocity_weight(i), entry.value, data.velocity, 0, 2);
+        if (entry.displacement.n_components() > 0)
+          w.add(step.position_weight(i), entry.displacement);
       }
     return w;
   }
@@ -238,12 +250,12 @@ namespace marscut
     const unsigned int n_fields  = entries.at(0).value.n_components();
     const unsigned int n_values  = n_entries * n_fields;
     const unsigned int n_displacements =
-      data.drives_flow ? std::min(n_entries, data.order - 1) : 0;
+      data.drives_flow ? std::min(n_entries, data.order - (data.allows_implicit_steps ? 0 : 1)) : 0;
     CellField fields(entries[0].value.get_shared_level(),
                      n_values + 2 * n_displacements);
     parallel_for(n_entries, [&](const std::size_t i) {
       fields.add(1, entries[i].value, 0, i * n_fields, n_fields);
-      if (i > 0 && i < n_displacements)
+      if (i < n_displacements && entries[i].displacement.n_components() > 0)
         fields.add(1, entries[i].displacement, 0, n_values + 2 * i, 2);
     });
 
@@ -279,6 +291,12 @@ namespace marscut
                        const CellField &solution,
                        const double     scale) const
   {
+    return local_error(step, solution, {scale, solution.get_level().get_boundary().area()});
+  }
+
+  double
+  History::local_error(const TimeStep &step, const CellField &solution, const ErrorScales &scales) const
+  {
     const auto distance_to = [&](const TimeStep &prediction) {
       CellField difference = combine(prediction.b, -1);
       difference.add(1, solution, 0, 0, difference.n_components());
@@ -286,7 +304,7 @@ namespace marscut
     };
     const TimeStep prediction(step.time, get_times(step.order + 1));
     const double   distance = distance_to(prediction);
-    double         error    = distance > 0 ? distance / scale : 0;
+    double         error    = distance > 0 ? distance / scales.value : 0;
 
     // The first steps lack the spare entry. If the solution has a single time
     // scale, the error is then a power of that of the order below.
@@ -295,11 +313,9 @@ namespace marscut
     else
       error *= step.size / (step.a[0] * (step.time - entries[step.order].time));
 
+    error *= scales.persistence;
     if (data.drives_flow)
-      error =
-        std::max(error,
-                 step.size * distance_to(step) /
-                   (step.a[0] * solution.get_level().get_boundary().area()));
+      error = std::max(error, step.size * (prediction.order == step.order ? distance : distance_to(step)) / (step.a[0] * scales.displacement));
     return error;
   }
 
@@ -315,5 +331,20 @@ namespace marscut
     entries.resize(
       std::min<std::size_t>(entries.size(),
                             data.order + (data.estimate_errors ? 1 : 0)));
+  }
+
+  void
+  History::push(const TimeStep &step, CellField value)
+  {
+    CellField correction;
+    if (step.is_implicit && data.drives_flow)
+      {
+        correction = CellField(value.get_shared_level(), 2);
+        correction.add(step.size / step.a[0], value, data.velocity, 0, 2);
+        for (unsigned int i = 1; i <= step.order; ++i)
+          correction.add(-step.a[i] / step.a[0], entries.at(i - 1).displacement);
+      }
+    push(std::move(value));
+    entries[0].displacement = std::move(correction);
   }
 } // namespace marscut

@@ -11,8 +11,10 @@ namespace marscut
   {
     const ActiveSpace &space;
     DiffusionSystem    matrices;
+    CellField          inertial_loads;
     CellField          loads;
     History            history;
+    Budget             budget;
   };
 
   ConvectionDiffusion::ConvectionDiffusion()
@@ -73,6 +75,7 @@ namespace marscut
       }
 
     problem.derive_boundary_values();
+    problem.has_steady_data = terms.empty() && problem.data_are_steady();
     diffusion = {nu,
                  problem.conditions,
                  problem.settings.finite_element.ghost_penalty};
@@ -95,7 +98,7 @@ namespace marscut
         CellField solution = solve(system);
 
         if (accept_step(
-              step, space, std::move(system.history), std::move(solution)))
+              step, space, std::move(system.history), std::move(solution), std::move(system.budget)))
           output_results();
       }
   }
@@ -106,7 +109,9 @@ namespace marscut
     return {space,
             DiffusionSystem(space, diffusion, get_problem().solver_settings),
             CellField(space.get_shared_level(), get_problem().n_components),
-            History()};
+            CellField(space.get_shared_level(), get_problem().n_components),
+            History(),
+            Budget()};
   }
 
   void
@@ -117,8 +122,10 @@ namespace marscut
     const double mass_factor    = step.a[0] / step.size;
     const auto   assemble_loads = [&] {
       system.history = get_history().carry(flow_map, system.space);
-      Loads::add_mass(-1, system.history.known_derivative(step), system.loads);
+      Loads::add_mass(-1, system.history.known_derivative(step), system.inertial_loads);
       Loads::add_source(get_problem().source, system.loads);
+      if (terms.empty())
+        system.budget = {Loads::totals(system.loads), 1, diffusion.flux_stiffness(system.space.get_level())};
       diffusion.add_boundary_loads(system.loads);
     };
 
@@ -143,7 +150,7 @@ namespace marscut
   ConvectionDiffusion::solve(const System &system) const
   {
     observe(system.matrices.get_system());
-    CellField solution = system.matrices.solve(system.loads);
+    CellField solution = system.matrices.solve(system.inertial_loads, system.loads);
     if (!get_problem().flow)
       require_no_shock(solution,
                        std::max(diffusion.coefficients[0],

@@ -49,6 +49,7 @@ namespace marscut
       "1",
       "The density rho. At 0 the flow is Stokes flow, which takes no Initial value and no Gravity.",
       Bounds::non_negative());
+    parameters.declare_bool("Fluid/Inertia", "true", "If false, the flow is Stokes flow that still has weight. It takes no Initial value.");
     parameters.declare_real("Fluid/Viscosity",
                             "1",
                             "The dynamic viscosity mu.",
@@ -56,7 +57,7 @@ namespace marscut
     parameters.declare_real(
       "Fluid/Surface tension",
       "0",
-      "The tension sigma of every neumann boundary. The time step is shortened to keep it stable.",
+      "The tension sigma of every neumann boundary.",
       Bounds::non_negative());
     parameters.declare_reals("Fluid/Gravity", "0, 0", "The acceleration g.");
     parameters.declare_text(
@@ -69,6 +70,7 @@ namespace marscut
   FreeSurface::parse_parameters(Parameters &parameters, Problem &problem)
   {
     density         = parameters.get_real("Fluid/Density");
+    inertia = parameters.get_bool("Fluid/Inertia") ? density : 0;
     surface_tension = parameters.get_real("Fluid/Surface tension");
     gravity         = parameters.get_point("Fluid/Gravity");
     exact_pressure  = {own_exact_pressure ?
@@ -88,14 +90,14 @@ namespace marscut
       parameters.add_mistake(
         "Solver/Method",
         "cholmod cannot solve the indefinite system of a fluid. Choose auto.");
-    if (density == 0 && problem.initial_value)
+    if (inertia == 0 && problem.initial_value)
       parameters.add_mistake(
         "Initial value/Function expression",
-        "Stokes flow (Density = 0) has no initial value: the velocity follows from the shape.");
+        "Stokes flow (Density = 0, or Inertia = false) has no initial value: the velocity follows from the shape.");
     if (density == 0 && gravity.norm() > 0)
       parameters.add_mistake(
         "Fluid/Gravity",
-        "it has no effect at Density = 0. Give a body force as the Source.");
+        "it has no effect at Density = 0. For Stokes flow with weight, give the Density and set Inertia = false.");
     if (exact_pressure.n_components() > 1 ||
         (exact_pressure && !problem.exact_solution &&
          !parameters.is_at_fault("Exact solution")))
@@ -123,10 +125,18 @@ namespace marscut
     for (unsigned int loop = 0; loop < problem.conditions.size(); ++loop)
       if (const BatchFunction velocity = velocity_of(problem.conditions[loop]))
         problem.loop_velocities[loop] = velocity;
-    problem.output_fields     = {{"velocity", 0, 2, true},
-                                 {"pressure", 2, 1, false}};
-    problem.fluxes_are_forces = true;
-    limit_time_step(parameters, problem);
+
+    const unsigned int degree = problem.settings.finite_element.degree;
+    problem.fields.add("velocity", 2, degree, Fields::Role::moves_domain);
+    problem.fields.add("pressure", 1, degree - 1, Fields::Role::instantaneous);
+    problem.fluxes_are_forces    = true;
+    problem.markers_have_history = true;
+    problem.is_incompressible    = true;
+    problem.has_steady_data      = problem.data_are_steady();
+    problem.memory_time = inertia * problem.initial_boundary.area() / stokes.viscosity;
+    problem.has_implicit_surface =
+      problem.settings.time_stepping.surface != SurfaceStepping::explicit_motion &&
+      (surface_tension > 0 || gravity.norm() > 0 || problem.source);
   }
 
   void
@@ -146,8 +156,7 @@ namespace marscut
                            Expression();
         std::vector<Expression> force;
         for (unsigned int c = 0; c < 2; ++c)
-          force.push_back(density *
-                            (problem.material_derivative(c) - gravity[c]) -
+          force.push_back(inertia * problem.material_derivative(c) - density * gravity[c] -
                           mu * laplacian(u[c]) +
                           p.derivative(c == 0 ? Variable::x : Variable::y));
         problem.set_derived_source(std::move(force));
@@ -188,49 +197,16 @@ namespace marscut
   }
 
   void
-  FreeSurface::limit_time_step(Parameters &parameters, Problem &problem) const
-  {
-    if (std::count(stokes.surface_tensions.begin(),
-                   stokes.surface_tensions.end(),
-                   0.) == std::ptrdiff_t(stokes.surface_tensions.size()))
-      return;
-
-    Settings    &settings = problem.settings;
-    const double h        = settings.mesh.cell_size;
-    const double k        = settings.finite_element.degree;
-
-    // Explicit SBDF is stable for decay rates up to these multiples of 1 / tau.
-    // The constants after them are measured, with markers far finer than a
-    // cell.
-    constexpr double decay_limits[] = {2, 4. / 3, 20. / 21, 32. / 45};
-    const double     viscous        = 0.2 *
-                           decay_limits[settings.time_stepping.order - 1] *
-                           stokes.viscosity * h / surface_tension;
-    const double inertial = std::min(0.1, 0.67 / std::pow(k, 1.5)) *
-                            std::sqrt(density * h * h * h / surface_tension);
-    double limit = std::max(inertial, viscous);
-    if (settings.study.time_only)
-      limit = std::ldexp(limit, -static_cast<int>(problem.refinement));
-    if (settings.time_stepping.time_step <= limit)
-      return;
-
-    problem.notes.push_back(
-      "The time step is shortened from " +
-      to_text(settings.time_stepping.time_step) + " to " + to_text(limit) +
-      ", the capillary limit up to which surface tension is stable.");
-    if (limit * Limits::steps > settings.time_stepping.end_time)
-      settings.time_stepping.time_step = limit;
-    else
-      parameters.add_mistake("Fluid/Surface tension",
-                             "it limits the time step to " + to_text(limit) +
-                               ", which would take more than " +
-                               std::to_string(Limits::steps) +
-                               " steps to the End time.");
-  }
-
-  void
   FreeSurface::check_input(Parameters &parameters, const TimeLevel &level) const
   {
+    const TimeSteppingSettings &time = get_problem().settings.time_stepping;
+    if (time.surface == SurfaceStepping::explicit_motion || (time.is_free && !time.may_adapt))
+      if (const double limit = surface_limits(level).explicit_step; limit * Limits::steps < time.end_time)
+        parameters.add_mistake("Time stepping/Surface",
+                               "an explicit surface limits the time step to " + to_text(limit) +
+                                 ", which would take more than " + std::to_string(Limits::steps) +
+                                 " steps to the End time. Choose auto, and give a Time step if this is a study.");
+
     for (const BatchFunction *velocity :
          {&get_problem().exact_solution, &get_problem().initial_value})
       {

@@ -62,4 +62,11 @@ namespace marscut
                                            h));
     space.add_on_faces(matrix, system, component);
   }
+
+  bool
+  mass_is_lost_in_rounding(const TimeLevel &level, const double mass_factor, const double diffusion)
+  {
+    constexpr double greatest_ratio = 100;
+    return diffusion > greatest_ratio * mass_factor * level.cell_size() * level.cell_size();
+  }
 } // namespace marscut

@@ -12,6 +12,13 @@ namespace marscut
                            const double                mass_factor,
                            dealii::FullMatrix<double> &matrix) const
   {
+    assemble_boundary(level, cell, component, matrix);
+    assemble_volume(level, cell, component, mass_factor, matrix);
+  }
+
+  void
+  Diffusion::assemble_volume(const TimeLevel &level, const unsigned int cell, const unsigned int component, const double mass_factor, dealii::FullMatrix<double> &matrix) const
+  {
     const unsigned int k  = level.get_basis().get_degree();
     const double       h  = level.cell_size();
     const double       nu = coefficients[component];
@@ -19,6 +26,14 @@ namespace marscut
     level.moments(cell).add_product(mass_factor * h * h, {k}, {k}, matrix);
     for (const int d : {0, 1})
       level.moments(cell).add_product(nu, {k, d}, {k, d}, matrix);
+  }
+
+  void
+  Diffusion::assemble_boundary(const TimeLevel &level, const unsigned int cell, const unsigned int component, dealii::FullMatrix<double> &matrix) const
+  {
+    const unsigned int k  = level.get_basis().get_degree();
+    const double       h  = level.cell_size();
+    const double       nu = coefficients[component];
     if (nu == 0 || level.surface_rule(cell).size() == 0)
       return;
 
@@ -129,98 +144,15 @@ namespace marscut
       });
   }
 
-
-
-  DiffusionSystem::DiffusionSystem(const ActiveSpace &space,
-                                   const Diffusion   &form,
-                                   SolverSettings     solver)
-    : space(space)
-    , form(form)
-    , solver(std::move(solver))
+  double
+  Diffusion::flux_stiffness(const TimeLevel &level) const
   {
-    AssertThrow(space.n_components() == 1,
-                dealii::ExcMessage("The space must be scalar."));
-    AssertThrow(form.conditions.size() ==
-                  space.get_level().get_boundary().n_boundary_ids(),
-                dealii::ExcMessage("Each boundary id needs one condition."));
-  }
-
-  void
-  DiffusionSystem::assemble(const double      mass_factor,
-                            const ExtraTerms &extra_terms)
-  {
-    const PhaseTimer::Scope scope("cell matrices");
-    const bool              all_differ =
-      extra_terms ||
-      std::any_of(form.conditions.begin(),
-                  form.conditions.end(),
-                  [](const BoundaryCondition &condition) {
-                    return condition.type == BoundaryCondition::Type::robin &&
-                           condition.robin_coefficient.n_components() > 1;
-                  });
-
-    systems.clear();
-    system_of_component.clear();
-    for (unsigned int c = 0; c < form.coefficients.size(); ++c)
-      {
-        const double       nu = form.coefficients[c];
-        const unsigned int first =
-          std::find(form.coefficients.begin(), form.coefficients.end(), nu) -
-          form.coefficients.begin();
-        if (first < c && !all_differ)
-          {
-            system_of_component.push_back(system_of_component[first]);
-            continue;
-          }
-
-        system_of_component.push_back(systems.size());
-        LinearSystem &system = *systems.emplace_back(
-          std::make_unique<LinearSystem>(space.get_layout(), solver));
-        const auto assemble_cell = [&](const unsigned int          cell,
-                                       dealii::FullMatrix<double> &matrix) {
-          form.assemble_cell(space.get_level(), cell, c, mass_factor, matrix);
-          if (extra_terms)
-            extra_terms(cell, c, matrix);
-        };
-        assemble_cells(space, assemble_cell, !extra_terms, system);
-        assemble_ghost_penalty(space,
-                               0,
-                               form.ghost_penalty * nu,
-                               form.ghost_penalty * mass_factor,
-                               system);
-        system.factorize();
-      }
-  }
-
-  CellField
-  DiffusionSystem::solve(const CellField &loads) const
-  {
-    const PhaseTimer::Scope scope("right-hand side");
-    AssertThrow(loads.n_components() == system_of_component.size(),
-                dealii::ExcDimensionMismatch(loads.n_components(),
-                                             system_of_component.size()));
-    Columns           vectors = space.to_columns(loads);
-    const std::size_t n       = vectors.n_rows();
-    for (unsigned int s = 0; s < systems.size(); ++s)
-      {
-        std::vector<unsigned int> components;
-        for (unsigned int c = 0; c < system_of_component.size(); ++c)
-          if (system_of_component[c] == s)
-            components.push_back(c);
-
-        Columns part(n, components.size());
-        for (unsigned int i = 0; i < components.size(); ++i)
-          std::copy_n(vectors[components[i]], n, part[i]);
-        part = systems[s]->solve(std::move(part));
-        for (unsigned int i = 0; i < components.size(); ++i)
-          std::copy_n(part[i], n, vectors[components[i]]);
-      }
-    return space.to_field(vectors);
-  }
-
-  const LinearSystem &
-  DiffusionSystem::get_system(const unsigned int component) const
-  {
-    return *systems.at(system_of_component.at(component));
+    const auto is_insulated = [](const BoundaryCondition &condition) {
+      return condition.type == BoundaryCondition::Type::neumann && !condition.value;
+    };
+    if (std::all_of(conditions.begin(), conditions.end(), is_insulated))
+      return 0;
+    return *std::max_element(coefficients.begin(), coefficients.end()) *
+           nitsche_penalty(level, ghost_penalty) / std::sqrt(level.get_boundary().area());
   }
 } // namespace marscut

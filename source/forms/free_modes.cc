@@ -1,238 +1,181 @@
 #include <marscut/base/exceptions.h>
+#include <marscut/base/phase_timer.h>
 #include <marscut/forms/free_modes.h>
 #include <marscut/forms/loads.h>
 #include <marscut/space/integrals.h>
 
-#include <boost/pending/disjoint_sets.hpp>
+#include "border.h"
 
 namespace marscut
 {
-  using NonMatching::CellIndex;
-
   namespace
   {
-    // The tracked domain is not the exact one, so balanced data are off a
-    // little.
+    /** The tracked domain is not the exact one, so balanced data are not. */
     constexpr double allowed_imbalance = 1e-3;
 
-    std::size_t
-    place_of(const std::vector<CellIndex> &cells, const CellIndex cell)
+    bool
+    any_of(const std::vector<bool> &flags)
     {
-      const auto found = std::lower_bound(cells.begin(), cells.end(), cell);
-      return found != cells.end() && *found == cell ? found - cells.begin() :
-                                                      cells.size();
-    }
-
-    /** A label for each of the sorted cells, equal for cells linked by nodes.
-     */
-    std::vector<std::size_t>
-    label_clusters(const std::vector<CellIndex> &cells)
-    {
-      boost::disjoint_sets_with_storage<> sets(cells.size());
-      for (std::size_t c = 0; c < cells.size(); ++c)
-        for (const CellIndex shift : {CellIndex{1, 0}, {-1, 1}, {0, 1}, {1, 1}})
-          if (const std::size_t next =
-                place_of(cells, {cells[c].i + shift.i, cells[c].j + shift.j});
-              next < cells.size())
-            sets.union_set(c, next);
-
-      std::vector<std::size_t> labels(cells.size());
-      for (std::size_t c = 0; c < cells.size(); ++c)
-        labels[c] = sets.find_set(c);
-      return labels;
-    }
-
-    /** The position of a node of a cell, relative to @p origin. */
-    dealii::Tensor<1, 2>
-    node_position(const TimeLevel   &level,
-                  const unsigned int cell,
-                  const unsigned int node,
-                  const Point       &origin)
-    {
-      const TensorBasis &basis = level.get_basis();
-      return level.get_cut_grid().get_grid().corner(level.get_cells()[cell]) -
-             origin +
-             level.cell_size() * Point(basis.get_node_coordinates(0)[node],
-                                       basis.get_node_coordinates(1)[node]);
+      return std::find(flags.begin(), flags.end(), true) != flags.end();
     }
   } // namespace
 
-  FreeModes::FreeModes(std::shared_ptr<const TimeLevel> time_level,
+  FreeModes::FreeModes(std::shared_ptr<const TimeLevel> level,
                        const Stokes                    &form,
                        const bool                       has_inertia)
+    : FreeModes(std::move(level), form, BySide(has_inertia ? HUGE_VAL : 0))
+  {}
+
+  FreeModes::FreeModes(const ActiveSpace &space,
+                       const Stokes      &form,
+                       const BySide      &mass)
+    : FreeModes(space.get_shared_level(), form, mass)
+  {}
+
+  FreeModes::FreeModes(std::shared_ptr<const TimeLevel> time_level,
+                       const Stokes                    &form,
+                       const BySide                    &mass)
     : level(std::move(time_level))
     , form(form)
+    , mass(mass)
+    , greatest_mass(std::max(mass.inside, mass.outside))
+    , bodies(*level)
   {
-    for (const std::vector<unsigned int> &loops :
-         level->get_boundary().bodies())
+    const bool pins_motions =
+      mass_is_lost_in_rounding(*level, greatest_mass, form.viscosity);
+    for (const std::optional<unsigned int> component :
+         {std::optional(Stokes::velocity),
+          std::optional(Stokes::velocity + 1),
+          std::optional<unsigned int>(),
+          std::optional(Stokes::pressure)})
       {
-        std::vector<Spline> outlines;
-        std::size_t         n_held = 0;
-        for (const unsigned int loop : loops)
+        Mode mode{component, {}, {}, {}, {}};
+        for (unsigned int b = 0; b < bodies.size(); ++b)
           {
-            outlines.push_back(level->get_boundary().loop(loop));
-            n_held +=
-              form.conditions[loop].type == BoundaryCondition::Type::dirichlet ?
-                1 :
-                0;
+            const auto holds = [&](const unsigned int boundary) {
+              return component ? form.holds(*level, boundary, *component) :
+                                 form.holds(*level, boundary, Stokes::velocity) ||
+                                   form.holds(*level, boundary, Stokes::velocity + 1);
+            };
+            mode.is_free.push_back(std::none_of(bodies.boundaries(b).begin(),
+                                                bodies.boundaries(b).end(),
+                                                holds));
+            mode.is_pinned.push_back(mode.is_free[b] &&
+                                     (pins_motions || !mode.is_rigid()));
           }
-        const Boundary own     = Boundary::from_oriented(std::move(outlines));
-        const auto     moments = own.second_moments();
-        bodies.push_back({loops,
-                          !has_inertia && n_held == 0,
-                          n_held == loops.size(),
-                          own.centroid(),
-                          own.area(),
-                          moments[0] + moments[1]});
+        if (any_of(mode.is_free))
+          {
+            make_fields(mode);
+            modes.push_back(std::move(mode));
+          }
       }
-    if (!empty())
-      assign_cells();
+  }
+
+  ImplicitSurface::Motion
+  FreeModes::rigid_motion(const Mode                 &mode,
+                          const unsigned int          cell,
+                          const Point                &place,
+                          const dealii::Tensor<1, 2> &tangent) const
+  {
+    const unsigned int body = bodies.of_cell(cell);
+    if (!mode.is_free[body])
+      return {};
+    if (mode.component)
+      return {Point::unit_vector(*mode.component - Stokes::velocity), {}};
+    return {-cross_product_2d(place - bodies.place(body)),
+            -cross_product_2d(tangent)};
+  }
+
+  void
+  FreeModes::make_fields(Mode &mode) const
+  {
+    const TensorBasis &basis = level->get_basis();
+    mode.field               = CellField(level, Stokes::n_components);
+    for (unsigned int cell = 0; cell < level->n_cells(); ++cell)
+      if (!mode.is_rigid())
+        std::fill_n(mode.field.block(cell, Stokes::pressure),
+                    basis.size(),
+                    mode.is_free[bodies.of_cell(cell)] ? 1 : 0);
+      else
+        {
+          PointCloud nodes;
+          level->append_points(cell,
+                               basis.get_node_coordinates(0),
+                               basis.get_node_coordinates(1),
+                               nodes);
+          for (unsigned int node = 0; node < basis.size(); ++node)
+            {
+              const auto value = rigid_motion(mode, cell, nodes[node], {}).value;
+              for (unsigned int c = 0; c < 2; ++c)
+                mode.field.block(cell, Stokes::velocity + c)[node] = value[c];
+            }
+        }
+    if (!any_of(mode.is_pinned))
+      return;
+    mode.loads = CellField(level, Stokes::n_components);
+    marscut::Loads::add_mass(1, mode.field, mode.loads);
   }
 
   bool
   FreeModes::empty() const
   {
-    return std::none_of(bodies.begin(), bodies.end(), [](const Body &body) {
-      return body.is_free || body.is_closed;
+    return std::none_of(modes.begin(), modes.end(), [](const Mode &mode) {
+      return any_of(mode.is_pinned);
     });
-  }
-
-  void
-  FreeModes::assign_cells()
-  {
-    const NonMatching::CutGrid    &cut_grid = level->get_cut_grid();
-    const std::vector<CellIndex>   cells    = cut_grid.active_cells();
-    const std::vector<std::size_t> labels   = label_clusters(cells);
-
-    std::map<std::size_t, unsigned int> body_of_label;
-    for (unsigned int b = 0; b < bodies.size(); ++b)
-      {
-        const Point marker =
-          level->get_boundary().loop(bodies[b].loops[0]).get_markers()[0];
-        const Body &other =
-          bodies[body_of_label
-                   .emplace(labels[place_of(
-                              cells, level->nearest_active_cell(marker))],
-                            b)
-                   .first->second];
-        if (&other != &bodies[b] && (other.is_free || other.is_closed ||
-                                     bodies[b].is_free || bodies[b].is_closed))
-          throw RunError(
-            "The bodies around " + to_text(other.centroid) + " and " +
-            to_text(bodies[b].centroid) +
-            " are so close that they share unknowns, and bodies cannot merge. A smaller Mesh/Cell size keeps them apart for longer.");
-      }
-
-    std::vector<double> fullest(bodies.size(), -1);
-    for (std::size_t c = 0; c < cells.size(); ++c)
-      {
-        const unsigned int b = body_of_label.at(labels[c]);
-        if (level->get_partition().owns(cells[c]))
-          body_of_cell.push_back(b);
-        if (const double fraction =
-              fullest[b] < 1 ? cut_grid.area_fraction(cells[c]) : 0;
-            fraction > fullest[b])
-          std::tie(fullest[b], bodies[b].anchor) =
-            std::pair(fraction, cells[c]);
-      }
   }
 
   void
   FreeModes::pin(const ActiveSpace &space, LinearSystem &system) const
   {
-    for (const Body &body : bodies)
-      if (const unsigned int cell = level->find(body.anchor);
-          cell != TimeLevel::no_cell)
-        {
-          const auto dofs = space.cell_dofs(cell);
-          if (body.is_free)
-            for (const unsigned int place :
-                 {space.get_offset(0),
-                  space.get_offset(1),
-                  space.get_offset(1) + space.get_degree(1)})
-              system.fix(dofs[place]);
-          if (body.is_closed)
-            system.fix(dofs[space.get_offset(2)]);
-        }
+    // The rotation is pinned by the second velocity at the next vertex.
+    for (const Mode &mode : modes)
+      for (unsigned int b = 0; b < bodies.size(); ++b)
+        if (mode.is_pinned[b] && bodies.anchor(b) != TimeLevel::no_cell)
+          system.fix(space.cell_dofs(bodies.anchor(b))
+                       [mode.component ? space.get_offset(*mode.component) :
+                                         space.get_offset(Stokes::velocity + 1) +
+                                           space.get_degree(Stokes::velocity)]);
   }
 
   FreeModes::Amounts
   FreeModes::test(const CellField &loads, const bool absolute) const
   {
-    Amounts sums(bodies.size());
-    for (unsigned int cell = 0; cell < level->n_cells(); ++cell)
-      for (unsigned int node = 0; node < level->get_basis().size(); ++node)
-        {
-          const unsigned int         b = body_of_cell[cell];
-          const dealii::Tensor<1, 2> arm =
-            node_position(*level, cell, node, bodies[b].centroid);
-          const Point force(loads.block(cell, 0)[node],
-                            loads.block(cell, 1)[node]);
-          sums[b][0] += absolute ? force.norm() : force[0];
-          sums[b][1] += absolute ? force.norm() : force[1];
-          sums[b][2] += absolute ? force.norm() * arm.norm() :
-                                   arm[0] * force[1] - arm[1] * force[0];
-          sums[b][3] += loads.block(cell, 2)[node];
-        }
-    for (std::array<double, 4> &sum : sums)
-      level->get_communicator().reduce({sum.data(), sum.size()}, MPI_SUM);
-    return sums;
+    Amounts products;
+    for (const Mode &mode : modes)
+      products.push_back(bodies.test(loads, mode.field, absolute));
+    return products;
   }
 
-  CellField
-  FreeModes::expand(const Amounts &products) const
+  FreeModes::Amounts
+  FreeModes::invert_mass(Amounts products) const
   {
-    CellField field(level, 3);
-    for (unsigned int cell = 0; cell < level->n_cells(); ++cell)
-      {
-        const Body                  &body    = bodies[body_of_cell[cell]];
-        const std::array<double, 4> &product = products[body_of_cell[cell]];
-        for (unsigned int node = 0; node < level->get_basis().size(); ++node)
-          {
-            const dealii::Tensor<1, 2> arm =
-              node_position(*level, cell, node, body.centroid);
-            if (body.is_free)
-              {
-                field.block(cell, 0)[node] =
-                  product[0] / body.area - arm[1] * product[2] / body.moment;
-                field.block(cell, 1)[node] =
-                  product[1] / body.area + arm[0] * product[2] / body.moment;
-              }
-            if (body.is_closed)
-              field.block(cell, 2)[node] = product[3] / body.area;
-          }
-      }
-    return field;
+    std::vector<Amounts> matrix;
+    for (const Mode &mode : modes)
+      matrix.push_back(any_of(mode.is_pinned) ?
+                         test(mode.loads) :
+                         Amounts(modes.size(), std::vector<double>(bodies.size())));
+    internal::solve_by_body(matrix, products);
+    return products;
   }
 
   void
   FreeModes::require_no_net_inflow() const
   {
-    const auto flows = integrate_by_loop(
-      *level, 2, [&](const unsigned int cell, double *values) {
-        const BoundaryValues boundary(form.conditions, 2, *level, cell);
-        const std::size_t    n = boundary.rule.size();
-        for (std::size_t q = 0; q < n; ++q)
-          {
-            values[q] = boundary.g[q] * boundary.rule.nx[q] +
-                        boundary.g[n + q] * boundary.rule.ny[q];
-            values[n + q] = std::hypot(boundary.g[q], boundary.g[n + q]);
-          }
-      });
-    for (const Body &body : bodies)
+    const std::vector<std::vector<double>> flows = form.prescribed_flows(*level);
+    for (unsigned int b = 0; b < bodies.size(); ++b)
       {
         double net   = 0;
         double total = 0;
-        for (const unsigned int loop : body.loops)
+        for (const unsigned int boundary : bodies.boundaries(b))
           {
-            net += flows[loop][0];
-            total += flows[loop][1];
+            net += flows[boundary][0];
+            total += flows[boundary][1];
           }
-        if (body.is_closed && std::abs(net) > allowed_imbalance * total)
+        if (modes.back().is_free[b] && std::abs(net) > allowed_imbalance * total)
           throw RunError(
             "The prescribed velocities change the area of the body around " +
-            to_text(body.centroid) + " at a rate of " + to_text(net) +
-            ", but the fluid is incompressible. Change a Value, or make one of its boundaries neumann.");
+            to_text(bodies.place(b)) + " at a rate of " + to_text(net) +
+            ", but the fluid is incompressible, and closed in: a net inflow has no way out. Change a Value, or make one of its boundaries neumann, or a wall open.");
       }
   }
 
@@ -241,23 +184,38 @@ namespace marscut
   {
     if (empty())
       return;
-    if (std::any_of(bodies.begin(), bodies.end(), [](const Body &body) {
-          return body.is_closed;
-        }))
+    if (!modes.back().is_rigid())
       require_no_net_inflow();
 
-    const Amounts net   = test(loads);
+    Amounts       net   = test(loads);
     const Amounts total = test(loads, true);
     for (unsigned int b = 0; b < bodies.size(); ++b)
-      for (unsigned int mode = 0; mode < 3 && bodies[b].is_free; ++mode)
-        if (std::abs(net[b][mode]) > allowed_imbalance * total[b][mode])
-          throw RunError(
-            "The Source and the boundary Values put a net " +
-            (mode < 2 ? "force of " + to_text(Point(net[b][0], net[b][1])) :
-                        "torque of " + to_text(net[b][2])) +
-            " on the free body around " + to_text(bodies[b].centroid) +
-            ", which has no solution in Stokes flow. Balance them, hold the body by a dirichlet boundary, or set Fluid/Density above 0.");
-    Loads::add_mass(-1, expand(net), loads);
+      {
+        double gross_force = 0;
+        for (std::size_t m = 0; m < modes.size(); ++m)
+          if (modes[m].component && modes[m].is_rigid())
+            gross_force += total[m][b];
+        for (std::size_t m = 0; m < modes.size(); ++m)
+          if (modes[m].is_rigid() && greatest_mass > 0)
+            net[m][b] = 0;
+          else if (modes[m].is_rigid() &&
+                   std::abs(net[m][b]) >
+                     allowed_imbalance *
+                       (modes[m].component ? gross_force : total[m][b]))
+            throw RunError(
+              "Gravity, the Source and the boundary Values put a net " +
+              std::string(modes[m].component ? "force" : "torque") + " of " +
+              to_text(net[m][b]) + " on the free body around " +
+              to_text(bodies.place(b)) +
+              ", which has no solution in Stokes flow. Balance them, hold the body by a dirichlet boundary or a wall, or give the Fluid inertia.");
+      }
+
+    net = invert_mass(std::move(net));
+    CellField excess(level, Stokes::n_components);
+    for (std::size_t m = 0; m < modes.size(); ++m)
+      if (any_of(modes[m].is_pinned))
+        bodies.add(net[m], modes[m].loads, excess);
+    loads.add(-1, excess);
   }
 
   void
@@ -266,7 +224,64 @@ namespace marscut
     if (empty())
       return;
     CellField difference = reference;
-    Loads::add_mass(-1, solution, difference);
-    solution.add(1, expand(test(difference)));
+    marscut::Loads::add_mass(-1, solution, difference);
+    const Amounts amounts = invert_mass(test(difference));
+    for (std::size_t m = 0; m < modes.size(); ++m)
+      bodies.add(amounts[m], modes[m].field, solution);
+  }
+
+  CellField
+  FreeModes::solve(const ActiveSpace  &space,
+                   const LinearSystem &system,
+                   Loads               loads) const
+  {
+    const PhaseTimer::Scope                scope("right-hand side");
+    std::vector<internal::Border::Unknown> unknowns;
+    Amounts                                targets;
+    for (const Mode &mode : modes)
+      {
+        if (!any_of(mode.is_pinned))
+          continue;
+        unknowns.push_back({{}, mode.loads, mode.field, mode.field, 0, mode.is_pinned});
+        if (!mode.is_rigid() || greatest_mass == 0)
+          {
+            targets.push_back(bodies.test(loads.reference, mode.field));
+            continue;
+          }
+        unknowns.back().column = CellField(level, Stokes::n_components);
+        unknowns.back().column.add(greatest_mass, mode.loads);
+
+        std::vector<double> momenta = bodies.test(loads.inertial, mode.field);
+        const auto net = bodies.test_above_rounding(loads.applied, mode.field);
+        for (unsigned int b = 0; b < bodies.size(); ++b)
+          momenta[b] = (momenta[b] + net[b]) / greatest_mass;
+        targets.push_back(std::move(momenta));
+      }
+
+    CellField &sum = loads.applied;
+    sum.add(1, loads.inertial);
+    balance(sum);
+    sum.add(1, loads.internal);
+
+    // Tension alone does not feel a translation.
+    if (loads.surface != nullptr)
+      sum.add(1, loads.predicted);
+    for (const Mode &mode : modes)
+      if (loads.surface != nullptr && mode.is_rigid() &&
+          (!mode.component || loads.surface->get_greatest_weight() > 0))
+        {
+          // The unknown is the negative of the nearest rigid motion.
+          const CellField row = loads.surface->loads(
+            [&](const unsigned int cell,
+                const BoundarySite & /*site*/,
+                const Point &place,
+                const auto  &tangent) {
+              return rigid_motion(mode, cell, place, tangent);
+            });
+          unknowns.push_back({row, row, {}, mode.field, 1, mode.is_free});
+          targets.push_back(bodies.test(loads.predicted, mode.field));
+        }
+    return internal::Border(bodies, std::move(unknowns))
+      .solve(space, system, {sum}, {targets})[0];
   }
 } // namespace marscut

@@ -2,6 +2,8 @@
 #include <marscut/base/threads.h>
 #include <marscut/forms/loads.h>
 
+#include <numeric>
+
 namespace marscut::Loads
 {
   namespace
@@ -101,5 +103,17 @@ namespace marscut::Loads
         integrand(at, u.data(), values);
       },
       loads);
+  }
+
+  std::vector<double>
+  totals(const CellField &loads)
+  {
+    const TimeLevel    &level = loads.get_level();
+    std::vector<double> sums(loads.n_components());
+    for (unsigned int cell = 0; cell < level.n_cells(); ++cell)
+      for (unsigned int c = 0; c < sums.size(); ++c)
+        sums[c] += std::accumulate(loads.block(cell, c), loads.block(cell, c + 1), 0.);
+    level.get_communicator().reduce(dealii::make_array_view(sums), MPI_SUM);
+    return sums;
   }
 } // namespace marscut::Loads

@@ -221,25 +221,84 @@ namespace marscut
   std::vector<std::vector<double>>
   Stokes::forces(const CellField &solution) const
   {
+    std::vector<std::vector<double>> result = forces_and_torques(solution, {});
+    for (std::vector<double> &force : result)
+      force.pop_back();
+    return result;
+  }
+
+  std::vector<std::vector<double>>
+  Stokes::forces_and_torques(const CellField &solution, const std::optional<double> mass_factor) const
+  {
     const TimeLevel &level = solution.get_level();
+    const double penalty = mass_factor ? velocity_penalty(*this, level, *mass_factor) : 0;
     return integrate_by_loop(
-      level, 2, [&](const unsigned int cell, double *forces) {
+      level, 3, [&](const unsigned int cell, double *forces) {
         static thread_local std::vector<double> u, gradients;
-        const NonMatching::SurfaceRule         &rule = level.surface_rule(cell);
+        static thread_local PointCloud points;
+        const BoundaryValues boundary(conditions, 2, level, cell);
+        const NonMatching::SurfaceRule         &rule = boundary.rule;
         const std::size_t                       n    = rule.size();
         solution.evaluate(cell, rule, u, gradients);
+        level.place(cell, rule, points);
         for (std::size_t q = 0; q < n; ++q)
           {
-            const double shear =
-              viscosity * (gradients[n + q] + gradients[2 * n + q]);
-            forces[q] =
-              (u[2 * n + q] - 2 * viscosity * gradients[q]) * rule.nx[q] -
-              shear * rule.ny[q];
-            forces[n + q] =
-              (u[2 * n + q] - 2 * viscosity * gradients[3 * n + q]) *
-                rule.ny[q] -
-              shear * rule.nx[q];
+            Point force(-boundary.g[q], -boundary.g[n + q]);
+            for (unsigned int c = 0; c < 2 && boundary.dirichlet_weights[q] > 0; ++c)
+              {
+                force[c] = u[pressure * n + q] * boundary.normal(c)[q] + penalty * (u[c * n + q] - boundary.g[c * n + q]);
+                for (unsigned int d = 0; d < 2; ++d)
+                  force[c] -= viscosity * (gradients[(2 * c + d) * n + q] + gradients[(2 * d + c) * n + q]) * boundary.normal(d)[q];
+              }
+            forces[q] = force[0];
+            forces[n + q] = force[1];
+            forces[2 * n + q] = cross(points[q], force);
           }
       });
+  }
+
+  bool
+  Stokes::is_free(const BoundaryId id) const
+  {
+    return conditions[id].type == BoundaryCondition::Type::neumann;
+  }
+
+  bool
+  Stokes::holds(const TimeLevel & /*level*/, const unsigned int boundary, const unsigned int component) const
+  {
+    return is_free(boundary) == (component == pressure);
+  }
+
+  std::vector<std::vector<double>>
+  Stokes::prescribed_flows(const TimeLevel &level) const
+  {
+    return integrate_by_loop(
+      level, 2, [&](const unsigned int cell, double *values) {
+        const BoundaryValues boundary(conditions, 2, level, cell);
+        const std::size_t    n = boundary.rule.size();
+        for (std::size_t q = 0; q < n; ++q)
+          {
+            values[q] = boundary.g[q] * boundary.rule.nx[q] +
+                        boundary.g[n + q] * boundary.rule.ny[q];
+            values[n + q] = std::hypot(boundary.g[q], boundary.g[n + q]);
+          }
+      });
+  }
+
+  double
+  Stokes::dissipation(const CellField &solution) const
+  {
+    const TimeLevel &level = solution.get_level();
+    return integrate(level, &TimeLevel::compressed_rule, 1, [&](const unsigned int cell, double *values) {
+      static thread_local std::vector<double> u, gradients;
+      const NonMatching::VolumeRule &rule = level.compressed_rule(cell);
+      const std::size_t n = rule.size();
+      solution.evaluate(cell, rule, u, gradients);
+      for (std::size_t q = 0; q < n; ++q)
+        {
+          const double shear = gradients[n + q] + gradients[2 * n + q];
+          values[q] = viscosity * (2 * gradients[q] * gradients[q] + 2 * gradients[3 * n + q] * gradients[3 * n + q] + shear * shear);
+        }
+    })[0];
   }
 } // namespace marscut

@@ -107,6 +107,16 @@ namespace marscut
                      settings.finite_element.degree :
                      std::max(1, parameters.get_integer("Time stepping/Order"));
 
+      const auto formula = parameters.get_formula("Time stepping/Time step");
+      time.is_free = formula && formula->get_expressions()[0].get_checksum() == Expression(Variable::x).get_checksum();
+      time.may_adapt = !time.exact_start && settings.study.refinements == 0;
+
+      const std::string surface = parameters.get_text("Time stepping/Surface");
+      if (surface != "auto")
+        time.surface = surface == "explicit" ? SurfaceStepping::explicit_motion : SurfaceStepping::implicit_motion;
+      if (time.is_free && time.may_adapt)
+        return time;
+
       for (unsigned int run = 0; run <= settings.study.refinements; ++run)
         if (const double n_steps = time.end_time / step_of_run(run);
             n_steps > Limits::steps &&

@@ -48,7 +48,7 @@ namespace marscut
                        Bounds::positive());
       prm.declare_formula("Time stepping/Time step",
                           "h",
-                          "The largest step that is taken. h is the cell size.",
+                          "The largest step that is taken, a formula in the cell size h. Just h, written or not, leaves the program free to choose a sound step.",
                           {"h"});
       prm.declare_integer(
         "Time stepping/Order",
@@ -66,6 +66,11 @@ namespace marscut
         "0",
         "If above 0, steps adapt so that the relative error made in each stays below this.",
         {0, 1});
+      prm.declare_choice(
+        "Time stepping/Surface",
+        "auto",
+        "auto|explicit|implicit",
+        "How surface tension and gravity act on a free surface. An explicit step must be short to be stable; auto takes an implicit one only where it is too long for that.");
 
       prm.declare_formula(
         "Tracking/Marker spacing",

@@ -6,6 +6,8 @@
 
 namespace marscut::internal
 {
+  NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Watchdog::Account, expected, scale, allowance, geometric_rate)
+
   namespace
   {
     /** Fields on one level, under their names in a checkpoint. */
@@ -19,31 +21,42 @@ namespace marscut::internal
     template <typename StateType, typename Visitor>
     void
     visit_members(StateType              &state,
-                  StepSequence::Progress &steps,
+                  StepControl::Progress &control,
                   const Visitor          &visit)
     {
+      StepSequence::Progress &steps = control.steps;
       visit("time", steps.time);
       visit("step_number", steps.step_number);
       visit("longest_step", steps.longest_step);
       visit("proposed_step", steps.proposed_step);
       visit("recent_steps", steps.recent_steps);
+      visit("accurate_steps", control.accurate_steps);
+      visit("order", control.order);
+      visit("has_taken_over", control.has_taken_over);
+      visit("has_told_of_choice", control.has_told_of_choice);
+      visit("has_told_of_stability", control.has_told_of_stability);
       visit("n_solved", state.n_solved);
-      visit("n_rejected", state.n_rejected);
+      visit("n_rejected", control.n_rejected);
+      visit("last_step_rate", state.last_step_rate);
       visit("most_unknowns", state.most_unknowns);
       visit("h1_error_square", state.h1_error_square);
       visit("greatest_norm", state.greatest_norm);
-      visit("retry_debt", state.retry_debt);
+      visit("retry_debt", control.retry_debt);
       visit("postprocessor_columns", state.postprocessor_columns);
       visit("snapshot_time", state.snapshot_time);
       visit("warned_of_gap", state.warned_of_gap);
       visit("warned_of_curvature", state.warned_of_curvature);
+      visit("warnings", state.warnings);
+      visit("volume_accounts", state.watchdog.volumes);
+      visit("integral_accounts", state.watchdog.integrals);
+      visit("greatest_defects", state.watchdog.greatest);
     }
 
     CheckpointRecord
     write_members(const State &state)
     {
       CheckpointRecord       record;
-      StepSequence::Progress steps = state.steps.get_progress();
+      StepControl::Progress steps = state.control.get_progress();
       visit_members(state, steps, [&](const char *key, const auto &member) {
         record[key] = member;
       });
@@ -53,12 +66,60 @@ namespace marscut::internal
     void
     read_members(const CheckpointRecord &record, State &state)
     {
-      StepSequence::Progress steps;
+      StepControl::Progress steps;
       visit_members(state, steps, [&](const char *key, auto &member) {
         if (record.contains(key))
           record.at(key).get_to(member);
       });
-      state.steps.set_progress(steps);
+      state.control.set_progress(steps);
+    }
+
+    template <typename Vector>
+    CheckpointRecord
+    write_vectors(const std::vector<Vector> &vectors)
+    {
+      std::vector<double> coordinates;
+      for (const Vector &vector : vectors)
+        coordinates.insert(coordinates.end(), {vector[0], vector[1]});
+      return to_blob(coordinates);
+    }
+
+    template <typename Vector>
+    std::vector<Vector>
+    read_vectors(const CheckpointRecord &stored)
+    {
+      const auto          coordinates = from_blob<double>(stored);
+      std::vector<Vector> vectors;
+      for (std::size_t i = 0; i + 1 < coordinates.size(); i += 2)
+        vectors.push_back(Point(coordinates[i], coordinates[i + 1]));
+      return vectors;
+    }
+
+    CheckpointRecord
+    write_markers(const MarkerHistory &markers)
+    {
+      CheckpointRecord entries = CheckpointRecord::array();
+      for (const MarkerHistory::Entry &entry : markers.get_entries())
+        entries.push_back({{"time", entry.time},
+                           {"velocity", write_vectors(entry.velocity)},
+                           {"displacement", write_vectors(entry.displacement)}});
+      return entries;
+    }
+
+    /** Format 1 has no history of the markers, so it is taken from the fields.
+     */
+    MarkerHistory
+    read_markers(const CheckpointRecord &shared, const History &history)
+    {
+      using Vector = MarkerField::Values::value_type;
+      std::vector<MarkerHistory::Entry> entries;
+      for (const CheckpointRecord &entry :
+           shared.value("marker_history", CheckpointRecord::array()))
+        entries.push_back({entry.at("time"),
+                           read_vectors<Vector>(entry.at("velocity")),
+                           read_vectors<Vector>(entry.at("displacement"))});
+      return entries.empty() ? MarkerHistory(history) :
+                               MarkerHistory(history.get_data().order, std::move(entries));
     }
 
     CheckpointRecord
@@ -66,33 +127,29 @@ namespace marscut::internal
     {
       CheckpointRecord loops;
       for (const Spline &loop : boundary.get_loops())
-        {
-          std::vector<double> coordinates;
-          for (const Point &marker : loop.get_markers())
-            coordinates.insert(coordinates.end(), {marker[0], marker[1]});
-          loops.push_back({{"markers", to_blob(coordinates)},
-                           {"knot_spacings", to_blob(loop.get_knot_spacings())},
-                           {"corners", loop.get_corners()}});
-        }
+        loops.push_back({{"markers", write_vectors(loop.get_markers())},
+                         {"knot_spacings", to_blob(loop.get_knot_spacings())},
+                         {"corners", loop.get_corners()},
+                         {"ids", to_blob(boundary.get_boundary_ids()[loops.size()])}});
       return loops;
     }
 
     Boundary
-    read_boundary(const CheckpointRecord &stored)
+    read_boundary(const CheckpointRecord &stored, const unsigned int n_ids)
     {
-      std::vector<Spline> loops;
+      std::vector<Spline>                  loops;
+      std::vector<std::vector<BoundaryId>> ids;
       for (const CheckpointRecord &loop : stored)
         {
-          const auto coordinates = from_blob<double>(loop.at("markers"));
-          std::vector<Point> markers;
-          for (std::size_t i = 0; i + 1 < coordinates.size(); i += 2)
-            markers.emplace_back(coordinates[i], coordinates[i + 1]);
           loops.emplace_back(
-            std::move(markers),
+            read_vectors<Point>(loop.at("markers")),
             loop.at("corners").get<std::vector<unsigned int>>(),
             from_blob<double>(loop.at("knot_spacings")));
+          ids.push_back(loop.contains("ids") ?
+                          from_blob<BoundaryId>(loop.at("ids")) :
+                          std::vector<BoundaryId>(loops.back().n_segments(), ids.size()));
         }
-      return Boundary::from_oriented(std::move(loops));
+      return Boundary::from_oriented(std::move(loops), std::move(ids), n_ids);
     }
 
     /** This rank's cells, and the values of each of the @p fields there. */
@@ -261,7 +318,7 @@ namespace marscut::internal
       {
         return std::make_shared<TimeLevel>(
           mesh,
-          read_boundary(shared.at("loops")),
+          read_boundary(shared.at("loops"), problem.initial_boundary.n_boundary_ids()),
           shared.at("history_times").at(0).get<double>(),
           problem.settings.finite_element.degree);
       }
@@ -300,6 +357,7 @@ namespace marscut::internal
     shared["lower_corner"]   = {grid.lower_corner()[0], grid.lower_corner()[1]};
     shared["upper_corner"]   = {grid.upper_corner()[0], grid.upper_corner()[1]};
     shared["loops"]          = write_boundary(level.get_boundary());
+    shared["marker_history"] = write_markers(state.markers);
     shared["state"]          = write_members(state);
     shared["results"]        = to_blob(attachments.results);
     shared["postprocessors"] = CheckpointRecord::array();
@@ -375,6 +433,8 @@ namespace marscut::internal
     state.solution = std::move(fields.at("solution"));
     state.history  = History(state.history_data, std::move(entries));
     read_members(shared.at("state"), state);
+    if (problem.markers_have_history)
+      state.markers = read_markers(shared, state.history);
 
     Attachments attachments{string_from_blob(shared.at("results")), {}};
     for (const CheckpointRecord &saved : shared.at("postprocessors"))

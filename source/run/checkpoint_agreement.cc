@@ -19,6 +19,7 @@ namespace marscut::internal
         "Time stepping/End time",
         "Time stepping/Time step",
         "Time stepping/Tolerance",
+        "Time stepping/Surface",
         "Exact solution/Domain returns",
         "Output/Snapshots",
         "Output/Background mesh",

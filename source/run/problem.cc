@@ -45,6 +45,39 @@ namespace marscut
               "The Source derived from the Exact solution"};
   }
 
+  bool
+  Problem::data_are_steady() const
+  {
+    const auto is_free_of = [](const BatchFunction        &function,
+                               const std::vector<Variable> &variables) {
+      if (function.get_formula() == nullptr)
+        return !function;
+      for (const Expression &part : function.get_formula()->get_expressions())
+        for (const Variable variable : variables)
+          if (part.depends_on(variable))
+            return false;
+      return true;
+    };
+    const std::vector<Variable> all = {Variable::x, Variable::y, Variable::t};
+    const auto is_steady = [&](const BoundaryCondition &condition) {
+      return (!condition.value || condition.value_function) &&
+             is_free_of(condition.value_function, all) &&
+             is_free_of(condition.robin_coefficient, all);
+    };
+    return is_free_of(flow, {Variable::t}) && is_free_of(source, all) &&
+           std::all_of(conditions.begin(), conditions.end(), is_steady);
+  }
+
+  Expression
+  Problem::divergence(const std::vector<Expression> &vector) const
+  {
+    const Expression planar =
+      vector[0].derivative(Variable::x) + vector[1].derivative(Variable::y);
+    return settings.mesh.coordinates == Coordinates::planar ?
+             planar :
+             planar + vector[0] / Variable::x;
+  }
+
   Expression
   laplacian(const Expression &u)
   {

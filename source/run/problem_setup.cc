@@ -245,8 +245,10 @@ namespace marscut::internal
           condition = {};
       }
 
+    if (problem.fields.get().empty())
+      problem.fields.add("u", n, settings.finite_element.degree, problem.flow || n != 2 ? Fields::Role::carried : Fields::Role::moves_domain);
     if (problem.output_fields.empty())
-      problem.output_fields.push_back({"u", 0, n, !problem.flow});
+      problem.output_fields.assign(problem.fields.get().begin(), problem.fields.get().end());
   }
 
   void

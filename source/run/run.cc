@@ -87,6 +87,7 @@ namespace marscut::internal
 
       // Input that cannot start leaves no folder.
       std::vector<StartingLevel> first_levels = start();
+      take(first_levels.front());
       lock(/*create=*/true);
       if (options.resume)
         problem.notes.emplace_back(
@@ -138,7 +139,7 @@ namespace marscut::internal
                                   0,
                                   settings.finite_element.degree);
           check_data(
-            parameters, problem, *mesh, initial, state->steps.next_time());
+            parameters, problem, *mesh, initial, state->control.get_sequence().next_time());
           if (!parameters.has_mistakes())
             simulation.check_input(parameters, initial);
         }
@@ -161,7 +162,7 @@ namespace marscut::internal
         return make_first_levels(
           problem, *mesh, [this](const ActiveSpace &space, CellField value) {
             return simulation.complete_start(space, std::move(value));
-          });
+          }, [this](const CellField &solution) { return simulation.stability_limits(solution); });
       }
     catch (const RunError &error)
       {
@@ -183,11 +184,11 @@ namespace marscut::internal
     for (std::size_t p = 0; p < attachments.postprocessors.size(); ++p)
       user_data.postprocessors[p]->load(attachments.postprocessors[p]);
 
+    measure();
     begin_output(output, attachments.results);
     recorder->results.say(
-      "Resuming at t = " + to_text(state->steps.get_time()) + ", after step " +
-      std::to_string(state->steps.get_step_number()) + ".");
-    recorder->measure(*state, measure_extras());
+      "Resuming at t = " + to_text(state->control.get_sequence().get_time()) + ", after step " +
+      std::to_string(state->control.get_sequence().get_step_number()) + ".");
     store->mark_unfinished();
   }
 
@@ -210,33 +211,33 @@ namespace marscut::internal
       identity.program + " " MARSCUT_VERSION ": Q" +
       std::to_string(settings.finite_element.degree) +
       " with h = " + to_text(settings.mesh.cell_size) + ", SBDF-" +
-      std::to_string(settings.time_stepping.order) + " with steps up to " +
-      to_text(settings.time_stepping.time_step) + ", " +
+      std::to_string(settings.time_stepping.order) + (settings.time_stepping.is_free && settings.time_stepping.may_adapt ? "" : " with steps up to " +
+      to_text(settings.time_stepping.time_step)) + ", " +
       std::to_string(communicator.n_ranks()) + " rank(s) of " +
       std::to_string(dealii::MultithreadInfo::n_threads()) + " thread(s)");
     for (const std::string &note : problem.notes)
       recorder->results.warn(note);
+    for (const std::string &remark : problem.remarks)
+      recorder->results.say(remark);
   }
 
   std::string
   Run::run_time_loop(std::vector<StartingLevel> first_levels)
   {
-    // A failure that shorter steps only put off must still end the run.
-    constexpr unsigned int steps_per_retry = 20;
-    constexpr unsigned int most_retries    = 8;
     while (true)
       try
         {
           for (StartingLevel &level : std::exchange(first_levels, {}))
             {
-              state->advance(std::move(level.history),
-                             std::move(level.solution));
-              record();
+              // The first was taken before any earlier output was replaced.
+              if (level.solution.get_shared_level())
+                take(level);
+              write();
             }
           simulation.run();
-          return state->steps.is_at_end() ?
+          return state->control.get_sequence().is_at_end() ?
                    "" :
-                   "Interrupted at t = " + to_text(state->steps.get_time()) +
+                   "Interrupted at t = " + to_text(state->control.get_sequence().get_time()) +
                      (signal != 0 ?
                         std::string(" (") + strsignal(signal) + ")" :
                         "") +
@@ -251,14 +252,10 @@ namespace marscut::internal
           signal = 0;
           const std::optional<double> failed =
             std::exchange(open_step, std::nullopt);
-          if (!failed || !state->history_data.estimate_errors ||
-              state->retry_debt >= most_retries * steps_per_retry)
-            return "Stopped at t = " + to_text(state->steps.get_time()) +
+          if (!failed || !state->control.retry())
+            return "Stopped at t = " + to_text(state->control.get_sequence().get_time()) +
                    (failed ? ", in the step to " + to_text(*failed) : "") +
                    ". " + explain(error) + save_last_good_step();
-          state->retry_debt += steps_per_retry;
-          ++state->n_rejected;
-          state->steps.retreat(*failed);
         }
   }
 
@@ -266,7 +263,7 @@ namespace marscut::internal
   Run::save_last_good_step()
   {
     memory_reserve = std::vector<char>();
-    if (unsaved_time != state->steps.get_time())
+    if (unsaved_time != state->control.get_sequence().get_time())
       return "";
     try
       {
@@ -280,30 +277,15 @@ namespace marscut::internal
       }
   }
 
-  Recorder::Extras
-  Run::measure_extras() const
-  {
-    Recorder::Extras extras{simulation.boundary_fluxes(state->solution,
-                                                       state->n_solved > 0),
-                            {}};
-    simulation.add_statistics(state->solution, extras.columns);
-    extras.columns.insert(extras.columns.end(),
-                          state->postprocessor_columns.begin(),
-                          state->postprocessor_columns.end());
-    return extras;
-  }
-
   void
-  Run::record()
+  Run::write()
   {
     const PhaseTimer::Scope scope("norms");
-    state->postprocessor_columns.clear();
-    for (const auto &postprocessor : user_data.postprocessors)
-      postprocessor->execute(state->solution, state->postprocessor_columns);
-    recorder->record(*state, measure_extras());
+    recorder->record(*state, *measured);
+    watch();
     if (state->n_solved == 0)
       return;
-    unsaved_time = state->steps.get_time();
+    unsaved_time = state->control.get_sequence().get_time();
 
     const CheckpointSettings &when = problem.settings.checkpoints;
     const bool                due_by_count =
@@ -313,7 +295,7 @@ namespace marscut::internal
       timer.total_seconds() > checkpoint_seconds + 60 * when.minutes_between;
     signal = SignalCatcher::get_signal(communicator);
     if (communicator.any(due_by_count || due_by_time || signal != 0 ||
-                         state->steps.is_at_end()))
+                         state->control.get_sequence().is_at_end()))
       write_checkpoint();
 
     // Room for the report, and for the domain to grow.
@@ -343,7 +325,7 @@ namespace marscut::internal
       {
         {
           const PhaseTimer::Scope scope(&timer, "norms");
-          summary = recorder->summarize(*state, why_stopped, [this] {
+          summary = recorder->summarize(*state, *measured, why_stopped, [this] {
             return user_data.make_boundary ?
                      user_data.make_boundary(
                        problem.initial_boundary.length() /

@@ -32,6 +32,14 @@ namespace marscut::internal
     void
     record();
 
+    /** Tell the user what the step control has to say. */
+    void
+    pass_on_remarks();
+
+    /** See Simulation::warn_once(). */
+    void
+    warn_once(const std::string &topic, const std::string &text);
+
     /** The description of the output folder, or of the study's. */
     Results::AdditionalData
     results_data(const Parameters &parameters) const;
@@ -43,6 +51,15 @@ namespace marscut::internal
 
     /** The end of the step that is proposed and not yet judged. */
     std::optional<double> open_step;
+
+    /** The markers' history on the boundary of that step. */
+    MarkerHistory moved_markers;
+
+    /** The step that led to the present state, if it was solved in this run. */
+    std::optional<SolvedStep> solved_step;
+
+    /** The norm to which errors of the solution are relative. */
+    double norm_scale = 0;
 
     /** The signal that asks to stop, or zero. */
     int signal = 0;
@@ -84,8 +101,23 @@ namespace marscut::internal
     void
     write_checkpoint();
 
-    Recorder::Extras
-    measure_extras() const;
+    /** Make a @p level of the start the present state, and measure it. */
+    void
+    take(StartingLevel &level);
+
+    void
+    run_postprocessors();
+
+    void
+    measure();
+
+    /** Warn or stop if the state does not keep what it must. */
+    void
+    watch();
+
+    /** Write what was measured, and a checkpoint if one is due. */
+    void
+    write();
 
     Summary
     finish(const std::string &why_stopped);
@@ -99,6 +131,7 @@ namespace marscut::internal
     Identity                       identity;
     std::optional<CheckpointStore> store;
     std::optional<Recorder>        recorder;
+    std::optional<Measurement>     measured;
     double                         checkpoint_seconds = 0;
 
     /** The time of the state that is in the statistics and in no checkpoint. */

@@ -9,16 +9,20 @@ namespace marscut::internal
 {
   namespace
   {
-    StepSequence::AdditionalData
-    sequence_data(const Settings &settings)
+    StepControl::AdditionalData
+    control_data(const Problem &problem)
     {
-      const TimeSteppingSettings &time = settings.time_stepping;
-      return {time.end_time,
-              time.time_step,
-              time.order,
-              !time.exact_start,
-              time.tolerance,
-              settings.output.snapshots};
+      const TimeSteppingSettings &time = problem.settings.time_stepping;
+      return {{time.end_time,
+               time.time_step,
+               time.order,
+               !time.exact_start,
+               time.tolerance,
+               problem.settings.output.snapshots},
+              time.is_free,
+              time.may_adapt,
+              problem.has_steady_data,
+              time.surface};
     }
 
     constexpr double exact_tracing_tolerance = 1e-11;
@@ -78,25 +82,27 @@ namespace marscut::internal
                    !problem.flow,
                    problem.settings.finite_element.project_history,
                    {problem.settings.finite_element.ghost_penalty,
-                    problem.solver_settings}}
-    , steps(sequence_data(problem.settings))
+                    problem.solver_settings},
+                   problem.has_implicit_surface,
+                   problem.fields.velocity() != nullptr ? problem.fields.velocity()->first_component : 0}
+    , control(control_data(problem))
   {}
 
   void
-  State::advance(History carried, CellField value)
+  State::advance(History new_history, CellField new_solution)
   {
-    if (value.get_level().get_time() > 0)
-      steps.advance(value.get_level().get_time());
-    history = std::move(carried);
-    history.push(value.extract(0, n_components));
-    solution = std::move(value);
+    history  = std::move(new_history);
+    solution = std::move(new_solution);
+    if (solution.get_level().get_time() > 0)
+      control.advance(solution.get_level().get_time());
   }
 
   std::vector<StartingLevel>
   make_first_levels(
     const Problem                                                  &problem,
     BackgroundMesh                                                 &mesh,
-    const std::function<CellField(const ActiveSpace &, CellField)> &complete)
+    const std::function<CellField(const ActiveSpace &, CellField)> &complete,
+    const std::function<StabilityLimits(const CellField &)> &limits)
   {
     const Settings    &settings = problem.settings;
     const unsigned int n_levels =
@@ -110,11 +116,11 @@ namespace marscut::internal
       {
         if (!times.empty())
           {
-            state.steps.advance(state.steps.next_time());
+            state.control.advance(state.control.propose(limits(levels.back().solution)).time);
             const GivenFlowMap flow_map(problem.flow ? problem.flow :
                                                        problem.exact_solution,
                                         times.front(),
-                                        state.steps.get_time(),
+                                        state.control.get_sequence().get_time(),
                                         boundary,
                                         mesh.get_partition().get_communicator(),
                                         exact_tracing_tolerance);
@@ -123,7 +129,7 @@ namespace marscut::internal
                            flow_map.move_markers(markers);
                          });
           }
-        const double      now = state.steps.get_time();
+        const double      now = state.control.get_sequence().get_time();
         const ActiveSpace space(
           mesh,
           std::make_shared<TimeLevel>(
@@ -138,6 +144,7 @@ namespace marscut::internal
           {History(state.history_data, std::move(past)),
            complete(space,
                     make_exact_entry(problem, state, space, now).value)});
+        levels.back().history.push(levels.back().solution.extract(0, problem.n_components));
         times.insert(times.begin(), now);
       }
     return levels;

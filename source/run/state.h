@@ -1,10 +1,15 @@
 #ifndef marscut_run_state_h
 #define marscut_run_state_h
 
-#include <marscut/base/step_sequence.h>
+#include <marscut/base/step_control.h>
 #include <marscut/characteristics/history.h>
+#include <marscut/characteristics/marker_history.h>
 #include <marscut/postprocess/postprocessor.h>
 #include <marscut/run/problem.h>
+
+#include <set>
+
+#include "watchdog.h"
 
 namespace marscut::internal
 {
@@ -14,23 +19,26 @@ namespace marscut::internal
     /** At time zero, with no solution yet. */
     explicit State(const Problem &problem);
 
-    /** Take @p value as the solution, with the history @p carried to its level.
-     */
+    /** Take a new solution, and the history whose newest entry it is. */
     void
-    advance(History carried, CellField value);
+    advance(History new_history, CellField new_solution);
 
     unsigned int            n_components;
     History::AdditionalData history_data;
 
-    StepSequence steps;
+    StepControl control;
     History      history;
+    MarkerHistory markers;
+    Watchdog watchdog;
 
     /** The newest entry of the history, and then components that have none. */
     CellField solution;
 
     unsigned int  n_solved      = 0;
-    unsigned int  n_rejected    = 0;
     std::uint64_t most_unknowns = 0;
+
+    /** a_0 / tau of the last solved step. */
+    double last_step_rate = 0;
 
     /** The sum of tau |u - u_h|_1^2 over the solved steps. */
     double h1_error_square = 0;
@@ -39,18 +47,18 @@ namespace marscut::internal
      */
     double greatest_norm = 0;
 
-    /** Failed steps that were tried again lately, in twentieths. */
-    unsigned int retry_debt = 0;
-
     /** What the user's postprocessors made of the solution. */
     Statistics postprocessor_columns;
 
     double snapshot_time       = -1;
     bool   warned_of_gap       = false;
     bool   warned_of_curvature = false;
+
+    /** The other topics that the user has been warned of. */
+    std::set<std::string> warnings;
   };
 
-  /** A solution that is given rather than computed, and what came before it. */
+  /** A solution that is given rather than computed, and its history. */
   struct StartingLevel
   {
     History   history;
@@ -62,7 +70,8 @@ namespace marscut::internal
   make_first_levels(
     const Problem                                                  &problem,
     BackgroundMesh                                                 &mesh,
-    const std::function<CellField(const ActiveSpace &, CellField)> &complete);
+    const std::function<CellField(const ActiveSpace &, CellField)> &complete,
+    const std::function<StabilityLimits(const CellField &)> &limits);
 } // namespace marscut::internal
 
 #endif

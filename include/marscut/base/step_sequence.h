@@ -74,6 +74,17 @@ namespace marscut
     next_time() const;
 
     /**
+     * As above, for a step of at most @p allowed. The ramp at the start is that
+     * of a run with steps of @p usual.
+     */
+    double
+    next_time(const double usual, const double allowed) const;
+
+    /** Whether a @p step is long enough to advance the time. */
+    bool
+    can_resolve(const double step) const;
+
+    /**
      * Judge a step to @p new_time by its relative local @p error, which scales
      * as $\tau^{p+1}$ for the given @p order $p$, and adapt the next step.
      *

@@ -33,6 +33,28 @@ namespace marscut
 
     /** The coefficients $b_0 = 0, b_1, \dots, b_k$. */
     std::vector<double> b;
+
+    /**
+     * How the points that the solution drives are moved. Explicitly, they go to
+     * $\sum_{i \ge 1} (\tau b_i u^{n-i} - a_i X^{n-i}) / a_0$. In an implicit
+     * step they are predicted as $\sum_i b_i X^{n-i}$, and corrected once the
+     * new velocity is known.
+     */
+    bool is_implicit = false;
+
+    /** The weight of $u^{n-i}$ in that new position. */
+    double
+    velocity_weight(const unsigned int i) const
+    {
+      return is_implicit ? 0 : size * b[i] / a[0];
+    }
+
+    /** The weight of $X^{n-i}$ in it. */
+    double
+    position_weight(const unsigned int i) const
+    {
+      return is_implicit ? b[i] : -a[i] / a[0];
+    }
   };
 } // namespace marscut
 

@@ -36,6 +36,12 @@ namespace marscut
 
       /** The settings of either projection. */
       Projection::AdditionalData projection;
+
+      /** Keep one displacement more, which implicit steps need. */
+      bool allows_implicit_steps = false;
+
+      /** The first of the two fields that drive the flow. */
+      unsigned int velocity = 0;
     };
 
     /** One earlier time. */
@@ -58,13 +64,24 @@ namespace marscut
     explicit History(const AdditionalData &data,
                      std::vector<Entry>    entries = {});
 
+    /** What is kept. */
+    const AdditionalData &
+    get_data() const;
+
+    /** Set AdditionalData::estimate_errors from the next step on. */
+    void
+    set_estimate_errors(const bool estimate_errors);
+
     /** The entries, newest first. */
     const std::vector<Entry> &
     get_entries() const;
 
-    /** The step to @p new_time, of the highest order that the entries allow. */
+    /**
+     * The step to @p new_time, of the highest order up to @p highest_order that
+     * the entries allow.
+     */
     TimeStep
-    make_step(const double new_time) const;
+    make_step(const double new_time, const unsigned int highest_order = -1) const;
 
     /** The known part $\sum_{i \ge 1} a_i \hat u^{n-i} / \tau$ of $Du/Dt$. */
     CellField
@@ -75,8 +92,9 @@ namespace marscut
     extrapolation(const TimeStep &step) const;
 
     /**
-     * The explicit displacement over a @p step, with the first two fields as
-     * the velocity: $w = \sum_i (\tau b_i \hat u^{n-i} - a_i d^{n-i}) / a_0$.
+     * The displacement over a @p step. If that is explicit, it is
+     * $w = \sum_i (\tau b_i \hat u^{n-i} - a_i d^{n-i}) / a_0$, and else the
+     * prediction $w = \sum_i b_i d^{n-i}$.
      */
     CellField
     displacement(const TimeStep &step) const;
@@ -97,6 +115,23 @@ namespace marscut
                 const CellField &solution,
                 const double     scale) const;
 
+    /** What a local error is relative to. */
+    struct ErrorScales
+    {
+      /** An $L^2$ norm of the fields. */
+      double value;
+
+      /** An $L^2$ norm of the displacement. */
+      double displacement;
+
+      /** The share of the fields' error that outlasts the step. */
+      double persistence = 1;
+    };
+
+    /** As above, with the given @p scales. */
+    double
+    local_error(const TimeStep &step, const CellField &solution, const ErrorScales &scales) const;
+
     /**
      * The $L^2$ norm, over the cut cells, of what carry() changed in the newest
      * entry; zero unless errors are estimated. No step length reduces it, and
@@ -108,6 +143,14 @@ namespace marscut
     /** Add the @p value at its level's time, and drop what is too old. */
     void
     push(CellField value);
+
+    /**
+     * As above, at the end of a @p step. After an implicit one, the newest
+     * displacement is the correction $(\tau u - \sum_{i \ge 1} a_i d^{n-i}) /
+     * a_0$.
+     */
+    void
+    push(const TimeStep &step, CellField value);
 
   private:
     /** The sum of `factor * weights[i + 1]` times the value of entry i. */

@@ -49,6 +49,12 @@ namespace marscut
     add_statistics(const CellField &solution,
                    Statistics      &statistics) const override;
 
+    void
+    add_diagnostics(const CellField &solution, Statistics &statistics) const override;
+
+    StabilityLimits
+    stability_limits(const CellField &solution) const override;
+
   private:
     /** What is built anew in each step. */
     struct System;
@@ -56,11 +62,24 @@ namespace marscut
     void
     derive_data(Parameters &parameters, Problem &problem);
 
+    /** The force per volume, inside less outside. */
     void
-    limit_time_step(Parameters &parameters, Problem &problem) const;
+    force_jump(const FormulaArguments &at, double *force) const;
+
+    StabilityLimits
+    surface_limits(const TimeLevel &level) const;
+
+    void
+    warn_of_crevices(const TimeLevel &level) const;
+
+    std::vector<std::vector<double>>
+    forces_and_torques(const CellField &solution) const;
 
     void
     require_same_topology(const TimeLevel &level) const;
+
+    void
+    make_surface_implicit(const TimeStep &step, System &system) const;
 
     void
     assemble_matrix(System &system) const;
@@ -69,9 +88,13 @@ namespace marscut
     assemble_loads(const CellField &known_acceleration, System &system) const;
 
     CellField
-    solve(const System &system) const;
+    solve(System &system) const;
 
     double         density         = 1;
+
+    /** The density that has inertia. */
+    double inertia = 1;
+
     double         surface_tension = 0;
     Point          gravity;
     Stokes         stokes;

@@ -32,6 +32,14 @@ namespace marscut
                          const double       stiffness_factor,
                          const double       mass_factor,
                          LinearSystem      &system);
+
+  /**
+   * Whether @p mass_factor times the mass matrix is so small beside
+   * @p diffusion times the stiffness matrix that rounding in the second, whose
+   * null space only the first holds, would pass $10^{-12}$ in each step.
+   */
+  bool
+  mass_is_lost_in_rounding(const TimeLevel &level, const double mass_factor, const double diffusion);
 } // namespace marscut
 
 #endif

@@ -23,7 +23,7 @@ namespace marscut
     /** The coefficient $\nu$ of each component. */
     std::vector<double> coefficients;
 
-    /** The condition on each loop of the boundary. */
+    /** The condition for each boundary id. */
     std::vector<BoundaryCondition> conditions;
 
     /** The factor $\gamma$ of the ghost penalty. */
@@ -37,17 +37,29 @@ namespace marscut
                   const double                mass_factor,
                   dealii::FullMatrix<double> &matrix) const;
 
+    /** The part of assemble_cell() that is integrated over the domain. */
+    void
+    assemble_volume(const TimeLevel &level, const unsigned int cell, const unsigned int component, const double mass_factor, dealii::FullMatrix<double> &matrix) const;
+
+    /** The part of assemble_cell() that is integrated over the boundary. */
+    void
+    assemble_boundary(const TimeLevel &level, const unsigned int cell, const unsigned int component, dealii::FullMatrix<double> &matrix) const;
+
     /** Add the terms with the boundary data $g$ to @p loads. Collective. */
     void
     add_boundary_loads(CellField &loads) const;
 
     /**
-     * The outward flux $-\nu \int \partial_n u$, by loop and component. If
+     * The outward flux $-\nu \int \partial_n u$, by boundary id and component. If
      * @p solution solves a step with this form, say so by @p is_solved: the
      * flux is then the one that the scheme conserves. Collective.
      */
     std::vector<std::vector<double>>
     fluxes(const CellField &solution, const bool is_solved) const;
+
+    /** The rate by which fluxes() magnify the rounding of $\int u$. */
+    double
+    flux_stiffness(const TimeLevel &level) const;
   };
 
 
@@ -55,6 +67,10 @@ namespace marscut
   /**
    * The systems of an implicit step with a Diffusion. Components that have the
    * same matrix share one factorisation.
+   *
+   * Where diffusion dwarfs the mass term, the constant of each body without a
+   * Dirichlet boundary is an unknown of its own, whose row and column leave out
+   * the stiffness matrix. The body's balance then holds at any ratio.
    */
   class DiffusionSystem
   {
@@ -73,9 +89,13 @@ namespace marscut
     void
     assemble(const double mass_factor, const ExtraTerms &extra_terms = {});
 
-    /** Solve for @p loads, which include the boundary's. Collective. */
+    /**
+     * Solve for the sum of @p loads and, if given, @p applied_loads. The second
+     * are for sources and boundary data, whose rounding would otherwise swamp a
+     * tiny mass term. Collective.
+     */
     CellField
-    solve(const CellField &loads) const;
+    solve(const CellField &loads, const CellField &applied_loads = {}) const;
 
     /** The system of a @p component. */
     const LinearSystem &
@@ -86,8 +106,9 @@ namespace marscut
     const Diffusion     &form;
     const SolverSettings solver;
 
-    std::vector<std::unique_ptr<LinearSystem>> systems;
-    std::vector<unsigned int>                  system_of_component;
+    struct Block;
+    std::vector<std::shared_ptr<Block>> blocks;
+    std::vector<unsigned int>           block_of_component;
   };
 } // namespace marscut
 

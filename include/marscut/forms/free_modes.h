@@ -1,33 +1,38 @@
 #ifndef marscut_forms_free_modes_h
 #define marscut_forms_free_modes_h
 
-#include <marscut/forms/stokes.h>
+#include <marscut/forms/bodies.h>
+#include <marscut/forms/implicit_surface.h>
+
+#include <optional>
 
 namespace marscut
 {
   /**
-   * The solutions that a Stokes form leaves undetermined: without inertia, the
-   * rigid motions of each body that no Dirichlet boundary holds; and the
-   * constant pressure of each body that has only Dirichlet boundaries.
+   * The null space of a Stokes form without its mass term: the rigid motions of
+   * each body that its boundaries and walls allow, and the constant pressure of
+   * a body that they close.
    *
-   * They are removed by the constraints $(u - u_0, r) = 0$ for each such mode
-   * $r$. The result is that of Lagrange multipliers, without their dense rows:
-   * balance() takes the multipliers' share out of the loads, pin() makes the
-   * matrix regular, and constrain() adds the modes that meet the constraints.
+   * Without inertia, the constraints $(u - u_0, r) = 0$ fix each such mode $r$.
+   * With little inertia, rounding in the viscous terms would swamp the balances
+   * $m (u, r) = f(r)$ of momentum and angular momentum, so these are imposed in
+   * the same way. One unknown is pinned for each mode, and the modes are added
+   * after the solve, which spares the dense rows of Lagrange multipliers.
    */
   class FreeModes
   {
   public:
-    /**
-     * Find the modes on a @p level.
-     *
-     * @throws RunError if a body with modes shares unknowns with another.
-     */
+    /** The modes on a @p level. With inertia, rigid motions are left alone. */
     FreeModes(std::shared_ptr<const TimeLevel> level,
               const Stokes                    &form,
               const bool                       has_inertia);
 
-    /** Whether there are none. */
+    /** The modes of the form with the given @p mass factors. Collective. */
+    FreeModes(const ActiveSpace &space,
+              const Stokes      &form,
+              const BySide      &mass);
+
+    /** Whether none is pinned. */
     bool
     empty() const;
 
@@ -36,8 +41,8 @@ namespace marscut
     pin(const ActiveSpace &space, LinearSystem &system) const;
 
     /**
-     * Make @p loads orthogonal to the modes. Call it before surface tension,
-     * which is balanced anyway, is added. Collective.
+     * Make @p loads orthogonal to the modes that have no inertia. Call it
+     * before surface tension, which is balanced anyway, is added. Collective.
      *
      * @throws RunError if that takes more than discretisation errors explain: a
      * net force or torque on a free body, or a net flow into a closed one.
@@ -50,37 +55,90 @@ namespace marscut
     void
     constrain(CellField &solution, const CellField &reference) const;
 
-  private:
-    /** The two translations, the rotation and the constant pressure. */
-    using Amounts = std::vector<std::array<double, 4>>;
-
-    struct Body
+    /** A step's right-hand side, by what its terms do to the modes. */
+    struct Loads
     {
-      std::vector<unsigned int> loops;
-      bool                      is_free = false, is_closed = false;
-      Point                     centroid;
-      double                    area = 0, moment = 0;
-      NonMatching::CellIndex    anchor{};
+      /** Momentum and weight, which are as small as the inertia. */
+      CellField inertial;
+
+      /** Forces and boundary data. Net amounts at rounding level are dropped.
+       */
+      CellField applied;
+
+      /** Surface tension, which has no net force or torque. */
+      CellField internal;
+
+      /** The loads of $u_0$, for the modes that have no inertia. */
+      CellField reference;
+
+      /** The terms of an implicit surface, if the matrix has them. */
+      const ImplicitSurface *surface = nullptr;
+
+      /** Their loads $T(\tilde u, v)$. */
+      CellField predicted = {};
     };
 
-    void
-    assign_cells();
+    /**
+     * Balance the @p loads, solve the pinned @p system, and add the modes. An
+     * implicit surface acts on the motion relative to the nearest rigid one, so
+     * that it puts no net force or torque on a free body. Collective.
+     */
+    CellField
+    solve(const ActiveSpace &space, const LinearSystem &system, Loads loads) const;
 
-    /** The products of loads with the modes, or the sums of their sizes. */
+  private:
+    /** For each mode, a number for each body. */
+    using Amounts = std::vector<std::vector<double>>;
+
+    struct Mode
+    {
+      /** The component that it moves along; none for the rotation. */
+      std::optional<unsigned int> component;
+
+      /** For each body, whether the form leaves it free, and if it is pinned.
+       */
+      std::vector<bool> is_free, is_pinned;
+
+      /** The mode, and its loads weighted by the share of the mass. */
+      CellField field, loads;
+
+      bool
+      is_rigid() const
+      {
+        return component != Stokes::pressure;
+      }
+    };
+
+    FreeModes(std::shared_ptr<const TimeLevel> level,
+              const Stokes                    &form,
+              const BySide                    &mass);
+
+    ImplicitSurface::Motion
+    rigid_motion(const Mode                 &mode,
+                 const unsigned int          cell,
+                 const Point                &place,
+                 const dealii::Tensor<1, 2> &tangent) const;
+
+    void
+    make_fields(Mode &mode) const;
+
     Amounts
     test(const CellField &loads, const bool absolute = false) const;
 
-    /** The field in the modes' span that has the given products with them. */
-    CellField
-    expand(const Amounts &products) const;
+    /** The amounts of the pinned modes whose loads have the given @p products.
+     */
+    Amounts
+    invert_mass(Amounts products) const;
 
     void
     require_no_net_inflow() const;
 
     std::shared_ptr<const TimeLevel> level;
     const Stokes                    &form;
-    std::vector<Body>                bodies;
-    std::vector<unsigned int>        body_of_cell;
+    BySide                           mass;
+    double                           greatest_mass;
+    internal::Bodies                 bodies;
+    std::vector<Mode>                modes;
   };
 } // namespace marscut
 

@@ -34,6 +34,10 @@ namespace marscut::Loads
   add_pointwise(const Integrand &integrand,
                 const CellField &field,
                 CellField       &loads);
+
+  /** The sum of the @p loads of each component: what they give to $v = 1$. */
+  std::vector<double>
+  totals(const CellField &loads);
 } // namespace marscut::Loads
 
 #endif

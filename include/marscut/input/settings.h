@@ -1,6 +1,7 @@
 #ifndef marscut_input_settings_h
 #define marscut_input_settings_h
 
+#include <marscut/base/step_control.h>
 #include <marscut/geometry/tracker.h>
 #include <marscut/input/boundary_settings.h>
 
@@ -26,6 +27,9 @@ namespace marscut
 
     /** The cells in each direction. */
     std::array<unsigned int, 2> n_cells = {{0, 0}};
+
+    /** What the plane stands for. */
+    Coordinates coordinates = Coordinates::planar;
   };
 
   /** The subsection "Finite element". */
@@ -58,6 +62,15 @@ namespace marscut
 
     /** Whether the first levels come from the exact solution. */
     bool exact_start = false;
+
+    /** Whether the step is h, which leaves the program free to choose. */
+    bool is_free = false;
+
+    /** Whether a free step may vary: not in a study, nor from an exact start. */
+    bool may_adapt = false;
+
+    /** How a free surface is stepped. */
+    SurfaceStepping surface = SurfaceStepping::automatic;
   };
 
   /** The subsection "Convergence study". */

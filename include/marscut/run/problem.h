@@ -5,6 +5,7 @@
 #include <marscut/input/settings.h>
 #include <marscut/lac/linear_system.h>
 #include <marscut/output/snapshot.h>
+#include <marscut/run/fields.h>
 
 namespace marscut
 {
@@ -46,16 +47,16 @@ namespace marscut
     /** The exact solution, if it is known. */
     BatchFunction exact_solution;
 
-    /** The condition on each loop. */
+    /** The condition for each boundary id. */
     std::vector<BoundaryCondition> conditions;
 
-    /** The loops whose markers follow a velocity of their own, not the flow. */
+    /** By id, the boundaries whose markers have a velocity of their own. */
     std::map<unsigned int, BatchFunction> loop_velocities;
 
-    /** The names of the components in snapshots; `u` if left empty. */
+    /** The names of the components in snapshots; the #fields if left empty. */
     std::vector<Snapshot::Field> output_fields;
 
-    /** What the user should be told when the run starts. */
+    /** What the user should be warned of when the run starts. */
     std::vector<std::string> notes;
 
     /**
@@ -67,6 +68,41 @@ namespace marscut
     /** Whether the report calls the fluxes of the first two components forces.
      */
     bool fluxes_are_forces = false;
+
+    /** What the user should hear when the run starts, but need not act on. */
+    std::vector<std::string> remarks = {};
+
+    /** The fields of the solution; a single `u` if left empty. */
+    Fields fields = {};
+
+    /** Whether the markers move by a MarkerHistory, not by the flow map. */
+    bool markers_have_history = false;
+
+    /** Whether Simulation::stability_limits() may offer implicit steps. */
+    bool has_implicit_surface = false;
+
+    /** Whether each body must keep its volume. */
+    bool is_incompressible = false;
+
+    /** Whether no event can lie in wait in the data; see data_are_steady(). */
+    bool has_steady_data = false;
+
+    /**
+     * The time for which the velocity that moves the domain remembers an error.
+     * Longer steps are judged by the error of the displacement.
+     */
+    double memory_time = std::numeric_limits<double>::infinity();
+
+    /**
+     * Whether the flow does not depend on time, and the source and the boundary
+     * data on neither time nor place.
+     */
+    bool
+    data_are_steady() const;
+
+    /** The divergence of a @p vector, in the problem's coordinates. */
+    Expression
+    divergence(const std::vector<Expression> &vector) const;
 
     /**
      * Whether the source is to be derived from the exact solution, and can be.

@@ -1,9 +1,12 @@
 #ifndef marscut_run_simulation_h
 #define marscut_run_simulation_h
 
+#include <marscut/base/step_control.h>
 #include <marscut/characteristics/history.h>
+#include <marscut/characteristics/marker_history.h>
 #include <marscut/output/summary.h>
 #include <marscut/postprocess/postprocessor.h>
+#include <marscut/run/budget.h>
 #include <marscut/run/problem.h>
 
 #include <memory>
@@ -174,7 +177,7 @@ namespace marscut
     complete_start(const ActiveSpace &space, CellField value) const;
 
     /**
-     * The outward diffusive flux by loop and component, or nothing. Unless
+     * The outward diffusive flux by boundary id and component, or nothing. Unless
      * @p is_solved, @p solution is a starting value.
      */
     virtual std::vector<std::vector<double>>
@@ -184,6 +187,24 @@ namespace marscut
     virtual void
     add_statistics(const CellField &solution, Statistics &statistics) const;
 
+    /**
+     * Append columns that come last, and give way to any other of their name.
+     * A release that adds one thus disturbs no user's column.
+     */
+    virtual void
+    add_diagnostics(const CellField &solution, Statistics &statistics) const;
+
+    /** The longest stable steps from a @p solution; no limits by default. */
+    virtual StabilityLimits
+    stability_limits(const CellField &solution) const;
+
+    /**
+     * The markers' velocities, if Problem::markers_have_history. By default,
+     * they are those of the field that moves the domain. Collective.
+     */
+    virtual MarkerField::Values
+    marker_velocities(const CellField &solution) const;
+
     ///@}
     /** @name The parts of the time loop. All are collective. */
     ///@{
@@ -192,7 +213,7 @@ namespace marscut
     bool
     is_at_end() const;
 
-    /** The next step's length and coefficients. */
+    /** The next step's length, coefficients and kind; see StepControl. */
     TimeStep
     propose_step();
 
@@ -205,6 +226,10 @@ namespace marscut
     std::shared_ptr<const TimeLevel>
     move_domain(const FlowMap &flow_map, const TimeStep &step);
 
+    /** The markers' history, carried by the last call of move_domain(). */
+    const MarkerHistory &
+    get_moved_markers() const;
+
     /** Show @p system to the observer, if there is one. */
     void
     observe(const LinearSystem &system) const;
@@ -212,21 +237,31 @@ namespace marscut
     /**
      * Make @p solution and the carried @p history the present state, unless the
      * step's error exceeds the tolerance. The @p space is the scalar one.
+     * With a @p budget, the balance of the solution's integral is watched.
      */
     bool
     accept_step(const TimeStep    &step,
                 const ActiveSpace &space,
                 History            history,
-                CellField          solution);
+                CellField          solution,
+                Budget budget = {});
 
     /** Write the statistics, and a snapshot and a checkpoint when they are due.
      */
     void
     output_results();
 
+    /** Warn the user, unless the run has already done so on this @p topic. */
+    void
+    warn_once(const std::string &topic, const std::string &text) const;
+
     /** The problem of the run under way. */
     const Problem &
     get_problem() const;
+
+    /** $a_0/\tau$ of the step that led to the present state; zero at the start. */
+    double
+    get_last_step_rate() const;
 
     /** The mesh. */
     const BackgroundMesh &

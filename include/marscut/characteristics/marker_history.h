@@ -1,0 +1,85 @@
+#ifndef marscut_characteristics_marker_history_h
+#define marscut_characteristics_marker_history_h
+
+#include <marscut/base/time_step.h>
+#include <marscut/geometry/marker_field.h>
+
+namespace marscut
+{
+  class CellField;
+  class History;
+
+  /**
+   * The past of the markers of a Boundary: for each earlier time $t_m$, their
+   * velocities $u^m$ and their displacements $d^m = X^m - X$ from where they
+   * are. It moves the markers as History moves the domain's points, but no
+   * transfer between meshes disturbs it. Every rank holds all of it.
+   */
+  class MarkerHistory
+  {
+  public:
+    /** One earlier time. */
+    struct Entry
+    {
+      /** The time $t_m$. */
+      double time = 0;
+
+      /** The velocities $u^m$. */
+      MarkerField::Values velocity;
+
+      /** The displacements $d^m$. */
+      MarkerField::Values displacement;
+    };
+
+    /** The given @p entries, newest first, of which @p order are kept. */
+    explicit MarkerHistory(const unsigned int order   = 4,
+                           std::vector<Entry> entries = {});
+
+    /** What the fields' @p history holds at the markers. Collective. */
+    explicit MarkerHistory(const History &history);
+
+    /** The entries, newest first. */
+    const std::vector<Entry> &
+    get_entries() const;
+
+    /** The markers' displacements over a @p step; see TimeStep. */
+    MarkerField::Values
+    displacement(const TimeStep &step) const;
+
+    /**
+     * This history on new markers, which came from the given @p origins on the
+     * old @p boundary by the given @p displacement.
+     */
+    MarkerHistory
+    carry(const Boundary                  &boundary,
+          const std::vector<BoundarySite> &origins,
+          const MarkerField               &displacement) const;
+
+    /**
+     * The backward difference $\tilde u = \sum_{i \ge 1} a_i d^{n-i} / \tau$ of
+     * the positions. Call it on the carried history.
+     */
+    MarkerField::Values
+    predicted_velocity(const TimeStep &step) const;
+
+    /**
+     * Add the @p velocity at the end of a @p step. After an implicit one, the
+     * newest displacement is the correction $(\tau/a_0)(u - \tilde u)$.
+     */
+    void
+    push(const TimeStep &step, MarkerField::Values velocity);
+
+  private:
+    unsigned int       order;
+    std::vector<Entry> entries;
+  };
+
+  /**
+   * The vector that starts at @p first_component of a @p field, at the markers
+   * of its level. Collective.
+   */
+  MarkerField::Values
+  values_at_markers(const CellField &field, const unsigned int first_component);
+} // namespace marscut
+
+#endif

@@ -1,0 +1,110 @@
+#include <marscut/characteristics/history.h>
+#include <marscut/characteristics/marker_history.h>
+
+namespace marscut
+{
+  namespace
+  {
+    void
+    add_scaled(const double               factor,
+               const MarkerField::Values &values,
+               MarkerField::Values       &sum)
+    {
+      for (std::size_t m = 0; m < sum.size(); ++m)
+        sum[m] += factor * values[m];
+    }
+  } // namespace
+
+  MarkerHistory::MarkerHistory(const unsigned int order,
+                               std::vector<Entry> entries)
+    : order(order)
+    , entries(std::move(entries))
+  {}
+
+  MarkerHistory::MarkerHistory(const History &history)
+    : order(history.get_data().order)
+  {
+    for (const History::Entry &entry : history.get_entries())
+      if (entries.size() < order)
+        {
+          MarkerField::Values velocity =
+            values_at_markers(entry.value, history.get_data().velocity);
+          MarkerField::Values displacement(velocity.size());
+          if (entry.displacement.n_components() > 0)
+            displacement = values_at_markers(entry.displacement, 0);
+          entries.push_back(
+            {entry.time, std::move(velocity), std::move(displacement)});
+        }
+  }
+
+  const std::vector<MarkerHistory::Entry> &
+  MarkerHistory::get_entries() const
+  {
+    return entries;
+  }
+
+  MarkerField::Values
+  MarkerHistory::displacement(const TimeStep &step) const
+  {
+    MarkerField::Values sum(entries.at(0).velocity.size());
+    for (unsigned int i = 1; i <= step.order; ++i)
+      {
+        add_scaled(step.velocity_weight(i), entries.at(i - 1).velocity, sum);
+        add_scaled(step.position_weight(i), entries[i - 1].displacement, sum);
+      }
+    return sum;
+  }
+
+  MarkerHistory
+  MarkerHistory::carry(const Boundary                  &boundary,
+                       const std::vector<BoundarySite> &origins,
+                       const MarkerField               &displacement) const
+  {
+    const MarkerField::Values moves = displacement.values(origins);
+    MarkerHistory             carried(order);
+    for (const Entry &entry : entries)
+      {
+        carried.entries.push_back(
+          {entry.time,
+           MarkerField(boundary, entry.velocity).values(origins),
+           MarkerField(boundary, entry.displacement).values(origins)});
+        add_scaled(-1, moves, carried.entries.back().displacement);
+      }
+    return carried;
+  }
+
+  MarkerField::Values
+  MarkerHistory::predicted_velocity(const TimeStep &step) const
+  {
+    MarkerField::Values sum(entries.at(0).velocity.size());
+    for (unsigned int i = 1; i <= step.order; ++i)
+      add_scaled(step.a[i] / step.size, entries.at(i - 1).displacement, sum);
+    return sum;
+  }
+
+  void
+  MarkerHistory::push(const TimeStep &step, MarkerField::Values velocity)
+  {
+    MarkerField::Values correction(velocity.size());
+    if (step.is_implicit)
+      {
+        add_scaled(step.size / step.a[0], velocity, correction);
+        add_scaled(-step.size / step.a[0], predicted_velocity(step), correction);
+      }
+    entries.insert(entries.begin(),
+                   {step.time, std::move(velocity), std::move(correction)});
+    entries.resize(std::min<std::size_t>(entries.size(), order));
+  }
+
+  MarkerField::Values
+  values_at_markers(const CellField &field, const unsigned int first_component)
+  {
+    const PointCloud markers(field.get_level().get_boundary().markers());
+    const std::vector<double> found =
+      field.extract(first_component, 2).evaluate(markers);
+    MarkerField::Values values(markers.size());
+    for (std::size_t m = 0; m < values.size(); ++m)
+      values[m] = Point(found[m], found[values.size() + m]);
+    return values;
+  }
+} // namespace marscut

@@ -1,0 +1,192 @@
+#include <marscut/base/exceptions.h>
+#include <marscut/base/phase_timer.h>
+#include <marscut/equations/free_surface.h>
+#include <marscut/forms/implicit_surface.h>
+#include <marscut/geometry/proximity.h>
+#include <marscut/postprocess/norms.h>
+
+#include "surface_stability.h"
+
+// What FreeSurface measures of a state: its stable steps, whether its surfaces
+// stay apart, and its statistics.
+
+namespace marscut
+{
+  namespace
+  {
+    /** Gaps and necks narrower than this many cells end the run. */
+    constexpr double touching_distance = 0.1;
+
+    /** So does a shrinking pore whose radius is below this many cells. */
+    constexpr double least_pore_radius = 0.25;
+
+    /** A crevice with a radius below this many cells opens too slowly. */
+    constexpr double least_crevice_radius = 0.5;
+
+    /** So does an inward corner that turns by more than this many radians. */
+    constexpr double sharpest_inward_turn = 2;
+
+    /** A gap or a neck that is below the touching distance, and narrowing. */
+    std::optional<Gap>
+    find_closing_gap(const TimeLevel &before, const TimeLevel &now, const Side side)
+    {
+      const double distance = touching_distance * now.cell_size();
+      const auto   gap      = find_gap(now.get_boundary(), distance, side);
+      if (!gap)
+        return {};
+      const auto earlier = find_gap(before.get_boundary(), distance, side);
+      return earlier && earlier->width <= gap->width ? std::nullopt : gap;
+    }
+  } // namespace
+
+  StabilityLimits
+  FreeSurface::stability_limits(const CellField &solution) const
+  {
+    warn_of_crevices(solution.get_level());
+    return surface_limits(solution.get_level());
+  }
+
+  StabilityLimits
+  FreeSurface::surface_limits(const TimeLevel &level) const
+  {
+    const PhaseTimer::Scope scope("tracking");
+    const Problem          &problem = get_problem();
+    internal::WavySurface   surface{inertia,
+                                  stokes.viscosity,
+                                  0,
+                                  0,
+                                  HUGE_VAL,
+                                  0,
+                                  level.cell_size(),
+                                  problem.settings.finite_element.degree,
+                                  problem.settings.time_stepping.order};
+    const Boundary &boundary = level.get_boundary();
+    for (const Boundary::Stretch &stretch : boundary.stretches())
+      if (stokes.is_free(stretch.id))
+        {
+          const double radius = boundary.loop(stretch.loop).length() / (2 * dealii::numbers::PI);
+          surface.tension = std::max(surface.tension, stokes.surface_tensions[stretch.id]);
+          surface.least_radius    = std::min(surface.least_radius, radius);
+          surface.greatest_radius = std::max(surface.greatest_radius, radius);
+        }
+    if (problem.source || gravity.norm() > 0)
+      surface.weight = ImplicitSurface::find_greatest_weight(
+        level, stokes, [this](const FormulaArguments &at, double *force) { force_jump(at, force); });
+
+    StabilityLimits limits = surface.stability_limits();
+    if (problem.settings.study.time_only && limits.explicit_step != StabilityLimits::none)
+      limits.explicit_step = std::ldexp(limits.explicit_step, -static_cast<int>(problem.refinement));
+    return limits;
+  }
+
+  void
+  FreeSurface::warn_of_crevices(const TimeLevel &level) const
+  {
+    const Boundary &boundary = level.get_boundary();
+    const double    h        = level.cell_size();
+    for (const Boundary::Stretch &stretch : boundary.stretches())
+      for (unsigned int i = stretch.begin; i < stretch.end && stokes.is_free(stretch.id) && stokes.surface_tensions[stretch.id] > 0; ++i)
+        {
+          const Spline      &loop     = boundary.loop(stretch.loop);
+          const unsigned int previous = (i > 0 ? i : loop.n_segments()) - 1;
+          const auto         in       = loop.segment(previous).derivative(1);
+          const auto         out      = loop.segment(i).derivative(0);
+          if (loop.segment(i).curvature(0) * least_crevice_radius * h < -1 ||
+              std::atan2(cross(in, out), in * out) < -sharpest_inward_turn)
+            return warn_once(
+              "crevice",
+              "the crevice at " + to_text(loop.get_markers()[i]) +
+                " is sharper than the mesh, so tension opens it too slowly: by a delay of about " +
+                to_text(2 * stokes.viscosity * h / surface_tension) +
+                ", until when the neck may be a fifth too narrow. A smaller Mesh/Cell size shortens the delay, but only a rounder crevice removes it.");
+        }
+  }
+
+  // A continuous velocity never lets two stretches of boundary meet, so the run
+  // would go on with a film or a thread that the mesh cannot see.
+  void
+  FreeSurface::require_same_topology(const TimeLevel &level) const
+  {
+    const PhaseTimer::Scope scope("tracking");
+    const TimeLevel &before = get_history().get_entries()[0].value.get_level();
+    const Boundary         &boundary = level.get_boundary();
+    const std::string       limit =
+      ", and bodies cannot merge or split. End the run sooner, or follow it further with a smaller Mesh/Cell size.";
+
+    const double least_area = dealii::numbers::PI * std::pow(least_pore_radius * level.cell_size(), 2);
+    for (unsigned int loop = 0; loop < boundary.n_loops(); ++loop)
+      if (const double area = boundary.loop(loop).area();
+          area < 0 &&
+          -area < std::min(least_area, -0.9 * get_problem().initial_boundary.loop(loop).area()))
+        throw RunError(
+          "The pore of " + boundary_name(boundary.boundary_id(loop)) + " closes at " +
+          to_text(boundary.loop(loop).bounding_box().center()) + limit);
+    if (const auto gap = find_closing_gap(before, level, Side::outside))
+      throw RunError("Two surfaces touch at " + to_text(gap->place) + limit);
+    if (const auto neck = find_closing_gap(before, level, Side::inside))
+      throw RunError("A neck pinches off at " + to_text(neck->place) + limit);
+  }
+
+  std::vector<std::vector<double>>
+  FreeSurface::forces_and_torques(const CellField &solution) const
+  {
+    const bool is_solved = get_last_step_rate() > 0 ||
+      (inertia == 0 && !get_problem().settings.time_stepping.exact_start);
+    return stokes.forces_and_torques(solution, is_solved ? std::optional(inertia * get_last_step_rate()) : std::nullopt);
+  }
+
+  std::vector<std::vector<double>>
+  FreeSurface::boundary_fluxes(const CellField &solution,
+                               const bool /*is_solved*/) const
+  {
+    std::vector<std::vector<double>> forces = forces_and_torques(solution);
+    for (std::vector<double> &force : forces)
+      force.pop_back();
+    return forces;
+  }
+
+  void
+  FreeSurface::add_statistics(const CellField &solution,
+                              Statistics      &statistics) const
+  {
+    const Problem    &problem     = get_problem();
+    const Coordinates coordinates = problem.settings.mesh.coordinates;
+    const Boundary   &boundary    = solution.get_level().get_boundary();
+    const auto        curves      = boundary.curve_measures(coordinates);
+    double            free_area   = 0;
+    for (BoundaryId id = 0; id < curves.size(); ++id)
+      if (stokes.is_free(id))
+        free_area += curves[id].surface_area;
+
+    statistics.emplace_back("Surface energy", surface_tension * free_area);
+    statistics.emplace_back("Area drift",
+                            boundary.volume(coordinates) / problem.initial_boundary.volume(coordinates) - 1);
+    if (exact_pressure)
+      statistics.emplace_back(
+        "Pressure error",
+        Norms::errors(solution.extract(problem.fields["pressure"].first_component, 1), exact_pressure, false).l2);
+  }
+
+  void
+  FreeSurface::add_diagnostics(const CellField &solution, Statistics &statistics) const
+  {
+    const Coordinates coordinates = get_problem().settings.mesh.coordinates;
+    const Boundary   &boundary    = solution.get_level().get_boundary();
+    const double      volume      = boundary.volume(coordinates);
+    const std::vector<double> integrals = Norms::integrals_and_energy(
+      solution.extract(get_problem().fields["velocity"].first_component, 2));
+    statistics.insert(statistics.end(),
+                      {{"Mean velocity x", integrals[0] / volume},
+                       {"Mean velocity y", integrals[1] / volume},
+                       {"Kinetic energy", density * integrals[2]},
+                       {"Potential energy", 0 - density * volume * (gravity * boundary.centroid(coordinates))},
+                       {"Dissipation", stokes.dissipation(solution)}});
+
+    const auto curves = boundary.curve_measures(coordinates);
+    const auto forces = forces_and_torques(solution);
+    for (BoundaryId id = 0; id < curves.size(); ++id)
+      statistics.emplace_back(
+        "Torque on boundary " + std::to_string(id + 1),
+        forces[id][2] - cross(curves[id].centroid, Point(forces[id][0], forces[id][1])));
+  }
+} // namespace marscut

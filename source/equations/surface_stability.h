@@ -1,0 +1,42 @@
+#ifndef marscut_equations_surface_stability_h
+#define marscut_equations_surface_stability_h
+
+#include <marscut/base/step_control.h>
+
+namespace marscut::internal
+{
+  /** A free surface, as its waves see it. Both sides' fluids are summed. */
+  struct WavySurface
+  {
+    /** The density that has inertia; zero in Stokes flow. */
+    double density;
+
+    double viscosity;
+    double tension;
+
+    /** The greatest force per volume that presses a wave flat. */
+    double weight;
+
+    /** The radii of circles as long as the shortest and the longest loop. */
+    double least_radius, greatest_radius;
+
+    double       cell_size;
+    unsigned int degree;
+
+    /** The time order. */
+    unsigned int order;
+
+    /**
+     * The longest stable steps. Each wave that the mesh carries is a damped
+     * oscillator, to which the scheme's root condition is applied.
+     */
+    StabilityLimits
+    stability_limits() const;
+
+    /** As above, for just these measures. */
+    StabilityLimits
+    find_limits() const;
+  };
+} // namespace marscut::internal
+
+#endif

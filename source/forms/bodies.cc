@@ -1,0 +1,133 @@
+#include <marscut/forms/bodies.h>
+
+#include <boost/pending/disjoint_sets.hpp>
+
+#include <numeric>
+
+namespace marscut::internal
+{
+  using NonMatching::CellIndex;
+
+  namespace
+  {
+    std::size_t
+    place_of(const std::vector<CellIndex> &cells, const CellIndex cell)
+    {
+      const auto found = std::lower_bound(cells.begin(), cells.end(), cell);
+      return found != cells.end() && *found == cell ? found - cells.begin() :
+                                                      cells.size();
+    }
+  } // namespace
+
+  Bodies::Bodies(const TimeLevel &level)
+  {
+    const std::vector<CellIndex> cells = level.get_cut_grid().active_cells();
+    boost::disjoint_sets_with_storage<> sets(cells.size());
+    for (std::size_t c = 0; c < cells.size(); ++c)
+      for (const CellIndex shift : {CellIndex{1, 0}, {-1, 1}, {0, 1}, {1, 1}})
+        if (const std::size_t next =
+              place_of(cells, {cells[c].i + shift.i, cells[c].j + shift.j});
+            next < cells.size())
+          sets.union_set(c, next);
+    std::map<std::size_t, unsigned int> numbers;
+    for (std::size_t c = 0; c < cells.size(); ++c)
+      {
+        const unsigned int body = numbers.emplace(sets.find_set(c), numbers.size()).first->second;
+        if (level.get_partition().owns(cells[c]))
+          body_of_cell.push_back(body);
+      }
+    const unsigned int n_bodies = numbers.size();
+    boundaries_of_body.resize(n_bodies);
+    for (const Boundary::Stretch &stretch : level.get_boundary().stretches())
+      boundaries_of_body[numbers.at(sets.find_set(place_of(cells, level.nearest_active_cell(level.get_boundary().loop(stretch.loop).get_markers()[stretch.begin]))))].push_back(stretch.id);
+
+    // Of the fullest cells, the first in the grid's order, on any ranks.
+    const Communicator &communicator = level.get_communicator();
+    const auto          fullness     = [&](const unsigned int cell) {
+      const std::vector<double> &weights = level.compressed_rule(cell).weights;
+      return level.is_cut(cell) ?
+                          std::accumulate(weights.begin(), weights.end(), 0.) :
+                          HUGE_VAL;
+    };
+    std::vector<double> fullest(n_bodies, -1);
+    for (unsigned int cell = 0; cell < level.n_cells(); ++cell)
+      fullest[of_cell(cell)] = std::max(fullest[of_cell(cell)], fullness(cell));
+    communicator.reduce(dealii::make_array_view(fullest), MPI_MAX);
+
+    const NonMatching::Grid &grid   = level.get_cut_grid().get_grid();
+    const double             width  = grid.n_cells(0);
+    const auto               key_of = [&](const unsigned int cell) {
+      return level.get_cells()[cell].j * width + level.get_cells()[cell].i;
+    };
+    std::vector<double> keys(n_bodies, HUGE_VAL);
+    anchors.assign(n_bodies, TimeLevel::no_cell);
+    for (unsigned int cell = level.n_cells(); cell-- > 0;)
+      if (fullness(cell) == fullest[of_cell(cell)])
+        {
+          anchors[of_cell(cell)] = cell;
+          keys[of_cell(cell)]    = key_of(cell);
+        }
+    communicator.reduce(dealii::make_array_view(keys), MPI_MIN);
+    for (unsigned int body = 0; body < n_bodies; ++body)
+      {
+        if (anchors[body] != TimeLevel::no_cell &&
+            key_of(anchors[body]) != keys[body])
+          anchors[body] = TimeLevel::no_cell;
+        places.push_back(grid.corner({int(std::fmod(keys[body], width)),
+                                      int(keys[body] / width)}) +
+                         Point(0.5, 0.5) * grid.cell_size());
+      }
+  }
+
+  std::vector<double>
+  Bodies::test(const CellField &loads,
+               const CellField &field,
+               const bool       absolute) const
+  {
+    std::vector<double> sums(size());
+    const std::size_t   n =
+      std::size_t(field.n_components()) * field.get_level().get_basis().size();
+    for (unsigned int cell = 0; cell < body_of_cell.size(); ++cell)
+      {
+        const double *a   = loads.block(cell);
+        const double *b   = field.block(cell);
+        double        sum = 0;
+#pragma omp simd reduction(+ : sum)
+        for (std::size_t i = 0; i < n; ++i)
+          sum += absolute ? std::abs(a[i] * b[i]) : a[i] * b[i];
+        sums[body_of_cell[cell]] += sum;
+      }
+    field.get_level().get_communicator().reduce(dealii::make_array_view(sums),
+                                                MPI_SUM);
+    return sums;
+  }
+
+  std::vector<double>
+  Bodies::test_above_rounding(const CellField &loads, const CellField &field) const
+  {
+    constexpr double          rounding = 1e-13;
+    std::vector<double>       net      = test(loads, field);
+    const std::vector<double> gross    = test(loads, field, true);
+    for (unsigned int body = 0; body < size(); ++body)
+      if (std::abs(net[body]) <= rounding * gross[body])
+        net[body] = 0;
+    return net;
+  }
+
+  void
+  Bodies::add(const std::vector<double> &factors,
+              const CellField           &field,
+              CellField                 &sum) const
+  {
+    const std::size_t n =
+      std::size_t(field.n_components()) * field.get_level().get_basis().size();
+    for (unsigned int cell = 0; cell < body_of_cell.size(); ++cell)
+      {
+        const double  factor = factors[body_of_cell[cell]];
+        const double *from   = field.block(cell);
+        double       *to     = sum.block(cell);
+        for (std::size_t i = 0; i < n; ++i)
+          to[i] += factor * from[i];
+      }
+  }
+} // namespace marscut::internal

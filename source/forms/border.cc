@@ -1,0 +1,125 @@
+#include "border.h"
+
+namespace marscut::internal
+{
+  namespace
+  {
+    /** Modes may coincide where a row sees them, as on a circle. */
+    constexpr double diagonal_shift = 1e-14;
+  } // namespace
+
+  void
+  solve_by_body(const std::vector<std::vector<Border::Numbers>> &matrix,
+                std::vector<Border::Numbers>                    &vector)
+  {
+    const std::size_t n = vector.size();
+    for (std::size_t body = 0; n > 0 && body < vector[0].size(); ++body)
+      {
+        // Each row and column has its own units.
+        std::vector<double> scales(n);
+        for (std::size_t i = 0; i < n; ++i)
+          if (const double diagonal = std::abs(matrix[i][i][body]); diagonal > 0)
+            scales[i] = 1 / std::sqrt(diagonal);
+
+        dealii::FullMatrix<double> inverse(n);
+        dealii::Vector<double>     right(n);
+        dealii::Vector<double>     solution(n);
+        for (std::size_t i = 0; i < n; ++i)
+          {
+            right(i) = scales[i] * vector[i][body];
+            for (std::size_t j = 0; j < n; ++j)
+              inverse(i, j) = scales[i] * matrix[i][j][body] * scales[j];
+            inverse(i, i) = std::copysign(1 + diagonal_shift, inverse(i, i));
+          }
+        inverse.gauss_jordan();
+        inverse.vmult(solution, right);
+        for (std::size_t i = 0; i < n; ++i)
+          vector[i][body] = scales[i] * solution(i);
+      }
+  }
+
+  std::vector<CellField>
+  solve_together(const ActiveSpace            &space,
+                 const LinearSystem           &system,
+                 const std::vector<CellField> &loads)
+  {
+    const unsigned int size = space.n_components();
+    CellField          all(space.get_shared_level(), loads.size() * size);
+    for (unsigned int s = 0; s < loads.size(); ++s)
+      all.add(1, loads[s], 0, s * size, size);
+    all = space.to_field(system.solve(space.to_columns(all)));
+
+    std::vector<CellField> solutions;
+    solutions.reserve(loads.size());
+    for (unsigned int s = 0; s < loads.size(); ++s)
+      solutions.push_back(all.extract(s * size, size));
+    return solutions;
+  }
+
+  Border::Border(const Bodies &bodies, std::vector<Unknown> unknowns)
+    : bodies(bodies)
+    , unknowns(std::move(unknowns))
+  {}
+
+  std::vector<CellField>
+  Border::solve(const ActiveSpace                       &space,
+                const LinearSystem                      &system,
+                std::vector<CellField> loads,
+                const std::vector<std::vector<Numbers>> &e) const
+  {
+    const std::size_t n_loads = loads.size();
+    for (const Unknown &unknown : unknowns)
+      if (unknown.column.n_components() > 0)
+        loads.push_back(unknown.column);
+    std::vector<CellField> solutions = solve_together(space, system, loads);
+
+    // What a unit of each unknown takes from x, and the Schur complement.
+    const std::size_t      n = unknowns.size();
+    std::vector<CellField> responses(n);
+    std::vector<std::vector<Numbers>> schur(n, std::vector<Numbers>(n));
+    for (std::size_t j = 0, side = n_loads; j < n; ++j)
+      {
+        const bool has_column = unknowns[j].column.n_components() > 0;
+        if (has_column)
+          responses[j] = std::move(solutions[side++]);
+        for (std::size_t i = 0; i < n; ++i)
+          {
+            Numbers &entry = schur[i][j];
+            entry          = unknowns[i].block == unknowns[j].block ?
+                               bodies.test(unknowns[i].row, unknowns[j].shape) :
+                               Numbers(bodies.size());
+            const Numbers taken = has_column ?
+                                    bodies.test(unknowns[i].row, responses[j]) :
+                                    Numbers(bodies.size());
+            for (unsigned int b = 0; b < bodies.size(); ++b)
+              entry[b] = unknowns[i].is_active[b] && unknowns[j].is_active[b] ?
+                           entry[b] - taken[b] :
+                           0;
+          }
+      }
+
+    solutions.resize(n_loads);
+    for (std::size_t s = 0; s < n_loads; ++s)
+      {
+        CellField &u = solutions[s];
+        std::vector<Numbers> y = e[s];
+        for (std::size_t i = 0; i < n; ++i)
+          {
+            const Numbers found = bodies.test(unknowns[i].row, u);
+            for (unsigned int b = 0; b < bodies.size(); ++b)
+              y[i][b] -= found[b];
+          }
+        solve_by_body(schur, y);
+        for (std::size_t j = 0; j < n; ++j)
+          {
+            if (unknowns[j].mode.n_components() > 0)
+              bodies.add(y[j], unknowns[j].mode, u);
+            for (double &amount : y[j])
+              amount = -amount;
+            if (responses[j].n_components() > 0)
+              bodies.add(y[j], responses[j], u);
+          }
+      }
+    return solutions;
+  }
+} // namespace marscut::internal

@@ -1,0 +1,130 @@
+#include <marscut/base/exceptions.h>
+
+#include "run.h"
+
+// How a Run measures and watches each of its states.
+
+namespace marscut::internal
+{
+  namespace
+  {
+    /** The relative defects at which a run warns, and stops. */
+    struct DefectBounds
+    {
+      double warning, stop;
+    };
+
+    constexpr DefectBounds volume_bounds{1e-3, 2e-2};
+    constexpr DefectBounds balance_bounds{1e-2, 2e-1};
+
+    /** The drift of a volume at which a free step is given up. */
+    constexpr double drift_of_unsound_step = 1e-4;
+
+    std::string
+    percent(const double fraction)
+    {
+      return to_text(std::round(1e4 * fraction) / 100) + "%";
+    }
+  } // namespace
+
+  void
+  Run::take(StartingLevel &level)
+  {
+    const PhaseTimer::Scope scope("norms");
+    state->advance(std::move(level.history), std::move(level.solution));
+    if (problem.markers_have_history)
+      state->markers = MarkerHistory(state->history);
+    run_postprocessors();
+    measure();
+    norm_scale = std::sqrt(2 * measured->summary.energy);
+  }
+
+  void
+  Run::record()
+  {
+    const PhaseTimer::Scope scope("norms");
+    run_postprocessors();
+    measure();
+    write();
+  }
+
+  void
+  Run::run_postprocessors()
+  {
+    state->postprocessor_columns.clear();
+    for (const auto &postprocessor : user_data.postprocessors)
+      postprocessor->execute(state->solution, state->postprocessor_columns);
+  }
+
+  void
+  Run::measure()
+  {
+    EquationMeasures measures;
+    measures.fluxes =
+      simulation.boundary_fluxes(state->solution, state->n_solved > 0);
+    simulation.add_statistics(state->solution, measures.columns);
+    measures.columns.insert(measures.columns.end(),
+                            state->postprocessor_columns.begin(),
+                            state->postprocessor_columns.end());
+    simulation.add_diagnostics(state->solution, measures.diagnostics);
+    measured = Measurement(problem, *state, measures);
+  }
+
+  void
+  Run::watch()
+  {
+    double &backward_error = state->watchdog.greatest["backward_error"];
+    backward_error =
+      std::max(backward_error,
+               problem.solver_settings.context->greatest_backward_error());
+
+    const auto [volume, balance] =
+      state->watchdog.book(problem,
+                           state->history.get_entries()[0].value,
+                           measured->summary,
+                           norm_scale,
+                           solved_step);
+    if (volume.size > drift_of_unsound_step)
+      state->control.take_over("loses area");
+    pass_on_remarks();
+
+    const auto judge = [&](const std::string  &topic,
+                           const double        size,
+                           const DefectBounds &bounds,
+                           const std::string  &finding) {
+      const std::string advice =
+        ". Shorten Time stepping/Time step or set a Tolerance; if that does not help, lower Mesh/Cell size or Tracking/Marker spacing.";
+      if (size > bounds.stop)
+        throw RunError("The answer is lost: " + finding + advice);
+      if (size > bounds.warning)
+        warn_once(topic, finding + advice);
+    };
+    judge("volume",
+          volume.size,
+          volume_bounds,
+          "the area or volume of " + volume.subject + " is off by " +
+            percent(volume.size) + ", although it is incompressible");
+    judge("balance",
+          balance.size,
+          balance_bounds,
+          "the integral of " + balance.subject +
+            " misses its balance of sources and fluxes by " +
+            percent(balance.size) + " of its size");
+  }
+
+  void
+  Run::pass_on_remarks()
+  {
+    for (const std::string &remark : state->control.take_remarks())
+      recorder->results.say(remark);
+  }
+
+  void
+  Run::warn_once(const std::string &topic, const std::string &text)
+  {
+    if (state->warnings.insert(topic).second)
+      recorder->results.warn(
+        "At t = " + to_text(state->control.get_sequence().get_time()) + ", " +
+        text);
+  }
+} // namespace marscut::internal

@@ -1,0 +1,279 @@
+#include <marscut/base/exceptions.h>
+#include <marscut/characteristics/displacement_map.h>
+#include <marscut/characteristics/given_flow_map.h>
+#include <marscut/input/limits.h>
+
+#include "run.h"
+
+// The parts of which an equation builds its time loop.
+
+namespace marscut
+{
+  namespace
+  {
+    /** The error of tracing a given flow, relative to the domain's size. */
+    constexpr double tracing_tolerance = 1e-7;
+
+    /**
+     * A velocity that moves the domain by this fraction of its size in the
+     * whole run is as good as rest, and no error is relative to less.
+     */
+    constexpr double negligible_travel = 1e-4;
+
+    void
+    require_finite_solution(const CellField &solution)
+    {
+      const TimeLevel &level = solution.get_level();
+      level.get_communicator().all_or_none([&] {
+        // Beyond this, squares overflow.
+        const auto is_wild = [](const double value) {
+          return !(std::abs(value) < 1e150);
+        };
+        for (unsigned int cell = 0; cell < level.n_cells(); ++cell)
+          if (std::any_of(solution.block(cell),
+                          solution.block(cell + 1),
+                          is_wild))
+            throw RunError(
+              "The solution is not finite near " +
+              to_text(level.get_cut_grid().get_grid().corner(
+                level.get_cells()[cell])) +
+              ". Check the data for growth without bound, or shorten Time stepping/Time step.");
+      });
+    }
+
+    GivenFlowMap
+    map_of(const BatchFunction &velocity,
+           const Boundary      &boundary,
+           const internal::Run &run,
+           const TimeStep      &step)
+    {
+      const double tolerance = run.problem.settings.time_stepping.tolerance;
+      return {velocity,
+              run.state->control.get_sequence().get_time(),
+              step.time,
+              boundary,
+              run.communicator,
+              tolerance > 0 ? std::min(tolerance, tracing_tolerance) :
+                              tracing_tolerance};
+    }
+
+    /** Move the @p points whose boundary has a velocity of its own. */
+    void
+    move_driven_points(const internal::Run             &run,
+                       const TimeStep                  &step,
+                       const std::vector<BoundarySite> &sites,
+                       const std::vector<Point>        &unmoved,
+                       std::vector<Point>              &points)
+    {
+      const Boundary &boundary = run.state->solution.get_level().get_boundary();
+      std::map<unsigned int, std::vector<std::size_t>> driven_by_loop;
+      for (std::size_t p = 0; p < sites.size(); ++p)
+        if (run.problem.loop_velocities.count(
+              boundary.boundary_id(sites[p].loop, sites[p].segment)) > 0)
+          driven_by_loop[sites[p].loop].push_back(p);
+
+      for (const auto &[id, velocity] : run.problem.loop_velocities)
+        for (const auto &[loop, driven] : driven_by_loop)
+          {
+            std::vector<std::size_t> numbers;
+            std::vector<Point>       own;
+            for (const std::size_t p : driven)
+              if (boundary.boundary_id(loop, sites[p].segment) == id)
+                {
+                  numbers.push_back(p);
+                  own.push_back(unmoved[p]);
+                }
+            if (own.empty())
+              continue;
+            map_of(velocity, boundary.subset({loop}), run, step)
+              .move_markers(own);
+            for (std::size_t i = 0; i < own.size(); ++i)
+              points[numbers[i]] = own[i];
+          }
+    }
+
+    History::ErrorScales
+    error_scales(const Problem         &problem,
+                 const internal::State &state,
+                 const TimeStep        &step,
+                 const Boundary        &boundary)
+    {
+      if (problem.fields.velocity() == nullptr)
+        return {state.greatest_norm, 0};
+
+      // The norm of a displacement by the domain's size.
+      const double size =
+        std::sqrt(boundary.area() *
+                  boundary.volume(problem.settings.mesh.coordinates));
+      const double end_time = problem.settings.time_stepping.end_time;
+      const double speed =
+        std::max(state.greatest_norm, negligible_travel * size / end_time);
+      return {speed,
+              std::min(size, speed * end_time),
+              1 / (1 + step.size / problem.memory_time)};
+    }
+  } // namespace
+
+  bool
+  Simulation::is_at_end() const
+  {
+    return current->state->control.get_sequence().is_at_end() ||
+           current->signal != 0;
+  }
+
+  TimeStep
+  Simulation::propose_step()
+  {
+    internal::State &state = *current->state;
+    if (state.n_solved + state.control.get_progress().n_rejected >=
+        Limits::steps)
+      throw RunError("The run has reached the limit of " +
+                     std::to_string(Limits::steps) +
+                     " steps. Raise Time stepping/Tolerance.");
+
+    const StepControl::Plan plan =
+      state.control.propose(stability_limits(state.solution));
+    current->open_step = plan.time;
+    current->pass_on_remarks();
+    state.history.set_estimate_errors(state.control.needs_sharp_estimates());
+
+    TimeStep step    = state.history.make_step(plan.time, plan.order);
+    step.is_implicit = plan.is_implicit;
+    return step;
+  }
+
+  std::unique_ptr<FlowMap>
+  Simulation::make_flow_map(const TimeStep &step) const
+  {
+    const PhaseTimer::Scope scope("tracking");
+    if (!get_problem().flow)
+      return std::make_unique<DisplacementMap>(
+        get_history().displacement(step));
+
+    return std::make_unique<GivenFlowMap>(
+      map_of(get_problem().flow,
+             current->state->solution.get_level().get_boundary(),
+             *current,
+             step));
+  }
+
+  std::shared_ptr<const TimeLevel>
+  Simulation::move_domain(const FlowMap &flow_map, const TimeStep &step)
+  {
+    const PhaseTimer::Scope scope("tracking");
+    const Settings         &settings = get_problem().settings;
+    const internal::State  &state    = *current->state;
+    const Boundary         &before = state.solution.get_level().get_boundary();
+
+    std::optional<MarkerField> displacement;
+    if (get_problem().markers_have_history)
+      displacement.emplace(before, state.markers.displacement(step));
+    const auto move = [&](std::vector<Point>              &points,
+                          const std::vector<BoundarySite> &sites) {
+      const std::vector<Point> unmoved = points;
+      if (displacement)
+        for (std::size_t p = 0; p < points.size(); ++p)
+          points[p] += displacement->value(sites[p]);
+      else
+        flow_map.move_markers(points);
+      move_driven_points(*current, step, sites, unmoved, points);
+    };
+    const auto [boundary, origins] =
+      Tracker(settings.tracking).track(before, move);
+    if (displacement)
+      current->moved_markers =
+        state.markers.carry(before, origins, *displacement);
+
+    if (boundary.area() > 4. * Limits::domain_cells * settings.mesh.cell_size *
+                            settings.mesh.cell_size)
+      throw RunError("The domain around " + to_text(boundary.centroid()) +
+                     " has grown past the limit of " +
+                     std::to_string(4 * Limits::domain_cells) +
+                     " cells. Raise Mesh/Cell size.");
+    return std::make_shared<TimeLevel>(*current->mesh,
+                                       boundary,
+                                       step.time,
+                                       settings.finite_element.degree);
+  }
+
+  const MarkerHistory &
+  Simulation::get_moved_markers() const
+  {
+    return current->moved_markers;
+  }
+
+  void
+  Simulation::observe(const LinearSystem &system) const
+  {
+    if (!user_data->system_observer)
+      return;
+    const PhaseTimer::Scope scope("observer");
+    user_data->system_observer(system);
+  }
+
+  bool
+  Simulation::accept_step(const TimeStep    &step,
+                          const ActiveSpace &space,
+                          History            history,
+                          CellField          solution,
+                          Budget             budget)
+  {
+    const PhaseTimer::Scope scope("norms");
+    internal::State        &state = *current->state;
+    require_finite_solution(solution);
+
+    // A rejected step counts too: the first steps from a state of rest look
+    // alike at any length, and would never be accepted otherwise.
+    CellField value     = solution.extract(0, state.n_components);
+    state.greatest_norm = std::max(state.greatest_norm, value.l2_norm());
+    const History::ErrorScales scales = error_scales(
+      get_problem(), state, step, space.get_level().get_boundary());
+
+    const auto estimate = [&](const unsigned int order) {
+      // Shorter steps cannot undercut the error of carrying the history, so
+      // that is added to the tolerance.
+      const double tolerance = state.control.get_tolerance();
+      const double allowed =
+        scales.value *
+        (tolerance > 0 ? tolerance : StepControl::automatic_tolerance);
+      const double noise = 2 * history.get_transfer_error();
+      return (noise > 0 ? allowed / (allowed + noise) : 1) *
+             history.local_error(history.make_step(step.time, order),
+                                 solution,
+                                 scales);
+    };
+    const bool is_accurate = state.control.judge(step.order, estimate);
+    current->open_step.reset();
+    current->pass_on_remarks();
+    if (!is_accurate)
+      return false;
+
+    ++state.n_solved;
+    state.last_step_rate = step.a[0] / step.size;
+    state.most_unknowns =
+      std::max<std::uint64_t>(state.most_unknowns,
+                              space.get_layout().n_global());
+    if (get_problem().markers_have_history)
+      {
+        current->moved_markers.push(step, marker_velocities(solution));
+        state.markers = std::move(current->moved_markers);
+      }
+    history.push(step, std::move(value));
+    state.advance(std::move(history), std::move(solution));
+    current->norm_scale  = scales.value;
+    current->solved_step = {step, std::move(budget)};
+    return true;
+  }
+
+  void
+  Simulation::output_results()
+  {
+    current->record();
+  }
+
+  void
+  Simulation::warn_once(const std::string &topic, const std::string &text) const
+  {
+    current->warn_once(topic, text);
+  }
+} // namespace marscut

@@ -1,0 +1,174 @@
+#include <marscut/base/exceptions.h>
+#include <marscut/space/integrals.h>
+
+#include "watchdog.h"
+
+namespace marscut::internal
+{
+  namespace
+  {
+    /** The relative rounding error of a flux. */
+    constexpr double flux_rounding = 1e-11;
+
+    /** One entry in an Account. */
+    struct Booking
+    {
+      double amount;
+      double scale;
+
+      /** The rate that the scheme meets exactly, and its rounding error. */
+      double rate = 0, rate_rounding = 0;
+
+      /** The rate that it meets only to its order. */
+      double geometric_rate = 0;
+    };
+
+    /** Make the entry, and return the relative defect. */
+    double
+    enter(const Booking     &booking,
+          const TimeStep    *step,
+          Watchdog::Account &account)
+    {
+      constexpr std::size_t highest_order = 4;
+
+      double expected = booking.amount;
+      if (step != nullptr && account.expected.size() >= step->order)
+        {
+          expected = step->size * (booking.rate + booking.geometric_rate);
+          for (unsigned int i = 1; i <= step->order; ++i)
+            expected -= step->a[i] * account.expected[i - 1];
+          expected /= step->a[0];
+          account.allowance +=
+            step->size *
+            (booking.rate_rounding +
+             std::abs(booking.geometric_rate - account.geometric_rate));
+        }
+      account.geometric_rate = booking.geometric_rate;
+      account.scale          = std::max(account.scale, booking.scale);
+      account.expected.insert(account.expected.begin(), expected);
+      account.expected.resize(std::min(account.expected.size(), highest_order));
+
+      const double defect =
+        std::abs(booking.amount - expected) - account.allowance;
+      return defect > 0 && account.scale > 0 ? defect / account.scale : 0;
+    }
+
+    /** The integrals of u div(w), or nothing if the flow has no gradient. */
+    std::optional<std::vector<double>>
+    dilation(const Problem &problem, const CellField &value)
+    {
+      const unsigned int n_components = value.n_components();
+      const Formula     *flow         = problem.flow.get_formula();
+      if (problem.flow && flow == nullptr)
+        return std::nullopt;
+
+      const TimeLevel &level = value.get_level();
+      std::optional<Formula> divergence;
+      if (flow != nullptr)
+        divergence.emplace(std::vector<Expression>{
+          problem.divergence(flow->get_expressions())});
+      if (problem.is_incompressible ||
+          (divergence && divergence->get_expressions()[0].is_zero()))
+        return std::vector<double>(n_components);
+
+      const bool is_planar =
+        problem.settings.mesh.coordinates == Coordinates::planar;
+      return integrate(
+        level,
+        &TimeLevel::compressed_rule,
+        n_components,
+        [&](const unsigned int cell, double *products) {
+          static thread_local PointCloud          points;
+          static thread_local std::vector<double> u, gradients, rate;
+          const NonMatching::VolumeRule &rule = level.compressed_rule(cell);
+          const FormulaArguments         at   = level.place(cell, rule, points);
+          const std::size_t              n    = rule.size();
+          rate.resize(n);
+          if (divergence)
+            {
+              value.evaluate(cell, rule, u);
+              divergence->evaluate(at, rate.data());
+            }
+          else
+            {
+              value.evaluate(cell, rule, u, gradients);
+              const std::size_t c = problem.fields.velocity()->first_component;
+              for (std::size_t q = 0; q < n; ++q)
+                rate[q] = gradients[2 * c * n + q] +
+                          gradients[(2 * c + 3) * n + q] +
+                          (is_planar ? 0 : u[c * n + q] / at.x[q]);
+            }
+          for (std::size_t c = 0; c < n_components; ++c)
+            for (std::size_t q = 0; q < n; ++q)
+              products[c * n + q] = u[c * n + q] * rate[q];
+        });
+    }
+  } // namespace
+
+  Watchdog::Findings
+  Watchdog::book(const Problem                   &problem,
+                 const CellField                 &value,
+                 const Summary                   &measured,
+                 const double                     norm_scale,
+                 const std::optional<SolvedStep> &solved)
+  {
+    const Boundary   &boundary    = value.get_level().get_boundary();
+    const Coordinates coordinates = problem.settings.mesh.coordinates;
+    const TimeStep   *step        = solved ? &solved->step : nullptr;
+    Findings          findings;
+
+    if (problem.is_incompressible)
+      {
+        const auto bodies = boundary.bodies();
+        volumes.resize(bodies.size());
+        for (std::size_t b = 0; b < bodies.size(); ++b)
+          {
+            const Boundary body   = boundary.subset(bodies[b]);
+            const double   volume = body.volume(coordinates);
+            if (const double size = enter({volume, volume}, step, volumes[b]);
+                size > findings.volume.size)
+              findings.volume = {size,
+                                 "the body around " + to_text(body.centroid())};
+          }
+        greatest["area_drift"] =
+          std::max(greatest["area_drift"], findings.volume.size);
+      }
+
+    if (solved && solved->budget.sources.empty())
+      return findings;
+    const std::optional<std::vector<double>> dilations =
+      dilation(problem, value);
+    if (!dilations)
+      return findings;
+
+    // By Cauchy and Schwarz, this bounds the integral of |u|.
+    const double scale = norm_scale * std::sqrt(boundary.volume(coordinates));
+    integrals.resize(value.n_components());
+    for (unsigned int c = 0; c < integrals.size(); ++c)
+      {
+        Booking booking{measured.integral[c], scale};
+        booking.geometric_rate = (*dilations)[c];
+        if (solved)
+          {
+            const Budget &budget  = solved->budget;
+            booking.rate          = budget.sources[c] / budget.capacity;
+            booking.rate_rounding = flux_rounding * budget.stiffness * scale;
+            for (const std::vector<double> &flux : measured.fluxes)
+              {
+                booking.rate -= flux[c] / budget.capacity;
+                booking.rate_rounding +=
+                  flux_rounding * std::abs(flux[c]) / budget.capacity;
+              }
+          }
+        if (const double size = enter(booking, step, integrals[c]);
+            size > findings.balance.size)
+          findings.balance = {size,
+                              integrals.size() == 1 ?
+                                "the solution" :
+                                "component " + std::to_string(c + 1)};
+      }
+    if (solved)
+      greatest["balance"] = std::max(greatest["balance"], findings.balance.size);
+    return findings;
+  }
+} // namespace marscut::internal
