@@ -42,6 +42,9 @@ namespace marscut
       add_switch("print-manual",
                  line.print_manual,
                  "Print the parameters' manual as Markdown.");
+      add_switch("print-program",
+                 line.print_program,
+                 "Print the name of the program that the file is for.");
       add_switch("help,h", line.help, "Print this text.");
       add_switch("version", line.version, "Print the version.");
       return options;

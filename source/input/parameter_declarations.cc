@@ -12,8 +12,7 @@ namespace marscut
                            const std::string &documentation,
                            const Bounds      &bounds)
   {
-    table->declare(path, EntryKind::real, default_text, documentation).bounds =
-      bounds;
+    table->declare(path, EntryKind::real, default_text, documentation, bounds);
   }
 
   void
@@ -22,8 +21,7 @@ namespace marscut
                             const std::string &documentation,
                             const Bounds      &bounds)
   {
-    table->declare(path, EntryKind::reals, default_text, documentation).bounds =
-      bounds;
+    table->declare(path, EntryKind::reals, default_text, documentation, bounds);
   }
 
   void
@@ -41,8 +39,11 @@ namespace marscut
                               const int          lower,
                               const int          upper)
   {
-    table->declare(path, EntryKind::integer, default_text, documentation)
-      .bounds = {static_cast<double>(lower), static_cast<double>(upper)};
+    table->declare(path,
+                   EntryKind::integer,
+                   default_text,
+                   documentation,
+                   {static_cast<double>(lower), static_cast<double>(upper)});
   }
 
   void
@@ -59,8 +60,8 @@ namespace marscut
                              const std::string &choices,
                              const std::string &documentation)
   {
-    table->declare(path, EntryKind::choice, default_text, documentation).form =
-      choices;
+    table->declare(
+      path, EntryKind::choice, default_text, documentation, {}, choices);
   }
 
   void
@@ -76,6 +77,14 @@ namespace marscut
                            const std::string &documentation)
   {
     table->declare(path, EntryKind::file, "", documentation);
+  }
+
+  void
+  Parameters::declare_directory(const std::string &path,
+                                const std::string &default_text,
+                                const std::string &documentation)
+  {
+    table->declare(path, EntryKind::directory, default_text, documentation);
   }
 
   void
@@ -97,12 +106,12 @@ namespace marscut
                    "",
                    documentation);
     table->declare(subsection + "/Function constants",
-                   EntryKind::names,
+                   EntryKind::constants,
                    "",
                    "Like Constants, for this subsection alone.");
     table->declare(
       subsection + "/Variable names",
-      EntryKind::names,
+      EntryKind::variables,
       "x,y,t",
       "What this subsection calls the two coordinates and the time.");
   }

@@ -1,4 +1,6 @@
-// The entries that users declare through the dealii::ParameterHandler.
+// The ParameterTable's dealings with its dealii::ParameterHandler: the patterns
+// of our entries, and the entries that users declare with patterns of their
+// own.
 
 #include <marscut/base/exceptions.h>
 #include <marscut/base/spelling.h>
@@ -12,8 +14,109 @@
 
 namespace marscut::internal
 {
+  using Kind = ParameterEntry::Kind;
+
   namespace
   {
+    namespace Patterns = dealii::Patterns;
+
+    /** The pattern that the plain values of @p entry match. */
+    std::unique_ptr<Patterns::PatternBase>
+    plain_pattern(const ParameterEntry &entry, const bool may_be_empty)
+    {
+      const Patterns::Double number(
+        std::max(entry.bounds.lower, Patterns::Double::min_double_value),
+        std::min(entry.bounds.upper, Patterns::Double::max_double_value));
+      const auto list_of = [](const Patterns::PatternBase &item,
+                              const char                  *separator) {
+        return Patterns::List(item, 0, Patterns::List::max_int_value, separator)
+          .clone();
+      };
+      const auto one = [&](const Patterns::PatternBase &item) {
+        return may_be_empty ? Patterns::List(item, 0, 1).clone() : item.clone();
+      };
+      switch (entry.kind)
+        {
+          case Kind::real:
+            return one(number);
+          case Kind::reals:
+            return list_of(number, ",");
+          case Kind::points:
+            // Unlike a list of lists, this can be rebuilt from its description.
+            return Patterns::Map(
+                     number, number, 0, Patterns::Map::max_int_value, ";", ",")
+              .clone();
+          case Kind::integer:
+            return one(
+              Patterns::Integer(entry.bounds.lower, entry.bounds.upper));
+          case Kind::boolean:
+            return one(Patterns::Bool());
+          case Kind::choice:
+            return one(Patterns::Selection(entry.form));
+          case Kind::file:
+            return Patterns::FileName().clone();
+          case Kind::directory:
+            return Patterns::DirectoryName().clone();
+          case Kind::formula:
+          case Kind::function:
+            return list_of(Patterns::Anything(), ";");
+          case Kind::constants:
+          case Kind::variables:
+            return list_of(Patterns::Anything(), ",");
+          default:
+            return Patterns::Anything().clone();
+        }
+    }
+
+    /** One of deal.II's patterns, which also matches 1/4 where 0.25 does. */
+    class LenientPattern : public Patterns::PatternBase
+    {
+    public:
+      LenientPattern(const ParameterEntry &entry,
+                     const bool            may_be_empty,
+                     const std::string    &definitions)
+        : plain(plain_pattern(entry, may_be_empty))
+        , kind(entry.kind)
+        , form(entry.form)
+        , definitions(definitions)
+      {}
+
+      bool
+      match(const std::string &text) const override
+      {
+        try
+          {
+            if (plain->match(text))
+              return true;
+            Constants constants;
+            define_constants(definitions, constants);
+            return plain->match(to_plain_value(kind, form, text, constants));
+          }
+        catch (const InputError &)
+          {
+            return false;
+          }
+      }
+
+      std::string
+      description(const OutputStyle style) const override
+      {
+        return plain->description(style);
+      }
+
+      std::unique_ptr<PatternBase>
+      clone() const override
+      {
+        return std::make_unique<LenientPattern>(*this);
+      }
+
+    private:
+      std::shared_ptr<const PatternBase> plain;
+      Kind                               kind;
+      std::string                        form;
+      const std::string                 &definitions;
+    };
+
     /** The handler has no other way to list its entries. */
     JsonValue
     list_entries(const dealii::ParameterHandler &handler)
@@ -78,10 +181,92 @@ namespace marscut::internal
 
 
 
+  std::string
+  to_plain_value(const Kind         kind,
+                 const std::string &form,
+                 const std::string &text,
+                 const Constants   &constants)
+  {
+    if (text.empty())
+      return text;
+    std::vector<std::string> parts;
+    switch (kind)
+      {
+        case Kind::real:
+        case Kind::reals:
+          for (const std::string &item :
+               split_list(join(list_items(text), ","), ",;"))
+            parts.push_back(to_exact_text(to_real(item, constants) + 0.));
+          return join(parts, ", ");
+        case Kind::points:
+          for (const auto &point : to_points(text, constants))
+            parts.push_back(to_exact_text(point[0]) + ", " +
+                            to_exact_text(point[1]));
+          return join(parts, "; ");
+        case Kind::integer:
+          return std::to_string(to_integer(text, constants, {}));
+        case Kind::boolean:
+          return to_bool(text) ? "true" : "false";
+        case Kind::choice:
+          return to_choice(text, form);
+        default:
+          return text;
+      }
+  }
+
+
+
+  ParameterEntry &
+  ParameterTable::declare(const std::string &path,
+                          const Kind         kind,
+                          const std::string &default_text,
+                          const std::string &documentation,
+                          const Bounds      &bounds,
+                          const std::string &choices)
+  {
+    ParameterEntry entry;
+    entry.kind         = kind;
+    entry.default_text = entry.written = default_text;
+    entry.documentation                = documentation;
+    entry.bounds                       = bounds;
+    entry.form                         = choices;
+    entry.section = dealii::Utilities::split_string_list(path, '/');
+    entry.name    = entry.section.at(entry.section.size() - 1);
+    entry.section.pop_back();
+
+    // The handler has no default where ours needs the user's constants.
+    try
+      {
+        if (const std::string plain =
+              to_plain_value(kind, choices, default_text, {});
+            plain_pattern(entry, false)->match(plain))
+          entry.plain = plain;
+      }
+    catch (const InputError &)
+      {
+        entry.plain.clear();
+      }
+
+    for (const std::string &name : entry.section)
+      handler.enter_subsection(name);
+    handler.declare_entry(entry.name,
+                          entry.plain,
+                          LenientPattern(entry,
+                                         entry.plain.empty(),
+                                         current_constants),
+                          documentation);
+    for (std::size_t i = 0; i < entry.section.size(); ++i)
+      handler.leave_subsection();
+    return add(std::move(entry));
+  }
+
+
+
   void
   ParameterTable::discover()
   {
-    discover(list_entries(handler), {});
+    if (handler_is_shared)
+      discover(list_entries(handler), {});
   }
 
 
@@ -145,10 +330,41 @@ namespace marscut::internal
 
 
   void
+  ParameterTable::store_written(ParameterEntry &entry, const std::string &text)
+  {
+    try
+      {
+        store(entry,
+              to_plain_value(entry.kind,
+                             entry.form,
+                             text,
+                             entry.kind == Kind::constants ?
+                               Constants() :
+                               constants_for(at("Constants"))));
+      }
+    catch (const InputError &)
+      {
+        // The getter records the mistake: an entry that is not used has none.
+      }
+    entry.written = text;
+    entry.plain   = handler.get(entry.section, entry.name);
+  }
+
+
+
+  void
   ParameterTable::apply_pending()
   {
+    const bool has_new_constants =
+      std::exchange(applied_constants, current_constants) != current_constants;
     for (ParameterEntry &entry : entries)
-      if (const auto text = std::exchange(entry.pending, std::nullopt))
+      if (const auto text = std::exchange(entry.pending, std::nullopt);
+          entry.kind != Kind::pattern)
+        {
+          if (text || (has_new_constants && entry.written != entry.plain))
+            store_written(entry, text ? *text : value_of(entry));
+        }
+      else if (text)
         try
           {
             if (!store(

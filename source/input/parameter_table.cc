@@ -6,7 +6,6 @@
 
 #include "parameter_table.h"
 #include "text.h"
-#include "values.h"
 
 namespace marscut::internal
 {
@@ -22,7 +21,16 @@ namespace marscut::internal
 
   ParameterTable::ParameterTable(Parameters &owner)
     : owner(owner)
-  {}
+  {
+    declare("Constants",
+            Kind::constants,
+            "",
+            "Names for numbers, which any formula or number may use, as "
+            "in R=0.17, a=pi/R. Each may use those before it.");
+    handler.add_action("Constants", [this](const std::string &text) {
+      current_constants = text;
+    });
+  }
 
 
 
@@ -47,33 +55,6 @@ namespace marscut::internal
     entry_index[slot->path] = slot;
     entry_index.emplace(fold(slot->path), slot);
     return *slot;
-  }
-
-
-
-  ParameterEntry &
-  ParameterTable::declare(const std::string &path,
-                          const Kind         kind,
-                          const std::string &default_text,
-                          const std::string &documentation)
-  {
-    ParameterEntry entry;
-    entry.kind          = kind;
-    entry.default_text  = default_text;
-    entry.documentation = documentation;
-    entry.section       = dealii::Utilities::split_string_list(path, '/');
-    entry.name          = entry.section.at(entry.section.size() - 1);
-    entry.section.pop_back();
-
-    for (const std::string &name : entry.section)
-      handler.enter_subsection(name);
-    handler.declare_entry(entry.name,
-                          default_text,
-                          dealii::Patterns::Anything(),
-                          documentation);
-    for (std::size_t i = 0; i < entry.section.size(); ++i)
-      handler.leave_subsection();
-    return add(std::move(entry));
   }
 
 
@@ -122,6 +103,21 @@ namespace marscut::internal
 
 
 
+  std::vector<ParameterEntry *>
+  ParameterTable::entries_in(const std::string &path) const
+  {
+    const std::string             start = path + "/";
+    std::vector<ParameterEntry *> found;
+    for (auto place = entry_index.lower_bound(start);
+         place != entry_index.end() && place->first.rfind(start, 0) == 0;
+         ++place)
+      if (place->first == place->second->path)
+        found.push_back(place->second);
+    return found;
+  }
+
+
+
   std::optional<Section>
   ParameterTable::find_numbered(const std::string &name, const Origin &origin)
   {
@@ -145,13 +141,10 @@ namespace marscut::internal
           for (const Parameters::Declarer &declarer : family.declarers)
             declarer(owner, section[0]);
           // A declarer that used the handler did so for the first one too.
-          if (std::any_of(entries.begin(),
-                          entries.end(),
-                          [&, &stem = stem](const auto &e) {
-                            return e.kind == Kind::pattern &&
-                                   !e.section.empty() &&
-                                   e.section[0] == stem + " 1";
-                          }))
+          if (const auto first = entries_in(stem + " 1");
+              std::any_of(first.begin(), first.end(), [](const auto *entry) {
+                return entry->kind == Kind::pattern;
+              }))
             discover();
 
           // Files are written with the new subsection beside its kin.
@@ -191,6 +184,8 @@ namespace marscut::internal
     if (auto section = find_section(parent, name, origin))
       return section;
 
+    if (parent.empty())
+      foreign_sections.emplace(fold(name), origin);
     std::string advice;
     if (!parent.empty() && find_section({}, name, origin))
       advice = " Is an \"end\" missing before it?";
@@ -252,6 +247,8 @@ namespace marscut::internal
     ParameterEntry *entry = find(path_of(section, name));
     if (entry == nullptr)
       {
+        if (assign_constant(section, name, value, origin))
+          return;
         const std::size_t slash = name.find('/');
         if (slash == std::string::npos)
           complain(origin,
@@ -287,10 +284,10 @@ namespace marscut::internal
                      mistakes.end());
     if (entry->path == "Constants")
       known_constants = {};
-    if (entry->kind == Kind::pattern)
-      entry->pending = text;
+    if (entry->kind == Kind::constants)
+      store_written(*entry, text);
     else
-      store(*entry, text);
+      entry->pending = text;
   }
 
 
@@ -298,58 +295,10 @@ namespace marscut::internal
   std::string
   ParameterTable::value_of(const ParameterEntry &entry) const
   {
-    return handler.get(entry.section, entry.name);
-  }
-
-
-
-  Constants
-  ParameterTable::constants_for(const ParameterEntry &entry)
-  {
-    const auto define = [&](ParameterEntry &list, Constants &constants) {
-      if (const std::string wrong = define_constants(value_of(list), constants);
-          !wrong.empty())
-        blame(list, wrong);
-    };
-    if (ParameterEntry &list = at("Constants");
-        known_constants.first != value_of(list))
-      {
-        known_constants = {value_of(list), Constants()};
-        define(list, known_constants.second);
-      }
-
-    Constants constants = known_constants.second;
-    if (entry.kind == Kind::function)
-      define(at(path_of(entry.section, "Function constants")), constants);
-    return constants;
-  }
-
-
-
-  std::vector<Expression>
-  ParameterTable::expressions_of(const ParameterEntry &entry,
-                                 const std::string    &text)
-  {
-    std::vector<std::string> variables = entry.variables;
-    if (entry.kind == Kind::function)
-      {
-        ParameterEntry &names = at(path_of(entry.section, "Variable names"));
-        try
-          {
-            variables = to_variable_names(value_of(names));
-          }
-        catch (const InputError &error)
-          {
-            blame(names, error.what());
-            variables = {"x", "y", "t"};
-          }
-      }
-    const Constants constants = constants_for(entry);
-    if (text.empty())
-      return {};
-    if (uses_bad_constant(text, constants))
-      throw InputError("A constant has a mistake.");
-    return Expression::parse(text, constants, variables);
+    // A program may also have set the value through the handler.
+    const std::string value = handler.get(entry.section, entry.name);
+    return entry.kind != Kind::pattern && value == entry.plain ? entry.written :
+                                                                 value;
   }
 
 

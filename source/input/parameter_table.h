@@ -28,7 +28,7 @@ namespace marscut::internal
     std::filesystem::path folder;
   };
 
-  /** What is known of a parameter, but for its value: the handler has that. */
+  /** What is known of a parameter. */
   struct ParameterEntry
   {
     enum class Kind
@@ -41,10 +41,12 @@ namespace marscut::internal
       choice,
       text,
       file,
+      directory,
       formula,
       function, // a formula with its subsection's constants and variables
-      names,    // of constants or variables
-      pattern   // declared through the handler
+      constants,
+      variables,
+      pattern // declared through the handler
     };
 
     Kind        kind = Kind::text;
@@ -63,9 +65,22 @@ namespace marscut::internal
     Origin origin;
     bool   at_fault = false;
 
-    /** For a pattern: a value that waits until the constants are known. */
+    /** A value that waits until the constants are known. */
     std::optional<std::string> pending;
+
+    /** The value as it was written, and the plain form that the handler got. */
+    std::string written, plain;
   };
+
+  /**
+   * @p text as deal.II's pattern for this @p kind of entry wants it, with its
+   * numbers evaluated. @p form lists the choices. Throws InputError.
+   */
+  std::string
+  to_plain_value(const ParameterEntry::Kind kind,
+                 const std::string         &form,
+                 const std::string         &text,
+                 const Constants           &constants);
 
   /** The state behind Parameters: entries, subsections and mistakes. */
   class ParameterTable
@@ -78,7 +93,9 @@ namespace marscut::internal
     declare(const std::string         &path,
             const ParameterEntry::Kind kind,
             const std::string         &default_text,
-            const std::string         &documentation);
+            const std::string         &documentation,
+            const Bounds              &bounds  = {},
+            const std::string         &choices = "");
 
     void
     declare_numbered(const std::string          &name,
@@ -99,6 +116,10 @@ namespace marscut::internal
     /** The entry that a program asks for. */
     ParameterEntry &
     at(const std::string &path);
+
+    /** The entries in the subsection @p path, at any depth. */
+    std::vector<ParameterEntry *>
+    entries_in(const std::string &path) const;
 
     /** The subsection @p name of @p parent, which is declared if numbered. */
     std::optional<Section>
@@ -144,6 +165,12 @@ namespace marscut::internal
     std::deque<ParameterEntry> entries;
     std::vector<Section>       sections;
 
+    /** Whether others have had the handler, to declare entries of their own. */
+    bool handler_is_shared = false;
+
+    /** The unknown outermost subsections, by folded name. */
+    std::map<std::string, Origin> foreign_sections;
+
     /** Pairs of an entry's path, if any, and the message. */
     std::vector<std::pair<std::string, std::string>> mistakes;
 
@@ -166,6 +193,17 @@ namespace marscut::internal
     std::optional<Section>
     find_numbered(const std::string &name, const Origin &origin);
 
+    /** As assign(), if @p name is that of a constant; false if it is not. */
+    bool
+    assign_constant(const Section     &section,
+                    const std::string &name,
+                    const std::string &value,
+                    const Origin      &origin);
+
+    /** Keep @p text as the value of our @p entry, and tell the handler. */
+    void
+    store_written(ParameterEntry &entry, const std::string &text);
+
     /** Set the handler's value; false if its pattern refuses. */
     bool
     store(const ParameterEntry &entry, const std::string &value);
@@ -183,6 +221,9 @@ namespace marscut::internal
 
     /** The last text of "Constants", and what it defines. */
     std::pair<std::string, Constants> known_constants;
+
+    /** The text of "Constants", for patterns; and that of the plain values. */
+    std::string current_constants, applied_constants;
   };
 
   /** Read the bytes of a .prm or JSON file into @p table. */

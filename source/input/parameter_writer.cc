@@ -48,6 +48,8 @@ namespace marscut
                    join(internal::split_list(entry.form, "|"), ", ");
           case Kind::file:
             return "A file";
+          case Kind::directory:
+            return "A folder";
           case Kind::formula:
             return "A formula in " + join(variables, ", ");
           case Kind::function:
@@ -72,9 +74,24 @@ namespace marscut
       return escaped;
     }
 
+    /** The entries of each subsection, in the order of their declaration. */
+    using Groups = std::map<Section, std::vector<const ParameterEntry *>>;
+
+    Groups
+    group_entries(const ParameterTable &table)
+    {
+      Groups groups = {{Section(), {}}};
+      for (const Section &section : table.sections)
+        groups.try_emplace(section);
+      for (const ParameterEntry &entry : table.entries)
+        groups[entry.section].push_back(&entry);
+      return groups;
+    }
+
     /** Append the defaults with their documentation, or else the values. */
     void
     write_prm(const ParameterTable                     &table,
+              const Groups                             &groups,
               const Section                            &section,
               const bool                                documented,
               std::string                              &text,
@@ -87,29 +104,29 @@ namespace marscut
       };
 
       bool is_first = true;
-      for (const ParameterEntry &entry : table.entries)
-        if (entry.section == section)
-          {
-            if (documented && !std::exchange(is_first, false))
-              separate();
-            if (documented)
-              for (const std::string &line :
-                   dealii::Utilities::break_text_into_lines(
-                     entry.documentation + " (" + describe_form(entry) + ")",
-                     static_cast<unsigned int>(78 - indent.size())))
-                text.append(indent).append("# ").append(line) += '\n';
+      for (const ParameterEntry *const member : groups.at(section))
+        {
+          const ParameterEntry &entry = *member;
+          if (documented && !std::exchange(is_first, false))
+            separate();
+          if (documented)
+            for (const std::string &line :
+                 dealii::Utilities::break_text_into_lines(
+                   entry.documentation + " (" + describe_form(entry) + ")",
+                   static_cast<unsigned int>(78 - indent.size())))
+              text.append(indent).append("# ").append(line) += '\n';
 
-            const auto        other = other_values.find(entry.path);
-            const std::string value = documented ? entry.default_text :
-                                      other != other_values.end() ?
-                                                   other->second :
-                                                   table.value_of(entry);
-            text.append(indent).append("set ").append(entry.name).append(" =");
-            if (!value.empty())
-              text += " " + with_backslash_before("#", value) +
-                      (value.back() == '\\' ? "\\\n" : "");
-            text += '\n';
-          }
+          const auto        other = other_values.find(entry.path);
+          const std::string value = documented ? entry.default_text :
+                                    other != other_values.end() ?
+                                                 other->second :
+                                                 table.value_of(entry);
+          text.append(indent).append("set ").append(entry.name).append(" =");
+          if (!value.empty())
+            text += " " + with_backslash_before("#", value) +
+                    (value.back() == '\\' ? "\\\n" : "");
+          text += '\n';
+        }
 
       for (const Section &inner : table.sections)
         if (inner.size() == section.size() + 1 &&
@@ -118,7 +135,7 @@ namespace marscut
             separate();
             text.append(indent).append("subsection ").append(inner.back()) +=
               '\n';
-            write_prm(table, inner, documented, text, other_values);
+            write_prm(table, groups, inner, documented, text, other_values);
             text += indent + "end\n";
           }
     }
@@ -135,24 +152,9 @@ namespace marscut
         return text;
       switch (entry.kind)
         {
-          case Kind::real:
-          case Kind::reals:
           case Kind::integer:
-            for (const std::string &item :
-                 internal::split_list(join(internal::list_items(text), ","),
-                                      ",;"))
-              parts.push_back(
-                to_exact_text(internal::to_real(item, constants) + 0.));
-            return join(parts, ", ");
-          case Kind::points:
-            for (const auto &point : internal::to_points(text, constants))
-              parts.push_back(to_exact_text(point[0]) + ", " +
-                              to_exact_text(point[1]));
-            return join(parts, "; ");
-          case Kind::boolean:
-            return internal::to_bool(text) ? "true" : "false";
-          case Kind::choice:
-            return internal::to_choice(text, entry.form);
+            // Checkpoints hold whole numbers as reals are written: 1e+05.
+            return to_plain_value(Kind::real, "", text, constants);
           case Kind::file:
             {
               const std::string content = internal::decode_text(
@@ -170,7 +172,7 @@ namespace marscut
                                   std::to_string(part.get_checksum()));
             return join(parts, "; ");
           default:
-            return text;
+            return to_plain_value(entry.kind, entry.form, text, constants);
         }
     }
   } // namespace
@@ -191,7 +193,7 @@ namespace marscut
   {
     table->discover();
     std::string text;
-    write_prm(*table, {}, false, text, other_values);
+    write_prm(*table, group_entries(*table), {}, false, text, other_values);
     return text;
   }
 
@@ -202,7 +204,7 @@ namespace marscut
   {
     table->discover();
     std::string text;
-    write_prm(*table, {}, true, text);
+    write_prm(*table, group_entries(*table), {}, true, text);
     return text;
   }
 
@@ -248,7 +250,8 @@ namespace marscut
     for (const ParameterEntry &entry : table->entries)
       try
         {
-          if (entry.kind != ParameterEntry::Kind::names)
+          if (entry.kind != ParameterEntry::Kind::constants &&
+              entry.kind != ParameterEntry::Kind::variables)
             values[entry.path] = canonical_value(*table, entry);
         }
       catch (const InputError &)

@@ -16,6 +16,37 @@ namespace marscut
 
   namespace
   {
+    /** A program, and a subsection by which its input is known. */
+    struct Program
+    {
+      const char *subsection;
+      const char *name;
+    };
+
+    /** The first row that fits counts, so the special come before the general.
+     */
+    constexpr Program programs[] = {{"Fluid", "marscut-free-surface"},
+                                    {"Flow", "marscut-convection-diffusion"},
+                                    {"Equation",
+                                     "marscut-convection-diffusion"}};
+
+    /** The program that the input is for, unless it is this one. */
+    const Program *
+    find_other_program(const ParameterTable &table)
+    {
+      for (const Program &program : programs)
+        {
+          if (table.foreign_sections.count(internal::fold(program.subsection)) >
+              0)
+            return &program;
+          for (const ParameterEntry *entry :
+               table.entries_in(program.subsection))
+            if (!entry->origin.place.empty())
+              return nullptr;
+        }
+      return nullptr;
+    }
+
     /** convert(text, constants, bounds) of the entry, or else of its default.
      */
     template <typename Convert>
@@ -66,19 +97,14 @@ namespace marscut
 
   Parameters::Parameters()
     : table(std::make_unique<ParameterTable>(*this))
-  {
-    table->declare("Constants",
-                   ParameterEntry::Kind::names,
-                   "",
-                   "Names for numbers, which any formula or number may use, as "
-                   "in R=0.17, a=pi/R. Each may use those before it.");
-  }
+  {}
 
   Parameters::~Parameters() = default;
 
   dealii::ParameterHandler &
   Parameters::handler()
   {
+    table->handler_is_shared = true;
     return table->handler;
   }
 
@@ -267,18 +293,26 @@ namespace marscut
   bool
   Parameters::is_at_fault(const std::string &path) const
   {
-    return std::any_of(table->entries.begin(),
-                       table->entries.end(),
-                       [&](const ParameterEntry &entry) {
-                         return entry.at_fault &&
-                                (entry.path + "/").rfind(path + "/", 0) == 0;
-                       });
+    if (const ParameterEntry *entry = table->find(path);
+        entry != nullptr && entry->at_fault)
+      return true;
+    const std::vector<ParameterEntry *> entries = table->entries_in(path);
+    return std::any_of(entries.begin(), entries.end(), [](const auto *entry) {
+      return entry->at_fault;
+    });
   }
 
   bool
   Parameters::has_mistakes() const
   {
     return !table->mistakes.empty();
+  }
+
+  std::string
+  Parameters::intended_program() const
+  {
+    const Program *const program = find_other_program(*table);
+    return program != nullptr ? program->name : "";
   }
 
   void
@@ -290,6 +324,11 @@ namespace marscut
         lines.push_back(mistake.second);
     if (lines.size() < table->mistakes.size())
       lines.emplace_back("There are more mistakes than these.");
+    if (const Program *const program = find_other_program(*table))
+      lines.insert(lines.begin(),
+                   "Input with a subsection " +
+                     internal::in_quotes(program->subsection) +
+                     " is for the program " + program->name + ".");
     if (!lines.empty())
       throw InputError(internal::join(lines, "\n"));
   }

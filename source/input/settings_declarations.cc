@@ -179,7 +179,7 @@ namespace marscut
   void
   Settings::declare(Parameters &parameters)
   {
-    parameters.declare_text(
+    parameters.declare_directory(
       "Output directory",
       "output",
       "The folder for all results, relative to the working directory.");

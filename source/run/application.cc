@@ -94,6 +94,12 @@ namespace marscut
           requested_text(command, simulation.get_description(), parameters);
         if (text.empty())
           parameters.read(command.file, command.overrides);
+        if (text.empty() && command.print_program)
+          {
+            const std::string other = parameters.intended_program();
+            text = (other.empty() ? simulation.get_description().name : other) +
+                   "\n";
+          }
       });
 
       Summary summary;

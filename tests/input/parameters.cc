@@ -2,6 +2,8 @@
 #include <marscut/input/limits.h>
 #include <marscut/input/settings.h>
 
+#include <nlohmann/json.hpp>
+
 #include "helpers.h"
 
 namespace input_tests
@@ -273,6 +275,79 @@ end
       error_of([&] { parameters.throw_if_mistakes(); });
     EXPECT_TRUE(says(message, "Count: \"6\" does not match"));
     EXPECT_TRUE(says(message, "decimal comma"));
+  }
+
+  TEST(Parameters, OwnEntriesHaveDealiisPatterns)
+  {
+    Parameters parameters;
+    marscut::Settings::declare(parameters);
+    parameters.declare_real("Late", "R/2", "");
+    parameters.read_text(sample + "set Output/Probes = R, 1/2; 0, 1");
+    dealii::ParameterHandler &handler = parameters.handler();
+    EXPECT_EQ(handler.get_double({"Mesh"}, "Cell size"), 0.0625);
+    EXPECT_EQ(handler.get_double("Late"), 0.1);
+    EXPECT_TRUE(says(parameters.as_used(), "set Cell size = 1/16"));
+
+    // A handler with nothing but the described patterns takes every value.
+    std::stringstream printed;
+    handler.print_parameters(printed, dealii::ParameterHandler::JSON);
+    const auto   tree      = nlohmann::json::parse(printed);
+    unsigned int n_entries = 0;
+    for (const auto &subsection : tree)
+      for (const auto &[name, entry] : subsection.items())
+        if (entry.contains("pattern_description"))
+          {
+            const std::string pattern = entry["pattern_description"];
+            ++n_entries;
+            EXPECT_TRUE(pattern != "[Anything]" || name == "Columns") << name;
+            EXPECT_TRUE(
+              dealii::Patterns::pattern_factory(pattern)->match(entry["value"]))
+              << name;
+          }
+    EXPECT_GT(n_entries, 40U);
+
+    handler.parse_input_from_string(
+      "subsection Mesh\nset Cell size = R/4\nend\n");
+    EXPECT_EQ(parameters.get_real("Mesh/Cell size"), 0.05);
+    handler.enter_subsection("Finite element");
+    EXPECT_ANY_THROW(handler.set("Degree", "7"));
+    EXPECT_ANY_THROW(handler.set("History transfer", "guess"));
+    handler.leave_subsection();
+  }
+
+  TEST(Parameters, OneConstantCanBeSet)
+  {
+    const std::string local =
+      "set Source/Function constants = k=1, R=2\nset Source/Function expression = k*R\n";
+    EXPECT_EQ(meaning_of(sample + local + "set Constants/R = 1/4"),
+              meaning_of(replaced(sample, "1/5", "1/4") + local));
+
+    Parameters parameters;
+    marscut::Settings::declare(parameters);
+    parameters.read_text(sample + local);
+    parameters.read("", {"R=min(3, 4)", "Source/Function constants/k=5"});
+    EXPECT_EQ(parameters.get_constants().at("a"), 6 * dealii::numbers::PI);
+    EXPECT_EQ(parameters.get_function("Source")->value({0, 0}), 15);
+    EXPECT_EQ(parameters.handler().get({"Boundary 1"}, "Semi-axes"), "3, 0.1");
+    EXPECT_FALSE(parameters.has_mistakes());
+
+    EXPECT_TRUE(says(mistakes_in(sample + "set Constants/r = 1"),
+                     "nearest known name is \"R\""));
+    EXPECT_TRUE(says(mistakes_in(sample + "set R = 0,5"), "decimal comma"));
+    EXPECT_TRUE(says(mistakes_in(sample + "set Q = 1"), "Unknown parameter"));
+  }
+
+  TEST(Parameters, InputForAnotherProgramNamesIt)
+  {
+    EXPECT_TRUE(says(mistakes_in("set Flow/a = 1\nsubsection FLUID\nend"),
+                     "is for the program marscut-free-surface"));
+    EXPECT_TRUE(says(mistakes_in("{\"Flow\": {}}"),
+                     "is for the program marscut-convection-diffusion"));
+
+    Parameters parameters;
+    parameters.declare_real("Fluid/Density", "1", "");
+    parameters.read_text("set Fluid/Density = 2\nset Flow/a = 1");
+    EXPECT_EQ(parameters.intended_program(), "");
   }
 
   TEST(Parameters, WrittenFilesReadBack)

@@ -36,6 +36,9 @@ namespace marscut
     /** `--print-manual`: the same as Markdown. */
     bool print_manual = false;
 
+    /** `--print-program`: the name of the program that the file is for. */
+    bool print_program = false;
+
     /**
      * Read the arguments of main().
      *

@@ -76,6 +76,9 @@ namespace marscut
      * The handler, for entries with deal.II's own patterns. They are read,
      * checked and written like all others. Leave each subsection that you
      * enter before you call another member function.
+     *
+     * The entries of declare_real() and its kin have deal.II's patterns too.
+     * The handler holds their values in plain form: 0.25 for `1/4`.
      */
     dealii::ParameterHandler &
     handler();
@@ -134,6 +137,12 @@ namespace marscut
     void
     declare_file(const std::string &path, const std::string &documentation);
 
+    /** A folder, relative to the working directory. */
+    void
+    declare_directory(const std::string &path,
+                      const std::string &default_text,
+                      const std::string &documentation);
+
     /** A formula in the given variables; see Expression::parse(). */
     void
     declare_formula(const std::string              &path,
@@ -159,7 +168,8 @@ namespace marscut
 
     /**
      * Read a .prm or JSON @p file, unless its name is empty, and then the
-     * @p overrides, each written "Mesh/Cell size=1/64".
+     * @p overrides, each written "Mesh/Cell size=1/64". One constant is changed
+     * by "Constants/R=2", or in every list that defines it by "R=2".
      *
      * @throws InputError if the file cannot be read at all.
      */
@@ -256,6 +266,13 @@ namespace marscut
     /** Whether any mistake has been recorded. */
     bool
     has_mistakes() const;
+
+    /**
+     * The one of marscut's programs that the input is written for, if it has a
+     * subsection of that program which is not declared here. Otherwise empty.
+     */
+    std::string
+    intended_program() const;
 
     /** @throws InputError that lists all mistakes, if there are any. */
     void
