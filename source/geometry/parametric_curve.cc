@@ -220,6 +220,43 @@ namespace marscut::internal
 
 
 
+  bool
+  has_too_many_ripples(const Path &path, const double size)
+  {
+    // Uneven steps see ripples that they cannot resolve as noise, which bends
+    // to and fro at most samples. A coarse look clears ordinary curves.
+    constexpr double       golden_ratio       = 1.618033988749895;
+    constexpr unsigned int samples_per_ripple = 10;
+    for (const unsigned int most : {100U, max_ripples})
+      {
+        const unsigned int n      = samples_per_ripple * most;
+        const auto         sample = [&](const double i) {
+          return path((i + std::fmod(golden_ratio * i * i, 1.) / 2) / n);
+        };
+        double n_inflections = 0, whole_turn = 0, last_turn = 0;
+        Point  a = sample(0), b = sample(1);
+        for (unsigned int i = 2; i < n; ++i)
+          {
+            const Point c = sample(i);
+            if (std::abs(cross(b - a, c - b)) >
+                (1e-9 * size + 8 * rounding_at(b)) * a.distance(c))
+              {
+                const double turn = turn_at(a, b, c);
+                n_inflections +=
+                  turn * std::exchange(last_turn, turn) < 0 ? 1 : 0;
+                whole_turn += turn;
+              }
+            a = std::exchange(b, c);
+          }
+        if (std::max(n_inflections,
+                     std::abs(whole_turn) / dealii::numbers::PI) <= 2 * most)
+          return false;
+      }
+    return true;
+  }
+
+
+
   std::vector<double>
   find_corners(const Path &path)
   {

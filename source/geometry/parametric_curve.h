@@ -86,6 +86,13 @@ namespace marscut::internal
   };
 
   /**
+   * Whether @p path, from 0 to 1, has more than max_ripples ripples: pairs of
+   * inflections, or full turns. Detail below a billionth of @p size is ignored.
+   */
+  bool
+  has_too_many_ripples(const Path &path, const double size);
+
+  /**
    * The parameters in [0, 1), rising, at which the tangent of the closed
    * @p path jumps by more than a thousandth of a radian.
    */

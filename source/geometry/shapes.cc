@@ -338,6 +338,10 @@ namespace marscut::Shapes
                        to_text(path(1)) + " for s = 1, " +
                        to_text(start.distance(path(1))) + " away.");
 
+    if (internal::has_too_many_ripples(path, size))
+      throw InputError("The curve passes the limit of " +
+                       std::to_string(max_ripples) + " ripples.");
+
     // Spread what gap there is over the curve, so that it makes no kink.
     const dealii::Tensor<1, 2> gap    = start.distance(path(1)) > 1e-14 * size ?
                                           start - path(1) :

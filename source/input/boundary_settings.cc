@@ -1,8 +1,10 @@
 #include <marscut/base/exceptions.h>
 #include <marscut/geometry/limits.h>
 #include <marscut/input/boundary_settings.h>
-#include <marscut/input/outline.h>
-#include <marscut/input/point_file.h>
+#include <marscut/input/limits.h>
+
+#include "point_table.h"
+#include "text.h"
 
 namespace marscut
 {
@@ -39,8 +41,12 @@ namespace marscut
       if (shape != "ellipse" && !is_set("Radius") && !is_set("Semi-axes"))
         refuse("Center", "circle");
       if (!is_set("File"))
-        for (const char *entry :
-             {"Scale", "Offset", "Smoothing", "Corner angle"})
+        for (const char *entry : {"Columns",
+                                  "Rows",
+                                  "Scale",
+                                  "Offset",
+                                  "Smoothing",
+                                  "Corner angle"})
           refuse(entry, "file");
     }
 
@@ -61,43 +67,61 @@ namespace marscut
       };
     }
 
-    ShapeMaker
-    parse_outline(Parameters &prm, const std::string &in)
+    /** Null after a mistake. */
+    std::shared_ptr<const OutlineFile>
+    parse_file(Parameters &prm, const std::string &in)
     {
+      OutlineFile::AdditionalData data;
+      data.columns = internal::split_fields(prm.get_text(in + "Columns"), ',');
+      if (!data.columns.empty() &&
+          (data.columns.size() != 2 || data.columns[0] == data.columns[1]))
+        prm.add_mistake(
+          in + "Columns",
+          "Two different numbers or headings are needed, with a comma between them.");
+
+      if (!prm.is_empty(in + "Rows"))
+        {
+          const Point rows = prm.get_point(in + "Rows");
+          for (unsigned int d = 0; d < 2; ++d)
+            {
+              if (rows[d] != std::round(rows[d]) || rows[0] > rows[1])
+                prm.add_mistake(
+                  in + "Rows",
+                  "The numbers of the first and of the last line are needed, in this order.");
+              data.rows[d] =
+                std::min<double>(rows[d], Limits::point_file_bytes);
+            }
+        }
+
       const std::vector<double> scale = prm.get_reals(in + "Scale");
       if (scale.empty() || scale.size() > 2 || scale.front() == 0 ||
           scale.back() == 0)
         prm.add_mistake(in + "Scale",
                         "One or two numbers other than 0 are needed. A decimal "
                         "comma counts as a separator: write a point.");
-      const Point  offset = prm.get_point(in + "Offset");
-      const double noise  = prm.get_real(in + "Smoothing");
-      const double angle =
+      else
+        data.scale = {{scale.front(), scale.back()}};
+      data.offset = prm.get_point(in + "Offset");
+      data.noise  = prm.get_real(in + "Smoothing");
+      data.corner_angle =
         prm.get_real(in + "Corner angle") * dealii::numbers::PI / 180;
 
-      std::string entry = "File";
       try
         {
-          if (prm.is_empty(in + "File"))
+          const std::string name = prm.get_text(in + "File");
+          if (name.empty())
             throw InputError("Shape = file needs the name of a point file.");
-          std::vector<Point> points =
-            read_point_file(prm.get_text(in + "File"));
-          if (prm.is_at_fault(in + "Scale"))
-            return {};
-          for (Point &p : points)
-            p = offset + Point(scale.front() * p[0], scale.back() * p[1]);
-
-          entry = noise > 0 ? "Smoothing" : "File";
-          return [outline = fit_outline(points, noise, angle)](
-                   const Shapes::Resolution &resolution) {
-            return Shapes::resample(outline, resolution);
-          };
+          const std::string content =
+            internal::read_bytes(name, Limits::point_file_bytes);
+          if (!prm.is_at_fault(in + "Columns") &&
+              !prm.is_at_fault(in + "Rows") && !prm.is_at_fault(in + "Scale"))
+            return std::make_shared<OutlineFile>(content, name, data);
         }
       catch (const InputError &error)
         {
-          prm.add_mistake(in + entry, error.what());
-          return {};
+          prm.add_mistake(in + "File", error.what());
         }
+      return nullptr;
     }
 
     ShapeMaker
@@ -107,8 +131,6 @@ namespace marscut
     {
       if (shape == "curve")
         return parse_curve(prm, in + "Curve");
-      if (shape == "file")
-        return parse_outline(prm, in);
       if (shape == "polygon")
         {
           std::vector<Point> vertices = prm.get_points(in + "Vertices");
@@ -173,7 +195,16 @@ namespace marscut
                         {"s"});
     prm.declare_file(
       in + "File",
-      "A text or CSV file with one point x, y per row, in order along the outline. Its path is relative to the parameter file.");
+      "A text or CSV file with one point x, y per row, in order along the outline. Blocks of rows that close are further loops of this boundary. Its path is relative to the parameter file.");
+    prm.declare_text(
+      in + "Columns",
+      "",
+      "The file's columns of x and y: two numbers, from 1, or two headings. If empty, those headed x and y, or else the first two.");
+    prm.declare_reals(
+      in + "Rows",
+      "",
+      "The first and the last line of the file to read, from 1. If empty, all. The header may lie above them.",
+      {1, std::numeric_limits<double>::infinity()});
     prm.declare_reals(
       in + "Scale",
       "1",
@@ -217,6 +248,15 @@ namespace marscut
 
 
 
+  std::vector<Spline>
+  BoundarySettings::make_loops(const Shapes::Resolution &at,
+                               std::vector<std::string> &remarks) const
+  {
+    return file ? file->make_loops(at, remarks) : std::vector{make_shape(at)};
+  }
+
+
+
   void
   BoundarySettings::parse(Parameters &prm, const std::string &subsection)
   {
@@ -224,11 +264,20 @@ namespace marscut
 
     const std::string shape = prm.get_text(in + "Shape");
     make_shape              = nullptr;
+    file                    = nullptr;
     if (!prm.is_at_fault(in + "Shape"))
       {
         check_other_shapes(prm, in, shape);
-        make_shape = parse_shape(prm, in, shape);
+        if (shape == "file")
+          file = parse_file(prm, in);
+        else
+          make_shape = parse_shape(prm, in, shape);
       }
+    if (file)
+      make_shape = [file = file](const Shapes::Resolution &at) {
+        std::vector<std::string> remarks;
+        return file->make_loops(at, remarks)[0];
+      };
     resolution.n_markers =
       prm.is_empty(in + "Markers") ? 0 : prm.get_integer(in + "Markers");
     for (const char *entry : {"Center",

@@ -6,6 +6,20 @@ namespace marscut
 {
   namespace
   {
+    /** Loops, each with the number of its subsection, from 0. */
+    struct Loops
+    {
+      std::vector<Spline>     splines;
+      std::vector<BoundaryId> ids;
+
+      void
+      add(std::vector<Spline> more, const BoundaryId id)
+      {
+        std::move(more.begin(), more.end(), std::back_inserter(splines));
+        ids.resize(splines.size(), id);
+      }
+    };
+
     /** The entry to name when the shape of @p subsection is bad. */
     std::string
     defining_entry(Parameters &parameters, const std::string &subsection)
@@ -50,17 +64,19 @@ namespace marscut
 
     /** Whether the markers of the finest run stay within their limit. */
     bool
-    check_size(const Settings            &settings,
-               const std::vector<Spline> &loops,
-               Parameters                &parameters)
+    check_size(const Settings &settings,
+               const Loops    &loops,
+               Parameters     &parameters)
     {
+      std::vector<double> lengths(settings.boundaries.size());
+      for (std::size_t l = 0; l < loops.ids.size(); ++l)
+        lengths[loops.ids[l]] += loops.splines[l].length();
       double n_markers = 0;
-      for (std::size_t i = 0; i < loops.size(); ++i)
-        n_markers +=
-          std::max(settings.boundaries[i].resolution.n_markers *
-                     settings.study.cell_ratio,
-                   loops[i].length() / settings.tracking.marker_spacing *
-                     settings.study.marker_ratio);
+      for (std::size_t i = 0; i < lengths.size(); ++i)
+        n_markers += std::max(settings.boundaries[i].resolution.n_markers *
+                                settings.study.cell_ratio,
+                              lengths[i] / settings.tracking.marker_spacing *
+                                settings.study.marker_ratio);
       if (n_markers <= max_markers)
         return true;
       parameters.add_mistake(
@@ -90,30 +106,36 @@ namespace marscut
       return false;
     }
 
-    /** Each loop that can be made and fits, at its resolution or a @p rough
-     * one. */
-    std::vector<Spline>
-    make_loops(const Settings &settings,
-               const bool      rough,
-               Parameters     &parameters)
+    /**
+     * All loops at their resolution or a @p rough one, unless one cannot be
+     * made or does not fit.
+     */
+    std::optional<Loops>
+    make_loops(const Settings           &settings,
+               const bool                rough,
+               Parameters               &parameters,
+               std::vector<std::string> &remarks)
     {
-      const bool          has_mesh = !parameters.is_at_fault("Mesh");
-      std::vector<Spline> loops;
-      for (std::size_t i = 0; i < settings.boundaries.size(); ++i)
+      Loops loops;
+      bool  is_complete = true;
+      for (BoundaryId id = 0; id < settings.boundaries.size(); ++id)
         {
-          const BoundarySettings &boundary = settings.boundaries[i];
-          const std::string       name = "Boundary " + std::to_string(i + 1);
-          if (!boundary.make_shape)
-            continue;
+          const BoundarySettings  &boundary = settings.boundaries[id];
+          const std::string        name     = boundary_name(id);
+          const std::size_t        n_before = loops.ids.size();
+          std::vector<std::string> lines;
           try
             {
-              Spline loop = boundary.make_shape(
-                rough ?
-                  Shapes::Resolution{std::numeric_limits<double>::max(), 0} :
-                  boundary.resolution);
-              if (rough || !has_mesh ||
-                  check_fit(loop, name, settings.mesh, parameters))
-                loops.push_back(std::move(loop));
+              if (boundary.make_shape && rough && boundary.file)
+                loops.add(boundary.file->get_curves(), id);
+              else if (boundary.make_shape)
+                loops.add(boundary.make_loops(
+                            rough ?
+                              Shapes::Resolution{
+                                std::numeric_limits<double>::max(), 0} :
+                              boundary.resolution,
+                            lines),
+                          id);
             }
           catch (const InputError &error)
             {
@@ -123,8 +145,15 @@ namespace marscut
                                        defining_entry(parameters, name),
                                      error.what());
             }
+          is_complete = is_complete && loops.ids.size() > n_before;
+          for (std::size_t l = n_before; l < loops.ids.size() && !rough; ++l)
+            is_complete =
+              check_fit(loops.splines[l], name, settings.mesh, parameters) &&
+              is_complete;
+          for (const std::string &line : lines)
+            remarks.push_back(name + ": " + line);
         }
-      return loops;
+      return is_complete ? std::optional(std::move(loops)) : std::nullopt;
     }
   } // namespace
 
@@ -133,41 +162,54 @@ namespace marscut
   std::optional<Boundary>
   make_boundary(const Settings &settings, Parameters &parameters)
   {
-    const std::size_t n_loops = settings.boundaries.size();
+    std::vector<std::string> remarks;
+    return make_boundary(settings, parameters, remarks);
+  }
 
-    std::vector<Spline> loops = make_loops(settings, true, parameters);
-    if (loops.size() < n_loops || parameters.is_at_fault("Mesh") ||
+
+
+  std::optional<Boundary>
+  make_boundary(const Settings           &settings,
+                Parameters               &parameters,
+                std::vector<std::string> &remarks)
+  {
+    std::optional<Loops> loops =
+      make_loops(settings, true, parameters, remarks);
+    if (!loops || parameters.is_at_fault("Mesh") ||
         parameters.is_at_fault("Tracking/Marker spacing"))
       return {};
 
     // A shape in other units than the mesh would pass the limit on markers too.
     bool all_fit = true;
-    for (std::size_t i = 0; i < n_loops; ++i)
-      if (loops[i].length() > 10 * settings.mesh.lower_corner.distance(
-                                     settings.mesh.upper_corner) &&
-          !check_fit(loops[i],
-                     "Boundary " + std::to_string(i + 1),
+    for (std::size_t l = 0; l < loops->ids.size(); ++l)
+      if (loops->splines[l].length() > 10 * settings.mesh.lower_corner.distance(
+                                              settings.mesh.upper_corner) &&
+          !check_fit(loops->splines[l],
+                     boundary_name(loops->ids[l]),
                      settings.mesh,
                      parameters))
         all_fit = false;
-    if (!all_fit || !check_size(settings, loops, parameters))
+    if (!all_fit || !check_size(settings, *loops, parameters))
       return {};
 
-    loops = make_loops(settings, false, parameters);
-    if (loops.size() < n_loops)
+    loops = make_loops(settings, false, parameters, remarks);
+    if (!loops)
       return {};
     try
       {
-        Boundary boundary(std::move(loops));
+        Boundary boundary(std::move(loops->splines), loops->ids);
         if (check_cells(settings, boundary, parameters))
           return boundary;
       }
     catch (const InputError &error)
       {
-        parameters.add_mistake(n_loops == 1 ?
-                                 defining_entry(parameters, "Boundary 1") :
-                                 "",
-                               error.what());
+        parameters.add_mistake(
+          settings.boundaries.size() == 1 ?
+            defining_entry(parameters, "Boundary 1") :
+            "",
+          error.what() +
+            std::string(
+              " If the shapes do, their markers miss some detail: lower Tracking/Marker spacing."));
       }
     return {};
   }
@@ -177,14 +219,19 @@ namespace marscut
   Boundary
   make_reference_boundary(const Settings &settings)
   {
-    std::vector<Spline> loops;
-    for (const BoundarySettings &boundary : settings.boundaries)
+    Loops                    loops;
+    std::vector<std::string> remarks;
+    for (BoundaryId id = 0; id < settings.boundaries.size(); ++id)
       {
-        const unsigned int n_markers =
-          boundary.make_shape(boundary.resolution).n_segments();
-        loops.push_back(boundary.make_shape(
-          {0, std::clamp(8 * n_markers, 4096U, max_markers)}));
+        const BoundarySettings &boundary  = settings.boundaries[id];
+        unsigned int            n_markers = 0;
+        for (const Spline &loop :
+             boundary.make_loops(boundary.resolution, remarks))
+          n_markers =
+            std::min(n_markers + std::max(8 * loop.n_segments(), 4096U),
+                     max_markers);
+        loops.add(boundary.make_loops({0, n_markers}, remarks), id);
       }
-    return Boundary(std::move(loops));
+    return Boundary(std::move(loops.splines), loops.ids);
   }
 } // namespace marscut

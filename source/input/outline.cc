@@ -1,10 +1,12 @@
 #include <marscut/base/exceptions.h>
+#include <marscut/geometry/segment_tree.h>
 #include <marscut/input/outline.h>
 
 #include <algorithm>
 #include <numeric>
 
 #include "noisy_outline.h"
+#include "outline_repair.h"
 
 namespace marscut
 {
@@ -45,6 +47,165 @@ namespace marscut
         }
       return Spline(points, corners);
     }
+
+    Spline
+    smooth_outline(std::vector<Point> points,
+                   const double       noise,
+                   const double       corner_angle)
+    {
+      const Point origin = points[0];
+      for (Point &point : points)
+        point = Point((point - origin) / noise);
+      auto [markers, corners] =
+        internal::NoisyOutline(points, corner_angle).fit();
+      for (Point &marker : markers)
+        marker = origin + noise * marker;
+      return Spline(std::move(markers), std::move(corners));
+    }
+
+    /**
+     * The angle between the side from @p other to point @p i and the tangent of
+     * the points beyond it, in steps of @p step; zero if @p noise may explain
+     * it. Two chords are extrapolated to a tangent. They grow for as long as
+     * the results agree within their errors, as in Lepski's method.
+     */
+    double
+    angle_beyond(const std::vector<Point> &points,
+                 const std::size_t         i,
+                 const std::size_t         step,
+                 const Point              &other,
+                 const double              noise)
+    {
+      // The error is three standard deviations, for chords of this growth.
+      constexpr double shortest_arm = 12, growth = 1.5, error_times_arm = 11;
+
+      const dealii::Tensor<1, 2> side    = points[i] - other;
+      double                     tangent = 0, error = 2 * dealii::numbers::PI;
+      double                     last_angle = 0, last_arm = 0;
+      for (std::size_t k = 1; k < points.size() / 3 + 2; ++k)
+        {
+          const auto chord = points[(i + k * step) % points.size()] - points[i];
+          const double arm = chord.norm();
+          if (arm < std::max(shortest_arm * noise, growth * last_arm))
+            continue;
+          const double angle = std::atan2(cross(side, chord), side * chord);
+          if (last_arm > 0)
+            {
+              const double next =
+                last_angle - (angle - last_angle) * last_arm / (arm - last_arm);
+              if (std::abs(next - tangent) > error)
+                break;
+              tangent = next;
+              error   = error_times_arm * noise / last_arm;
+              if (last_arm > side.norm() / 2)
+                break;
+            }
+          last_angle = angle;
+          last_arm   = arm;
+        }
+      return std::abs(tangent) > 1.5 * error ? tangent : 0;
+    }
+
+    /** Whether the curve in @p tree comes within @p distance of @p point. */
+    bool
+    passes_near(const Spline                &curve,
+                const internal::SegmentTree &tree,
+                const Point                 &point,
+                const double                 distance)
+    {
+      constexpr unsigned int n_chords = 8;
+      bool                   is_near  = false;
+      tree.for_each_leaf(
+        [&](const auto &node) {
+          return !is_near &&
+                 node.distance_square(point, point) <= distance * distance;
+        },
+        [&](const auto &leaf) {
+          const Cubic &cubic = curve.segment(leaf.begin);
+          for (unsigned int k = 0; k < n_chords; ++k)
+            {
+              const Point  start = cubic.value(double(k) / n_chords);
+              const auto   chord = cubic.value((k + 1.) / n_chords) - start;
+              const double foot =
+                std::clamp((point - start) * chord / chord.norm_square(),
+                           0.,
+                           1.);
+              is_near =
+                is_near || point.distance(start + foot * chord) <= distance;
+            }
+        });
+      return is_near;
+    }
+
+    /**
+     * Least squares leave the curve free between distant points. These are the
+     * @p points, with more along each long side from which @p curve strays
+     * further than the noise and the tangents at its ends explain.
+     */
+    std::vector<Point>
+    with_sides_pinned(const std::vector<Point> &points,
+                      const Spline             &curve,
+                      const double              noise,
+                      std::vector<Point>       &held)
+    {
+      // A side is long at this many times the usual spacing, or a neighbour's.
+      constexpr double sparse = 4, most_pins = 64;
+
+      // Times the noise: gentler bends than this do not show in the tangents.
+      constexpr double slack       = 6;
+      constexpr double widest_bend = dealii::numbers::PI / 6;
+
+      const std::size_t   n = points.size();
+      std::vector<double> sides(n);
+      for (std::size_t i = 0; i < n; ++i)
+        sides[i] = points[i].distance(points[(i + 1) % n]);
+      std::vector<double> sorted = sides;
+      std::nth_element(sorted.begin(), sorted.begin() + n / 2, sorted.end());
+
+      const internal::SegmentTree tree({curve});
+      std::vector<Point>          pinned;
+      for (std::size_t i = 0; i < n; ++i)
+        {
+          const std::size_t next = (i + 1) % n;
+          const Point      &a = points[i], &b = points[next];
+          const double      spacing =
+            std::max(3 * noise,
+                     std::min(
+                       {sorted[n / 2], sides[(i + n - 1) % n], sides[next]}));
+          pinned.push_back(a);
+          if (sides[i] < sparse * spacing)
+            continue;
+
+          // An arc whose ends leave its chord at an angle rises by a quarter of
+          // the angle times the chord. One of the two ends may be a corner.
+          const double at_a        = -angle_beyond(points, i, n - 1, b, noise);
+          const double at_b        = angle_beyond(points, next, 1, a, noise);
+          const double angle       = std::min(std::abs(at_a), std::abs(at_b));
+          const auto   is_followed = [&](const double s) {
+            return passes_near(curve,
+                               tree,
+                               a + s * (b - a),
+                               slack * noise + 1.5 * angle * sides[i] / 4);
+          };
+          if (is_followed(0.25) && is_followed(0.5) && is_followed(0.75))
+            continue;
+
+          held.push_back(a);
+          const auto n_parts =
+            static_cast<unsigned int>(std::min(most_pins, sides[i] / spacing));
+          const double bend = at_a * at_b > 0 && angle < widest_bend ?
+                                std::copysign(angle, at_b) :
+                                0;
+          for (unsigned int k = 1; k < n_parts; ++k)
+            {
+              const double s = double(k) / n_parts;
+              pinned.push_back(a + s * (b - a) +
+                               bend * s * (1 - s) *
+                                 dealii::cross_product_2d(b - a));
+            }
+        }
+      return pinned;
+    }
   } // namespace
 
 
@@ -53,6 +214,18 @@ namespace marscut
   fit_outline(const std::vector<Point> &points,
               const double              noise,
               const double              corner_angle)
+  {
+    std::vector<Point> held;
+    return internal::fit_outline(points, noise, corner_angle, held);
+  }
+
+
+
+  Spline
+  internal::fit_outline(const std::vector<Point> &points,
+                        const double              noise,
+                        const double              corner_angle,
+                        std::vector<Point>       &held)
   {
     double size = 0;
     for (const Point &point : points)
@@ -81,11 +254,18 @@ namespace marscut
         *std::min_element(sides.begin(), sides.end()) > 12 * noise)
       return rough;
 
-    for (Point &point : distinct)
-      point = Point((point - points[0]) / noise);
-    auto [markers, corners] = internal::NoisyOutline(distinct, angle).fit();
-    for (Point &marker : markers)
-      marker = points[0] + noise * marker;
-    return Spline(std::move(markers), std::move(corners));
+    // Pinning one side may set the next one swinging.
+    constexpr unsigned int most_rounds = 5;
+    Spline                 curve       = smooth_outline(distinct, noise, angle);
+    for (unsigned int round = 0; round < most_rounds; ++round)
+      {
+        std::vector<Point> pinned =
+          with_sides_pinned(distinct, curve, noise, held);
+        if (pinned.size() == distinct.size())
+          break;
+        distinct = std::move(pinned);
+        curve    = smooth_outline(distinct, noise, angle);
+      }
+    return curve;
   }
 } // namespace marscut

@@ -1,382 +1,277 @@
 #include <marscut/base/exceptions.h>
-#include <marscut/base/spelling.h>
+#include <marscut/geometry/limits.h>
 #include <marscut/input/limits.h>
 #include <marscut/input/point_file.h>
 
 #include <algorithm>
-#include <set>
 
-#include "point_table.h"
+#include "outline_repair.h"
 #include "text.h"
 
 namespace marscut
 {
+  using internal::at_line;
+  using internal::PointRow;
+  using internal::Polygon;
+
   namespace
   {
-    using internal::in_quotes;
-    using internal::read_number;
-    using internal::TableRow;
-    using internal::WrittenNumber;
-    using Fields = std::vector<std::string>;
-
-    /** A header without its units: "x (mm) y [mm]" is "x y". */
     std::string
-    without_units(const std::string &header)
+    counted(const std::size_t n, const std::string &noun)
     {
-      std::string text;
-      int         depth = 0;
-      for (const char c : header)
-        if (c == '(' || c == '[')
-          ++depth;
-        else if ((c == ')' || c == ']') && depth > 0)
-          --depth;
-        else if (depth == 0)
-          text += c;
-      return text;
+      return std::to_string(n) + " " + noun + (n == 1 ? "" : "s");
     }
 
-    /** The column headed @p axis, or else like "pos_x" or "X coordinate". */
-    std::optional<std::size_t>
-    find_heading(const Fields &header, const std::string &axis)
+    /** Markers for each curve, of which @p resolution counts all together. */
+    std::vector<Spline>
+    resample_all(const std::vector<Spline> &curves,
+                 const Shapes::Resolution  &resolution)
     {
-      for (const bool exactly : {true, false})
-        for (std::size_t i = 0; i < header.size(); ++i)
-          {
-            const std::string heading = internal::fold(header[i]);
-            const Fields      words   = internal::split_list(heading, " _-./:");
-            if (exactly ? heading == axis :
-                          words.size() <= 3 &&
-                            std::count(words.begin(), words.end(), axis) > 0)
-              return i;
-          }
-      return {};
+      double length = 0;
+      for (const Spline &curve : curves)
+        length += curve.length();
+
+      std::vector<Spline> loops;
+      for (const Spline &curve : curves)
+        {
+          Shapes::Resolution share = resolution;
+          if (resolution.n_markers > 0 && curves.size() > 1)
+            share.n_markers = std::max<double>(
+              {std::round(resolution.n_markers * curve.length() / length),
+               min_markers_per_loop,
+               curve.get_corners().size() + 1.});
+          loops.push_back(Shapes::resample(curve, share));
+        }
+      return loops;
     }
-
-    class PointFileReader
-    {
-    public:
-      PointFileReader(const std::string &content, const std::string &name)
-        : name(name)
-        , rows(internal::split_rows(content, name))
-        , separator(internal::find_separator(rows))
-      {}
-
-      std::vector<dealii::Point<2>>
-      points()
-      {
-        for (std::size_t i = 0; i < rows.size(); ++i)
-          if (!rows[i].is_comment && numeric_columns(fields_of(i)).size() > 1)
-            numeric_rows.push_back(i);
-        if (numeric_rows.empty())
-          throw InputError(name + " has no row with two numbers, x and y.");
-
-        typical_row          = numeric_rows[numeric_rows.size() / 2];
-        typical              = fields_of(typical_row);
-        const bool has_names = find_header();
-        check_for_split_decimals();
-        if (!has_names)
-          guess_columns();
-        collect();
-        settle_doubtful_marks();
-
-        std::vector<dealii::Point<2>> result;
-        for (std::size_t i = 0; i < numbers.size(); i += 2)
-          result.emplace_back(numbers[i].value, numbers[i + 1].value);
-        return result;
-      }
-
-    private:
-      Fields
-      fields_of(const std::size_t row) const
-      {
-        return internal::split_fields(rows[row].text, separator);
-      }
-
-      static std::vector<std::size_t>
-      numeric_columns(const Fields &fields)
-      {
-        std::vector<std::size_t> found;
-        for (std::size_t i = 0; i < fields.size(); ++i)
-          if (read_number(fields[i]))
-            found.push_back(i);
-        return found;
-      }
-
-      /** Take the columns from a row that names x and y, if there is one. */
-      bool
-      find_header()
-      {
-        for (std::size_t row = typical_row; row-- > 0;)
-          {
-            if (std::binary_search(numeric_rows.begin(),
-                                   numeric_rows.end(),
-                                   row))
-              continue;
-            const Fields header =
-              internal::split_fields(without_units(rows[row].text), separator);
-            const auto x = find_heading(header, "x"),
-                       y = find_heading(header, "y");
-            if (!x || !y || *x == *y ||
-                ((separator == ' ' || rows[row].is_comment) &&
-                 header.size() > typical.size()))
-              continue;
-
-            n_headings = header.size();
-            columns    = {{*x, *y}};
-            if (std::max(*x, *y) >= typical.size())
-              continue;
-            // R and others give the column of row numbers no heading.
-            if (n_headings + 1 == typical.size() &&
-                (!read_number(typical[0]) || counts_rows(0)))
-              {
-                columns = {{*x + 1, *y + 1}};
-                ++n_headings;
-              }
-            header_text = rows[row].text;
-            if (!rows[row].is_comment && header_comes_first(row))
-              first_row = row + 1;
-            return true;
-          }
-        n_headings =
-          numeric_rows[0] > 0 ? fields_of(numeric_rows[0] - 1).size() : 0;
-        return false;
-      }
-
-      /** Whether @p row is not the repetition of an earlier header. */
-      bool
-      header_comes_first(const std::size_t row) const
-      {
-        return std::none_of(rows.begin(),
-                            rows.begin() + static_cast<std::ptrdiff_t>(row),
-                            [&](const TableRow &other) {
-                              return other.text == header_text;
-                            });
-      }
-
-      /** The changes of @p column from row to row. */
-      std::vector<double>
-      steps_of(const std::size_t column) const
-      {
-        std::vector<double>   steps;
-        std::optional<double> last;
-        for (const std::size_t row : numeric_rows)
-          if (const Fields fields = fields_of(row); column < fields.size())
-            if (const auto number = read_number(fields[column]))
-              if (const auto before = std::exchange(last, number->value))
-                steps.push_back(number->value - *before);
-        return steps;
-      }
-
-      bool
-      counts_rows(const std::size_t column) const
-      {
-        const std::vector<double> steps = steps_of(column);
-        return steps.size() > 2 &&
-               std::all_of(steps.begin(), steps.end(), [](const double step) {
-                 return step == 1;
-               });
-      }
-
-      /** "0,5,0,75" may be four numbers or two. */
-      void
-      check_for_split_decimals() const
-      {
-        if (separator != ',')
-          return;
-        std::optional<std::size_t> suspect;
-        for (const std::size_t row : numeric_rows)
-          {
-            const Fields fields  = fields_of(row);
-            const auto   numeric = numeric_columns(fields);
-            for (const std::size_t column : numeric)
-              if (read_number(fields[column])->decimal_mark != 0)
-                return;
-            if (!suspect && fields.size() > n_headings &&
-                (numeric.size() > 3 ||
-                 numeric.size() != numeric_columns(typical).size() ||
-                 (numeric.size() == 3 && n_headings == 2)))
-              suspect = row;
-          }
-        if (suspect)
-          fail(
-            *suspect,
-            in_quotes(rows[*suspect].text) +
-              " is ambiguous: its commas may be decimal commas or separators. "
-              "Write decimal points, separate by semicolons, or give every "
-              "column a heading.");
-      }
-
-      /** The first two columns of numbers, after one that counts the rows. */
-      void
-      guess_columns()
-      {
-        std::vector<std::size_t> numeric = numeric_columns(typical);
-        if (numeric.size() > 2 && counts_rows(numeric[0]))
-          numeric.erase(numeric.begin());
-        if (const std::vector<double> steps = steps_of(numeric[0]);
-            numeric.size() > 2 &&
-            std::all_of(steps.begin(), steps.end(), [](const double step) {
-              return step > 0;
-            }))
-          fail(
-            typical_row,
-            "The columns are ambiguous: the first only rises, so it may be a "
-            "label or a time, and not x. Add a header that names x and y.");
-        columns = {{numeric[0], numeric[1]}};
-      }
-
-      /** Whether a row above or below the points is itself a damaged point. */
-      bool
-      is_damaged(const std::string &x, const std::string &y) const
-      {
-        const bool under_header       = first_row > 0 && numbers.empty();
-        const auto is_meant_as_number = [&](const std::string &field) {
-          static const std::set<std::string> missing = {
-            "", "nan", "-nan", "na", "n/a", "inf", "-inf", "null", "none"};
-          return under_header ||
-                 field.find_first_of("#0123456789") != std::string::npos ||
-                 missing.count(internal::fold(field)) > 0;
-        };
-        const auto starts_as_number = [](const std::string &field) {
-          const std::size_t first = field.find_first_not_of("+-.");
-          return first != std::string::npos && internal::is_digit(field[first]);
-        };
-        return (read_number(x) && is_meant_as_number(y)) ||
-               (read_number(y) && is_meant_as_number(x)) ||
-               ((under_header || !numbers.empty()) && starts_as_number(x) &&
-                starts_as_number(y));
-      }
-
-      static bool
-      is_summary(const std::string &label)
-      {
-        static const std::set<std::string> labels = {"total",
-                                                     "totals",
-                                                     "grand total",
-                                                     "sum",
-                                                     "mean",
-                                                     "average",
-                                                     "sd",
-                                                     "min",
-                                                     "max"};
-        return labels.count(internal::fold(label)) > 0;
-      }
-
-      /** Text may stand above and below the points, but not among them. */
-      void
-      collect()
-      {
-        std::optional<std::size_t> interruption;
-        for (std::size_t row = first_row; row < rows.size(); ++row)
-          {
-            Fields fields = fields_of(row);
-            // A lone number above the points is their count.
-            if (rows[row].is_comment || rows[row].text == header_text ||
-                (numbers.empty() && first_row == 0 && fields.size() == 1))
-              continue;
-            fields.resize(std::max(fields.size(), typical.size()));
-            const auto x = read_number(fields[columns[0]]);
-            const auto y = read_number(fields[columns[1]]);
-
-            if (!(x && y) && is_damaged(fields[columns[0]], fields[columns[1]]))
-              fail_on_row(row);
-            if (x && y && interruption)
-              fail_on_row(*interruption);
-            if (x && y && !(is_summary(fields[0]) && row > typical_row))
-              {
-                numbers.insert(numbers.end(), {*x, *y});
-                point_rows.push_back(row);
-              }
-            else if (!numbers.empty() && !interruption)
-              interruption = row;
-          }
-      }
-
-      /** Decide from the other numbers whether 1,234 is above a thousand. */
-      void
-      settle_doubtful_marks()
-      {
-        std::set<char> decimal, grouping;
-        bool           has_hundreds = false;
-        for (const WrittenNumber &number : numbers)
-          {
-            if (!number.is_doubtful)
-              decimal.insert(number.decimal_mark);
-            grouping.insert(number.group_mark);
-            has_hundreds = has_hundreds || (number.decimal_mark == 0 &&
-                                            std::abs(number.value) >= 100);
-          }
-
-        for (std::size_t i = 0; i < numbers.size(); ++i)
-          if (const char mark = numbers[i].decimal_mark;
-              numbers[i].is_doubtful && decimal.count(mark) == 0)
-            {
-              const bool is_usual = mark == '.' || separator == ';';
-              if (grouping.count(mark) > 0)
-                numbers[i].value = std::round(1000 * numbers[i].value);
-              else if (decimal.count(mark == '.' ? ',' : '.') > 0 ||
-                       has_hundreds || !is_usual)
-                fail(
-                  point_rows[i / 2],
-                  in_quotes(rows[point_rows[i / 2]].text) +
-                    " is ambiguous: \"" + mark +
-                    "\" may be a decimal mark or may separate thousands. Write "
-                    "decimal points throughout, and no marks between thousands.");
-            }
-      }
-
-      [[noreturn]] void
-      fail_on_row(const std::size_t row) const
-      {
-        fail(row,
-             in_quotes(rows[row].text) + " has no finite numbers in columns " +
-               std::to_string(columns[0] + 1) + " and " +
-               std::to_string(columns[1] + 1) +
-               ", which hold x and y. Mend the row, or start it with #.");
-      }
-
-      [[noreturn]] void
-      fail(const std::size_t row, const std::string &message) const
-      {
-        throw InputError(name + ", line " + std::to_string(rows[row].line) +
-                         ": " + message);
-      }
-
-      const std::string          &name;
-      const std::vector<TableRow> rows;
-      const char                  separator;
-
-      /** The rows with two numbers or more, and the middle one of them. */
-      std::vector<std::size_t> numeric_rows;
-      std::size_t              typical_row = 0;
-      Fields                   typical;
-
-      std::string                header_text;
-      std::size_t                n_headings = 0;
-      std::size_t                first_row  = 0;
-      std::array<std::size_t, 2> columns    = {{0, 1}};
-
-      /** x and y in turn, and the row of each pair. */
-      std::vector<WrittenNumber> numbers;
-      std::vector<std::size_t>   point_rows;
-    };
   } // namespace
+
+
+
+  struct OutlineFile::Content
+  {
+    std::string              name;
+    std::vector<Polygon>     polygons;
+    std::vector<Spline>      curves;
+    std::string              columns;
+    std::string              what_was_read;
+    std::vector<std::string> remarks;
+
+    /** Whether the curves cross beyond repair. */
+    bool is_crossed = false;
+
+    /** Whether the curves need not pass through the points. */
+    bool is_smoothed = false;
+
+    /** Fit the curves to the polygons. Returns remarks. */
+    std::vector<std::string>
+    fit(const AdditionalData &data)
+    {
+      std::vector<Point> held;
+      curves.clear();
+      for (const Polygon &polygon : polygons)
+        try
+          {
+            curves.push_back(internal::fit_outline(
+              points_of(polygon), data.noise, data.corner_angle, held));
+          }
+        catch (const InputError &error)
+          {
+            throw InputError(at_line(name, polygon[0].line) + error.what() +
+                             (data.noise > 0 ? " Check the Smoothing." : ""));
+          }
+      if (held.empty())
+        return {};
+      return {
+        at_nearest_line(held[0]) +
+        "the smoothed curve would overshoot between distant points, so it is held to " +
+        counted(held.size(), "side") + ", the first of them here."};
+    }
+
+    /** Cut off the tails that are no wider than @p digit. */
+    bool
+    drop_tails(const double digit)
+    {
+      // Numbers that were typed with few digits are meant exactly.
+      constexpr double widest_part = 1e-3;
+
+      const std::size_t n_before = remarks.size();
+      for (Polygon &polygon : polygons)
+        if (const auto tails = internal::drop_tails(
+              polygon,
+              std::clamp(digit,
+                         rounding_of(polygon),
+                         widest_part * extent_of(polygon)));
+            !tails.empty())
+          remarks.push_back(
+            at_line(name, tails[0][0]) +
+            "both sides of the outline coincide to the printed digits, so " +
+            (tails.size() == 1 ? "this tail of no width is" :
+                                 "this and other tails of no width are") +
+            " dropped.");
+      return remarks.size() > n_before;
+    }
+
+    std::string
+    at_nearest_line(const Point &place) const
+    {
+      const PointRow *nearest = polygons[0].data();
+      for (const Polygon &polygon : polygons)
+        for (const PointRow &row : polygon)
+          if (row.point.distance(place) < nearest->point.distance(place))
+            nearest = &row;
+      return at_line(name, nearest->line);
+    }
+
+    void
+    tell_of(const internal::Uncrossed &repair,
+            const std::string         &subject,
+            std::vector<std::string>  &lines) const
+    {
+      if (repair.n_sides > 0)
+        lines.push_back(
+          at_nearest_line(repair.place) + subject +
+          " would cross where the points do not, so it runs straight along " +
+          counted(repair.n_sides, "side") + ", the first of them here.");
+    }
+
+    /** Throw if the @p loops that were made from the curves cross. */
+    void
+    refuse_crossing(const std::vector<Spline> &loops) const
+    {
+      const auto crossings = internal::find_crossings(loops, 1);
+      if (crossings.empty())
+        return;
+      const auto of_points = internal::crossings_of(polygons);
+      if (is_smoothed || of_points.empty())
+        throw InputError(
+          at_nearest_line(crossings[0].place) +
+          "The outline crosses or touches itself or another near this point. "
+          "Check the order of the rows, the Smoothing and the Marker spacing.");
+
+      const auto row = [&](const unsigned int k, const unsigned int ahead) {
+        const Polygon &polygon = polygons[of_points[0].loops[k]];
+        return polygon[(of_points[0].segments[k] + ahead) % polygon.size()]
+          .line;
+      };
+      throw InputError(
+        at_line(name, row(0, 0)) + "The side from here to line " +
+        std::to_string(row(0, 1)) + " crosses or touches that from line " +
+        std::to_string(row(1, 0)) + " to line " + std::to_string(row(1, 1)) +
+        ", in " + columns +
+        ". The rows must follow the outline in order. Rows and Columns choose what is read.");
+    }
+  };
+
+
+
+  OutlineFile::OutlineFile(const std::string    &text,
+                           const std::string    &name,
+                           const AdditionalData &data)
+  {
+    const auto file   = std::make_shared<Content>();
+    content           = file;
+    file->name        = name;
+    file->is_smoothed = data.noise > 0;
+
+    internal::PointTable table   = internal::read_point_table(text, name, data);
+    file->columns                = table.columns;
+    const unsigned int last_line = table.rows.back().line;
+    const double       scale =
+      std::max(std::abs(data.scale[0]), std::abs(data.scale[1]));
+    const double digit = scale * table.last_digit;
+    file->polygons     = find_polygons(std::move(table),
+                                   name,
+                                   data.noise / scale,
+                                   data.rows[0] > 0,
+                                   file->remarks);
+
+    std::size_t  n_points   = 0;
+    unsigned int first_line = last_line;
+    for (Polygon &polygon : file->polygons)
+      for (PointRow &row : polygon)
+        {
+          row.point  = data.offset + Point(data.scale[0] * row.point[0],
+                                          data.scale[1] * row.point[1]);
+          first_line = std::min(first_line, row.line);
+          ++n_points;
+        }
+    file->what_was_read = name + ": read lines " + std::to_string(first_line) +
+                          " to " + std::to_string(last_line) + ", " +
+                          file->columns + ": " +
+                          counted(file->polygons.size(), "outline") + ", " +
+                          counted(n_points, "point");
+
+    std::vector<std::string> on_fit = file->fit(data);
+    if (!internal::find_crossings(file->curves, 1).empty())
+      {
+        if (file->drop_tails(digit))
+          on_fit = file->fit(data);
+        if (auto repair = internal::uncross(file->curves))
+          {
+            file->tell_of(*repair, "a smooth curve", on_fit);
+            file->curves = std::move(repair->loops);
+          }
+        else
+          file->is_crossed = true;
+      }
+    file->remarks.insert(file->remarks.end(), on_fit.begin(), on_fit.end());
+  }
+
+
+
+  const std::vector<Spline> &
+  OutlineFile::get_curves() const
+  {
+    return content->curves;
+  }
+
+
+
+  std::vector<Spline>
+  OutlineFile::make_loops(const Shapes::Resolution &resolution,
+                          std::vector<std::string> &remarks) const
+  {
+    const auto resample = [&](const std::vector<Spline> &curves) {
+      return resample_all(curves, resolution);
+    };
+
+    // A crossing that is too small for the markers to follow does no harm.
+    std::optional<internal::Uncrossed> result;
+    if (!content->is_crossed)
+      result = internal::uncross(content->curves, resample);
+    if (!result)
+      {
+        result = internal::Uncrossed{resample(content->curves), 0, {}};
+        content->refuse_crossing(result->loops);
+      }
+
+    std::size_t n_corners = 0;
+    for (const Spline &loop : result->loops)
+      n_corners += loop.get_corners().size();
+    remarks.push_back(content->what_was_read + ", " +
+                      counted(n_corners, "corner") + ", area " +
+                      to_text(Boundary(result->loops).area()) + ".");
+    remarks.insert(remarks.end(),
+                   content->remarks.begin(),
+                   content->remarks.end());
+    content->tell_of(*result, "the curve through the markers", remarks);
+    return std::move(result->loops);
+  }
 
 
 
   std::vector<dealii::Point<2>>
   parse_point_file(const std::string &content, const std::string &name)
   {
-    std::vector<dealii::Point<2>> points =
-      PointFileReader(content, name).points();
-    points.erase(std::unique(points.begin(), points.end()), points.end());
-    if (points.size() > 1 && points.front() == points.back())
-      points.pop_back();
-    if (points.size() < 3)
+    std::vector<std::string>   remarks;
+    const std::vector<Polygon> polygons = find_polygons(
+      internal::read_point_table(content, name, {}), name, 0, false, remarks);
+    if (polygons.size() > 1)
       throw InputError(
-        name + " has " + std::to_string(points.size()) +
-        " different points, but an outline needs at least three.");
-    return points;
+        at_line(name, polygons[1][0].line) +
+        "A second outline starts here. Read the file with marscut::OutlineFile.");
+    return points_of(polygons[0]);
   }
 
 

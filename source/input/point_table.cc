@@ -2,10 +2,12 @@
 #include <marscut/base/spelling.h>
 #include <marscut/input/limits.h>
 
+#include <boost/algorithm/string/replace.hpp>
 #include <boost/tokenizer.hpp>
 
 #include <algorithm>
 #include <charconv>
+#include <cstring>
 #include <sstream>
 
 #include "point_table.h"
@@ -44,6 +46,21 @@ namespace marscut::internal
                cell.find_last_of("#?!") == cell.size() - 1));
     }
 
+    /** @p row with a space where a minus has filled it, as in 0.35-0.01. */
+    std::string
+    with_signs_set_apart(std::string row)
+    {
+      const char *const digits = "0123456789";
+      for (std::size_t i = row.find('-', 1); i < row.size();
+           i             = row.find('-', i + 1))
+        if (const std::size_t before = row.find_last_not_of(digits, i - 1),
+            after                    = row.find_first_not_of(digits, i + 1);
+            before < i - 1 && after < row.size() && row[after] == '.' &&
+            std::strchr(".+-", row[before]) != nullptr)
+          row[i] = '\n';
+      return boost::replace_all_copy(row, "\n", " -");
+    }
+
     /** Whether @p whole is digits in threes between @p mark, as 12,345. */
     bool
     is_grouped(const std::string &whole, const char mark)
@@ -61,23 +78,33 @@ namespace marscut::internal
 
 
   std::vector<TableRow>
-  split_rows(const std::string &content, const std::string &name)
+  split_rows(const std::string &content,
+             const std::string &name,
+             const unsigned int last_line)
   {
+    // Room for titles and headers. Points with labels are counted later.
+    constexpr std::size_t most_rows = Limits::points + 2 * Limits::outlines;
+
     std::vector<TableRow> rows;
     std::istringstream    lines(decode_text(content, name));
-    unsigned int          number = 0;
-    for (std::string line; std::getline(lines, line);)
+    unsigned int          number = 0, n_numeric = 0;
+    for (std::string line; number < last_line && std::getline(lines, line);)
       {
         ++number;
         line                   = to_plain_signs(line);
         const std::string text = trim(line);
         if (text.find_first_not_of(",;|\"\t ") == std::string::npos)
           continue;
-        if (rows.size() > Limits::points)
+        n_numeric += text.find_first_not_of("0123456789+-.,;|eE\" \t") ==
+                           std::string::npos &&
+                         text.find_first_of(",;| \t") != std::string::npos ?
+                       1 :
+                       0;
+        if (n_numeric > Limits::points || rows.size() > most_rows)
           throw InputError(name + " passes the limit of " +
-                           std::to_string(Limits::points) + " rows.");
+                           std::to_string(Limits::points) + " points or rows.");
 
-        if (const std::size_t start = text.find_first_not_of("#%!/");
+        if (const std::size_t start = text.find_first_not_of("#%!/>");
             start > 0 && !is_spreadsheet_error(text))
           rows.push_back(
             {number, text.substr(std::min(start, text.size())), true});
@@ -109,9 +136,11 @@ namespace marscut::internal
       separator == ' ' ? " \t" : std::string(1, separator),
       std::count(row.begin(), row.end(), '"') % 2 == 0 ? "\"" : "");
 
+    const std::string text = separator == ' ' ? with_signs_set_apart(row) : row;
+
     std::vector<std::string> fields;
     for (const std::string &field :
-         boost::tokenizer<boost::escaped_list_separator<char>>(row, format))
+         boost::tokenizer<boost::escaped_list_separator<char>>(text, format))
       if (fields.size() < most_fields && (separator != ' ' || !field.empty()))
         fields.push_back(trim(field));
     while (!fields.empty() && fields.back().empty())
@@ -122,7 +151,7 @@ namespace marscut::internal
 
 
   char
-  find_separator(const std::vector<TableRow> &rows)
+  find_separator(const std::vector<TableRow> &rows, const std::size_t first)
   {
     char         best       = ',';
     unsigned int best_score = 0;
@@ -130,7 +159,8 @@ namespace marscut::internal
       {
         // Neighbours count extra: commas split "0,5;0,7" into two numbers too.
         unsigned int score = 0;
-        for (std::size_t i = 0; i < rows.size(); i += 1 + rows.size() / 1000)
+        for (std::size_t i = first; i < rows.size();
+             i += 1 + (rows.size() - first) / 1000)
           {
             unsigned int n_numbers = 0, run = 0, longest_run = 0;
             for (const std::string &field :
@@ -150,6 +180,21 @@ namespace marscut::internal
           }
       }
     return best;
+  }
+
+
+
+  bool
+  is_run_together(const std::string &field, const std::string &model)
+  {
+    const std::size_t first = field.find('.'), last = field.rfind('.');
+    if (first == std::string::npos || model.find('.') == std::string::npos ||
+        field.find_first_not_of("0123456789.+-eEdD*") != std::string::npos)
+      return false;
+    // Fortran fills a field with stars if its number does not fit.
+    const std::size_t width = model.size() - model.find('.');
+    return field.find('*') != std::string::npos ||
+           (field.size() - last == width && last - first > width);
   }
 
 
@@ -197,6 +242,14 @@ namespace marscut::internal
       std::from_chars(whole.data(), whole.data() + whole.size(), number.value);
     if (result.ec != std::errc() || result.ptr != whole.data() + whole.size())
       return {};
+    if (!exponent.empty())
+      std::from_chars(&exponent[exponent[1] == '+' ? 2 : 1],
+                      exponent.data() + exponent.size(),
+                      number.last_place);
+    constexpr int most_places = 300;
+    number.last_place =
+      std::clamp(number.last_place, -most_places, most_places) -
+      (mark == std::string::npos ? 0 : digits.size() - mark - 1);
     number.value *= negative ? -1 : 1;
     return number;
   }

@@ -1,6 +1,7 @@
 #ifndef marscut_input_point_table_h
 #define marscut_input_point_table_h
 
+#include <array>
 #include <optional>
 #include <string>
 #include <vector>
@@ -16,17 +17,46 @@ namespace marscut::internal
     bool         is_comment;
   };
 
-  /** The rows of the file @p name, without the marks of their comments. */
+  /** The rows of the file @p name up to @p last_line, without comment marks. */
   std::vector<TableRow>
-  split_rows(const std::string &content, const std::string &name);
+  split_rows(const std::string &content,
+             const std::string &name,
+             const unsigned int last_line);
 
   /** The fields, unquoted. A space as @p separator stands for any blanks. */
   std::vector<std::string>
   split_fields(const std::string &row, const char separator);
 
-  /** The separator that gives the most rows of numbers. */
+  /** The separator that gives the most rows of numbers, from @p first on. */
   char
-  find_separator(const std::vector<TableRow> &rows);
+  find_separator(const std::vector<TableRow> &rows, const std::size_t first);
+
+  /** Whether @p field is several numbers like @p model that have run together.
+   */
+  bool
+  is_run_together(const std::string &field, const std::string &model);
+
+  /** A header without its units: "x (mm) y [mm]" is "x y". */
+  std::string
+  without_units(const std::string &header);
+
+  /** The columns of x and y in a header, from 0. */
+  struct HeadedColumns
+  {
+    std::array<std::size_t, 2> columns = {{0, 1}};
+
+    /** Whether other headings are as likely to mean x and y. */
+    bool has_rivals = false;
+  };
+
+  /** The columns with headings like "x", "pos_x" or ParaView's "Points:0". */
+  std::optional<HeadedColumns>
+  find_coordinates(const std::vector<std::string> &header);
+
+  /** The columns with the two given @p names. */
+  std::optional<HeadedColumns>
+  find_headings(const std::vector<std::string> &header,
+                const std::vector<std::string> &names);
 
   /** A number as it is written. */
   struct WrittenNumber
@@ -39,6 +69,9 @@ namespace marscut::internal
 
     /** Whether the decimal mark may separate thousands, as in 1,234. */
     bool is_doubtful = false;
+
+    /** The power of ten of the last digit. */
+    int last_place = 0;
   };
 
   /** Nothing unless @p field is a finite number. */

@@ -13,12 +13,14 @@ namespace marscut::internal
   namespace
   {
     Boundary
-    read_boundary(Parameters     &parameters,
-                  const UserData &user_data,
-                  const Settings &settings)
+    read_boundary(Parameters               &parameters,
+                  const UserData           &user_data,
+                  const Settings           &settings,
+                  std::vector<std::string> &remarks)
     {
       if (!user_data.make_boundary)
-        return make_boundary(settings, parameters).value_or(Boundary());
+        return make_boundary(settings, parameters, remarks)
+          .value_or(Boundary());
       try
         {
           return user_data.make_boundary(settings.tracking.marker_spacing);
@@ -151,7 +153,8 @@ namespace marscut::internal
     problem.settings.parse(parameters, refinement);
     const Settings &settings = problem.settings;
     problem.solver           = to_solver_method(settings.solver_method);
-    problem.initial_boundary = read_boundary(parameters, user_data, settings);
+    problem.initial_boundary =
+      read_boundary(parameters, user_data, settings, problem.remarks);
 
     problem.solver_settings.elimination =
       to_elimination(parameters.get_text("Solver/Elimination"));

@@ -6,6 +6,7 @@
 
 #include <cstring>
 #include <filesystem>
+#include <iostream>
 
 #include "column_labels.h"
 #include "problem_setup.h"
@@ -52,6 +53,9 @@ namespace marscut::internal
       if (options.validate)
         {
           start();
+          if (communicator.rank() == 0 && !options.quiet && refinement == 0)
+            for (const std::string &remark : problem.remarks)
+              std::cout << remark << '\n';
           return {};
         }
       why_stopped = run_time_loop(open_folder(parameters));

@@ -1,7 +1,6 @@
-// Any file is refused with InputError, or gives finite points and an outline.
+// Any file is refused with InputError, or gives finite outlines.
 
 #include <marscut/base/exceptions.h>
-#include <marscut/input/outline.h>
 #include <marscut/input/point_file.h>
 
 #include <cstdint>
@@ -12,12 +11,20 @@ LLVMFuzzerTestOneInput(const std::uint8_t *data, const std::size_t size)
 {
   try
     {
-      const auto points =
-        marscut::parse_point_file(std::string(data, data + size), "input");
-      for (const auto &point : points)
-        if (!std::isfinite(point[0]) || !std::isfinite(point[1]))
+      marscut::OutlineFile::AdditionalData settings;
+      settings.noise = 0.1 * static_cast<double>(size % 3);
+      if (size % 7 == 0)
+        settings.rows = {{2, 12}};
+      if (size % 11 == 0)
+        settings.columns = {size % 2 == 0 ? "a" : "3", "1"};
+      const marscut::OutlineFile file(std::string(data, data + size),
+                                      "input",
+                                      settings);
+
+      std::vector<std::string> remarks;
+      for (const marscut::Spline &loop : file.make_loops({1e300, 0}, remarks))
+        if (!std::isfinite(loop.area()))
           std::abort();
-      marscut::fit_outline(points, 0.1 * static_cast<double>(size % 3), 0.8);
     }
   catch (const marscut::InputError &)
     {}

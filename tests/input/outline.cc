@@ -1,6 +1,4 @@
-#include <marscut/input/limits.h>
 #include <marscut/input/outline.h>
-#include <marscut/input/point_file.h>
 
 #include <random>
 
@@ -109,96 +107,6 @@ namespace input_tests
 
 
 
-  TEST(PointFile, IsReadAsPeopleSaveIt)
-  {
-    const Points      expected = {{0.5, -1}, {12.25, 0}, {3, 1.5}, {-0.75, 2}};
-    const std::string plain    = "0.5,-1\n12.25,0\n3,1.5\n-0.75,2\n";
-    const std::string european = replaced(replaced(plain, ",", ";"), ".", ",");
-    for (
-      const std::string &text : std::vector<std::string>{
-        plain,
-        european,
-        replaced(european, ";", "\t"),
-        replaced(european, ";", "  "),
-        replaced(plain, ",", " , "),
-        replaced(plain, ",", " \t "),
-        replaced(plain, "\n", "\r\n"),
-        replaced(plain, "-", "\u2212"),
-        replaced(plain, "0", "\uff10"),
-        "x,y\nmm,mm\n---,---\n" + plain + "Count,4",
-        replaced(plain, "\n", ",a b,7\n"),
-        replaced(plain, "\n", " # note\n,\n\n% 1,2\n"),
-        "\xef\xbb\xbf" + plain,
-        "\xff\xfe" + widened(plain, false),
-        "Leaf 3 of 12\n\nx (mm),y (mm)\n" + plain + "End of data\n",
-        "Scan;12;2024\nX;Y\n" + european,
-        "sep=;\n" + european,
-        "4\n" + plain,
-        "x (\xb5m),y (\xb5m)\n" + plain,
-        "5\" pipe,0.5,-1\nb,=\"12.25\",0\nc,3,1.5\nd,-0.75,2",
-        "0.5,-1\n" + plain + "0.5,-1",
-        "x,y\n0.5,-1\n12.25,0\nx,y\n3,1.5\n-0.75,2",
-        "\"0,5\",\"-1\"\n\"12,25\",0\n3,\"1,5\"\n\"-0,75\",2",
-        "y,name,x\n-1,a,0.5\n0,b,12.25\n1.5,\"c, d\",3\n2,e,-0.75",
-        "# id x y\n7 0.5 -1\n3 12.25 0\n9 3 1.5\n1 -0.75 2",
-        "1 0.5 -1\n2 12.25 0\n3 3 1.5\n4 -0.75 2",
-        "\"x\" \"y\"\n\"1\" 0.5 -1\n\"2\" 12.25 0\n\"3\" 3 1.5\n\"4\" -0.75 2",
-        "[[.5, -1.],\n [1.225D+1, +0],\n [3, 15e-1],\n [-0.75, 2]]"})
-      {
-        Points points;
-        EXPECT_EQ(
-          error_of([&] { points = marscut::parse_point_file(text, "f"); }), "")
-          << text;
-        EXPECT_EQ(points, expected) << text;
-      }
-    EXPECT_EQ(marscut::parse_point_file("1.234,5;2.000\n0,5;1\n3;4", "f")[0],
-              Point(1234.5, 2000));
-    EXPECT_EQ(marscut::parse_point_file("1,234\t2,000\n0,500\t1\n3\t4", "f")[0],
-              Point(1.234, 2));
-    EXPECT_EQ(marscut::parse_point_file("0,5\n1,25\n3,4", "f")[1],
-              Point(1, 25));
-  }
-
-  TEST(PointFile, AmbiguitiesAndDamageAreExplained)
-  {
-    for (const auto &[text, message] :
-         Cases{{"0,5,0,25\n1,5,0,25\n1,5,1,75",
-                "f, line 1: \"0,5,0,25\" is ambiguous"},
-               {"x,y\n1,2\n1,5,3\n4,4", "decimal commas"},
-               {"987;2\n1,234;5\n7;1,500", "may separate thousands"},
-               {"0.1 5 5\n0.3 7 5\n0.4 7 8\n0.9 5 8", "names x and y"},
-               {"0,0\n1,0\n1,O\n0,1", "line 3"},
-               {"0,0\n1,0\nsecond loop\n1,1\n0,1", "line 3"},
-               {"x,y\n0.1.2,0\n1,0\n1,1\n0,1", "line 2"},
-               {"0,0\n1,0\n1,1\nNaN,1", "line 4"},
-               {"0,0\n1,0\n1,1\n2", "line 4"},
-               {"x,y\n#DIV/0!,0\n1,0\n1,1\n0,1", "line 2"},
-               {"about 2,0\n1,0\n1,1\n0,1", "line 1"},
-               {"x,y\nlost,0\n1,0\n1,1\n0,1", "line 2"},
-               {"0,0\n1,0\n1,1\n2mm,3mm", "line 4"},
-               {"0,0\n1,1\n0,0", "at least three"},
-               {"", "no row with two numbers"}})
-      EXPECT_TRUE(says(error_of([&, &text = text] {
-                         marscut::parse_point_file(text, "f");
-                       }),
-                       message));
-  }
-
-  TEST(PointFile, LimitsAreEnforced)
-  {
-    std::string rows;
-    for (unsigned int i = 0; i < marscut::Limits::points + 2; ++i)
-      rows += "1 2\n";
-    EXPECT_TRUE(says(error_of([&] { marscut::parse_point_file(rows, "f"); }),
-                     "limit of 1000000"));
-
-    const Folder      folder;
-    const std::string file = folder.write("large", "");
-    std::filesystem::resize_file(file, marscut::Limits::point_file_bytes + 1);
-    EXPECT_TRUE(says(error_of([&] { marscut::read_point_file(file); }),
-                     "limit of 64 MiB"));
-  }
-
   TEST(Outline, VerticesGiveTheirPolygon)
   {
     const Points house = {{0, 0}, {100, 0}, {100, 80}, {50, 90}, {0, 80}};
@@ -259,6 +167,54 @@ namespace input_tests
     Points drop = oval(50, 50, 300, 0.75);
     drop.emplace_back(50, -50);
     expect_recovered(drop, {drop.back()});
+  }
+
+  TEST(Outline, SmoothingDoesNotOvershootASparseStretch)
+  {
+    // A stadium whose straight sides have few points, or none.
+    for (const unsigned int n_inner : {0, 1, 3})
+      for (unsigned int seed = 0; seed < 6; ++seed)
+        {
+          Points points;
+          for (const double side : {1, -1})
+            {
+              for (const Point &p : oval(50, 50, 150, 0.5))
+                points.push_back(side * (p + Point(0, 200)));
+              for (unsigned int k = 0; k <= n_inner; ++k)
+                points.push_back(side *
+                                 Point(-50, 200 - 400. * k / (n_inner + 1)));
+            }
+          const marscut::Spline fit =
+            marscut::fit_outline(measured(points, false, seed), 0.5, usual);
+          const double c = std::cos(seed), s = std::sin(seed);
+          double       worst = 0;
+          for (const Point &p : fit.get_markers())
+            worst = std::max(
+              worst,
+              std::abs(
+                std::hypot(c * p[0] + s * p[1],
+                           std::max(0., std::abs(c * p[1] - s * p[0]) - 200)) -
+                50));
+          EXPECT_LT(worst, 2.5) << n_inner << " points, seed " << seed;
+        }
+  }
+
+  TEST(Outline, SmoothingKeepsTheBendOfASparseArc)
+  {
+    for (unsigned int seed = 0; seed < 6; ++seed)
+      {
+        const Points dense = oval(200, 200, 1200);
+        Points       points;
+        for (std::size_t i = 0; i < dense.size(); i += i < 600 ? 1 : 100)
+          points.push_back(dense[i]);
+        // Chords would miss by 6.8.
+        const marscut::Spline fit =
+          marscut::fit_outline(measured(points, false, seed), 0.5, usual);
+        double worst = 0;
+        for (const Point &p : fit.get_markers())
+          worst = std::max(worst, std::abs(p.norm() - 200));
+        EXPECT_LT(worst, 3) << "seed " << seed;
+      }
   }
 
   TEST(Outline, SmoothingKeepsTheAreaAndRemovesTheRipples)

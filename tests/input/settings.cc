@@ -104,6 +104,31 @@ namespace input_tests
     EXPECT_EQ(third.condition, marscut::BoundarySettings::Condition::robin);
   }
 
+  TEST(Settings, TheLoopsOfAFileAreOneBoundary)
+  {
+    const Folder      folder;
+    const std::string file = folder.write(
+      "two.csv",
+      "n,a,b\n5,1,1\n5,2,1\n5,2,2\n5,1,1\n\n6,3,1\n6,4,1\n6,4,2\n6,3,1\n7,7,7\n");
+    const std::string lines =
+      "Boundary 1/Shape=file\nBoundary 1/Scale=0.1\nBoundary 2/Radius=0.1\n"
+      "Boundary 1/Columns=a, b\nBoundary 1/File=" +
+      file;
+    const Problem problem(lines + "\nBoundary 1/Rows=2,10");
+    ASSERT_EQ(problem.mistakes, "");
+    for (const marscut::Boundary &boundary :
+         {*problem.boundary, make_reference_boundary(problem.settings)})
+      {
+        ASSERT_EQ(boundary.n_loops(), 3U);
+        EXPECT_EQ(boundary.boundary_id(1), 0U);
+        EXPECT_EQ(boundary.boundary_id(2), 1U);
+        EXPECT_NEAR(boundary.area(), 0.01 + 0.01 * pi, 1e-6);
+      }
+    EXPECT_TRUE(says(Problem(lines).mistakes, "two.csv, line 11"));
+    EXPECT_TRUE(says(Problem(lines + "\nBoundary 1/Rows=9, 2").mistakes,
+                     "in this order"));
+  }
+
   TEST(Settings, BadProblemsAndLimitsGiveOneMessage)
   {
     for (
@@ -134,6 +159,9 @@ namespace input_tests
         {"Boundary 1/Shape=curve\nBoundary 1/Curve=cos(s); sin(s)",
          "not closed"},
         {"Boundary 1/Vertices=.1,.1; .9,.9; .9,.1", "Set Shape = polygon"},
+        {"Boundary 1/Shape=curve\nBoundary 1/Curve=0.5+(0.2+0.001*sin(2e5*pi*s))*cos(2*pi*s); 0.5+0.2*sin(2*pi*s)",
+         "limit of 10000 ripples"},
+        {"Boundary 1/Rows=2, 9", "no effect"},
         {"Boundary 1/Offset=0.1, 0", "no effect"}})
       {
         const Problem problem(lines);

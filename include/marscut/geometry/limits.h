@@ -6,6 +6,9 @@ namespace marscut
   /** The most markers that a shape or a tracked boundary may have. */
   inline constexpr unsigned int max_markers = 2000000;
 
+  /** The most ripples, or loops, of a curve that is given by a function. */
+  inline constexpr unsigned int max_ripples = 10000;
+
   /** The fewest markers on a loop whose count is chosen automatically. */
   inline constexpr unsigned int min_markers_per_loop = 16;
 

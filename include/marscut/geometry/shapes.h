@@ -53,7 +53,7 @@ namespace marscut::Shapes
 
   /**
    * The closed curve `position(s)`, $0 \le s \le 1$. Points where its tangent
-   * jumps become corners.
+   * jumps become corners. It may have up to max_ripples ripples.
    */
   Spline
   curve(const std::function<Point(double)> &position,

@@ -3,6 +3,7 @@
 
 #include <marscut/geometry/shapes.h>
 #include <marscut/input/parameters.h>
+#include <marscut/input/point_file.h>
 
 #include <functional>
 #include <memory>
@@ -31,11 +32,25 @@ namespace marscut
     /** $\alpha$, in the same variables. Null only after a mistake. */
     std::shared_ptr<Formula> robin_coefficient;
 
-    /** Makes the outline, or throws InputError. Empty after a mistake. */
+    /**
+     * Makes the outline, or a file's first one, or throws InputError. Empty
+     * after a mistake.
+     */
     std::function<Spline(const Shapes::Resolution &)> make_shape;
 
     /** The initial markers. */
     Shapes::Resolution resolution;
+
+    /** The outlines of `Shape = file`; null for other shapes. */
+    std::shared_ptr<const OutlineFile> file = nullptr;
+
+    /**
+     * All loops of this boundary, with markers @p at a resolution. What the
+     * user should know of them is added to @p remarks. Throws InputError.
+     */
+    std::vector<Spline>
+    make_loops(const Shapes::Resolution &at,
+               std::vector<std::string> &remarks) const;
 
     /** Declare the entries of @p subsection. */
     static void

@@ -5,8 +5,8 @@
 
 /**
  * Limits on the input, well above real use. Past them the input is refused
- * before anything is allocated. See also marscut::max_markers, and the limits
- * on formulas in Expression.
+ * before anything is allocated. See also marscut::max_markers,
+ * marscut::max_ripples, and the limits on formulas in Expression.
  */
 namespace marscut::Limits
 {
@@ -54,6 +54,9 @@ namespace marscut::Limits
 
   /** Points in a point file. */
   inline constexpr unsigned int points = 1000000;
+
+  /** Outlines in a point file. */
+  inline constexpr unsigned int outlines = 10000;
 } // namespace marscut::Limits
 
 #endif

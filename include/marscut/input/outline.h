@@ -15,7 +15,8 @@ namespace marscut
    * noise is the typical distance $\sigma$ of a point from the true outline,
    * and the curve is the smoothest one that the points scatter about by no
    * more. Corners are then judged on a scale at which the noise cannot fake
-   * one.
+   * one. Between distant points the curve is straight, unless the points beyond
+   * them show that it bends.
    *
    * @throws InputError if the points describe no outline, or the noise is as
    * large as the outline.

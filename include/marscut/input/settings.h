@@ -184,6 +184,12 @@ namespace marscut
   std::optional<Boundary>
   make_boundary(const Settings &settings, Parameters &parameters);
 
+  /** As above. What was read from point files is added to @p remarks. */
+  std::optional<Boundary>
+  make_boundary(const Settings           &settings,
+                Parameters               &parameters,
+                std::vector<std::string> &remarks);
+
   /**
    * The same shapes with so many markers that they serve as the exact domain.
    * Call this only if make_boundary() has succeeded.
