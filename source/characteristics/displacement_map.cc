@@ -2,6 +2,8 @@
 #include <marscut/characteristics/displacement_map.h>
 #include <marscut/space/field_evaluator.h>
 
+#include <numeric>
+
 #include "seeds.h"
 
 namespace marscut
@@ -64,6 +66,171 @@ namespace marscut
           foot_y[q] += damping * step_y;
         }
     }
+
+    /** Solves y + w(y) = x on one side. */
+    class FootFinder
+    {
+    public:
+      /** Collective. The parts of the new level are optional. */
+      FootFinder(const CellField              &displacement,
+                 const Side                    side,
+                 const Partition              &partition,
+                 const NonMatching::CellParts *new_parts)
+        : level(displacement.get_level())
+        , parts(level.get_parts(side))
+        , new_parts(new_parts)
+        , grid(level.get_cut_grid().get_grid())
+        , seeds(displacement, side, partition)
+        , evaluator(displacement, side)
+        , has_gaps(parts.has_gaps() ||
+                   (new_parts != nullptr && new_parts->has_gaps()))
+      {
+        // Convergence is quadratic, so a step this short leaves an error at
+        // rounding.
+        const auto [lower, upper] =
+          level.get_boundary().bounding_box().get_boundary_points();
+        tolerance =
+          1e-7 * grid.cell_size() + 1e-15 * (lower.norm() + upper.norm());
+      }
+
+      /** Collective. */
+      PointCloud
+      find(const PointCloud &points)
+      {
+        PointCloud feet = points;
+        evaluator.for_each_batch(points.n_batches(),
+                                 [&](const std::size_t batch) {
+                                   const auto [first, n] =
+                                     points.batch_range(batch);
+                                   return find_batch(n,
+                                                     &points.x[first],
+                                                     &points.y[first],
+                                                     &feet.x[first],
+                                                     &feet.y[first]);
+                                 });
+        return feet;
+      }
+
+    private:
+      static constexpr unsigned int max_iterations = 30;
+
+      /** Like the functions below, false if cells have to be fetched. */
+      bool
+      find_batch(const std::size_t n,
+                 const double     *x,
+                 const double     *y,
+                 double           *foot_x,
+                 double           *foot_y)
+      {
+        seeds.guess(n, x, y, foot_x, foot_y);
+        Displacements w;
+        double        lengths[PointCloud::batch_size];
+        for (unsigned int iteration = 0; iteration < max_iterations;
+             ++iteration)
+          {
+            if (!w.evaluate(evaluator, n, foot_x, foot_y))
+              return false;
+            improve_feet(w, n, x, y, grid.cell_size(), foot_x, foot_y, lengths);
+            if (std::all_of(lengths,
+                            lengths + n,
+                            [&](const double length) {
+                              return length <= tolerance;
+                            }) ||
+                !std::isfinite(std::accumulate(lengths, lengths + n, 0.)))
+              break;
+          }
+
+        for (std::size_t q = 0; q < n; ++q)
+          {
+            const Point point(x[q], y[q]);
+            Point       foot(foot_x[q], foot_y[q]);
+            const bool  arrived = lengths[q] <= tolerance;
+            if (has_gaps && (!arrived || is_in_doubt(point, foot)))
+              {
+                if (!search(point, foot))
+                  return false;
+                foot_x[q] = foot[0];
+                foot_y[q] = foot[1];
+              }
+            else if (!arrived || !(w.determinant(q) > 0))
+              internal::report_fold(point);
+          }
+        return true;
+      }
+
+      /** Whether @p foot may belong to the continuation of another part. */
+      bool
+      is_in_doubt(const Point &point, const Point &foot) const
+      {
+        return (parts.is_near_gap(grid.locate(foot)) ||
+                (new_parts != nullptr &&
+                 new_parts->is_near_gap(grid.locate(point)))) &&
+               parts.distance(parts.locate(foot), foot) > tolerance;
+      }
+
+      /** Of the feet that the seeds lead to, take the nearest to its part. */
+      bool
+      search(const Point &point, Point &foot)
+      {
+        double least = HUGE_VAL;
+        for (auto [trial, part] : seeds.all_guesses(point))
+          for (unsigned int iteration = 0;
+               iteration < max_iterations && least > tolerance;
+               ++iteration)
+            {
+              part                = parts.follow(part, trial);
+              const double *block = evaluator.find_block(part);
+              if (block == nullptr)
+                return false;
+              auto   unit = (trial - grid.corner(part.cell)) / grid.cell_size();
+              double values[2];
+              double gradients[4];
+              level.get_basis().evaluate(block,
+                                         2,
+                                         1,
+                                         &unit[0],
+                                         &unit[1],
+                                         values,
+                                         gradients,
+                                         grid.cell_size());
+
+              Displacements w;
+              for (unsigned int c = 0; c < 2; ++c)
+                w.values[c * Displacements::stride] = values[c];
+              for (unsigned int c = 0; c < 4; ++c)
+                w.gradients[c * Displacements::stride] = gradients[c];
+              double length = 0;
+              Point  target = point;
+              improve_feet(w,
+                           1,
+                           &target[0],
+                           &target[1],
+                           grid.cell_size(),
+                           &trial[0],
+                           &trial[1],
+                           &length);
+              if (length > tolerance && std::isfinite(length))
+                continue;
+              if (length <= tolerance && w.determinant(0) > 0)
+                if (const double distance = parts.distance(part, trial);
+                    distance < least)
+                  std::tie(least, foot) = std::pair(distance, trial);
+              break;
+            }
+        if (std::isinf(least))
+          internal::report_fold(point);
+        return true;
+      }
+
+      const TimeLevel              &level;
+      const NonMatching::CellParts &parts;
+      const NonMatching::CellParts *new_parts;
+      const NonMatching::Grid       grid;
+      const internal::Seeds         seeds;
+      FieldEvaluator                evaluator;
+      const bool                    has_gaps;
+      double                        tolerance = 0;
+    };
   } // namespace
 
   DisplacementMap::DisplacementMap(CellField field)
@@ -76,7 +243,15 @@ namespace marscut
   void
   DisplacementMap::move_markers(std::vector<Point> &markers) const
   {
-    const std::vector<double> w = displacement.evaluate(PointCloud(markers));
+    move_markers_on(displacement.get_level().get_sides()[0], markers);
+  }
+
+  void
+  DisplacementMap::move_markers_on(const Side          side,
+                                   std::vector<Point> &markers) const
+  {
+    const std::vector<double> w =
+      displacement.evaluate(PointCloud(markers), side);
     for (std::size_t m = 0; m < markers.size(); ++m)
       markers[m] += Point(w[m], w[markers.size() + m]);
   }
@@ -85,7 +260,15 @@ namespace marscut
   DisplacementMap::push_forward(PointCloud          &points,
                                 std::vector<double> &weights) const
   {
-    FieldEvaluator evaluator(displacement);
+    push_forward_on(displacement.get_level().get_sides()[0], points, weights);
+  }
+
+  void
+  DisplacementMap::push_forward_on(const Side           side,
+                                   PointCloud          &points,
+                                   std::vector<double> &weights) const
+  {
+    FieldEvaluator evaluator(displacement, side);
     evaluator.for_each_batch(points.n_batches(), [&](const std::size_t batch) {
       const auto [first, n] = points.batch_range(batch);
       Displacements w;
@@ -107,47 +290,22 @@ namespace marscut
   DisplacementMap::pull_back(const PointCloud &points,
                              const Partition  &partition) const
   {
-    const internal::Seeds seeds(displacement, partition);
-    FieldEvaluator        evaluator(displacement);
-    PointCloud            feet = points;
+    return FootFinder(displacement,
+                      displacement.get_level().get_sides()[0],
+                      partition,
+                      nullptr)
+      .find(points);
+  }
 
-    // Convergence is quadratic, so a step this short leaves an error at
-    // rounding.
-    const double h            = displacement.get_level().cell_size();
-    const auto [lower, upper] = displacement.get_level()
-                                  .get_boundary()
-                                  .bounding_box()
-                                  .get_boundary_points();
-    const double tolerance = 1e-7 * h + 1e-15 * (lower.norm() + upper.norm());
-
-    evaluator.for_each_batch(points.n_batches(), [&](const std::size_t batch) {
-      const auto [first, n] = points.batch_range(batch);
-      double *const x       = &feet.x[first];
-      double *const y       = &feet.y[first];
-      seeds.guess(n, &points.x[first], &points.y[first], x, y);
-
-      Displacements w;
-      double        lengths[PointCloud::batch_size];
-      for (unsigned int iteration = 1;; ++iteration)
-        {
-          if (!w.evaluate(evaluator, n, x, y))
-            return false;
-          improve_feet(
-            w, n, &points.x[first], &points.y[first], h, x, y, lengths);
-
-          bool converged = true;
-          for (std::size_t q = 0; q < n; ++q)
-            {
-              const bool arrived = lengths[q] <= tolerance;
-              if (arrived ? !(w.determinant(q) > 0) :
-                            (iteration == 30 || !std::isfinite(lengths[q])))
-                internal::report_fold(points[first + q]);
-              converged = converged && arrived;
-            }
-          if (converged)
-            return true;
-        }
-    });
-    return feet;
+  PointCloud
+  DisplacementMap::pull_back_on(const Side        side,
+                                const PointCloud &points,
+                                const TimeLevel  &level) const
+  {
+    return FootFinder(displacement,
+                      side,
+                      level.get_partition(),
+                      &level.get_parts(side))
+      .find(points);
   }
 } // namespace marscut

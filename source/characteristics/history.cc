@@ -80,16 +80,50 @@ namespace marscut
                            const Projection::AdditionalData &data)
     {
       double     displacement = 0;
-      const auto sample       = [&](const PointCloud &points) {
+      const auto sample       = [&](const PointCloud &points, const Side side) {
         const PointCloud feet =
-          flow_map.pull_back(points, space.get_level().get_partition());
-        Columns values = FieldEvaluator(fields).evaluate(feet);
+          flow_map.pull_back_on(side, points, space.get_level());
+        Columns values = FieldEvaluator(fields, side).evaluate(feet);
         add_way_back(feet, points, n_displacements, values);
-        displacement = greatest_displacement(feet, points);
+        displacement =
+          std::max(displacement, greatest_displacement(feet, points));
         return values;
       };
       Columns vectors = Projection::interpolate_to_columns(space, sample, data);
       return stabilize(space, displacement, std::move(vectors));
+    }
+
+    /** A quadrature rule of one @p side, without the values. */
+    Projection::Samples
+    points_to_push(const TimeLevel &level, const Side side)
+    {
+      // The fit is a contraction in the norm of the pushed points. With k + 2
+      // points each way, that is too far from the L2 norm, and Q4 amplifies.
+      const dealii::QGauss<2> gauss(level.get_basis().get_degree() + 4);
+      NonMatching::VolumeRule dense_rule{{}, {}, gauss.get_weights()};
+      for (const Point &point : gauss.get_points())
+        {
+          dense_rule.x.push_back(point[0]);
+          dense_rule.y.push_back(point[1]);
+        }
+
+      const double        area = level.cell_size() * level.cell_size();
+      Projection::Samples rule{{}, {}, Columns()};
+      for (unsigned int cell = 0; cell < level.n_cells(); ++cell)
+        if (level.side(cell) == side)
+          {
+            const bool                     is_cut = level.is_cut(cell);
+            const NonMatching::VolumeRule &own =
+              is_cut ? level.compressed_rule(cell) : dense_rule;
+            level.append_points(cell, own.x, own.y, rule.points);
+            for (const double weight : own.weights)
+              rule.weights.push_back(
+                weight * area *
+                (is_cut ? 1 :
+                          measure_factor(level.get_coordinates(),
+                                         rule.points.x[rule.weights.size()])));
+          }
+      return rule;
     }
 
     CellField
@@ -99,38 +133,27 @@ namespace marscut
                         const ActiveSpace                &space,
                         const Projection::AdditionalData &data)
     {
-      const TimeLevel    &old_level = fields.get_level();
-      PointCloud          feet;
-      std::vector<double> weights;
-
-      // The fit is a contraction in the norm of the pushed points. With k + 2
-      // points each way, that is too far from the L2 norm, and Q4 amplifies.
-      const dealii::QGauss<2> gauss(old_level.get_basis().get_degree() + 4);
-      NonMatching::VolumeRule dense_rule{{}, {}, gauss.get_weights()};
-      for (const Point &point : gauss.get_points())
+      const TimeLevel                 &old_level = fields.get_level();
+      std::vector<Projection::Samples> samples;
+      double                           displacement = 0;
+      for (const Side side : old_level.get_sides())
         {
-          dense_rule.x.push_back(point[0]);
-          dense_rule.y.push_back(point[1]);
+          auto &[points, weights, values] =
+            samples.emplace_back(points_to_push(old_level, side));
+          const PointCloud feet = points;
+          values                = FieldEvaluator(fields, side).evaluate(feet);
+          flow_map.push_forward_on(side, points, weights);
+          if (old_level.get_coordinates() == Coordinates::axisymmetric)
+            for (std::size_t q = 0; q < feet.size(); ++q)
+              if (feet.x[q] > 0)
+                weights[q] *= std::abs(points.x[q]) / feet.x[q];
+          add_way_back(feet, points, n_displacements, values);
+          displacement =
+            std::max(displacement, greatest_displacement(feet, points));
         }
-      for (unsigned int cell = 0; cell < old_level.n_cells(); ++cell)
-        {
-          const NonMatching::VolumeRule &rule =
-            old_level.is_cut(cell) ? old_level.compressed_rule(cell) :
-                                     dense_rule;
-          old_level.append_points(cell, rule.x, rule.y, feet);
-          for (const double weight : rule.weights)
-            weights.push_back(weight * old_level.cell_size() *
-                              old_level.cell_size());
-        }
-
-      Columns    values = FieldEvaluator(fields).evaluate(feet);
-      PointCloud points = feet;
-      flow_map.push_forward(points, weights);
-      add_way_back(feet, points, n_displacements, values);
-      return stabilize(
-        space,
-        greatest_displacement(feet, points),
-        Projection::project_to_columns(space, points, weights, values, data));
+      return stabilize(space,
+                       displacement,
+                       Projection::project_to_columns(space, samples, data));
     }
 
     double
@@ -142,7 +165,7 @@ namespace marscut
       PointCloud          points;
       std::vector<double> weights;
       for (unsigned int cell = 0; cell < level.n_cells(); ++cell)
-        if (level.is_cut(cell))
+        if (level.is_cut(cell) && level.side(cell) == level.get_sides()[0])
           {
             const NonMatching::VolumeRule &rule = level.compressed_rule(cell);
             level.append_points(cell, rule.x, rule.y, points);
@@ -152,7 +175,7 @@ namespace marscut
           }
 
       const Columns wanted = FieldEvaluator(before).evaluate(
-        flow_map.pull_back(points, level.get_partition()));
+        flow_map.pull_back_on(level.get_sides()[0], points, level));
       const Columns found = FieldEvaluator(after).evaluate(points);
       double        sum   = 0;
       for (unsigned int c = 0; c < after.n_components(); ++c)

@@ -53,16 +53,19 @@ namespace marscut::internal
             {image[0], image[1]},
             {{inverse[0][0], inverse[0][1]}, {inverse[1][0], inverse[1][1]}},
             grid.locate(image - reach),
-            grid.locate(image + reach)};
+            grid.locate(image + reach),
+            level.part(cell)};
   }
 
-  Seeds::Seeds(const CellField &displacement, const Partition &partition)
+  Seeds::Seeds(const CellField &displacement,
+               const Side       side,
+               const Partition &partition)
     : grid(displacement.get_level().get_cut_grid().get_grid())
   {
     const TimeLevel          &level = displacement.get_level();
     std::vector<unsigned int> cells;
     for (unsigned int cell = 0; cell < level.n_cells(); ++cell)
-      if (level.compressed_rule(cell).size() > 0)
+      if (level.side(cell) == side && level.compressed_rule(cell).size() > 0)
         cells.push_back(cell);
     seeds.resize(cells.size());
     parallel_for(level.get_communicator(),
@@ -157,12 +160,31 @@ namespace marscut::internal
             nearest               = distance < least ? seed : nearest;
             least                 = std::min(least, distance);
           }
-        const double dx = x[q] - nearest->image[0];
-        const double dy = y[q] - nearest->image[1];
-        foot_x[q]       = nearest->foot[0] + nearest->inverse[0][0] * dx +
-                    nearest->inverse[0][1] * dy;
-        foot_y[q] = nearest->foot[1] + nearest->inverse[1][0] * dx +
-                    nearest->inverse[1][1] * dy;
+        const Point foot = nearest->guess({x[q], y[q]});
+        foot_x[q]        = foot[0];
+        foot_y[q]        = foot[1];
       }
+  }
+
+  std::vector<std::pair<Point, NonMatching::Part>>
+  Seeds::all_guesses(const Point &point) const
+  {
+    // Enough for the parts of several bodies in 3 by 3 cells.
+    constexpr std::size_t most_guesses = 32;
+
+    std::vector<const Seed *> candidates;
+    find_candidates(grid.locate(point), candidates);
+    const auto rank = [&](const Seed *seed) {
+      return std::pair(point.distance_square({seed->image[0], seed->image[1]}),
+                       seed->part);
+    };
+    std::sort(candidates.begin(),
+              candidates.end(),
+              [&](const Seed *a, const Seed *b) { return rank(a) < rank(b); });
+
+    std::vector<std::pair<Point, NonMatching::Part>> guesses;
+    for (std::size_t c = 0; c < std::min(candidates.size(), most_guesses); ++c)
+      guesses.emplace_back(candidates[c]->guess(point), candidates[c]->part);
+    return guesses;
   }
 } // namespace marscut::internal

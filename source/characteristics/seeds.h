@@ -18,8 +18,11 @@ namespace marscut::internal
   class Seeds
   {
   public:
-    /** Collective. Seeds go to the owners of the new cells. */
-    Seeds(const CellField &displacement, const Partition &partition);
+    /** Collective. The seeds of one @p side go to the owners of the new cells.
+     */
+    Seeds(const CellField &displacement,
+          const Side       side,
+          const Partition &partition);
 
     /** Guess the feet of @p n points. */
     void
@@ -29,6 +32,10 @@ namespace marscut::internal
           double           *foot_x,
           double           *foot_y) const;
 
+    /** The guesses of the seeds near @p point, with their parts, best first. */
+    std::vector<std::pair<Point, NonMatching::Part>>
+    all_guesses(const Point &point) const;
+
   private:
     struct Seed
     {
@@ -36,6 +43,17 @@ namespace marscut::internal
 
       /** The new cells that the old cell's image may touch. */
       NonMatching::CellIndex first, last;
+
+      NonMatching::Part part;
+
+      Point
+      guess(const Point &point) const
+      {
+        const double dx = point[0] - image[0];
+        const double dy = point[1] - image[1];
+        return {foot[0] + inverse[0][0] * dx + inverse[0][1] * dy,
+                foot[1] + inverse[1][0] * dx + inverse[1][1] * dy};
+      }
     };
 
     static Seed

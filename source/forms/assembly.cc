@@ -14,14 +14,17 @@ namespace marscut
     const auto       is_alike = [&](const unsigned int cell) {
       return uncut_cells_are_alike && !level.is_cut(cell);
     };
-    unsigned int model = 0;
-    while (model < level.n_cells() && !is_alike(model))
-      ++model;
+    std::vector<unsigned int> cell_of_kind(level.n_kinds());
+    for (unsigned int cell = level.n_cells(); cell-- > 0;)
+      cell_of_kind[level.kind(cell)] = cell;
+    const auto model = [&](const unsigned int cell) {
+      return is_alike(cell) ? cell_of_kind[level.kind(cell)] : cell;
+    };
 
     std::vector<LocalMatrix> matrices(level.n_cells());
     parallel_for(
       level.get_communicator(), level.n_cells(), [&](const std::size_t cell) {
-        if ((is_alike(cell) && cell != model) ||
+        if (cell != model(cell) ||
             level.volume_rule(cell).size() + level.surface_rule(cell).size() ==
               0)
           return;
@@ -37,7 +40,7 @@ namespace marscut
       });
 
     for (unsigned int cell = 0; cell < level.n_cells(); ++cell)
-      if (const LocalMatrix &matrix = matrices[is_alike(cell) ? model : cell])
+      if (const LocalMatrix &matrix = matrices[model(cell)])
         system.add(matrix,
                    space.cell_dofs(cell),
                    space.place_of(cell),
@@ -45,11 +48,12 @@ namespace marscut
   }
 
   void
-  assemble_ghost_penalty(const ActiveSpace &space,
-                         const unsigned int component,
-                         const double       stiffness_factor,
-                         const double       mass_factor,
-                         LinearSystem      &system)
+  assemble_ghost_penalty(const ActiveSpace        &space,
+                         const unsigned int        component,
+                         const double              stiffness_factor,
+                         const double              mass_factor,
+                         LinearSystem             &system,
+                         const std::optional<Side> side)
   {
     const unsigned int k      = space.get_degree(component);
     const double       h      = space.get_level().cell_size();
@@ -60,7 +64,7 @@ namespace marscut
                 GhostPenalty::patch_matrix(k,
                                            GhostPenalty::Weighting::stiffness,
                                            h));
-    space.add_on_faces(matrix, system, component);
+    space.add_on_faces(matrix, system, component, side);
   }
 
   bool

@@ -1,45 +1,21 @@
 #include <marscut/forms/bodies.h>
 
-#include <boost/pending/disjoint_sets.hpp>
-
 #include <numeric>
 
 namespace marscut::internal
 {
-  using NonMatching::CellIndex;
-
-  namespace
-  {
-    std::size_t
-    place_of(const std::vector<CellIndex> &cells, const CellIndex cell)
-    {
-      const auto found = std::lower_bound(cells.begin(), cells.end(), cell);
-      return found != cells.end() && *found == cell ? found - cells.begin() :
-                                                      cells.size();
-    }
-  } // namespace
-
   Bodies::Bodies(const TimeLevel &level)
   {
-    const std::vector<CellIndex> cells = level.get_cut_grid().active_cells();
-    boost::disjoint_sets_with_storage<> sets(cells.size());
-    for (std::size_t c = 0; c < cells.size(); ++c)
-      for (const CellIndex shift : {CellIndex{1, 0}, {-1, 1}, {0, 1}, {1, 1}})
-        if (const std::size_t next =
-              place_of(cells, {cells[c].i + shift.i, cells[c].j + shift.j});
-            next < cells.size())
-          sets.union_set(c, next);
-    std::map<std::size_t, unsigned int> numbers;
-    for (std::size_t c = 0; c < cells.size(); ++c)
-      {
-        const unsigned int body = numbers.emplace(sets.find_set(c), numbers.size()).first->second;
-        if (level.get_partition().owns(cells[c]))
-          body_of_cell.push_back(body);
-      }
-    const unsigned int n_bodies = numbers.size();
+    for (unsigned int cell = 0; cell < level.n_cells(); ++cell)
+      body_of_cell.push_back(level.region(cell));
+    const unsigned int n_bodies = level.n_regions();
     boundaries_of_body.resize(n_bodies);
     for (const Boundary::Stretch &stretch : level.get_boundary().stretches())
-      boundaries_of_body[numbers.at(sets.find_set(place_of(cells, level.nearest_active_cell(level.get_boundary().loop(stretch.loop).get_markers()[stretch.begin]))))].push_back(stretch.id);
+      for (const Side side : level.get_sides())
+        if (side == Side::inside || !is_wall(stretch.id))
+          boundaries_of_body[level.region_at({stretch.loop, stretch.begin, 0.5},
+                                             side)]
+            .push_back(stretch.id);
 
     // Of the fullest cells, the first in the grid's order, on any ranks.
     const Communicator &communicator = level.get_communicator();

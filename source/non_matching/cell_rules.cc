@@ -2,6 +2,7 @@
 #include <cmath>
 #include <limits>
 
+#include "box_cutter.h"
 #include "cut_cell.h"
 
 namespace marscut::NonMatching::internal
@@ -96,6 +97,32 @@ namespace marscut::NonMatching::internal
                      patch.upper.value(s) - patch.lower.value(s));
       }
     return std::max(0., sum / 2);
+  }
+
+
+
+  double
+  area_fraction(const CutCell &cell, const Side side)
+  {
+    if (cell.n_arcs == 0)
+      return (cell.winding > 0) == (side == Side::inside) ? 1 : 0;
+
+    double sum = 0;
+    for (const Piece &piece : tile(cell, side).pieces)
+      sum += patch_area(piece.patch);
+    return std::min(1., sum);
+  }
+
+
+
+  std::vector<std::pair<double, double>>
+  face_intervals(const CutCell &cell, const unsigned int face, const Side side)
+  {
+    std::vector<std::pair<double, double>> intervals;
+    for (const FacePart &part : face_parts(cell, face))
+      if (part.is_inside == (side == Side::inside))
+        intervals.emplace_back(part.from, part.to);
+    return intervals;
   }
 
 
@@ -196,7 +223,8 @@ namespace marscut::NonMatching::internal
   make_surface_rule(const CutCell  &cell,
                     const Boundary &boundary,
                     const LineRule &line,
-                    SurfaceRule    &rule)
+                    SurfaceRule    &rule,
+                    const Side      side)
   {
     const std::size_t size = std::size_t(line.size()) * cell.n_arcs;
     for (auto *array :
@@ -218,7 +246,7 @@ namespace marscut::NonMatching::internal
             const double s       = arc.s0 + line.points[q] * (arc.s1 - arc.s0);
             const auto   tangent = segment.derivative(s);
             const double speed   = tangent.norm();
-            const double inverse = 1 / speed;
+            const double inverse = (side == Side::inside ? 1 : -1) / speed;
 
             rule.x[k]         = into_unit_range(point[0]);
             rule.y[k]         = into_unit_range(point[1]);

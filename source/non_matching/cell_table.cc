@@ -91,8 +91,12 @@ namespace marscut::NonMatching::internal
 
   CellTable::CellTable(const Grid     &grid,
                        const Boundary &boundary,
-                       const double    strip_width)
-    : n_columns(static_cast<int>(grid.n_cells(0)))
+                       const double    strip_width,
+                       const Side      side)
+    : side(side)
+    , strip_width(strip_width)
+    , n_columns(static_cast<int>(grid.n_cells(0)))
+    , n_rows(static_cast<int>(grid.n_cells(1)))
   {
     if (!(strip_width >= 0 && strip_width <= 100))
       throw InputError("The strip's width must be from 0 to 100 cells, not " +
@@ -161,7 +165,7 @@ namespace marscut::NonMatching::internal
         const int n_arcs = static_cast<int>(arcs.size()) - first_arc;
         if (cell.i < 0)
           rows.back().winding = winding;
-        else if (n_arcs > 0 || winding <= 0)
+        else if (n_arcs > 0 || !covers(winding))
           {
             cells.push_back(cell);
             entries.push_back({first_arc, n_arcs, winding});
@@ -175,7 +179,9 @@ namespace marscut::NonMatching::internal
   CellTable::Lookup
   CellTable::find(const CellIndex cell) const
   {
-    if (cell.i < 0 || cell.i >= n_columns || cell.j < first_row ||
+    if (cell.i < 0 || cell.i >= n_columns || cell.j < 0 || cell.j >= n_rows)
+      return {-1, side == Side::inside ? 0 : 1};
+    if (cell.j < first_row ||
         cell.j - first_row + 1 >= static_cast<int>(rows.size()))
       return {-1, 0};
 

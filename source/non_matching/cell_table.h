@@ -12,13 +12,34 @@ namespace marscut::NonMatching::internal
   /**
    * The intersected cells of a Grid, row by row, with their arcs. Every other
    * cell shares its winding number with the gap of its row that it lies in.
+   * The strip lies around one side of the boundary, whose cells are active.
    */
   class CellTable
   {
   public:
     CellTable(const Grid     &grid,
               const Boundary &boundary,
-              const double    strip_width);
+              const double    strip_width,
+              const Side      side);
+
+    Side
+    get_side() const
+    {
+      return side;
+    }
+
+    double
+    get_strip_width() const
+    {
+      return strip_width;
+    }
+
+    /** Whether points with this @p winding number are on the table's side. */
+    bool
+    covers(const int winding) const
+    {
+      return (winding > 0) == (side == Side::inside);
+    }
 
     /** The intersected cells, sorted. */
     const std::vector<CellIndex> &
@@ -33,7 +54,8 @@ namespace marscut::NonMatching::internal
       /** The index among the intersected cells, or -1. */
       int index;
 
-      /** The winding number on the cell's left face. */
+      /** The winding number on the left face; off the grid, of the other side.
+       */
       int winding;
     };
 
@@ -48,20 +70,24 @@ namespace marscut::NonMatching::internal
     void
     for_each_active_run(const Visit &visit) const
     {
-      for (std::size_t r = 0; r + 1 < rows.size(); ++r)
+      for (int j = 0; j < first_row && covers(0); ++j)
+        visit(j, 0, n_columns);
+      int j = first_row;
+      for (std::size_t r = 0; r + 1 < rows.size(); ++r, ++j)
         {
-          const int j       = first_row + static_cast<int>(r);
-          int       i       = 0;
-          int       winding = rows[r].winding;
+          int i       = 0;
+          int winding = rows[r].winding;
           for (int k = rows[r].first_cell; k < rows[r + 1].first_cell; ++k)
             {
-              visit(j, winding > 0 ? i : cells[k].i, cells[k].i + 1);
+              visit(j, covers(winding) ? i : cells[k].i, cells[k].i + 1);
               i       = cells[k].i + 1;
               winding = entries[k].winding_after;
             }
-          if (winding > 0)
+          if (covers(winding))
             visit(j, i, n_columns);
         }
+      for (; j < n_rows && covers(0); ++j)
+        visit(j, 0, n_columns);
     }
 
   private:
@@ -80,7 +106,10 @@ namespace marscut::NonMatching::internal
       int winding;
     };
 
+    Side                   side;
+    double                 strip_width;
     int                    n_columns;
+    int                    n_rows;
     int                    first_row = 0;
     std::vector<Row>       rows;
     std::vector<CellIndex> cells;

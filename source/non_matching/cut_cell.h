@@ -106,12 +106,22 @@ namespace marscut::NonMatching::internal
   std::vector<Patch>
   merged_patches(const Tiling &tiling);
 
-  /** A rule on each arc of @p cell, which was cut by @p boundary. */
+  /** The fraction of @p cell that is on one @p side. */
+  double
+  area_fraction(const CutCell &cell, const Side side);
+
+  /** The intervals of a @p face of @p cell that are on one @p side. */
+  std::vector<std::pair<double, double>>
+  face_intervals(const CutCell &cell, const unsigned int face, const Side side);
+
+  /** A rule on each arc of @p cell, which was cut by @p boundary, with the
+   * normals that point out of @p side. */
   void
   make_surface_rule(const CutCell  &cell,
                     const Boundary &boundary,
                     const LineRule &line,
-                    SurfaceRule    &rule);
+                    SurfaceRule    &rule,
+                    const Side      side = Side::inside);
 } // namespace marscut::NonMatching::internal
 
 #endif

@@ -7,18 +7,27 @@
 #include <cmath>
 #include <iterator>
 
-#include "box_cutter.h"
 #include "cell_table.h"
 
 namespace marscut::NonMatching
 {
   struct CutGrid::Implementation
   {
-    Implementation(const Grid &grid, Boundary outline, const double strip_width)
+    Implementation(const Grid  &grid,
+                   Boundary     outline,
+                   const double strip_width,
+                   const Side   side)
       : grid(grid)
       , boundary(std::move(outline))
-      , table(grid, boundary, strip_width)
+      , table(grid, boundary, strip_width, side)
     {}
+
+    /** The side of the boundary that a @p side of this domain is. */
+    Side
+    absolute(const Side side) const
+    {
+      return side == table.get_side() ? Side::inside : Side::outside;
+    }
 
     Grid                grid;
     Boundary            boundary;
@@ -32,8 +41,40 @@ namespace marscut::NonMatching
                    const double strip_width)
     : implementation(std::make_shared<const Implementation>(grid,
                                                             std::move(boundary),
-                                                            strip_width))
+                                                            strip_width,
+                                                            Side::inside))
   {}
+
+
+
+  CutGrid
+  CutGrid::complement() const
+  {
+    CutGrid other = *this;
+    other.implementation =
+      std::make_shared<const Implementation>(get_grid(),
+                                             get_boundary(),
+                                             get_table().get_strip_width(),
+                                             implementation->absolute(
+                                               Side::outside));
+    return other;
+  }
+
+
+
+  Side
+  CutGrid::get_side() const
+  {
+    return get_table().get_side();
+  }
+
+
+
+  const internal::CellTable &
+  CutGrid::get_table() const
+  {
+    return implementation->table;
+  }
 
 
 
@@ -59,8 +100,8 @@ namespace marscut::NonMatching
     const auto [index, winding] = implementation->table.find(cell);
     if (index >= 0)
       return LocationToLevelSet::intersected;
-    return winding > 0 ? LocationToLevelSet::inside :
-                         LocationToLevelSet::outside;
+    return get_table().covers(winding) ? LocationToLevelSet::inside :
+                                         LocationToLevelSet::outside;
   }
 
 
@@ -118,15 +159,7 @@ namespace marscut::NonMatching
   double
   CutGrid::area_fraction(const CellIndex cell) const
   {
-    const internal::CutCell cut_cell = implementation->table.cut_cell(cell);
-    if (cut_cell.n_arcs == 0)
-      return cut_cell.winding > 0 ? 1 : 0;
-
-    double sum = 0;
-    for (const internal::Piece &piece :
-         internal::tile(cut_cell, Side::inside).pieces)
-      sum += internal::patch_area(piece.patch);
-    return std::min(1., sum);
+    return internal::area_fraction(get_table().cut_cell(cell), get_side());
   }
 
 
@@ -138,11 +171,12 @@ namespace marscut::NonMatching
   {
     const internal::CutCell cut_cell = implementation->table.cut_cell(cell);
     if (across_markers)
-      return internal::merged_patches(
-        internal::tile(cut_cell, side, internal::Fewest::runs));
+      return internal::merged_patches(internal::tile(
+        cut_cell, implementation->absolute(side), internal::Fewest::runs));
 
     std::vector<Patch> result;
-    for (const internal::Piece &piece : internal::tile(cut_cell, side).pieces)
+    for (const internal::Piece &piece :
+         internal::tile(cut_cell, implementation->absolute(side)).pieces)
       result.push_back(piece.patch);
     return result;
   }
@@ -156,11 +190,12 @@ namespace marscut::NonMatching
                        VolumeRule        &rule,
                        const Side         side) const
   {
-    internal::make_volume_rule(
-      internal::tile(implementation->table.cut_cell(cell), side),
-      internal::gauss_rule(n_along),
-      internal::gauss_rule(n_across),
-      rule);
+    internal::make_volume_rule(internal::tile(implementation->table.cut_cell(
+                                                cell),
+                                              implementation->absolute(side)),
+                               internal::gauss_rule(n_along),
+                               internal::gauss_rule(n_across),
+                               rule);
   }
 
 
@@ -173,7 +208,7 @@ namespace marscut::NonMatching
   {
     internal::make_compressed_rule(
       internal::tile(implementation->table.cut_cell(cell),
-                     Side::inside,
+                     get_side(),
                      internal::Fewest::runs),
       internal::gauss_rule(n_along),
       internal::gauss_rule(n_across),
@@ -190,7 +225,8 @@ namespace marscut::NonMatching
     internal::make_surface_rule(implementation->table.cut_cell(cell),
                                 implementation->boundary,
                                 internal::gauss_rule(n_points_per_arc),
-                                rule);
+                                rule,
+                                get_side());
   }
 
 
@@ -200,12 +236,9 @@ namespace marscut::NonMatching
                           const unsigned int face,
                           const Side         side) const
   {
-    std::vector<std::pair<double, double>> intervals;
-    for (const internal::FacePart &part :
-         internal::face_parts(implementation->table.cut_cell(cell), face))
-      if (part.is_inside == (side == Side::inside))
-        intervals.emplace_back(part.from, part.to);
-    return intervals;
+    return internal::face_intervals(get_table().cut_cell(cell),
+                                    face,
+                                    implementation->absolute(side));
   }
 
 

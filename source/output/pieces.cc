@@ -69,12 +69,15 @@ namespace marscut::internal::Output
               }
           piece.add_lattice(n_along, degree);
         };
-        if (cut_grid.is_interior(cell))
+        const auto *parts =
+          snapshot.parts.empty() ? nullptr : snapshot.parts[number].first;
+        if ((parts ? parts->get_cut_grid() : cut_grid).is_interior(cell))
           subdivide(degree,
                     [](const double s, const double r) { return Point(s, r); });
         else
           for (const NonMatching::Patch &patch :
-               cut_grid.patches(cell, Side::inside, true))
+               parts ? parts->patches({cell, snapshot.parts[number].second}) :
+                       cut_grid.patches(cell, Side::inside, true))
             subdivide(std::max(degree, lines_per_arc),
                       [&](const double s, const double r) {
                         return patch.value(s, r);

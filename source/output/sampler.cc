@@ -198,12 +198,24 @@ namespace marscut::internal::Output
         const std::size_t            i_end   = first_after(cell.i + 1, 0);
         const std::size_t            j_begin = first_after(cell.j, 1);
         const std::size_t            j_end   = first_after(cell.j + 1, 1);
+        const auto                  *parts =
+          snapshot.parts.empty() ? nullptr : snapshot.parts[number].first;
+        if (parts &&
+            parts->get_cut_grid().get_side() != snapshot.cut_grid->get_side())
+          continue;
+        const bool is_shared = parts && parts->n_parts(cell) > 1;
         places.clear();
         x.clear();
         y.clear();
         for (std::size_t j = j_begin; j < j_end; ++j)
           for (std::size_t i = i_begin; i < i_end; ++i)
             {
+              if (is_shared)
+                if (const auto holder = parts->locate(
+                      picture.origin + picture.spacing * Point(i, j));
+                    holder.cell == cell &&
+                    holder.number != snapshot.parts[number].second)
+                  continue;
               places.push_back(j * n_x + i);
               x.push_back((i - offset[0]) / ratio - cell.i);
               y.push_back((j - offset[1]) / ratio - cell.j);

@@ -117,6 +117,8 @@ namespace marscut
       const std::size_t      n_searches = 2UL * field.n_components();
       std::vector<Candidate> of_cells(level.n_cells() * n_searches);
       parallel_for(level.n_cells(), [&](const std::size_t cell) {
+        if (level.side(cell) != level.get_sides()[0])
+          return;
         static thread_local std::vector<double> values;
         const Point                             corner =
           level.get_cut_grid().get_grid().corner(level.get_cells()[cell]);
@@ -166,9 +168,8 @@ namespace marscut
     std::vector<Candidate>
     search_interior(const CellField &field)
     {
-      const TimeLevel            &level    = field.get_level();
-      const NonMatching::CutGrid &cut_grid = level.get_cut_grid();
-      std::vector<Candidate>      best     = best_samples(field);
+      const TimeLevel       &level = field.get_level();
+      std::vector<Candidate> best  = best_samples(field);
 
       const auto trial_point = [&](const std::size_t  s,
                                    const unsigned int trial,
@@ -187,8 +188,9 @@ namespace marscut
                    const double       radius,
                    const double       value) {
                  const Point point = trial_point(s, trial, radius);
-                 if (cut_grid.is_interior(cut_grid.get_grid().locate(point)) ||
-                     level.get_boundary().contains(point))
+                 const NonMatching::CellParts &parts =
+                   level.get_parts(level.get_sides()[0]);
+                 if (parts.distance(parts.locate(point), point) == 0)
                    best[s] = {value, point[0], point[1]};
                });
       return best;

@@ -28,29 +28,29 @@ namespace marscut::Norms
     AssertThrow(field.n_components() == exact.n_components(),
                 dealii::ExcDimensionMismatch(field.n_components(),
                                              exact.n_components()));
-    const TimeLevel          &level = field.get_level();
-    const std::vector<double> squares =
-      integrate(level,
-                &TimeLevel::compressed_rule,
-                2,
-                [&](const unsigned int cell, double *values) {
-                  static thread_local PointCloud          points;
-                  static thread_local std::vector<double> u, gradients, exact_u,
-                    exact_gradients;
-                  const NonMatching::VolumeRule &rule =
-                    level.compressed_rule(cell);
-                  field.evaluate(cell, rule, u, gradients);
-                  exact_u.resize(u.size());
-                  exact_gradients.resize(with_h1 ? gradients.size() : 0);
-                  exact.evaluate(level.place(cell, rule, points),
-                                 exact_u.data(),
-                                 with_h1 ? exact_gradients.data() : nullptr);
-                  sum_squared_differences(exact_u, u, rule.size(), values);
-                  sum_squared_differences(exact_gradients,
-                                          gradients,
-                                          rule.size(),
-                                          values + rule.size());
-                });
+    const TimeLevel          &level   = field.get_level();
+    const std::vector<double> squares = integrate(
+      level,
+      &TimeLevel::compressed_rule,
+      2,
+      [&](const unsigned int cell, double *values) {
+        static thread_local PointCloud          points;
+        static thread_local std::vector<double> u, gradients, exact_u,
+          exact_gradients;
+        const NonMatching::VolumeRule &rule = level.compressed_rule(cell);
+        field.evaluate(cell, rule, u, gradients);
+        exact_u.resize(u.size());
+        exact_gradients.resize(with_h1 ? gradients.size() : 0);
+        exact.evaluate(level.place(cell, rule, points),
+                       exact_u.data(),
+                       with_h1 ? exact_gradients.data() : nullptr);
+        sum_squared_differences(exact_u, u, rule.size(), values);
+        sum_squared_differences(exact_gradients,
+                                gradients,
+                                rule.size(),
+                                values + rule.size());
+      },
+      level.get_sides()[0]);
     return {std::sqrt(squares[0]), std::sqrt(squares[1])};
   }
 
@@ -71,11 +71,13 @@ namespace marscut::Norms
         {
           domain.compressed_rule(cell, n, n, rule);
           for (unsigned int q = 0; q < rule.size(); ++q)
-            points.push_back(grid.corner(cell) +
-                             grid.cell_size() * Point(rule.x[q], rule.y[q]));
-          weights.insert(weights.end(),
-                         rule.weights.begin(),
-                         rule.weights.end());
+            {
+              points.push_back(grid.corner(cell) +
+                               grid.cell_size() * Point(rule.x[q], rule.y[q]));
+              weights.push_back(
+                rule.weights[q] *
+                measure_factor(level.get_coordinates(), points.x.back()));
+            }
         }
 
     const Columns values = FieldEvaluator(field).evaluate(points);
@@ -98,25 +100,26 @@ namespace marscut::Norms
   integrals_and_energy(const CellField &field)
   {
     const TimeLevel &level = field.get_level();
-    return integrate(level,
-                     &TimeLevel::polynomial_rule,
-                     field.n_components() + 1,
-                     [&](const unsigned int cell, double *values) {
-                       const NonMatching::VolumeRule &rule =
-                         level.polynomial_rule(cell);
-                       const std::size_t n = rule.size();
-                       level.get_basis().evaluate(field.block(cell),
-                                                  field.n_components(),
-                                                  n,
-                                                  rule.x.data(),
-                                                  rule.y.data(),
-                                                  values);
-                       double *energy = values + field.n_components() * n;
-                       std::fill_n(energy, n, 0.);
-                       for (const double *u = values; u < energy; u += n)
+    return integrate(
+      level,
+      &TimeLevel::polynomial_rule,
+      field.n_components() + 1,
+      [&](const unsigned int cell, double *values) {
+        const NonMatching::VolumeRule &rule = level.polynomial_rule(cell);
+        const std::size_t              n    = rule.size();
+        level.get_basis().evaluate(field.block(cell),
+                                   field.n_components(),
+                                   n,
+                                   rule.x.data(),
+                                   rule.y.data(),
+                                   values);
+        double *energy = values + field.n_components() * n;
+        std::fill_n(energy, n, 0.);
+        for (const double *u = values; u < energy; u += n)
 #pragma omp simd
-                         for (std::size_t q = 0; q < n; ++q)
-                           energy[q] += u[q] * u[q] / 2;
-                     });
+          for (std::size_t q = 0; q < n; ++q)
+            energy[q] += u[q] * u[q] / 2;
+      },
+      level.get_sides()[0]);
   }
 } // namespace marscut::Norms

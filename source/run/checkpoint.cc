@@ -44,7 +44,6 @@ namespace marscut::internal
       visit("retry_debt", control.retry_debt);
       visit("postprocessor_columns", state.postprocessor_columns);
       visit("snapshot_time", state.snapshot_time);
-      visit("warned_of_gap", state.warned_of_gap);
       visit("warned_of_curvature", state.warned_of_curvature);
       visit("warnings", state.warnings);
       visit("volume_accounts", state.watchdog.volumes);
@@ -163,6 +162,15 @@ namespace marscut::internal
 
       CheckpointRecord part;
       part["cells"] = to_blob(cells);
+
+      std::vector<std::int32_t> labels;
+      for (unsigned int cell = 0; cell < level.n_cells(); ++cell)
+        labels.insert(labels.end(),
+                      {level.side(cell) == Side::inside ? 0 : 1,
+                       std::int32_t(level.part(cell).number),
+                       std::int32_t(level.get_parts(level.side(cell))
+                                      .n_parts(level.get_cells()[cell]))});
+      part["cell_parts"] = to_blob(labels);
       for (const auto &[name, field] : fields)
         if (field->n_components() > 0)
           part["fields"][name] =
@@ -193,7 +201,11 @@ namespace marscut::internal
       read(const CheckpointRecord &part)
       {
         const auto cells = from_blob<std::int32_t>(part.at("cells"));
-        const std::vector<Copy> copies = find_copies(cells);
+        const std::vector<Copy> copies =
+          find_copies(cells,
+                      part.contains("cell_parts") ?
+                        from_blob<std::int32_t>(part["cell_parts"]) :
+                        std::vector<std::int32_t>());
         for (auto &[name, field] : fields)
           if (field.n_components() > 0 && !copies.empty())
             {
@@ -231,43 +243,69 @@ namespace marscut::internal
       /** A cell with less of the domain only touches it. */
       static constexpr double touching_fraction = 1e-8;
 
+      /** A stored cell without @p labels stands for all inside parts of its
+       * grid cell. */
       std::vector<Copy>
-      find_copies(const std::vector<std::int32_t> &cells)
+      find_copies(const std::vector<std::int32_t> &cells,
+                  const std::vector<std::int32_t> &labels)
       {
-        const NonMatching::CutGrid &cut_grid = level.get_cut_grid();
-        std::vector<Copy>           copies;
+        std::vector<Copy> copies;
         for (std::size_t source = 0; 2 * source < cells.size(); ++source)
-          for (int dj = -1; dj <= 1; ++dj)
-            for (int di = -1; di <= 1; ++di)
-              {
-                const NonMatching::CellIndex from{cells[2 * source] + shift.i,
-                                                  cells[2 * source + 1] +
-                                                    shift.j};
-                const NonMatching::CellIndex to{from.i + di, from.j + dj};
-                const unsigned int           cell = level.find(to);
-                if (cell == TimeLevel::no_cell ||
-                    best_source[cell] == cell_itself ||
-                    (to != from && !may_extend(from, cell)))
-                  continue;
-                const double rating =
-                  to == from ? cell_itself : cut_grid.area_fraction(from);
-                if (rating > best_source[cell])
-                  {
-                    best_source[cell] = rating;
-                    copies.push_back({source, cell, di, dj});
-                  }
-              }
+          {
+            const NonMatching::CellIndex from{cells[2 * source] + shift.i,
+                                              cells[2 * source + 1] + shift.j};
+            const Side side = labels.empty() || labels.at(3 * source) == 0 ?
+                                Side::inside :
+                                Side::outside;
+            if (side != level.get_sides().front() &&
+                side != level.get_sides().back())
+              continue;
+            const int n_parts = level.get_parts(side).n_parts(from);
+            for (int p = 0; p < n_parts; ++p)
+              if (labels.empty() || (labels.at(3 * source + 1) == p &&
+                                     labels.at(3 * source + 2) == n_parts))
+                offer(source,
+                      {from, static_cast<unsigned int>(p)},
+                      side,
+                      copies);
+          }
         return copies;
       }
 
-      bool
-      may_extend(const NonMatching::CellIndex from,
-                 const unsigned int           cell) const
+      /** Append the copies for which the part @p from is the best source so
+       * far. */
+      void
+      offer(const std::size_t        source,
+            const NonMatching::Part &from,
+            const Side               side,
+            std::vector<Copy>       &copies)
       {
-        const NonMatching::CutGrid &cut_grid = level.get_cut_grid();
-        return level.is_cut(cell) && cut_grid.is_active(from) &&
-               cut_grid.area_fraction(level.get_cells()[cell]) <
-                 touching_fraction;
+        const NonMatching::CellParts &parts = level.get_parts(side);
+        for (int dj = -1; dj <= 1; ++dj)
+          for (int di = -1; di <= 1; ++di)
+            {
+              const NonMatching::CellIndex next{from.cell.i + di,
+                                                from.cell.j + dj};
+              const NonMatching::Part      to =
+                parts.follow(from,
+                             parts.get_cut_grid().get_grid().corner(next) +
+                               level.cell_size() * Point(0.5, 0.5));
+              const unsigned int cell = level.find_part(to, side);
+              if (to.cell != next || cell == TimeLevel::no_cell ||
+                  best_source[cell] == cell_itself)
+                continue;
+              if (next != from.cell &&
+                  !(level.is_cut(cell) &&
+                    parts.area_fraction(to) < touching_fraction))
+                continue;
+              const double rating =
+                next == from.cell ? cell_itself : parts.area_fraction(from);
+              if (rating > best_source[cell])
+                {
+                  best_source[cell] = rating;
+                  copies.push_back({source, cell, di, dj});
+                }
+            }
       }
 
       void

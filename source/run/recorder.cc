@@ -44,15 +44,6 @@ namespace marscut::internal
     const TimeLevel  &level = state.solution.get_level();
     const double      h     = level.cell_size();
     const std::string when  = "At t = " + to_text(level.get_time()) + ", ";
-    if (!state.warned_of_gap)
-      if (const auto gap = find_gap(level.get_boundary(), 2 * h, Side::outside))
-        {
-          state.warned_of_gap = true;
-          results.warn(
-            when + "two stretches of boundary are only " + to_text(gap->width) +
-            " apart, near " + to_text(gap->place) +
-            ". Within about two cells, the solution is coupled across the gap. A smaller Mesh/Cell size keeps them apart.");
-        }
     if (!state.warned_of_curvature)
       if (const auto [curvature, place] =
             greatest_curvature(level.get_boundary());
@@ -92,6 +83,9 @@ namespace marscut::internal
         solution.block(cell), solution.n_components(), n, x, y, values);
     };
     snapshot.line_cuts = cut_lines(solution, problem.settings.output);
+    for (unsigned int cell = 0; cell < level.n_cells(); ++cell)
+      snapshot.parts.emplace_back(&level.get_parts(level.side(cell)),
+                                  level.part(cell).number);
     results.write_snapshot(snapshot);
   }
 

@@ -51,7 +51,6 @@ namespace marscut::internal
     Statistics postprocessor_columns;
 
     double snapshot_time       = -1;
-    bool   warned_of_gap       = false;
     bool   warned_of_curvature = false;
 
     /** The other topics that the user has been warned of. */

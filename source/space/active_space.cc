@@ -10,6 +10,12 @@ namespace marscut
 {
   namespace
   {
+    /**
+     * The penalty on a region smaller than this, in cells, is scaled down with
+     * it and regularised. Else its rounding swamps the region's own matrices.
+     */
+    constexpr double speck_size = 0.05;
+
     dealii::FullMatrix<double>
     make_embedding(const TensorBasis &coarse, const TensorBasis &fine)
     {
@@ -55,50 +61,81 @@ namespace marscut
 
     const internal::MeshDoFs &mesh_dofs = mesh.get_dofs(degrees);
     dofs_of_cells.reserve(std::size_t(level->n_cells()) * offsets.back());
-    for (const NonMatching::CellIndex cell : level->get_cells())
-      {
-        const unsigned int *dofs = mesh_dofs.of_cell(cell);
-        dofs_of_cells.insert(dofs_of_cells.end(), dofs, dofs + offsets.back());
-      }
-
     for (unsigned int cell = 0; cell < level->n_cells(); ++cell)
-      for (const unsigned int direction : {0, 1})
-        {
-          const NonMatching::CellIndex index = level->get_cells()[cell];
-          const NonMatching::CellIndex next{index.i + 1 - int(direction),
-                                            index.j + int(direction)};
-          if (!level->get_cut_grid().is_active(next))
-            continue;
-          if (!level->is_cut(cell) && level->get_cut_grid().is_interior(next))
-            {
-              unsigned int upper = level->find(next);
-              if (upper == TimeLevel::no_cell)
-                {
-                  upper = dofs_of_cells.size() / offsets.back();
-                  const unsigned int *dofs = mesh_dofs.of_cell(next);
-                  dofs_of_cells.insert(dofs_of_cells.end(),
-                                       dofs,
-                                       dofs + offsets.back());
-                }
-              faces_of_uncut_cells.push_back({cell, upper, direction});
-              continue;
-            }
-          cell_of_face.push_back(cell);
-          add_face(cell_dofs(cell).data(), mesh_dofs.of_cell(next), direction);
-        }
+      append_dofs(mesh_dofs, level->part(cell), level->side(cell));
+    find_faces(mesh_dofs);
     renumber(mesh_dofs.get_layout());
+    for (const Face &face : penalized_faces)
+      add_face_dofs(face);
   }
 
   void
-  ActiveSpace::add_face(const unsigned int *lower,
-                        const unsigned int *upper,
-                        const unsigned int  direction)
+  ActiveSpace::append_dofs(const internal::MeshDoFs &mesh_dofs,
+                           const NonMatching::Part  &part,
+                           const Side                side)
   {
+    const unsigned int *source = mesh_dofs.of_cell(part.cell);
+    auto                dof    = dofs_of_cells.insert(dofs_of_cells.end(),
+                                    source,
+                                    source + offsets.back());
+
+    const std::vector<Side> &sides   = level->get_sides();
+    const auto               classes = level->get_parts(side).classes(part);
+    if (side == sides[0] && classes == std::array<unsigned int, 9>{})
+      return;
+    for (const unsigned int k : degrees)
+      {
+        const auto third = [k](const unsigned int i) {
+          return i == 0 ? 0 : i < k ? 1 : 2;
+        };
+        for (unsigned int j = 0; j <= k; ++j)
+          for (unsigned int i = 0; i <= k; ++i)
+            *dof++ += mesh_dofs.get_layout().n_local() *
+                      (classes[3 * third(j) + third(i)] * sides.size() +
+                       (side == sides[0] ? 0 : 1));
+      }
+  }
+
+  void
+  ActiveSpace::find_faces(const internal::MeshDoFs &mesh_dofs)
+  {
+    for (unsigned int cell = 0; cell < level->n_cells(); ++cell)
+      for (const int direction : {0, 1})
+        {
+          const Side                    side  = level->side(cell);
+          const NonMatching::CellParts &parts = level->get_parts(side);
+          const NonMatching::Part       own   = level->part(cell);
+          const NonMatching::CellIndex  next{own.cell.i + 1 - direction,
+                                            own.cell.j + direction};
+          const bool                    is_uncut =
+            !level->is_cut(cell) && parts.get_cut_grid().is_interior(next);
+          for (unsigned int p = 0; p < (is_uncut ? 1 : parts.n_parts(next));
+               ++p)
+            if (is_uncut || parts.are_joined(own, {next, p}))
+              {
+                unsigned int upper = level->find_part({next, p}, side);
+                if (upper == TimeLevel::no_cell)
+                  {
+                    upper = dofs_of_cells.size() / offsets.back();
+                    append_dofs(mesh_dofs, {next, p}, side);
+                  }
+                (is_uncut ? faces_of_uncut_cells : penalized_faces)
+                  .push_back(
+                    {cell, upper, static_cast<unsigned int>(direction)});
+              }
+        }
+  }
+
+  void
+  ActiveSpace::add_face_dofs(const Face &face)
+  {
+    const auto lower = cell_dofs(face.lower);
+    const auto upper = cell_dofs(face.upper);
     for (unsigned int c = 0; c < degrees.size(); ++c)
       {
         const unsigned int k      = degrees[c];
-        const unsigned int across = direction == 0 ? 1 : k + 1;
-        const unsigned int along  = direction == 0 ? k + 1 : 1;
+        const unsigned int across = face.direction == 0 ? 1 : k + 1;
+        const unsigned int along  = face.direction == 0 ? k + 1 : 1;
         for (unsigned int t = 0; t <= k; ++t)
           for (unsigned int i = 0; i <= 2 * k; ++i)
             dofs_of_faces[c].push_back(
@@ -112,9 +149,14 @@ namespace marscut
   {
     // An unknown belongs to the first rank that has it in an active cell.
     const Communicator &communicator = level->get_communicator();
-    const double        claim = communicator.n_ranks() - communicator.rank();
-    Columns             shared(mesh_layout.n_local(), 1);
-    double *const       marks = shared[0];
+    const double        claim    = communicator.n_ranks() - communicator.rank();
+    unsigned int        n_copies = 1;
+    for (const unsigned int dof : dofs_of_cells)
+      while (dof >= n_copies * mesh_layout.n_local())
+        ++n_copies;
+    n_copies = static_cast<unsigned int>(communicator.max(n_copies));
+    Columns       shared(mesh_layout.n_local(), n_copies);
+    double *const marks = shared[0];
     const dealii::ArrayView<const unsigned int> own_dofs(
       dofs_of_cells.data(), std::size_t(level->n_cells()) * offsets.back());
     for (const unsigned int dof : own_dofs)
@@ -122,7 +164,7 @@ namespace marscut
     mesh_layout.spread_maximum(shared);
 
     constexpr unsigned int    unnumbered = -1;
-    std::vector<unsigned int> numbers(mesh_layout.n_local(), unnumbered);
+    std::vector<unsigned int> numbers(shared.n_rows() * n_copies, unnumbered);
     unsigned int              n_owned = 0;
     for (const unsigned int dof : own_dofs)
       if (marks[dof] == claim && numbers[dof] == unnumbered)
@@ -142,19 +184,15 @@ namespace marscut
 
     std::vector<unsigned int *>                  places;
     std::vector<dealii::types::global_dof_index> ghosts;
-    const auto convert = [&](std::vector<unsigned int> &dofs) {
-      for (unsigned int &dof : dofs)
-        if (numbers[dof] != unnumbered)
-          dof = numbers[dof];
-        else
-          {
-            dof = static_cast<unsigned int>(marks[dof]);
-            places.push_back(&dof);
-            ghosts.push_back(dof);
-          }
-    };
-    convert(dofs_of_cells);
-    std::for_each(dofs_of_faces.begin(), dofs_of_faces.end(), convert);
+    for (unsigned int &dof : dofs_of_cells)
+      if (numbers[dof] != unnumbered)
+        dof = numbers[dof];
+      else
+        {
+          dof = static_cast<unsigned int>(marks[dof]);
+          places.push_back(&dof);
+          ghosts.push_back(dof);
+        }
 
     layout = DoFLayout(communicator, n_owned, std::move(ghosts));
     for (unsigned int *dof : places)
@@ -212,7 +250,7 @@ namespace marscut
   unsigned int
   ActiveSpace::n_faces() const
   {
-    return cell_of_face.size();
+    return penalized_faces.size();
   }
 
   dealii::ArrayView<const unsigned int>
@@ -231,14 +269,40 @@ namespace marscut
   }
 
   void
-  ActiveSpace::add_on_faces(const LocalMatrix &matrix,
-                            LinearSystem      &system,
-                            const unsigned int component) const
+  ActiveSpace::add_on_faces(const LocalMatrix        &matrix,
+                            LinearSystem             &system,
+                            const unsigned int        component,
+                            const std::optional<Side> side) const
   {
-    for (unsigned int face = 0; face < n_faces(); ++face)
-      system.add(matrix,
-                 face_dofs(face, component),
-                 place_of(cell_of_face[face]));
+    const NonMatching::Grid                         &grid     = mesh.get_grid();
+    std::map<std::pair<double, double>, LocalMatrix> variants = {
+      {{1., 1.}, matrix}};
+    for (unsigned int f = 0; f < n_faces(); ++f)
+      {
+        const Face &face = penalized_faces[f];
+        if (side && level->side(face.lower) != *side)
+          continue;
+        const double weight =
+          measure_factor(level->get_coordinates(),
+                         grid.corner(level->get_cells()[face.lower])[0] +
+                           grid.cell_size() * (face.direction == 0 ? 1 : 0.5));
+        const NonMatching::CellParts &parts =
+          level->get_parts(level->side(face.lower));
+        const double scale =
+          std::min(1.,
+                   parts.region_size(parts.region(level->part(face.lower))) /
+                     speck_size);
+        LocalMatrix &variant = variants[{weight, scale}];
+        if (!variant)
+          {
+            auto copy = std::make_shared<dealii::FullMatrix<double>>(*matrix);
+            *copy *= weight * scale;
+            if (scale < 1)
+              regularize(*copy, 0, copy->m());
+            variant = copy;
+          }
+        system.add(variant, face_dofs(f, component), place_of(face.lower));
+      }
   }
 
   Columns

@@ -23,11 +23,14 @@ namespace marscut
     constexpr unsigned int repartition_work = 60;
 
     unsigned int
-    work_of(const NonMatching::CutGrid &cut_grid, const CellIndex cell)
+    work_of(const std::vector<NonMatching::CutGrid> &cut_grids,
+            const CellIndex                          cell)
     {
-      if (!cut_grid.is_active(cell))
-        return 1;
-      return cut_grid.is_interior(cell) ? interior_work : cut_work;
+      unsigned int work = 0;
+      for (const NonMatching::CutGrid &cut_grid : cut_grids)
+        if (cut_grid.is_active(cell))
+          work += cut_grid.is_interior(cell) ? interior_work : cut_work;
+      return std::max(work, 1U);
     }
 
     std::uint64_t
@@ -52,11 +55,24 @@ namespace marscut
 
   BackgroundMesh::BackgroundMesh(const NonMatching::Grid &grid,
                                  const Communicator      &communicator)
+    : BackgroundMesh(grid, communicator, {})
+  {}
+
+  BackgroundMesh::BackgroundMesh(const NonMatching::Grid &grid,
+                                 const Communicator      &communicator,
+                                 AdditionalData           additional_data)
     : grid(grid)
+    , data(std::move(additional_data))
     , finest_level(block_levels)
     , forest(std::make_unique<Forest>(communicator.get()))
     , partition(communicator, 0)
   {
+    std::sort(data.sides.begin(), data.sides.end());
+    data.sides.erase(std::unique(data.sides.begin(), data.sides.end()),
+                     data.sides.end());
+    AssertThrow(!data.sides.empty(),
+                dealii::ExcMessage("A mesh needs at least one side."));
+
     while ((1U << finest_level) < std::max(grid.n_cells(0), grid.n_cells(1)))
       ++finest_level;
 
@@ -76,14 +92,32 @@ namespace marscut
   void
   BackgroundMesh::cover(const NonMatching::CutGrid &cut_grid)
   {
-    const PhaseTimer::Scope      scope("mesh");
-    const std::vector<CellIndex> active_cells = cut_grid.active_cells();
+    cover_all({cut_grid});
+  }
+
+  void
+  BackgroundMesh::cover_all(const std::vector<NonMatching::CutGrid> &cut_grids)
+  {
+    const PhaseTimer::Scope scope("mesh");
+    std::vector<CellIndex>  active_cells;
+    for (const NonMatching::CutGrid &cut_grid : cut_grids)
+      {
+        const std::vector<CellIndex> own = cut_grid.active_cells();
+        std::vector<CellIndex>       all;
+        all.reserve(active_cells.size() + own.size());
+        std::set_union(active_cells.begin(),
+                       active_cells.end(),
+                       own.begin(),
+                       own.end(),
+                       std::back_inserter(all));
+        active_cells = std::move(all);
+      }
 
     const boost::signals2::scoped_connection weights =
       forest->signals.weight.connect(
         [&](const auto &cell, const auto /*status*/) {
           return cell->level() == int(finest_level) ?
-                   work_of(cut_grid, first_cell_of(grid, cell)) :
+                   work_of(cut_grids, first_cell_of(grid, cell)) :
                    1;
         });
 
@@ -98,7 +132,7 @@ namespace marscut
         refine_near(active_cells);
         index_cells();
       }
-    if (repartitioning_pays(cut_grid, active_cells))
+    if (repartitioning_pays(cut_grids, active_cells))
       {
         forest->repartition();
         index_cells();
@@ -170,8 +204,8 @@ namespace marscut
 
   bool
   BackgroundMesh::repartitioning_pays(
-    const NonMatching::CutGrid   &cut_grid,
-    const std::vector<CellIndex> &active_cells)
+    const std::vector<NonMatching::CutGrid> &cut_grids,
+    const std::vector<CellIndex>            &active_cells)
   {
     const unsigned int n_ranks = partition.get_communicator().n_ranks();
     if (n_ranks == 1)
@@ -180,7 +214,7 @@ namespace marscut
     double work = forest->n_locally_owned_active_cells();
     for (const CellIndex cell : active_cells)
       if (partition.owns(cell))
-        work += work_of(cut_grid, cell) - 1;
+        work += work_of(cut_grids, cell) - 1;
     const std::vector<double> works =
       partition.get_communicator().all_gather(work);
     work_lost += *std::max_element(works.begin(), works.end()) -
@@ -214,6 +248,12 @@ namespace marscut
     if (!dofs)
       dofs = std::make_unique<internal::MeshDoFs>(*this, degrees);
     return *dofs;
+  }
+
+  const BackgroundMesh::AdditionalData &
+  BackgroundMesh::get_additional_data() const
+  {
+    return data;
   }
 
   const NonMatching::Grid &

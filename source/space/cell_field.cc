@@ -71,7 +71,8 @@ namespace marscut
   }
 
   std::vector<double>
-  CellField::evaluate(const PointCloud &points) const
+  CellField::evaluate(const PointCloud         &points,
+                      const std::optional<Side> side) const
   {
     // Each point is left to the owner of the grid cell that holds it.
     const Communicator      &communicator = level->get_communicator();
@@ -85,7 +86,7 @@ namespace marscut
           numbers.push_back(q);
         }
 
-    const Columns       found = FieldEvaluator(*this).evaluate(mine);
+    const Columns       found = FieldEvaluator(*this, side).evaluate(mine);
     std::vector<double> result(components * points.size());
     for (unsigned int c = 0; c < components; ++c)
       for (std::size_t q = 0; q < numbers.size(); ++q)
@@ -95,10 +96,12 @@ namespace marscut
   }
 
   double
-  CellField::l2_norm() const
+  CellField::l2_norm(const std::optional<Side> side) const
   {
     std::vector<double> squares(level->n_cells());
     parallel_for(level->n_cells(), [&](const std::size_t cell) {
+      if (level->side(cell) != side.value_or(level->get_sides()[0]))
+        return;
       static thread_local std::vector<double> u;
       const NonMatching::VolumeRule &rule = level->compressed_rule(cell);
       evaluate(cell, rule, u);

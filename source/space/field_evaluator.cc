@@ -7,8 +7,11 @@ namespace marscut
 {
   using NonMatching::CellIndex;
 
-  FieldEvaluator::FieldEvaluator(const CellField &field)
+  FieldEvaluator::FieldEvaluator(const CellField          &field,
+                                 const std::optional<Side> side)
     : field(field)
+    , side(side.value_or(field.get_level().get_sides()[0]))
+    , parts(field.get_level().get_parts(this->side))
   {}
 
   Columns
@@ -44,13 +47,16 @@ namespace marscut
   }
 
   const double *
-  FieldEvaluator::find_block(const CellIndex cell)
+  FieldEvaluator::find_block(const NonMatching::Part &part)
   {
-    if (const unsigned int number = field.get_level().find(cell);
+    const CellIndex cell = part.cell;
+    if (const unsigned int number = field.get_level().find_part(part, side);
         number != TimeLevel::no_cell)
       return field.block(number);
     if (const auto copy = fetched.find(cell); copy != fetched.end())
-      return copy->second.data();
+      return copy->second.data() + std::size_t(part.number) *
+                                     field.n_components() *
+                                     field.get_level().get_basis().size();
 
     // Iterations move on to the neighbours; asking now saves a round.
     const std::lock_guard<std::mutex> lock(mutex);
@@ -72,8 +78,8 @@ namespace marscut
     missing.erase(std::unique(missing.begin(), missing.end()), missing.end());
     std::vector<std::vector<CellIndex>> requests(communicator.n_ranks());
     for (const CellIndex cell : missing)
-      if (level.get_cut_grid().is_active(cell) &&
-          !level.get_partition().owns(cell) && fetched.count(cell) == 0)
+      if (parts.n_parts(cell) > 0 && !level.get_partition().owns(cell) &&
+          fetched.count(cell) == 0)
         requests[level.get_partition().owner(cell)].push_back(cell);
     missing.clear();
 
@@ -82,16 +88,23 @@ namespace marscut
     for (unsigned int r = 0; r < wanted.size(); ++r)
       for (const CellIndex cell : wanted[r])
         {
-          const double *block = field.block(level.find(cell));
-          blocks[r].insert(blocks[r].end(), block, block + block_size);
+          const double *block = field.block(level.find(cell, side));
+          blocks[r].insert(blocks[r].end(),
+                           block,
+                           block + parts.n_parts(cell) * block_size);
         }
 
     blocks = communicator.exchange(std::move(blocks));
     for (unsigned int r = 0; r < requests.size(); ++r)
-      for (std::size_t c = 0; c < requests[r].size(); ++c)
-        fetched[requests[r][c]].assign(blocks[r].begin() + c * block_size,
-                                       blocks[r].begin() +
-                                         (c + 1) * block_size);
+      {
+        auto next = blocks[r].begin();
+        for (const CellIndex cell : requests[r])
+          {
+            const std::size_t size = parts.n_parts(cell) * block_size;
+            fetched[cell].assign(next, next + size);
+            next += size;
+          }
+      }
   }
 
   bool
@@ -110,7 +123,11 @@ namespace marscut
     // Chain the points of each cell, so that the kernels see many at a time.
     struct Group
     {
-      CellIndex     cell;
+      CellIndex    cell;
+      unsigned int number;
+
+      /** Whether all points in the cell belong to this part. */
+      bool          takes_all;
       const double *block;
       int           last_point;
     };
@@ -124,18 +141,24 @@ namespace marscut
     std::fill_n(recent_group, n_slots, -1);
     for (std::size_t q = 0; q < n; ++q)
       {
-        const Point point(x[q], y[q]);
-        CellIndex   cell = grid.locate(point);
-        int        &g =
+        const Point     point(x[q], y[q]);
+        const CellIndex cell = grid.locate(point);
+        int            &g =
           recent_group[static_cast<unsigned int>(cell.i + 37 * (cell.j % 128)) %
                        n_slots];
-        if (g < 0 || groups[g].cell != cell)
-          {
-            cell      = level.nearest_active_cell(point);
-            g         = n_groups++;
-            groups[g] = {cell, find_block(cell), -1};
-            complete  = complete && groups[g].block != nullptr;
-          }
+        if (g < 0 || groups[g].cell != cell || !groups[g].takes_all)
+          if (const NonMatching::Part part = parts.locate(point);
+              g < 0 || groups[g].cell != part.cell ||
+              groups[g].number != part.number)
+            {
+              g         = n_groups++;
+              groups[g] = {part.cell,
+                           part.number,
+                           !parts.is_near_gap(part.cell),
+                           find_block(part),
+                           -1};
+              complete  = complete && groups[g].block != nullptr;
+            }
         previous_point[q]    = groups[g].last_point;
         groups[g].last_point = q;
       }

@@ -39,10 +39,11 @@ namespace marscut
   } // namespace
 
   std::vector<double>
-  integrate(const TimeLevel     &level,
-            const RuleOfCell     rule,
-            const unsigned int   n_components,
-            const CellIntegrand &integrand)
+  integrate(const TimeLevel          &level,
+            const RuleOfCell          rule,
+            const unsigned int        n_components,
+            const CellIntegrand      &integrand,
+            const std::optional<Side> side)
   {
     return sum_over_cells(
       level,
@@ -50,7 +51,7 @@ namespace marscut
       [&](const unsigned int cell, std::vector<double> &values, double *sums) {
         const std::vector<double> &weights = (level.*rule)(cell).weights;
         const std::size_t          n       = weights.size();
-        if (n == 0)
+        if (n == 0 || (side && level.side(cell) != *side))
           return;
         values.resize(n_components * n);
         integrand(cell, values.data());
@@ -66,9 +67,10 @@ namespace marscut
   }
 
   std::vector<std::vector<double>>
-  integrate_by_loop(const TimeLevel     &level,
-                    const unsigned int   n_components,
-                    const CellIntegrand &integrand)
+  integrate_by_loop(const TimeLevel          &level,
+                    const unsigned int        n_components,
+                    const CellIntegrand      &integrand,
+                    const std::optional<Side> side)
   {
     const std::size_t         n_ids = level.get_boundary().n_boundary_ids();
     const std::vector<double> all   = sum_over_cells(
@@ -77,7 +79,7 @@ namespace marscut
       [&](const unsigned int cell, std::vector<double> &values, double *sums) {
         const NonMatching::SurfaceRule &rule = level.surface_rule(cell);
         const std::size_t               n    = rule.size();
-        if (n == 0)
+        if (n == 0 || level.side(cell) != side.value_or(level.get_sides()[0]))
           return;
         values.resize(n_components * n);
         integrand(cell, values.data());

@@ -106,12 +106,23 @@ namespace marscut::Projection
               const Sampler        &sample,
               const AdditionalData &data)
   {
+    const SideSampler on_any_side = [&](const PointCloud &points, Side) {
+      return sample(points);
+    };
+    return interpolate(space, on_any_side, data);
+  }
+
+  CellField
+  interpolate(const ActiveSpace    &space,
+              const SideSampler    &sample,
+              const AdditionalData &data)
+  {
     return space.to_field(interpolate_to_columns(space, sample, data));
   }
 
   Columns
   interpolate_to_columns(const ActiveSpace    &space,
-                         const Sampler        &sample,
+                         const SideSampler    &sample,
                          const AdditionalData &data)
   {
     AssertDimension(space.n_components(), 1);
@@ -121,45 +132,59 @@ namespace marscut::Projection
     LinearSystem       system(space.get_layout(), without_hook(data.solver));
 
     std::vector<bool> pending = find_nodes_of_uncut_cells(space);
-    PointCloud        points;
-    std::vector<std::pair<unsigned int, unsigned int>> nodes_and_points;
-    std::vector<const NonMatching::VolumeRule *>       rules(level.n_cells());
-    std::vector<std::size_t>   first_point(level.n_cells());
+    std::vector<const NonMatching::VolumeRule *> rules(level.n_cells());
+    std::vector<std::size_t>                     first_point(level.n_cells());
     const std::vector<double> &node_x = basis.get_node_coordinates(0);
     const std::vector<double> &node_y = basis.get_node_coordinates(1);
-    for (unsigned int cell = 0; cell < level.n_cells(); ++cell)
+    std::map<Side, Columns>    values;
+    Columns                    solutions;
+    for (const Side side : level.get_sides())
       {
-        const Point corner =
-          level.get_cut_grid().get_grid().corner(level.get_cells()[cell]);
-        const auto dofs = space.cell_dofs(cell);
-        for (unsigned int i = 0; i < dofs.size(); ++i)
-          if (dofs[i] < pending.size() && pending[dofs[i]])
-            {
-              pending[dofs[i]] = false;
-              system.fix(dofs[i]);
-              nodes_and_points.emplace_back(dofs[i], points.size());
-              points.push_back(
-                {corner[0] + h * node_x[i], corner[1] + h * node_y[i]});
-            }
-        if (level.is_cut(cell))
+        PointCloud                                         points;
+        std::vector<std::pair<unsigned int, unsigned int>> nodes_and_points;
+        for (unsigned int cell = 0; cell < level.n_cells(); ++cell)
           {
-            rules[cell]       = &level.compressed_rule(cell);
-            first_point[cell] = points.size();
-            level.append_points(cell, rules[cell]->x, rules[cell]->y, points);
+            if (level.side(cell) != side)
+              continue;
+            const Point corner =
+              level.get_cut_grid().get_grid().corner(level.get_cells()[cell]);
+            const auto dofs = space.cell_dofs(cell);
+            for (unsigned int i = 0; i < dofs.size(); ++i)
+              if (dofs[i] < pending.size() && pending[dofs[i]])
+                {
+                  pending[dofs[i]] = false;
+                  system.fix(dofs[i]);
+                  nodes_and_points.emplace_back(dofs[i], points.size());
+                  points.push_back(
+                    {corner[0] + h * node_x[i], corner[1] + h * node_y[i]});
+                }
+            if (level.is_cut(cell))
+              {
+                rules[cell]       = &level.compressed_rule(cell);
+                first_point[cell] = points.size();
+                level.append_points(cell,
+                                    rules[cell]->x,
+                                    rules[cell]->y,
+                                    points);
+              }
           }
+
+        const Columns &found = values[side] = sample(points, side);
+        if (side == level.get_sides()[0])
+          solutions = Columns(space.get_layout().n_local(), found.n_columns());
+        AssertThrow(found.n_columns() == solutions.n_columns(),
+                    dealii::ExcMessage("Both sides need as many functions."));
+        parallel_for(found.n_columns(), [&](const std::size_t c) {
+          for (const auto &[dof, point] : nodes_and_points)
+            solutions[c][dof] = found[c][point];
+        });
       }
 
-    const Columns values = sample(points);
-    Columns       solutions(space.get_layout().n_local(), values.n_columns());
-    parallel_for(values.n_columns(), [&](const std::size_t c) {
-      for (const auto &[dof, point] : nodes_and_points)
-        solutions[c][dof] = values[c][point];
-    });
     fit(
       space,
       rules,
       [&](const unsigned int cell, const unsigned int c) {
-        return values[c] + first_point[cell];
+        return values.at(level.side(cell))[c] + first_point[cell];
       },
       data,
       system,
@@ -210,50 +235,60 @@ namespace marscut::Projection
           const AdditionalData      &data)
   {
     return space.to_field(
-      project_to_columns(space, points, weights, values, data));
+      project_to_columns(space, {{points, weights, values}}, data));
   }
 
   Columns
-  project_to_columns(const ActiveSpace         &space,
-                     const PointCloud          &points,
-                     const std::vector<double> &weights,
-                     const Columns             &values,
-                     const AdditionalData      &data)
+  project_to_columns(const ActiveSpace          &space,
+                     const std::vector<Samples> &samples,
+                     const AdditionalData       &data)
   {
     AssertDimension(space.n_components(), 1);
-    const TimeLevel   &level    = space.get_level();
-    const unsigned int n_fields = values.n_columns();
+    const TimeLevel &level = space.get_level();
+    AssertThrow(samples.size() == level.get_sides().size(),
+                dealii::ExcMessage("Each side needs its own samples."));
+    const unsigned int n_fields = samples[0].values.n_columns();
     const double       h        = level.cell_size();
-
-    std::vector<std::vector<double>> records(
-      level.get_communicator().n_ranks());
-    for (std::size_t q = 0; q < points.size(); ++q)
-      {
-        auto &record = records[level.get_partition().owner(
-          level.nearest_active_cell(points[q]))];
-        record.insert(record.end(), {points.x[q], points.y[q], weights[q]});
-        for (unsigned int c = 0; c < n_fields; ++c)
-          record.push_back(values[c][q]);
-      }
 
     std::vector<NonMatching::VolumeRule>          cell_rules(level.n_cells());
     std::vector<std::vector<std::vector<double>>> cell_values(
       level.n_cells(), std::vector<std::vector<double>>(n_fields));
-    for (const auto &received :
-         level.get_communicator().exchange(std::move(records)))
-      for (auto record = received.begin(); record != received.end();
-           record += 3 + n_fields)
-        {
-          const NonMatching::CellIndex index =
-            level.nearest_active_cell({record[0], record[1]});
-          const Point corner = level.get_cut_grid().get_grid().corner(index);
-          const unsigned int cell = level.find(index);
-          cell_rules[cell].x.push_back((record[0] - corner[0]) / h);
-          cell_rules[cell].y.push_back((record[1] - corner[1]) / h);
-          cell_rules[cell].weights.push_back(record[2] / (h * h));
-          for (unsigned int c = 0; c < n_fields; ++c)
-            cell_values[cell][c].push_back(record[3 + c]);
-        }
+    for (unsigned int s = 0; s < samples.size(); ++s)
+      {
+        const auto &[points, weights, values] = samples[s];
+        const Side                    side    = level.get_sides()[s];
+        const NonMatching::CellParts &parts   = level.get_parts(side);
+
+        std::vector<std::vector<double>> records(
+          level.get_communicator().n_ranks());
+        for (std::size_t q = 0; q < points.size(); ++q)
+          {
+            auto &record =
+              records[records.size() == 1 ? 0 :
+                                            level.get_partition().owner(
+                                              parts.locate(points[q]).cell)];
+            record.insert(record.end(), {points.x[q], points.y[q], weights[q]});
+            for (unsigned int c = 0; c < n_fields; ++c)
+              record.push_back(values[c][q]);
+          }
+
+        for (const auto &received :
+             level.get_communicator().exchange(std::move(records)))
+          for (auto record = received.begin(); record != received.end();
+               record += 3 + n_fields)
+            {
+              const NonMatching::Part part =
+                parts.locate({record[0], record[1]});
+              const Point corner =
+                level.get_cut_grid().get_grid().corner(part.cell);
+              const unsigned int cell = level.find_part(part, side);
+              cell_rules[cell].x.push_back((record[0] - corner[0]) / h);
+              cell_rules[cell].y.push_back((record[1] - corner[1]) / h);
+              cell_rules[cell].weights.push_back(record[2] / (h * h));
+              for (unsigned int c = 0; c < n_fields; ++c)
+                cell_values[cell][c].push_back(record[3 + c]);
+            }
+      }
 
     std::vector<const NonMatching::VolumeRule *> rules(level.n_cells());
     std::transform(cell_rules.begin(),

@@ -53,12 +53,6 @@ class Stops(ApplicationTest):
         self.expect_stop(["markers"], 0.1, 0.1, flow="if(t > 0.1, 45*(x - 0.5), 0); 0", initial="1", radius=0.1,
                          step=0.1, order=1, spacing=1e-5, lower="-20, 0", upper="20, 1")
 
-    def test_a_narrow_gap_is_warned_of_once(self):
-        outcome = self.solve("Boundary 2/Center=0.75, 0.5", "Boundary 2/Radius=0.15", center="0.25, 0.5",
-                             radius=0.15, flow="0.5 - x; 0", initial="1", **SMALL)
-        self.assertEqual(outcome.text.count("coupled across the gap"), 1)
-        self.assertRegex(outcome.text, r"At t = 0\.[45].* near \(0\.5, 0\.[45]")
-
     def test_a_full_disk_leaves_earlier_output_whole(self):
         def limit_files():
             resource.setrlimit(resource.RLIMIT_FSIZE, (40000, 40000))

@@ -157,3 +157,30 @@ TEST(ParallelTransfer, SmearsNoMoreInShortStepsThanInLongOnes)
   EXPECT_LT(change(0, 3), 1e-13);
   EXPECT_LT(change(0.03, 100), change(0.03, 1));
 }
+
+TEST(ParallelTransfer, CarriesABodyFarSmallerThanACellOverVertices)
+{
+  for (const double radius : {1. / 58, 1e-3})
+    for (const bool project : {false, true})
+      {
+        BackgroundMesh mesh(NonMatching::Grid({0, 0}, 1, 8, 8), {});
+        const RigidMap map(0, radius * Point(0.1, 0.07));
+        Point          center     = Point(4, 4) + -15. * map.shift;
+        const auto     make_space = [&] {
+          return ActiveSpace(mesh,
+                             std::make_shared<TimeLevel>(
+                               mesh, disk(center, radius, radius / 4), 0, 4));
+        };
+        History history({1, false, false, project, {}});
+        history.push(interpolate(make_space(), "3"));
+        for (unsigned int step = 0; step < 30; ++step)
+          {
+            center += map.shift;
+            history = history.carry(map, make_space());
+          }
+
+        // Each fit loses the rounding unit over the root of regularize()'s
+        // shift.
+        EXPECT_LT(distance(history.get_entries()[0].value, "3"), 1e-7);
+      }
+}

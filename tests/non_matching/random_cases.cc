@@ -1,5 +1,6 @@
 #include <marscut/base/exceptions.h>
 #include <marscut/geometry/clipping.h>
+#include <marscut/non_matching/cell_parts.h>
 #include <marscut/non_matching/quadrature_generator.h>
 
 #include <cstdlib>
@@ -61,7 +62,7 @@ namespace marscut::Testing
                 grid.upper_corner(),
                 {{true, true, true, true}}};
         if (below(4) == 0 && box.lower.norm() < 10 * h)
- for (unsigned int d = 0; d < 2; ++d)
+          for (unsigned int d = 0; d < 2; ++d)
             box.upper[d] =
               std::nextafter(box.upper[d], below(2) == 0 ? 1e99 : -1e99);
 
@@ -74,12 +75,15 @@ namespace marscut::Testing
                      {h * (0.2 + uniform())})};
               if (below(2) == 0)
                 regions.push_back(Shapes::whole_box(box));
-              
+
               // So few markers may let the spline swing out past a wall.
-              const auto [lower, upper] = regions[0].bounding_box().get_boundary_points();
+              const auto [lower, upper] =
+                regions[0].bounding_box().get_boundary_points();
               if (!regions[0].contact_points().empty() &&
-                  std::max({box.distance_beyond(0, lower), box.distance_beyond(1, upper),
-                            box.distance_beyond(2, lower), box.distance_beyond(3, upper)}) < 1e-14 * h)
+                  std::max({box.distance_beyond(0, lower),
+                            box.distance_beyond(1, upper),
+                            box.distance_beyond(2, lower),
+                            box.distance_beyond(3, upper)}) < 1e-14 * h)
                 return {grid, combine(regions, box)};
             }
           catch (const InputError &)
@@ -316,7 +320,74 @@ namespace marscut::Testing
                  << "a measure is off by " << defect;
       return testing::AssertionSuccess();
     }
+
+
+
+    /** The parts of both sides tile each cell, and hold their own points. */
+    testing::AssertionResult
+    parts_agree(const NonMatching::CutGrid &cut)
+    {
+      const NonMatching::Grid &grid = cut.get_grid();
+      const double             h    = grid.cell_size();
+      const double tolerance = 1e-12 + 1e-14 * grid.upper_corner().norm() / h;
+      const NonMatching::CellParts sides[2] = {
+        NonMatching::CellParts(cut), NonMatching::CellParts(cut.complement())};
+
+      NonMatching::VolumeRule rule;
+      for (int j = 0; j < 3; ++j)
+        for (int i = 0; i < 3; ++i)
+          {
+            double area = 0;
+            for (const NonMatching::CellParts &parts : sides)
+              for (unsigned int p = 0; p < parts.n_parts({i, j}); ++p)
+                {
+                  const NonMatching::Part part{{i, j}, p};
+                  area += parts.area_fraction(part);
+                  if (parts.region_size(parts.region(part)) == 0 &&
+                      parts.parts_of_arcs(part.cell).empty())
+                    return testing::AssertionFailure()
+                           << "a part of the strip extends nothing";
+
+                  parts.volume_rule(part, 2, 1, rule);
+                  for (unsigned int q = 0; q < rule.size(); ++q)
+                    if (const Point point = grid.corner(part.cell) +
+                                            h * Point(rule.x[q], rule.y[q]);
+                        rule.weights[q] > 1e3 * tolerance &&
+                        !(parts.locate(point) == part &&
+                          parts.distance(part, point) == 0))
+                      return testing::AssertionFailure()
+                             << "a part does not hold its point " << point;
+                }
+            if (!(std::abs(area - 1) <= tolerance))
+              return testing::AssertionFailure() << "the parts of " << i << ", "
+                                                 << j << " miss " << 1 - area;
+          }
+
+      const auto [lower, upper] =
+        cut.get_boundary().bounding_box().get_boundary_points();
+      if (grid.contains(grid.locate(lower)) &&
+          grid.contains(grid.locate(upper)) &&
+          sides[0].n_regions() != cut.get_boundary().bodies().size())
+        return testing::AssertionFailure()
+               << "there are " << sides[0].n_regions() << " regions";
+      return testing::AssertionSuccess();
+    }
   } // namespace
+
+
+
+  TEST(RandomCases, PartsOfBothSidesTileTheCells)
+  {
+    const unsigned long first = from_environment("MARSCUT_FIRST_SEED", 0);
+    const unsigned long n     = from_environment("MARSCUT_RANDOM_CASES", 2000);
+    for (unsigned long seed = first; seed < first + n; ++seed)
+      {
+        RandomGeometry geometry(seed);
+        ASSERT_TRUE(parts_agree(seed % 4 == 0 ? geometry.draw_with_walls() :
+                                                geometry.draw()))
+          << "seed " << seed;
+      }
+  }
 
 
 

@@ -20,12 +20,21 @@ namespace marscut::Testing
     return Boundary({Shapes::circle(center, radius, {spacing})});
   }
 
+  inline Spline
+  rectangle(const Point &lower, const Point &upper)
+  {
+    return Spline({lower, {upper[0], lower[1]}, upper, {lower[0], upper[1]}},
+                  {0, 1, 2, 3});
+  }
+
   /** A mesh of the unit square, on which spaces are made. */
   struct Stage
   {
-    explicit Stage(const unsigned int n_cells = 16)
+    explicit Stage(const unsigned int                    n_cells = 16,
+                   const BackgroundMesh::AdditionalData &data    = {})
       : mesh(NonMatching::Grid({0, 0}, 1. / n_cells, n_cells, n_cells),
-             Communicator())
+             Communicator(),
+             data)
     {}
 
     ActiveSpace

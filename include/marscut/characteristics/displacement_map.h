@@ -10,7 +10,9 @@ namespace marscut
    * The flow map $X(y) = y + w(y)$ of a $Q_k$ displacement $w$ on the old time
    * level. It is inverted by Newton's method, started from the nearest image of
    * a point of the old domain: so feet may lie many cells away, and a thin
-   * spiral's other arm is not mistaken for the right one.
+   * spiral's other arm is not mistaken for the right one. Near a gap, the foot
+   * must lie in the part whose polynomial was inverted, or other starts are
+   * tried. Functions that take no side use the level's first.
    */
   class DisplacementMap : public FlowMap
   {
@@ -28,6 +30,20 @@ namespace marscut
     PointCloud
     pull_back(const PointCloud &points,
               const Partition  &partition) const override;
+
+    void
+    move_markers_on(const Side          side,
+                    std::vector<Point> &markers) const override;
+
+    void
+    push_forward_on(const Side           side,
+                    PointCloud          &points,
+                    std::vector<double> &weights) const override;
+
+    PointCloud
+    pull_back_on(const Side        side,
+                 const PointCloud &points,
+                 const TimeLevel  &level) const override;
 
   private:
     CellField displacement;

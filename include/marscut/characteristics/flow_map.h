@@ -2,17 +2,21 @@
 #define marscut_characteristics_flow_map_h
 
 #include <marscut/base/point_cloud.h>
-#include <marscut/geometry/cubic.h>
+#include <marscut/geometry/boundary.h>
 
 #include <vector>
 
 namespace marscut
 {
   class Partition;
+  class TimeLevel;
 
   /**
    * The motion $X$ of the plane's points over one step. All functions are
    * collective, and throw a RunError if the map folds.
+   *
+   * The functions that take a side serve a map that differs between the sides
+   * of the boundary. By default they call those that take none.
    */
   class FlowMap
   {
@@ -37,6 +41,22 @@ namespace marscut
      */
     virtual PointCloud
     pull_back(const PointCloud &points, const Partition &partition) const = 0;
+
+    /** As move_markers(), by the motion of one @p side. */
+    virtual void
+    move_markers_on(const Side side, std::vector<Point> &markers) const;
+
+    /** As push_forward(), for points of one @p side. */
+    virtual void
+    push_forward_on(const Side           side,
+                    PointCloud          &points,
+                    std::vector<double> &weights) const;
+
+    /** As pull_back(), for points of one @p side of the new @p level. */
+    virtual PointCloud
+    pull_back_on(const Side        side,
+                 const PointCloud &points,
+                 const TimeLevel  &level) const;
   };
 } // namespace marscut
 

@@ -13,8 +13,8 @@ namespace marscut
 
   /**
    * Add the matrix of every owned cell to @p system. If @p
-   * uncut_cells_are_alike, only one of them is assembled, and their inner
-   * unknowns are condensed. Collective.
+   * uncut_cells_are_alike, only one of each TimeLevel::kind() is assembled, and
+   * their inner unknowns are condensed. Collective.
    */
   void
   assemble_cells(const ActiveSpace   &space,
@@ -24,14 +24,15 @@ namespace marscut
 
   /**
    * Add the GhostPenalty of one @p component to @p system, with the given
-   * factors on its two weightings.
+   * factors on its two weightings, on all sides or on one @p side.
    */
   void
   assemble_ghost_penalty(const ActiveSpace &space,
                          const unsigned int component,
                          const double       stiffness_factor,
                          const double       mass_factor,
-                         LinearSystem      &system);
+                         LinearSystem      &system,
+                         const std::optional<Side> side = {});
 
   /**
    * Whether @p mass_factor times the mass matrix is so small beside

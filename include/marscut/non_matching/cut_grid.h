@@ -11,6 +11,12 @@
 
 namespace marscut::NonMatching
 {
+  namespace internal
+  {
+    class CellTable;
+    class PartTable;
+  } // namespace internal
+
   /**
    * A Grid cut by a Boundary: the location of each cell, and its quadrature
    * rules. What lies off the grid is clipped. Time and memory grow with the
@@ -32,6 +38,18 @@ namespace marscut::NonMatching
     CutGrid(const Grid  &grid,
             Boundary     boundary,
             const double strip_width = 0.25);
+
+    /**
+     * The same cut, with the rest of the grid as its domain. Inside and outside
+     * trade places in all its functions: the strip lies within the boundary,
+     * and normals and curvatures change sign. The surface points stay.
+     */
+    CutGrid
+    complement() const;
+
+    /** The side of the boundary that is the domain here; see complement(). */
+    Side
+    get_side() const;
 
     /** The grid. */
     const Grid &
@@ -123,6 +141,11 @@ namespace marscut::NonMatching
                    const Side         side = Side::inside) const;
 
   private:
+    friend class CellParts;
+
+    const internal::CellTable &
+    get_table() const;
+
     struct Implementation;
     std::shared_ptr<const Implementation> implementation;
   };

@@ -1,7 +1,7 @@
 #ifndef marscut_output_snapshot_h
 #define marscut_output_snapshot_h
 
-#include <marscut/non_matching/cut_grid.h>
+#include <marscut/non_matching/cell_parts.h>
 
 #include <functional>
 #include <string>
@@ -77,6 +77,13 @@ namespace marscut
 
     /** The line cuts to write and plot, the same on all ranks. */
     std::vector<LineCut> line_cuts = {};
+
+    /**
+     * For each of the cells, the parts of its side and its number among those
+     * of its grid cell. If empty, each is all of the domain in its grid cell.
+     */
+    std::vector<std::pair<const NonMatching::CellParts *, unsigned int>> parts =
+      {};
   };
 } // namespace marscut
 

@@ -5,14 +5,21 @@
 #include <marscut/space/cell_field.h>
 
 #include <memory>
+#include <optional>
 
 namespace marscut
 {
+  namespace internal
+  {
+    class MeshDoFs;
+  }
+
   /**
    * The continuous finite element space on the active cells of a TimeLevel.
    * The mesh has dealii::FE_Q near the domain and dealii::FE_Nothing elsewhere,
    * in an hp::FECollection, and this is the part on the active cells. The level
-   * must be the last one that was made on the mesh.
+   * must be the last one that was made on the mesh. Each side has its own copy
+   * of these unknowns, and so has each class of parts that are not joined.
    *
    * Unknowns have the local indices of a DoFLayout. Those of a cell are ordered
    * by component, and then as in TensorBasis.
@@ -86,7 +93,7 @@ namespace marscut
 
     /**
      * The number of faces that this rank penalises. A face is penalised if it
-     * lies between active cells of which at least one is cut.
+     * lies between joined cells of which at least one is cut.
      */
     unsigned int
     n_faces() const;
@@ -102,11 +109,16 @@ namespace marscut
     const std::vector<Face> &
     uncut_faces() const;
 
-    /** Add @p matrix to @p system for one @p component of every face. */
+    /**
+     * Add @p matrix to @p system for one @p component of every penalised face,
+     * or of those on one @p side. About an axis, each is weighted by $2\pi x$
+     * at its middle.
+     */
     void
-    add_on_faces(const LocalMatrix &matrix,
-                 LinearSystem      &system,
-                 const unsigned int component = 0) const;
+    add_on_faces(const LocalMatrix        &matrix,
+                 LinearSystem             &system,
+                 const unsigned int        component = 0,
+                 const std::optional<Side> side      = {}) const;
 
     /**
      * Add up the cells' integrals against the shape functions, which @p loads
@@ -122,10 +134,22 @@ namespace marscut
     to_field(const Columns &vectors) const;
 
   private:
+    /**
+     * Append the unknowns of a @p part, as its copy number times the number of
+     * the mesh's local unknowns, plus the mesh's index.
+     */
     void
-    add_face(const unsigned int *lower,
-             const unsigned int *upper,
-             const unsigned int  direction);
+    append_dofs(const internal::MeshDoFs &mesh_dofs,
+                const NonMatching::Part  &part,
+                const Side                side);
+
+    /** List the faces, and append the unknowns of their halo cells. */
+    void
+    find_faces(const internal::MeshDoFs &mesh_dofs);
+
+    /** List the unknowns at a penalised @p face. */
+    void
+    add_face_dofs(const Face &face);
 
     /** Replace the mesh's indices by ones without gaps, and make the layout. */
     void
@@ -138,7 +162,7 @@ namespace marscut
     DoFLayout                              layout;
     std::vector<unsigned int>              dofs_of_cells;
     std::vector<std::vector<unsigned int>> dofs_of_faces;
-    std::vector<unsigned int>              cell_of_face;
+    std::vector<Face>                      penalized_faces;
     std::vector<Face>                      faces_of_uncut_cells;
 
     /** For each component of lower degree, its shape functions at the level's

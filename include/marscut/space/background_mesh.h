@@ -31,7 +31,25 @@ namespace marscut
   class BackgroundMesh
   {
   public:
+    /** What the time levels on a mesh have in common. */
+    struct AdditionalData
+    {
+      /** What the plane stands for. */
+      Coordinates coordinates = Coordinates::planar;
+
+      /** For each edge of the grid, whether the domain may touch it. */
+      std::array<bool, n_walls> walls = {};
+
+      /** The sides that have unknowns. The outside is the rest of the grid. */
+      std::vector<Side> sides = {Side::inside};
+    };
+
     /** An unrefined mesh that covers @p grid. Collective. */
+    BackgroundMesh(const NonMatching::Grid &grid,
+                   const Communicator      &communicator,
+                   AdditionalData           data);
+
+    /** As above, for the inside of a planar domain without walls. */
     BackgroundMesh(const NonMatching::Grid &grid,
                    const Communicator      &communicator);
 
@@ -44,6 +62,14 @@ namespace marscut
      */
     void
     cover(const NonMatching::CutGrid &cut_grid);
+
+    /** As above, for several @p cut_grids at once. */
+    void
+    cover_all(const std::vector<NonMatching::CutGrid> &cut_grids);
+
+    /** The settings. The inside comes first among their sides. */
+    const AdditionalData &
+    get_additional_data() const;
 
     /** The grid. */
     const NonMatching::Grid &
@@ -79,7 +105,7 @@ namespace marscut
 
     bool
     repartitioning_pays(
-      const NonMatching::CutGrid                &cut_grid,
+      const std::vector<NonMatching::CutGrid>   &cut_grids,
       const std::vector<NonMatching::CellIndex> &active_cells);
 
     void
@@ -88,6 +114,7 @@ namespace marscut
     struct Forest;
 
     NonMatching::Grid       grid;
+    AdditionalData          data;
     unsigned int            finest_level;
     std::unique_ptr<Forest> forest;
     Partition               partition;

@@ -4,6 +4,7 @@
 #include <marscut/space/time_level.h>
 
 #include <memory>
+#include <optional>
 #include <vector>
 
 namespace marscut
@@ -91,15 +92,17 @@ namespace marscut
 
     /**
      * The values, as `values[c * n + q]`, at n @p points that are the same on
-     * all ranks. Off the active cells, the nearest one's polynomial goes on.
+     * all ranks, on one @p side or else the level's first; see FieldEvaluator.
      * Collective.
      */
     std::vector<double>
-    evaluate(const PointCloud &points) const;
+    evaluate(const PointCloud         &points,
+             const std::optional<Side> side = {}) const;
 
-    /** The norm $\|u\|_{L^2(\Omega_h)}$ of all components. Collective. */
+    /** The norm $\|u\|_{L^2(\Omega_h)}$ of all components, on one @p side or
+     * else the level's first. Collective. */
     double
-    l2_norm() const;
+    l2_norm(const std::optional<Side> side = {}) const;
 
   private:
     std::shared_ptr<const TimeLevel> level;

@@ -12,14 +12,17 @@ namespace marscut
 {
   /**
    * Evaluates a CellField at points anywhere. Cells of other ranks are fetched
-   * when a point turns out to need them, however far away they are. Off the
-   * active cells, the nearest one's polynomial goes on.
+   * when a point turns out to need them, however far away they are. A point is
+   * looked up by NonMatching::CellParts::locate(), so off the domain the
+   * nearest part's polynomial goes on.
    */
   class FieldEvaluator
   {
   public:
-    /** The @p field must outlive this object. */
-    explicit FieldEvaluator(const CellField &field);
+    /** The @p field, which must outlive this object, on one @p side or else its
+     * level's first. */
+    explicit FieldEvaluator(const CellField          &field,
+                            const std::optional<Side> side = {});
 
     /** The values at this rank's @p points, a column per component. Collective.
      */
@@ -50,14 +53,22 @@ namespace marscut
                  double           *values,
                  double           *gradients = nullptr);
 
-  private:
+    /**
+     * The CellField::block() of any rank's @p part, or null if it has to be
+     * fetched, as for try_evaluate(). Thread-safe.
+     */
     const double *
-    find_block(const NonMatching::CellIndex cell);
+    find_block(const NonMatching::Part &part);
 
+  private:
     void
     fetch_missing_cells();
 
-    const CellField &field;
+    const CellField              &field;
+    const Side                    side;
+    const NonMatching::CellParts &parts;
+
+    /** The blocks of all parts of other ranks' cells. */
     std::unordered_map<NonMatching::CellIndex,
                        std::vector<double>,
                        NonMatching::CellHash>

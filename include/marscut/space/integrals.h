@@ -4,6 +4,7 @@
 #include <marscut/space/time_level.h>
 
 #include <functional>
+#include <optional>
 
 namespace marscut
 {
@@ -20,22 +21,25 @@ namespace marscut
 
   /**
    * The integral $\int_{\Omega_h} f$ of each of @p n_components, with a @p rule
-   * such as `&TimeLevel::volume_rule`. Collective.
+   * such as `&TimeLevel::volume_rule`, over all sides or over one @p side.
+   * Collective.
    */
   std::vector<double>
-  integrate(const TimeLevel     &level,
-            const RuleOfCell     rule,
-            const unsigned int   n_components,
-            const CellIntegrand &integrand);
+  integrate(const TimeLevel          &level,
+            const RuleOfCell          rule,
+            const unsigned int        n_components,
+            const CellIntegrand      &integrand,
+            const std::optional<Side> side = {});
 
   /**
    * The integral $\int_{\Gamma} f$ with TimeLevel::surface_rule(), by boundary
-   * id and component. Collective.
+   * id and component, from one @p side or else the level's first. Collective.
    */
   std::vector<std::vector<double>>
-  integrate_by_loop(const TimeLevel     &level,
-                    const unsigned int   n_components,
-                    const CellIntegrand &integrand);
+  integrate_by_loop(const TimeLevel          &level,
+                    const unsigned int        n_components,
+                    const CellIntegrand      &integrand,
+                    const std::optional<Side> side = {});
 } // namespace marscut
 
 #endif

@@ -31,6 +31,22 @@ namespace marscut
      * Collective. */
     using Sampler = std::function<Columns(const PointCloud &)>;
 
+    /** A Sampler that is told the side, and is called once for each. */
+    using SideSampler = std::function<Columns(const PointCloud &, Side)>;
+
+    /** Values at points that form a quadrature rule of one side. */
+    struct Samples
+    {
+      /** The points, which may lie in other ranks' cells. */
+      PointCloud points;
+
+      /** Their weights, with the factor about an axis. */
+      std::vector<double> weights;
+
+      /** The values, a column per function. */
+      Columns values;
+    };
+
     /**
      * Interpolate at the nodes of uncut cells, and project for the other
      * unknowns only. All sampled points lie in the domain. Collective.
@@ -40,10 +56,16 @@ namespace marscut
                 const Sampler        &sample,
                 const AdditionalData &data);
 
+    /** As above, with other values on each side. */
+    CellField
+    interpolate(const ActiveSpace    &space,
+                const SideSampler    &sample,
+                const AdditionalData &data);
+
     /** As above, as vectors of all local unknowns. */
     Columns
     interpolate_to_columns(const ActiveSpace    &space,
-                           const Sampler        &sample,
+                           const SideSampler    &sample,
                            const AdditionalData &data);
 
     /** As interpolate(), for a @p function at the level's time. Collective. */
@@ -66,7 +88,7 @@ namespace marscut
     /**
      * Project for all unknowns, from @p values at @p points that form a
      * quadrature rule of the domain with the given @p weights. The points may
-     * lie in other ranks' cells. Collective.
+     * lie in other ranks' cells. The level must have one side. Collective.
      */
     CellField
     project(const ActiveSpace         &space,
@@ -75,13 +97,12 @@ namespace marscut
             const Columns             &values,
             const AdditionalData      &data);
 
-    /** As above, as vectors of all local unknowns. */
+    /** As above, with @p samples for each of the level's sides, and as vectors
+     * of all local unknowns. */
     Columns
-    project_to_columns(const ActiveSpace         &space,
-                       const PointCloud          &points,
-                       const std::vector<double> &weights,
-                       const Columns             &values,
-                       const AdditionalData      &data);
+    project_to_columns(const ActiveSpace          &space,
+                       const std::vector<Samples> &samples,
+                       const AdditionalData       &data);
   } // namespace Projection
 } // namespace marscut
 

@@ -3,7 +3,7 @@
 
 #include <marscut/base/formula.h>
 #include <marscut/base/point_cloud.h>
-#include <marscut/non_matching/cut_grid.h>
+#include <marscut/non_matching/cell_parts.h>
 #include <marscut/space/moments.h>
 #include <marscut/space/partition.h>
 #include <marscut/space/tensor_basis.h>
@@ -19,8 +19,10 @@ namespace marscut
    * owns, and their quadrature rules for fields of degree $k$. It never
    * changes, so fields share it and a rejected step leaves no trace.
    *
-   * Owned active cells are numbered from zero, row by row. Rules are on the
-   * unit cell.
+   * A cell number stands for a part of a grid cell on one side of the boundary;
+   * see NonMatching::CellParts. The owned ones are numbered from zero, row by
+   * row, and those of one grid cell follow each other. Rules are on the unit
+   * cell. About an axis, their weights and moments include the factor $2\pi x$.
    */
   class TimeLevel
   {
@@ -28,10 +30,27 @@ namespace marscut
     /** What find() returns for a cell that is not an owned active one. */
     static constexpr unsigned int no_cell = -1;
 
+    /** Surface points that a cell shares with one on the other side. */
+    struct Contact
+    {
+      /** The first of the points in this cell's surface_rule(). */
+      unsigned int first;
+
+      /** The number of points. */
+      unsigned int size;
+
+      /** The other cell. It has the same grid cell, and so the same owner. */
+      unsigned int other_cell;
+
+      /** The first of the points in the other cell's surface_rule(). */
+      unsigned int other_first;
+    };
+
     /**
      * Cut the grid with @p boundary, and make @p mesh cover it. Collective.
      *
-     * @throws RunError if the domain, with its strip, leaves the grid.
+     * @throws RunError if the domain, with its strip, leaves the grid where
+     * there is no wall.
      */
     TimeLevel(BackgroundMesh    &mesh,
               const Boundary    &boundary,
@@ -50,9 +69,25 @@ namespace marscut
     const Boundary &
     get_boundary() const;
 
-    /** The classification of all cells. */
+    /** What the plane stands for. */
+    Coordinates
+    get_coordinates() const;
+
+    /** The sides that have cells, the inside first. */
+    const std::vector<Side> &
+    get_sides() const;
+
+    /** The classification of all cells, for the first side. */
     const NonMatching::CutGrid &
     get_cut_grid() const;
+
+    /** The cut grid that has one of the sides as its inside. */
+    const NonMatching::CutGrid &
+    get_cut_grid(const Side side) const;
+
+    /** The parts of all grid cells on one of the sides. */
+    const NonMatching::CellParts &
+    get_parts(const Side side) const;
 
     /** The owners of cells. */
     const Partition &
@@ -70,16 +105,77 @@ namespace marscut
     unsigned int
     n_cells() const;
 
-    /** The owned active cells. */
+    /** The grid cell of each cell number. */
     const std::vector<NonMatching::CellIndex> &
     get_cells() const;
 
-    /** The number of the owned active cell with the given @p index, or no_cell.
+    /** The side of a @p cell. */
+    Side
+    side(const unsigned int cell) const
+    {
+      return entries[cell].side;
+    }
+
+    /** The part that a @p cell is, among those of get_parts() for its side. */
+    NonMatching::Part
+    part(const unsigned int cell) const
+    {
+      return {cells[cell], entries[cell].number};
+    }
+
+    /**
+     * The layer of a @p cell. A layer has at most one part in each grid cell,
+     * and those of the inside come first.
      */
     unsigned int
-    find(const NonMatching::CellIndex index) const;
+    layer(const unsigned int cell) const;
 
-    /** The active cell that holds a finite @p point, or else the nearest. */
+    /** The number of layers, the same on all ranks. */
+    unsigned int
+    n_layers() const;
+
+    /** A number that is equal for cells with the same rules and side. */
+    unsigned int
+    kind(const unsigned int cell) const
+    {
+      return entries[cell].kind;
+    }
+
+    /** A bound on this rank's kind(). */
+    unsigned int
+    n_kinds() const;
+
+    /**
+     * The region of a @p cell. A region is a set of cells on one side that
+     * unknowns connect: a body, a pore or the surroundings. All ranks number
+     * the regions alike, those of the inside first.
+     */
+    unsigned int
+    region(const unsigned int cell) const;
+
+    /** The number of regions. */
+    unsigned int
+    n_regions() const;
+
+    /** The side of a @p region. */
+    Side
+    side_of_region(const unsigned int region) const;
+
+    /** The region on one of the sides that the boundary bounds at @p site. */
+    unsigned int
+    region_at(const BoundarySite &site, const Side side) const;
+
+    /** The number of the first owned part of a grid cell, or no_cell. */
+    unsigned int
+    find(const NonMatching::CellIndex index,
+         const Side                   side = Side::inside) const;
+
+    /** The number of a @p part on one @p side if it is owned, or no_cell. */
+    unsigned int
+    find_part(const NonMatching::Part &part, const Side side) const;
+
+    /** The first side's active cell that holds a finite @p point, or else the
+     * nearest. */
     NonMatching::CellIndex
     nearest_active_cell(const Point &point) const;
 
@@ -87,11 +183,12 @@ namespace marscut
     bool
     is_cut(const unsigned int cell) const;
 
-    /** Whether a @p cell is cut and no uncut cell is near; see regularize(). */
+    /** Whether a @p cell is cut and no uncut cell of its region is near; see
+     * regularize(). */
     bool
     is_unsupported(const unsigned int cell) const;
 
-    /** The rule of every uncut cell. */
+    /** The rule of every uncut cell, without the factor about an axis. */
     const NonMatching::VolumeRule &
     uncut_rule() const;
 
@@ -112,9 +209,15 @@ namespace marscut
     const Moments &
     moments(const unsigned int cell) const;
 
-    /** The rule on the boundary, empty where there is none. */
+    /** The rule on the boundary, empty where there is none. Its normals point
+     * out of the cell's side. */
     const NonMatching::SurfaceRule &
     surface_rule(const unsigned int cell) const;
+
+    /** The surface_rule() of a @p cell, in runs by the cell on the other side;
+     * none if the level has one side. */
+    std::vector<Contact>
+    contacts(const unsigned int cell) const;
 
     /** Append to @p points the images in @p cell of points on the unit cell. */
     void
@@ -150,19 +253,35 @@ namespace marscut
       unsigned int begin = 0, end = 0;
     };
 
+    struct Entry
+    {
+      Side         side;
+      unsigned int number;
+      bool         is_cut;
+      unsigned int kind;
+    };
+
+    void
+    list_cells();
+
     void
     make_rules();
 
+    /** Fill in the rules of a @p cell. */
+    void
+    make_rules(const unsigned int cell, Rules &own) const;
+
     double                              time;
     const TensorBasis                  &basis;
-    NonMatching::CutGrid                cut_grid;
+    Coordinates                         coordinates;
+    std::vector<Side>                   sides;
+    std::vector<NonMatching::CellParts> parts_of_sides;
     Partition                           partition;
     std::vector<NonMatching::CellIndex> cells;
+    std::vector<Entry>                  entries;
     std::vector<Row>                    rows;
-
-    /** The rules of uncut cells, and then those of each cut cell. */
-    std::vector<Rules>        rules;
-    std::vector<unsigned int> rules_of_cell;
+    NonMatching::VolumeRule             gauss_rule;
+    std::vector<Rules>                  rules_of_kinds;
   };
 } // namespace marscut
 

@@ -1,0 +1,380 @@
+#include <marscut/non_matching/cell_parts.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "joined_sets.h"
+#include "part_table.h"
+
+namespace marscut::NonMatching
+{
+  using internal::PartTable;
+
+  namespace
+  {
+    Point
+    in_unit_cell(const Grid &grid, const CellIndex cell, const Point &point)
+    {
+      return Point((point - grid.corner(cell)) / grid.cell_size());
+    }
+
+    /** The distance, in cells, from a point to the arcs of some pieces. */
+    struct NearestPiece
+    {
+      void
+      consider(const PartTable::PieceId &candidate)
+      {
+        const internal::CutCell cut  = table.cells.cut_cell(candidate.cell);
+        const auto             *data = table.find(candidate.cell);
+        const Point unit = in_unit_cell(grid, candidate.cell, point);
+        for (int a = 0; a < cut.n_arcs; ++a)
+          if (data->piece_of_arc[a] == candidate.number)
+            if (const double d =
+                  internal::distance_to_arc(cut.arcs[a], unit, distance);
+                d < distance)
+              {
+                distance = d;
+                piece    = candidate;
+              }
+      }
+
+      const PartTable   &table;
+      const Grid        &grid;
+      const Point       &point;
+      double             distance = HUGE_VAL;
+      PartTable::PieceId piece    = {};
+    };
+
+    /** The cell with a part that holds @p point, or else the nearest. */
+    CellIndex
+    nearest_cell(const PartTable &table, const Grid &grid, const Point &point)
+    {
+      const CellIndex home = grid.locate(point);
+      if (table.n_parts(home) > 0)
+        return home;
+
+      CellIndex  nearest  = home;
+      double     least    = HUGE_VAL;
+      const auto consider = [&](const CellIndex cell) {
+        const double distance = point.distance_square(
+          grid.corner(cell) + Point(0.5, 0.5) * grid.cell_size());
+        if ((distance < least || nearest == home) && table.n_parts(cell) > 0)
+          std::tie(least, nearest) = std::pair(distance, cell);
+      };
+      const CellIndex on_grid{std::clamp<int>(home.i, 0, grid.n_cells(0) - 1),
+                              std::clamp<int>(home.j, 0, grid.n_cells(1) - 1)};
+      for (int j = on_grid.j - 1; j <= on_grid.j + 1; ++j)
+        for (int i = on_grid.i - 1; i <= on_grid.i + 1; ++i)
+          consider({i, j});
+      if (nearest == home)
+        for (const CellIndex cell : table.cells.get_cells())
+          consider(cell);
+      AssertThrow(nearest != home, dealii::ExcMessage("No cell is active."));
+      return nearest;
+    }
+
+    /** The class of @p part among the parts of a block of up to 2 by 2 cells.
+     */
+    unsigned int
+    class_in_block(const PartTable &table,
+                   const Part      &part,
+                   const CellIndex  other)
+    {
+      // Uncut cells come first, so that theirs is class zero.
+      internal::ShortList<Part, 8> parts;
+      unsigned int                 n_uncut = 0;
+      for (int j = std::min(part.cell.j, other.j);
+           j <= std::max(part.cell.j, other.j);
+           ++j)
+        for (int i = std::min(part.cell.i, other.i);
+             i <= std::max(part.cell.i, other.i);
+             ++i)
+          for (unsigned int p = 0; p < table.n_parts({i, j}); ++p)
+            parts.insert(table.find({i, j}) == nullptr ?
+                           parts.begin() + n_uncut++ :
+                           parts.end(),
+                         Part{{i, j}, p});
+
+      internal::JoinedSets sets(parts.size());
+      for (unsigned int b = 0; b < parts.size(); ++b)
+        for (unsigned int a = 0; a < b; ++a)
+          if (b < n_uncut || (std::abs(parts[a].cell.i - parts[b].cell.i) +
+                                  std::abs(parts[a].cell.j - parts[b].cell.j) ==
+                                1 &&
+                              table.are_joined(parts[a], parts[b])))
+            sets.join(a, b);
+      sets.number();
+      return sets[std::find(parts.begin(), parts.end(), part) - parts.begin()];
+    }
+  } // namespace
+
+
+
+  CellParts::CellParts(const CutGrid &cut_grid)
+    : cut_grid(cut_grid)
+    , table(std::make_shared<const PartTable>(cut_grid.get_table()))
+  {}
+
+
+
+  const CutGrid &
+  CellParts::get_cut_grid() const
+  {
+    return cut_grid;
+  }
+
+
+
+  unsigned int
+  CellParts::n_parts(const CellIndex cell) const
+  {
+    return table->n_parts(cell);
+  }
+
+
+
+  unsigned int
+  CellParts::max_parts() const
+  {
+    return table->max_parts;
+  }
+
+
+
+  bool
+  CellParts::is_near_gap(const CellIndex cell) const
+  {
+    const auto *data = table->has_gaps ? table->find(cell) : nullptr;
+    return data != nullptr && data->is_near_gap;
+  }
+
+
+
+  bool
+  CellParts::has_gaps() const
+  {
+    return table->has_gaps;
+  }
+
+
+
+  bool
+  CellParts::are_joined(const Part &a, const Part &b) const
+  {
+    return table->are_joined(a, b);
+  }
+
+
+
+  std::array<unsigned int, 9>
+  CellParts::classes(const Part &part) const
+  {
+    std::array<unsigned int, 9> result{};
+    if (table->find(part.cell) == nullptr)
+      return result;
+
+    std::array<bool, 9> is_active{};
+    bool                is_plain = true;
+    const auto          neighbor = [&](const int n) {
+      return CellIndex{part.cell.i + n % 3 - 1, part.cell.j + n / 3 - 1};
+    };
+    for (int n = 0; n < 9; ++n)
+      {
+        const auto [index, winding] = table->cells.find(neighbor(n));
+        const auto *data            = index < 0 ? nullptr : &table->data[index];
+        is_active[n] =
+          data != nullptr ? !data->parts.empty() : table->cells.covers(winding);
+        is_plain = is_plain && (data == nullptr || (data->is_joined_all_round &&
+                                                    data->parts.size() < 2));
+      }
+    for (int n = 0; n < 9; ++n)
+      if (!is_plain ||
+          (is_active[n] && !is_active[3 + n % 3] && !is_active[n - n % 3 + 1]))
+        result[n] = class_in_block(*table, part, neighbor(n));
+    return result;
+  }
+
+
+
+  unsigned int
+  CellParts::n_regions() const
+  {
+    return table->region_sizes.size();
+  }
+
+
+
+  unsigned int
+  CellParts::region(const Part &part) const
+  {
+    return table->region(part);
+  }
+
+
+
+  double
+  CellParts::region_size(const unsigned int region) const
+  {
+    return table->region_sizes[region];
+  }
+
+
+
+  Part
+  CellParts::locate(const Point &point) const
+  {
+    const CellIndex cell = nearest_cell(*table, cut_grid.get_grid(), point);
+    if (!is_near_gap(cell))
+      return {cell, 0};
+
+    // The way to the nearest arc crosses no other, so it stays in one part.
+    NearestPiece nearest{*table, cut_grid.get_grid(), point};
+    for (const int j : {cell.j, cell.j - 1, cell.j + 1})
+      for (const int i : {cell.i, cell.i - 1, cell.i + 1})
+        if (const auto *data = table->find({i, j}))
+          for (unsigned int p = 0; p < data->pieces.size(); ++p)
+            nearest.consider({{i, j}, p});
+    if (std::isinf(nearest.distance))
+      return {cell, 0};
+    if (const unsigned int number = table->part_reaching(cell, nearest.piece);
+        number < n_parts(cell))
+      return {cell, number};
+    return {nearest.piece.cell,
+            table->part_reaching(nearest.piece.cell, nearest.piece)};
+  }
+
+
+
+  Part
+  CellParts::follow(Part part, const Point &point) const
+  {
+    const CellIndex goal = cut_grid.get_grid().locate(point);
+    const auto      step = [&](const unsigned int face) {
+      const CellIndex next = internal::beyond(part.cell, face);
+
+      // At the tip of a slit, the parts on both its sides are joined.
+      internal::ShortList<Part> joined;
+      for (unsigned int p = 0; p < n_parts(next); ++p)
+        if (are_joined(part, {next, p}))
+          joined.push_back({next, p});
+      if (!joined.empty())
+        part =
+          *std::min_element(joined.begin(),
+                            joined.end(),
+                            [&](const Part &a, const Part &b) {
+                              return distance(a, point) < distance(b, point);
+                            });
+      return !joined.empty();
+    };
+    while ((part.cell.i != goal.i && step(part.cell.i < goal.i ? 1 : 0)) ||
+           (part.cell.j != goal.j && step(part.cell.j < goal.j ? 3 : 2)))
+      {}
+    return part;
+  }
+
+
+
+  double
+  CellParts::distance(const Part &part, const Point &point) const
+  {
+    const Grid &grid = cut_grid.get_grid();
+    const Point unit = in_unit_cell(grid, part.cell, point);
+    const Point in_cell(std::clamp(unit[0], 0., 1.),
+                        std::clamp(unit[1], 0., 1.));
+
+    NearestPiece nearest{*table, grid, point};
+    if (internal::side_at(table->cut_cell(part), in_cell) ==
+        cut_grid.get_side())
+      nearest.distance = unit.distance(in_cell);
+    if (const auto *data = table->find(part.cell);
+        data != nullptr && nearest.distance > 0)
+      for (const PartTable::PieceId &piece : data->parts[part.number].reach)
+        nearest.consider(piece);
+    return nearest.distance * grid.cell_size();
+  }
+
+
+
+  std::vector<unsigned int>
+  CellParts::parts_of_arcs(const CellIndex cell) const
+  {
+    std::vector<unsigned int> numbers;
+    if (const auto *data = table->find(cell))
+      for (const unsigned int piece : data->piece_of_arc)
+        numbers.push_back(table->part_reaching(cell, {cell, piece}));
+    return numbers;
+  }
+
+
+
+  double
+  CellParts::area_fraction(const Part &part) const
+  {
+    return internal::area_fraction(table->cut_cell(part), cut_grid.get_side());
+  }
+
+
+
+  std::vector<Patch>
+  CellParts::patches(const Part &part) const
+  {
+    return internal::merged_patches(internal::tile(table->cut_cell(part),
+                                                   cut_grid.get_side(),
+                                                   internal::Fewest::runs));
+  }
+
+
+
+  void
+  CellParts::volume_rule(const Part        &part,
+                         const unsigned int n_along,
+                         const unsigned int n_across,
+                         VolumeRule        &rule) const
+  {
+    internal::make_volume_rule(internal::tile(table->cut_cell(part),
+                                              cut_grid.get_side()),
+                               internal::gauss_rule(n_along),
+                               internal::gauss_rule(n_across),
+                               rule);
+  }
+
+
+
+  void
+  CellParts::compressed_rule(const Part        &part,
+                             const unsigned int n_along,
+                             const unsigned int n_across,
+                             VolumeRule        &rule) const
+  {
+    internal::make_compressed_rule(internal::tile(table->cut_cell(part),
+                                                  cut_grid.get_side(),
+                                                  internal::Fewest::runs),
+                                   internal::gauss_rule(n_along),
+                                   internal::gauss_rule(n_across),
+                                   rule);
+  }
+
+
+
+  void
+  CellParts::surface_rule(const Part        &part,
+                          const unsigned int n_points_per_arc,
+                          SurfaceRule       &rule) const
+  {
+    internal::make_surface_rule(table->cut_cell(part),
+                                cut_grid.get_boundary(),
+                                internal::gauss_rule(n_points_per_arc),
+                                rule,
+                                cut_grid.get_side());
+  }
+
+
+
+  std::vector<std::pair<double, double>>
+  CellParts::face_intervals(const Part &part, const unsigned int face) const
+  {
+    return internal::face_intervals(table->cut_cell(part),
+                                    face,
+                                    cut_grid.get_side());
+  }
+} // namespace marscut::NonMatching
