@@ -184,8 +184,7 @@ namespace marscut
     void
     require_simple(const Boundary &boundary)
     {
-      if (const auto crossing =
-            internal::find_collision(boundary))
+      if (const auto crossing = internal::find_collision(boundary))
         throw InputError(crossing->describe() + ". Outlines must stay apart.");
     }
   } // namespace
@@ -247,8 +246,9 @@ namespace marscut
   combine(const std::vector<Boundary> &regions, const Box &box)
   {
     dealii::BoundingBox<2> extent(std::make_pair(box.lower, box.upper));
+    std::vector<dealii::BoundingBox<2>> extents;
     for (const Boundary &region : regions)
-      extent.merge_with(region.bounding_box());
+      extent.merge_with(extents.emplace_back(region.bounding_box()));
 
     std::vector<internal::FreeCurve> curves;
     bool                             is_wet = false;
@@ -270,8 +270,7 @@ namespace marscut
                                          internal::depth_in(box, b);
                                 });
             for (unsigned int other = 0; other < regions.size(); ++other)
-              if (other != r &&
-                  regions[other].bounding_box().point_inside(point) &&
+              if (other != r && extents[other].point_inside(point) &&
                   regions[other].contains(point))
                 curve.reverse();
           }
@@ -289,13 +288,15 @@ namespace marscut
 
 
   Boundary
-  Shapes::clipped(const std::function<Boundary(const Resolution &)> &make_region,
-                  const Box                                       &box,
-                  const Resolution                                &resolution)
+  Shapes::clipped(
+    const std::function<Boundary(const Resolution &)> &make_region,
+    const Box                                         &box,
+    const Resolution                                  &resolution)
   {
-    Boundary coarse = make_region(resolution);
     if (!box.has_walls())
-      return coarse;
+      return make_region(resolution);
+
+    Boundary coarse = make_region(resolution);
 
     const unsigned int n_fine =
       std::clamp(8 * coarse.n_markers(), min_fine_markers, max_markers);

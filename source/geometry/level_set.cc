@@ -220,7 +220,9 @@ namespace marscut::Shapes
     thin(Contour &contour, const double distance)
     {
       std::vector<std::pair<double, Point>> kept;
-      const auto is_blunter = [](const auto &a, const auto &b) { return a.first < b.first; };
+      const auto is_blunter = [](const auto &a, const auto &b) {
+        return a.first < b.first;
+      };
       for (std::size_t i = 0, n = contour.vertices.size(); i < n; ++i)
         {
           const bool      is_end = !contour.is_closed && (i == 0 || i == n - 1);
@@ -240,7 +242,9 @@ namespace marscut::Shapes
 
       // A closed contour starts at a kink, if it has one.
       if (contour.is_closed)
-        std::rotate(kept.begin(), std::max_element(kept.begin(), kept.end(), is_blunter), kept.end());
+        std::rotate(kept.begin(),
+                    std::max_element(kept.begin(), kept.end(), is_blunter),
+                    kept.end());
       contour.vertices.clear();
       for (const auto &vertex : kept)
         contour.vertices.push_back(vertex.second);

@@ -313,8 +313,7 @@ namespace marscut
     const std::string advice =
       ". Bodies cannot merge or split: end the run earlier. If they should not "
       "meet, lower the time step or the marker spacing.";
-    if (const auto crossing =
-          internal::find_collision(result.boundary))
+    if (const auto crossing = internal::find_collision(result.boundary))
       {
         if (is_wall(crossing->ids[1]) && !is_wall(crossing->ids[0]))
           throw_landing(crossing->ids[0], crossing->ids[1], crossing->place);

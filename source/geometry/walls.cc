@@ -226,12 +226,14 @@ namespace marscut::internal
     const std::size_t n_sought = boundary.touches_walls() ? 64 : 1;
 
     std::optional<Collision> best;
-    for (const Crossing &crossing : find_crossings(boundary.get_loops(), n_sought))
+    for (const Crossing &crossing :
+         find_crossings(boundary.get_loops(), n_sought))
       {
         const auto [first, second] = std::minmax(
           {boundary.boundary_id(crossing.loops[0], crossing.segments[0]),
            boundary.boundary_id(crossing.loops[1], crossing.segments[1])});
-        if (!best || std::pair(second, first) < std::pair(best->ids[1], best->ids[0]))
+        if (!best ||
+            std::pair(second, first) < std::pair(best->ids[1], best->ids[0]))
           best = {{{first, second}}, crossing.place};
       }
     return best;

@@ -59,7 +59,8 @@ namespace marscut::internal
     describe() const;
   };
 
-  /** One such place. If free segments are seen to meet, they are named first. */
+  /** One such place. If free segments are seen to meet, they are named first.
+   */
   std::optional<Collision>
   find_collision(const Boundary &boundary);
 

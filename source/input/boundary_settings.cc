@@ -1,4 +1,5 @@
 #include <marscut/base/exceptions.h>
+#include <marscut/geometry/clipping.h>
 #include <marscut/geometry/limits.h>
 #include <marscut/input/boundary_settings.h>
 #include <marscut/input/limits.h>
@@ -37,6 +38,7 @@ namespace marscut
           refuse("Vertices", "polygon");
           refuse("Curve", "curve");
           refuse("File", "file");
+          refuse("Level set", "level set");
         }
       if (shape != "ellipse" && !is_set("Radius") && !is_set("Semi-axes"))
         refuse("Center", "circle");
@@ -63,6 +65,24 @@ namespace marscut
             curve->evaluate({1, &s, nullptr, 0}, &position[0]);
             return position;
           },
+          resolution);
+      };
+    }
+
+    decltype(BoundarySettings::make_region)
+    parse_level_set(Parameters &prm, const std::string &path)
+    {
+      const std::shared_ptr<const Formula> formula = prm.get_formula(path);
+      if (!formula || formula->n_components != 1)
+        {
+          prm.add_mistake(path,
+                          "Shape = level set needs one formula in x and y.");
+          return {};
+        }
+      return [formula](const Box &box, const Shapes::Resolution &resolution) {
+        return Shapes::level_set(
+          [&](const Point &point) { return formula->value(point); },
+          box,
           resolution);
       };
     }
@@ -172,8 +192,8 @@ namespace marscut
     prm.declare_choice(
       in + "Shape",
       "circle",
-      "circle|ellipse|polygon|curve|file",
-      "The outline at time 0. Further subsections Boundary 2, Boundary 3, ... add bodies, or holes where they are nested. Either orientation will do.");
+      "circle|ellipse|polygon|curve|file|level set|box",
+      "The outline at time 0. Further subsections Boundary 2, Boundary 3, ... add bodies, or holes where they are nested. Either orientation will do. Shapes are clipped to the walls and the axis. box is all of the box, so that other boundaries are holes.");
     prm.declare_reals(in + "Center",
                       "0.5, 0.5",
                       "The centre x, y of a circle or an ellipse.");
@@ -193,6 +213,11 @@ namespace marscut
                         "",
                         "A closed curve x(s); y(s), for s from 0 to 1.",
                         {"s"});
+    prm.declare_formula(
+      in + "Level set",
+      "",
+      "A formula in x and y that is negative within the shape.",
+      {"x", "y"});
     prm.declare_file(
       in + "File",
       "A text or CSV file with one point x, y per row, in order along the outline. Blocks of rows that close are further loops of this boundary. Its path is relative to the parameter file.");
@@ -265,11 +290,18 @@ namespace marscut
     const std::string shape = prm.get_text(in + "Shape");
     make_shape              = nullptr;
     file                    = nullptr;
+    make_region             = nullptr;
     if (!prm.is_at_fault(in + "Shape"))
       {
         check_other_shapes(prm, in, shape);
         if (shape == "file")
           file = parse_file(prm, in);
+        else if (shape == "level set")
+          make_region = parse_level_set(prm, in + "Level set");
+        else if (shape == "box")
+          make_region = [](const Box &box, const Shapes::Resolution &) {
+            return Shapes::whole_box(box);
+          };
         else
           make_shape = parse_shape(prm, in, shape);
       }
@@ -293,12 +325,9 @@ namespace marscut
       if (prm.is_at_fault(in + entry))
         make_shape = nullptr;
 
-    const std::string kind = prm.get_text(in + "Condition");
-    condition              = kind == "dirichlet" ? Condition::dirichlet :
-                             kind == "robin"     ? Condition::robin :
-                                                   Condition::neumann;
-    value                  = prm.get_formula(in + "Value");
-    robin_coefficient      = prm.get_formula(in + "Robin coefficient");
+    condition         = to_condition_kind(prm.get_text(in + "Condition"));
+    value             = prm.get_formula(in + "Value");
+    robin_coefficient = prm.get_formula(in + "Robin coefficient");
     if (!robin_coefficient)
       prm.add_mistake(in + "Robin coefficient", "A formula is needed.");
   }

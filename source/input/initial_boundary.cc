@@ -1,4 +1,5 @@
 #include <marscut/base/exceptions.h>
+#include <marscut/geometry/clipping.h>
 #include <marscut/input/limits.h>
 #include <marscut/input/settings.h>
 
@@ -6,19 +7,8 @@ namespace marscut
 {
   namespace
   {
-    /** Loops, each with the number of its subsection, from 0. */
-    struct Loops
-    {
-      std::vector<Spline>     splines;
-      std::vector<BoundaryId> ids;
-
-      void
-      add(std::vector<Spline> more, const BoundaryId id)
-      {
-        std::move(more.begin(), more.end(), std::back_inserter(splines));
-        ids.resize(splines.size(), id);
-      }
-    };
+    const std::string crossing_advice =
+      " If the shapes do, their markers miss some detail: lower Tracking/Marker spacing.";
 
     /** The entry to name when the shape of @p subsection is bad. */
     std::string
@@ -29,25 +19,30 @@ namespace marscut
         {"ellipse", "/Semi-axes"},
         {"polygon", "/Vertices"},
         {"curve", "/Curve"},
-        {"file", "/File"}};
+        {"file", "/File"},
+        {"level set", "/Level set"},
+        {"box", "/Shape"}};
       return subsection +
              entries.at(parameters.get_text(subsection + "/Shape"));
     }
 
-    /** Whether the loop and the strip of h/4 around it lie within the mesh. */
+    /** Whether a shape and the strip of h/4 around it pass no side but walls.
+     */
     bool
-    check_fit(const Spline       &loop,
-              const std::string  &name,
-              const MeshSettings &mesh,
-              Parameters         &parameters)
+    check_fit(const dealii::BoundingBox<2> &extent,
+              const std::string            &name,
+              const Settings               &settings,
+              Parameters                   &parameters)
     {
-      const auto [lower, upper] = loop.bounding_box().get_boundary_points();
-      const double strip        = mesh.cell_size / 4;
-      const auto   is_beyond    = [&](const Point &a, const Point &b) {
-        return !(b[0] - a[0] > strip && b[1] - a[1] > strip);
+      const MeshSettings &mesh  = settings.mesh;
+      const Box          &box   = settings.tracking.box;
+      const auto [lower, upper] = extent.get_boundary_points();
+      const auto is_near = [&](const unsigned int side, const Point &point) {
+        return !box.walls[side] &&
+               !(-box.distance_beyond(side, point) > mesh.cell_size / 4);
       };
-      const bool too_low  = is_beyond(mesh.lower_corner, lower);
-      const bool too_high = is_beyond(upper, mesh.upper_corner);
+      const bool too_low  = is_near(0, lower) || is_near(2, lower);
+      const bool too_high = is_near(1, upper) || is_near(3, upper);
       if (too_low || too_high)
         parameters.add_mistake(
           too_low ? "Mesh/Lower corner" : "Mesh/Upper corner",
@@ -58,19 +53,17 @@ namespace marscut
             ". Move the Lower corner and Upper corner apart" +
             (parameters.get_text(name + "/Shape") == "file" ?
                ", or set the file's Scale and Offset." :
-               "."));
+               ".") +
+            " Only a side that is a wall may be touched.");
       return !too_low && !too_high;
     }
 
     /** Whether the markers of the finest run stay within their limit. */
     bool
-    check_size(const Settings &settings,
-               const Loops    &loops,
-               Parameters     &parameters)
+    check_size(const Settings            &settings,
+               const std::vector<double> &lengths,
+               Parameters                &parameters)
     {
-      std::vector<double> lengths(settings.boundaries.size());
-      for (std::size_t l = 0; l < loops.ids.size(); ++l)
-        lengths[loops.ids[l]] += loops.splines[l].length();
       double n_markers = 0;
       for (std::size_t i = 0; i < lengths.size(); ++i)
         n_markers += std::max(settings.boundaries[i].resolution.n_markers *
@@ -106,54 +99,106 @@ namespace marscut
       return false;
     }
 
-    /**
-     * All loops at their resolution or a @p rough one, unless one cannot be
-     * made or does not fit.
-     */
-    std::optional<Loops>
-    make_loops(const Settings           &settings,
-               const bool                rough,
-               Parameters               &parameters,
-               std::vector<std::string> &remarks)
+    /** The length of each outline, from few markers, unless one is bad. */
+    std::optional<std::vector<double>>
+    rough_lengths(const Settings &settings, Parameters &parameters)
     {
-      Loops loops;
-      bool  is_complete = true;
-      for (BoundaryId id = 0; id < settings.boundaries.size(); ++id)
+      const Box          &box = settings.tracking.box;
+      std::vector<double> lengths(settings.boundaries.size());
+      bool                is_complete = true;
+      for (BoundaryId id = 0; id < lengths.size(); ++id)
         {
-          const BoundarySettings  &boundary = settings.boundaries[id];
-          const std::string        name     = boundary_name(id);
-          const std::size_t        n_before = loops.ids.size();
-          std::vector<std::string> lines;
+          const BoundarySettings &boundary = settings.boundaries[id];
+          const std::string       name     = boundary_name(id);
+          std::vector<Spline>     loops;
           try
             {
-              if (boundary.make_shape && rough && boundary.file)
-                loops.add(boundary.file->get_curves(), id);
+              if (boundary.make_shape && boundary.file)
+                loops = boundary.file->get_curves();
               else if (boundary.make_shape)
-                loops.add(boundary.make_loops(
-                            rough ?
-                              Shapes::Resolution{
-                                std::numeric_limits<double>::max(), 0} :
-                              boundary.resolution,
-                            lines),
-                          id);
+                loops = {
+                  boundary.make_shape({std::numeric_limits<double>::max(), 0})};
             }
           catch (const InputError &error)
             {
-              parameters.add_mistake(!rough &&
-                                         boundary.resolution.n_markers > 0 ?
-                                       name + "/Markers" :
-                                       defining_entry(parameters, name),
+              parameters.add_mistake(defining_entry(parameters, name),
                                      error.what());
             }
-          is_complete = is_complete && loops.ids.size() > n_before;
-          for (std::size_t l = n_before; l < loops.ids.size() && !rough; ++l)
-            is_complete =
-              check_fit(loops.splines[l], name, settings.mesh, parameters) &&
-              is_complete;
+          is_complete = is_complete && (boundary.make_region || !loops.empty());
+
+          // A shape in other units than the mesh would pass the limit on
+          // markers too.
+          for (const Spline &loop : loops)
+            {
+              lengths[id] += loop.length();
+              if (loop.length() > 10 * box.lower.distance(box.upper) &&
+                  !box.has_walls() && !parameters.is_at_fault("Mesh") &&
+                  !check_fit(loop.bounding_box(), name, settings, parameters))
+                is_complete = false;
+            }
+        }
+      return is_complete ? std::optional(lengths) : std::nullopt;
+    }
+
+    /** The region of one subsection within the walls. Throws InputError. */
+    Boundary
+    clipped_region(const Settings           &settings,
+                   const BoundaryId          id,
+                   const Shapes::Resolution &resolution,
+                   std::vector<std::string> &remarks)
+    {
+      const BoundarySettings &boundary = settings.boundaries[id];
+      if (boundary.make_region)
+        return boundary.make_region(settings.tracking.box, resolution);
+
+      const auto make_region = [&](const Shapes::Resolution &at) {
+        remarks.clear();
+        const std::vector<Spline> loops = boundary.make_loops(at, remarks);
+        try
+          {
+            return Boundary(loops, std::vector<BoundaryId>(loops.size(), id));
+          }
+        catch (const InputError &error)
+          {
+            throw InputError(error.what() + crossing_advice);
+          }
+      };
+      return Shapes::clipped(make_region, settings.tracking.box, resolution);
+    }
+
+    /** That region, unless it cannot be made, is empty or does not fit. */
+    std::optional<Boundary>
+    checked_region(const Settings           &settings,
+                   const BoundaryId          id,
+                   Parameters               &parameters,
+                   std::vector<std::string> &remarks)
+    {
+      const Shapes::Resolution &resolution = settings.boundaries[id].resolution;
+      const std::string         name       = boundary_name(id);
+      try
+        {
+          std::vector<std::string> lines;
+          Boundary region = clipped_region(settings, id, resolution, lines);
           for (const std::string &line : lines)
             remarks.push_back(name + ": " + line);
+          if (region.n_loops() == 0)
+            parameters.add_mistake(
+              defining_entry(parameters, name),
+              "No part of " + name +
+                " lies within the box, which reaches from " +
+                to_text(settings.mesh.lower_corner) + " to " +
+                to_text(settings.mesh.upper_corner) + ".");
+          else if (check_fit(region.bounding_box(), name, settings, parameters))
+            return region;
         }
-      return is_complete ? std::optional(std::move(loops)) : std::nullopt;
+      catch (const InputError &error)
+        {
+          parameters.add_mistake(resolution.n_markers > 0 ?
+                                   name + "/Markers" :
+                                   defining_entry(parameters, name),
+                                 error.what());
+        }
+      return {};
     }
   } // namespace
 
@@ -173,43 +218,40 @@ namespace marscut
                 Parameters               &parameters,
                 std::vector<std::string> &remarks)
   {
-    std::optional<Loops> loops =
-      make_loops(settings, true, parameters, remarks);
-    if (!loops || parameters.is_at_fault("Mesh") ||
-        parameters.is_at_fault("Tracking/Marker spacing"))
+    std::optional<std::vector<double>> lengths =
+      rough_lengths(settings, parameters);
+    bool has_box = !parameters.is_at_fault("Mesh");
+    for (unsigned int wall = 0; wall < n_walls; ++wall)
+      has_box = has_box && !parameters.is_at_fault(
+                             boundary_name(wall_id(wall)) + "/Condition");
+    if (!lengths || !has_box ||
+        parameters.is_at_fault("Tracking/Marker spacing") ||
+        !check_size(settings, *lengths, parameters))
       return {};
 
-    // A shape in other units than the mesh would pass the limit on markers too.
-    bool all_fit = true;
-    for (std::size_t l = 0; l < loops->ids.size(); ++l)
-      if (loops->splines[l].length() > 10 * settings.mesh.lower_corner.distance(
-                                              settings.mesh.upper_corner) &&
-          !check_fit(loops->splines[l],
-                     boundary_name(loops->ids[l]),
-                     settings.mesh,
-                     parameters))
-        all_fit = false;
-    if (!all_fit || !check_size(settings, *loops, parameters))
-      return {};
-
-    loops = make_loops(settings, false, parameters, remarks);
-    if (!loops)
+    std::vector<Boundary> regions;
+    for (BoundaryId id = 0; id < lengths->size(); ++id)
+      if (auto region = checked_region(settings, id, parameters, remarks))
+        {
+          (*lengths)[id] = region->length();
+          regions.push_back(std::move(*region));
+        }
+    if (regions.size() < lengths->size() ||
+        !check_size(settings, *lengths, parameters))
       return {};
     try
       {
-        Boundary boundary(std::move(loops->splines), loops->ids);
-        if (check_cells(settings, boundary, parameters))
+        Boundary boundary = combine(regions, settings.tracking.box);
+        if (boundary.n_loops() == 0)
+          parameters.add_mistake(
+            "",
+            "The domain is empty: a shape within another is a hole, and these cancel.");
+        else if (check_cells(settings, boundary, parameters))
           return boundary;
       }
     catch (const InputError &error)
       {
-        parameters.add_mistake(
-          settings.boundaries.size() == 1 ?
-            defining_entry(parameters, "Boundary 1") :
-            "",
-          error.what() +
-            std::string(
-              " If the shapes do, their markers miss some detail: lower Tracking/Marker spacing."));
+        parameters.add_mistake("", error.what() + crossing_advice);
       }
     return {};
   }
@@ -219,19 +261,22 @@ namespace marscut
   Boundary
   make_reference_boundary(const Settings &settings)
   {
-    Loops                    loops;
+    std::vector<Boundary>    regions;
     std::vector<std::string> remarks;
     for (BoundaryId id = 0; id < settings.boundaries.size(); ++id)
       {
-        const BoundarySettings &boundary  = settings.boundaries[id];
-        unsigned int            n_markers = 0;
-        for (const Spline &loop :
-             boundary.make_loops(boundary.resolution, remarks))
+        const Shapes::Resolution &resolution =
+          settings.boundaries[id].resolution;
+        const Boundary coarse =
+          clipped_region(settings, id, resolution, remarks);
+        unsigned int n_markers = 0;
+        for (const Spline &loop : coarse.get_loops())
           n_markers =
             std::min(n_markers + std::max(8 * loop.n_segments(), 4096U),
                      max_markers);
-        loops.add(boundary.make_loops({0, n_markers}, remarks), id);
+        regions.push_back(clipped_region(
+          settings, id, {resolution.spacing, n_markers}, remarks));
       }
-    return Boundary(std::move(loops.splines), loops.ids);
+    return combine(regions, settings.tracking.box);
   }
 } // namespace marscut

@@ -2,6 +2,8 @@
 #include <marscut/input/limits.h>
 #include <marscut/input/settings.h>
 
+#include <boost/format.hpp>
+
 namespace marscut
 {
   namespace
@@ -78,6 +80,75 @@ namespace marscut
             }
         }
       return mesh;
+    }
+
+    /** Require that the right and top walls of @p box lie on grid lines. */
+    void
+    check_whole_cells(Parameters &parameters, const Box &box)
+    {
+      const Point  given    = parameters.get_point("Mesh/Upper corner");
+      const double h        = parameters.get_real("Mesh/Cell size");
+      const auto   size     = given - box.lower;
+      const auto   is_whole = [&](const unsigned int d, const double cell) {
+        const double reach =
+          std::max(std::abs(box.lower[d]), std::abs(given[d]));
+        const double n = std::max(1., std::round(size[d] / cell));
+        return !box.walls[2 * d + 1] ||
+               std::abs(size[d] - n * cell) <= 1e-9 * cell + 1e-15 * reach;
+      };
+      if (is_whole(0, h) && is_whole(1, h))
+        return;
+
+      const auto exact_text = [](const double number) {
+        return (boost::format("%.15g") % number).str();
+      };
+      std::string remedy = "Upper corner = " + exact_text(box.upper[0]) + ", " +
+                           exact_text(box.upper[1]);
+      const unsigned int     d               = is_whole(0, h) ? 1 : 0;
+      constexpr unsigned int most_refinement = 4;
+      const auto             nearest = std::max(1L, std::lround(size[d] / h));
+      for (long n = nearest; n <= most_refinement * nearest; ++n)
+        if (is_whole(1 - d, size[d] / n))
+          {
+            remedy = "Cell size = " + exact_text(size[d]) + "/" +
+                     std::to_string(n) + ", or " + remedy;
+            break;
+          }
+      parameters.add_mistake("Mesh/Cell size",
+                             "The " + boundary_name(wall_id(2 * d + 1)) +
+                               " must lie on a grid line, but the box is " +
+                               exact_text(size[d] / h) +
+                               (d == 0 ? " cells wide" : " cells high") +
+                               ". Set " + remedy + ".");
+    }
+
+    /** Read the coordinates and the walls, once the rest of the mesh is known.
+     */
+    void
+    parse_walls(Parameters &parameters, Settings &settings)
+    {
+      MeshSettings &mesh = settings.mesh;
+      if (parameters.get_text("Mesh/Coordinates") == "axisymmetric")
+        mesh.coordinates = Coordinates::axisymmetric;
+      const bool is_revolved = mesh.coordinates == Coordinates::axisymmetric;
+      if (is_revolved && mesh.lower_corner[0] < 0)
+        parameters.add_mistake(
+          "Mesh/Lower corner",
+          "In axisymmetric coordinates x is the radius, which must not be negative.");
+
+      Box &box = settings.tracking.box;
+      box      = {mesh.lower_corner, mesh.upper_corner};
+      for (unsigned int wall = 0; wall < n_walls; ++wall)
+        {
+          settings.walls[wall].parse(parameters,
+                                     boundary_name(wall_id(wall)),
+                                     is_revolved && wall == 0 &&
+                                       box.lower[0] == 0);
+          box.walls[wall] =
+            settings.walls[wall].condition != ConditionKind::none;
+        }
+      if (!parameters.is_at_fault("Mesh"))
+        check_whole_cells(parameters, box);
     }
 
     TimeSteppingSettings
@@ -195,6 +266,7 @@ namespace marscut
         0 :
         static_cast<int>(std::max(refinement, study.refinements));
     mesh = parse_mesh(parameters, n_halvings, most_halvings);
+    parse_walls(parameters, *this);
 
     finite_element.degree = parameters.get_integer("Finite element/Degree");
     finite_element.ghost_penalty =

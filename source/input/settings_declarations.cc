@@ -15,11 +15,17 @@ namespace marscut
       prm.declare_reals(
         "Mesh/Upper corner",
         "1, 1",
-        "The box's upper right corner x, y. It is raised to a whole number of cells.");
+        "The box's upper right corner x, y. It is raised to a whole number of cells; a right or top wall must be there already.");
       prm.declare_real("Mesh/Cell size",
                        "1/32",
                        "The side h of a cell.",
                        Bounds::positive());
+
+      prm.declare_choice(
+        "Mesh/Coordinates",
+        "planar",
+        "planar|axisymmetric",
+        "axisymmetric: the domain is a body of revolution, x is the radius and y the axis. A left side at x = 0 is then the axis.");
 
       prm.declare_integer(
         "Finite element/Degree",
@@ -80,7 +86,7 @@ namespace marscut
       prm.declare_real(
         "Tracking/Least fraction",
         "0.01",
-        "A marker is removed if it comes closer to its neighbour than this fraction of the marker spacing.",
+        "A marker is removed if it comes closer to its neighbour than this fraction of the marker spacing. At least 0.1 is used on a boundary that ends on a wall.",
         {0, 0.5, true});
       prm.declare_bool(
         "Tracking/Adjust markers",
@@ -186,6 +192,8 @@ namespace marscut
     declare_space(parameters);
     declare_time(parameters);
     parameters.declare_numbered("Boundary", BoundarySettings::declare);
+    for (unsigned int wall = 0; wall < n_walls; ++wall)
+      WallSettings::declare(parameters, boundary_name(wall_id(wall)));
     declare_functions(parameters);
     declare_running(parameters);
   }

@@ -1,6 +1,7 @@
 #include <marscut/base/exceptions.h>
 #include <marscut/characteristics/given_flow_map.h>
 #include <marscut/forms/loads.h>
+#include <marscut/geometry/clipping.h>
 #include <marscut/postprocess/norms.h>
 #include <marscut/space/integrals.h>
 
@@ -23,7 +24,18 @@ namespace marscut::internal
           .value_or(Boundary());
       try
         {
-          return user_data.make_boundary(settings.tracking.marker_spacing);
+          const Tracker::AdditionalData &tracking = settings.tracking;
+          const Boundary                 given =
+            user_data.make_boundary(tracking.marker_spacing);
+          if (parameters.is_at_fault("Mesh"))
+            return given;
+          Boundary clipped =
+            clip(given,
+                 tracking.box,
+                 {tracking.marker_spacing, 0, tracking.largest_turn});
+          if (clipped.n_loops() == 0 && given.n_loops() > 0)
+            throw InputError("No part of the domain lies within the walls.");
+          return clipped;
         }
       catch (const InputError &error)
         {

@@ -16,7 +16,9 @@ namespace marscut::Testing
     disk_in(const Box &box, const Point &center, const double radius)
     {
       return Shapes::clipped(
-        [&](const auto &fine) { return Boundary({Shapes::circle(center, radius, fine)}); },
+        [&](const auto &fine) {
+          return Boundary({Shapes::circle(center, radius, fine)});
+        },
         box,
         {eta});
     }

@@ -2,6 +2,7 @@
 #define marscut_tests_input_helpers_h
 
 #include <marscut/base/exceptions.h>
+#include <marscut/input/settings.h>
 
 #include <gtest/gtest.h>
 
@@ -80,6 +81,27 @@ namespace input_tests
       wide += big_endian ? std::string{'\0', c} : std::string{c, '\0'};
     return wide;
   }
+
+  inline constexpr double pi = dealii::numbers::PI;
+
+  /** Settings from lines "A/B=c". */
+  struct Problem
+  {
+    explicit Problem(const std::string &lines,
+                     const unsigned int refinement = 0)
+    {
+      marscut::Settings::declare(parameters);
+      parameters.read("", dealii::Utilities::split_string_list(lines, '\n'));
+      settings.parse(parameters, refinement);
+      boundary = make_boundary(settings, parameters);
+      mistakes = error_of([&] { parameters.throw_if_mistakes(); });
+    }
+
+    marscut::Parameters              parameters;
+    marscut::Settings                settings;
+    std::optional<marscut::Boundary> boundary;
+    std::string                      mistakes;
+  };
 
   using Cases = std::vector<std::pair<std::string, std::string>>;
 } // namespace input_tests

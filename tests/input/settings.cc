@@ -4,32 +4,6 @@
 
 namespace input_tests
 {
-  namespace
-  {
-    constexpr double pi = dealii::numbers::PI;
-
-    /** Settings from lines "A/B=c". */
-    struct Problem
-    {
-      explicit Problem(const std::string &lines,
-                       const unsigned int refinement = 0)
-      {
-        marscut::Settings::declare(parameters);
-        parameters.read("", dealii::Utilities::split_string_list(lines, '\n'));
-        settings.parse(parameters, refinement);
-        boundary = make_boundary(settings, parameters);
-        mistakes = error_of([&] { parameters.throw_if_mistakes(); });
-      }
-
-      marscut::Parameters              parameters;
-      marscut::Settings                settings;
-      std::optional<marscut::Boundary> boundary;
-      std::string                      mistakes;
-    };
-  } // namespace
-
-
-
   TEST(Settings, DefaultsDescribeADisk)
   {
     const Problem problem("");

@@ -2,6 +2,7 @@
 #define marscut_forms_boundary_condition_h
 
 #include <marscut/base/batch_function.h>
+#include <marscut/base/condition_kind.h>
 #include <marscut/space/time_level.h>
 
 #include <functional>
@@ -12,15 +13,7 @@ namespace marscut
   struct BoundaryCondition
   {
     /** The kinds of condition. */
-    enum class Type
-    {
-      /** $\partial u/\partial n = g$; in a fluid, the extra traction is $g$. */
-      neumann,
-      /** $u = g$, by Nitsche's method. */
-      dirichlet,
-      /** $\partial u/\partial n + \alpha u = g$ */
-      robin
-    };
+    using Type = ConditionKind;
 
     /** Sets `values[c * at.n_points + q]`. It is called from several threads.
      */

@@ -42,8 +42,8 @@ namespace marscut
      */
     Boundary
     clipped(const std::function<Boundary(const Resolution &)> &make_region,
-            const Box                                       &box,
-            const Resolution                                &resolution);
+            const Box                                         &box,
+            const Resolution                                  &resolution);
 
     /** All of @p box. Throws InputError unless it has four walls. */
     Boundary

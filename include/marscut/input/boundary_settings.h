@@ -1,6 +1,8 @@
 #ifndef marscut_input_boundary_settings_h
 #define marscut_input_boundary_settings_h
 
+#include <marscut/base/condition_kind.h>
+#include <marscut/geometry/boundary.h>
 #include <marscut/geometry/shapes.h>
 #include <marscut/input/parameters.h>
 #include <marscut/input/point_file.h>
@@ -16,12 +18,7 @@ namespace marscut
   struct BoundarySettings
   {
     /** The kinds of boundary condition. */
-    enum class Condition
-    {
-      neumann,   /**< $\partial u/\partial n = g$ */
-      dirichlet, /**< $u = g$ */
-      robin      /**< $\partial u/\partial n + \alpha u = g$ */
-    };
+    using Condition = ConditionKind;
 
     /** The kind of condition. */
     Condition condition = Condition::neumann;
@@ -34,7 +31,7 @@ namespace marscut
 
     /**
      * Makes the outline, or a file's first one, or throws InputError. Empty
-     * after a mistake.
+     * after a mistake, and for a shape that has #make_region instead.
      */
     std::function<Spline(const Shapes::Resolution &)> make_shape;
 
@@ -43,6 +40,10 @@ namespace marscut
 
     /** The outlines of `Shape = file`; null for other shapes. */
     std::shared_ptr<const OutlineFile> file = nullptr;
+
+    /** Makes a `level set` or a `box`, which have no outline of their own. */
+    std::function<Boundary(const Box &, const Shapes::Resolution &)>
+      make_region = {};
 
     /**
      * All loops of this boundary, with markers @p at a resolution. What the

@@ -4,6 +4,7 @@
 #include <marscut/base/step_control.h>
 #include <marscut/geometry/tracker.h>
 #include <marscut/input/boundary_settings.h>
+#include <marscut/input/wall_settings.h>
 
 #include <array>
 #include <memory>
@@ -163,6 +164,9 @@ namespace marscut
     /** The checkpoints. */
     CheckpointSettings checkpoints;
 
+    /** The left, right, bottom and top wall. Their box is `tracking.box`. */
+    std::array<WallSettings, n_walls> walls = {};
+
     /** Declare all entries. */
     static void
     declare(Parameters &parameters);
@@ -177,9 +181,9 @@ namespace marscut
   };
 
   /**
-   * The initial boundary. Nothing, with the mistakes recorded in @p parameters,
-   * if a shape is bad, outlines cross, or the domain does not fit the mesh or
-   * passes a limit in the finest run of the study.
+   * The initial boundary, clipped to the walls. Nothing, with the mistakes
+   * recorded in @p parameters, if a shape is bad, outlines cross, or the domain
+   * does not fit the mesh or passes a limit in the finest run of the study.
    */
   std::optional<Boundary>
   make_boundary(const Settings &settings, Parameters &parameters);

@@ -1,0 +1,70 @@
+#include <marscut/input/wall_settings.h>
+
+namespace marscut
+{
+  void
+  WallSettings::declare(Parameters &prm, const std::string &subsection)
+  {
+    const std::string              in        = subsection + "/";
+    const std::vector<std::string> variables = {"x", "y", "t", "nx", "ny"};
+    prm.declare_choice(
+      in + "Condition",
+      "none",
+      "none|dirichlet|neumann|robin|slip|open",
+      "none: the domain may not reach this side of the box. dirichlet, neumann, robin: as on a boundary. A fluid may also slip along the wall, or cross an open one along its normal.");
+    prm.declare_formula(
+      in + "Value",
+      "",
+      "The condition's g, as on a boundary. On an open wall, the pressure.",
+      variables);
+    prm.declare_formula(in + "Robin coefficient",
+                        "1",
+                        "The alpha of a Robin condition.",
+                        variables);
+    prm.declare_real(
+      in + "Slip length",
+      "",
+      "Navier's slip length on a slip wall. If empty, the slip is free, as on a plane of symmetry.",
+      Bounds::positive());
+    prm.declare_real(
+      in + "Contact angle",
+      "90",
+      "The angle in degrees, above 0 and below 180, at which a free surface meets a slip wall, measured through the inner fluid. A dirichlet wall pins the contact point.",
+      {0, 180, true});
+  }
+
+
+
+  void
+  WallSettings::parse(Parameters        &prm,
+                      const std::string &subsection,
+                      const bool         on_axis)
+  {
+    const std::string in = subsection + "/";
+
+    *this             = {};
+    condition         = to_condition_kind(prm.get_text(in + "Condition"));
+    value             = prm.get_formula(in + "Value");
+    robin_coefficient = prm.get_formula(in + "Robin coefficient");
+    if (!robin_coefficient)
+      prm.add_mistake(in + "Robin coefficient", "A formula is needed.");
+    if (!prm.is_empty(in + "Slip length"))
+      slip_length = prm.get_real(in + "Slip length");
+
+    const double degrees = prm.get_real(in + "Contact angle");
+    if (degrees >= 180)
+      prm.add_mistake(in + "Contact angle", "It must be below 180 degrees.");
+    contact_angle = degrees / 180 * dealii::numbers::PI;
+
+    if (!on_axis)
+      return;
+    if (condition != ConditionKind::none && condition != ConditionKind::slip &&
+        condition != ConditionKind::neumann)
+      prm.add_mistake(
+        in + "Condition",
+        "The side x = 0 of an axisymmetric box is the axis. Remove this entry, or set it to slip or neumann.");
+    *this     = {};
+    condition = ConditionKind::slip;
+    is_axis   = true;
+  }
+} // namespace marscut
