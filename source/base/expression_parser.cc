@@ -14,6 +14,9 @@ namespace marscut
 {
   namespace
   {
+    /** Place, time and the normal. */
+    constexpr unsigned int n_basic_variables = static_cast<unsigned int>(Variable::inside);
+
     using internal::combine;
     using internal::in_quotes;
     using internal::Operation;
@@ -173,14 +176,20 @@ namespace marscut
         const auto variable =
           std::find(variables.begin(), variables.end(), name);
         const auto constant = constants.find(name);
-        if (variable != variables.end() && constant != constants.end())
+        const auto number = static_cast<unsigned int>(variable - variables.begin());
+        const bool is_basic = variable != variables.end() && number < n_basic_variables;
+        if (is_basic && constant != constants.end())
           fail_at(start,
                   in_quotes(name) + " is a variable here, and also a constant: "
                                     "rename the constant");
-        if (variable != variables.end())
-          return static_cast<Variable>(variable - variables.begin());
+        if (is_basic)
+          return static_cast<Variable>(number);
         if (constant != constants.end())
           return constant->second;
+        if (variable != variables.end())
+          return extra_variable(number - n_basic_variables);
+        if (name == "inside" && variables.size() > static_cast<std::size_t>(Variable::t))
+          return Variable::inside;
         if (name == "pi" || name == "Pi" || name == "_pi")
           return dealii::numbers::PI;
         if (name == "_e")
@@ -346,8 +355,8 @@ namespace marscut
     if (text.size() > max_length)
       throw InputError("The formula passes the limit of " +
                        std::to_string(max_length) + " characters.");
-    if (variable_names.size() > static_cast<std::size_t>(Variable::ny) + 1)
-      throw InputError("A formula has at most five variables.");
+    if (variable_names.size() > n_basic_variables + max_extra_variables)
+      throw InputError("A formula has at most " + std::to_string(n_basic_variables + max_extra_variables) + " variables.");
     return FormulaParser(text, constants, variable_names).components();
   }
 } // namespace marscut

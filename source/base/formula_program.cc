@@ -215,8 +215,16 @@ namespace marscut::internal
       return i < n_first ? first + i * n_points :
                                        rest + (i - n_first) * n_points;
     };
-    const std::array<const double *, 5> inputs = {
-      {arguments.x, arguments.y, nullptr, arguments.nx, arguments.ny}};
+    // A variable without an array is the same at all points.
+    const auto input = [&](const unsigned int variable) -> const double * {
+      constexpr auto first_extra = static_cast<unsigned int>(Variable::first_extra);
+      const std::array<const double *, first_extra> arrays = {
+        {arguments.x, arguments.y, nullptr, arguments.nx, arguments.ny, nullptr}};
+      if (variable < first_extra)
+        return arrays[variable];
+      return arguments.extras == nullptr ? nullptr : arguments.extras + (variable - first_extra) * n_points;
+    };
+    const FormulaPoint uniform = {{0, 0, arguments.t, 0, 0, arguments.inside ? 1. : 0.}};
 
     thread_local dealii::AlignedVector<double> scratch;
     if (scratch.size() < n_registers * block_size + steps.size())
@@ -245,9 +253,9 @@ namespace marscut::internal
         for (const auto &[variable, target] : loads)
           {
             double       *to   = registers + target * block_size;
-            const double *from = inputs[variable];
+            const double *from = input(variable);
             if (from == nullptr || n % widest_vector != 0)
-              fill_register(from == nullptr ? 0 : from[start],
+              fill_register(from == nullptr ? uniform[variable] : from[start],
                             vectors_for(n),
                             to);
             if (from != nullptr)
@@ -268,10 +276,10 @@ namespace marscut::internal
       {
         for (std::size_t i = 0; i < results.size(); ++i)
           results[i] = row(i)[q];
-        FormulaPoint point = {{0, 0, arguments.t, 0, 0}};
-        for (std::size_t v = 0; v < point.size(); ++v)
-          if (inputs[v] != nullptr)
-            point[v] = inputs[v][q];
+        FormulaPoint point = uniform;
+        for (const auto &load : loads)
+          if (const double *from = input(load[0]))
+            point[load[0]] = from[q];
         take_limits(point, results);
         for (std::size_t i = 0; i < results.size(); ++i)
           row(i)[q] = results[i];

@@ -17,15 +17,29 @@ namespace marscut
   /** Named numbers that a formula may use. */
   using Constants = std::map<std::string, double>;
 
-  /** What a formula may depend on: place, time and the outward normal. */
+  /** What a formula may depend on: place, time, the outward normal, and more. */
   enum class Variable
   {
     x,
     y,
     t,
     nx,
-    ny
+    ny,
+    /** 1 on the inner side of the boundary, and 0 on the outer. */
+    inside,
+    /** The first of those that an equation defines; see extra_variable(). */
+    first_extra
   };
+
+  /** The most variables that an equation may define. */
+  inline constexpr unsigned int max_extra_variables = 26;
+
+  /** The equation's variable with the given @p number, such as the solution. */
+  constexpr Variable
+  extra_variable(const unsigned int number)
+  {
+    return Variable(static_cast<unsigned int>(Variable::first_extra) + number);
+  }
 
   /**
    * A scalar expression: a cheap handle on an immutable, shared graph.
@@ -55,7 +69,9 @@ namespace marscut
     /**
      * Read the components, separated by semicolons, of a formula in the syntax
      * of dealii::FunctionParser. @p variable_names bind in order to x, y, t,
-     * nx and ny; an empty name leaves its variable unnamed.
+     * nx and ny; an empty name leaves its variable unnamed. Further names bind
+     * to the extra variables. These, and `inside`, which any formula in place
+     * and time may use, give way to a constant of the same name.
      *
      * @throws InputError with the position of the mistake.
      */

@@ -31,6 +31,12 @@ namespace marscut
 
     /** The normals' second components. */
     const double *ny = nullptr;
+
+    /** The side of all points. */
+    bool inside = true;
+
+    /** Extra variable e at point q, as `extras[e * n_points + q]`. */
+    const double *extras = nullptr;
   };
 
   /**
