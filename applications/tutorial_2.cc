@@ -133,7 +133,7 @@ namespace Tutorial2
         std::vector<Expression>         source(2);
         for (unsigned int c = 0; c < 2; ++c)
           source[c] = problem.material_derivative(c) -
-                      nu[c] * laplacian(exact[c]) - rates[c];
+                      nu[c] * problem.exact_laplacian(c) - rates[c];
         problem.set_derived_source(source);
       }
     problem.derive_boundary_values();

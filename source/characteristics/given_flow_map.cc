@@ -135,6 +135,13 @@ namespace marscut
         if (count++ % stride == 0)
           sample.push_back(marker);
 
+    // Walls have few markers, and the flow may vanish on them.
+    constexpr unsigned int lattice = 7;
+    for (unsigned int i = 0; i < lattice * lattice && boundary.touches_walls(); ++i)
+      if (const Point point = boundary.bounding_box().unit_to_real(Point(i % lattice + 0.5, std::floor(double(i) / lattice) + 0.5) / lattice);
+          boundary.contains(point))
+        sample.push_back(point);
+
     constexpr unsigned int most_substeps = 256;
     while (true)
       {

@@ -68,9 +68,7 @@ namespace marscut
         for (unsigned int c = 0; c < n; ++c)
           source.push_back(
             problem.material_derivative(c) -
-            nu[c] *
-              laplacian(
-                problem.exact_solution.get_formula()->get_expressions()[c]));
+            nu[c] * problem.exact_laplacian(c));
         problem.set_derived_source(std::move(source));
       }
 
@@ -79,6 +77,8 @@ namespace marscut
     diffusion = {nu,
                  problem.conditions,
                  problem.settings.finite_element.ghost_penalty};
+    if (!problem.flow)
+      diffusion.radial_component = 0;
   }
 
   void
@@ -121,10 +121,10 @@ namespace marscut
   {
     const double mass_factor    = step.a[0] / step.size;
     const auto   assemble_loads = [&] {
-      system.history = get_history().carry(flow_map, system.space);
+      system.history = carry_history(flow_map, system.space);
       Loads::add_mass(-1, system.history.known_derivative(step), system.inertial_loads);
       Loads::add_source(get_problem().source, system.loads);
-      if (terms.empty())
+      if (terms.empty() && !diffusion.is_radial(system.space.get_level(), 0))
         system.budget = {Loads::totals(system.loads), 1, diffusion.flux_stiffness(system.space.get_level())};
       diffusion.add_boundary_loads(system.loads);
     };

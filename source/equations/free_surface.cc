@@ -13,11 +13,11 @@ namespace marscut
   {
     System(const FreeSurface &equation,
            const ActiveSpace &scalar_space,
-           const double       mass_factor)
+           const double rate)
       : space(scalar_space.get_mesh(),
               scalar_space.get_shared_level(),
               equation.get_problem().fields.degrees({"velocity", "pressure"}))
-      , mass_factor(mass_factor)
+      , mass_factor(equation.mass_factors(rate))
       , free_modes(space, equation.stokes, mass_factor)
       , matrix(space.get_layout(), equation.get_problem().solver_settings)
     {
@@ -26,7 +26,7 @@ namespace marscut
     }
 
     const ActiveSpace              space;
-    const double                   mass_factor;
+    const BySide mass_factor;
     const FreeModes                free_modes;
     std::optional<ImplicitSurface> surface;
     LinearSystem                   matrix;
@@ -47,7 +47,7 @@ namespace marscut
         require_same_topology(space.get_level());
 
         // The implicit part, on the new domain.
-        System system(*this, space, inertia * step.a[0] / step.size);
+        System system(*this, space, step.a[0] / step.size);
         if (step.is_implicit)
           make_surface_implicit(step, system);
         History history;
@@ -55,7 +55,7 @@ namespace marscut
           space.get_level().get_communicator(),
           [&] { assemble_matrix(system); },
           [&] {
-            history = get_history().carry(*flow_map, space);
+            history = carry_history(*flow_map, space);
             assemble_loads(history.known_derivative(step), system);
           });
         observe(system.matrix);
@@ -73,11 +73,33 @@ namespace marscut
     constexpr double earliest = 1e-9;
     FormulaArguments later    = at;
     later.t = std::max(at.t, earliest * get_problem().settings.time_stepping.end_time);
-    if (get_problem().source)
-      get_problem().source.evaluate(later, force);
-    for (std::size_t c = 0; c < 2; ++c)
-      for (std::size_t q = 0; q < at.n_points; ++q)
-        force[c * at.n_points + q] += density * gravity[c];
+    std::vector<double> source(2 * at.n_points);
+    for (const Side side : get_problem().sides)
+      {
+        later.inside = side == Side::inside;
+        if (get_problem().source)
+          get_problem().source.evaluate(later, source.data());
+        for (std::size_t i = 0; i < source.size(); ++i)
+          force[i] += (later.inside ? 1 : -1) * (source[i] + density[side] * gravity[i / at.n_points]);
+      }
+  }
+
+  bool
+  FreeSurface::has_inertia() const
+  {
+    return inertia.inside > 0 || inertia.outside > 0;
+  }
+
+  BySide
+  FreeSurface::mass_factors(const double rate) const
+  {
+    return {inertia.inside * rate, inertia.outside * rate};
+  }
+
+  MarkerField::Values
+  FreeSurface::marker_velocities(const CellField &solution) const
+  {
+    return stokes.surface_velocities(solution);
   }
 
   void
@@ -110,23 +132,23 @@ namespace marscut
     const PhaseTimer::Scope scope("right-hand side");
     const TimeLevel        &level = system.space.get_level();
     FreeModes::Loads       &loads = system.loads;
-    CellField               force(system.space.get_shared_level(), 2);
+    CellField force = known_acceleration;
     for (unsigned int cell = 0; cell < level.n_cells(); ++cell)
       for (unsigned int c = 0; c < 2; ++c)
-        std::fill_n(force.block(cell, c), level.get_basis().size(), density * gravity[c]);
-    force.add(-inertia, known_acceleration);
+        for (double *value = force.block(cell, c); value != force.block(cell, c + 1); ++value)
+          *value = density[level.side(cell)] * gravity[c] - inertia[level.side(cell)] * *value;
     Loads::add_mass(1, force, loads.inertial);
     Loads::add_source(get_problem().source, loads.applied);
 
     // Momentum is watched where nothing but these forces can change it.
-    if (inertia > 0 &&
+    if (has_inertia() && level.get_coordinates() == Coordinates::planar &&
         std::all_of(stokes.conditions.begin(), stokes.conditions.end(), [](const BoundaryCondition &condition) {
           return condition.type == BoundaryCondition::Type::neumann && !condition.value;
         }))
       {
-        system.budget = {Loads::totals(loads.applied), inertia};
+        system.budget = {Loads::totals(loads.applied), inertia.inside};
         for (unsigned int c = 0; c < 2; ++c)
-          system.budget.sources[c] += density * gravity[c] * level.get_boundary().area();
+          system.budget.sources[c] += density.inside * gravity[c] * level.get_boundary().area();
       }
     stokes.add_boundary_loads(system.mass_factor, loads.applied);
     stokes.add_surface_tension(loads.internal);
@@ -149,7 +171,7 @@ namespace marscut
   CellField
   FreeSurface::complete_start(const ActiveSpace &space, CellField value) const
   {
-    if (inertia == 0 && !get_problem().settings.time_stepping.exact_start)
+    if (!has_inertia() && !get_problem().settings.time_stepping.exact_start)
       {
         System system(*this, space, 0);
         assemble_matrix(system);

@@ -4,6 +4,7 @@
 #include <marscut/forms/implicit_surface.h>
 #include <marscut/geometry/proximity.h>
 #include <marscut/postprocess/norms.h>
+#include <marscut/space/integrals.h>
 
 #include "surface_stability.h"
 
@@ -28,13 +29,13 @@ namespace marscut
 
     /** A gap or a neck that is below the touching distance, and narrowing. */
     std::optional<Gap>
-    find_closing_gap(const TimeLevel &before, const TimeLevel &now, const Side side)
+    find_closing_gap(const TimeLevel &before, const TimeLevel &now, const Side side, const Box &box)
     {
       const double distance = touching_distance * now.cell_size();
-      const auto   gap      = find_gap(now.get_boundary(), distance, side);
+      const auto   gap      = find_gap(now.get_boundary(), distance, side, box);
       if (!gap)
         return {};
-      const auto earlier = find_gap(before.get_boundary(), distance, side);
+      const auto earlier = find_gap(before.get_boundary(), distance, side, box);
       return earlier && earlier->width <= gap->width ? std::nullopt : gap;
     }
   } // namespace
@@ -51,8 +52,7 @@ namespace marscut
   {
     const PhaseTimer::Scope scope("tracking");
     const Problem          &problem = get_problem();
-    internal::WavySurface   surface{inertia,
-                                  stokes.viscosity,
+    internal::WavySurface   surface{inertia.inside + inertia.outside, stokes.viscosity + stokes.outer_viscosity,
                                   0,
                                   0,
                                   HUGE_VAL,
@@ -64,7 +64,9 @@ namespace marscut
     for (const Boundary::Stretch &stretch : boundary.stretches())
       if (stokes.is_free(stretch.id))
         {
-          const double radius = boundary.loop(stretch.loop).length() / (2 * dealii::numbers::PI);
+          // A curve that ends on walls is half of a loop, with its mirror image.
+const Boundary loop = boundary.subset({stretch.loop});
+const double radius = loop.length() / (dealii::numbers::PI * (loop.touches_walls() ? 1 : 2));
           surface.tension = std::max(surface.tension, stokes.surface_tensions[stretch.id]);
           surface.least_radius    = std::min(surface.least_radius, radius);
           surface.greatest_radius = std::max(surface.greatest_radius, radius);
@@ -92,12 +94,12 @@ namespace marscut
           const auto         in       = loop.segment(previous).derivative(1);
           const auto         out      = loop.segment(i).derivative(0);
           if (loop.segment(i).curvature(0) * least_crevice_radius * h < -1 ||
-              std::atan2(cross(in, out), in * out) < -sharpest_inward_turn)
+              (!is_wall(boundary.boundary_id(stretch.loop, previous)) && std::atan2(cross(in, out), in * out) < -sharpest_inward_turn))
             return warn_once(
               "crevice",
               "the crevice at " + to_text(loop.get_markers()[i]) +
                 " is sharper than the mesh, so tension opens it too slowly: by a delay of about " +
-                to_text(2 * stokes.viscosity * h / surface_tension) +
+                to_text(2 * (stokes.viscosity + stokes.outer_viscosity) * h / surface_tension) +
                 ", until when the neck may be a fifth too narrow. A smaller Mesh/Cell size shortens the delay, but only a rounder crevice removes it.");
         }
   }
@@ -121,18 +123,21 @@ namespace marscut
         throw RunError(
           "The pore of " + boundary_name(boundary.boundary_id(loop)) + " closes at " +
           to_text(boundary.loop(loop).bounding_box().center()) + limit);
-    if (const auto gap = find_closing_gap(before, level, Side::outside))
-      throw RunError("Two surfaces touch at " + to_text(gap->place) + limit);
-    if (const auto neck = find_closing_gap(before, level, Side::inside))
-      throw RunError("A neck pinches off at " + to_text(neck->place) + limit);
+    for (const Side side : {Side::outside, Side::inside})
+      if (const auto gap = find_closing_gap(before, level, side, get_problem().settings.tracking.box))
+        {
+          const bool is_neck = side == Side::inside;
+          throw RunError((is_wall(gap->ids[1]) ? (is_neck ? "A neck or a film thins away at the " : "The surface lands on the ") + boundary_name(gap->ids[1]) + ", at " :
+                          is_neck ? "A neck pinches off at " : "Two surfaces touch at ") + to_text(gap->place) + limit);
+        }
   }
 
   std::vector<std::vector<double>>
   FreeSurface::forces_and_torques(const CellField &solution) const
   {
     const bool is_solved = get_last_step_rate() > 0 ||
-      (inertia == 0 && !get_problem().settings.time_stepping.exact_start);
-    return stokes.forces_and_torques(solution, is_solved ? std::optional(inertia * get_last_step_rate()) : std::nullopt);
+      (!has_inertia() && !get_problem().settings.time_stepping.exact_start);
+    return stokes.forces_and_torques(solution, is_solved ? std::optional(mass_factors(get_last_step_rate())) : std::nullopt);
   }
 
   std::vector<std::vector<double>>
@@ -172,14 +177,34 @@ namespace marscut
   {
     const Coordinates coordinates = get_problem().settings.mesh.coordinates;
     const Boundary   &boundary    = solution.get_level().get_boundary();
-    const double      volume      = boundary.volume(coordinates);
-    const std::vector<double> integrals = Norms::integrals_and_energy(
-      solution.extract(get_problem().fields["velocity"].first_component, 2));
+    const TimeLevel &level = solution.get_level();
+    const unsigned int first = get_problem().fields["velocity"].first_component;
+
+    // The inner fluid's velocity, and the energies of all.
+    const auto integrand = [&](const unsigned int cell, double *values) {
+      static thread_local std::vector<double> u;
+      static thread_local PointCloud          points;
+      const NonMatching::VolumeRule &rule = level.compressed_rule(cell);
+      const std::size_t              n    = rule.size();
+      const Side                     side = level.side(cell);
+      solution.evaluate(cell, rule, u);
+      level.place(cell, rule, points);
+      for (std::size_t q = 0; q < n; ++q)
+        {
+          const Point velocity(u[first * n + q], u[(first + 1) * n + q]);
+          values[q]         = side == Side::inside ? velocity[0] : 0;
+          values[n + q]     = side == Side::inside ? velocity[1] : 0;
+          values[2 * n + q] = density[side] * velocity.norm_square() / 2;
+          values[3 * n + q] = -density[side] * (gravity * points[q]);
+        }
+    };
+    const std::vector<double> integrals = integrate(level, &TimeLevel::compressed_rule, 4, integrand);
+    const double volume = boundary.volume(coordinates);
     statistics.insert(statistics.end(),
                       {{"Mean velocity x", integrals[0] / volume},
                        {"Mean velocity y", integrals[1] / volume},
-                       {"Kinetic energy", density * integrals[2]},
-                       {"Potential energy", 0 - density * volume * (gravity * boundary.centroid(coordinates))},
+                       {"Kinetic energy", integrals[2]},
+                       {"Potential energy", integrals[3]},
                        {"Dissipation", stokes.dissipation(solution)}});
 
     const auto curves = boundary.curve_measures(coordinates);
@@ -187,6 +212,6 @@ namespace marscut
     for (BoundaryId id = 0; id < curves.size(); ++id)
       statistics.emplace_back(
         "Torque on boundary " + std::to_string(id + 1),
-        forces[id][2] - cross(curves[id].centroid, Point(forces[id][0], forces[id][1])));
+        coordinates == Coordinates::axisymmetric ? 0 : forces[id][2] - cross(curves[id].centroid, Point(forces[id][0], forces[id][1])));
   }
 } // namespace marscut

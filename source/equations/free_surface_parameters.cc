@@ -1,5 +1,6 @@
 #include <marscut/base/exceptions.h>
 #include <marscut/equations/free_surface.h>
+#include <marscut/forms/free_modes.h>
 #include <marscut/input/limits.h>
 #include <marscut/space/integrals.h>
 
@@ -24,6 +25,52 @@ namespace marscut
               component.depends_on(Variable::ny))
             return {};
       return condition.value_function;
+    }
+
+    /** The traction S(u, p) n of the exact solution, on the side of @p at. */
+    std::vector<double>
+    exact_traction(const BatchFunction &u, const BatchFunction &p, const double mu, const FormulaArguments &at)
+    {
+      const std::size_t   n = at.n_points;
+      std::vector<double> traction(2 * n);
+      std::vector<double> gradients(4 * n);
+      std::vector<double> pressure(n);
+      u.evaluate(at, traction.data(), gradients.data());
+      if (p)
+        p.evaluate(at, pressure.data());
+      for (std::size_t q = 0; q < n; ++q)
+        {
+          const double shear = mu * (gradients[n + q] + gradients[2 * n + q]);
+          traction[q] = (2 * mu * gradients[q] - pressure[q]) * at.nx[q] + shear * at.ny[q];
+          traction[n + q] = (2 * mu * gradients[3 * n + q] - pressure[q]) * at.ny[q] + shear * at.nx[q];
+        }
+      return traction;
+    }
+
+    /** The extra traction on a free surface: the jump of the exact one. */
+    BoundaryCondition::Data
+    derive_surface_data(const BatchFunction &u, const BatchFunction &p, const BySide &mu)
+    {
+      return [=](FormulaArguments at, double *values) {
+        const std::vector<double> inner = exact_traction(u, p, mu.inside, at);
+        at.inside = false;
+        const std::vector<double> outer = mu.outside > 0 ? exact_traction(u, p, mu.outside, at) : std::vector<double>(inner.size());
+        std::transform(inner.begin(), inner.end(), outer.begin(), values, std::minus<>());
+      };
+    }
+
+    /** On a wall, the exact velocity where it is @p held, and else the traction. */
+    BoundaryCondition::Data
+    derive_wall_data(const BatchFunction &u, const BatchFunction &p, const BySide &mu, const double slip_length, const std::array<bool, 2> &held)
+    {
+      return [=](const FormulaArguments &at, double *values) {
+        const double              viscosity = at.inside ? mu.inside : mu.outside;
+        const std::vector<double> traction  = exact_traction(u, p, viscosity, at);
+        u.evaluate(at, values);
+        for (std::size_t i = 0; i < traction.size(); ++i)
+          if (!held[i / at.n_points])
+            values[i] = traction[i] + viscosity / slip_length * values[i];
+      };
     }
   } // namespace
 
@@ -60,6 +107,8 @@ namespace marscut
       "The tension sigma of every neumann boundary.",
       Bounds::non_negative());
     parameters.declare_reals("Fluid/Gravity", "0, 0", "The acceleration g.");
+    parameters.declare_real("Outer fluid/Density", "1", "The density of the fluid that fills the rest of the box.", Bounds::non_negative());
+    parameters.declare_real("Outer fluid/Viscosity", "", "Its viscosity. If this is empty, the rest of the box is a void. If not, the box needs walls all round.", Bounds::positive());
     parameters.declare_text(
       "Exact solution/Pressure",
       "",
@@ -69,18 +118,20 @@ namespace marscut
   void
   FreeSurface::parse_parameters(Parameters &parameters, Problem &problem)
   {
-    density         = parameters.get_real("Fluid/Density");
-    inertia = parameters.get_bool("Fluid/Inertia") ? density : 0;
+    density = {parameters.get_real("Fluid/Density"), 0};
     surface_tension = parameters.get_real("Fluid/Surface tension");
     gravity         = parameters.get_point("Fluid/Gravity");
     exact_pressure  = {own_exact_pressure ?
                          own_exact_pressure :
                          parameters.get_function("Exact solution", "Pressure"),
                       "Exact solution/Pressure"};
+    const std::size_t n_ids = problem.conditions.size() - (problem.settings.tracking.box.has_walls() ? n_walls : 0);
     stokes = {parameters.get_real("Fluid/Viscosity"),
               {},
-              std::vector<double>(problem.conditions.size()),
+              std::vector<double>(n_ids),
               problem.settings.finite_element.ghost_penalty};
+    parse_outer_fluid(parameters, problem);
+    inertia = parameters.get_bool("Fluid/Inertia") ? density : 0;
 
     if (problem.settings.finite_element.degree < 2)
       parameters.add_mistake(
@@ -90,11 +141,13 @@ namespace marscut
       parameters.add_mistake(
         "Solver/Method",
         "cholmod cannot solve the indefinite system of a fluid. Choose auto.");
-    if (inertia == 0 && problem.initial_value)
+    if (!has_inertia() && problem.initial_value)
       parameters.add_mistake(
         "Initial value/Function expression",
         "Stokes flow (Density = 0, or Inertia = false) has no initial value: the velocity follows from the shape.");
-    if (density == 0 && gravity.norm() > 0)
+    if (problem.settings.mesh.coordinates == Coordinates::axisymmetric && gravity[0] != 0)
+      parameters.add_mistake("Fluid/Gravity", "about an axis it must point along that axis, y.");
+    if (density.inside + density.outside == 0 && gravity.norm() > 0)
       parameters.add_mistake(
         "Fluid/Gravity",
         "it has no effect at Density = 0. For Stokes flow with weight, give the Density and set Inertia = false.");
@@ -107,7 +160,7 @@ namespace marscut
           "it needs one component, and the exact velocity as the Function expression.");
         exact_pressure = {};
       }
-    for (unsigned int loop = 0; loop < problem.conditions.size(); ++loop)
+    for (unsigned int loop = 0; loop < n_ids; ++loop)
       {
         if (problem.conditions[loop].type == BoundaryCondition::Type::robin)
           parameters.add_mistake(
@@ -122,7 +175,7 @@ namespace marscut
 
     derive_data(parameters, problem);
     stokes.conditions = problem.conditions;
-    for (unsigned int loop = 0; loop < problem.conditions.size(); ++loop)
+    for (unsigned int loop = 0; loop < n_ids; ++loop)
       if (const BatchFunction velocity = velocity_of(problem.conditions[loop]))
         problem.loop_velocities[loop] = velocity;
 
@@ -131,68 +184,87 @@ namespace marscut
     problem.fields.add("pressure", 1, degree - 1, Fields::Role::instantaneous);
     problem.fluxes_are_forces    = true;
     problem.markers_have_history = true;
+    problem.fields_have_history = has_inertia();
     problem.is_incompressible    = true;
     problem.has_steady_data      = problem.data_are_steady();
-    problem.memory_time = inertia * problem.initial_boundary.area() / stokes.viscosity;
+    problem.memory_time = problem.initial_boundary.area() * std::max(inertia.inside / stokes.viscosity, inertia.outside > 0 ? inertia.outside / stokes.outer_viscosity : 0);
     problem.has_implicit_surface =
       problem.settings.time_stepping.surface != SurfaceStepping::explicit_motion &&
       (surface_tension > 0 || gravity.norm() > 0 || problem.source);
   }
 
   void
+  FreeSurface::parse_outer_fluid(Parameters &parameters, Problem &problem)
+  {
+    const std::string entry = "Outer fluid/Viscosity";
+    if (parameters.is_empty(entry))
+      {
+        if (parameters.was_set("Outer fluid/Density"))
+          parameters.add_mistake(entry, "it is needed with a Density. Without it, the rest of the box is a void.");
+        return;
+      }
+    stokes.outer_viscosity = parameters.get_real(entry);
+    density.outside        = parameters.get_real("Outer fluid/Density");
+    problem.sides          = {Side::inside, Side::outside};
+    for (unsigned int wall = 0; wall < n_walls; ++wall)
+      if (!problem.settings.tracking.box.walls[wall])
+        parameters.add_mistake(boundary_name(wall_id(wall)) + "/Condition", "an Outer fluid fills the box, which then needs walls all round.");
+    for (BoundaryId id = 0; id < problem.settings.boundaries.size(); ++id)
+      if (problem.settings.boundaries[id].condition == ConditionKind::dirichlet)
+        parameters.add_mistake(boundary_name(id) + "/Condition", "a solid boundary is not offered with an Outer fluid, where each boundary lies between the two fluids.");
+  }
+
+  void
+  FreeSurface::derive_source(Parameters &parameters, Problem &problem) const
+  {
+    if (exact_pressure && exact_pressure.get_formula() == nullptr)
+      return parameters.add_mistake(
+        "Source",
+        "it can be derived only from formulas, but the exact pressure is a C++ function. Give the source too.");
+
+    const auto by_side = [&](const BySide &value) {
+      const Expression inside = problem.sides.size() > 1 ? Expression(Variable::inside) : Expression(1.);
+      return value.inside * inside + value.outside * (1. - inside);
+    };
+    const Expression p = exact_pressure ? exact_pressure.get_formula()->get_expressions()[0] : Expression();
+    std::vector<Expression> force;
+    for (unsigned int c = 0; c < 2; ++c)
+      force.push_back(by_side(inertia) * problem.material_derivative(c) -
+                      by_side(density) * gravity[c] -
+                      by_side(stokes.viscosities()) * problem.exact_laplacian(c) +
+                      p.derivative(c == 0 ? Variable::x : Variable::y));
+    problem.set_derived_source(std::move(force));
+  }
+
+  void
   FreeSurface::derive_data(Parameters &parameters, Problem &problem)
   {
-    const double mu = stokes.viscosity;
     if (problem.must_derive_source(parameters))
-      {
-        if (exact_pressure && exact_pressure.get_formula() == nullptr)
-          return parameters.add_mistake(
-            "Source",
-            "it can be derived only from formulas, but the exact pressure is a C++ function. Give the source too.");
-        const std::vector<Expression> &u =
-          problem.exact_solution.get_formula()->get_expressions();
-        const Expression p =
-          exact_pressure ? exact_pressure.get_formula()->get_expressions()[0] :
-                           Expression();
-        std::vector<Expression> force;
-        for (unsigned int c = 0; c < 2; ++c)
-          force.push_back(inertia * problem.material_derivative(c) - density * gravity[c] -
-                          mu * laplacian(u[c]) +
-                          p.derivative(c == 0 ? Variable::x : Variable::y));
-        problem.set_derived_source(std::move(force));
-      }
-    if (problem.exact_solution.n_components() != 2)
+      derive_source(parameters, problem);
+    const BatchFunction &u = problem.exact_solution;
+    if (u.n_components() != 2)
       return;
 
-    const auto traction = [u = problem.exact_solution,
-                           p = exact_pressure,
-                           mu](const FormulaArguments &at, double *values) {
-      const std::size_t   n = at.n_points;
-      std::vector<double> gradients(4 * n);
-      std::vector<double> pressure(n);
-      u.evaluate(at, values, gradients.data());
-      if (p)
-        p.evaluate(at, pressure.data());
-      for (std::size_t q = 0; q < n; ++q)
-        {
-          const double shear = mu * (gradients[n + q] + gradients[2 * n + q]);
-          values[q] =
-            (2 * mu * gradients[q] - pressure[q]) * at.nx[q] + shear * at.ny[q];
-          values[n + q] =
-            (2 * mu * gradients[3 * n + q] - pressure[q]) * at.ny[q] +
-            shear * at.nx[q];
-        }
-    };
-    for (unsigned int loop = 0; loop < problem.conditions.size(); ++loop)
-      if (BoundaryCondition &condition = problem.conditions[loop];
-          condition.type == BoundaryCondition::Type::neumann &&
-          !condition.value)
-        {
-          // The extra traction is S n + sigma kappa n, whose second part
-          // cancels the tension.
-          condition.value               = traction;
-          stokes.surface_tensions[loop] = 0;
-        }
+    const std::size_t n_ids = stokes.surface_tensions.size();
+    for (std::size_t i = 0; i < problem.conditions.size(); ++i)
+      {
+        BoundaryCondition &condition = problem.conditions[i];
+        if (condition.value || condition.type == ConditionKind::dirichlet)
+          continue;
+        if (i < n_ids)
+          {
+            // The extra traction is [S] n + sigma kappa n, whose second part
+            // cancels the tension.
+            condition.value = derive_surface_data(u, exact_pressure, stokes.viscosities());
+            stokes.surface_tensions[i] = 0;
+            continue;
+          }
+        const std::size_t   normal = (i - n_ids) / 2;
+        std::array<bool, 2> held{};
+        held[normal]     = condition.type == ConditionKind::slip;
+        held[1 - normal] = condition.type == ConditionKind::open;
+        condition.value = derive_wall_data(u, exact_pressure, stokes.viscosities(), condition.slip_length, held);
+      }
     problem.derive_boundary_values();
   }
 
@@ -207,6 +279,21 @@ namespace marscut
                                  ", which would take more than " + std::to_string(Limits::steps) +
                                  " steps to the End time. Choose auto, and give a Time step if this is a study.");
 
+    // Boundaries that move are checked as the run goes on.
+    constexpr unsigned int n_times = 8;
+    if (level.has_walls() && get_problem().loop_velocities.empty())
+      {
+        const FreeModes modes(std::shared_ptr<const TimeLevel>(std::shared_ptr<void>(), &level), stokes, true);
+        for (unsigned int i = 1; i <= n_times; ++i)
+          modes.require_no_net_inflow(time.end_time * i / n_times);
+      }
+    check_divergence(parameters, level);
+  }
+
+  void
+  FreeSurface::check_divergence(Parameters &parameters, const TimeLevel &level) const
+  {
+    const bool is_planar = level.get_coordinates() == Coordinates::planar;
     for (const BatchFunction *velocity :
          {&get_problem().exact_solution, &get_problem().initial_value})
       {
@@ -226,7 +313,7 @@ namespace marscut
                       for (std::size_t q = 0; q < n; ++q)
                         {
                           values[q] =
-                            std::abs(gradients[q] + gradients[3 * n + q]);
+                            std::abs(gradients[q] + gradients[3 * n + q] + (is_planar ? 0 : values[q] / at.x[q]));
                           values[n + q] = std::abs(gradients[q]) +
                                           std::abs(gradients[n + q]) +
                                           std::abs(gradients[2 * n + q]) +
@@ -237,7 +324,7 @@ namespace marscut
           parameters.add_mistake(
             velocity->get_name() + "/Function expression",
             "the fluid is incompressible, but the divergence of this velocity has a mean size of " +
-              to_text(sizes[0] / level.get_boundary().area()) + ".");
+              to_text(sizes[0] / level.get_boundary().volume(level.get_coordinates())) + ".");
       }
   }
 } // namespace marscut

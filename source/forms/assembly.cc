@@ -44,7 +44,7 @@ namespace marscut
         system.add(matrix,
                    space.cell_dofs(cell),
                    space.place_of(cell),
-                   is_alike(cell));
+                   is_alike(cell) && level.surface_rule(cell).size() == 0);
   }
 
   void
@@ -65,6 +65,39 @@ namespace marscut
                                            GhostPenalty::Weighting::stiffness,
                                            h));
     space.add_on_faces(matrix, system, component, side);
+  }
+
+  void
+  add_on_cells(const ActiveSpace &space, const std::vector<unsigned int> &cells, const unsigned int n_components, LocalMatrix matrix, LinearSystem &system)
+  {
+    std::vector<unsigned int> dofs;
+    for (const unsigned int cell : cells)
+      dofs.insert(dofs.end(), space.cell_dofs(cell).begin(), space.cell_dofs(cell).begin() + space.get_offset(n_components));
+    system.add(std::move(matrix), dofs, space.place_of(cells[0]));
+  }
+
+  Moments
+  radial_moments(const TimeLevel &level, const unsigned int cell, const unsigned int p)
+  {
+    NonMatching::VolumeRule rule = level.volume_rule(cell);
+    PointCloud              points;
+    level.place(cell, rule, points);
+    for (unsigned int q = 0; q < rule.size(); ++q)
+      for (unsigned int power = 0; power < p && points.x[q] > 0; ++power)
+        rule.weights[q] /= points.x[q];
+    return {level.get_basis().get_degree(), rule};
+  }
+
+  void
+  fix_on_axis(const ActiveSpace &space, const unsigned int component, LinearSystem &system)
+  {
+    const TimeLevel &level = space.get_level();
+    if (level.get_coordinates() == Coordinates::planar || level.get_cut_grid().get_grid().lower_corner()[0] != 0)
+      return;
+    const unsigned int n = space.get_degree(component) + 1;
+    for (unsigned int cell = 0; cell < level.n_cells(); ++cell)
+      for (unsigned int j = 0; j < n && level.get_cells()[cell].i == 0; ++j)
+        system.fix(space.cell_dofs(cell)[space.get_offset(component) + j * n]);
   }
 
   bool

@@ -1,21 +1,36 @@
 #include <marscut/forms/bodies.h>
 
 #include <numeric>
+#include <set>
 
 namespace marscut::internal
 {
   Bodies::Bodies(const TimeLevel &level)
   {
+    // The boundary couples two sides.
+    const bool         is_one   = level.get_sides().size() > 1;
+    const unsigned int n_bodies = is_one ? 1 : level.n_regions();
     for (unsigned int cell = 0; cell < level.n_cells(); ++cell)
-      body_of_cell.push_back(level.region(cell));
-    const unsigned int n_bodies = level.n_regions();
-    boundaries_of_body.resize(n_bodies);
+      body_of_cell.push_back(is_one ? 0 : level.region(cell));
+
+    std::vector<std::set<BoundaryId>> ids(n_bodies);
     for (const Boundary::Stretch &stretch : level.get_boundary().stretches())
-      for (const Side side : level.get_sides())
-        if (side == Side::inside || !is_wall(stretch.id))
-          boundaries_of_body[level.region_at({stretch.loop, stretch.begin, 0.5},
-                                             side)]
-            .push_back(stretch.id);
+      if (!is_wall(stretch.id))
+        ids[is_one ? 0 : level.region_at({stretch.loop, stretch.begin, 0.5}, level.get_sides()[0])].insert(stretch.id);
+    if (level.has_walls())
+      {
+        std::vector<double> is_wet(std::size_t(n_bodies) * n_walls);
+        for (unsigned int cell = 0; cell < level.n_cells(); ++cell)
+          for (const BoundaryId id : level.surface_rule(cell).boundary_id)
+            if (is_wall(id))
+              is_wet[of_cell(cell) * n_walls + wall_of(id)] = 1;
+        level.get_communicator().reduce(dealii::make_array_view(is_wet), MPI_MAX);
+        for (unsigned int i = 0; i < is_wet.size(); ++i)
+          if (is_wet[i] > 0)
+            ids[i / n_walls].insert(wall_id(i % n_walls));
+      }
+    for (const std::set<BoundaryId> &of_body : ids)
+      boundaries_of_body.emplace_back(of_body.begin(), of_body.end());
 
     // Of the fullest cells, the first in the grid's order, on any ranks.
     const Communicator &communicator = level.get_communicator();

@@ -43,7 +43,11 @@ namespace marscut
     const TimeLevel                      &level,
     const unsigned int                    cell,
     const bool                            with_values)
-    : rule(level.surface_rule(cell))
+    : BoundaryValues(conditions, n_components, level, cell, level.surface_rule(cell), with_values)
+  {}
+
+  BoundaryValues::BoundaryValues(const std::vector<BoundaryCondition> &conditions, const unsigned int n_components, const TimeLevel &level, const unsigned int cell, const NonMatching::SurfaceRule &rule, const bool with_values, const std::optional<double> time)
+    : rule(rule)
     , dirichlet_weights(rule.size())
     , g(std::size_t(n_components) * rule.size())
     , alpha(g.size())
@@ -59,13 +63,13 @@ namespace marscut
                     rule.boundary_id[first + n] == rule.boundary_id[first];)
           ++n;
         const BoundaryCondition &condition =
-          conditions.at(rule.boundary_id[first]);
+          entry_of(conditions, rule.boundary_id[first]);
         const FormulaArguments at{n,
                                   all.x + first,
                                   all.y + first,
-                                  all.t,
+                                  time.value_or(all.t),
                                   &rule.nx[first],
-                                  &rule.ny[first]};
+                                  &rule.ny[first], all.inside};
         const auto             store = [&](std::vector<double> &target,
                                const bool           by_component) {
           for (std::size_t c = 0; c < n_components; ++c)

@@ -5,6 +5,12 @@
 
 namespace marscut
 {
+  bool
+  Diffusion::is_radial(const TimeLevel &level, const unsigned int component) const
+  {
+    return component == radial_component && level.get_coordinates() == Coordinates::axisymmetric;
+  }
+
   void
   Diffusion::assemble_cell(const TimeLevel            &level,
                            const unsigned int          cell,
@@ -26,6 +32,8 @@ namespace marscut
     level.moments(cell).add_product(mass_factor * h * h, {k}, {k}, matrix);
     for (const int d : {0, 1})
       level.moments(cell).add_product(nu, {k, d}, {k, d}, matrix);
+    if (is_radial(level, component))
+      radial_moments(level, cell, 2).add_product(nu * h * h, {k}, {k}, matrix);
   }
 
   void
@@ -148,7 +156,7 @@ namespace marscut
   Diffusion::flux_stiffness(const TimeLevel &level) const
   {
     const auto is_insulated = [](const BoundaryCondition &condition) {
-      return condition.type == BoundaryCondition::Type::neumann && !condition.value;
+      return condition.type != ConditionKind::dirichlet && condition.type != ConditionKind::robin && !condition.value;
     };
     if (std::all_of(conditions.begin(), conditions.end(), is_insulated))
       return 0;

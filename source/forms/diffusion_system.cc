@@ -39,7 +39,7 @@ namespace marscut
           std::none_of(bodies->boundaries(b).begin(),
                        bodies->boundaries(b).end(),
                        [&](const unsigned int boundary) {
-                         return form.conditions[boundary].type == BoundaryCondition::Type::dirichlet;
+                         return entry_of(form.conditions, boundary).type == BoundaryCondition::Type::dirichlet;
                        }));
         if (constant.is_active[b] && bodies->anchor(b) != TimeLevel::no_cell)
           matrix.fix(space.cell_dofs(bodies->anchor(b))[0]);
@@ -98,7 +98,7 @@ namespace marscut
     for (unsigned int c = 0; c < form.coefficients.size(); ++c)
       {
         const double nu = form.coefficients[c];
-        if (all_differ)
+        if (all_differ || form.is_radial(level, c) || (c > 0 && form.is_radial(level, c - 1)))
           block_of_coefficient.clear();
         const auto [entry, is_new] = block_of_coefficient.emplace(nu, blocks.size());
         if (is_new)
@@ -109,7 +109,9 @@ namespace marscut
         if (!is_new)
           continue;
 
-        if (mass_is_lost_in_rounding(level, mass_factor, nu))
+        if (form.is_radial(level, c))
+          fix_on_axis(space, 0, block.matrix);
+        else if (mass_is_lost_in_rounding(level, mass_factor, nu))
           block.pin_constants(space, form);
         const auto assemble_cell = [&](const unsigned int          cell,
                                        dealii::FullMatrix<double> &matrix) {

@@ -38,28 +38,28 @@ namespace marscut
     : level(std::move(time_level))
     , form(form)
     , mass(mass)
-    , greatest_mass(std::max(mass.inside, mass.outside))
+    , greatest_mass(std::max(mass.inside, form.outer_viscosity > 0 ? mass.outside : 0))
     , bodies(*level)
   {
     const bool pins_motions =
-      mass_is_lost_in_rounding(*level, greatest_mass, form.viscosity);
+      mass_is_lost_in_rounding(*level, greatest_mass, std::max(form.viscosity, form.outer_viscosity));
     for (const std::optional<unsigned int> component :
          {std::optional(Stokes::velocity),
           std::optional(Stokes::velocity + 1),
           std::optional<unsigned int>(),
           std::optional(Stokes::pressure)})
       {
+        // A body of revolution moves rigidly only along the axis.
+        if (level->get_coordinates() == Coordinates::axisymmetric && component.value_or(Stokes::velocity) == Stokes::velocity)
+          continue;
         Mode mode{component, {}, {}, {}, {}};
         for (unsigned int b = 0; b < bodies.size(); ++b)
           {
-            const auto holds = [&](const unsigned int boundary) {
-              return component ? form.holds(*level, boundary, *component) :
-                                 form.holds(*level, boundary, Stokes::velocity) ||
-                                   form.holds(*level, boundary, Stokes::velocity + 1);
+            const auto holds = [&](const BoundaryId id) {
+              return component ? form.holds(id, *component) :
+                                 form.holds(id, Stokes::velocity) || form.holds(id, Stokes::velocity + 1);
             };
-            mode.is_free.push_back(std::none_of(bodies.boundaries(b).begin(),
-                                                bodies.boundaries(b).end(),
-                                                holds));
+            mode.is_free.push_back(std::none_of(bodies.boundaries(b).begin(), bodies.boundaries(b).end(), holds));
             mode.is_pinned.push_back(mode.is_free[b] &&
                                      (pins_motions || !mode.is_rigid()));
           }
@@ -114,6 +114,9 @@ namespace marscut
       return;
     mode.loads = CellField(level, Stokes::n_components);
     marscut::Loads::add_mass(1, mode.field, mode.loads);
+    for (unsigned int cell = 0; cell < level->n_cells(); ++cell)
+      if (const double own = mass[level->side(cell)]; mode.is_rigid() && own < greatest_mass)
+        std::for_each(mode.loads.block(cell), mode.loads.block(cell + 1), [&](double &load) { load *= own / greatest_mass; });
   }
 
   bool
@@ -159,21 +162,23 @@ namespace marscut
   }
 
   void
-  FreeModes::require_no_net_inflow() const
+  FreeModes::require_no_net_inflow(const double time) const
   {
-    const std::vector<std::vector<double>> flows = form.prescribed_flows(*level);
+    if (modes.empty() || modes.back().is_rigid())
+      return;
+    const std::vector<std::vector<double>> flows = form.prescribed_flows(*level, time);
     for (unsigned int b = 0; b < bodies.size(); ++b)
       {
         double net   = 0;
         double total = 0;
         for (const unsigned int boundary : bodies.boundaries(b))
           {
-            net += flows[boundary][0];
-            total += flows[boundary][1];
+            net += entry_of(flows, boundary)[0];
+            total += entry_of(flows, boundary)[1];
           }
         if (modes.back().is_free[b] && std::abs(net) > allowed_imbalance * total)
           throw RunError(
-            "The prescribed velocities change the area of the body around " +
+            "At t = " + to_text(time) + ", the prescribed velocities change the area of the body around " +
             to_text(bodies.place(b)) + " at a rate of " + to_text(net) +
             ", but the fluid is incompressible, and closed in: a net inflow has no way out. Change a Value, or make one of its boundaries neumann, or a wall open.");
       }
@@ -184,8 +189,7 @@ namespace marscut
   {
     if (empty())
       return;
-    if (!modes.back().is_rigid())
-      require_no_net_inflow();
+    require_no_net_inflow(level->get_time());
 
     Amounts       net   = test(loads);
     const Amounts total = test(loads, true);

@@ -1,5 +1,6 @@
 #include <marscut/base/phase_timer.h>
 #include <marscut/base/threads.h>
+#include <marscut/forms/assembly.h>
 #include <marscut/forms/implicit_surface.h>
 
 namespace marscut
@@ -24,64 +25,57 @@ namespace marscut
         }
       return moments;
     }
-
-    /** w by cell and surface point; none for a cell without a free surface. */
-    std::vector<std::vector<double>>
-    find_weights(const TimeLevel &level, const Stokes &form, const ImplicitSurface::ForceJump &force_jump)
-    {
-      std::vector<std::vector<double>> weights(level.n_cells());
-      parallel_for(
-        level.get_communicator(), level.n_cells(), [&](const std::size_t cell) {
-          const NonMatching::SurfaceRule &rule = level.surface_rule(cell);
-          const std::size_t               n    = rule.size();
-          if (std::none_of(rule.boundary_id.begin(), rule.boundary_id.end(), [&](const BoundaryId id) { return form.is_free(id); }))
-            return;
-          PointCloud          points;
-          std::vector<double> force(2 * n);
-          force_jump(level.place(cell, rule, points), force.data());
-          weights[cell].resize(n);
-          for (std::size_t q = 0; q < n; ++q)
-            if (form.is_free(rule.boundary_id[q]))
-              weights[cell][q] = std::max(0., -force[q] * rule.nx[q] - force[n + q] * rule.ny[q]);
-        });
-      return weights;
-    }
-
-    double
-    greatest_of(const TimeLevel &level, const std::vector<std::vector<double>> &weights)
-    {
-      double greatest = 0;
-      for (const std::vector<double> &of_cell : weights)
-        for (const double weight : of_cell)
-          greatest = std::max(greatest, weight);
-      return level.get_communicator().max(greatest);
-    }
   } // namespace
 
-  ImplicitSurface::ImplicitSurface(std::shared_ptr<const TimeLevel> time_level,
-                                   const Stokes                    &form,
-                                   const ForceJump                 &force_jump,
-                                   const double                     factor)
-    : level(std::move(time_level))
-    , weights(level->n_cells())
+  std::vector<ImplicitSurface::Piece>
+  ImplicitSurface::find_pieces(const TimeLevel &level, const Stokes &form, const ForceJump &force_jump, double &greatest_weight)
   {
-    const PhaseTimer::Scope scope("cell matrices");
-    const std::vector<std::vector<double>> w = find_weights(*level, form, force_jump);
-    greatest_weight = greatest_of(*level, w);
-    for (unsigned int cell = 0; cell < level->n_cells(); ++cell)
-      for (std::size_t q = 0; q < w[cell].size(); ++q)
+    std::vector<Piece> pieces;
+    for (SurfacePatch &patch : SurfacePatch::of_level(level))
+      if (std::any_of(patch.rule.boundary_id.begin(), patch.rule.boundary_id.end(), [&](const BoundaryId id) { return form.is_free(id); }))
+        pieces.push_back({std::move(patch), {}, {}});
+
+    parallel_for(level.get_communicator(), pieces.size(), [&](const std::size_t p) {
+      const NonMatching::SurfaceRule &rule = pieces[p].patch.rule;
+      const std::size_t               n    = rule.size();
+      PointCloud                      points;
+      std::vector<double>             force(2 * n);
+      force_jump(level.place(pieces[p].patch.cells[0], rule, points), force.data());
+      pieces[p].gravity.resize(n);
+      for (std::size_t q = 0; q < n; ++q)
+        if (form.is_free(rule.boundary_id[q]))
+          pieces[p].gravity[q] = std::max(0., -force[q] * rule.nx[q] - force[n + q] * rule.ny[q]);
+    });
+
+    greatest_weight = 0;
+    for (const Piece &piece : pieces)
+      for (const double weight : piece.gravity)
+        greatest_weight = std::max(greatest_weight, weight);
+    greatest_weight = level.get_communicator().max(greatest_weight);
+    return pieces;
+  }
+
+  ImplicitSurface::ImplicitSurface(std::shared_ptr<const TimeLevel> time_level, const Stokes &form, const ForceJump &force_jump, const double factor)
+    : level(std::move(time_level))
+    , shares(form.surface_weights())
+    , pieces(find_pieces(*level, form, force_jump, greatest_weight))
+  {
+    for (Piece &piece : pieces)
+      for (std::size_t q = 0; q < piece.gravity.size(); ++q)
         {
-          const NonMatching::SurfaceRule &rule = level->surface_rule(cell);
-          const BoundaryId id = rule.boundary_id[q];
-          weights[cell].tension.push_back(form.is_free(id) ? factor * rule.weights[q] * form.surface_tensions[id] : 0);
-          weights[cell].gravity.push_back(factor * rule.weights[q] * w[cell][q]);
+          const BoundaryId id     = piece.patch.rule.boundary_id[q];
+          const double     weight = factor * piece.patch.rule.weights[q];
+          piece.tension.push_back(form.is_free(id) ? weight * form.surface_tensions[id] : 0);
+          piece.gravity[q] *= weight;
         }
   }
 
   double
   ImplicitSurface::find_greatest_weight(const TimeLevel &level, const Stokes &form, const ForceJump &force_jump)
   {
-    return greatest_of(level, find_weights(level, form, force_jump));
+    double greatest = 0;
+    find_pieces(level, form, force_jump, greatest);
+    return greatest;
   }
 
   double
@@ -98,79 +92,66 @@ namespace marscut
     const unsigned int       k       = space.get_degree(Stokes::velocity);
     const unsigned int       n_nodes = level->get_basis().size();
     const double             h       = level->cell_size();
-    std::vector<LocalMatrix> matrices(level->n_cells());
-    parallel_for(level->n_cells(), [&](const std::size_t cell) {
-      if (weights[cell].tension.empty())
-        return;
-      const NonMatching::SurfaceRule &rule = level->surface_rule(cell);
-      const auto tension = moments_of_normals(k, rule, weights[cell].tension, 4);
-      const auto gravity = moments_of_normals(k, rule, weights[cell].gravity, 2);
+    std::vector<LocalMatrix> matrices(pieces.size());
+    parallel_for(pieces.size(), [&](const std::size_t p) {
+      const SurfacePatch &patch = pieces[p].patch;
+      const auto tension = moments_of_normals(k, patch.rule, pieces[p].tension, 4);
+      const auto gravity = moments_of_normals(k, patch.rule, pieces[p].gravity, 2);
 
       // The tangent is (-ny, nx), so a derivative along x brings a factor -ny.
-      auto matrix = std::make_shared<dealii::FullMatrix<double>>(2 * n_nodes);
+      dealii::FullMatrix<double> terms(2 * n_nodes);
       for (const unsigned int a : {0, 1})
         for (const unsigned int b : {0, 1})
           {
-            gravity[a + b].add_product(1,
-                                       {k, Moments::Factor::value, a * n_nodes},
-                                       {k, Moments::Factor::value, b * n_nodes},
-                                       *matrix);
+            gravity[a + b].add_product(1, {k, Moments::Factor::value, a * n_nodes}, {k, Moments::Factor::value, b * n_nodes}, terms);
             for (const int d : {0, 1})
               for (const int e : {0, 1})
-                tension[a + b + 2 - d - e].add_product((d == e ? 1 : -1) / (h * h),
-                                                       {k, d, a * n_nodes},
-                                                       {k, e, b * n_nodes},
-                                                       *matrix);
+                tension[a + b + 2 - d - e].add_product((d == e ? 1 : -1) / (h * h), {k, d, a * n_nodes}, {k, e, b * n_nodes}, terms);
           }
-      matrices[cell] = matrix;
-    });
 
-    for (unsigned int cell = 0; cell < level->n_cells(); ++cell)
-      if (matrices[cell])
-        system.add(matrices[cell],
-                   {space.cell_dofs(cell).data() + space.get_offset(Stokes::velocity), 2 * std::size_t(n_nodes)},
-                   space.place_of(cell));
+      auto matrix = std::make_shared<dealii::FullMatrix<double>>(patch.cells.size() * terms.m());
+      for (std::size_t i = 0; i < patch.cells.size(); ++i)
+        for (std::size_t j = 0; j < patch.cells.size(); ++j)
+          matrix->add(terms, shares[level->side(patch.cells[i])] * shares[level->side(patch.cells[j])], i * terms.m(), j * terms.m());
+      matrices[p] = matrix;
+    });
+    for (std::size_t p = 0; p < pieces.size(); ++p)
+      add_on_cells(space, pieces[p].patch.cells, 2, matrices[p], system);
   }
 
   CellField
   ImplicitSurface::loads(const SurfaceVelocity &velocity) const
   {
     const PhaseTimer::Scope scope("right-hand side");
+    const TensorBasis      &basis = level->get_basis();
     CellField               result(level, Stokes::n_components);
-    parallel_for(level->n_cells(), [&](const std::size_t cell) {
-      const NonMatching::SurfaceRule &rule = level->surface_rule(cell);
-      const Weights                  &own  = weights[cell];
-      const std::size_t               n    = own.tension.size();
-      if (n == 0)
-        return;
-      PointCloud points;
-      level->place(cell, rule, points);
+    for (const auto &[patch, tension, gravity] : pieces)
+      {
+        const NonMatching::SurfaceRule &rule = patch.rule;
+        const std::size_t               n    = rule.size();
+        PointCloud                      points;
+        level->place(patch.cells[0], rule, points);
 
-      // The factors of v, and of its derivatives along x and y.
-      std::vector<double> values(6 * n);
-      for (std::size_t q = 0; q < n; ++q)
-        if (own.tension[q] > 0 || own.gravity[q] > 0)
+        // The factors of v, and of its derivatives along x and y.
+        std::vector<double> values(6 * n);
+        for (std::size_t q = 0; q < n; ++q)
           {
             const Point  normal(rule.nx[q], rule.ny[q]);
             const Point  tangent(-rule.ny[q], rule.nx[q]);
-            const Motion motion = velocity(cell, rule.site[q], points[q], tangent);
+            const Motion motion = velocity(patch.cells[0], rule.site[q], points[q], tangent);
             for (unsigned int c = 0; c < 2; ++c)
               {
-                values[c * n + q] =
-                  own.gravity[q] * (motion.value * normal) * normal[c];
+                values[c * n + q] = gravity[q] * (motion.value * normal) * normal[c];
                 for (unsigned int d = 0; d < 2; ++d)
-                  values[(2 + 2 * d + c) * n + q] =
-                    own.tension[q] * (motion.derivative * normal) * normal[c] *
-                    tangent[d] / level->cell_size();
+                  values[(2 + 2 * d + c) * n + q] = tension[q] * (motion.derivative * normal) * normal[c] * tangent[d] / level->cell_size();
               }
           }
-      const TensorBasis &basis = level->get_basis();
-      double *const      block = result.block(cell, Stokes::velocity);
-      basis.integrate(values.data(), 2, n, rule.x.data(), rule.y.data(), block);
-      for (unsigned int d = 0; d < 2; ++d)
-        basis.integrate_derivative(
-          d, &values[(2 + 2 * d) * n], 2, n, rule.x.data(), rule.y.data(), block);
-    });
+        std::vector<double> block(2 * std::size_t(basis.size()));
+        basis.integrate(values.data(), 2, n, rule.x.data(), rule.y.data(), block.data());
+        for (unsigned int d = 0; d < 2; ++d)
+          basis.integrate_derivative(d, &values[(2 + 2 * d) * n], 2, n, rule.x.data(), rule.y.data(), block.data());
+        patch.distribute(block, shares, result);
+      }
     return result;
   }
 

@@ -1,34 +1,52 @@
 #include <marscut/base/phase_timer.h>
 #include <marscut/base/threads.h>
 #include <marscut/forms/assembly.h>
-#include <marscut/forms/stokes.h>
-#include <marscut/space/integrals.h>
+
+#include "fluid_boundary.h"
+
+// The matrix of the form. Its loads are in stokes_loads.cc, and its forces in
+// stokes_measures.cc.
 
 namespace marscut
 {
   namespace
   {
-    /** The shape functions of a space with two velocities and a pressure. */
+    /** The shape functions of one cell, at an offset in a local matrix. */
     struct MixedFactors
     {
       Moments::Factor
-      velocity(const int component,
-               const int derivative = Moments::Factor::value) const
+      velocity(const unsigned int c,
+               const int          derivative = Moments::Factor::value) const
       {
-        return {space.get_degree(component),
+        return {space.get_degree(Stokes::velocity + c),
                 derivative,
-                space.get_offset(component)};
+                offset + space.get_offset(Stokes::velocity + c)};
       }
 
       Moments::Factor
       pressure() const
       {
-        return {space.get_degree(2),
+        return {space.get_degree(Stokes::pressure),
                 Moments::Factor::value,
-                space.get_offset(2)};
+                offset + space.get_offset(Stokes::pressure)};
       }
 
       const ActiveSpace &space;
+      unsigned int       offset = 0;
+    };
+
+    /** One side's part in Nitsche's terms. */
+    struct Trace
+    {
+      MixedFactors shape;
+
+      /** Its sign in the jump of the velocity. */
+      double sign;
+
+      /** Its weight in the mean of the stress. */
+      double weight;
+
+      double viscosity;
     };
 
     void
@@ -42,263 +60,185 @@ namespace marscut
       moments.add_product(scale, b, a, matrix);
     }
 
-    // The second part holds the normal velocity when viscosity is small.
-    double
-    velocity_penalty(const Stokes    &form,
-                     const TimeLevel &level,
-                     const double     mass_factor)
+    std::vector<double>
+    times(std::vector<double> a, const std::vector<double> &b)
     {
-      return 2 * form.viscosity * nitsche_penalty(level, form.ghost_penalty) +
-             10 * mass_factor * level.cell_size();
+      std::transform(a.begin(), a.end(), b.begin(), a.begin(), std::multiplies<>());
+      return a;
+    }
+
+    /** The terms that hold component @p c, with these quadrature @p weights. */
+    void
+    add_nitsche_terms(const std::vector<Trace>       &traces,
+                      const NonMatching::SurfaceRule &rule,
+                      const std::vector<double>      &weights,
+                      const unsigned int              c,
+                      const double                    penalty,
+                      dealii::FullMatrix<double>     &matrix)
+    {
+      const TimeLevel   &level = traces[0].shape.space.get_level();
+      const unsigned int k     = level.get_basis().get_degree();
+      const Moments      plain(k, rule.x, rule.y, weights);
+      const std::array<Moments, 2> normal{
+        {{k, rule.x, rule.y, times(weights, rule.nx)},
+         {k, rule.x, rule.y, times(weights, rule.ny)}}};
+      for (const Trace &jump : traces)
+        for (const Trace &other : traces)
+          {
+            const Moments::Factor v      = jump.shape.velocity(c);
+            const double          weight = jump.sign * other.weight;
+            const double scale = -weight * other.viscosity / level.cell_size();
+            plain.add_product(penalty * jump.sign * other.sign,
+                              v,
+                              other.shape.velocity(c),
+                              matrix);
+            add_both_ways(normal[c], weight, v, other.shape.pressure(), matrix);
+            for (const unsigned int d : {0, 1})
+              {
+                add_both_ways(normal[d], scale, v, other.shape.velocity(c, d), matrix);
+                add_both_ways(normal[d], scale, v, other.shape.velocity(d, c), matrix);
+              }
+          }
     }
 
     void
-    add_nitsche_terms(const Stokes               &form,
-                      const MixedFactors         &shape,
-                      const BoundaryValues       &boundary,
-                      const double                mass_factor,
-                      dealii::FullMatrix<double> &matrix)
+    add_volume_terms(const MixedFactors         &shape,
+                     const unsigned int          cell,
+                     const double                viscosity,
+                     const double                mass_factor,
+                     dealii::FullMatrix<double> &matrix)
     {
-      const TimeLevel   &level = shape.space.get_level();
-      const unsigned int k     = level.get_basis().get_degree();
-      const double       scale = -form.viscosity / level.cell_size();
-      const Moments      plain(k,
-                          boundary.rule.x,
-                          boundary.rule.y,
-                          boundary.dirichlet_weights);
-      for (const int d : {0, 1})
+      const TimeLevel &level   = shape.space.get_level();
+      const Moments   &moments = level.moments(cell);
+      const double     h       = level.cell_size();
+      for (const int c : {0, 1})
         {
-          plain.add_product(velocity_penalty(form, level, mass_factor),
-                            shape.velocity(d),
-                            shape.velocity(d),
-                            matrix);
-          const Moments normal = boundary.normal_moments(k, d);
-          add_both_ways(normal, 1, shape.velocity(d), shape.pressure(), matrix);
-          for (const int c : {0, 1})
-            {
-              add_both_ways(
-                normal, scale, shape.velocity(c), shape.velocity(c, d), matrix);
-              add_both_ways(
-                normal, scale, shape.velocity(c), shape.velocity(d, c), matrix);
-            }
+          moments.add_product(mass_factor * h * h, shape.velocity(c), shape.velocity(c), matrix);
+          moments.add_product(2 * viscosity, shape.velocity(c, c), shape.velocity(c, c), matrix);
+          moments.add_product(viscosity, shape.velocity(c, 1 - c), shape.velocity(c, 1 - c), matrix);
+          moments.add_product(viscosity, shape.velocity(c, 1 - c), shape.velocity(1 - c, c), matrix);
+          add_both_ways(moments, -h, shape.velocity(c, c), shape.pressure(), matrix);
         }
+      if (level.get_coordinates() == Coordinates::planar)
+        return;
+
+      // The hoop strain is u_r / r.
+      radial_moments(level, cell, 2).add_product(2 * viscosity * h * h, shape.velocity(0), shape.velocity(0), matrix);
+      add_both_ways(radial_moments(level, cell, 1), -h * h, shape.velocity(0), shape.pressure(), matrix);
+    }
+
+    void
+    add_interface(const Stokes      &form,
+                  const ActiveSpace &space,
+                  const BySide      &mass_factor,
+                  LinearSystem      &system)
+    {
+      const TimeLevel   &level = space.get_level();
+      const unsigned int n     = space.get_offset(Stokes::n_components);
+      const BySide       mu    = form.viscosities();
+      const BySide       kappa(form.surface_weights().outside,
+                         form.surface_weights().inside);
+      const auto         mean = [&](const BySide &value) {
+        return kappa.inside * value.inside + kappa.outside * value.outside;
+      };
+      const double penalty =
+        internal::velocity_penalty(form, level, mean(mu), mean(mass_factor));
+      const std::vector<Trace> traces = {
+        {{space, 0}, 1, kappa.inside, mu.inside},
+        {{space, n}, -1, kappa.outside, mu.outside}};
+
+      const std::vector<SurfacePatch> patches = SurfacePatch::of_level(level);
+      std::vector<LocalMatrix>        matrices(patches.size());
+      parallel_for(patches.size(), [&](const std::size_t p) {
+        auto matrix = std::make_shared<dealii::FullMatrix<double>>(2 * n);
+        for (const unsigned int c : {0, 1})
+          add_nitsche_terms(traces, patches[p].rule, patches[p].rule.weights, c, penalty, *matrix);
+        matrices[p] = matrix;
+      });
+      for (std::size_t p = 0; p < patches.size(); ++p)
+        add_on_cells(space, patches[p].cells, Stokes::n_components, matrices[p], system);
     }
   } // namespace
 
-  void
-  Stokes::assemble(const ActiveSpace &space,
-                   const double       mass_factor,
-                   LinearSystem      &system) const
+  BySide
+  Stokes::viscosities() const
   {
-    const PhaseTimer::Scope scope("cell matrices");
-    AssertThrow(space.n_components() == 3,
-                dealii::ExcDimensionMismatch(space.n_components(), 3));
-    const TimeLevel   &level          = space.get_level();
-    const double       h              = level.cell_size();
-    const double       pressure_scale = 1 / (viscosity + mass_factor * h * h);
-    const MixedFactors shape{space};
-
-    const auto assemble_cell = [&](const unsigned int          cell,
-                                   dealii::FullMatrix<double> &matrix) {
-      const Moments &moments = level.moments(cell);
-      for (const int c : {0, 1})
-        {
-          moments.add_product(mass_factor * h * h,
-                              shape.velocity(c),
-                              shape.velocity(c),
-                              matrix);
-          moments.add_product(2 * viscosity,
-                              shape.velocity(c, c),
-                              shape.velocity(c, c),
-                              matrix);
-          moments.add_product(viscosity,
-                              shape.velocity(c, 1 - c),
-                              shape.velocity(c, 1 - c),
-                              matrix);
-          moments.add_product(viscosity,
-                              shape.velocity(c, 1 - c),
-                              shape.velocity(1 - c, c),
-                              matrix);
-          add_both_ways(
-            moments, -h, shape.velocity(c, c), shape.pressure(), matrix);
-        }
-      if (level.surface_rule(cell).size() > 0)
-        if (const BoundaryValues boundary(conditions, 2, level, cell, false);
-            boundary.has_dirichlet)
-          add_nitsche_terms(*this, shape, boundary, mass_factor, matrix);
-    };
-    assemble_cells(space, assemble_cell, true, system);
-
-    for (const unsigned int c : {0, 1})
-      assemble_ghost_penalty(space,
-                             c,
-                             ghost_penalty * viscosity,
-                             ghost_penalty * mass_factor,
-                             system);
-    assemble_ghost_penalty(
-      space, 2, 0, -ghost_penalty * pressure_scale, system);
+    return {viscosity, outer_viscosity};
   }
 
-  void
-  Stokes::add_boundary_loads(const double mass_factor, CellField &loads) const
+  BySide
+  Stokes::surface_weights() const
   {
-    const PhaseTimer::Scope scope("right-hand side");
-    const TimeLevel        &level = loads.get_level();
-    const double penalty          = velocity_penalty(*this, level, mass_factor);
-    parallel_for(
-      level.get_communicator(), level.n_cells(), [&](const std::size_t cell) {
-        const NonMatching::SurfaceRule &rule = level.surface_rule(cell);
-        const std::size_t               n    = rule.size();
-        if (n == 0)
-          return;
-        const BoundaryValues       boundary(conditions, 2, level, cell);
-        const std::vector<double> &g         = boundary.g;
-        const std::vector<double> &dirichlet = boundary.dirichlet_weights;
-
-        std::vector<double> values(3 * n);
-        for (std::size_t c = 0; c < 2; ++c)
-          for (std::size_t q = 0; q < n; ++q)
-            {
-              values[c * n + q] =
-                g[c * n + q] *
-                (dirichlet[q] > 0 ? penalty * dirichlet[q] : rule.weights[q]);
-              values[2 * n + q] +=
-                g[c * n + q] * boundary.normal(c)[q] * dirichlet[q];
-            }
-        level.get_basis().integrate(
-          values.data(), 3, n, rule.x.data(), rule.y.data(), loads.block(cell));
-
-        for (std::size_t d = 0; d < 2 && boundary.has_dirichlet; ++d)
-          {
-            for (std::size_t c = 0; c < 2; ++c)
-              for (std::size_t q = 0; q < n; ++q)
-                values[c * n + q] = -viscosity / level.cell_size() *
-                                    dirichlet[q] *
-                                    (g[c * n + q] * boundary.normal(d)[q] +
-                                     g[d * n + q] * boundary.normal(c)[q]);
-            level.get_basis().integrate_derivative(d,
-                                                   values.data(),
-                                                   2,
-                                                   n,
-                                                   rule.x.data(),
-                                                   rule.y.data(),
-                                                   loads.block(cell));
-          }
-      });
-  }
-
-  void
-  Stokes::add_surface_tension(CellField &loads) const
-  {
-    const PhaseTimer::Scope scope("right-hand side");
-    const TimeLevel        &level = loads.get_level();
-    parallel_for(level.n_cells(), [&](const std::size_t cell) {
-      const NonMatching::SurfaceRule &rule = level.surface_rule(cell);
-      const std::size_t               n    = rule.size();
-      std::vector<double>             values(2 * n);
-      for (unsigned int d = 0; d < 2 && n > 0; ++d)
-        {
-          for (std::size_t q = 0; q < n; ++q)
-            {
-              const Point  tangent(-rule.ny[q], rule.nx[q]);
-              const double factor = -surface_tensions[rule.boundary_id[q]] *
-                                    rule.weights[q] * tangent[d] /
-                                    level.cell_size();
-              values[q]     = factor * tangent[0];
-              values[n + q] = factor * tangent[1];
-            }
-          level.get_basis().integrate_derivative(d,
-                                                 values.data(),
-                                                 2,
-                                                 n,
-                                                 rule.x.data(),
-                                                 rule.y.data(),
-                                                 loads.block(cell));
-        }
-    });
-  }
-
-  std::vector<std::vector<double>>
-  Stokes::forces(const CellField &solution) const
-  {
-    std::vector<std::vector<double>> result = forces_and_torques(solution, {});
-    for (std::vector<double> &force : result)
-      force.pop_back();
-    return result;
-  }
-
-  std::vector<std::vector<double>>
-  Stokes::forces_and_torques(const CellField &solution, const std::optional<double> mass_factor) const
-  {
-    const TimeLevel &level = solution.get_level();
-    const double penalty = mass_factor ? velocity_penalty(*this, level, *mass_factor) : 0;
-    return integrate_by_loop(
-      level, 3, [&](const unsigned int cell, double *forces) {
-        static thread_local std::vector<double> u, gradients;
-        static thread_local PointCloud points;
-        const BoundaryValues boundary(conditions, 2, level, cell);
-        const NonMatching::SurfaceRule         &rule = boundary.rule;
-        const std::size_t                       n    = rule.size();
-        solution.evaluate(cell, rule, u, gradients);
-        level.place(cell, rule, points);
-        for (std::size_t q = 0; q < n; ++q)
-          {
-            Point force(-boundary.g[q], -boundary.g[n + q]);
-            for (unsigned int c = 0; c < 2 && boundary.dirichlet_weights[q] > 0; ++c)
-              {
-                force[c] = u[pressure * n + q] * boundary.normal(c)[q] + penalty * (u[c * n + q] - boundary.g[c * n + q]);
-                for (unsigned int d = 0; d < 2; ++d)
-                  force[c] -= viscosity * (gradients[(2 * c + d) * n + q] + gradients[(2 * d + c) * n + q]) * boundary.normal(d)[q];
-              }
-            forces[q] = force[0];
-            forces[n + q] = force[1];
-            forces[2 * n + q] = cross(points[q], force);
-          }
-      });
+    const double sum = viscosity + outer_viscosity;
+    return {viscosity / sum, outer_viscosity / sum};
   }
 
   bool
   Stokes::is_free(const BoundaryId id) const
   {
-    return conditions[id].type == BoundaryCondition::Type::neumann;
+    return !is_wall(id) && conditions[id].type == ConditionKind::neumann;
   }
 
   bool
-  Stokes::holds(const TimeLevel & /*level*/, const unsigned int boundary, const unsigned int component) const
+  Stokes::holds(const BoundaryId id, const unsigned int component) const
   {
-    return is_free(boundary) == (component == pressure);
+    if (!is_wall(id) && outer_viscosity > 0)
+      return false;
+    const BoundaryCondition &condition = entry_of(conditions, id);
+    if (component == pressure)
+      return !internal::prescribes(condition, id, is_wall(id) ? wall_of(id) / 2 : 0);
+    return internal::prescribes(condition, id, component - velocity) ||
+           std::isfinite(condition.slip_length);
   }
 
-  std::vector<std::vector<double>>
-  Stokes::prescribed_flows(const TimeLevel &level) const
+  void
+  Stokes::assemble(const ActiveSpace &space,
+                   const BySide      &mass_factor,
+                   LinearSystem      &system) const
   {
-    return integrate_by_loop(
-      level, 2, [&](const unsigned int cell, double *values) {
-        const BoundaryValues boundary(conditions, 2, level, cell);
-        const std::size_t    n = boundary.rule.size();
-        for (std::size_t q = 0; q < n; ++q)
-          {
-            values[q] = boundary.g[q] * boundary.rule.nx[q] +
-                        boundary.g[n + q] * boundary.rule.ny[q];
-            values[n + q] = std::hypot(boundary.g[q], boundary.g[n + q]);
-          }
-      });
-  }
+    const PhaseTimer::Scope scope("cell matrices");
+    AssertThrow(space.n_components() == n_components,
+                dealii::ExcDimensionMismatch(space.n_components(), n_components));
+    const TimeLevel   &level = space.get_level();
+    const double       h     = level.cell_size();
+    const MixedFactors shape{space};
+    AssertThrow((level.get_sides().size() == 2) == (outer_viscosity > 0),
+                dealii::ExcMessage("An outer fluid needs a mesh for both sides."));
 
-  double
-  Stokes::dissipation(const CellField &solution) const
-  {
-    const TimeLevel &level = solution.get_level();
-    return integrate(level, &TimeLevel::compressed_rule, 1, [&](const unsigned int cell, double *values) {
-      static thread_local std::vector<double> u, gradients;
-      const NonMatching::VolumeRule &rule = level.compressed_rule(cell);
-      const std::size_t n = rule.size();
-      solution.evaluate(cell, rule, u, gradients);
-      for (std::size_t q = 0; q < n; ++q)
+    const auto assemble_cell = [&](const unsigned int          cell,
+                                   dealii::FullMatrix<double> &matrix) {
+      const double mu = viscosities()[level.side(cell)];
+      const double m  = mass_factor[level.side(cell)];
+      add_volume_terms(shape, cell, mu, m, matrix);
+      if (level.surface_rule(cell).size() == 0)
+        return;
+
+      const internal::FluidBoundary   boundary(*this, level, cell, false);
+      const NonMatching::SurfaceRule &rule = boundary.rule;
+      for (unsigned int c = 0; c < 2 && boundary.has_matrix; ++c)
         {
-          const double shear = gradients[n + q] + gradients[2 * n + q];
-          values[q] = viscosity * (2 * gradients[q] * gradients[q] + 2 * gradients[3 * n + q] * gradients[3 * n + q] + shear * shear);
+          add_nitsche_terms({{shape, 1, 1, mu}},
+                            rule,
+                            times(rule.weights, boundary.is_held[c]),
+                            c,
+                            internal::velocity_penalty(*this, level, mu, m),
+                            matrix);
+          Moments(space.get_degree(velocity), rule.x, rule.y, times(rule.weights, boundary.friction[c]))
+            .add_product(1, shape.velocity(c), shape.velocity(c), matrix);
         }
-    })[0];
+    };
+    assemble_cells(space, assemble_cell, true, system);
+    if (outer_viscosity > 0)
+      add_interface(*this, space, mass_factor, system);
+    fix_on_axis(space, velocity, system);
+
+    for (const Side side : level.get_sides())
+      {
+        const double mu = viscosities()[side];
+        const double m  = mass_factor[side];
+        for (const unsigned int c : {velocity, velocity + 1})
+          assemble_ghost_penalty(space, c, ghost_penalty * mu, ghost_penalty * m, system, side);
+        assemble_ghost_penalty(space, pressure, 0, -ghost_penalty / (mu + m * h * h), system, side);
+      }
   }
 } // namespace marscut

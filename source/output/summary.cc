@@ -37,6 +37,8 @@ namespace marscut
       return numbers;
     }
 
+    constexpr std::array<const char *, n_walls> wall_keys{{"left", "right", "bottom", "top"}};
+
     Summary
     read_summary(Json json)
     {
@@ -91,6 +93,13 @@ namespace marscut
       if (json.value("checks", Json()).is_object())
         summary.checks =
           to_named_numbers<std::map<std::string, double>>(take("checks"));
+      if (json.value("walls", Json()).is_object())
+        {
+          const Json walls = take("walls");
+          for (unsigned int wall = 0; wall < n_walls; ++wall)
+            if (walls.contains(wall_keys[wall]))
+              summary.walls[wall] = to_numbers(walls.at(wall_keys[wall]).at("flux"));
+        }
       summary.extras = to_named_numbers<NamedNumbers>(json);
       return summary;
     }
@@ -104,7 +113,7 @@ namespace marscut
     Measures measures;
     if (boundary.n_loops() == 0)
       return measures;
-    const Point centroid    = boundary.centroid();
+    const Point centroid    = boundary.centroid(coordinates);
     measures.area           = boundary.area();
     measures.perimeter      = boundary.length();
     measures.centroid       = {{centroid[0], centroid[1]}};
@@ -158,6 +167,12 @@ namespace marscut
     if (bodies || boundary.n_loops() > 0)
       json.emplace("bodies", bodies ? *bodies : boundary.bodies().size());
     json.emplace("checks", checks);
+    Json wall_fluxes;
+    for (unsigned int wall = 0; wall < n_walls; ++wall)
+      if (walls[wall])
+        wall_fluxes[wall_keys[wall]]["flux"] = *walls[wall];
+    if (!wall_fluxes.empty())
+      json.emplace("walls", std::move(wall_fluxes));
     return json_text(json, 2) + "\n";
   }
 

@@ -46,6 +46,9 @@ namespace marscut::internal
     add_column(const std::string &name, const double value);
 
     void
+    add_walls(const Problem &problem, const Boundary &boundary);
+
+    void
     add_geometry(const Boundary &boundary, const Coordinates coordinates);
   };
 } // namespace marscut::internal

@@ -79,6 +79,17 @@ namespace marscut
   }
 
   Expression
+  Problem::exact_laplacian(const unsigned int component) const
+  {
+    const Expression &u = exact_solution.get_formula()->get_expressions()[component];
+    if (settings.mesh.coordinates == Coordinates::planar)
+      return laplacian(u);
+    const Expression r         = Variable::x;
+    const bool       is_radial = !flow && component == 0;
+    return laplacian(u) + (u.derivative(Variable::x) - (is_radial ? u / r : 0.)) / r;
+  }
+
+  Expression
   laplacian(const Expression &u)
   {
     return u.derivative(Variable::x).derivative(Variable::x) +

@@ -64,6 +64,95 @@ namespace marscut::internal
               boundary_name(subsection) + "/Value"};
     }
 
+    BoundaryCondition
+    wall_condition(const WallSettings &wall, const std::string &name)
+    {
+      BoundaryCondition condition;
+      condition.type = wall.condition;
+      if (wall.condition == ConditionKind::none)
+        return condition;
+      if (wall.condition == ConditionKind::robin)
+        condition.robin_coefficient = {wall.robin_coefficient, name + "/Robin coefficient"};
+      if (wall.condition == ConditionKind::slip)
+        {
+          condition.slip_length   = wall.slip_length.value_or(HUGE_VAL);
+          condition.contact_angle = wall.contact_angle;
+        }
+      if (wall.value)
+        condition.set_value({wall.value, name + "/Value"});
+      if (wall.value && wall.condition == ConditionKind::open)
+        condition.value = [pressure = condition.value_function](const FormulaArguments &at, double *traction) {
+          pressure.evaluate(at, traction);
+          for (std::size_t q = 0; q < at.n_points; ++q)
+            {
+              traction[at.n_points + q] = -traction[q] * at.ny[q];
+              traction[q] *= -at.nx[q];
+            }
+        };
+      return condition;
+    }
+
+    /** Record what is wrong with the entries of a @p wall for this equation. */
+    void
+    check_wall(Parameters &parameters, const Problem &problem, const unsigned int wall)
+    {
+      const WallSettings &given = problem.settings.walls[wall];
+      const std::string   name  = boundary_name(wall_id(wall));
+      const bool is_for_fluids = given.condition == ConditionKind::slip || given.condition == ConditionKind::open;
+      if (given.is_axis || given.condition == ConditionKind::none)
+        return;
+      if (problem.fluxes_are_forces ? given.condition == ConditionKind::robin : is_for_fluids)
+        parameters.add_mistake(name + "/Condition", problem.fluxes_are_forces ?
+          "a fluid's wall is dirichlet, slip, open or neumann. For Navier's condition, choose slip and give a Slip length." :
+          "only a fluid has slip and open walls. For a plane of symmetry or an outflow, choose neumann.");
+      if (given.condition == ConditionKind::slip && given.value)
+        parameters.add_mistake(name + "/Value", "a slip wall is at rest, and takes no Value.");
+      for (const char *entry : {"/Slip length", "/Contact angle"})
+        if (given.condition != ConditionKind::slip && parameters.was_set(name + entry))
+          parameters.add_mistake(name + entry, "it has an effect only on a wall whose Condition is slip.");
+    }
+
+    /** Whether anything may cross a wall, as far as the @p initial level tells. */
+    bool
+    crosses_walls(const Problem &problem, const TimeLevel &initial)
+    {
+      if (!problem.flow)
+        return std::any_of(problem.settings.walls.begin(), problem.settings.walls.end(), [](const WallSettings &wall) {
+          return wall.condition != ConditionKind::none && wall.condition != ConditionKind::slip &&
+                 (wall.condition != ConditionKind::dirichlet || wall.value);
+        });
+
+      // The flow across the walls and along them, at some times.
+      constexpr unsigned int n_times = 7;
+      const auto flows = integrate_by_loop(initial, 2, [&](const unsigned int cell, double *values) {
+        const NonMatching::SurfaceRule &rule = initial.surface_rule(cell);
+        const std::size_t               n    = rule.size();
+        PointCloud                      points;
+        FormulaArguments                at = initial.place(cell, rule, points);
+        std::vector<double>             w(2 * n);
+        std::fill_n(values, 2 * n, 0.);
+        for (unsigned int i = 0; i < n_times; ++i)
+          {
+            at.t = problem.settings.time_stepping.end_time * i / n_times;
+            problem.flow.evaluate(at, w.data());
+            for (std::size_t q = 0; q < n; ++q)
+              {
+                values[q] += std::abs(w[q] * rule.nx[q] + w[n + q] * rule.ny[q]);
+                values[n + q] += std::hypot(w[q], w[n + q]);
+              }
+          }
+      });
+      double across = 0;
+      double all    = 0;
+      for (std::size_t i = 0; i < flows.size(); ++i)
+        {
+          across += i + n_walls >= flows.size() ? flows[i][0] : 0;
+          all += flows[i][1];
+        }
+      constexpr double rounding = 1e-10;
+      return across > rounding * all;
+    }
+
     std::vector<BoundaryCondition>
     read_conditions(const Problem &problem, const UserData &user_data)
     {
@@ -91,6 +180,8 @@ namespace marscut::internal
                 given_boundary_value(problem, user_data, loop))
             condition.set_value(value);
         }
+      for (unsigned int wall = 0; wall < n_walls && problem.settings.tracking.box.has_walls(); ++wall)
+        conditions.push_back(wall_condition(problem.settings.walls[wall], boundary_name(wall_id(wall))));
       return conditions;
     }
 
@@ -200,7 +291,7 @@ namespace marscut::internal
 
     problem.conditions = read_conditions(problem, user_data);
     if (!user_data.boundary_values.empty() &&
-        user_data.boundary_values.rbegin()->first >= problem.conditions.size())
+        user_data.boundary_values.rbegin()->first >= problem.conditions.size() - (settings.tracking.box.has_walls() ? n_walls : 0))
       parameters.add_mistake(
         "",
         "set_boundary_value() names a loop that the boundary does not have.");
@@ -245,18 +336,22 @@ namespace marscut::internal
         problem.initial_value = problem.exact_solution;
       }
 
-    for (std::size_t loop = 0; loop < problem.conditions.size(); ++loop)
+    const std::size_t n_ids = problem.conditions.size() - (settings.tracking.box.has_walls() ? n_walls : 0);
+    for (std::size_t i = 0; i < problem.conditions.size(); ++i)
       {
-        BoundaryCondition &condition = problem.conditions[loop];
-        if (!fits(parameters,
-                  given_boundary_value(problem, user_data, loop),
-                  n,
-                  why) ||
+        BoundaryCondition &condition = problem.conditions[i];
+        BatchFunction      value;
+        if (i < n_ids)
+          value = given_boundary_value(problem, user_data, i);
+        else if (condition.type != ConditionKind::none)
+          {
+            check_wall(parameters, problem, i - n_ids);
+            value = {settings.walls[i - n_ids].value, boundary_name(wall_id(i - n_ids)) + "/Value"};
+          }
+        const bool is_open = condition.type == ConditionKind::open;
+        if (!fits(parameters, value, is_open ? 1 : n, is_open ? "it is the pressure" : why) ||
             (condition.robin_coefficient.n_components() > 1 &&
-             !fits(parameters,
-                   condition.robin_coefficient,
-                   n,
-                   "one for each component, or else one for all")))
+             !fits(parameters, condition.robin_coefficient, n, "one for each component, or else one for all")))
           condition = {};
       }
 
@@ -306,6 +401,12 @@ namespace marscut::internal
          {&problem.flow, &problem.initial_value, &problem.exact_solution})
       check_everywhere(*function, initial);
 
+    if (problem.settings.finite_element.project_history && initial.has_walls() && at_fault.empty())
+      check("Flow", [&] {
+        if (crosses_walls(problem, initial))
+          parameters.add_mistake("Finite element/History transfer", "project cannot carry what flows through a wall. Choose interpolate.");
+      });
+
     const auto first = guess_first_level(problem, mesh, initial, first_time);
     check_everywhere(problem.flow, *first);
     if (problem.exact_solution)
@@ -320,7 +421,7 @@ namespace marscut::internal
     for (std::size_t loop = 0; loop < problem.conditions.size() &&
                                at_fault.count("Exact solution") == 0;
          ++loop)
-      check(boundary_name(loop), [&] {
+      check("condition " + std::to_string(loop), [&] {
         std::vector<BoundaryCondition> only_this(problem.conditions.size());
         only_this[loop] = problem.conditions[loop];
         integrate_by_loop(*first,

@@ -136,7 +136,7 @@ namespace marscut::internal
                                          settings.mesh.cell_size,
                                          settings.mesh.n_cells[0],
                                          settings.mesh.n_cells[1]),
-                       communicator);
+                       communicator, BackgroundMesh::AdditionalData{settings.mesh.coordinates, settings.tracking.box.walls, problem.sides});
           state.emplace(problem);
           const TimeLevel initial(*mesh,
                                   problem.initial_boundary,

@@ -25,6 +25,26 @@ namespace marscut::internal
               time.surface};
     }
 
+    Inflow
+    make_inflow(const Problem &problem)
+    {
+      Inflow inflow{problem.settings.tracking.box, {}, problem.flow};
+      if (const Fields::Field *velocity = problem.fields.velocity())
+        inflow.velocity = velocity->first_component;
+      for (unsigned int wall = 0; wall < n_walls; ++wall)
+        if (inflow.box.walls[wall])
+          {
+            const BoundaryCondition &condition = entry_of(problem.conditions, wall_id(wall));
+            if (condition.type == ConditionKind::dirichlet && condition.value_function)
+              inflow.values[wall] = condition.value_function;
+            else if (condition.type == ConditionKind::dirichlet && problem.flow)
+              inflow.values[wall] = {std::make_shared<Formula>(std::vector<Expression>(problem.n_components)), "Zero"};
+            else if (condition.type != ConditionKind::slip)
+              inflow.values[wall] = problem.exact_solution;
+          }
+      return inflow;
+    }
+
     constexpr double exact_tracing_tolerance = 1e-11;
 
     /** The exact solution at @p time, and the way back, along exact
@@ -40,7 +60,7 @@ namespace marscut::internal
       const bool         is_past           = time < level.get_time();
       const bool         with_displacement = is_past && !problem.flow;
 
-      const auto sample_at_feet = [&](const PointCloud &points) {
+      const auto sample_at_feet = [&](const PointCloud &points, const Side side) {
         const PointCloud feet =
           !is_past ?
             points :
@@ -57,7 +77,7 @@ namespace marscut::internal
                              feet,
                              time,
                              level.get_communicator(),
-                             values);
+                             values, side);
         for (std::size_t q = 0; q < points.size() && with_displacement; ++q)
           {
             values[n][q]     = feet.x[q] - points.x[q];
@@ -84,7 +104,7 @@ namespace marscut::internal
                    {problem.settings.finite_element.ghost_penalty,
                     problem.solver_settings},
                    problem.has_implicit_surface,
-                   problem.fields.velocity() != nullptr ? problem.fields.velocity()->first_component : 0}
+                   problem.fields.velocity() != nullptr ? problem.fields.velocity()->first_component : 0, make_inflow(problem)}
     , control(control_data(problem))
   {}
 

@@ -196,6 +196,12 @@ namespace marscut
                                        settings.finite_element.degree);
   }
 
+  History
+  Simulation::carry_history(const FlowMap &flow_map, const ActiveSpace &space) const
+  {
+    return get_problem().fields_have_history ? get_history().carry(flow_map, space) : get_history().carry_times(space.get_shared_level());
+  }
+
   const MarkerHistory &
   Simulation::get_moved_markers() const
   {
@@ -229,7 +235,16 @@ namespace marscut
     const History::ErrorScales scales = error_scales(
       get_problem(), state, step, space.get_level().get_boundary());
 
+    MarkerField::Values velocities;
+    if (get_problem().markers_have_history)
+      velocities = marker_velocities(solution);
+
     const auto estimate = [&](const unsigned int order) {
+      const TimeStep trial = history.make_step(step.time, order);
+      if (!get_problem().fields_have_history)
+        return current->moved_markers.local_error(trial, velocities) *
+               std::sqrt(space.get_level().get_boundary().volume(space.get_level().get_coordinates())) / scales.displacement;
+
       // Shorter steps cannot undercut the error of carrying the history, so
       // that is added to the tolerance.
       const double tolerance = state.control.get_tolerance();
@@ -238,7 +253,7 @@ namespace marscut
         (tolerance > 0 ? tolerance : StepControl::automatic_tolerance);
       const double noise = 2 * history.get_transfer_error();
       return (noise > 0 ? allowed / (allowed + noise) : 1) *
-             history.local_error(history.make_step(step.time, order),
+             history.local_error(trial,
                                  solution,
                                  scales);
     };
@@ -255,7 +270,7 @@ namespace marscut
                               space.get_layout().n_global());
     if (get_problem().markers_have_history)
       {
-        current->moved_markers.push(step, marker_velocities(solution));
+        current->moved_markers.push(step, std::move(velocities));
         state.markers = std::move(current->moved_markers);
       }
     history.push(step, std::move(value));

@@ -101,7 +101,48 @@ namespace marscut::internal
           for (std::size_t c = 0; c < n_components; ++c)
             for (std::size_t q = 0; q < n; ++q)
               products[c * n + q] = u[c * n + q] * rate[q];
-        });
+        }, level.get_sides()[0]);
+    }
+
+    /**
+     * What the flow carries out through the walls: of each component, and then
+     * of the volume of each region on the first side.
+     */
+    std::vector<double>
+    outflows(const Problem &problem, const CellField &value)
+    {
+      const TimeLevel    &level = value.get_level();
+      std::vector<double> sums(value.n_components() + level.n_regions());
+      if (!level.has_walls())
+        return sums;
+
+      level.get_communicator().all_or_none([&] {
+        for (unsigned int cell = 0; cell < level.n_cells(); ++cell)
+          {
+            const NonMatching::SurfaceRule &all = level.surface_rule(cell);
+            const unsigned int n = all.size() - all.n_points_off_walls();
+            if (n == 0 || level.side(cell) != level.get_sides()[0])
+              continue;
+            const NonMatching::SurfaceRule rule = all.slice(all.size() - n, n);
+            PointCloud                     points;
+            std::vector<double>            u;
+            std::vector<double>            w(2 * std::size_t(n));
+            value.evaluate(cell, rule, u);
+            if (problem.flow)
+              problem.flow.evaluate(level.place(cell, rule, points), w.data());
+            else
+              std::copy_n(&u[problem.fields.velocity()->first_component * n], 2 * n, w.begin());
+            for (unsigned int q = 0; q < n; ++q)
+              {
+                const double flow = rule.weights[q] * (w[q] * rule.nx[q] + w[n + q] * rule.ny[q]);
+                for (unsigned int c = 0; c < value.n_components(); ++c)
+                  sums[c] += flow * u[c * n + q];
+                sums[value.n_components() + level.region(cell)] += flow;
+              }
+          }
+      });
+      level.get_communicator().reduce(dealii::make_array_view(sums), MPI_SUM);
+      return sums;
     }
   } // namespace
 
@@ -117,6 +158,7 @@ namespace marscut::internal
     const TimeStep   *step        = solved ? &solved->step : nullptr;
     Findings          findings;
 
+    const std::vector<double> leaving = outflows(problem, value);
     if (problem.is_incompressible)
       {
         const auto bodies = boundary.bodies();
@@ -125,7 +167,8 @@ namespace marscut::internal
           {
             const Boundary body   = boundary.subset(bodies[b]);
             const double   volume = body.volume(coordinates);
-            if (const double size = enter({volume, volume}, step, volumes[b]);
+            const double outflow = body.touches_walls() ? leaving[value.n_components() + value.get_level().region_at({bodies[b][0], 0, 0.5}, Side::inside)] : 0;
+            if (const double size = enter({volume, volume, -outflow}, step, volumes[b]);
                 size > findings.volume.size)
               findings.volume = {size,
                                  "the body around " + to_text(body.centroid())};
@@ -147,7 +190,7 @@ namespace marscut::internal
     for (unsigned int c = 0; c < integrals.size(); ++c)
       {
         Booking booking{measured.integral[c], scale};
-        booking.geometric_rate = (*dilations)[c];
+        booking.geometric_rate = (*dilations)[c] - leaving[c];
         if (solved)
           {
             const Budget &budget  = solved->budget;

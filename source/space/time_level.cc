@@ -3,6 +3,7 @@
 #include <marscut/base/exceptions.h>
 #include <marscut/base/phase_timer.h>
 #include <marscut/base/threads.h>
+#include <marscut/geometry/line_rule.h>
 #include <marscut/space/background_mesh.h>
 #include <marscut/space/time_level.h>
 
@@ -88,6 +89,7 @@ namespace marscut
     : time(time)
     , basis(TensorBasis::get(degree))
     , coordinates(mesh.get_additional_data().coordinates)
+    , walls(mesh.get_additional_data().walls)
     , sides(mesh.get_additional_data().sides)
     , parts_of_sides(cut_sides(mesh, boundary))
     , partition(partition_for(mesh, parts_of_sides))
@@ -148,8 +150,10 @@ namespace marscut
       {
         const int column =
           coordinates == Coordinates::planar ? 0 : cells[cell].i;
-        entries[cell].kind =
-          is_cut(cell) ?
+        bool is_unique = is_cut(cell);
+        for (unsigned int wall = 0; wall < n_walls; ++wall)
+          is_unique = is_unique || is_at_wall(cell, wall);
+        entries[cell].kind = is_unique ?
             cell_of_kind.size() :
             uncut_kinds.try_emplace({side(cell), column}, cell_of_kind.size())
               .first->second;
@@ -178,6 +182,7 @@ namespace marscut
       }
     else
       own.volume = own.compressed = gauss_rule;
+    append_wall_points(cell, own.surface);
 
     if (coordinates != Coordinates::planar)
       {
@@ -193,6 +198,44 @@ namespace marscut
       }
     own.moments    = Moments(k, own.volume);
     own.polynomial = is_cut(cell) ? own.moments.as_rule() : own.volume;
+  }
+
+  bool
+  TimeLevel::is_at_wall(const unsigned int cell, const unsigned int wall) const
+  {
+    const NonMatching::Grid &grid = get_cut_grid().get_grid();
+    const bool is_axis = wall == 0 && coordinates == Coordinates::axisymmetric && grid.lower_corner()[0] == 0;
+    const unsigned int index = wall < 2 ? cells[cell].i : cells[cell].j;
+    return walls[wall] && !is_axis && index == (wall % 2 == 0 ? 0 : grid.n_cells(wall / 2) - 1);
+  }
+
+  void
+  TimeLevel::append_wall_points(const unsigned int cell, NonMatching::SurfaceRule &rule) const
+  {
+    const internal::LineRule &line = internal::gauss_rule(points_per_arc(basis.get_degree()));
+    for (unsigned int wall = 0; wall < n_walls; ++wall)
+      if (is_at_wall(cell, wall))
+        for (const auto &[from, to] : get_parts(side(cell)).face_intervals(part(cell), wall))
+          for (unsigned int q = 0; q < line.size(); ++q)
+            {
+              const double along  = from + line.points[q] * (to - from);
+              const double across = wall % 2;
+              rule.x.push_back(wall < 2 ? across : along);
+              rule.y.push_back(wall < 2 ? along : across);
+              rule.weights.push_back(line.weights[q] * (to - from) * cell_size());
+              rule.nx.push_back(wall < 2 ? 2 * across - 1 : 0);
+              rule.ny.push_back(wall < 2 ? 0 : 2 * across - 1);
+              rule.curvature.push_back(0);
+              rule.loop.push_back(dealii::numbers::invalid_unsigned_int);
+              rule.boundary_id.push_back(wall_id(wall));
+              rule.site.push_back({});
+            }
+  }
+
+  bool
+  TimeLevel::has_walls() const
+  {
+    return walls != std::array<bool, n_walls>{};
   }
 
   double
@@ -422,7 +465,7 @@ namespace marscut
   TimeLevel::contacts(const unsigned int cell) const
   {
     std::vector<Contact> runs;
-    if (sides.size() == 1 || surface_rule(cell).size() == 0)
+    if (sides.size() == 1 || surface_rule(cell).n_points_off_walls() == 0)
       return runs;
 
     const Side other_side = side(cell) == sides[0] ? sides[1] : sides[0];

@@ -3,6 +3,7 @@
 
 #include <marscut/base/time_step.h>
 #include <marscut/characteristics/flow_map.h>
+#include <marscut/characteristics/inflow.h>
 #include <marscut/space/projection.h>
 
 namespace marscut
@@ -42,6 +43,9 @@ namespace marscut
 
       /** The first of the two fields that drive the flow. */
       unsigned int velocity = 0;
+
+      /** What enters through walls. Only interpolation carries it. */
+      Inflow inflow = {};
     };
 
     /** One earlier time. */
@@ -102,6 +106,10 @@ namespace marscut
     /** This history on the level of a scalar @p space. Collective. */
     History
     carry(const FlowMap &flow_map, const ActiveSpace &space) const;
+
+    /** The times of this history on a new @p level, with zeros for the fields. */
+    History
+    carry_times(const std::shared_ptr<const TimeLevel> &level) const;
 
     /**
      * An estimate of the $L^2$ norm of the local error of @p solution, relative

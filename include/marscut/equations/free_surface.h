@@ -7,7 +7,7 @@
 namespace marscut
 {
   /**
-   * Incompressible flow in bodies that it moves,
+   * Incompressible flow in bodies that it moves, in a void or in another fluid,
    * @f[
    *   \rho \frac{Du}{Dt} - \nabla\cdot(2\mu D(u)) + \nabla p = \rho g + f,
    *   \qquad \nabla\cdot u = 0,
@@ -55,9 +55,29 @@ namespace marscut
     StabilityLimits
     stability_limits(const CellField &solution) const override;
 
+    MarkerField::Values
+    marker_velocities(const CellField &solution) const override;
+
   private:
     /** What is built anew in each step. */
     struct System;
+
+    void
+    parse_outer_fluid(Parameters &parameters, Problem &problem);
+
+    void
+    derive_source(Parameters &parameters, Problem &problem) const;
+
+    void
+    check_divergence(Parameters &parameters, const TimeLevel &level) const;
+
+    /** Whether either fluid has inertia. */
+    bool
+    has_inertia() const;
+
+    /** The mass factors for a step with this @p rate $a_0/\tau$. */
+    BySide
+    mass_factors(const double rate) const;
 
     void
     derive_data(Parameters &parameters, Problem &problem);
@@ -90,10 +110,10 @@ namespace marscut
     CellField
     solve(System &system) const;
 
-    double         density         = 1;
+    BySide density;
 
     /** The density that has inertia. */
-    double inertia = 1;
+    BySide inertia;
 
     double         surface_tension = 0;
     Point          gravity;

@@ -35,6 +35,21 @@ namespace marscut
                          const std::optional<Side> side = {});
 
   /**
+   * Add a @p matrix that couples some @p cells of one grid cell. Its rows are
+   * those of their first @p n_components, cell after cell.
+   */
+  void
+  add_on_cells(const ActiveSpace &space, const std::vector<unsigned int> &cells, const unsigned int n_components, LocalMatrix matrix, LinearSystem &system);
+
+  /** The moments of a @p cell with the further weight $r^{-p}$, about an axis. */
+  Moments
+  radial_moments(const TimeLevel &level, const unsigned int cell, const unsigned int p);
+
+  /** If the mesh has an axis, fix the radial @p component there at zero. */
+  void
+  fix_on_axis(const ActiveSpace &space, const unsigned int component, LinearSystem &system);
+
+  /**
    * Whether @p mass_factor times the mass matrix is so small beside
    * @p diffusion times the stiffness matrix that rounding in the second, whose
    * null space only the first holds, would pass $10^{-12}$ in each step.

@@ -40,7 +40,7 @@ namespace marscut::internal
       return places[body];
     }
 
-    /** The places, among the conditions, of those that bound a @p body. */
+    /** The ids of the boundaries and walls of a @p body, the axis aside. */
     const std::vector<unsigned int> &
     boundaries(const unsigned int body) const
     {

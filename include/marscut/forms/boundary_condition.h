@@ -6,10 +6,11 @@
 #include <marscut/space/time_level.h>
 
 #include <functional>
+#include <optional>
 
 namespace marscut
 {
-  /** The condition on one loop of the boundary. */
+  /** The condition on one part of the boundary, or on a wall. */
   struct BoundaryCondition
   {
     /** The kinds of condition. */
@@ -32,6 +33,12 @@ namespace marscut
     /** The function that set_value() was given, if any. */
     BatchFunction value_function = {};
 
+    /** Navier's slip length, on a slip wall. */
+    double slip_length = std::numeric_limits<double>::infinity();
+
+    /** Young's angle in radians, on a slip wall. */
+    double contact_angle = dealii::numbers::PI / 2;
+
     /** Take $g$ from @p function. */
     void
     set_value(const BatchFunction &function);
@@ -50,7 +57,7 @@ namespace marscut
   struct BoundaryValues
   {
     /**
-     * Evaluate @p conditions, one for each loop, on a @p cell. Without
+     * Evaluate @p conditions, listed as for entry_of(), on a @p cell. Without
      * @p with_values, only the coefficients $\alpha$ are evaluated.
      */
     BoundaryValues(const std::vector<BoundaryCondition> &conditions,
@@ -59,7 +66,10 @@ namespace marscut
                    const unsigned int                    cell,
                    const bool                            with_values = true);
 
-    /** The cell's surface rule. */
+    /** As above, for some points of the cell, and at any @p time. */
+    BoundaryValues(const std::vector<BoundaryCondition> &conditions, const unsigned int n_components, const TimeLevel &level, const unsigned int cell, const NonMatching::SurfaceRule &rule, const bool with_values = true, const std::optional<double> time = {});
+
+    /** The surface rule. */
     const NonMatching::SurfaceRule &rule;
 
     /** The rule's weights where the condition is Dirichlet's, and zero

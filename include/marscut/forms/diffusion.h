@@ -23,11 +23,21 @@ namespace marscut
     /** The coefficient $\nu$ of each component. */
     std::vector<double> coefficients;
 
-    /** The condition for each boundary id. */
+    /** The conditions; see entry_of(). */
     std::vector<BoundaryCondition> conditions;
 
     /** The factor $\gamma$ of the ghost penalty. */
     double ghost_penalty = 1e-3;
+
+    /**
+     * The component, if any, that is the radial part of a vector. About an axis
+     * it has the further term $\nu (u/r, v/r)$, and vanishes on the axis.
+     */
+    std::optional<unsigned int> radial_component = {};
+
+    /** Whether a @p component has that term on this @p level. */
+    bool
+    is_radial(const TimeLevel &level, const unsigned int component) const;
 
     /** Add the form of one @p component on a @p cell to @p matrix. */
     void

@@ -50,6 +50,10 @@ namespace marscut
     void
     balance(CellField &loads) const;
 
+    /** Throw that RunError if a closed body has a net inflow at this @p time. Collective. */
+    void
+    require_no_net_inflow(const double time) const;
+
     /** Give @p solution the same modes as $u_0$, whose loads are @p reference.
      * Collective. */
     void
@@ -129,9 +133,6 @@ namespace marscut
      */
     Amounts
     invert_mass(Amounts products) const;
-
-    void
-    require_no_net_inflow() const;
 
     std::shared_ptr<const TimeLevel> level;
     const Stokes                    &form;

@@ -69,15 +69,21 @@ namespace marscut
     loads(const MarkerField &velocity) const;
 
   private:
-    /** The rule's weights times $\sigma\tau/a_0$, and times $w\tau/a_0$. */
-    struct Weights
+    /** A free patch, with its weights times $\sigma\tau/a_0$ and $w\tau/a_0$. */
+    struct Piece
     {
+      SurfacePatch        patch;
       std::vector<double> tension, gravity;
     };
 
+    /** The pieces with just $w$ as their `gravity`. Collective. */
+    static std::vector<Piece>
+    find_pieces(const TimeLevel &level, const Stokes &form, const ForceJump &force_jump, double &greatest_weight);
+
     std::shared_ptr<const TimeLevel> level;
-    std::vector<Weights>             weights;
+    BySide                           shares;
     double                           greatest_weight = 0;
+    std::vector<Piece>               pieces;
   };
 } // namespace marscut
 

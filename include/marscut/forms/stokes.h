@@ -2,54 +2,32 @@
 #define marscut_forms_stokes_h
 
 #include <marscut/forms/boundary_condition.h>
+#include <marscut/forms/surface_patch.h>
+#include <marscut/geometry/marker_field.h>
 #include <marscut/space/active_space.h>
 
 #include <optional>
 
 namespace marscut
 {
-  /** A number for each side of the boundary. */
-  struct BySide
-  {
-    /** The same @p value on both. */
-    BySide(const double value = 0)
-      : inside(value)
-      , outside(value)
-    {}
-
-    /** Constructor. */
-    BySide(const double inside, const double outside)
-      : inside(inside)
-      , outside(outside)
-    {}
-
-    /** The number for a @p side. */
-    double
-    operator[](const Side side) const
-    {
-      return side == Side::inside ? inside : outside;
-    }
-
-    /** The number for the inside. */
-    double inside;
-
-    /** The number for the outside. */
-    double outside;
-  };
-
-
-
   /**
    * The Stokes operator on $Q_k^2 \times Q_{k-1}$, with a free surface. With
    * the stress $S(u, p) = 2\mu D(u) - pI$ and a mass factor $m$, its form is
    * @f[
    *   m (u, v) + 2\mu (D(u), D(v)) - (p, \nabla\cdot v) - (q, \nabla\cdot u)
    *   + \gamma (m j_M + \mu j_K)(u, v) - \frac{\gamma\, j_M(p, q)}{\mu + m h^2}
-   *   + \langle \lambda u - S(u, p) n, v \rangle_D
-   *   - \langle u, S(v, q) n \rangle_D,
+   *   + \langle \lambda [u] - \{S(u, p)\} n, [v] \rangle
+   *   - \langle [u], \{S(v, q)\} n \rangle,
    * @f]
-   * where $j_M$ and $j_K$ are the two weightings of the GhostPenalty. Fields
-   * and loads have three components: the velocity and the pressure.
+   * where $j_M$ and $j_K$ are the two weightings of the GhostPenalty. Nitsche's
+   * terms hold the prescribed components of the velocity, where jump and mean
+   * are the fluid's own values. They also join two fluids, whose stresses are
+   * averaged with the weights $\mu_2/(\mu_1 + \mu_2)$ and its complement. A slip
+   * length $\beta$ adds $(\mu/\beta) \langle u, v \rangle$. About an axis, the
+   * strain and the divergence have the part $u_r/r$.
+   *
+   * Fields and loads have three components: the velocity and the pressure.
+   * Results by boundary are listed like the #conditions.
    */
   struct Stokes
   {
@@ -62,10 +40,13 @@ namespace marscut
     /** The number of components. */
     static constexpr unsigned int n_components = 3;
 
-    /** The viscosity $\mu$. */
+    /** The viscosity $\mu$ inside. */
     double viscosity = 1;
 
-    /** The Dirichlet or Neumann condition for each boundary id. */
+    /**
+     * The conditions; see entry_of(). Each component of $g$ is a velocity
+     * where that is prescribed, and else a traction.
+     */
     std::vector<BoundaryCondition> conditions;
 
     /** The surface tension $\sigma$ for each boundary id. */
@@ -74,56 +55,76 @@ namespace marscut
     /** The factor $\gamma$ of the ghost penalty. */
     double ghost_penalty = 1e-3;
 
-    /** Add the form to @p system, on a @p space of three components.
-     * Collective. */
-    void
-    assemble(const ActiveSpace &space,
-             const double       mass_factor,
-             LinearSystem      &system) const;
+    /** The viscosity outside; zero for a void. */
+    double outer_viscosity = 0;
 
-    /** Add the terms with the tractions and velocities $g$. Collective. */
-    void
-    add_boundary_loads(const double mass_factor, CellField &loads) const;
+    /** Both viscosities. */
+    BySide
+    viscosities() const;
 
-    /**
-     * Add $-\sigma \int t \cdot \partial_s v$, the traction $-\sigma\kappa n$
-     * in a form that needs no curvature.
-     */
-    void
-    add_surface_tension(CellField &loads) const;
-
-    /** The force $-\int S(u, p) n$ that the fluid exerts, by boundary id.
-     * Collective. */
-    std::vector<std::vector<double>>
-    forces(const CellField &solution) const;
-
-    /**
-     * As above, and as a third number the torque about the origin. On a free
-     * surface the traction is the given one. If @p solution solves a step with a
-     * known @p mass_factor, the force on a Dirichlet boundary includes Nitsche's
-     * penalty. These are the forces by which the scheme conserves momentum.
-     */
-    std::vector<std::vector<double>>
-    forces_and_torques(const CellField &solution, const std::optional<double> mass_factor) const;
+    /** Each side's share of the surface's velocity, and of forces on it. */
+    BySide
+    surface_weights() const;
 
     /** Whether the boundary with this @p id is a free surface. */
     bool
     is_free(const BoundaryId id) const;
 
-    /**
-     * Whether a @p boundary, by its place among the #conditions, keeps a constant
-     * in this @p component out of the null space.
+    /** Whether a boundary keeps a constant @p component out of the null space.
      */
     bool
-    holds(const TimeLevel &level, const unsigned int boundary, const unsigned int component) const;
+    holds(const BoundaryId id, const unsigned int component) const;
 
-    /** $\int g \cdot n$ and $\int |g|$ for each of the #conditions. Collective. */
+    /** Add the form to @p system, on a @p space of three components.
+     * Collective. */
+    void
+    assemble(const ActiveSpace &space,
+             const BySide      &mass_factor,
+             LinearSystem      &system) const;
+
+    /**
+     * Add the terms with the tractions and velocities $g$, and Young's force
+     * $\sigma \cos\theta$ in each contact point of a slip wall. Collective.
+     */
+    void
+    add_boundary_loads(const BySide &mass_factor, CellField &loads) const;
+
+    /**
+     * Add $-\sigma \int \nabla_\Gamma \cdot v$, the traction $-\sigma\kappa n$
+     * in a form that needs no curvature. Collective.
+     */
+    void
+    add_surface_tension(CellField &loads) const;
+
+    /** The force $-\int S(u, p) n$ that the fluid exerts on each boundary.
+     * Collective. */
     std::vector<std::vector<double>>
-    prescribed_flows(const TimeLevel &level) const;
+    forces(const CellField &solution) const;
 
-    /** The dissipation $\int 2\mu\, D(u) : D(u)$. Collective. */
+    /**
+     * As above, and as a third number the torque about the origin. Where the
+     * traction is given, that is taken. If @p solution solves a step with a known
+     * @p mass_factor, Nitsche's penalty is included. These are the forces by
+     * which the scheme conserves momentum. Collective.
+     */
+    std::vector<std::vector<double>>
+    forces_and_torques(const CellField             &solution,
+                       const std::optional<BySide> &mass_factor) const;
+
+    /**
+     * $\int g \cdot n$ and $\int |g|$ of the velocity that each boundary
+     * prescribes at a @p time. Collective.
+     */
+    std::vector<std::vector<double>>
+    prescribed_flows(const TimeLevel &level, const double time) const;
+
+    /** The dissipation $\int 2\mu\, D(u) : D(u)$ of all fluid. Collective. */
     double
     dissipation(const CellField &solution) const;
+
+    /** The velocity of the markers. Collective. */
+    MarkerField::Values
+    surface_velocities(const CellField &solution) const;
   };
 } // namespace marscut
 

@@ -55,6 +55,17 @@ namespace marscut
     return id - wall_id(0);
   }
 
+  /**
+   * The entry for @p id in a @p list by boundary. Such a list has one entry for
+   * each id and then, if the box has walls, one for each of its four sides.
+   */
+  template <typename List>
+  auto &
+  entry_of(List &list, const BoundaryId id)
+  {
+    return list.at(is_wall(id) ? list.size() - n_walls + wall_of(id) : id);
+  }
+
   /** The subsection of @p id, such as "Boundary 1" or "Left wall". */
   std::string
   boundary_name(const BoundaryId id);

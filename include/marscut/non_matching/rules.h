@@ -27,7 +27,7 @@ namespace marscut::NonMatching
     }
   };
 
-  /** A quadrature rule for the boundary within a cell. */
+  /** A quadrature rule for the boundary within a cell. Points on walls come last. */
   struct SurfaceRule
   {
     /** The points' first coordinates in the unit cell. */
@@ -56,6 +56,14 @@ namespace marscut::NonMatching
 
     /** Where each point is on the Boundary. */
     std::vector<BoundarySite> site = {};
+
+    /** The number of points that are on no wall. */
+    unsigned int
+    n_points_off_walls() const;
+
+    /** The @p n points from @p first on. */
+    SurfaceRule
+    slice(const unsigned int first, const unsigned int n) const;
 
     /** The number of points. */
     unsigned int

@@ -87,7 +87,7 @@ namespace marscut
     /** $\frac12 \int_\Omega u \cdot u$ */
     double energy = 0;
 
-    /** The diffusive flux, by loop and component. */
+    /** The diffusive flux, by boundary and component; see entry_of(). */
     std::vector<std::vector<double>> fluxes;
 
     /** Errors by name: `l2`, `h1`, `pressure`, `geometric`. */
@@ -117,6 +117,12 @@ namespace marscut
      * `area_drift`, `balance`. Zero is best.
      */
     std::map<std::string, double> checks = {};
+
+    /** The flux through each wall that the box has, by component. */
+    std::array<std::optional<std::vector<double>>, n_walls> walls = {};
+
+    /** About an axis, the centroid is that of the body of revolution. */
+    Coordinates coordinates = Coordinates::planar;
 
     /** The stored measures if there are any, else those of the boundary. */
     Measures

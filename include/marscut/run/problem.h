@@ -47,7 +47,7 @@ namespace marscut
     /** The exact solution, if it is known. */
     BatchFunction exact_solution;
 
-    /** The condition for each boundary id. */
+    /** The conditions, by boundary id and then by wall; see entry_of(). */
     std::vector<BoundaryCondition> conditions;
 
     /** By id, the boundaries whose markers have a velocity of their own. */
@@ -65,7 +65,7 @@ namespace marscut
      */
     SolverSettings solver_settings = {};
 
-    /** Whether the report calls the fluxes of the first two components forces.
+    /** Whether this is a fluid, whose fluxes are forces and whose walls may be slip or open.
      */
     bool fluxes_are_forces = false;
 
@@ -92,6 +92,22 @@ namespace marscut
      * Longer steps are judged by the error of the displacement.
      */
     double memory_time = std::numeric_limits<double>::infinity();
+
+    /**
+     * Whether Simulation::carry_history() carries the fields. If not, the
+     * markers' history alone moves the domain and estimates errors.
+     */
+    bool fields_have_history = true;
+
+    /** The sides of the boundary on which the solution lives. */
+    std::vector<Side> sides = {Side::inside};
+
+    /**
+     * The Laplacian of a @p component of the exact solution, in the problem's
+     * coordinates. Call it only if must_derive_source().
+     */
+    Expression
+    exact_laplacian(const unsigned int component) const;
 
     /**
      * Whether the flow does not depend on time, and the source and the boundary

@@ -29,7 +29,7 @@ namespace marscut
    *     const TimeStep    step     = propose_step();
    *     const auto        flow_map = make_flow_map(step);
    *     const ActiveSpace space(get_mesh(), move_domain(*flow_map, step));
-   *     History           history  = get_history().carry(*flow_map, space);
+   *     History           history  = carry_history(*flow_map, space);
    *     CellField         solution = ...;
    *     if (accept_step(step, space, std::move(history), std::move(solution)))
    *       output_results();
@@ -225,6 +225,10 @@ namespace marscut
     /** Move the markers, fit the spline, and cut the mesh with it. */
     std::shared_ptr<const TimeLevel>
     move_domain(const FlowMap &flow_map, const TimeStep &step);
+
+    /** The history on the level of a scalar @p space. */
+    History
+    carry_history(const FlowMap &flow_map, const ActiveSpace &space) const;
 
     /** The markers' history, carried by the last call of move_domain(). */
     const MarkerHistory &

@@ -73,6 +73,10 @@ namespace marscut
     Coordinates
     get_coordinates() const;
 
+    /** Whether the box has walls. The axis is one. */
+    bool
+    has_walls() const;
+
     /** The sides that have cells, the inside first. */
     const std::vector<Side> &
     get_sides() const;
@@ -209,7 +213,7 @@ namespace marscut
     const Moments &
     moments(const unsigned int cell) const;
 
-    /** The rule on the boundary, empty where there is none. Its normals point
+    /** The rule on the boundary and on wet walls, empty where there is none. Its normals point
      * out of the cell's side. */
     const NonMatching::SurfaceRule &
     surface_rule(const unsigned int cell) const;
@@ -237,7 +241,7 @@ namespace marscut
       storage.x.clear();
       storage.y.clear();
       append_points(cell, rule.x, rule.y, storage);
-      return {storage.size(), storage.x.data(), storage.y.data(), time};
+      return {storage.size(), storage.x.data(), storage.y.data(), time, nullptr, nullptr, side(cell) == Side::inside};
     }
 
   private:
@@ -267,6 +271,13 @@ namespace marscut
     void
     make_rules();
 
+    /** Whether a face of a @p cell lies on this @p wall, and not on the axis. */
+    bool
+    is_at_wall(const unsigned int cell, const unsigned int wall) const;
+
+    void
+    append_wall_points(const unsigned int cell, NonMatching::SurfaceRule &rule) const;
+
     /** Fill in the rules of a @p cell. */
     void
     make_rules(const unsigned int cell, Rules &own) const;
@@ -274,6 +285,7 @@ namespace marscut
     double                              time;
     const TensorBasis                  &basis;
     Coordinates                         coordinates;
+    std::array<bool, n_walls> walls;
     std::vector<Side>                   sides;
     std::vector<NonMatching::CellParts> parts_of_sides;
     Partition                           partition;

@@ -1,0 +1,56 @@
+#ifndef marscut_characteristics_inflow_h
+#define marscut_characteristics_inflow_h
+
+#include <marscut/base/batch_function.h>
+#include <marscut/base/point_cloud.h>
+#include <marscut/geometry/box.h>
+#include <marscut/lac/dof_layout.h>
+
+namespace marscut
+{
+  /**
+   * The past of what flows in through the walls. A polynomial that is continued
+   * upstream grows without bound, so a point that has just entered is traced
+   * back along the wall's own formula, which gives its values too. Where a wall
+   * has no formula, a foot beyond it takes the values on the wall.
+   */
+  struct Inflow
+  {
+    /** The walls. */
+    Box box;
+
+    /** For each wall, the fields upstream of it, if they are known. */
+    std::array<BatchFunction, n_walls> values;
+
+    /** The flow. If it is empty, the fields hold the velocity. */
+    BatchFunction flow;
+
+    /** The first of the two fields that are the velocity. */
+    unsigned int velocity = 0;
+
+    /** Points that have entered since the last step. */
+    struct Arrivals
+    {
+      /** Their numbers, in rising order for each wall. */
+      std::vector<std::size_t> numbers;
+
+      /** For each point, the fields and then the position, time after time. */
+      std::vector<std::vector<double>> pasts;
+    };
+
+    /**
+     * Those of the @p points on one side that were beyond a wall at `times[1]`,
+     * and their past. The points are at `times[0]`, and the times fall.
+     */
+    Arrivals
+    find_arrivals(const PointCloud          &points,
+                  const bool                 inside,
+                  const std::vector<double> &times) const;
+
+    /** The @p points, put back on the walls that they are beyond. */
+    PointCloud
+    confine(PointCloud points) const;
+  };
+} // namespace marscut
+
+#endif

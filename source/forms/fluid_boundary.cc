@@ -1,0 +1,72 @@
+#include "fluid_boundary.h"
+
+namespace marscut::internal
+{
+  bool
+  prescribes(const BoundaryCondition &condition,
+             const BoundaryId         id,
+             const unsigned int       c)
+  {
+    const bool is_normal = is_wall(id) && wall_of(id) / 2 == c;
+    return condition.type == ConditionKind::dirichlet ||
+           condition.type ==
+             (is_normal ? ConditionKind::slip : ConditionKind::open);
+  }
+
+  double
+  velocity_penalty(const Stokes    &form,
+                   const TimeLevel &level,
+                   const double     viscosity,
+                   const double     mass_factor)
+  {
+    return 2 * viscosity * nitsche_penalty(level, form.ghost_penalty) +
+           10 * mass_factor * level.cell_size();
+  }
+
+  FluidBoundary::FluidBoundary(const Stokes               &form,
+                               const TimeLevel            &level,
+                               const unsigned int          cell,
+                               const bool                  with_values,
+                               const std::optional<double> time)
+    : first(level.get_sides().size() == 1 ?
+              0 :
+              level.surface_rule(cell).n_points_off_walls())
+    , rule(level.surface_rule(cell).slice(first,
+                                          level.surface_rule(cell).size() - first))
+    , values(form.conditions, 2, level, cell, rule, with_values, time)
+  {
+    const double viscosity = form.viscosities()[level.side(cell)];
+    for (unsigned int c = 0; c < 2; ++c)
+      for (const BoundaryId id : rule.boundary_id)
+        {
+          const BoundaryCondition &condition = entry_of(form.conditions, id);
+          const bool               held      = prescribes(condition, id, c);
+          is_held[c].push_back(held ? 1 : 0);
+          friction[c].push_back(held ? 0 : viscosity / condition.slip_length);
+          has_matrix = has_matrix || held;
+        }
+  }
+
+  std::vector<ContactForce>
+  contact_forces(const Stokes &form, const TimeLevel &level)
+  {
+    std::vector<ContactForce> forces;
+    for (const ContactPoint &point : level.get_boundary().contact_points())
+      {
+        const BoundaryCondition &wall =
+          entry_of(form.conditions, wall_id(point.wall));
+        const double tension =
+          form.surface_tensions[point.id] *
+          measure_factor(level.get_coordinates(), point.position[0]);
+        const auto tangent = level.get_boundary()
+                               .loop(point.site.loop)
+                               .segment(point.site.segment)
+                               .derivative(point.site.s);
+        dealii::Tensor<1, 2> pull = (2 * point.site.s - 1) / tangent.norm() * tangent;
+        if (const unsigned int along = 1 - point.wall / 2; wall.type == ConditionKind::slip)
+          pull[along] = std::cos(wall.contact_angle) * point.direction[along];
+        forces.push_back({point, tension * pull});
+      }
+    return forces;
+  }
+} // namespace marscut::internal

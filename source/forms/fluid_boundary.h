@@ -1,0 +1,70 @@
+#ifndef marscut_forms_fluid_boundary_h
+#define marscut_forms_fluid_boundary_h
+
+#include <marscut/forms/stokes.h>
+
+namespace marscut::internal
+{
+  /** Whether a @p condition on boundary @p id prescribes velocity component c.
+   */
+  bool
+  prescribes(const BoundaryCondition &condition,
+             const BoundaryId         id,
+             const unsigned int       c);
+
+  /**
+   * Nitsche's penalty for a fluid. Its second part holds the normal velocity
+   * when the viscosity is small.
+   */
+  double
+  velocity_penalty(const Stokes    &form,
+                   const TimeLevel &level,
+                   const double     viscosity,
+                   const double     mass_factor);
+
+  /**
+   * The conditions where one cell's fluid ends: on walls, and on the boundary
+   * unless another fluid lies beyond it. Each component of g is a velocity
+   * where that is prescribed, and else a traction.
+   */
+  struct FluidBoundary
+  {
+    FluidBoundary(const Stokes               &form,
+                  const TimeLevel            &level,
+                  const unsigned int          cell,
+                  const bool                  with_values = true,
+                  const std::optional<double> time        = {});
+
+    /** The place of the first point in the cell's surface rule. */
+    const unsigned int first;
+
+    const NonMatching::SurfaceRule rule;
+    const BoundaryValues           values;
+
+    /** By component, 1 where the velocity is prescribed, and else 0. */
+    std::array<std::vector<double>, 2> is_held;
+
+    /** By component, Navier's coefficient: the viscosity by the slip length. */
+    std::array<std::vector<double>, 2> friction;
+
+    /** Whether any of these is not zero. */
+    bool has_matrix = false;
+  };
+
+  /** A force that acts in a contact point. */
+  struct ContactForce
+  {
+    ContactPoint         point;
+    dealii::Tensor<1, 2> force;
+  };
+
+  /**
+   * The forces by which walls hold the ends of the surface. Along a slip wall
+   * that is Young's. Otherwise it cancels the point force in the weak form of
+   * tension, which Nitsche's terms would not absorb.
+   */
+  std::vector<ContactForce>
+  contact_forces(const Stokes &form, const TimeLevel &level);
+} // namespace marscut::internal
+
+#endif

@@ -1,0 +1,153 @@
+#include <marscut/base/phase_timer.h>
+#include <marscut/base/threads.h>
+
+#include "fluid_boundary.h"
+
+namespace marscut
+{
+  namespace
+  {
+    /** Computes a patch's loads of the velocity, as a block of two components.
+     */
+    using PatchLoads = std::function<void(const SurfacePatch &, double *block)>;
+
+    void
+    add_on_patches(const Stokes &form, const PatchLoads &compute, CellField &loads)
+    {
+      const TimeLevel                 &level   = loads.get_level();
+      const std::vector<SurfacePatch>  patches = SurfacePatch::of_level(level);
+      std::vector<std::vector<double>> blocks(patches.size());
+      parallel_for(level.get_communicator(), patches.size(), [&](const std::size_t p) {
+        blocks[p].resize(2 * std::size_t(level.get_basis().size()));
+        compute(patches[p], blocks[p].data());
+      });
+      for (std::size_t p = 0; p < patches.size(); ++p)
+        patches[p].distribute(blocks[p], form.surface_weights(), loads);
+    }
+
+    /** The data where a cell's fluid ends. */
+    void
+    add_data_of_cell(const Stokes      &form,
+                     const unsigned int cell,
+                     const double       mass_factor,
+                     CellField         &loads)
+    {
+      const TimeLevel              &level = loads.get_level();
+      const internal::FluidBoundary boundary(form, level, cell);
+      const auto                   &rule = boundary.rule;
+      const std::size_t             n    = rule.size();
+      const double viscosity = form.viscosities()[level.side(cell)];
+      const double penalty =
+        internal::velocity_penalty(form, level, viscosity, mass_factor);
+
+      std::vector<double> values(Stokes::n_components * n);
+      std::vector<double> held(2 * n);
+      for (std::size_t c = 0; c < 2; ++c)
+        for (std::size_t q = 0, i = c * n; q < n; ++q, ++i)
+          {
+            const double g = rule.weights[q] * boundary.values.g[i];
+            held[i]        = boundary.is_held[c][q] * g;
+            values[i]      = boundary.is_held[c][q] > 0 ? penalty * g : g;
+            values[Stokes::pressure * n + q] += held[i] * boundary.values.normal(c)[q];
+          }
+      const TensorBasis &basis = level.get_basis();
+      basis.integrate(values.data(), Stokes::n_components, n, rule.x.data(), rule.y.data(), loads.block(cell));
+
+      for (std::size_t d = 0; d < 2 && boundary.has_matrix; ++d)
+        {
+          for (std::size_t c = 0; c < 2; ++c)
+            for (std::size_t q = 0; q < n; ++q)
+              values[c * n + q] = -viscosity / level.cell_size() *
+                                  (held[c * n + q] * boundary.values.normal(d)[q] +
+                                   held[d * n + q] * boundary.values.normal(c)[q]);
+          basis.integrate_derivative(d, values.data(), 2, n, rule.x.data(), rule.y.data(), loads.block(cell));
+        }
+    }
+
+    void
+    add_contact_forces(const Stokes &form, CellField &loads)
+    {
+      const TimeLevel &level = loads.get_level();
+      for (const auto &[point, force] : internal::contact_forces(form, level))
+        for (const Side side : level.get_sides())
+          {
+            const NonMatching::Part part = level.get_parts(side).locate(point.position);
+            const unsigned int      cell = level.find_part(part, side);
+            if (cell == TimeLevel::no_cell)
+              continue;
+            const auto unit =
+              (point.position - level.get_cut_grid().get_grid().corner(part.cell)) /
+              level.cell_size();
+            const auto share = form.surface_weights()[side] * force;
+            const std::array<double, 2> values{{share[0], share[1]}};
+            level.get_basis().integrate(values.data(), 2, 1, &unit[0], &unit[1], loads.block(cell));
+          }
+    }
+  } // namespace
+
+  void
+  Stokes::add_boundary_loads(const BySide &mass_factor, CellField &loads) const
+  {
+    const PhaseTimer::Scope scope("right-hand side");
+    const TimeLevel        &level = loads.get_level();
+    add_contact_forces(*this, loads);
+    if (std::none_of(conditions.begin(), conditions.end(), [](const BoundaryCondition &condition) {
+          return bool(condition.value);
+        }))
+      return;
+
+    parallel_for(level.get_communicator(), level.n_cells(), [&](const std::size_t cell) {
+      if (level.surface_rule(cell).size() > 0)
+        add_data_of_cell(*this, cell, mass_factor[level.side(cell)], loads);
+    });
+    if (outer_viscosity == 0)
+      return;
+
+    const auto add_traction = [&](const SurfacePatch &patch, double *block) {
+      const NonMatching::SurfaceRule &rule = patch.rule;
+      BoundaryValues boundary(conditions, 2, level, patch.cells[0], rule);
+      for (std::size_t i = 0; i < boundary.g.size(); ++i)
+        boundary.g[i] *= rule.weights[i % rule.size()];
+      level.get_basis().integrate(boundary.g.data(), 2, rule.size(), rule.x.data(), rule.y.data(), block);
+    };
+    add_on_patches(*this, add_traction, loads);
+  }
+
+  void
+  Stokes::add_surface_tension(CellField &loads) const
+  {
+    const PhaseTimer::Scope scope("right-hand side");
+    const TimeLevel        &level = loads.get_level();
+    const TensorBasis      &basis = level.get_basis();
+    const auto add_tension = [&](const SurfacePatch &patch, double *block) {
+      const NonMatching::SurfaceRule &rule = patch.rule;
+      const std::size_t               n    = rule.size();
+      std::vector<double>             weights(n);
+      for (std::size_t q = 0; q < n; ++q)
+        weights[q] = -surface_tensions[rule.boundary_id[q]] * rule.weights[q];
+
+      std::vector<double> values(2 * n);
+      for (unsigned int d = 0; d < 2; ++d)
+        {
+          for (std::size_t q = 0; q < n; ++q)
+            {
+              const Point  tangent(-rule.ny[q], rule.nx[q]);
+              const double factor = weights[q] * tangent[d] / level.cell_size();
+              values[q]           = factor * tangent[0];
+              values[n + q]       = factor * tangent[1];
+            }
+          basis.integrate_derivative(d, values.data(), 2, n, rule.x.data(), rule.y.data(), block);
+        }
+      if (level.get_coordinates() == Coordinates::planar)
+        return;
+
+      // The surface divergence also has the hoop strain.
+      PointCloud points;
+      level.place(patch.cells[0], rule, points);
+      for (std::size_t q = 0; q < n; ++q)
+        values[q] = points.x[q] > 0 ? weights[q] / points.x[q] : 0;
+      basis.integrate(values.data(), 1, n, rule.x.data(), rule.y.data(), block);
+    };
+    add_on_patches(*this, add_tension, loads);
+  }
+} // namespace marscut
