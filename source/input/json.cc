@@ -111,7 +111,7 @@ namespace marscut::internal
       {
         std::ignore = nlohmann::json::parse(stream, visit);
       }
-    catch (const nlohmann::json::parse_error &error)
+    catch (const nlohmann::json::exception &error)
       {
         const std::string what = error.what();
         const std::size_t dash = what.find(" - ");
