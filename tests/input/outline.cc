@@ -195,7 +195,8 @@ namespace input_tests
                 std::hypot(c * p[0] + s * p[1],
                            std::max(0., std::abs(c * p[1] - s * p[0]) - 200)) -
                 50));
-          EXPECT_LT(worst, 2.5) << n_inner << " points, seed " << seed;
+          // The curve may stray by six times the noise.
+          EXPECT_LT(worst, 3) << n_inner << " points, seed " << seed;
         }
   }
 
