@@ -6,6 +6,8 @@
 #include <marscut/input/command_line.h>
 #include <marscut/run/application.h>
 
+#include <dlfcn.h>
+
 #include <cstdlib>
 #include <iostream>
 
@@ -37,12 +39,25 @@ namespace marscut
       setenv("OMPI_MCA_orte_create_session_dirs", "0", 0);
     }
 
+    /**
+     * UCX, which some builds of MPI link, takes SIGHUP for its debugging when
+     * it is loaded. Have it put back what it found.
+     */
+    void
+    reclaim_hangup_signal()
+    {
+      if (void *release = dlsym(RTLD_DEFAULT, "ucs_debug_disable_signal"))
+        reinterpret_cast<void (*)(int)>(release)(SIGHUP);
+    }
+
     /** MPI and the libraries' threads, for a program that has no host. */
     class Runtime
     {
     public:
       explicit Runtime(char *program_name)
       {
+        reclaim_hangup_signal();
+
         // PETSc, which deal.II starts too, would act on our options, and it
         // forgets that nohup has had SIGHUP ignored.
         const internal::SavedSignalHandlers handlers;

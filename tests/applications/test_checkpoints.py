@@ -256,16 +256,17 @@ class Folders(InterruptedRuns):
         self.solve(**CARRIED)
         self.assertEqual(list((self.scratch / "output").glob(".*lock*")), [])
 
-    def test_lone_runs_share_no_temporary_folder(self):
-        # Processes that start at once race for it only now and then. A file in its place stops them every time.
+    def test_lone_runs_do_not_race_for_a_temporary_folder(self):
+        # Open MPI 4 removes that folder at the end, under a process that starts. The race is rare, but a file in the
+        # folder's place stops every process that needs it. Open MPI 5 leaves the folder.
         temporary = self.scratch / "temporary"
         temporary.mkdir()
-        (temporary / f"ompi.{os.uname().nodename.split('.')[0]}.{os.getuid()}").touch()
+        if ") 4." in subprocess.check_output([os.environ["MARSCUT_MPIEXEC"].split()[0], "--version"], text=True):
+            (temporary / f"ompi.{os.uname().nodename.split('.')[0]}.{os.getuid()}").touch()
         runs = [subprocess.Popen(self.command(into=f"run-{n}", **{**CARRIED, "end": 0.01}), cwd=self.scratch,
                                  stdout=subprocess.DEVNULL, env={**os.environ, "TMPDIR": str(temporary)})
                 for n in range(4)]
         self.assertEqual([run.wait() for run in runs], [0] * 4)
-        self.assertEqual(len(list(temporary.iterdir())), 1)
 
 
 class Resources(InterruptedRuns):
