@@ -97,6 +97,31 @@ namespace marscut::internal
       return {static_cast<int>(std::clamp(shift[0], -far, far)),
               static_cast<int>(std::clamp(shift[1], -far, far))};
     }
+
+    /** A side of the box that is a wall or the axis is part of the problem. */
+    void
+    compare_walls(const CheckpointRecord &shared,
+                  const Settings         &settings,
+                  Parameters             &parameters)
+    {
+      const Box &box = settings.tracking.box;
+      for (unsigned int wall = 0; wall < n_walls; ++wall)
+        {
+          const bool   is_lower = wall % 2 == 0;
+          const double stored =
+            shared.at(is_lower ? "lower_corner" : "upper_corner")
+              .at(wall / 2)
+              .get<double>();
+          if (box.walls[wall] && std::abs(box.position(wall) - stored) >
+                                   settings.mesh.cell_size / 2)
+            parameters.add_mistake(is_lower ? "Mesh/Lower corner" :
+                                              "Mesh/Upper corner",
+                                   "it moves the " +
+                                     boundary_name(wall_id(wall)) +
+                                     ", which the checkpoint has at " +
+                                     to_text(stored) + ". " + restore_it);
+        }
+    }
   } // namespace
 
   Identity::Identity(std::string program, const Parameters &given)
@@ -129,6 +154,7 @@ namespace marscut::internal
         ", not by " + identity.program + ".");
 
     compare_entries(shared, identity, parameters);
+    compare_walls(shared, problem.settings, parameters);
     const NonMatching::CellIndex shift =
       compare_boxes(shared, problem.settings.mesh, parameters);
 
