@@ -15,7 +15,7 @@ if(deal.II_FOUND AND MARSCUT_IS_TOP)
   deal_ii_initialize_cached_variables()
 endif()
 
-project(marscut VERSION 1.0.0 LANGUAGES CXX
+project(marscut VERSION 2.0.0 LANGUAGES CXX
         DESCRIPTION "Fourth-order cut finite elements on moving domains, for deal.II")
 
 string(COMPARE EQUAL "${CMAKE_BUILD_TYPE}" Debug MARSCUT_IS_DEBUG)

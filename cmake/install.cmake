@@ -11,8 +11,9 @@ install(DIRECTORY doc TYPE DOC OPTIONAL)
 install(FILES README.md TYPE DOC OPTIONAL)
 
 configure_file(cmake/marscutConfig.cmake.in package/marscutConfig.cmake @ONLY)
+# Programs written for an earlier release still compile, though they must be linked anew.
 write_basic_package_version_file(${PROJECT_BINARY_DIR}/package/marscutConfigVersion.cmake
-                                 COMPATIBILITY SameMajorVersion)
+                                 COMPATIBILITY AnyNewerVersion)
 install(EXPORT marscutTargets NAMESPACE marscut:: DESTINATION ${package_folder})
 install(FILES ${PROJECT_BINARY_DIR}/package/marscutConfig.cmake
               ${PROJECT_BINARY_DIR}/package/marscutConfigVersion.cmake
