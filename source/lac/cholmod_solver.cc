@@ -1,10 +1,8 @@
 #include <marscut/base/exceptions.h>
-#include <marscut/base/phase_timer.h>
 
 #include "direct_solver.h"
 
 #ifdef MARSCUT_WITH_CHOLMOD
-#  include <Epetra_CrsMatrix.h>
 #  include <cholmod.h>
 #endif
 
@@ -31,17 +29,14 @@ namespace marscut
       }
 
       void
-      factorize(const internal::RowAssembler &rows)
+      factorize(internal::SparseRows &rows)
       {
-        const auto              matrix = make_matrix(rows);
-        const PhaseTimer::Scope scope("solver");
-
         cholmod_sparse view{};
-        view.nrow = view.ncol = matrix->NumMyRows();
-        view.nzmax            = rows.n_entries();
-        view.p                = matrix->ExpertExtractIndexOffset().Values();
-        view.i                = matrix->ExpertExtractIndices().Values();
-        view.x                = matrix->ExpertExtractValues();
+        view.nrow = view.ncol = rows.layout.n_owned();
+        view.nzmax            = rows.values.size();
+        view.p                = rows.starts.data();
+        view.i                = rows.columns.data();
+        view.x                = rows.values.data();
         view.stype            = 1;
         view.itype            = CHOLMOD_INT;
         view.xtype            = CHOLMOD_REAL;
@@ -60,8 +55,6 @@ namespace marscut
       void
       solve(Columns &vectors) override
       {
-        const PhaseTimer::Scope scope("solver");
-
         cholmod_dense view{};
         view.nrow = view.d = vectors.n_rows();
         view.ncol          = vectors.n_columns();
@@ -103,7 +96,7 @@ namespace marscut
   }
 
   std::unique_ptr<internal::DirectSolver>
-  internal::factorize_with_cholmod([[maybe_unused]] const RowAssembler &rows)
+  internal::factorize_with_cholmod([[maybe_unused]] SparseRows &rows)
   {
 #ifdef MARSCUT_WITH_CHOLMOD
     auto solver = std::make_unique<CholmodSolver>();

@@ -5,15 +5,9 @@
 
 #include "row_assembler.h"
 
-class Epetra_CrsMatrix;
-
 namespace marscut::internal
 {
-  /** The Trilinos matrix of the given rows. Collective. */
-  std::unique_ptr<Epetra_CrsMatrix>
-  make_matrix(const RowAssembler &rows, const bool always_use_mpi = false);
-
-  /** A factorised sparse matrix. */
+  /** A sparse matrix that is ready to be solved with. */
   class DirectSolver
   {
   public:
@@ -24,20 +18,38 @@ namespace marscut::internal
     solve(Columns &vectors) = 0;
   };
 
-  /** Factorise the sum of @p elements, which have global indices. Collective.
+  /**
+   * Factorise the sum of @p elements, which have global indices, or keep it for
+   * the user's hook. The owned @p rows have the given Unknowns::scales.
+   * Collective.
    */
   std::unique_ptr<DirectSolver>
-  factorize(const DoFLayout     &rows,
-            std::vector<Element> elements,
-            const SolverMethod   method);
+  factorize(const DoFLayout           &rows,
+            std::vector<Element>       elements,
+            const std::vector<double> &scales,
+            const SolverSettings      &settings);
 
-  /** Factorise with one of Amesos' solvers. Collective. */
+  /** Copy @p rows to a Trilinos @p matrix. Collective. */
+  void
+  copy_rows(const SparseRows                       &rows,
+            dealii::TrilinosWrappers::SparseMatrix &matrix);
+
+  /** The names of the Amesos solvers to try for a @p method, the best first. */
+  std::vector<std::string>
+  choose_amesos_solvers(const SparseRows &rows, const SolverMethod method);
+
+  /** Factorise with the first of the Amesos solvers that can. Collective. */
   std::unique_ptr<DirectSolver>
-  factorize_with_trilinos(const RowAssembler &rows, const SolverMethod method);
+  factorize_with_trilinos(const SparseRows               &rows,
+                          const std::vector<std::string> &names);
+
+  /** Leave each solve to @p hook. Collective. */
+  std::unique_ptr<DirectSolver>
+  hand_to_hook(const SparseRows &rows, const SolverHook &hook);
 
   /** Factorise with CHOLMOD, on one rank. */
   std::unique_ptr<DirectSolver>
-  factorize_with_cholmod(const RowAssembler &rows);
+  factorize_with_cholmod(SparseRows &rows);
 } // namespace marscut::internal
 
 #endif

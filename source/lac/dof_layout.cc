@@ -1,3 +1,5 @@
+#include <deal.II/base/partitioner.h>
+
 #include <marscut/lac/dof_layout.h>
 
 #include <algorithm>
@@ -8,27 +10,23 @@ namespace marscut
 
   namespace
   {
-    template <typename Combine>
+    /** Combine the ghosts' rows with their owners' rows, and zero them. */
     void
-    send_rows(const Communicator                           &communicator,
-              const std::vector<std::vector<unsigned int>> &from,
-              const std::vector<std::vector<unsigned int>> &to,
-              Columns                                      &vectors,
-              const Combine                                &combine)
+    compress(const dealii::Utilities::MPI::Partitioner &partitioner,
+             const dealii::VectorOperation::values      operation,
+             Columns                                   &vectors)
     {
-      std::vector<std::vector<double>> messages(from.size());
-      for (unsigned int r = 0; r < from.size(); ++r)
-        for (unsigned int c = 0; c < vectors.n_columns(); ++c)
-          for (const unsigned int row : from[r])
-            messages[r].push_back(vectors[c][row]);
-
-      messages = communicator.exchange(std::move(messages));
-      for (unsigned int r = 0; r < to.size(); ++r)
+      const unsigned int       n_owned = partitioner.locally_owned_size();
+      std::vector<double>      buffer(partitioner.n_import_indices());
+      std::vector<MPI_Request> requests;
+      for (unsigned int c = 0; c < vectors.n_columns(); ++c)
         {
-          auto value = messages[r].begin();
-          for (unsigned int c = 0; c < vectors.n_columns(); ++c)
-            for (const unsigned int row : to[r])
-              combine(vectors[c][row], *value++);
+          const dealii::ArrayView<double> ghosts(vectors[c] + n_owned,
+                                                 partitioner.n_ghost_indices());
+          partitioner.import_from_ghosted_array_start<double, dealii::MemorySpace::Host>(
+            operation, 0, ghosts, buffer, requests);
+          partitioner.import_from_ghosted_array_finish<double, dealii::MemorySpace::Host>(
+            operation, buffer, {vectors[c], n_owned}, ghosts, requests);
         }
     }
   } // namespace
@@ -39,21 +37,24 @@ namespace marscut
     : communicator(communicator)
     , first_of_rank(1, 0)
     , ghosts(std::move(ghost_indices))
-    , imported(communicator.n_ranks())
   {
     for (const unsigned int n : communicator.all_gather(n_owned))
       first_of_rank.push_back(first_of_rank.back() + n);
     std::sort(ghosts.begin(), ghosts.end());
     ghosts.erase(std::unique(ghosts.begin(), ghosts.end()), ghosts.end());
 
-    std::vector<std::vector<unsigned int>> requests(communicator.n_ranks());
-    for (unsigned int g = 0; g < ghosts.size(); ++g)
-      {
-        const unsigned int rank = owner(ghosts[g]);
-        imported[rank].push_back(n_owned + g);
-        requests[rank].push_back(ghosts[g] - first_of_rank[rank]);
-      }
-    exported = communicator.exchange(std::move(requests));
+    if (!communicator.any(!ghosts.empty()))
+      return;
+
+    dealii::IndexSet owned(n_global());
+    owned.add_range(first_of_rank[communicator.rank()],
+                    first_of_rank[communicator.rank() + 1]);
+    dealii::IndexSet ghosted(n_global());
+    ghosted.add_indices(ghosts.begin(), ghosts.end());
+    partitioner =
+      std::make_shared<dealii::Utilities::MPI::Partitioner>(owned,
+                                                            ghosted,
+                                                            communicator.get());
   }
 
   const Communicator &
@@ -112,35 +113,33 @@ namespace marscut
   void
   DoFLayout::update_ghosts(Columns &vectors) const
   {
-    send_rows(communicator,
-              exported,
-              imported,
-              vectors,
-              [](double &entry, const double value) { entry = value; });
+    if (!partitioner)
+      return;
+    std::vector<double>      buffer(partitioner->n_import_indices());
+    std::vector<MPI_Request> requests;
+    for (unsigned int c = 0; c < vectors.n_columns(); ++c)
+      {
+        const dealii::ArrayView<double> ghost_rows(vectors[c] + n_owned(),
+                                                   ghosts.size());
+        partitioner->export_to_ghosted_array_start<double, dealii::MemorySpace::Host>(
+          0, {vectors[c], n_owned()}, buffer, ghost_rows, requests);
+        partitioner->export_to_ghosted_array_finish<double, dealii::MemorySpace::Host>(ghost_rows,
+                                                            requests);
+      }
   }
 
   void
   DoFLayout::add_ghosts_to_owners(Columns &vectors) const
   {
-    send_rows(communicator,
-              imported,
-              exported,
-              vectors,
-              [](double &entry, const double value) { entry += value; });
-    for (unsigned int c = 0; c < vectors.n_columns(); ++c)
-      std::fill(vectors[c] + n_owned(), vectors[c] + n_local(), 0.);
+    if (partitioner)
+      compress(*partitioner, dealii::VectorOperation::add, vectors);
   }
 
   void
   DoFLayout::spread_maximum(Columns &vectors) const
   {
-    send_rows(communicator,
-              imported,
-              exported,
-              vectors,
-              [](double &entry, const double value) {
-                entry = std::max(entry, value);
-              });
+    if (partitioner)
+      compress(*partitioner, dealii::VectorOperation::max, vectors);
     update_ghosts(vectors);
   }
 } // namespace marscut

@@ -1,235 +1,165 @@
 #include <marscut/base/compat.h>
-#include <marscut/base/lanes.h>
+#include <marscut/base/threads.h>
 
-#include <cstring>
-
+#include "dense_kernels.h"
 #include "front.h"
 
 namespace marscut::internal
 {
+  using namespace DenseKernels;
+
   namespace
   {
-    constexpr std::size_t tile = Front::tile;
+    static_assert(Front::tile == DenseKernels::tile);
 
-    static_assert(sizeof(Lanes) == tile * sizeof(double));
+    /** The pivots that update the later rows together, from the L1 cache. */
+    constexpr unsigned int panel_rows = 64;
 
-    /** A matrix with the given distances between its rows and its columns. */
-    struct Strided
-    {
-      const double *data;
-      std::size_t   row_stride, column_stride;
-    };
+    /** From so many rows on, an update is worth sharing among threads. */
+    constexpr unsigned int least_threaded_rows = 256;
 
-    template <int n_vectors>
-    [[gnu::always_inline]] inline void
-    subtract_tile(const Strided     a,
-                  const double     *b,
-                  const std::size_t b_stride,
-                  const std::size_t depth,
-                  double           *c,
-                  const std::size_t c_stride)
-    {
-      Lanes sums[tile][n_vectors] = {};
-#pragma GCC unroll 1
-      for (std::size_t p = 0; p < depth; ++p)
-#pragma GCC unroll 4
-        for (std::size_t i = 0; i < tile; ++i)
-#pragma GCC unroll 4
-          for (int v = 0; v < n_vectors; ++v)
-            sums[i][v] += a.data[i * a.row_stride + p * a.column_stride] *
-                          reinterpret_cast<const Lanes *>(b + p * b_stride)[v];
-#pragma GCC unroll 4
-      for (std::size_t i = 0; i < tile; ++i)
-#pragma GCC unroll 4
-        for (int v = 0; v < n_vectors; ++v)
-          reinterpret_cast<Lanes *>(c + i * c_stride)[v] -= sums[i][v];
-    }
-
-    /** C -= A B, where A has one tile of rows and B has @p width columns. */
-    MARSCUT_VECTOR_CLONES void
-    subtract_product(const Strided     a,
-                     const double     *b,
-                     const std::size_t b_stride,
-                     const std::size_t depth,
-                     const std::size_t width,
-                     double           *c,
-                     const std::size_t c_stride)
-    {
-      std::size_t j = 0;
-      for (; j + 3 * tile <= width && j + 4 * tile != width; j += 3 * tile)
-        subtract_tile<3>(a, b + j, b_stride, depth, c + j, c_stride);
-      for (; j + 2 * tile <= width; j += 2 * tile)
-        subtract_tile<2>(a, b + j, b_stride, depth, c + j, c_stride);
-      if (j < width)
-        subtract_tile<1>(a, b + j, b_stride, depth, c + j, c_stride);
-    }
-
-    MARSCUT_VECTOR_CLONES void
-    subtract_multiple(const double      factor,
-                      const double     *from,
-                      const std::size_t width,
-                      double           *to)
-    {
-#pragma GCC unroll 1
-      for (std::size_t j = 0; j < width; j += tile)
-        *reinterpret_cast<Lanes *>(to + j) -=
-          factor * *reinterpret_cast<const Lanes *>(from + j);
-    }
-
-    MARSCUT_VECTOR_CLONES void
-    add_runs(const double                      *from,
-             const std::array<unsigned int, 3> *run,
-             const std::array<unsigned int, 3> *end,
-             double                            *to,
-             const std::size_t                  shift)
-    {
-      for (; run != end; ++run)
-        {
-          const double *source = from + (*run)[0];
-          double       *target = to + ((*run)[1] - shift);
-          std::size_t   j      = 0;
-#pragma GCC unroll 1
-          for (; j + tile <= (*run)[2]; j += tile)
-            *reinterpret_cast<Lanes *>(target + j) +=
-              *reinterpret_cast<const Lanes *>(source + j);
-#pragma GCC unroll 1
-          for (; j < (*run)[2]; ++j)
-            target[j] += source[j];
-        }
-    }
+    /**
+     * Growth costs as many digits, and one step of iterative refinement wins
+     * back up to half of them.
+     */
+    constexpr double greatest_growth = 1e8;
   } // namespace
 
   void
-  Front::reinit(std::vector<unsigned int> all_unknowns,
-                const unsigned int        n_to_eliminate)
+  Front::reinit(const unsigned int n_all, const unsigned int n_to_eliminate)
   {
-    unknowns     = std::move(all_unknowns);
+    n_unknowns   = n_all;
     n_eliminated = n_to_eliminate;
     n_pivots     = padded(n_eliminated);
-    size         = n_pivots + padded(unknowns.size() - n_eliminated);
-    upper.resize(std::size_t(n_pivots) * size);
-    inverse_pivots.resize(n_pivots);
-    remainder.resize(std::size_t(size - n_pivots) * (size - n_pivots));
+    size         = n_pivots + padded(n_unknowns - n_eliminated);
+    upper.resize_fast(std::size_t(n_pivots) * size);
+    remainder.resize_fast(std::size_t(size - n_pivots) * (size - n_pivots));
+    inverse_pivots.assign(n_pivots, 0.);
+    for (unsigned int i = 0; i < size; ++i)
+      {
+        const unsigned int first = i - i % tile;
+        std::fill_n(row(i) + (first - first_column(i)), size - first, 0.);
+      }
   }
 
-  unsigned int
+  inline unsigned int
+  Front::row_of(const unsigned int position) const
+  {
+    return position < n_eliminated ? position :
+                                     position + n_pivots - n_eliminated;
+  }
+
+  inline unsigned int
   Front::first_column(const unsigned int i) const
   {
     return i < n_pivots ? 0 : n_pivots;
   }
 
-  double *
+  inline double *
   Front::row(const unsigned int i)
   {
     return i < n_pivots ?
-             &upper[std::size_t(i) * size] :
-             &remainder[std::size_t(i - n_pivots) * (size - n_pivots)];
-  }
-
-  template <typename Iterator, typename Unknown>
-  const unsigned int *
-  Front::find_rows(Iterator       first,
-                   const Iterator last,
-                   const Unknown &unknown) const
-  {
-    static thread_local std::vector<unsigned int> rows;
-    rows.resize(last - first);
-    unsigned int *row   = rows.data();
-    unsigned int  place = 0;
-    for (; first != last; ++first)
-      {
-        while (unknowns[place] != unknown(*first))
-          ++place;
-        *row++ = place < n_eliminated ? place : place + n_pivots - n_eliminated;
-      }
-    return rows.data();
+             upper.data() + std::size_t(i) * size :
+             remainder.data() + std::size_t(i - n_pivots) * (size - n_pivots);
   }
 
   void
-  Front::add(const Element &element)
+  Front::add(const Element &element, const unsigned int *position_of)
   {
-    const auto         &entries = element.entries;
-    const unsigned int *rows =
-      find_rows(entries.begin(), entries.end(), [](const auto &entry) {
-        return entry.first;
-      });
-    for (std::size_t i = 0; i < entries.size(); ++i)
+    // A bucket sort of the element's rows, by their rows here.
+    constexpr unsigned int                        absent = -1;
+    static thread_local std::vector<unsigned int> scratch;
+    scratch.assign(2 * size, absent);
+    unsigned int *const there = scratch.data();
+    unsigned int *const here  = there + size;
+    for (const auto &[unknown, i] : element.entries)
+      there[row_of(position_of[unknown])] = i;
+    const std::size_t n = element.entries.size();
+    for (unsigned int i = 0, found = 0; found < n; ++i)
       {
-        const double      *from  = &(*element.matrix)(entries[i].second, 0);
-        double            *to    = row(rows[i]);
-        const unsigned int shift = first_column(rows[i]);
-#pragma GCC unroll 1
-        for (std::size_t j = i; j < entries.size(); ++j)
-          to[rows[j] - shift] += from[entries[j].second];
+        here[found]  = i;
+        there[found] = there[i];
+        found += there[i] != absent ? 1 : 0;
+      }
+
+    for (std::size_t i = 0; i < n; ++i)
+      {
+        const double     *from  = &(*element.matrix)(there[i], 0);
+        double           *to    = row(here[i]);
+        const std::size_t shift = first_column(here[i]);
+#pragma GCC unroll 4
+        for (std::size_t j = i; j < n; ++j)
+          to[here[j] - shift] += from[there[j]];
       }
   }
 
-  void
-  Front::take_remainder(Front &child)
+  MARSCUT_VECTOR_CLONES void
+  Front::take_remainder(Front              &child,
+                        const unsigned int *unknowns_of_child,
+                        const unsigned int *position_of)
   {
-    const unsigned int  n = child.unknowns.size() - child.n_eliminated;
-    const unsigned int *rows =
-      find_rows(child.unknowns.end() - n,
-                child.unknowns.end(),
-                [](const unsigned int unknown) { return unknown; });
-
-    // Columns come in runs: the first there, the first here, and the length.
-    std::vector<std::array<unsigned int, 3>> runs;
+    struct Run
+    {
+      unsigned int there, here, length;
+    };
+    static thread_local std::vector<Run> runs;
+    runs.clear();
+    const unsigned int n = child.n_unknowns - child.n_eliminated;
     for (unsigned int j = 0; j < n; ++j)
-      if (j > 0 && rows[j] == rows[j - 1] + 1)
-        ++runs.back()[2];
+      if (const unsigned int here =
+            row_of(position_of[unknowns_of_child[child.n_eliminated + j]]);
+          j > 0 && here == runs.back().here + runs.back().length)
+        ++runs.back().length;
       else
-        runs.push_back({{j, rows[j], 1}});
+        runs.push_back({j, here, 1});
 
-    auto *run = runs.data();
-    for (unsigned int i = 0; i < n; ++i)
+    // Each row starts at the diagonal, so the first run shrinks row by row.
+    const Run *const end = runs.data() + runs.size();
+    for (Run *first = runs.data(); first != end;)
       {
-        add_runs(child.row(child.n_pivots + i),
-                 run,
-                 runs.data() + runs.size(),
-                 row(rows[i]),
-                 first_column(rows[i]));
-        *run = {{(*run)[0] + 1, (*run)[1] + 1, (*run)[2] - 1}};
-        run += (*run)[2] == 0 ? 1 : 0;
+        const double     *from  = child.row(child.n_pivots + first->there);
+        double           *to    = row(first->here);
+        const std::size_t shift = first_column(first->here);
+        for (const Run *run = first; run != end; ++run)
+          {
+            const double     *source = from + run->there;
+            double           *target = to + (run->here - shift);
+            const std::size_t length = run->length;
+            std::size_t       j      = 0;
+#pragma GCC unroll 1
+            for (; j + tile <= length; j += tile)
+              lanes(target + j) += lanes(source + j);
+#pragma GCC unroll 3
+            for (std::size_t rest = 0; rest < tile - 1; ++rest)
+              if (j + rest < length)
+                target[j + rest] += source[j + rest];
+          }
+        *first = {first->there + 1, first->here + 1, first->length - 1};
+        first += first->length == 0 ? 1 : 0;
       }
-    child.remainder = std::vector<double>();
+    child.remainder.clear();
   }
 
-  bool
-  Front::eliminate(const unsigned int first_negative)
+  MARSCUT_VECTOR_CLONES void
+  Front::factorize_panel(const unsigned int begin, const unsigned int end)
   {
-    std::vector<double> multipliers(tile * n_pivots);
-    for (unsigned int first = 0; first < size && n_pivots > 0; first += tile)
+    double multipliers[panel_rows * tile];
+    for (unsigned int first = begin; first < end; first += tile)
       {
-        const unsigned int depth = std::min(first, n_pivots);
-        const unsigned int shift = first_column(first);
-        double             scales[tile];
-        for (unsigned int i = 0; i < tile; ++i)
-          scales[i] = std::abs(row(first + i)[first + i - shift]);
-        for (unsigned int p = 0; p < depth; ++p)
-          *reinterpret_cast<Lanes *>(&multipliers[p * tile]) =
-            inverse_pivots[p] * *reinterpret_cast<const Lanes *>(
-                                  &upper[std::size_t(p) * size + first]);
-        subtract_product({multipliers.data(), 1, tile},
-                         &upper[first],
-                         size,
-                         depth,
-                         size - first,
-                         row(first) + (first - shift),
-                         size - shift);
-
-        for (unsigned int i = first;
-             i < std::min(first + unsigned(tile), n_eliminated);
-             ++i)
+        for (unsigned int p = begin; p < first; ++p)
+          lanes(&multipliers[(p - begin) * tile]) =
+            inverse_pivots[p] * lanes(row(p) + first);
+        if (first > begin)
+          subtract_product({multipliers, 1, tile},
+                           row(begin) + first,
+                           size,
+                           first - begin,
+                           size - first,
+                           row(first) + first,
+                           size);
+        for (unsigned int i = first; i < first + tile && i < n_eliminated; ++i)
           {
-            // A small positive pivot is harmless in a definite matrix. A small
-            // negative one would let the entries grow.
-            const double pivot = row(i)[i];
-            if (!(unknowns[i] < first_negative ?
-                    pivot > 1e-15 * scales[i - first] :
-                    pivot < -1e-10 * scales[i - first]))
-              return false;
-            inverse_pivots[i] = 1 / pivot;
+            inverse_pivots[i] = 1 / row(i)[i];
             for (unsigned int below = i + 1; below < first + tile; ++below)
               subtract_multiple(row(i)[below] * inverse_pivots[i],
                                 row(i) + first,
@@ -237,72 +167,144 @@ namespace marscut::internal
                                 row(below) + first);
           }
       }
-    return true;
   }
 
-  std::vector<unsigned int>
-  Front::remaining_unknowns() const
+  MARSCUT_VECTOR_CLONES void
+  Front::pack_multipliers(const unsigned int begin,
+                          const unsigned int end,
+                          double            *multipliers)
   {
-    return {unknowns.begin() + n_eliminated, unknowns.end()};
+    const std::size_t depth = std::min(end, n_eliminated) - begin;
+    for (unsigned int first = end; first < size; first += tile)
+      for (std::size_t p = 0; p < depth; ++p, multipliers += tile)
+        lanes(multipliers) =
+          inverse_pivots[begin + p] * lanes(row(begin + p) + first);
+  }
+
+  MARSCUT_VECTOR_CLONES void
+  Front::update_strip(const unsigned int begin,
+                      const unsigned int end,
+                      const double      *multipliers,
+                      const unsigned int left)
+  {
+    const std::size_t  depth = std::min(end, n_eliminated) - begin;
+    const unsigned int right = std::min<unsigned int>(left + strip, size);
+    alignas(sizeof(Lanes)) double packed[panel_rows * strip];
+    for (std::size_t p = 0; p < depth; ++p)
+      for (unsigned int j = left; j < right; j += tile)
+        lanes(&packed[p * strip + (j - left)]) = lanes(row(begin + p) + j);
+
+    for (unsigned int first = end; first < right; first += tile)
+      {
+        const unsigned int column = std::max(first, left);
+        const unsigned int shift  = first_column(first);
+        subtract_product({multipliers + (first - end) * depth, 1, tile},
+                         packed + (column - left),
+                         strip,
+                         depth,
+                         right - column,
+                         row(first) + (column - shift),
+                         size - shift);
+      }
+  }
+
+  bool
+  Front::eliminate(const unsigned int  n_positive,
+                   const unsigned int *unknowns,
+                   const double       *scales)
+  {
+    dealii::AlignedVector<double> multipliers;
+    multipliers.resize_fast(std::size_t(std::min(n_pivots, panel_rows)) * size);
+    for (unsigned int begin = 0; begin < n_pivots; begin += panel_rows)
+      {
+        const unsigned int end = std::min(begin + panel_rows, n_pivots);
+        factorize_panel(begin, end);
+        pack_multipliers(begin, end, multipliers.data());
+        const auto update = [&](const std::size_t s) {
+          update_strip(begin, end, multipliers.data(), end + s * strip);
+        };
+        const std::size_t n_strips = (size - end + strip - 1) / strip;
+        if (size - end >= least_threaded_rows)
+          parallel_for(n_strips, update);
+        else
+          for (std::size_t s = 0; s < n_strips; ++s)
+            update(s);
+      }
+
+    for (unsigned int position = 0; position < n_unknowns; ++position)
+      {
+        const unsigned int i     = row_of(position);
+        const double       scale = scales[unknowns[position]];
+        const double entry = row(i)[i - first_column(i)] / (scale * scale);
+        if (!(std::abs(entry) < greatest_growth) ||
+            (position < n_eliminated &&
+             (position < n_positive ? entry : -entry) <= 0))
+          return false;
+      }
+    return true;
   }
 
   dealii::FullMatrix<double>
   Front::release_remainder()
   {
-    dealii::FullMatrix<double> matrix(unknowns.size() - n_eliminated);
+    dealii::FullMatrix<double> matrix(n_unknowns - n_eliminated);
     for (unsigned int i = 0; i < matrix.m(); ++i)
       for (unsigned int j = i; j < matrix.m(); ++j)
         matrix(i, j) = matrix(j, i) = row(n_pivots + i)[j];
-    remainder = std::vector<double>();
+    remainder.clear();
     return matrix;
   }
 
-  double *
-  Front::gather(const double *vectors, const unsigned int width) const
+  [[gnu::always_inline]] inline double *
+  Front::gather(const unsigned int *unknowns,
+                const double       *vectors,
+                const std::size_t   width) const
   {
-    static thread_local std::vector<double> rows;
-    rows.assign(std::size_t(size) * width, 0.);
-    for (std::size_t i = 0; i < unknowns.size(); ++i)
-      std::memcpy(
-        &rows[(i < n_eliminated ? i : i + n_pivots - n_eliminated) * width],
-        vectors + std::size_t(unknowns[i]) * width,
-        width * sizeof(double));
-    return rows.data();
+    static thread_local std::vector<double> scratch;
+    scratch.resize(std::max(scratch.size(), size * width));
+    double *const rows = scratch.data();
+    std::fill(rows + n_eliminated * width, rows + n_pivots * width, 0.);
+    std::fill(rows + row_of(n_unknowns) * width, rows + size * width, 0.);
+    for (std::size_t c = 0; c < width; c += tile)
+      for (unsigned int i = 0; i < n_unknowns; ++i)
+        lanes(rows + row_of(i) * width + c) =
+          lanes(vectors + unknowns[i] * width + c);
+    return rows;
   }
 
-  void
-  Front::scatter(const double      *rows,
-                 const unsigned int n,
-                 const unsigned int width,
-                 double            *vectors) const
+  [[gnu::always_inline]] inline void
+  Front::scatter(const double       *rows,
+                 const unsigned int *unknowns,
+                 const unsigned int  n,
+                 double             *vectors,
+                 const std::size_t   width) const
   {
-    for (std::size_t i = 0; i < n; ++i)
-      std::memcpy(vectors + std::size_t(unknowns[i]) * width,
-                  rows + (i < n_eliminated ? i : i + n_pivots - n_eliminated) *
-                           width,
-                  width * sizeof(double));
+    for (std::size_t c = 0; c < width; c += tile)
+      for (unsigned int i = 0; i < n; ++i)
+        lanes(vectors + unknowns[i] * width + c) =
+          lanes(rows + row_of(i) * width + c);
   }
 
   // Leaves z = D^-1 y in the eliminated rows, where U^T D^-1 y = b.
-  void
-  Front::forward(double *vectors, const unsigned int width) const
+  MARSCUT_VECTOR_CLONES void
+  Front::substitute_forward(const unsigned int *unknowns,
+                            double             *vectors,
+                            const std::size_t   width) const
   {
-    if (n_pivots == 0)
-      return;
-    double *const x = gather(vectors, width);
+    double *const x = gather(unknowns, vectors, width);
     for (std::size_t first = 0; first < size; first += tile)
       {
-        subtract_product({&upper[first], 1, size},
+        subtract_product({upper.data() + first, 1, size},
                          x,
                          width,
-                         std::min<std::size_t>(first, n_pivots),
+                         std::min<std::size_t>(first, n_eliminated),
                          width,
                          x + first * width,
                          width);
-        for (std::size_t i = first; i < first + tile && i < n_pivots; ++i)
+        for (std::size_t i = first; i < first + tile && i < n_eliminated; ++i)
           {
-            for (std::size_t c = 0; c < width; ++c)
-              x[i * width + c] *= inverse_pivots[i];
+            for (std::size_t c = 0; c < width; c += tile)
+              lanes(x + i * width + c) *= inverse_pivots[i];
             for (std::size_t below = i + 1; below < first + tile; ++below)
               subtract_multiple(upper[i * size + below],
                                 x + i * width,
@@ -310,39 +312,42 @@ namespace marscut::internal
                                 x + below * width);
           }
       }
-    scatter(x, unknowns.size(), width, vectors);
+    scatter(x, unknowns, n_unknowns, vectors, width);
   }
 
   // Solves x_i = z_i - sum_{j > i} U_ij x_j / d_i, from the last row up.
-  void
-  Front::backward(double *vectors, const unsigned int width) const
+  MARSCUT_VECTOR_CLONES void
+  Front::substitute_back(const unsigned int *unknowns,
+                         double             *vectors,
+                         const std::size_t   width) const
   {
-    double *const       x = gather(vectors, width);
-    std::vector<double> sums(tile * width);
+    double *const x = gather(unknowns, vectors, width);
+    static thread_local std::vector<double> scratch;
     for (std::size_t end = n_pivots; end > 0; end -= tile)
       {
         const std::size_t first = end - tile;
-        std::fill(sums.begin(), sums.end(), 0.);
+        scratch.assign(tile * width, 0.);
+        double *const sums = scratch.data();
         subtract_product({upper.data() + first * size + end, size, 1},
                          x + end * width,
                          width,
                          size - end,
                          width,
-                         sums.data(),
+                         sums,
                          width);
         for (std::size_t i = end; i-- > first;)
           {
             subtract_multiple(-inverse_pivots[i],
-                              &sums[(i - first) * width],
+                              sums + (i - first) * width,
                               width,
                               x + i * width);
             for (std::size_t above = first; above < i; ++above)
               subtract_multiple(upper[above * size + i],
                                 x + i * width,
                                 width,
-                                &sums[(above - first) * width]);
+                                sums + (above - first) * width);
           }
       }
-    scatter(x, n_eliminated, width, vectors);
+    scatter(x, unknowns, n_eliminated, vectors, width);
   }
 } // namespace marscut::internal

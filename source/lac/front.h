@@ -1,18 +1,18 @@
 #ifndef marscut_lac_front_h
 #define marscut_lac_front_h
 
-#include <vector>
+#include <deal.II/base/aligned_vector.h>
 
 #include "element.h"
 
 namespace marscut::internal
 {
   /**
-   * A dense symmetric matrix, of which the first unknowns are eliminated as
-   * U^T D^-1 U without pivoting. Only the upper triangle is kept.
+   * A frontal matrix: dense and symmetric, with its first unknowns eliminated
+   * as U^T D^-1 U without pivoting. Only the upper triangle is kept.
    *
-   * It has its own kernel because the blocks are small, and because the BLAS
-   * that comes with a packaged deal.II may be the reference one.
+   * It does not know its unknowns, so equal patches can share one. Arguments
+   * called `unknowns` list them by position, and `position_of` is the inverse.
    */
   class Front
   {
@@ -26,47 +26,56 @@ namespace marscut::internal
       return (n + tile - 1) / tile * tile;
     }
 
-    /** A zero matrix for the sorted @p unknowns. */
+    /** A zero matrix. */
     void
-    reinit(std::vector<unsigned int> unknowns, const unsigned int n_eliminated);
+    reinit(const unsigned int n_unknowns, const unsigned int n_eliminated);
 
-    /** Add an element whose entries are sorted. */
+    /** Add a symmetric element. */
     void
-    add(const Element &element);
-
-    /** Add what @p child has left, and free it there. */
-    void
-    take_remainder(Front &child);
+    add(const Element &element, const unsigned int *position_of);
 
     /**
-     * Eliminate. Unknowns from @p first_negative on must have negative pivots,
-     * and the others positive ones; return whether they safely do.
+     * Add the Schur complement of @p child, and free it there. Its unknowns
+     * must come in the same order here.
+     */
+    void
+    take_remainder(Front              &child,
+                   const unsigned int *unknowns_of_child,
+                   const unsigned int *position_of);
+
+    /**
+     * Eliminate, and return whether that was stable: the first @p n_positive
+     * pivots are positive, the others negative, and no diagonal entry has grown
+     * far beyond the square of its unknown's entry in @p scales.
      */
     bool
-    eliminate(const unsigned int first_negative);
+    eliminate(const unsigned int  n_positive,
+              const unsigned int *unknowns,
+              const double       *scales);
 
-    /** The unknowns that are not eliminated. */
-    std::vector<unsigned int>
-    remaining_unknowns() const;
-
-    /** Their Schur complement, which is freed here. */
+    /** The Schur complement, which is freed here. */
     dealii::FullMatrix<double>
     release_remainder();
 
-    /** The two sweeps of a solve. Row i of @p vectors has @p width entries. */
+    /**
+     * Forward substitution. Each unknown has @p width consecutive entries in
+     * @p vectors, a multiple of the tile.
+     */
     void
-    forward(double *vectors, const unsigned int width) const;
+    substitute_forward(const unsigned int *unknowns,
+                       double             *vectors,
+                       const std::size_t   width) const;
 
+    /** Back substitution, once the remaining unknowns are solved for. */
     void
-    backward(double *vectors, const unsigned int width) const;
+    substitute_back(const unsigned int *unknowns,
+                    double             *vectors,
+                    const std::size_t   width) const;
 
   private:
-    /** Where sorted unknowns stand among the padded rows. */
-    template <typename Iterator, typename Unknown>
-    const unsigned int *
-    find_rows(Iterator       first,
-              const Iterator last,
-              const Unknown &unknown) const;
+    /** The padded row of the unknown at a @p position. */
+    unsigned int
+    row_of(const unsigned int position) const;
 
     /** Entry (i, j) is row(i)[j - first_column(i)]. */
     double *
@@ -75,22 +84,43 @@ namespace marscut::internal
     unsigned int
     first_column(const unsigned int i) const;
 
+    /** Factorise the rows from @p begin to @p end among themselves. */
+    void
+    factorize_panel(const unsigned int begin, const unsigned int end);
+
+    /** Copy D^-1 U of those rows, in the order that update_strip() reads. */
+    void
+    pack_multipliers(const unsigned int begin,
+                     const unsigned int end,
+                     double            *multipliers);
+
+    /** Update all later rows by those, in a strip of columns from @p left on.
+     */
+    void
+    update_strip(const unsigned int begin,
+                 const unsigned int end,
+                 const double      *multipliers,
+                 const unsigned int left);
+
     double *
-    gather(const double *vectors, const unsigned int width) const;
+    gather(const unsigned int *unknowns,
+           const double       *vectors,
+           const std::size_t   width) const;
 
     void
-    scatter(const double      *rows,
-            const unsigned int n,
-            const unsigned int width,
-            double            *vectors) const;
+    scatter(const double       *rows,
+            const unsigned int *unknowns,
+            const unsigned int  n,
+            double             *vectors,
+            const std::size_t   width) const;
 
-    std::vector<unsigned int> unknowns;
-    unsigned int              n_eliminated = 0;
+    unsigned int n_unknowns = 0, n_eliminated = 0;
 
     /** The padded numbers of eliminated and of all rows. */
     unsigned int n_pivots = 0, size = 0;
 
-    std::vector<double> upper, inverse_pivots, remainder;
+    dealii::AlignedVector<double> upper, remainder;
+    std::vector<double>           inverse_pivots;
   };
 } // namespace marscut::internal
 

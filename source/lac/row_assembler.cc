@@ -120,25 +120,20 @@ namespace marscut::internal
       }
   }
 
-  const DoFLayout &
-  RowAssembler::get_layout() const
+  SparseRows
+  RowAssembler::assemble() const
   {
-    return layout;
-  }
-
-  std::size_t
-  RowAssembler::n_entries() const
-  {
-    return n_nonzeros;
-  }
-
-  void
-  RowAssembler::fill(int *row_starts, int *columns, double *values) const
-  {
+    SparseRows rows{layout,
+                    std::vector<int>(layout.n_owned() + 1, n_nonzeros),
+                    std::vector<int>(n_nonzeros),
+                    std::vector<double>(n_nonzeros)};
     parallel_for(n_row_groups, [&](const std::size_t g) {
-      fill_group(groups[g], row_starts, columns, values);
+      fill_group(groups[g],
+                 rows.starts.data(),
+                 rows.columns.data(),
+                 rows.values.data());
     });
-    row_starts[layout.n_owned()] = n_nonzeros;
+    return rows;
   }
 
   void
@@ -168,7 +163,6 @@ namespace marscut::internal
           std::copy_n(columns, length, columns + r * length);
       }
 
-    std::fill_n(values, group.size * length, 0.);
     for (const auto &[e, first_row] : group.elements)
       {
         const auto       &entries = elements[e].entries;

@@ -9,6 +9,18 @@
 
 namespace marscut::internal
 {
+  /** The compressed rows that a rank owns of a sparse matrix. */
+  struct SparseRows
+  {
+    /** The rows, and as ghosts the other columns. */
+    DoFLayout layout;
+
+    /** Where each row starts, and the entries' local columns. */
+    std::vector<int> starts, columns;
+
+    std::vector<double> values;
+  };
+
   /**
    * Sums elements into the compressed rows that this rank owns.
    *
@@ -24,16 +36,8 @@ namespace marscut::internal
                  const unsigned int   n_rows,
                  std::vector<Element> elements);
 
-    /** The rows, and as ghosts the other columns. */
-    const DoFLayout &
-    get_layout() const;
-
-    std::size_t
-    n_entries() const;
-
-    /** Fill arrays of n_rows + 1, n_entries() and n_entries() numbers. */
-    void
-    fill(int *row_starts, int *columns, double *values) const;
+    SparseRows
+    assemble() const;
 
   private:
     struct Group

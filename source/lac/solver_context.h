@@ -5,12 +5,15 @@
 
 #include <mutex>
 
+#include "patch_cache.h"
+
 namespace marscut
 {
   struct SolverContext::Implementation
   {
-    std::mutex mutex;
-    double     greatest_backward_error = 0;
+    std::mutex           mutex;
+    double               greatest_backward_error = 0;
+    internal::PatchCache patch_cache;
   };
 } // namespace marscut
 

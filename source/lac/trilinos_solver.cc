@@ -1,17 +1,12 @@
-#include <marscut/base/exceptions.h>
-#include <marscut/base/phase_timer.h>
+#include <deal.II/lac/trilinos_solver.h>
+#include <deal.II/lac/trilinos_sparse_matrix.h>
+#include <deal.II/lac/trilinos_sparsity_pattern.h>
+#include <deal.II/lac/trilinos_vector.h>
 
-#include <Amesos.h>
-#include <Amesos_BaseSolver.h>
-#include <Epetra_CrsMatrix.h>
-#include <Epetra_LinearProblem.h>
-#include <Epetra_Map.h>
-#include <Epetra_MpiComm.h>
-#include <Epetra_MultiVector.h>
-#include <Epetra_SerialComm.h>
-#include <Teuchos_ParameterList.hpp>
+#include <marscut/base/exceptions.h>
 
 #include <mutex>
+#include <sstream>
 
 #include "direct_solver.h"
 
@@ -19,154 +14,199 @@ namespace marscut::internal
 {
   namespace
   {
+    namespace Trilinos = dealii::TrilinosWrappers;
+
+    /**
+     * Trilinos calls MPI even on one rank, and MUMPS has global state. A thread
+     * that waits in a parallel loop may take up another solver's task, hence
+     * recursive.
+     */
+    std::unique_lock<std::recursive_mutex>
+    lock_trilinos()
+    {
+      static std::recursive_mutex mutex;
+      return std::unique_lock(mutex);
+    }
+
+    dealii::IndexSet
+    owned_rows(const DoFLayout &layout)
+    {
+      dealii::IndexSet owned(layout.n_global());
+      if (layout.n_owned() > 0)
+        owned.add_range(layout.to_global(0),
+                        layout.to_global(0) + layout.n_owned());
+      return owned;
+    }
+
+    /** A Trilinos matrix, with one of Amesos' solvers or the user's. */
     class TrilinosSolver : public DirectSolver
     {
     public:
-      TrilinosSolver(const RowAssembler &rows, std::string solver_name)
-        : communicator(rows.get_layout().get_communicator())
-        , name(std::move(solver_name))
-        , use_mumps(name == "Mumps")
+      TrilinosSolver(const SparseRows &rows, SolverHook hook)
+        : communicator(rows.layout.get_communicator())
+        , owned(owned_rows(rows.layout))
+        , hook(std::move(hook))
       {
-        const auto lock = lock_mumps();
-        matrix          = make_matrix(rows, use_mumps);
-        const PhaseTimer::Scope scope("solver");
-
-        problem.SetOperator(matrix.get());
-        solver.reset(Amesos().Create("Amesos_" + name, problem));
-        if (!solver)
-          throw InputError("Solver/Method: this Trilinos has no Amesos_" +
-                           name + ".");
-
-        Teuchos::ParameterList parameters;
-        parameters.set("MaxProcs", -3);
-
-        // Room, in percent, for the pivots that MUMPS has to delay.
-        parameters.sublist("mumps").set("ICNTL(14)", 100);
-        solver->SetParameters(parameters);
-        check(solver->SymbolicFactorization());
-        check(solver->NumericFactorization());
+        const auto lock = lock_trilinos();
+        matrix          = std::make_unique<Trilinos::SparseMatrix>();
+        copy_rows(rows, *matrix);
       }
 
       ~TrilinosSolver() override
       {
-        const PhaseTimer::Scope scope("solver");
-        const auto              lock = lock_mumps();
+        const auto lock = lock_trilinos();
 
         // Freeing MUMPS is collective, and the other ranks may have met no
         // error.
         if (std::uncaught_exceptions() > 0 && communicator.n_ranks() > 1)
           [[maybe_unused]]
-          const Amesos_BaseSolver *abandoned = solver.release();
-        solver.reset();
+          const Trilinos::SolverDirect *abandoned = amesos.release();
+        amesos.reset();
         matrix.reset();
+      }
+
+      /** Whether Trilinos has the solver of this @p name, and it succeeds. */
+      bool
+      try_to_factorize(const std::string &name)
+      {
+        const auto lock = lock_trilinos();
+        amesos          = std::make_unique<Trilinos::SolverDirect>(
+          control, Trilinos::SolverDirect::AdditionalData(false, name));
+        bool has_failed = false;
+        try
+          {
+            amesos->initialize(*matrix);
+          }
+        catch (const dealii::ExceptionBase &)
+          {
+            has_failed = true;
+          }
+        return !communicator.any(has_failed);
       }
 
       void
       solve(Columns &vectors) override
       {
-        const PhaseTimer::Scope scope("solver");
-        const auto              lock = lock_mumps();
-        Epetra_MultiVector      x(View,
-                             matrix->RowMap(),
-                             vectors[0],
-                             vectors.n_rows(),
-                             vectors.n_columns());
-        Epetra_MultiVector      b(Copy,
-                             matrix->RowMap(),
-                             vectors[0],
-                             vectors.n_rows(),
-                             vectors.n_columns());
-        problem.SetLHS(&x);
-        problem.SetRHS(&b);
-        check(solver->Solve());
+        const auto                         lock = lock_trilinos();
+        std::vector<Trilinos::MPI::Vector> x(
+          vectors.n_columns(),
+          Trilinos::MPI::Vector(owned, communicator.get()));
+        std::vector<Trilinos::MPI::Vector> b = x;
+        for (unsigned int c = 0; c < b.size(); ++c)
+          std::copy_n(vectors[c], vectors.n_rows(), b[c].begin());
+
+        try
+          {
+            if (hook)
+              hook(*matrix, x, b);
+            else
+              for (unsigned int c = 0; c < b.size(); ++c)
+                amesos->solve(x[c], b[c]);
+          }
+        catch (const dealii::ExceptionBase &error)
+          {
+            std::ostringstream reason;
+            error.print_info(reason);
+            throw RunError("The linear solver failed. " + reason.str());
+          }
+
+        const auto has_changed = [&](const Trilinos::MPI::Vector &solution) {
+          return solution.locally_owned_size() != vectors.n_rows();
+        };
+        if (x.size() != b.size() ||
+            std::any_of(x.begin(), x.end(), has_changed))
+          throw RunError(
+            "The solver hook must keep the number and the layout of the solutions.");
+        for (unsigned int c = 0; c < x.size(); ++c)
+          std::copy_n(x[c].begin(), vectors.n_rows(), vectors[c]);
       }
 
     private:
-      // MUMPS has global state, and calls MPI even on one rank. A thread that
-      // waits in a parallel loop may take up another solver's task, hence
-      // recursive.
-      std::unique_lock<std::recursive_mutex>
-      lock_mumps() const
-      {
-        static std::recursive_mutex mutex;
-        return use_mumps ? std::unique_lock(mutex) :
-                           std::unique_lock<std::recursive_mutex>();
-      }
-
-      void
-      check(const int status) const
-      {
-        if (communicator.any(status != 0))
-          throw RunError(
-            "Amesos_" + name +
-            " failed: the matrix is singular, or memory ran out. A part of the domain may be too thin for Mesh/Cell size.");
-      }
-
-      Communicator                       communicator;
-      std::string                        name;
-      bool                               use_mumps;
-      std::unique_ptr<Epetra_CrsMatrix>  matrix;
-      Epetra_LinearProblem               problem;
-      std::unique_ptr<Amesos_BaseSolver> solver;
+      const Communicator                      communicator;
+      const dealii::IndexSet                  owned;
+      const SolverHook                        hook;
+      std::unique_ptr<Trilinos::SparseMatrix> matrix;
+      dealii::SolverControl                   control{1, 0, false, false};
+      std::unique_ptr<Trilinos::SolverDirect> amesos;
     };
   } // namespace
 
-  std::unique_ptr<Epetra_CrsMatrix>
-  make_matrix(const RowAssembler &rows, const bool always_use_mpi)
+  void
+  copy_rows(const SparseRows &rows, Trilinos::SparseMatrix &matrix)
   {
-    const DoFLayout &layout  = rows.get_layout();
-    const int        n_owned = layout.n_owned();
-    const int        n_local = layout.n_local();
+    using Index                = dealii::types::global_dof_index;
+    const DoFLayout   &layout  = rows.layout;
+    const unsigned int n_owned = layout.n_owned();
+    std::vector<Index> global(layout.n_local());
+    for (unsigned int i = 0; i < global.size(); ++i)
+      global[i] = layout.to_global(i);
+    std::vector<Index> columns(rows.columns.size());
+    for (std::size_t k = 0; k < columns.size(); ++k)
+      columns[k] = global[rows.columns[k]];
+    std::vector<Index> lengths(n_owned);
+    for (unsigned int i = 0; i < n_owned; ++i)
+      lengths[i] = rows.starts[i + 1] - rows.starts[i];
 
-    std::unique_ptr<Epetra_Comm> ranks;
-    if (layout.get_communicator().n_ranks() == 1 && !always_use_mpi)
-      ranks = std::make_unique<Epetra_SerialComm>();
-    else
-      ranks = std::make_unique<Epetra_MpiComm>(layout.get_communicator().get());
+    const dealii::IndexSet    owned = owned_rows(layout);
+    Trilinos::SparsityPattern pattern(
+      owned,
+      layout.get_communicator().get(),
+      n_owned > 0 ? *std::max_element(lengths.begin(), lengths.end()) : 0);
+    for (unsigned int i = 0; i < n_owned; ++i)
+      pattern.add_entries(global[i],
+                          columns.data() + rows.starts[i],
+                          columns.data() + rows.starts[i + 1]);
+    pattern.compress();
+    matrix.reinit(pattern);
+    for (unsigned int i = 0; i < n_owned; ++i)
+      if (lengths[i] > 0)
+        matrix.set(global[i],
+                   lengths[i],
+                   &columns[rows.starts[i]],
+                   &rows.values[rows.starts[i]]);
+    matrix.compress(dealii::VectorOperation::insert);
+  }
 
-    const Epetra_Map row_map(static_cast<int>(layout.n_global()),
-                             n_owned,
-                             0,
-                             *ranks);
-    std::vector<int> columns(n_local);
-    for (int i = 0; i < n_local; ++i)
-      columns[i] = layout.to_global(i);
-    const Epetra_Map column_map =
-      ranks->NumProc() == 1 ?
-        row_map :
-        Epetra_Map(-1, n_local, columns.data(), 0, *ranks);
+  std::vector<std::string>
+  choose_amesos_solvers(const SparseRows &rows, const SolverMethod method)
+  {
+    // KLU costs the least to set up, but has no dense kernels.
+    constexpr double      least_dense_rows = 60;
+    constexpr double      least_density    = 0.25;
+    constexpr std::size_t most_klu_entries = 400000;
 
-    auto matrix =
-      std::make_unique<Epetra_CrsMatrix>(Copy, row_map, column_map, 0);
-    matrix->ExpertExtractIndexOffset().Size(n_owned + 1);
-    matrix->ExpertExtractIndices().Size(rows.n_entries());
-    double *&values = matrix->ExpertExtractValues();
-    delete[] values;
-    values = new double[rows.n_entries()];
-    rows.fill(matrix->ExpertExtractIndexOffset().Values(),
-              matrix->ExpertExtractIndices().Values(),
-              values);
-    const int status = matrix->ExpertStaticFillComplete(row_map, row_map);
-    AssertThrow(status == 0, dealii::ExcInternalError());
-    return matrix;
+    if (method != SolverMethod::automatic)
+      return {method == SolverMethod::mumps ? "Amesos_Mumps" : "Amesos_Klu"};
+    if (rows.layout.get_communicator().n_ranks() == 1)
+      {
+        const double n = rows.layout.n_global();
+        if (n > least_dense_rows && rows.values.size() > least_density * n * n)
+          return {"Amesos_Lapack", "Amesos_Klu"};
+        if (rows.values.size() < most_klu_entries)
+          return {"Amesos_Klu"};
+      }
+    return {"Amesos_Mumps", "Amesos_Klu"};
   }
 
   std::unique_ptr<DirectSolver>
-  factorize_with_trilinos(const RowAssembler &rows, const SolverMethod method)
+  factorize_with_trilinos(const SparseRows               &rows,
+                          const std::vector<std::string> &names)
   {
-    if (method != SolverMethod::automatic)
-      return std::make_unique<TrilinosSolver>(
-        rows, method == SolverMethod::mumps ? "Mumps" : "Klu");
+    auto solver = std::make_unique<TrilinosSolver>(rows, nullptr);
+    for (const std::string &name : names)
+      if (solver->try_to_factorize(name))
+        return solver;
+    if (!Amesos().Query(names.back()))
+      throw InputError("Solver/Method: this Trilinos has no " + names.back() +
+                       ". Choose auto.");
+    throw RunError(
+      names.back() +
+      " failed: the matrix is singular, or memory ran out. A part of the domain may be too thin for Mesh/Cell size.");
+  }
 
-    // KLU costs the least to set up, but has no dense kernels.
-    const double n    = rows.get_layout().n_global();
-    const char  *name = "Mumps";
-    if (rows.get_layout().get_communicator().n_ranks() == 1 && n > 60 &&
-        rows.n_entries() > n * n / 4)
-      name = "Lapack";
-    else if (rows.get_layout().get_communicator().n_ranks() == 1 &&
-             rows.n_entries() < 400000)
-      name = "Klu";
-    return std::make_unique<TrilinosSolver>(rows, name);
+  std::unique_ptr<DirectSolver>
+  hand_to_hook(const SparseRows &rows, const SolverHook &hook)
+  {
+    return std::make_unique<TrilinosSolver>(rows, hook);
   }
 } // namespace marscut::internal

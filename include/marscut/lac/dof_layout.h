@@ -6,7 +6,17 @@
 
 #include <marscut/base/communicator.h>
 
+#include <memory>
 #include <vector>
+
+#ifndef DOXYGEN
+DEAL_II_NAMESPACE_OPEN
+namespace Utilities::MPI
+{
+  class Partitioner;
+}
+DEAL_II_NAMESPACE_CLOSE
+#endif
 
 namespace marscut
 {
@@ -122,9 +132,8 @@ namespace marscut
     std::vector<dealii::types::global_dof_index> first_of_rank;
     std::vector<dealii::types::global_dof_index> ghosts;
 
-    /** For each rank, the local indices of our ghosts there and of its ghosts
-     * here. */
-    std::vector<std::vector<unsigned int>> imported, exported;
+    /** Null if no rank has ghosts, so that one rank makes no MPI call. */
+    std::shared_ptr<const dealii::Utilities::MPI::Partitioner> partitioner;
   };
 } // namespace marscut
 
