@@ -26,15 +26,13 @@ namespace marscut
   double
   Communicator::sum(double value) const
   {
-    reduce({&value, 1}, MPI_SUM);
-    return value;
+    return size == 1 ? value : dealii::Utilities::MPI::sum(value, handle);
   }
 
   double
   Communicator::max(double value) const
   {
-    reduce({&value, 1}, MPI_MAX);
-    return value;
+    return size == 1 ? value : dealii::Utilities::MPI::max(value, handle);
   }
 
   bool
@@ -48,11 +46,20 @@ namespace marscut
   {
     if (size == 1)
       return text;
-    int length = static_cast<int>(text.size());
-    MPI_Bcast(&length, 1, MPI_INT, root, handle);
-    text.resize(length);
-    MPI_Bcast(text.data(), length, MPI_CHAR, root, handle);
-    return text;
+    return dealii::Utilities::MPI::broadcast(handle, text, root);
+  }
+
+  std::vector<Communicator::Bytes>
+  Communicator::all_gather_bytes(const Bytes &bytes) const
+  {
+    return dealii::Utilities::MPI::all_gather(handle, bytes);
+  }
+
+  std::map<unsigned int, Communicator::Bytes>
+  Communicator::exchange_bytes(
+    const std::map<unsigned int, Bytes> &messages) const
+  {
+    return dealii::Utilities::MPI::some_to_some(handle, messages);
   }
 
   void
@@ -81,6 +88,8 @@ namespace marscut
         message = internal::explain(error);
       }
 
+    if (!any(outcome != Outcome::done))
+      return;
     const std::vector<Outcome> outcomes = all_gather(outcome);
     for (unsigned int r = 0; r < size; ++r)
       if (outcomes[r] == Outcome::bad_input)

@@ -4,7 +4,9 @@
 #include <deal.II/base/array_view.h>
 #include <deal.II/base/mpi.h>
 
+#include <cstring>
 #include <functional>
+#include <map>
 #include <string>
 #include <type_traits>
 #include <vector>
@@ -12,8 +14,8 @@
 namespace marscut
 {
   /**
-   * The collective operations that marscut needs. On one rank they make no
-   * MPI call, so that any thread may use them there.
+   * A thin front for dealii::Utilities::MPI. On one rank it makes no MPI call,
+   * so that any thread may use it there.
    */
   class Communicator
   {
@@ -82,6 +84,23 @@ namespace marscut
     all_or_none(const std::function<void()> &work) const;
 
   private:
+    /** Values travel as bytes, so that their types need no serialisation. */
+    using Bytes = std::vector<char>;
+
+    template <typename T>
+    static Bytes
+    to_bytes(const T *values, const std::size_t n)
+    {
+      const auto *first = reinterpret_cast<const char *>(values);
+      return {first, first + n * sizeof(T)};
+    }
+
+    std::vector<Bytes>
+    all_gather_bytes(const Bytes &bytes) const;
+
+    std::map<unsigned int, Bytes>
+    exchange_bytes(const std::map<unsigned int, Bytes> &messages) const;
+
     MPI_Comm     handle;
     unsigned int this_rank;
     unsigned int size;
@@ -94,15 +113,15 @@ namespace marscut
   Communicator::all_gather(const T &value) const
   {
     static_assert(std::is_trivially_copyable_v<T>);
-    std::vector<T> values(size, value);
-    if (size > 1)
-      MPI_Allgather(&value,
-                    sizeof(T),
-                    MPI_BYTE,
-                    values.data(),
-                    sizeof(T),
-                    MPI_BYTE,
-                    handle);
+    if (size == 1)
+      return {value};
+    std::vector<T> values;
+    for (const Bytes &bytes : all_gather_bytes(to_bytes(&value, 1)))
+      {
+        T other = value;
+        std::memcpy(static_cast<void *>(&other), bytes.data(), sizeof(T));
+        values.push_back(other);
+      }
     return values;
   }
 
@@ -115,41 +134,19 @@ namespace marscut
     if (size == 1)
       return outgoing;
 
-    std::vector<int> n_sent(size);
-    std::vector<int> n_received(size);
+    std::map<unsigned int, Bytes> messages;
     for (unsigned int r = 0; r < size; ++r)
-      n_sent[r] = static_cast<int>(outgoing[r].size());
-    MPI_Alltoall(
-      n_sent.data(), 1, MPI_INT, n_received.data(), 1, MPI_INT, handle);
+      if (!outgoing[r].empty())
+        messages[r] = to_bytes(outgoing[r].data(), outgoing[r].size());
 
-    MPI_Datatype type{};
-    MPI_Type_contiguous(sizeof(T), MPI_BYTE, &type);
-    MPI_Type_commit(&type);
-    constexpr int               tag = 7411;
     std::vector<std::vector<T>> incoming(size);
-    std::vector<MPI_Request>    requests(2 * size, MPI_REQUEST_NULL);
-    for (unsigned int r = 0; r < size; ++r)
+    for (const auto &[r, bytes] : exchange_bytes(messages))
       {
-        incoming[r].resize(n_received[r]);
-        if (n_received[r] > 0)
-          MPI_Irecv(incoming[r].data(),
-                    n_received[r],
-                    type,
-                    r,
-                    tag,
-                    handle,
-                    &requests[r]);
-        if (n_sent[r] > 0)
-          MPI_Isend(outgoing[r].data(),
-                    n_sent[r],
-                    type,
-                    r,
-                    tag,
-                    handle,
-                    &requests[size + r]);
+        incoming[r].resize(bytes.size() / sizeof(T));
+        std::memcpy(static_cast<void *>(incoming[r].data()),
+                    bytes.data(),
+                    bytes.size());
       }
-    MPI_Waitall(2 * size, requests.data(), MPI_STATUSES_IGNORE);
-    MPI_Type_free(&type);
     return incoming;
   }
 } // namespace marscut
