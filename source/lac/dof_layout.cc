@@ -23,10 +23,13 @@ namespace marscut
         {
           const dealii::ArrayView<double> ghosts(vectors[c] + n_owned,
                                                  partitioner.n_ghost_indices());
-          partitioner.import_from_ghosted_array_start<double, dealii::MemorySpace::Host>(
-            operation, 0, ghosts, buffer, requests);
-          partitioner.import_from_ghosted_array_finish<double, dealii::MemorySpace::Host>(
-            operation, buffer, {vectors[c], n_owned}, ghosts, requests);
+          partitioner
+            .import_from_ghosted_array_start<double, dealii::MemorySpace::Host>(
+              operation, 0, ghosts, buffer, requests);
+          partitioner
+            .import_from_ghosted_array_finish<double,
+                                              dealii::MemorySpace::Host>(
+              operation, buffer, {vectors[c], n_owned}, ghosts, requests);
         }
     }
   } // namespace
@@ -121,10 +124,12 @@ namespace marscut
       {
         const dealii::ArrayView<double> ghost_rows(vectors[c] + n_owned(),
                                                    ghosts.size());
-        partitioner->export_to_ghosted_array_start<double, dealii::MemorySpace::Host>(
-          0, {vectors[c], n_owned()}, buffer, ghost_rows, requests);
-        partitioner->export_to_ghosted_array_finish<double, dealii::MemorySpace::Host>(ghost_rows,
-                                                            requests);
+        partitioner
+          ->export_to_ghosted_array_start<double, dealii::MemorySpace::Host>(
+            0, {vectors[c], n_owned()}, buffer, ghost_rows, requests);
+        partitioner
+          ->export_to_ghosted_array_finish<double, dealii::MemorySpace::Host>(
+            ghost_rows, requests);
       }
   }
 

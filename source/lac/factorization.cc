@@ -1,3 +1,5 @@
+#include <deal.II/base/aligned_vector.h>
+
 #include "factorization.h"
 
 namespace marscut::internal

@@ -15,6 +15,9 @@ namespace marscut::internal
     /** The pivots that update the later rows together, from the L1 cache. */
     constexpr unsigned int panel_rows = 64;
 
+    /** The rows of U that a substitution fetches from memory together. */
+    constexpr std::size_t prefetched_rows = 16;
+
     /** From so many rows on, an update is worth sharing among threads. */
     constexpr unsigned int least_threaded_rows = 256;
 
@@ -26,15 +29,19 @@ namespace marscut::internal
   } // namespace
 
   void
-  Front::reinit(const unsigned int n_all, const unsigned int n_to_eliminate)
+  Front::reinit(const unsigned int n_all,
+                const unsigned int n_to_eliminate,
+                Workspace         &workspace)
   {
     n_unknowns   = n_all;
     n_eliminated = n_to_eliminate;
     n_pivots     = padded(n_eliminated);
     size         = n_pivots + padded(n_unknowns - n_eliminated);
-    upper.resize_fast(std::size_t(n_pivots) * size);
-    remainder.resize_fast(std::size_t(size - n_pivots) * (size - n_pivots));
-    inverse_pivots.assign(n_pivots, 0.);
+    upper        = Buffer(std::size_t(n_pivots) * (size + 1));
+    remainder =
+      workspace.take(std::size_t(size - n_pivots) * (size - n_pivots));
+    inverse_pivots = upper.data() + std::size_t(n_pivots) * size;
+    std::fill_n(inverse_pivots, n_pivots, 0.);
     for (unsigned int i = 0; i < size; ++i)
       {
         const unsigned int first = i - i % tile;
@@ -96,7 +103,8 @@ namespace marscut::internal
   MARSCUT_VECTOR_CLONES void
   Front::take_remainder(Front              &child,
                         const unsigned int *unknowns_of_child,
-                        const unsigned int *position_of)
+                        const unsigned int *position_of,
+                        Workspace          &workspace)
   {
     struct Run
     {
@@ -137,7 +145,7 @@ namespace marscut::internal
         *first = {first->there + 1, first->here + 1, first->length - 1};
         first += first->length == 0 ? 1 : 0;
       }
-    child.remainder.clear();
+    workspace.recycle(child.remainder);
   }
 
   MARSCUT_VECTOR_CLONES void
@@ -211,10 +219,11 @@ namespace marscut::internal
   bool
   Front::eliminate(const unsigned int  n_positive,
                    const unsigned int *unknowns,
-                   const double       *scales)
+                   const double       *scales,
+                   Workspace          &workspace)
   {
-    dealii::AlignedVector<double> multipliers;
-    multipliers.resize_fast(std::size_t(std::min(n_pivots, panel_rows)) * size);
+    Buffer multipliers =
+      workspace.take(std::size_t(std::min(n_pivots, panel_rows)) * size);
     for (unsigned int begin = 0; begin < n_pivots; begin += panel_rows)
       {
         const unsigned int end = std::min(begin + panel_rows, n_pivots);
@@ -230,6 +239,7 @@ namespace marscut::internal
           for (std::size_t s = 0; s < n_strips; ++s)
             update(s);
       }
+    workspace.recycle(multipliers);
 
     for (unsigned int position = 0; position < n_unknowns; ++position)
       {
@@ -251,8 +261,19 @@ namespace marscut::internal
     for (unsigned int i = 0; i < matrix.m(); ++i)
       for (unsigned int j = i; j < matrix.m(); ++j)
         matrix(i, j) = matrix(j, i) = row(n_pivots + i)[j];
-    remainder.clear();
+    remainder = {};
     return matrix;
+  }
+
+  [[gnu::always_inline]] inline void
+  Front::prefetch(const std::size_t begin, const std::size_t end) const
+  {
+    constexpr std::size_t cache_line = 64 / sizeof(double);
+    for (std::size_t i = begin; i < std::min<std::size_t>(end, n_eliminated);
+         ++i)
+#pragma GCC unroll 1
+      for (std::size_t j = i; j < size; j += cache_line)
+        __builtin_prefetch(upper.data() + i * size + j, 0, 2);
   }
 
   [[gnu::always_inline]] inline double *
@@ -291,25 +312,32 @@ namespace marscut::internal
                             double             *vectors,
                             const std::size_t   width) const
   {
+    prefetch(0, prefetched_rows);
     double *const x = gather(unknowns, vectors, width);
-    for (std::size_t first = 0; first < size; first += tile)
+    for (std::size_t begin = 0; begin < n_eliminated; begin += prefetched_rows)
       {
-        subtract_product({upper.data() + first, 1, size},
-                         x,
-                         width,
-                         std::min<std::size_t>(first, n_eliminated),
-                         width,
-                         x + first * width,
-                         width);
-        for (std::size_t i = first; i < first + tile && i < n_eliminated; ++i)
+        const std::size_t end =
+          std::min<std::size_t>(begin + prefetched_rows, n_eliminated);
+        prefetch(end, end + prefetched_rows);
+        for (std::size_t first = begin; first < size; first += tile)
           {
-            for (std::size_t c = 0; c < width; c += tile)
-              lanes(x + i * width + c) *= inverse_pivots[i];
-            for (std::size_t below = i + 1; below < first + tile; ++below)
-              subtract_multiple(upper[i * size + below],
-                                x + i * width,
-                                width,
-                                x + below * width);
+            subtract_product({upper.data() + begin * size + first, 1, size},
+                             x + begin * width,
+                             width,
+                             std::min(first, end) - begin,
+                             width,
+                             x + first * width,
+                             width);
+            for (std::size_t i = first; i < first + tile && i < end; ++i)
+              {
+                for (std::size_t c = 0; c < width; c += tile)
+                  lanes(x + i * width + c) *= inverse_pivots[i];
+                for (std::size_t below = i + 1; below < first + tile; ++below)
+                  subtract_multiple(upper.data()[i * size + below],
+                                    x + i * width,
+                                    width,
+                                    x + below * width);
+              }
           }
       }
     scatter(x, unknowns, n_unknowns, vectors, width);
@@ -321,11 +349,15 @@ namespace marscut::internal
                          double             *vectors,
                          const std::size_t   width) const
   {
+    prefetch(n_pivots - std::min<std::size_t>(n_pivots, prefetched_rows),
+             n_pivots);
     double *const x = gather(unknowns, vectors, width);
     static thread_local std::vector<double> scratch;
     for (std::size_t end = n_pivots; end > 0; end -= tile)
       {
         const std::size_t first = end - tile;
+        if (first >= prefetched_rows)
+          prefetch(first - prefetched_rows, end - prefetched_rows);
         scratch.assign(tile * width, 0.);
         double *const sums = scratch.data();
         subtract_product({upper.data() + first * size + end, size, 1},
@@ -342,7 +374,7 @@ namespace marscut::internal
                               width,
                               x + i * width);
             for (std::size_t above = first; above < i; ++above)
-              subtract_multiple(upper[above * size + i],
+              subtract_multiple(upper.data()[above * size + i],
                                 x + i * width,
                                 width,
                                 sums + (above - first) * width);

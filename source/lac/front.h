@@ -1,9 +1,8 @@
 #ifndef marscut_lac_front_h
 #define marscut_lac_front_h
 
-#include <deal.II/base/aligned_vector.h>
-
 #include "element.h"
+#include "workspace.h"
 
 namespace marscut::internal
 {
@@ -28,7 +27,9 @@ namespace marscut::internal
 
     /** A zero matrix. */
     void
-    reinit(const unsigned int n_unknowns, const unsigned int n_eliminated);
+    reinit(const unsigned int n_unknowns,
+           const unsigned int n_eliminated,
+           Workspace         &workspace);
 
     /** Add a symmetric element. */
     void
@@ -41,7 +42,8 @@ namespace marscut::internal
     void
     take_remainder(Front              &child,
                    const unsigned int *unknowns_of_child,
-                   const unsigned int *position_of);
+                   const unsigned int *position_of,
+                   Workspace          &workspace);
 
     /**
      * Eliminate, and return whether that was stable: the first @p n_positive
@@ -51,7 +53,8 @@ namespace marscut::internal
     bool
     eliminate(const unsigned int  n_positive,
               const unsigned int *unknowns,
-              const double       *scales);
+              const double       *scales,
+              Workspace          &workspace);
 
     /** The Schur complement, which is freed here. */
     dealii::FullMatrix<double>
@@ -102,6 +105,10 @@ namespace marscut::internal
                  const double      *multipliers,
                  const unsigned int left);
 
+    /** Ask the memory for the rows of U from @p begin to @p end. */
+    void
+    prefetch(const std::size_t begin, const std::size_t end) const;
+
     double *
     gather(const unsigned int *unknowns,
            const double       *vectors,
@@ -119,8 +126,11 @@ namespace marscut::internal
     /** The padded numbers of eliminated and of all rows. */
     unsigned int n_pivots = 0, size = 0;
 
-    dealii::AlignedVector<double> upper, remainder;
-    std::vector<double>           inverse_pivots;
+    /** The rows of U, and then D^-1. */
+    Buffer  upper;
+    double *inverse_pivots = nullptr;
+
+    Buffer remainder;
   };
 } // namespace marscut::internal
 

@@ -65,7 +65,8 @@ namespace marscut::internal
   bool
   Multifrontal::factorize(const unsigned int          n,
                           const std::vector<Element> &elements,
-                          const Unknowns             &unknowns)
+                          const Unknowns             &unknowns,
+                          Workspace                  &workspace)
   {
     const TreeNode                               &node = nodes[n];
     static thread_local std::vector<unsigned int> position_of;
@@ -74,16 +75,18 @@ namespace marscut::internal
       position_of[node.unknowns[i]] = i;
 
     Front &front = fronts[n];
-    front.reinit(node.unknowns.size(), node.n_eliminated);
+    front.reinit(node.unknowns.size(), node.n_eliminated, workspace);
     for (const unsigned int element : node.elements)
       front.add(elements[element], position_of.data());
     for (const unsigned int child : node.children)
       front.take_remainder(fronts[child],
                            nodes[child].unknowns.data(),
-                           position_of.data());
+                           position_of.data(),
+                           workspace);
     return front.eliminate(node.n_positive,
                            node.unknowns.data(),
-                           unknowns.scales.data());
+                           unknowns.scales.data(),
+                           workspace);
   }
 
   void
@@ -99,9 +102,10 @@ namespace marscut::internal
     std::atomic<bool> is_stable = true;
     for (const std::vector<Task> &tasks : waves)
       parallel_for(tasks.size(), [&](const std::size_t t) {
+        Workspace workspace;
         for (unsigned int n = tasks[t].begin; n < tasks[t].end && is_stable;
              ++n)
-          if (!factorize(n, elements, unknowns))
+          if (!factorize(n, elements, unknowns, workspace))
             is_stable = false;
       });
     if (!is_stable)

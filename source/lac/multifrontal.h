@@ -44,7 +44,8 @@ namespace marscut::internal
     bool
     factorize(const unsigned int          node,
               const std::vector<Element> &elements,
-              const Unknowns             &unknowns);
+              const Unknowns             &unknowns,
+              Workspace                  &workspace);
 
     std::vector<TreeNode> nodes;
     std::vector<Front>    fronts;

@@ -175,12 +175,14 @@ namespace marscut::internal
         }
 
       return cache.find(key, [this, &parts](PatchKind &kind) {
-        kind.front.reinit(sorted.size(), n_eliminated);
+        Workspace workspace;
+        kind.front.reinit(sorted.size(), n_eliminated, workspace);
         for (const Rectangle &part : parts)
           kind.front.add(elements[part.element], position_of.data());
         kind.is_stable        = kind.front.eliminate(n_positive,
                                               sorted.data(),
-                                              unknowns.scales.data());
+                                              unknowns.scales.data(),
+                                              workspace);
         kind.schur_complement = kind.front.release_remainder();
       });
     }

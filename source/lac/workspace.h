@@ -5,13 +5,14 @@
 
 #include <algorithm>
 #include <memory>
+#include <utility>
 #include <vector>
 
 namespace marscut::internal
 {
   /**
-   * Uninitialised numbers, aligned for Lanes. dealii::AlignedVector takes longer
-   * to allocate than a small front takes to eliminate.
+   * Uninitialised numbers, aligned for Lanes. dealii::AlignedVector takes
+   * longer to allocate than a small front takes to eliminate.
    */
   class Buffer
   {
@@ -24,7 +25,8 @@ namespace marscut::internal
     {
       void       *address = storage.get();
       std::size_t space   = n * sizeof(double) + sizeof(Lanes);
-      first = static_cast<double *>(std::align(sizeof(Lanes), n * sizeof(double), address, space));
+      first               = static_cast<double *>(
+        std::align(sizeof(Lanes), n * sizeof(double), address, space));
     }
 
     double *
@@ -45,7 +47,8 @@ namespace marscut::internal
     std::size_t               length = 0;
   };
 
-  /** Hands out the buffers that were used last, since those are in the cache. */
+  /** Hands out the buffers that were used last, since those are in the cache.
+   */
   class Workspace
   {
   public:
