@@ -1,6 +1,7 @@
 // Runs a parameter file and sets its time, phase by phase, against the baseline
 // B: what TrilinosWrappers::SolverDirect takes in the same run to analyse,
-// factorise and solve each step's full matrix once.
+// factorise and solve each step's full matrix once. It then runs the file again
+// with Solver/Elimination = none, which leaves the whole system to Trilinos.
 
 #include <deal.II/base/multithread_info.h>
 #include <deal.II/base/table_handler.h>
@@ -21,8 +22,8 @@ namespace
 {
   const char *const usage =
     "Usage: marscut-benchmark [--free-surface] [--no-baseline] FILE.prm [--set \"A/B=c\"]... [--threads N]\n"
-    "Snapshots are off, and there is one thread unless you ask for more. The baseline\n"
-    "takes memory, so measure that with --no-baseline.\n";
+    "Snapshots are off, and there is one thread unless you ask for more. --no-baseline\n"
+    "leaves out B and the run with Trilinos alone, which take time and memory.\n";
 
   double
   baseline_seconds(const marscut::LinearSystem &system)
@@ -72,14 +73,35 @@ namespace
     double greatest_work = 0, mean_work = 0, cell_steps = 0;
   };
 
+  marscut::Summary
+  execute(marscut::Simulation &simulation, const marscut::CommandLine &command)
+  {
+    marscut::Parameters parameters;
+    simulation.declare_parameters(parameters);
+    parameters.read(command.file, command.overrides);
+    marscut::Simulation::Options options;
+    options.quiet            = true;
+    options.input_file       = command.file;
+    marscut::Summary summary = simulation.execute(parameters, options);
+    if (!summary.finished)
+      throw marscut::RunError(summary.message);
+    return summary;
+  }
+
+  std::map<std::string, double>
+  seconds_by_phase(const marscut::Summary &summary)
+  {
+    return {summary.seconds.begin(), summary.seconds.end()};
+  }
+
   void
   report(const marscut::Summary    &summary,
          const double               baseline,
+         const double               trilinos_alone,
          const Load                &load,
          const std::vector<double> &peak_memory)
   {
-    std::map<std::string, double> seconds(summary.seconds.begin(),
-                                          summary.seconds.end());
+    std::map<std::string, double> seconds = seconds_by_phase(summary);
     const double total = seconds["total"] - seconds["observer"];
     seconds.erase("total");
     seconds.erase("observer");
@@ -101,7 +123,10 @@ namespace
     print("Whole run", total);
     print("All but the solvers", outside);
     if (baseline > 0)
-      print("Baseline B", baseline);
+      {
+        print("With Elimination = none", trilinos_alone);
+        print("Baseline B", baseline);
+      }
 
     std::cout << "Outside the solvers, per cell and step: "
               << 1e6 * outside / load.cell_steps << " us\n"
@@ -127,13 +152,17 @@ namespace
       arguments.erase(end, arguments.end());
       return found;
     };
-    std::unique_ptr<marscut::Simulation> simulation =
-      std::make_unique<marscut::ConvectionDiffusion>();
-    if (take_flag("--free-surface"))
-      simulation = std::make_unique<marscut::FreeSurface>();
+    const auto make_simulation = [is_fluid = take_flag("--free-surface")]()
+      -> std::unique_ptr<marscut::Simulation> {
+      if (is_fluid)
+        return std::make_unique<marscut::FreeSurface>();
+      return std::make_unique<marscut::ConvectionDiffusion>();
+    };
+    const auto simulation = make_simulation();
 
-    double baseline = 0;
-    if (!take_flag("--no-baseline"))
+    double     baseline      = 0;
+    const bool with_baseline = !take_flag("--no-baseline");
+    if (with_baseline)
       simulation->set_system_observer([&](const marscut::LinearSystem &system) {
         baseline += baseline_seconds(system);
       });
@@ -155,21 +184,20 @@ namespace
     dealii::MultithreadInfo::set_thread_limit(std::max(command.n_threads, 1U));
     command.overrides.insert(command.overrides.begin(), "Output/Snapshots=0");
 
-    marscut::Parameters parameters;
-    simulation->declare_parameters(parameters);
-    parameters.read(command.file, command.overrides);
-    marscut::Simulation::Options options;
-    options.quiet                  = true;
-    options.input_file             = command.file;
-    const marscut::Summary summary = simulation->execute(parameters, options);
-    if (!summary.finished)
-      throw marscut::RunError(summary.message);
-
+    const marscut::Summary      summary = execute(*simulation, command);
     const marscut::Communicator communicator;
     const std::vector<double>   peak_memory =
       communicator.all_gather(load->memory.VmHWM / 1024.);
+
+    double trilinos_alone = 0;
+    if (with_baseline)
+      {
+        command.overrides.emplace_back("Solver/Elimination=none");
+        trilinos_alone =
+          seconds_by_phase(execute(*make_simulation(), command))["total"];
+      }
     if (communicator.rank() == 0)
-      report(summary, baseline, *load, peak_memory);
+      report(summary, baseline, trilinos_alone, *load, peak_memory);
     return 0;
   }
 } // namespace
