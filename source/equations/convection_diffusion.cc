@@ -3,8 +3,6 @@
 #include <marscut/equations/convection_diffusion.h>
 #include <marscut/forms/loads.h>
 
-#include "term_assembler.h"
-
 namespace marscut
 {
   struct ConvectionDiffusion::System
@@ -22,12 +20,6 @@ namespace marscut
         {"marscut-convection-diffusion",
          "Solves Du/Dt - nu Laplace(u) = f on a domain that moves with the flow, which is u itself or is given."})
   {}
-
-  void
-  ConvectionDiffusion::add_term(std::shared_ptr<const Term> term)
-  {
-    terms.push_back(std::move(term));
-  }
 
   void
   ConvectionDiffusion::declare_parameters(Parameters &parameters)
@@ -60,7 +52,7 @@ namespace marscut
 
     if (problem.must_derive_source(parameters))
       {
-        if (!terms.empty())
+        if (has_terms())
           parameters.add_mistake(
             "Source",
             "it cannot be derived for an equation with added terms. Give it.");
@@ -73,7 +65,7 @@ namespace marscut
       }
 
     problem.derive_boundary_values();
-    problem.has_steady_data = terms.empty() && problem.data_are_steady();
+    problem.has_steady_data = !has_terms() && problem.data_are_steady();
     diffusion = {nu,
                  problem.conditions,
                  problem.settings.finite_element.ghost_penalty};
@@ -124,26 +116,30 @@ namespace marscut
       system.history = carry_history(flow_map, system.space);
       Loads::add_mass(-1, system.history.known_derivative(step), system.inertial_loads);
       Loads::add_source(get_problem().source, system.loads);
-      if (terms.empty() && !diffusion.is_radial(system.space.get_level(), 0))
+      if (!has_terms() && !diffusion.is_radial(system.space.get_level(), 0))
         system.budget = {Loads::totals(system.loads), 1, diffusion.flux_stiffness(system.space.get_level())};
       diffusion.add_boundary_loads(system.loads);
     };
 
     // Only added terms make the matrix wait for the history.
-    if (terms.empty())
+    if (!has_terms())
       return run_together(
         system.space.get_level().get_communicator(),
         [&] { system.matrices.assemble(mass_factor); },
         assemble_loads);
 
     assemble_loads();
-    system.matrices.assemble(mass_factor,
-                             internal::make_term_assembler(
-                               terms,
-                               system.space,
-                               system.history.extrapolation(step),
-                               get_problem().solver == SolverMethod::cholmod,
-                               system.loads));
+    const TermMatrices terms =
+      assemble_terms(system.space,
+                     system.history.extrapolation(step),
+                     get_problem().solver,
+                     system.loads);
+    if (terms.empty())
+      return system.matrices.assemble(mass_factor);
+    system.matrices.assemble(
+      mass_factor, {}, [&](const unsigned int cell, const unsigned int c) {
+        return terms.get(cell, c);
+      });
   }
 
   CellField

@@ -1,3 +1,4 @@
+#include <marscut/base/exceptions.h>
 #include <marscut/base/phase_timer.h>
 #include <marscut/base/threads.h>
 #include <marscut/equations/free_surface.h>
@@ -32,6 +33,7 @@ namespace marscut
     LinearSystem                   matrix;
     FreeModes::Loads               loads;
     Budget                         budget;
+    TermMatrices                   terms;
   };
 
   void
@@ -51,13 +53,25 @@ namespace marscut
         if (step.is_implicit)
           make_surface_implicit(step, system);
         History history;
-        run_together(
-          space.get_level().get_communicator(),
-          [&] { assemble_matrix(system); },
-          [&] {
-            history = carry_history(*flow_map, space);
-            assemble_loads(history.known_derivative(step), system);
-          });
+        const auto assemble_data = [&] {
+          history = carry_history(*flow_map, space);
+          assemble_loads(history.known_derivative(step),
+                         has_terms() ? history.extrapolation(step) :
+                                       CellField(),
+                         system);
+        };
+
+        // Only added terms make the matrix wait for the history.
+        if (has_terms())
+          {
+            assemble_data();
+            assemble_matrix(system);
+          }
+        else
+          run_together(
+            space.get_level().get_communicator(),
+            [&] { assemble_matrix(system); },
+            assemble_data);
         observe(system.matrix);
         CellField solution = solve(system);
 
@@ -121,12 +135,17 @@ namespace marscut
     stokes.assemble(system.space, system.mass_factor, system.matrix);
     if (system.surface)
       system.surface->assemble(system.space, system.matrix);
+    if (!system.terms.empty() && !system.free_modes.empty())
+      throw RunError(
+        "An added term has a matrix, but a body's rigid motions or its pressure level are free. Put the term on the right-hand side.");
+    system.terms.add_to(system.matrix);
     system.free_modes.pin(system.space, system.matrix);
     system.matrix.factorize();
   }
 
   void
   FreeSurface::assemble_loads(const CellField &known_acceleration,
+                              const CellField &extrapolation,
                               System          &system) const
   {
     const PhaseTimer::Scope scope("right-hand side");
@@ -141,7 +160,7 @@ namespace marscut
     Loads::add_source(get_problem().source, loads.applied);
 
     // Momentum is watched where nothing but these forces can change it.
-    if (has_inertia() && level.get_coordinates() == Coordinates::planar &&
+    if (has_inertia() && !has_terms() && level.get_coordinates() == Coordinates::planar &&
         std::all_of(stokes.conditions.begin(), stokes.conditions.end(), [](const BoundaryCondition &condition) {
           return condition.type == BoundaryCondition::Type::neumann && !condition.value;
         }))
@@ -151,6 +170,10 @@ namespace marscut
           system.budget.sources[c] += density.inside * gravity[c] * level.get_boundary().area();
       }
     stokes.add_boundary_loads(system.mass_factor, loads.applied);
+    system.terms = assemble_terms(system.space,
+                                  extrapolation,
+                                  get_problem().solver,
+                                  loads.applied);
     stokes.add_surface_tension(loads.internal);
   }
 
@@ -174,8 +197,8 @@ namespace marscut
     if (!has_inertia() && !get_problem().settings.time_stepping.exact_start)
       {
         System system(*this, space, 0);
+        assemble_loads(value, value, system);
         assemble_matrix(system);
-        assemble_loads(value, system);
         return solve(system);
       }
 

@@ -186,7 +186,7 @@ namespace marscut
     problem.markers_have_history = true;
     problem.fields_have_history = has_inertia();
     problem.is_incompressible    = true;
-    problem.has_steady_data      = problem.data_are_steady();
+    problem.has_steady_data      = !has_terms() && problem.data_are_steady();
     problem.memory_time = problem.initial_boundary.area() * std::max(inertia.inside / stokes.viscosity, inertia.outside > 0 ? inertia.outside / stokes.outer_viscosity : 0);
     problem.has_implicit_surface =
       problem.settings.time_stepping.surface != SurfaceStepping::explicit_motion &&
@@ -240,7 +240,13 @@ namespace marscut
   FreeSurface::derive_data(Parameters &parameters, Problem &problem)
   {
     if (problem.must_derive_source(parameters))
-      derive_source(parameters, problem);
+      {
+        if (has_terms())
+          parameters.add_mistake(
+            "Source",
+            "it cannot be derived for an equation with added terms. Give it.");
+        derive_source(parameters, problem);
+      }
     const BatchFunction &u = problem.exact_solution;
     if (u.n_components() != 2)
       return;

@@ -79,12 +79,13 @@ namespace marscut
 
   void
   DiffusionSystem::assemble(const double      mass_factor,
-                            const ExtraTerms &extra_terms)
+                            const ExtraTerms &extra_terms,
+                            const ExtraMatrices &extra_matrices)
   {
     const PhaseTimer::Scope scope("cell matrices");
     const TimeLevel        &level = space.get_level();
     const bool              all_differ =
-      extra_terms ||
+      extra_terms || extra_matrices ||
       std::any_of(form.conditions.begin(),
                   form.conditions.end(),
                   [](const BoundaryCondition &condition) {
@@ -123,6 +124,16 @@ namespace marscut
           form.assemble_volume(level, cell, c, mass_factor, matrix);
         };
         assemble_cells(space, assemble_cell, !extra_terms, block.matrix);
+        if (extra_matrices)
+          for (unsigned int cell = 0; cell < level.n_cells(); ++cell)
+            if (const LocalMatrix matrix = extra_matrices(cell, c))
+              {
+                block.matrix.add(matrix,
+                                 space.cell_dofs(cell),
+                                 space.place_of(cell));
+                if (block.bodies)
+                  block.note_products(cell, *matrix);
+              }
         if (block.bodies)
           for (CellField *products : {&block.constant.column, &block.constant.row})
             Loads::add_mass(mass_factor, block.constant.mode, *products);

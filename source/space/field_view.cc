@@ -37,7 +37,10 @@ namespace marscut
            field.get_level().get_communicator())
     , classifier(mesh.get_triangulation(), field.get_level().get_boundary())
   {
-    mesh.cover(field.get_level().get_cut_grid());
+    std::vector<NonMatching::CutGrid> cut_grids;
+    for (const Side side : field.get_level().get_sides())
+      cut_grids.push_back(field.get_level().get_cut_grid(side));
+    mesh.cover_all(cut_grids);
     classifier.reclassify();
     distribute_dofs(layer);
     copy_values();
@@ -49,17 +52,19 @@ namespace marscut
   {
     const TimeLevel    &level = field.get_level();
     const Communicator &ranks = level.get_communicator();
-    AssertThrow(layer < 1, dealii::ExcIndexRange(layer, 0, 1));
+    AssertThrow(layer < level.n_layers(),
+                dealii::ExcIndexRange(layer, 0, level.n_layers()));
 
     cells_sent.resize(ranks.n_ranks());
     std::vector<std::vector<NonMatching::CellIndex>> indices(ranks.n_ranks());
     for (unsigned int cell = 0; cell < level.n_cells(); ++cell)
-      {
-        const unsigned int owner =
-          mesh.get_partition().owner(level.get_cells()[cell]);
-        cells_sent[owner].push_back(cell);
-        indices[owner].push_back(level.get_cells()[cell]);
-      }
+      if (level.layer(cell) == layer)
+        {
+          const unsigned int owner =
+            mesh.get_partition().owner(level.get_cells()[cell]);
+          cells_sent[owner].push_back(cell);
+          indices[owner].push_back(level.get_cells()[cell]);
+        }
     indices = ranks.exchange(std::move(indices));
 
     dof_handler.reinit(mesh.get_triangulation());

@@ -155,7 +155,7 @@ class Shapes(ApplicationTest):
     def test_every_example_is_valid_and_starts(self):
         for file in sorted(PRM.rglob("*.prm")):
             text = file.read_text()
-            self.program = ("marscut-tutorial-2" if "tutorial" in file.name else
+            self.program = ("marscut-" + file.stem.replace("_", "-") if "tutorial" in file.name else
                             "marscut-free-surface" if "subsection Fluid" in text else "marscut-convection-diffusion")
             self.solve(file=file, end=0.004, step=0.001, returns="false")
 

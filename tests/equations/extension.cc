@@ -1,7 +1,11 @@
 #include <deal.II/base/function_lib.h>
+#include <deal.II/lac/trilinos_solver.h>
+#include <deal.II/lac/trilinos_sparse_matrix.h>
+#include <deal.II/lac/trilinos_vector.h>
 
 #include <marscut/base/exceptions.h>
 #include <marscut/equations/convection_diffusion.h>
+#include <marscut/equations/free_surface.h>
 #include <marscut/equations/term.h>
 #include <marscut/geometry/shapes.h>
 
@@ -60,6 +64,99 @@ namespace
     }
   };
 
+  /** Adds (w . grad) w + 5 u, where w is the extrapolated velocity. */
+  struct AdvectionAndDrag : Term
+  {
+    void
+    assemble(const Cell                 &cell,
+             dealii::FullMatrix<double> &matrix,
+             dealii::Vector<double>     &rhs) const override
+    {
+      const auto &fe = cell.fe_values;
+      const auto &v  = fe[dealii::FEValuesExtractors::Vector(0)];
+      for (const unsigned int q : fe.quadrature_point_indices())
+        {
+          const Point w(cell.extrapolated_solution(0, q),
+                        cell.extrapolated_solution(1, q));
+          const Point advection(w * cell.extrapolated_gradients(0, q),
+                                w * cell.extrapolated_gradients(1, q));
+          for (const unsigned int i : fe.dof_indices())
+            {
+              rhs(i) -= advection * v.value(i, q) * fe.JxW(q);
+              for (const unsigned int j : fe.dof_indices())
+                matrix(i, j) += 5 * v.value(i, q) * v.value(j, q) * fe.JxW(q);
+            }
+        }
+    }
+  };
+
+  /** The traction -2 kappa n, as surface tension has it. */
+  struct Tension : BoundaryTerm
+  {
+    void
+    assemble(const Cell &cell,
+             dealii::FullMatrix<double> &,
+             dealii::Vector<double> &rhs) const override
+    {
+      const auto &fe = cell.fe_values;
+      const auto &v  = fe[dealii::FEValuesExtractors::Vector(0)];
+      for (const unsigned int q : fe.quadrature_point_indices())
+        for (const unsigned int i : fe.dof_indices())
+          rhs(i) -= 2 * cell.curvatures[q] * fe.normal_vector(q) *
+                    v.value(i, q) * fe.JxW(q);
+    }
+  };
+
+  /** The flux du/dn = n . grad w + 3 (w - u), which the extrapolation w meets.
+   */
+  struct FollowExtrapolation : BoundaryTerm
+  {
+    void
+    assemble(const Cell                 &cell,
+             dealii::FullMatrix<double> &matrix,
+             dealii::Vector<double>     &rhs) const override
+    {
+      const auto &fe = cell.fe_values;
+      for (const unsigned int q : fe.quadrature_point_indices())
+        for (const unsigned int i : fe.dof_indices())
+          {
+            const double v = fe.shape_value(i, q) * fe.JxW(q);
+            rhs(i) +=
+              v * (fe.normal_vector(q) * cell.extrapolated_gradients(0, q) +
+                   3 * cell.extrapolated_solution(0, q));
+            for (const unsigned int j : fe.dof_indices())
+              matrix(i, j) += 3 * v * fe.shape_value(j, q);
+          }
+    }
+  };
+
+  /** The greatest distance of the last solution from a formula, at some points.
+   */
+  struct Deviation : Postprocessor
+  {
+    explicit Deviation(const std::string &text)
+      : exact(text)
+    {}
+
+    void
+    execute(const CellField &solution, Statistics &) override
+    {
+      PointCloud points;
+      points.push_back({0.5, 0.6});
+      points.push_back({0.3, 0.45});
+      const std::vector<double> values = solution.evaluate(points);
+      exact.set_time(solution.get_level().get_time());
+      greatest = 0;
+      for (unsigned int i = 0; i < values.size(); ++i)
+        greatest =
+          std::max(greatest,
+                   std::abs(values[i] - exact.value(points[i % 2], i / 2)));
+    }
+
+    Formula exact;
+    double  greatest = 1;
+  };
+
   struct ScaledArea : Postprocessor
   {
     void
@@ -82,21 +179,13 @@ namespace
   };
 
   Summary
-  execute_on_a_triangle(Simulation                     &simulation,
-                        const std::vector<std::string> &overrides)
+  execute_coarsely(Simulation                     &simulation,
+                   const std::vector<std::string> &overrides)
   {
     const Communicator ranks;
     std::string        folder =
       (std::filesystem::temp_directory_path() / "marscut-XXXXXX").string();
     folder = ranks.broadcast(ranks.rank() == 0 ? mkdtemp(folder.data()) : "");
-
-    simulation.set_initial_boundary([](const double spacing) {
-      return Boundary(
-        {Shapes::polygon({{0.2, 0.2}, {0.7, 0.3}, {0.3, 0.8}}, {spacing})});
-    });
-    simulation.set_flow(
-      std::make_shared<dealii::Functions::ConstantFunction<2>>(
-        std::vector<double>{0.25, 0}));
 
     Parameters parameters;
     simulation.declare_parameters(parameters);
@@ -116,6 +205,20 @@ namespace
     Simulation::Options                                  options;
     options.quiet = true;
     return simulation.execute(parameters, options);
+  }
+
+  Summary
+  execute_on_a_triangle(Simulation                     &simulation,
+                        const std::vector<std::string> &overrides)
+  {
+    simulation.set_initial_boundary([](const double spacing) {
+      return Boundary(
+        {Shapes::polygon({{0.2, 0.2}, {0.7, 0.3}, {0.3, 0.8}}, {spacing})});
+    });
+    simulation.set_flow(
+      std::make_shared<dealii::Functions::ConstantFunction<2>>(
+        std::vector<double>{0.25, 0}));
+    return execute_coarsely(simulation, overrides);
   }
 } // namespace
 
@@ -152,4 +255,71 @@ TEST(ParallelExtension, RefusesWhatItCannotDerive)
   EXPECT_THROW(execute_on_a_triangle(simulation,
                                      {"Source/Function expression=0.25"}),
                InputError);
+}
+
+TEST(ParallelExtension, TakesABoundaryTermAndASolver)
+{
+  ConvectionDiffusion simulation;
+  simulation.set_exact_solution(std::make_shared<Carried>());
+  simulation.set_boundary_value(
+    0, std::make_shared<dealii::Functions::ZeroFunction<2>>());
+  simulation.add_boundary_term(std::make_shared<FollowExtrapolation>());
+  std::size_t most_rows = 0;
+  simulation.set_solver(
+    [&](const auto &matrix, auto &solutions, const auto &right_hand_sides) {
+      most_rows = std::max<std::size_t>(most_rows, matrix.m());
+      dealii::SolverControl control;
+      for (unsigned int i = 0; i < solutions.size(); ++i)
+        dealii::TrilinosWrappers::SolverDirect(control).solve(
+          matrix, solutions[i], right_hand_sides[i]);
+    });
+  const Summary summary = execute_on_a_triangle(
+    simulation,
+    {"Source/Function expression=1 + (x - t/4)^2 - 2*(1 + t)",
+     "Boundary 1/Condition=neumann",
+     "Time stepping/Start=exact solution",
+     "Time stepping/Time step=0.1",
+     "Solver/Elimination=none"});
+  ASSERT_TRUE(summary.finished) << summary.message;
+  EXPECT_LT(summary.errors.at("l2"), 1e-9);
+  EXPECT_GT(most_rows, 100U);
+}
+
+TEST(ParallelExtension, AFluidTakesABoundaryTerm)
+{
+  FreeSurface simulation;
+  simulation.add_boundary_term(std::make_shared<Tension>());
+  const auto laplace = std::make_shared<Deviation>("0; 0; 2/0.3");
+  simulation.add_postprocessor(laplace);
+  const Summary summary = execute_coarsely(simulation,
+                                           {"Boundary 1/Radius=0.3",
+                                            "Boundary 1/Center=0.5, 0.5",
+                                            "Fluid/Surface tension=0",
+                                            "Tracking/Marker spacing=h/16",
+                                            "Time stepping/Time step=0.05"});
+  ASSERT_TRUE(summary.finished) << summary.message;
+  EXPECT_LT(laplace->greatest, 1e-5);
+}
+
+TEST(ParallelExtension, AFluidTakesACellTerm)
+{
+  // A steady strain, which a traction keeps up.
+  FreeSurface simulation;
+  simulation.add_term(std::make_shared<AdvectionAndDrag>());
+  const auto strain =
+    std::make_shared<Deviation>("(x - 0.5)/10; (0.5 - y)/10; 0");
+  simulation.add_postprocessor(strain);
+  const Summary summary = execute_coarsely(
+    simulation,
+    {"Boundary 1/Radius=0.3",
+     "Boundary 1/Center=0.5, 0.5",
+     "Fluid/Surface tension=0",
+     "Fluid/Viscosity=1",
+     "Fluid/Density=1",
+     "Initial value/Function expression=(x - 0.5)/10; (0.5 - y)/10",
+     "Boundary 1/Value=0.2*nx; -0.2*ny",
+     "Source/Function expression=0.52*(x - 0.5); -0.48*(y - 0.5)",
+     "Time stepping/Time step=0.05"});
+  ASSERT_TRUE(summary.finished) << summary.message;
+  EXPECT_LT(strain->greatest, 1e-7);
 }

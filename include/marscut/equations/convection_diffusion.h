@@ -1,13 +1,12 @@
 #ifndef marscut_equations_convection_diffusion_h
 #define marscut_equations_convection_diffusion_h
 
+#include <marscut/equations/added_terms.h>
 #include <marscut/forms/diffusion.h>
 #include <marscut/run/simulation.h>
 
 namespace marscut
 {
-  class Term;
-
   /**
    * The equation $Du/Dt - \nu \Delta u = f$ on a domain that moves with the
    * flow, which is $u$ itself or is given. Each step solves
@@ -17,15 +16,11 @@ namespace marscut
    * @f]
    * on the moved domain, where the $\hat u$ are the History.
    */
-  class ConvectionDiffusion : public Simulation
+  class ConvectionDiffusion : public Simulation, public AddedTerms
   {
   public:
     /** Constructor. */
     ConvectionDiffusion();
-
-    /** Add a @p term to the equation. A derived source does not know of it. */
-    void
-    add_term(std::shared_ptr<const Term> term);
 
     void
     declare_parameters(Parameters &parameters) override;
@@ -56,8 +51,7 @@ namespace marscut
     CellField
     solve(const System &system) const;
 
-    Diffusion                                diffusion;
-    std::vector<std::shared_ptr<const Term>> terms;
+    Diffusion diffusion;
   };
 } // namespace marscut
 

@@ -1,6 +1,7 @@
 #ifndef marscut_equations_free_surface_h
 #define marscut_equations_free_surface_h
 
+#include <marscut/equations/added_terms.h>
 #include <marscut/forms/stokes.h>
 #include <marscut/run/simulation.h>
 
@@ -15,7 +16,7 @@ namespace marscut
    * with the traction $-\sigma\kappa n$ on free surfaces. The solution has
    * three components: the velocity in $Q_k$ and the pressure in $Q_{k-1}$.
    */
-  class FreeSurface : public Simulation
+  class FreeSurface : public Simulation, public AddedTerms
   {
   public:
     /** Constructor. */
@@ -105,7 +106,9 @@ namespace marscut
     assemble_matrix(System &system) const;
 
     void
-    assemble_loads(const CellField &known_acceleration, System &system) const;
+    assemble_loads(const CellField &known_acceleration,
+                   const CellField &extrapolation,
+                   System          &system) const;
 
     CellField
     solve(System &system) const;

@@ -49,18 +49,26 @@ namespace marscut
 
     /** The part of assemble_cell() that is integrated over the domain. */
     void
-    assemble_volume(const TimeLevel &level, const unsigned int cell, const unsigned int component, const double mass_factor, dealii::FullMatrix<double> &matrix) const;
+    assemble_volume(const TimeLevel            &level,
+                    const unsigned int          cell,
+                    const unsigned int          component,
+                    const double                mass_factor,
+                    dealii::FullMatrix<double> &matrix) const;
 
     /** The part of assemble_cell() that is integrated over the boundary. */
     void
-    assemble_boundary(const TimeLevel &level, const unsigned int cell, const unsigned int component, dealii::FullMatrix<double> &matrix) const;
+    assemble_boundary(const TimeLevel            &level,
+                      const unsigned int          cell,
+                      const unsigned int          component,
+                      dealii::FullMatrix<double> &matrix) const;
 
     /** Add the terms with the boundary data $g$ to @p loads. Collective. */
     void
     add_boundary_loads(CellField &loads) const;
 
     /**
-     * The outward flux $-\nu \int \partial_n u$, by boundary id and component. If
+     * The outward flux $-\nu \int \partial_n u$, by boundary id and component.
+     * If
      * @p solution solves a step with this form, say so by @p is_solved: the
      * flux is then the one that the scheme conserves. Collective.
      */
@@ -90,6 +98,14 @@ namespace marscut
                                           const unsigned int          component,
                                           dealii::FullMatrix<double> &matrix)>;
 
+    /**
+     * A further matrix of one component on one cell, or null. Uncut cells that
+     * have none still share their matrix.
+     */
+    using ExtraMatrices =
+      std::function<LocalMatrix(const unsigned int cell,
+                                const unsigned int component)>;
+
     /** Both the scalar @p space and the @p form must outlive this object. */
     DiffusionSystem(const ActiveSpace &space,
                     const Diffusion   &form,
@@ -97,7 +113,9 @@ namespace marscut
 
     /** Assemble and factorise for the mass factor $a_0/\tau$. Collective. */
     void
-    assemble(const double mass_factor, const ExtraTerms &extra_terms = {});
+    assemble(const double         mass_factor,
+             const ExtraTerms    &extra_terms    = {},
+             const ExtraMatrices &extra_matrices = {});
 
     /**
      * Solve for the sum of @p loads and, if given, @p applied_loads. The second

@@ -1,0 +1,80 @@
+#ifndef marscut_equations_added_terms_h
+#define marscut_equations_added_terms_h
+
+#include <marscut/space/active_space.h>
+
+namespace marscut
+{
+  class Term;
+  class BoundaryTerm;
+
+  /** The matrices that added terms have in one step. */
+  class TermMatrices
+  {
+  public:
+    /** Whether all are zero, on all ranks. */
+    bool
+    empty() const;
+
+    /** The matrix on a @p cell, or null; see add_to(). */
+    LocalMatrix
+    get(const unsigned int cell, const unsigned int component = 0) const;
+
+    /**
+     * Add them to @p system, which has the space's layout: those of one
+     * @p component if the space is scalar.
+     */
+    void
+    add_to(LinearSystem &system, const unsigned int component = 0) const;
+
+  private:
+    friend class AddedTerms;
+
+    const ActiveSpace *space    = nullptr;
+    bool               is_empty = true;
+
+    /** By component and cell; null where zero. */
+    std::vector<std::vector<LocalMatrix>> matrices;
+  };
+
+
+
+  /** The base of an equation that users can add terms to. */
+  class AddedTerms
+  {
+  public:
+    /** Add an integral over the domain. The source can then not be derived. */
+    void
+    add_term(std::shared_ptr<const Term> term);
+
+    /** Add an integral over the boundary. The same holds. */
+    void
+    add_boundary_term(std::shared_ptr<const BoundaryTerm> term);
+
+  protected:
+    /** Whether any term was added. */
+    bool
+    has_terms() const;
+
+    /**
+     * Add the terms' right-hand sides to @p loads, and return their matrices,
+     * which refer to @p space. If that is scalar, each component of @p loads is
+     * assembled in turn. Collective.
+     *
+     * @throws RunError if a term is not finite, or @p method cannot solve it.
+     */
+    TermMatrices
+    assemble_terms(const ActiveSpace &space,
+                   const CellField   &extrapolated_solution,
+                   const SolverMethod method,
+                   CellField         &loads) const;
+
+  private:
+    class Assembler;
+
+    std::vector<std::shared_ptr<const Term>>         cell_terms;
+    std::vector<std::shared_ptr<const BoundaryTerm>> boundary_terms;
+  };
+} // namespace marscut
+
+#endif
