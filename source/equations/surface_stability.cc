@@ -23,7 +23,7 @@ namespace marscut::internal
     constexpr long double harmless_growth = 1e-5;
 
     /** The share of the model's limit that is used. */
-    constexpr double model_safety = 0.9;
+    constexpr double model_safety    = 0.9;
     constexpr double explicit_safety = 0.6;
 
     /** The mode m X'' + d X' + s X = 0, of whose stiffness a part is implicit.
@@ -37,27 +37,28 @@ namespace marscut::internal
     const TimeStep &
     uniform_step(const unsigned int order)
     {
-      static const std::array<TimeStep, 4> steps{{{0, {-1}},
-                                                  {0, {-1, -2}},
-                                                  {0, {-1, -2, -3}},
-                                                  {0, {-1, -2, -3, -4}}}};
+      static const std::array<TimeStep, 4> steps{
+        {{0, {-1}}, {0, {-1, -2}}, {0, {-1, -2, -3}}, {0, {-1, -2, -3, -4}}}};
       return steps.at(order - 1);
     }
 
     /** The root condition, by the test of Schur and Cohn. */
     bool
-    is_stable(const Oscillator &mode, const unsigned int order, const double tau)
+    is_stable(const Oscillator  &mode,
+              const unsigned int order,
+              const double       tau)
     {
       // Coefficient i belongs to the position i steps back.
-      const TimeStep              &step = uniform_step(order);
+      const TimeStep            &step = uniform_step(order);
       std::array<long double, 9> p{};
       for (unsigned int i = 0; i <= order; ++i)
         {
           for (unsigned int j = 0; j <= order; ++j)
             p[i + j] += mode.mass / (tau * tau) * step.a[i] * step.a[j];
-          p[i] += mode.damping / tau * step.a[i] +
-                  (i == 0 ? mode.implicit_stiffness :
-                            (mode.stiffness - mode.implicit_stiffness) * step.b[i]);
+          p[i] +=
+            mode.damping / tau * step.a[i] +
+            (i == 0 ? mode.implicit_stiffness :
+                      (mode.stiffness - mode.implicit_stiffness) * step.b[i]);
         }
       long double power = 1;
       for (long double &coefficient : p)
@@ -84,7 +85,8 @@ namespace marscut::internal
       // Steps far from the mode's own time scale hold no new instability.
       constexpr double shortest = 0.05;
       constexpr double longest  = 50;
-      const double stiffness = std::max(mode.stiffness, mode.implicit_stiffness);
+      const double     stiffness =
+        std::max(mode.stiffness, mode.implicit_stiffness);
       const double time =
         std::max(std::sqrt(mode.mass / stiffness), mode.damping / stiffness);
       for (double tau = shortest * time; tau < std::min(bound, longest * time);
@@ -103,12 +105,44 @@ namespace marscut::internal
       const double stiffness = tension * k * k + surface.weight;
 
       // The vortical layer's depth times k, inverted: a fit to Lamb's roots.
-      const double thinness = std::sqrt(std::sqrt(mass * stiffness) /
-                                        (surface.viscosity * k));
+      const double thinness =
+        std::sqrt(std::sqrt(mass * stiffness) / (surface.viscosity * k));
       return {mass,
               2 * surface.viscosity * k * (1 + thinness / (thinness + 2)),
               stiffness,
               stiffness};
+    }
+
+    /**
+     * Whether wave @p n on a circle is safe from changing its sign in each
+     * step. The implicit term resists only a turning of the tangent. A wave
+     * that slips so as to keep the tangent is thus explicit, at any order.
+     */
+    bool
+    is_stable_with_slip(const WavySurface &surface,
+                        const double       n,
+                        const unsigned int order,
+                        const double       tau)
+    {
+      // For the root -1: the BDF derivative, and the error of the prediction.
+      double rate = 0;
+      for (const double coefficient : uniform_step(order).a)
+        rate += std::abs(coefficient) / tau;
+      const double miss = std::ldexp(1., order);
+
+      // The unknowns are the potential flow, and the slip on top of it, which
+      // drags a vortical layer along.
+      const double radius  = surface.least_radius;
+      const double viscous = surface.viscosity * rate;
+      const double inertia = surface.density * std::pow(radius * rate, 2);
+      const double tension = surface.tension / radius;
+      const double potential =
+        inertia / n + (n - 1) * (4 * viscous + tension * (n + 1 - 2 * miss));
+      const double slip =
+        viscous * (n - 1 + std::sqrt((n + 1) * (n + 1) + inertia / viscous)) +
+        miss * tension;
+      const double coupling = (n - 1) * (miss * tension - 2 * viscous);
+      return potential * slip > coupling * coupling;
     }
 
     /** The explicit limit of tension alone, as measured on drops. */
@@ -116,7 +150,8 @@ namespace marscut::internal
     capillary_limit(const WavySurface &surface, const double length)
     {
       // Explicit SBDF is stable for decay rates up to these multiples of 1/tau.
-      constexpr std::array<double, 4> decay_limits{{2, 4. / 3, 20. / 21, 32. / 45}};
+      constexpr std::array<double, 4> decay_limits{
+        {2, 4. / 3, 20. / 21, 32. / 45}};
       const double viscous = 0.2 * decay_limits.at(surface.order - 1) *
                              surface.viscosity * length / surface.tension;
       const double inertial =
@@ -129,7 +164,8 @@ namespace marscut::internal
     double
     round_up(const double value)
     {
-      return std::pow(scan_ratio, std::ceil(std::log(value) / std::log(scan_ratio)));
+      return std::pow(scan_ratio,
+                      std::ceil(std::log(value) / std::log(scan_ratio)));
     }
   } // namespace
 
@@ -144,7 +180,15 @@ namespace marscut::internal
     rounded.weight          = round_up(weight);
     rounded.least_radius    = cell_size / round_up(cell_size / least_radius);
     rounded.greatest_radius = cell_size * round_up(greatest_radius / cell_size);
-    const std::array<double, 9> key{{density, viscosity, tension, rounded.weight, rounded.least_radius, rounded.greatest_radius, cell_size, double(degree), double(order)}};
+    const std::array<double, 9> key{{density,
+                                     viscosity,
+                                     tension,
+                                     rounded.weight,
+                                     rounded.least_radius,
+                                     rounded.greatest_radius,
+                                     cell_size,
+                                     double(degree),
+                                     double(order)}};
     static thread_local std::pair<std::array<double, 9>, StabilityLimits> last;
     if (last.first != key)
       last = {key, rounded.find_limits()};
@@ -155,7 +199,7 @@ namespace marscut::internal
   WavySurface::find_limits() const
   {
     StabilityLimits limits;
-    const double on_mesh  = mesh_wave_numbers.at(degree - 2) / cell_size;
+    const double    on_mesh = mesh_wave_numbers.at(degree - 2) / cell_size;
     const double shortest = std::max(on_mesh, body_wave_number / least_radius);
     const double longest  = 1 / greatest_radius;
     double       gravity_limit = StabilityLimits::none;
@@ -163,8 +207,10 @@ namespace marscut::internal
     for (double k = shortest; k > longest; k /= scan_ratio)
       {
         for (unsigned int p = 3; p <= order; ++p)
-          limits.implicit_steps[p - 1] = first_unstable_step(
-            wave(*this, tension, k), p, limits.implicit_steps[p - 1]);
+          limits.implicit_steps[p - 1] =
+            first_unstable_step(wave(*this, tension, k),
+                                p,
+                                limits.implicit_steps[p - 1]);
         if (weight > 0)
           {
             Oscillator lagging         = wave(*this, 0, k);
@@ -173,23 +219,39 @@ namespace marscut::internal
           }
       }
 
+    for (unsigned int p = 1; p <= order && tension > 0; ++p)
+      {
+        // Stokes flow is unstable beyond 5.5 viscous times, even at order 1.
+        double step =
+          6 * (viscosity * least_radius / tension +
+               std::sqrt(density * std::pow(least_radius, 3) / tension));
+        for (double n = 2; n < shortest * least_radius;
+             n        = std::ceil(n * scan_ratio))
+          while (!is_stable_with_slip(*this, n, p, step))
+            step /= std::sqrt(scan_ratio);
+        limits.implicit_steps[p - 1] =
+          std::min(limits.implicit_steps[p - 1], step);
+      }
+
     // The implicit term also resists a slip along a curved surface, which no
     // force does.
     const Oscillator slip{density * least_radius / 2,
                           1.5 * viscosity / least_radius,
                           0,
                           tension / (least_radius * least_radius)};
-    for (unsigned int p = 3; p <= order; ++p)
+    for (unsigned int p = 1; p <= order; ++p)
       {
         double &step = limits.implicit_steps[p - 1];
-        if (tension > 0)
+        if (tension > 0 && p >= 3)
           step = first_unstable_step(slip, p, step);
         if (step != StabilityLimits::none)
           step *= model_safety;
       }
 
     const double rate =
-      (tension > 0 ? 1 / capillary_limit(*this, cell_size * on_mesh / shortest) : 0) +
+      (tension > 0 ?
+         1 / capillary_limit(*this, cell_size * on_mesh / shortest) :
+         0) +
       (weight > 0 ? 1 / (explicit_safety * gravity_limit) : 0);
     limits.explicit_step = std::min(1 / rate, StabilityLimits::none);
 
