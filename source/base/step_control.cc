@@ -31,7 +31,7 @@ namespace marscut
     /** The gain in step length that a change of order must bring. */
     constexpr double gain_to_change_order = 1.2;
 
-    /** BDF-2 is A-stable, so no lower order is ever needed. */
+    /** BDF-2 is A-stable, so order 1 would gain little. */
     constexpr unsigned int lowest_order = 2;
 
     /** The factor on a step that has failed outright. */
@@ -155,7 +155,7 @@ namespace marscut
   StepControl::Plan
   StepControl::propose(const StabilityLimits &new_limits)
   {
-    limits                  = new_limits;
+    limits                   = new_limits;
     const double       given = data.sequence.largest_step;
     const unsigned int full  = data.sequence.order;
     if (is_watched())
@@ -165,7 +165,7 @@ namespace marscut
                       "is unstable" :
                       "would take " + to_text(data.sequence.end_time / given) +
                         " steps");
-        else if (given * fewest_free_steps >
+        else if (trusted_step() * fewest_free_steps >
                  data.sequence.end_time * (1 + 1e-12))
           take_over("is long against the End time");
         else if (limits.explicit_step < given)
@@ -187,8 +187,8 @@ namespace marscut
     progress.order = best;
 
     const double usable = usable_step(best);
-    if (!is_watched() && (best < full || std::min(stable_step(best),
-                                                  largest_step()) < given))
+    if (!is_watched() &&
+        (best < full || std::min(stable_step(best), largest_step()) < given))
       tell_of_stability(usable);
 
     // The start is as accurate as that of the step that is trusted.
@@ -322,11 +322,11 @@ namespace marscut
       return;
     const double given = data.sequence.largest_step;
     if (progress.order < data.sequence.order)
-      remarks.push_back(
-        "The time order is lowered to " + std::to_string(progress.order) +
-        ", with steps up to " + to_text(step) + ", since order " +
-        std::to_string(data.sequence.order) +
-        " would be unstable for the surface's waves.");
+      remarks.push_back("The time order is lowered to " +
+                        std::to_string(progress.order) + ", with steps up to " +
+                        to_text(step) + ", since order " +
+                        std::to_string(data.sequence.order) +
+                        " would be unstable for the surface's waves.");
     else
       remarks.push_back(
         "The time step is shortened from " + to_text(given) + " to " +

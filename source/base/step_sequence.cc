@@ -73,7 +73,8 @@ namespace marscut
   double
   StepSequence::next_time() const
   {
-    return next_time(data.largest_step, std::min(data.largest_step, proposed_step));
+    return next_time(data.largest_step,
+                     std::min(data.largest_step, proposed_step));
   }
 
   bool

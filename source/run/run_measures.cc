@@ -122,7 +122,9 @@ namespace marscut::internal
   void
   Run::warn_once(const std::string &topic, const std::string &text)
   {
-    if (state->warnings.insert(topic).second)
+    // An exact start is made before there is any output. What still holds after
+    // it is warned of then.
+    if (recorder && state->warnings.insert(topic).second)
       recorder->results.warn(
         "At t = " + to_text(state->control.get_sequence().get_time()) + ", " +
         text);

@@ -48,9 +48,9 @@ namespace marscut
    * lowered, whichever takes fewer steps for the accuracy.
    *
    * A free step, the default, is only a first choice. It is kept while it is
-   * stable, resolves the solution, and needs at most #most_free_steps. Otherwise
-   * steps adapt to #automatic_tolerance. Steps that are longer than the first
-   * choice, or than the explicit limit, must meet #tight_tolerance.
+   * stable, resolves the solution, and needs at most #most_free_steps.
+   * Otherwise steps adapt to #automatic_tolerance. Steps that are longer than
+   * the first choice, or than the explicit limit, must meet #tight_tolerance.
    */
   class StepControl
   {
@@ -73,7 +73,8 @@ namespace marscut
       /** Whether the largest step is only the default. */
       bool is_free = false;
 
-      /** Whether a free step may vary. A study of convergence needs it fixed. */
+      /** Whether a free step may vary. A study of convergence needs it fixed.
+       */
       bool may_adapt = true;
 
       /** Whether no data depend on time, so that no event can be overlooked. */
