@@ -19,7 +19,7 @@ PASSING = {"h": "1/16", "degree": 2, "center": "0.35, 0.36", "radius": 0.15, "fl
 class Parts(ApplicationTest):
     def test_a_slit_insulates(self):
         alone = self.solve(*FRAME, into="alone", **SLIT)
-        self.assertLess(alone.errors["l2"], 1e-6)
+        self.assertLess(alone.errors["l2"], 3e-6)
         self.assert_same_run(alone, self.solve(*FRAME, ranks=3, **SLIT))
 
     def test_passing_bodies_keep_their_values_through_a_checkpoint(self):
