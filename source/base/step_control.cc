@@ -169,7 +169,7 @@ namespace marscut
                  data.sequence.end_time * (1 + 1e-12))
           take_over("is long against the End time");
         else if (limits.explicit_step < given)
-          tell_of_choice("exceeds the capillary limit, or that of gravity, " +
+          tell_of_choice("exceeds " + std::string(limits.name) + ", " +
                          to_text(limits.explicit_step) +
                          ", up to which an explicit surface is stable");
       }
@@ -330,8 +330,8 @@ namespace marscut
     else
       remarks.push_back(
         "The time step is shortened from " + to_text(given) + " to " +
-        to_text(std::min(stable_step(progress.order), largest_step())) +
-        ", the capillary limit, or that of gravity, up to which the surface is stable.");
+        to_text(std::min(stable_step(progress.order), largest_step())) + ", " +
+        limits.name + ", up to which the surface is stable.");
   }
 
 

@@ -28,7 +28,10 @@ namespace marscut
       if (entries.size() < order)
         {
           MarkerField::Values velocity =
-            values_at_markers(entry.value, history.get_data().velocity);
+            history.get_data().drives_flow ?
+              values_at_markers(entry.value, history.get_data().velocity) :
+              MarkerField::Values(
+                entry.value.get_level().get_boundary().n_markers());
           MarkerField::Values displacement(velocity.size());
           if (entry.displacement.n_components() > 0)
             displacement = values_at_markers(entry.displacement, 0);
@@ -83,7 +86,8 @@ namespace marscut
   }
 
   double
-  MarkerHistory::local_error(const TimeStep &step, const MarkerField::Values &velocity) const
+  MarkerHistory::local_error(const TimeStep            &step,
+                             const MarkerField::Values &velocity) const
   {
     MarkerField::Values miss = velocity;
     for (unsigned int i = 1; i <= step.order; ++i)
@@ -101,7 +105,9 @@ namespace marscut
     if (step.is_implicit)
       {
         add_scaled(step.size / step.a[0], velocity, correction);
-        add_scaled(-step.size / step.a[0], predicted_velocity(step), correction);
+        add_scaled(-step.size / step.a[0],
+                   predicted_velocity(step),
+                   correction);
       }
     entries.insert(entries.begin(),
                    {step.time, std::move(velocity), std::move(correction)});

@@ -149,10 +149,7 @@ namespace marscut::internal
     double
     capillary_limit(const WavySurface &surface, const double length)
     {
-      // Explicit SBDF is stable for decay rates up to these multiples of 1/tau.
-      constexpr std::array<double, 4> decay_limits{
-        {2, 4. / 3, 20. / 21, 32. / 45}};
-      const double viscous = 0.2 * decay_limits.at(surface.order - 1) *
+      const double viscous = 0.2 * explicit_decay_limit(surface.order) *
                              surface.viscosity * length / surface.tension;
       const double inertial =
         std::min(0.1, 0.67 / std::pow(surface.degree, 1.5)) *

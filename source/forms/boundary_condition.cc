@@ -43,10 +43,22 @@ namespace marscut
     const TimeLevel                      &level,
     const unsigned int                    cell,
     const bool                            with_values)
-    : BoundaryValues(conditions, n_components, level, cell, level.surface_rule(cell), with_values)
+    : BoundaryValues(conditions,
+                     n_components,
+                     level,
+                     cell,
+                     level.surface_rule(cell),
+                     with_values)
   {}
 
-  BoundaryValues::BoundaryValues(const std::vector<BoundaryCondition> &conditions, const unsigned int n_components, const TimeLevel &level, const unsigned int cell, const NonMatching::SurfaceRule &rule, const bool with_values, const std::optional<double> time)
+  BoundaryValues::BoundaryValues(
+    const std::vector<BoundaryCondition> &conditions,
+    const unsigned int                    n_components,
+    const TimeLevel                      &level,
+    const unsigned int                    cell,
+    const NonMatching::SurfaceRule       &rule,
+    const bool                            with_values,
+    const std::optional<double>           time)
     : rule(rule)
     , dirichlet_weights(rule.size())
     , g(std::size_t(n_components) * rule.size())
@@ -69,7 +81,8 @@ namespace marscut
                                   all.y + first,
                                   time.value_or(all.t),
                                   &rule.nx[first],
-                                  &rule.ny[first], all.inside};
+                                  &rule.ny[first],
+                                  all.inside};
         const auto             store = [&](std::vector<double> &target,
                                const bool           by_component) {
           for (std::size_t c = 0; c < n_components; ++c)
@@ -80,7 +93,13 @@ namespace marscut
 
         if (with_values && condition.value)
           {
-            condition.value(at, values.data());
+            std::vector<double> curvatures(condition.curvature ? n : 0);
+            for (std::size_t q = 0; q < curvatures.size(); ++q)
+              curvatures[q] = condition.curvature(rule.site[first + q]);
+            FormulaArguments with_curvature = at;
+            if (condition.curvature)
+              with_curvature.extras = curvatures.data();
+            condition.value(with_curvature, values.data());
             store(g, true);
           }
         if (condition.type == BoundaryCondition::Type::robin)

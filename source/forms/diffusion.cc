@@ -6,9 +6,11 @@
 namespace marscut
 {
   bool
-  Diffusion::is_radial(const TimeLevel &level, const unsigned int component) const
+  Diffusion::is_radial(const TimeLevel   &level,
+                       const unsigned int component) const
   {
-    return component == radial_component && level.get_coordinates() == Coordinates::axisymmetric;
+    return component == radial_component &&
+           level.get_coordinates() == Coordinates::axisymmetric;
   }
 
   void
@@ -23,13 +25,19 @@ namespace marscut
   }
 
   void
-  Diffusion::assemble_volume(const TimeLevel &level, const unsigned int cell, const unsigned int component, const double mass_factor, dealii::FullMatrix<double> &matrix) const
+  Diffusion::assemble_volume(const TimeLevel            &level,
+                             const unsigned int          cell,
+                             const unsigned int          component,
+                             const double                mass_factor,
+                             dealii::FullMatrix<double> &matrix) const
   {
-    const unsigned int k  = level.get_basis().get_degree();
-    const double       h  = level.cell_size();
-    const double       nu = coefficients[component];
+    const unsigned int k = level.get_basis().get_degree();
+    const double       h = level.cell_size();
+    const double       nu =
+      coefficients[component] * conductivities[level.side(cell)];
 
-    level.moments(cell).add_product(mass_factor * h * h, {k}, {k}, matrix);
+    level.moments(cell).add_product(
+      capacities[level.side(cell)] * mass_factor * h * h, {k}, {k}, matrix);
     for (const int d : {0, 1})
       level.moments(cell).add_product(nu, {k, d}, {k, d}, matrix);
     if (is_radial(level, component))
@@ -37,11 +45,15 @@ namespace marscut
   }
 
   void
-  Diffusion::assemble_boundary(const TimeLevel &level, const unsigned int cell, const unsigned int component, dealii::FullMatrix<double> &matrix) const
+  Diffusion::assemble_boundary(const TimeLevel            &level,
+                               const unsigned int          cell,
+                               const unsigned int          component,
+                               dealii::FullMatrix<double> &matrix) const
   {
-    const unsigned int k  = level.get_basis().get_degree();
-    const double       h  = level.cell_size();
-    const double       nu = coefficients[component];
+    const unsigned int k = level.get_basis().get_degree();
+    const double       h = level.cell_size();
+    const double       nu =
+      coefficients[component] * conductivities[level.side(cell)];
     if (nu == 0 || level.surface_rule(cell).size() == 0)
       return;
 
@@ -88,8 +100,9 @@ namespace marscut
         const auto           weigh = [&](const auto &weight) {
           for (std::size_t c = 0; c < n_components; ++c)
             for (std::size_t q = 0; q < n; ++q)
-              values[c * n + q] =
-                coefficients[c] * boundary.g[c * n + q] * weight(q);
+              values[c * n + q] = coefficients[c] *
+                                  conductivities[level.side(cell)] *
+                                  boundary.g[c * n + q] * weight(q);
           return values.data();
         };
 
@@ -121,7 +134,9 @@ namespace marscut
   }
 
   std::vector<std::vector<double>>
-  Diffusion::fluxes(const CellField &solution, const bool is_solved) const
+  Diffusion::fluxes(const CellField          &solution,
+                    const bool                is_solved,
+                    const std::optional<Side> side) const
   {
     const TimeLevel   &level        = solution.get_level();
     const unsigned int n_components = coefficients.size();
@@ -131,7 +146,9 @@ namespace marscut
       *std::max_element(coefficients.begin(), coefficients.end()) > 0;
 
     return integrate_by_loop(
-      level, n_components, [&](const unsigned int cell, double *fluxes) {
+      level,
+      n_components,
+      [&](const unsigned int cell, double *fluxes) {
         static thread_local std::vector<double> u, gradients;
         const BoundaryValues                    boundary(
           conditions, n_components, level, cell, use_data);
@@ -147,20 +164,24 @@ namespace marscut
                 derivative += penalty * (boundary.g[i] - u[i]);
               else if (use_data)
                 derivative = boundary.g[i] - boundary.alpha[i] * u[i];
-              fluxes[i] = -coefficients[c] * derivative;
+              fluxes[i] = -coefficients[c] * conductivities[level.side(cell)] *
+                          derivative;
             }
-      });
+      },
+      side);
   }
 
   double
   Diffusion::flux_stiffness(const TimeLevel &level) const
   {
     const auto is_insulated = [](const BoundaryCondition &condition) {
-      return condition.type != ConditionKind::dirichlet && condition.type != ConditionKind::robin && !condition.value;
+      return condition.type != ConditionKind::dirichlet &&
+             condition.type != ConditionKind::robin && !condition.value;
     };
     if (std::all_of(conditions.begin(), conditions.end(), is_insulated))
       return 0;
     return *std::max_element(coefficients.begin(), coefficients.end()) *
-           nitsche_penalty(level, ghost_penalty) / std::sqrt(level.get_boundary().area());
+           nitsche_penalty(level, ghost_penalty) /
+           std::sqrt(level.get_boundary().area());
   }
 } // namespace marscut

@@ -17,9 +17,11 @@ namespace marscut
     void
     pin_constants(const ActiveSpace &space, const Diffusion &form);
 
-    /** Note what a @p cell's terms that do not vanish on constants make of one. */
+    /** Note what a @p cell's terms that do not vanish on constants make of one.
+     */
     void
-    note_products(const unsigned int cell, const dealii::FullMatrix<double> &terms);
+    note_products(const unsigned int                cell,
+                  const dealii::FullMatrix<double> &terms);
 
     LinearSystem              matrix;
     std::vector<unsigned int> components;
@@ -30,7 +32,8 @@ namespace marscut
   };
 
   void
-  DiffusionSystem::Block::pin_constants(const ActiveSpace &space, const Diffusion &form)
+  DiffusionSystem::Block::pin_constants(const ActiveSpace &space,
+                                        const Diffusion   &form)
   {
     bodies.emplace(space.get_level());
     for (unsigned int b = 0; b < bodies->size(); ++b)
@@ -39,19 +42,23 @@ namespace marscut
           std::none_of(bodies->boundaries(b).begin(),
                        bodies->boundaries(b).end(),
                        [&](const unsigned int boundary) {
-                         return entry_of(form.conditions, boundary).type == BoundaryCondition::Type::dirichlet;
+                         return entry_of(form.conditions, boundary).type ==
+                                BoundaryCondition::Type::dirichlet;
                        }));
         if (constant.is_active[b] && bodies->anchor(b) != TimeLevel::no_cell)
           matrix.fix(space.cell_dofs(bodies->anchor(b))[0]);
       }
     constant.column = CellField(space.get_shared_level(), 1);
     constant.row = constant.mode = constant.column;
-    std::fill(constant.mode.block(0), constant.mode.block(space.get_level().n_cells()), 1.);
+    std::fill(constant.mode.block(0),
+              constant.mode.block(space.get_level().n_cells()),
+              1.);
     constant.shape = constant.mode;
   }
 
   void
-  DiffusionSystem::Block::note_products(const unsigned int cell, const dealii::FullMatrix<double> &terms)
+  DiffusionSystem::Block::note_products(const unsigned int                cell,
+                                        const dealii::FullMatrix<double> &terms)
   {
     for (unsigned int i = 0; i < terms.m(); ++i)
       for (unsigned int j = 0; j < terms.n(); ++j)
@@ -99,9 +106,11 @@ namespace marscut
     for (unsigned int c = 0; c < form.coefficients.size(); ++c)
       {
         const double nu = form.coefficients[c];
-        if (all_differ || form.is_radial(level, c) || (c > 0 && form.is_radial(level, c - 1)))
+        if (all_differ || form.is_radial(level, c) ||
+            (c > 0 && form.is_radial(level, c - 1)))
           block_of_coefficient.clear();
-        const auto [entry, is_new] = block_of_coefficient.emplace(nu, blocks.size());
+        const auto [entry, is_new] =
+          block_of_coefficient.emplace(nu, blocks.size());
         if (is_new)
           blocks.push_back(std::make_shared<Block>(space, solver));
         Block &block = *blocks[entry->second];
@@ -112,7 +121,10 @@ namespace marscut
 
         if (form.is_radial(level, c))
           fix_on_axis(space, 0, block.matrix);
-        else if (mass_is_lost_in_rounding(level, mass_factor, nu))
+        else if (mass_is_lost_in_rounding(
+                   level,
+                   form.capacities[level.get_sides()[0]] * mass_factor,
+                   form.conductivities[level.get_sides()[0]] * nu))
           block.pin_constants(space, form);
         const auto assemble_cell = [&](const unsigned int          cell,
                                        dealii::FullMatrix<double> &matrix) {
@@ -135,19 +147,27 @@ namespace marscut
                   block.note_products(cell, *matrix);
               }
         if (block.bodies)
-          for (CellField *products : {&block.constant.column, &block.constant.row})
-            Loads::add_mass(mass_factor, block.constant.mode, *products);
-        assemble_ghost_penalty(space,
-                               0,
-                               form.ghost_penalty * nu,
-                               form.ghost_penalty * mass_factor,
-                               block.matrix);
+          for (CellField *products :
+               {&block.constant.column, &block.constant.row})
+            Loads::add_mass(mass_factor,
+                            form.capacities * block.constant.mode,
+                            *products);
+        for (const Side side : level.get_sides())
+          assemble_ghost_penalty(space,
+                                 0,
+                                 form.ghost_penalty * nu *
+                                   form.conductivities[side],
+                                 form.ghost_penalty * mass_factor *
+                                   form.capacities[side],
+                                 block.matrix,
+                                 side);
         block.matrix.factorize();
       }
   }
 
   CellField
-  DiffusionSystem::solve(const CellField &loads, const CellField &applied_loads) const
+  DiffusionSystem::solve(const CellField &loads,
+                         const CellField &applied_loads) const
   {
     const PhaseTimer::Scope scope("right-hand side");
     AssertThrow(loads.n_components() == block_of_component.size(),
@@ -160,8 +180,8 @@ namespace marscut
         std::vector<std::vector<internal::Border::Numbers>> totals;
         for (const unsigned int c : block->components)
           {
-            CellField &sum = sums.emplace_back(loads.extract(c, 1));
-            auto &total = totals.emplace_back();
+            CellField &sum   = sums.emplace_back(loads.extract(c, 1));
+            auto      &total = totals.emplace_back();
             if (block->bodies)
               total.push_back(block->bodies->test(sum, block->constant.mode));
             if (applied_loads.n_components() == 0)
@@ -169,14 +189,20 @@ namespace marscut
             sum.add(1, applied_loads, c, 0, 1);
             if (!block->bodies)
               continue;
-            const auto net = block->bodies->test_above_rounding(applied_loads.extract(c, 1), block->constant.mode);
-            std::transform(net.begin(), net.end(), total[0].begin(), total[0].begin(), std::plus<>());
+            const auto net =
+              block->bodies->test_above_rounding(applied_loads.extract(c, 1),
+                                                 block->constant.mode);
+            std::transform(net.begin(),
+                           net.end(),
+                           total[0].begin(),
+                           total[0].begin(),
+                           std::plus<>());
           }
 
         const std::vector<CellField> parts =
-          block->bodies ?
-            internal::Border(*block->bodies, {block->constant}).solve(space, block->matrix, sums, totals) :
-            internal::solve_together(space, block->matrix, sums);
+          block->bodies ? internal::Border(*block->bodies, {block->constant})
+                            .solve(space, block->matrix, sums, totals) :
+                          internal::solve_together(space, block->matrix, sums);
         for (std::size_t i = 0; i < parts.size(); ++i)
           solution.add(1, parts[i], 0, block->components[i], 1);
       }

@@ -17,6 +17,12 @@ namespace marscut::internal
 
     /** A corner gives way to an end at this fraction of the shortest chord. */
     constexpr double corner_clearance = 0.1;
+
+    /** The turn, in radians, at which a front's focusing bend is a corner. */
+    constexpr double turn_of_new_corner = 0.7;
+
+    /** The turn below which a front's corner has healed. */
+    constexpr double turn_of_healed_corner = 0.01;
   } // namespace
 
 
@@ -163,6 +169,9 @@ namespace marscut::internal
         (largest_turn == 0 || largest_turn > own_turn))
       largest_turn = own_turn;
 
+    if (data.is_front)
+      update_corners();
+
     const auto crowd = [this](const Marker &a, const Marker &b) {
       return a.position.distance_square(b.position) <
              shortest_chord * shortest_chord;
@@ -187,6 +196,55 @@ namespace marscut::internal
         markers.erase(markers.begin());
       else
         break;
+  }
+
+
+
+  void
+  MovingCurve::update_corners()
+  {
+    const std::size_t n      = markers.size();
+    const auto        is_end = [&](const std::size_t i) {
+      return !run.is_closed && (i == 0 || i + 1 == n);
+    };
+    const auto is_needed = [&](const std::size_t i) {
+      return is_end(i) ||
+             boundary.boundary_id(run.loop, origin(markers[i]).segment) !=
+               boundary.boundary_id(run.loop,
+                                    origin(markers[(i + n - 1) % n]).segment);
+    };
+
+    for (std::size_t i = 0; i < n; ++i)
+      {
+        Marker            &marker = markers[i];
+        const BoundarySite site   = locate(marker.parameter);
+        const Cubic       &old    = old_spline.segment(site.segment);
+        const auto         move   = marker.position - old.value(site.s);
+        if (is_needed(i) || move.norm() == 0)
+          continue;
+
+        const Marker &previous = markers[(i + n - 1) % n];
+        const Marker &next     = markers[after(i)];
+        auto          in       = marker.position - previous.position;
+        auto          out      = next.position - marker.position;
+        const bool    is_crowded =
+          (previous.is_corner && in.norm() < shortest_chord) ||
+          (next.is_corner && out.norm() < shortest_chord);
+        const bool is_focusing = cross(in, out) * cross(in + out, move) > 0;
+        if (marker.is_corner)
+          {
+            in = old_spline
+                   .segment((site.segment + old_spline.n_segments() - 1) %
+                            old_spline.n_segments())
+                   .derivative(1);
+            out = old.derivative(0);
+          }
+        const double turn = std::abs(std::atan2(cross(in, out), in * out));
+        marker.is_corner =
+          !is_crowded &&
+          (marker.is_corner ? turn > turn_of_healed_corner :
+                              is_focusing && turn > turn_of_new_corner);
+      }
   }
 
 

@@ -162,6 +162,10 @@ namespace marscut::internal
     void
     plan_for_turns();
 
+    /** Make, merge and drop the corners of a front. */
+    void
+    update_corners();
+
     const Boundary &boundary;
     FreeRun         run;
     const Spline   &old_spline;

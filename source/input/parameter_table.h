@@ -6,6 +6,7 @@
 #include <deque>
 #include <filesystem>
 #include <optional>
+#include <set>
 
 namespace marscut::internal
 {
@@ -170,6 +171,9 @@ namespace marscut::internal
 
     /** The unknown outermost subsections, by folded name. */
     std::map<std::string, Origin> foreign_sections;
+
+    /** The folded names of unknown entries. */
+    std::set<std::string> foreign_entries;
 
     /** Pairs of an entry's path, if any, and the message. */
     std::vector<std::pair<std::string, std::string>> mistakes;

@@ -98,13 +98,12 @@ namespace marscut
                  const TimeStep        &step,
                  const Boundary        &boundary)
     {
-      if (problem.fields.velocity() == nullptr)
-        return {state.greatest_norm, 0};
-
       // The norm of a displacement by the domain's size.
-      const double size =
-        std::sqrt(boundary.area() *
-                  boundary.volume(problem.settings.mesh.coordinates));
+      const double size = std::sqrt(
+        boundary.area() * boundary.volume(problem.settings.mesh.coordinates));
+      if (problem.fields.velocity() == nullptr)
+        return {state.greatest_norm, size};
+
       const double end_time = problem.settings.time_stepping.end_time;
       const double speed =
         std::max(state.greatest_norm, negligible_travel * size / end_time);
@@ -197,9 +196,12 @@ namespace marscut
   }
 
   History
-  Simulation::carry_history(const FlowMap &flow_map, const ActiveSpace &space) const
+  Simulation::carry_history(const FlowMap     &flow_map,
+                            const ActiveSpace &space) const
   {
-    return get_problem().fields_have_history ? get_history().carry(flow_map, space) : get_history().carry_times(space.get_shared_level());
+    return get_problem().fields_have_history ?
+             get_history().carry(flow_map, space) :
+             get_history().carry_times(space.get_shared_level());
   }
 
   const MarkerHistory &
@@ -241,9 +243,18 @@ namespace marscut
 
     const auto estimate = [&](const unsigned int order) {
       const TimeStep trial = history.make_step(step.time, order);
+      // Where a field moves the domain, its history covers the markers too.
+      const bool markers_count = get_problem().markers_have_history &&
+                                 (!get_problem().fields_have_history ||
+                                  get_problem().fields.velocity() == nullptr);
+      const double marker_error =
+        markers_count ? current->moved_markers.local_error(trial, velocities) *
+                          std::sqrt(space.get_level().get_boundary().volume(
+                            space.get_level().get_coordinates())) /
+                          scales.displacement :
+                        0;
       if (!get_problem().fields_have_history)
-        return current->moved_markers.local_error(trial, velocities) *
-               std::sqrt(space.get_level().get_boundary().volume(space.get_level().get_coordinates())) / scales.displacement;
+        return marker_error;
 
       // Shorter steps cannot undercut the error of carrying the history, so
       // that is added to the tolerance.
@@ -252,10 +263,9 @@ namespace marscut
         scales.value *
         (tolerance > 0 ? tolerance : StepControl::automatic_tolerance);
       const double noise = 2 * history.get_transfer_error();
-      return (noise > 0 ? allowed / (allowed + noise) : 1) *
-             history.local_error(trial,
-                                 solution,
-                                 scales);
+      return std::max(marker_error,
+                      (noise > 0 ? allowed / (allowed + noise) : 1) *
+                        history.local_error(trial, solution, scales));
     };
     const bool is_accurate = state.control.judge(step.order, estimate);
     current->open_step.reset();

@@ -36,6 +36,9 @@ namespace marscut
 
     /** The rate of the slowest motion, by which orders are compared. */
     double slowest_rate = 0;
+
+    /** What the user is told that #explicit_step is. */
+    const char *name = "the capillary limit, or that of gravity";
   };
 
 

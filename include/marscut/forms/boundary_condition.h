@@ -39,6 +39,9 @@ namespace marscut
     /** Young's angle in radians, on a slip wall. */
     double contact_angle = dealii::numbers::PI / 2;
 
+    /** If given, the first extra variable of #value, at a boundary's site. */
+    std::function<double(const BoundarySite &)> curvature = {};
+
     /** Take $g$ from @p function. */
     void
     set_value(const BatchFunction &function);
@@ -67,7 +70,13 @@ namespace marscut
                    const bool                            with_values = true);
 
     /** As above, for some points of the cell, and at any @p time. */
-    BoundaryValues(const std::vector<BoundaryCondition> &conditions, const unsigned int n_components, const TimeLevel &level, const unsigned int cell, const NonMatching::SurfaceRule &rule, const bool with_values = true, const std::optional<double> time = {});
+    BoundaryValues(const std::vector<BoundaryCondition> &conditions,
+                   const unsigned int                    n_components,
+                   const TimeLevel                      &level,
+                   const unsigned int                    cell,
+                   const NonMatching::SurfaceRule       &rule,
+                   const bool                            with_values = true,
+                   const std::optional<double>           time        = {});
 
     /** The surface rule. */
     const NonMatching::SurfaceRule &rule;

@@ -3,6 +3,7 @@
 
 #include <marscut/forms/assembly.h>
 #include <marscut/forms/boundary_condition.h>
+#include <marscut/forms/surface_patch.h>
 
 namespace marscut
 {
@@ -34,6 +35,12 @@ namespace marscut
      * it has the further term $\nu (u/r, v/r)$, and vanishes on the axis.
      */
     std::optional<unsigned int> radial_component = {};
+
+    /** A factor on $m$ for each side. Nothing couples the two. */
+    BySide capacities = 1;
+
+    /** A factor on $\nu$ for each side. */
+    BySide conductivities = 1;
 
     /** Whether a @p component has that term on this @p level. */
     bool
@@ -70,10 +77,13 @@ namespace marscut
      * The outward flux $-\nu \int \partial_n u$, by boundary id and component.
      * If
      * @p solution solves a step with this form, say so by @p is_solved: the
-     * flux is then the one that the scheme conserves. Collective.
+     * flux is then the one that the scheme conserves. For the @p side, see
+     * integrate_by_loop(). Collective.
      */
     std::vector<std::vector<double>>
-    fluxes(const CellField &solution, const bool is_solved) const;
+    fluxes(const CellField          &solution,
+           const bool                is_solved,
+           const std::optional<Side> side = {}) const;
 
     /** The rate by which fluxes() magnify the rounding of $\int u$. */
     double

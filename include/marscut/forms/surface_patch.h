@@ -36,6 +36,10 @@ namespace marscut
     double outside;
   };
 
+  /** A @p field, or loads, times the factor of each side. */
+  CellField
+  operator*(const BySide &factors, CellField field);
+
 
 
   /**

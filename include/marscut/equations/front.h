@@ -1,0 +1,87 @@
+#ifndef marscut_equations_front_h
+#define marscut_equations_front_h
+
+#include <marscut/forms/diffusion.h>
+#include <marscut/run/simulation.h>
+
+namespace marscut
+{
+  namespace internal
+  {
+    struct FrontLaw;
+  }
+
+  /**
+   * The equation $c\,\partial_t u - \nabla\cdot(\nu \nabla u) = f$ on one or
+   * both sides of a front, whose normal speed is a formula in the flux, the
+   * value, the curvature and the normal. No material moves, so the History is
+   * carried by the identity, and the markers move by their MarkerHistory.
+   */
+  class Front : public Simulation
+  {
+  public:
+    /** Constructor. */
+    Front();
+
+    void
+    declare_parameters(Parameters &parameters) override;
+
+  protected:
+    void
+    parse_parameters(Parameters &parameters, Problem &problem) override;
+
+    void
+    check_input(Parameters &parameters, const TimeLevel &level) const override;
+
+    void
+    run() override;
+
+    CellField
+    complete_start(const ActiveSpace &space, CellField value) const override;
+
+    std::vector<std::vector<double>>
+    boundary_fluxes(const CellField &solution,
+                    const bool       is_solved) const override;
+
+    void
+    add_diagnostics(const CellField &solution,
+                    Statistics      &statistics) const override;
+
+    StabilityLimits
+    stability_limits(const CellField &solution) const override;
+
+    MarkerField::Values
+    marker_velocities(const CellField &solution) const override;
+
+  private:
+    void
+    parse_materials(Parameters &parameters, Problem &problem);
+
+    void
+    parse_conditions(Parameters &parameters, Problem &problem);
+
+    /** Throw a RunError if nothing fixes the constant in a region. Collective.
+     */
+    void
+    require_unique_solution(const TimeLevel &level) const;
+
+    /** The form, whose boundary data know the curvature on this @p level. */
+    Diffusion
+    form_on(const TimeLevel &level) const;
+
+    /** Solve $c\,(m u + k) - \nabla\cdot(\nu\nabla u) = f$ for a @p known $k$.
+     */
+    CellField
+    solve(const ActiveSpace &space,
+          const double       mass_factor,
+          const CellField   &known) const;
+
+    Diffusion                           diffusion;
+    std::shared_ptr<internal::FrontLaw> law;
+
+    /** The step whose solution is being judged, if it is implicit. */
+    std::optional<TimeStep> implicit_step;
+  };
+} // namespace marscut
+
+#endif

@@ -1,0 +1,396 @@
+#include <marscut/base/exceptions.h>
+#include <marscut/equations/front.h>
+#include <marscut/forms/loads.h>
+
+#include "front_motion.h"
+
+namespace marscut
+{
+  namespace
+  {
+    using internal::FrontLaw;
+    using internal::FrontMotion;
+
+    /** The shortest chord sets the step, so chords are kept this even. */
+    constexpr double least_fraction_of_fronts = 0.4;
+
+    /** The expression of a scalar formula, and else zero. */
+    Expression
+    expression_of(const BatchFunction &function)
+    {
+      return function.get_formula() != nullptr ?
+               function.get_formula()->get_expressions()[0] :
+               Expression();
+    }
+  } // namespace
+
+  Front::Front()
+    : Simulation(
+        {"marscut-front",
+         "Solves c du/dt - div(nu grad u) = f beside a front that moves by the flux, the value or the curvature.",
+         false})
+  {}
+
+  void
+  Front::declare_parameters(Parameters &parameters)
+  {
+    Simulation::declare_parameters(parameters);
+    parameters.declare_numbered(
+      "Boundary", [](Parameters &prm, const std::string &name) {
+        prm.declare_formula(
+          name + "/Value",
+          "",
+          "The condition's g, which may use the curvature kappa. nx, ny points out of the inside for dirichlet, and else out of the side where u lives. If empty, it is derived from the exact solution, or else is 0.",
+          {"x", "y", "t", "nx", "ny", "kappa"});
+        prm.declare_bool(
+          name + "/Moves",
+          "true",
+          "Whether this boundary is a front. If not, it stays put.");
+      });
+    parameters.declare_real(
+      "Equation/Capacity",
+      "1",
+      "The factor c. At 0, u is quasi-steady and takes no Initial value.",
+      Bounds::non_negative());
+    parameters.declare_real("Equation/Diffusion coefficient",
+                            "1",
+                            "The coefficient nu.",
+                            Bounds::positive());
+    parameters.declare_real(
+      "Equation/Outer capacity",
+      "1",
+      "The factor c outside. With Side = outside, Capacity will do as well.",
+      Bounds::non_negative());
+    parameters.declare_real(
+      "Equation/Outer diffusion coefficient",
+      "1",
+      "The coefficient nu outside. With Side = outside, Diffusion coefficient will do as well.",
+      Bounds::positive());
+    parameters.declare_choice(
+      "Front/Side",
+      "inside",
+      "inside|outside|both",
+      "Where u lives. The outside fills the box, which then needs walls all round.");
+    parameters.declare_formula(
+      "Front/Speed",
+      "flux",
+      "The speed along the outward normal nx, ny. flux is what arrives at the front: -nu du/dn inside plus nu du/dn outside. kappa is the curvature, positive on a disk.",
+      {"x", "y", "t", "nx", "ny", "kappa", "flux", "u"});
+  }
+
+  void
+  Front::parse_parameters(Parameters &parameters, Problem &problem)
+  {
+    Settings &settings           = problem.settings;
+    problem.n_components         = 1;
+    problem.flow                 = {std::make_shared<Formula>("0; 0"), "Rest"};
+    problem.markers_have_history = true;
+    settings.tracking.is_front   = true;
+    if (!parameters.was_set("Tracking/Least fraction"))
+      settings.tracking.least_fraction = least_fraction_of_fronts;
+    if (settings.time_stepping.exact_start)
+      parameters.add_mistake(
+        "Time stepping/Start",
+        "the Exact solution does not say where the front is. Start from the initial value, which keeps the order too.");
+
+    std::shared_ptr<Formula> formula = parameters.get_formula("Front/Speed");
+    if (!formula || formula->n_components != 1)
+      {
+        parameters.add_mistake("Front/Speed", "One formula is needed.");
+        formula = std::make_shared<Formula>("0");
+      }
+    const Expression speed = formula->get_expressions()[0];
+    implicit_step.reset();
+law = std::make_shared<FrontLaw>();
+    law->speed             = {formula, "Front/Speed"};
+    law->speed_slopes      = std::make_shared<Formula>(std::vector<Expression>{
+           speed.derivative(FrontLaw::kappa),
+           speed.derivative(FrontLaw::flux),
+           speed.derivative(FrontLaw::u),
+           Expression(Variable::nx) * speed.derivative(Variable::ny) -
+             Expression(Variable::ny) * speed.derivative(Variable::nx)});
+
+    diffusion = {{1}, {}, settings.finite_element.ghost_penalty};
+    parse_materials(parameters, problem);
+    parse_conditions(parameters, problem);
+    problem.has_steady_data =
+      problem.data_are_steady() && !speed.depends_on(Variable::t) &&
+      !speed.depends_on(Variable::x) && !speed.depends_on(Variable::y);
+  }
+
+  void
+  Front::parse_materials(Parameters &parameters, Problem &problem)
+  {
+    const std::string side = parameters.get_text("Front/Side");
+    if (side == "outside")
+      problem.sides = {Side::outside};
+    else if (side == "both")
+      problem.sides = {Side::inside, Side::outside};
+    for (unsigned int wall = 0; wall < n_walls; ++wall)
+      if (problem.sides.back() == Side::outside &&
+          !problem.settings.tracking.box.walls[wall])
+        parameters.add_mistake(
+          boundary_name(wall_id(wall)) + "/Condition",
+          "the outside fills the box, which then needs walls all round.");
+
+    const auto read = [&](const std::string &inner,
+                          const std::string &outer) -> BySide {
+      if (problem.sides.size() == 2)
+        return {parameters.get_real(inner), parameters.get_real(outer)};
+      if (parameters.was_set(outer) && problem.sides[0] == Side::inside)
+        parameters.add_mistake(outer,
+                               "it has no effect, since Front/Side is inside.");
+      return parameters.get_real(parameters.was_set(outer) ? outer : inner);
+    };
+    const BySide c       = read("Equation/Capacity", "Equation/Outer capacity");
+    const BySide nu      = read("Equation/Diffusion coefficient",
+                           "Equation/Outer diffusion coefficient");
+    diffusion.capacities = c;
+    diffusion.conductivities = nu;
+
+    problem.fields_have_history = c.inside > 0 || c.outside > 0;
+    if (!problem.fields_have_history && problem.initial_value)
+      parameters.add_mistake(
+        "Initial value/Function expression",
+        "at Capacity = 0 there is no initial value: u follows from the shape.");
+
+    const auto by_side = [](const BySide &value) {
+      const Expression inside = Variable::inside;
+      return value.inside == value.outside ?
+               Expression(value.inside) :
+               value.inside * inside + value.outside * (1. - inside);
+    };
+    if (problem.must_derive_source(parameters))
+      problem.set_derived_source({by_side(c) * problem.material_derivative(0) -
+                                  by_side(nu) * problem.exact_laplacian(0)});
+  }
+
+  void
+  Front::parse_conditions(Parameters &parameters, Problem &problem)
+  {
+    problem.derive_boundary_values();
+    const std::size_t n_ids =
+      problem.conditions.size() -
+      (problem.settings.tracking.box.has_walls() ? n_walls : 0);
+    for (std::size_t id = 0; id < n_ids; ++id)
+      {
+        const std::string name =
+          boundary_name(std::min(id, problem.settings.boundaries.size() - 1));
+        BoundaryCondition &condition = problem.conditions[id];
+        const Expression   g         = expression_of(condition.value_function);
+        law->moves.push_back(parameters.get_bool(name + "/Moves"));
+        law->value_slopes.emplace_back();
+
+        // Each level has its own curvature. This one serves to check the input.
+        if (g.depends_on(FrontLaw::kappa))
+          condition.curvature = [h = problem.settings.mesh.cell_size](
+                                  const BoundarySite &) { return 1 / h; };
+        if (condition.curvature && !law->moves[id])
+          parameters.add_mistake(name + "/Value",
+                                 "only a boundary that moves may use kappa.");
+
+        if (condition.type != ConditionKind::dirichlet)
+          {
+            if (problem.sides.size() == 2 && law->moves[id] &&
+                problem.initial_boundary.n_loops() > 0 &&
+                problem.initial_boundary.curve_measures()[id].length > 0)
+              parameters.add_mistake(
+                name + "/Condition",
+                "a front with u on both sides needs its value. Choose dirichlet.");
+            continue;
+          }
+        law->value_slopes[id] =
+          std::make_shared<Formula>(std::vector<Expression>{
+            g.derivative(FrontLaw::kappa),
+            Expression(Variable::nx) * g.derivative(Variable::x) +
+              Expression(Variable::ny) * g.derivative(Variable::y)});
+
+        // Both sides must get the same value.
+        if (g.depends_on(Variable::nx) || g.depends_on(Variable::ny))
+          condition.value = [function =
+                               condition.value_function](FormulaArguments at,
+                                                         double *values) {
+            const std::size_t   n    = at.n_points;
+            const double        sign = at.inside ? 1 : -1;
+            std::vector<double> normals(2 * n);
+            for (std::size_t q = 0; q < n; ++q)
+              {
+                normals[q]     = sign * at.nx[q];
+                normals[n + q] = sign * at.ny[q];
+              }
+            at.nx = normals.data();
+            at.ny = normals.data() + n;
+            function.evaluate(at, values);
+          };
+      }
+    diffusion.conditions = problem.conditions;
+  }
+
+  void
+  Front::check_input(Parameters &parameters, const TimeLevel &level) const
+  {
+    try
+      {
+        require_unique_solution(level);
+      }
+    catch (const RunError &error)
+      {
+        parameters.add_mistake("Equation/Capacity", error.what());
+      }
+  }
+
+  void
+  Front::require_unique_solution(const TimeLevel &level) const
+  {
+    std::vector<double> is_held(level.n_regions());
+    for (unsigned int cell = 0; cell < level.n_cells(); ++cell)
+      for (const BoundaryId id : level.surface_rule(cell).boundary_id)
+        if (const ConditionKind kind = entry_of(diffusion.conditions, id).type;
+            kind == ConditionKind::dirichlet || kind == ConditionKind::robin)
+          is_held[level.region(cell)] = 1;
+    level.get_communicator().reduce(dealii::make_array_view(is_held), MPI_MAX);
+    for (unsigned int region = 0; region < is_held.size(); ++region)
+      if (is_held[region] == 0 &&
+          diffusion.capacities[level.side_of_region(region)] == 0)
+        throw RunError(
+          "Without capacity, u is not unique in a region that has only neumann conditions. Make one dirichlet or robin.");
+  }
+
+  void
+  Front::run()
+  {
+    while (!is_at_end())
+      {
+        const TimeStep step = propose_step();
+        implicit_step = step.is_implicit ? std::optional(step) : std::nullopt;
+
+        // The markers move by their own history, and all else is at rest.
+        const std::unique_ptr<FlowMap> identity = make_flow_map(step);
+        const ActiveSpace space(get_mesh(), move_domain(*identity, step));
+        require_unique_solution(space.get_level());
+
+        History   history = carry_history(*identity, space);
+        CellField solution =
+          solve(space, step.a[0] / step.size, history.known_derivative(step));
+        const bool is_accepted =
+          accept_step(step, space, std::move(history), std::move(solution));
+        implicit_step.reset();
+        if (is_accepted)
+          output_results();
+      }
+  }
+
+  Diffusion
+  Front::form_on(const TimeLevel &level) const
+  {
+    Diffusion                                   form = diffusion;
+    std::function<double(const BoundarySite &)> curvature;
+    for (BoundaryCondition &condition : form.conditions)
+      if (condition.curvature)
+        {
+          if (!curvature)
+            {
+              const auto space =
+                std::make_shared<internal::SplineSpace>(level.get_boundary(),
+                                                        law->moves);
+              curvature = [space,
+                           kappa = internal::project_curvature(*space, level)](
+                            const BoundarySite &site) {
+                return space->value(kappa, site);
+              };
+            }
+          condition.curvature = curvature;
+        }
+    return form;
+  }
+
+  CellField
+  Front::solve(const ActiveSpace &space,
+               const double       mass_factor,
+               const CellField   &known) const
+  {
+    const Diffusion form = form_on(space.get_level());
+    DiffusionSystem system(space, form, get_problem().solver_settings);
+    system.assemble(mass_factor);
+    observe(system.get_system());
+
+    CellField inertial_loads(space.get_shared_level(), 1);
+    CellField loads = inertial_loads;
+    if (get_problem().fields_have_history)
+      Loads::add_mass(-1, form.capacities * known, inertial_loads);
+    Loads::add_source(get_problem().source, loads);
+    form.add_boundary_loads(loads);
+    return system.solve(inertial_loads, loads);
+  }
+
+  CellField
+  Front::complete_start(const ActiveSpace &space, CellField value) const
+  {
+    // A side without capacity has no initial value of its own.
+    const BySide &c = diffusion.capacities;
+    if (c.inside == 0 || c.outside == 0)
+      {
+        const CellField steady =
+          solve(space, 1, CellField(space.get_shared_level(), 1));
+        value = BySide(c.inside > 0, c.outside > 0) * value;
+        value.add(1, BySide(c.inside == 0, c.outside == 0) * steady);
+      }
+
+    // A Speed that is not finite is a mistake in the input.
+    marker_velocities(value);
+    return value;
+  }
+
+  MarkerField::Values
+  Front::marker_velocities(const CellField &solution) const
+  {
+    const FrontMotion motion(*law, diffusion.conductivities, solution);
+    if (!implicit_step)
+      return motion.velocities();
+    return motion.implicit_velocities(
+      MarkerField(solution.get_level().get_boundary(),
+                  get_moved_markers().predicted_velocity(*implicit_step)),
+      implicit_step->size / implicit_step->a[0]);
+  }
+
+  StabilityLimits
+  Front::stability_limits(const CellField &solution) const
+  {
+    const TimeSteppingSettings  &time = get_problem().settings.time_stepping;
+    const FrontMotion::Stability stability =
+      FrontMotion(*law, diffusion.conductivities, solution)
+        .stability(time.order);
+
+    // A starting value need not meet its conditions, and then has no true flux.
+    if (get_last_step_rate() > 0 && stability.growth_rate * time.end_time > 1)
+      warn_once(
+        "unstable front",
+        std::string("the front is unstable by nature") +
+          (stability.feels_curvature ?
+             ", and its curvature term does not damp the shortest waves. Check the sign of that term, or lower Tracking/Marker spacing." :
+             ": it advances into the side that drives it, and has no curvature term. Ripples grow the faster the finer the mesh is, so the result does not converge. Let its Value or Speed depend on kappa."));
+    return stability.limits;
+  }
+
+  std::vector<std::vector<double>>
+  Front::boundary_fluxes(const CellField &solution, const bool is_solved) const
+  {
+    return form_on(solution.get_level()).fluxes(solution, is_solved);
+  }
+
+  void
+  Front::add_diagnostics(const CellField &solution,
+                         Statistics      &statistics) const
+  {
+    // The other side's share, which the boundaries' own columns leave out.
+    const TimeLevel &level = solution.get_level();
+    if (level.get_sides().size() == 1)
+      return;
+    const auto fluxes =
+      form_on(level).fluxes(solution, get_last_step_rate() > 0, Side::outside);
+    for (BoundaryId id = 0; id < level.get_boundary().n_boundary_ids(); ++id)
+      statistics.emplace_back("Outer flux through boundary " +
+                                std::to_string(id + 1),
+                              fluxes[id][0]);
+  }
+} // namespace marscut

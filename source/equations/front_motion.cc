@@ -1,0 +1,378 @@
+#include <marscut/base/phase_timer.h>
+
+#include "front_motion.h"
+#include "surface_stability.h"
+
+namespace marscut::internal
+{
+  namespace
+  {
+    using Direction = dealii::Tensor<1, 2>;
+
+    /** The share of the linear analysis' limit that is used. */
+    constexpr double front_safety = 0.7;
+
+    /** The share of a chord that a step may close, and of a cell that it may
+     * cross. */
+    constexpr double greatest_advance = 0.5;
+
+    /** The most times that a crevice closes faster than its sides advance. */
+    constexpr double fastest_corner = 20;
+
+    /** Below this turn, the two sides of a corner do not fix its place along
+     * them. */
+    constexpr double least_sliding_turn = 0.3;
+
+    const Cubic &
+    segment_at(const Boundary &boundary, const BoundarySite &site)
+    {
+      return boundary.loop(site.loop).segment(site.segment);
+    }
+
+    Direction
+    normal_at(const Boundary &boundary, const BoundarySite &site)
+    {
+      const Direction tangent = segment_at(boundary, site).derivative(site.s);
+      return Point(tangent[1], -tangent[0]) / tangent.norm();
+    }
+
+    double
+    turn_between(const Direction &before, const Direction &after)
+    {
+      return std::atan2(cross(before, after), before * after);
+    }
+
+    /** The sites on either side of a @p marker. */
+    std::array<BoundarySite, 2>
+    sites_around(const Boundary    &boundary,
+                 const unsigned int loop,
+                 const unsigned int marker)
+    {
+      const unsigned int n = boundary.loop(loop).n_segments();
+      return {{{loop, (marker + n - 1) % n, 1}, {loop, marker, 0}}};
+    }
+
+    /**
+     * The velocity of a corner whose sides have these @p normals and @p speeds.
+     * If they run into it, it is their point of intersection. If they leave it,
+     * it is one more point of the fan that opens there.
+     */
+    Direction
+    corner_velocity(const std::array<Direction, 2> &normals,
+                    const std::array<double, 2>    &speeds)
+    {
+      const double    turn   = turn_between(normals[0], normals[1]);
+      const double    mean   = (speeds[0] + speeds[1]) / 2;
+      const Direction sum    = normals[0] + normals[1];
+      const Direction middle = sum / sum.norm();
+      if (turn * mean > 0 && speeds[0] * speeds[1] > 0)
+        return mean * middle;
+
+      const double sine =
+        std::max(std::abs(std::sin(turn / 2)), least_sliding_turn / 2);
+      return mean / std::max(std::cos(turn / 2), 1 / fastest_corner) * middle +
+             (speeds[1] - speeds[0]) / (4 * sine * sine) *
+               (normals[1] - normals[0]);
+    }
+
+    /** The values of a @p formula of slopes, with zero where they do not exist.
+     */
+    std::vector<double>
+    evaluate_slopes(const Formula &formula, const FormulaArguments &at)
+    {
+      std::vector<double> slopes(formula.n_components * at.n_points);
+      formula.evaluate(at, slopes.data());
+      std::replace_if(
+        slopes.begin(),
+        slopes.end(),
+        [](const double slope) { return !std::isfinite(slope); },
+        0.);
+      return slopes;
+    }
+
+    /** The projections of the flux from the inside, from the outside, and of u.
+     */
+    std::array<SplineSpace::Vector, 3>
+    project_traces(const SplineSpace &space,
+                   const BySide      &conductivities,
+                   const CellField   &solution)
+    {
+      const TimeLevel                   &level = solution.get_level();
+      std::array<SplineSpace::Vector, 3> traces;
+      traces.fill(SplineSpace::Vector(space.size()));
+      PointCloud          points;
+      std::vector<double> u;
+      std::vector<double> gradients;
+      for (unsigned int cell = 0; cell < level.n_cells(); ++cell)
+        {
+          const NonMatching::SurfaceRule &rule = level.surface_rule(cell);
+          const unsigned int              n    = rule.n_points_off_walls();
+          if (n == 0)
+            continue;
+          const Side side = level.side(cell);
+          level.place(cell, rule, points);
+          solution.evaluate(cell, rule, u, gradients);
+          for (unsigned int q = 0; q < n; ++q)
+            if (const BoundarySite &site = rule.site[q];
+                space.covers(site.loop, site.segment) && rule.weights[q] > 0)
+              {
+                const double weight =
+                  rule.weights[q] /
+                  (space.stretching(site) *
+                   measure_factor(level.get_coordinates(), points.x[q]));
+                const double slope = gradients[q] * rule.nx[q] +
+                                     gradients[rule.size() + q] * rule.ny[q];
+                space.add_load(site,
+                               -weight * conductivities[side] * slope,
+                               traces[side == Side::inside ? 0 : 1]);
+                space.add_load(site,
+                               weight * u[q] / level.get_sides().size(),
+                               traces[2]);
+              }
+        }
+      for (SplineSpace::Vector &trace : traces)
+        {
+          level.get_communicator().reduce(
+            dealii::ArrayView<double>(trace.data(), trace.size()), MPI_SUM);
+          trace = space.project(trace);
+        }
+      return traces;
+    }
+  } // namespace
+
+  SplineSpace::Vector
+  project_curvature(const SplineSpace &space, const TimeLevel &level)
+  {
+    const Boundary     &boundary = level.get_boundary();
+    std::vector<double> values;
+    for (const SplineSpace::Node &node : space.get_nodes())
+      {
+        const Cubic &segment = segment_at(boundary, node.site);
+        values.push_back(segment.curvature(node.site.s));
+        if (level.get_coordinates() == Coordinates::axisymmetric)
+          values.back() +=
+            normal_at(boundary, node.site)[0] / segment.value(node.site.s)[0];
+      }
+
+    SplineSpace::Vector loads = space.integrate(values);
+    for (unsigned int l = 0; l < boundary.n_loops(); ++l)
+      for (const unsigned int corner : boundary.loop(l).get_corners())
+        {
+          const auto   sites  = sites_around(boundary, l, corner);
+          const double turn   = turn_between(normal_at(boundary, sites[0]),
+                                           normal_at(boundary, sites[1]));
+          const bool   is_end = !space.covers(l, sites[0].segment) ||
+                              !space.covers(l, sites[1].segment);
+          for (const BoundarySite &site : sites)
+            if (space.covers(l, site.segment))
+              space.add_load(site,
+                             (is_end ? turn - dealii::numbers::PI_2 :
+                                       turn / 2) /
+                               space.stretching(site),
+                             loads);
+        }
+    return space.project(loads);
+  }
+
+  FrontMotion::FrontMotion(const FrontLaw  &law,
+                           const BySide    &conductivities,
+                           const CellField &solution)
+    : law(law)
+    , conductivities(conductivities)
+    , level(solution.get_level())
+    , space(level.get_boundary(), law.moves)
+  {
+    const PhaseTimer::Scope scope("tracking");
+    const auto traces = project_traces(space, conductivities, solution);
+    const SplineSpace::Vector curvature = project_curvature(space, level);
+    const std::size_t         n         = space.get_nodes().size();
+    extras.resize(3 * n);
+    for (std::size_t q = 0; q < n; ++q)
+      {
+        const BoundarySite &site = space.get_nodes()[q].site;
+        const Point         place =
+          segment_at(level.get_boundary(), site).value(site.s);
+        const Direction normal = normal_at(level.get_boundary(), site);
+        x.push_back(place[0]);
+        y.push_back(place[1]);
+        nx.push_back(normal[0]);
+        ny.push_back(normal[1]);
+        fluxes.emplace_back(space.value(traces[0], site),
+                            space.value(traces[1], site));
+        extras[q]         = space.value(curvature, site);
+        extras[n + q]     = fluxes[q].inside + fluxes[q].outside;
+        extras[2 * n + q] = space.value(traces[2], site);
+      }
+    speeds.resize(n);
+    law.speed.evaluate(at_nodes(), speeds.data());
+  }
+
+  FormulaArguments
+  FrontMotion::at_nodes() const
+  {
+    return {x.size(),
+            x.data(),
+            y.data(),
+            level.get_time(),
+            nx.data(),
+            ny.data(),
+            true,
+            extras.data()};
+  }
+
+  MarkerField::Values
+  FrontMotion::to_velocities(const SplineSpace::Vector &speed) const
+  {
+    const Boundary     &boundary = level.get_boundary();
+    MarkerField::Values velocities;
+    for (unsigned int l = 0; l < boundary.n_loops(); ++l)
+      for (unsigned int m = 0; m < boundary.loop(l).n_segments(); ++m)
+        {
+          const auto               sites = sites_around(boundary, l, m);
+          std::array<Direction, 2> normals;
+          std::array<double, 2>    values{};
+          for (const unsigned int i : {0, 1})
+            {
+              normals[i] = normal_at(boundary, sites[i]);
+              if (space.covers(l, sites[i].segment))
+                values[i] = space.value(speed, sites[i]);
+            }
+          if (is_wall(boundary.boundary_id(l, sites[1].segment)))
+            velocities.push_back(values[0] * normals[0]);
+          else if (is_wall(boundary.boundary_id(l, sites[0].segment)) ||
+                   !boundary.loop(l).is_corner(m))
+            velocities.push_back(values[1] * normals[1]);
+          else
+            velocities.push_back(corner_velocity(normals, values));
+        }
+    return velocities;
+  }
+
+  MarkerField::Values
+  FrontMotion::velocities() const
+  {
+    return to_velocities(space.project(space.integrate(speeds)));
+  }
+
+  MarkerField::Values
+  FrontMotion::implicit_velocities(const MarkerField &predicted,
+                                   const double       factor) const
+  {
+    // A normal correction d changes the curvature by -d''.
+    std::vector<double> beta = evaluate_slopes(*law.speed_slopes, at_nodes());
+    std::vector<double> known(speeds.size());
+    std::vector<double> rest(speeds.size());
+    for (std::size_t q = 0; q < speeds.size(); ++q)
+      {
+        beta[q] = factor * std::max(0., -beta[q]);
+        known[q] =
+          predicted.value(space.get_nodes()[q].site) * Point(nx[q], ny[q]);
+        rest[q] = speeds[q] - known[q];
+      }
+    SplineSpace::Vector speed = space.smooth(space.integrate(rest), beta);
+    speed += space.project(space.integrate(known));
+    return to_velocities(speed);
+  }
+
+  double
+  FrontMotion::kinematic_limit() const
+  {
+    const MarkerField::Values all   = velocities();
+    double                    rate  = 0;
+    std::size_t               first = 0;
+    for (const double speed : speeds)
+      rate = std::max(rate, std::abs(speed) / level.cell_size());
+    for (const Spline &loop : level.get_boundary().get_loops())
+      {
+        for (unsigned int m = 0, n = loop.n_segments(); m < n; ++m)
+          {
+            const Direction chord = loop.segment(m).offset(1);
+            rate                  = std::max(rate,
+                            (all[first + m] - all[first + (m + 1) % n]) *
+                              chord / chord.norm_square());
+          }
+        first += loop.n_segments();
+      }
+    return std::min(greatest_advance / rate, StabilityLimits::none);
+  }
+
+  FrontMotion::Stability
+  FrontMotion::stability(const unsigned int order) const
+  {
+    const Boundary           &boundary = level.get_boundary();
+    const std::size_t         n        = speeds.size();
+    const std::vector<double> slopes =
+      evaluate_slopes(*law.speed_slopes, at_nodes());
+
+    // A wave of number k changes the curvature by k^2 times its height, and a
+    // wave in a Dirichlet value changes the flux by -nu k times its own.
+    Stability result;
+    double    fastest          = 0;
+    double    fastest_explicit = 0;
+    double    length           = 0;
+    for (std::size_t q = 0; q < n; ++q)
+      {
+        const auto &[site, weight] = space.get_nodes()[q];
+        const double k =
+          dealii::numbers::PI / segment_at(boundary, site).offset(1).norm();
+        const double by_curvature = slopes[q] * k * k;
+        const double by_flux      = slopes[n + q] * k;
+        double       growth       = by_curvature;
+        double       rate =
+          std::max(by_curvature, 0.) + std::abs(slopes[3 * n + q]) * k;
+        result.feels_curvature |= by_curvature != 0;
+
+        const auto &value_slopes =
+          law.value_slopes[boundary.boundary_id(site.loop, site.segment)];
+        for (const Side side : level.get_sides())
+          {
+            rate += std::abs(by_flux * fluxes[q][side]);
+            if (!value_slopes)
+              continue;
+            const std::vector<double> g = evaluate_slopes(*value_slopes,
+                                                          {1,
+                                                           &x[q],
+                                                           &y[q],
+                                                           level.get_time(),
+                                                           &nx[q],
+                                                           &ny[q],
+                                                           side == Side::inside,
+                                                           &extras[q]});
+            const double by_value       = -by_flux * conductivities[side];
+            const double by_tension =
+              (by_value + slopes[2 * n + q] / level.get_sides().size()) * g[0] *
+              k * k;
+            growth +=
+              by_tension + by_value * g[1] +
+              (side == Side::inside ? -1 : 1) * by_flux * fluxes[q][side];
+            rate += std::abs(by_tension) + std::abs(by_value * g[1]);
+            result.feels_curvature |= by_tension != 0;
+          }
+        fastest_explicit = std::max(fastest_explicit, rate);
+        fastest = std::max(fastest, rate + std::max(-by_curvature, 0.));
+        if (growth > rate / 2)
+          result.growth_rate += weight * growth;
+        length += weight;
+      }
+    result.growth_rate = n > 0 ? result.growth_rate / length : 0;
+
+    const double kinematic = kinematic_limit();
+    const auto   step_for  = [&](const double rate) {
+      return std::min(kinematic,
+                      front_safety * explicit_decay_limit(order) / rate);
+    };
+    result.limits.name          = "the limit of the front's shortest waves";
+    result.limits.explicit_step = step_for(fastest);
+
+    // The implicit term knows nothing of the turn at a corner.
+    bool has_corners = false;
+    for (unsigned int l = 0; l < boundary.n_loops(); ++l)
+      for (const unsigned int corner : boundary.loop(l).get_corners())
+        has_corners |=
+          space.covers(l, corner) &&
+          space.covers(l, sites_around(boundary, l, corner)[0].segment);
+    if (fastest > fastest_explicit && !has_corners)
+      result.limits.implicit_steps.fill(step_for(fastest_explicit));
+    return result;
+  }
+} // namespace marscut::internal

@@ -1,0 +1,105 @@
+#ifndef marscut_equations_front_motion_h
+#define marscut_equations_front_motion_h
+
+#include <marscut/base/step_control.h>
+#include <marscut/forms/diffusion.h>
+#include <marscut/geometry/marker_field.h>
+
+#include "spline_space.h"
+
+namespace marscut::internal
+{
+  /** The formulas that move a front. */
+  struct FrontLaw
+  {
+    /** The extra variables of #speed. A boundary's value has the first. */
+    static constexpr Variable kappa = extra_variable(0);
+    static constexpr Variable flux  = extra_variable(1);
+    static constexpr Variable u     = extra_variable(2);
+
+    /** The speed along the inside's outward normal. */
+    BatchFunction speed;
+
+    /** Its derivatives by kappa, flux, u, and the normal's angle. */
+    std::shared_ptr<Formula> speed_slopes;
+
+    /** By boundary id, whether it is a front. */
+    std::vector<bool> moves;
+
+    /**
+     * By id, the derivatives of a Dirichlet value by kappa and along the
+     * normal; null for other conditions.
+     */
+    std::vector<std::shared_ptr<Formula>> value_slopes;
+  };
+
+  /**
+   * The curvature of the boundary, projected onto the @p space. A corner counts
+   * with its turn, and an end on a wall as a corner with its mirror image.
+   */
+  SplineSpace::Vector
+  project_curvature(const SplineSpace &space, const TimeLevel &level);
+
+  /** The speed of the fronts that a solution drives. All ranks know all of it.
+   */
+  class FrontMotion
+  {
+  public:
+    /** It refers to the @p law and the solution's level. Collective. */
+    FrontMotion(const FrontLaw  &law,
+                const BySide    &conductivities,
+                const CellField &solution);
+
+    /** The markers' velocities. */
+    MarkerField::Values
+    velocities() const;
+
+    /**
+     * As above, with the curvature in the speed taken after the correction
+     * @p factor times (velocity - @p predicted); see TimeStep::is_implicit.
+     */
+    MarkerField::Values
+    implicit_velocities(const MarkerField &predicted,
+                        const double       factor) const;
+
+    /** What becomes of the shortest waves that the markers can carry. */
+    struct Stability
+    {
+      /** The longest steps that damp them as the equation does. */
+      StabilityLimits limits;
+
+      /** The mean rate at which the equation itself amplifies them. */
+      double growth_rate = 0;
+
+      /** Whether the curvature acts on them. */
+      bool feels_curvature = false;
+    };
+
+    /** The linear analysis for time steps of an @p order. */
+    Stability
+    stability(const unsigned int order) const;
+
+  private:
+    FormulaArguments
+    at_nodes() const;
+
+    MarkerField::Values
+    to_velocities(const SplineSpace::Vector &speed) const;
+
+    /** The longest step in which no marker overtakes another, or leaves a cell.
+     */
+    double
+    kinematic_limit() const;
+
+    const FrontLaw   &law;
+    const BySide      conductivities;
+    const TimeLevel  &level;
+    const SplineSpace space;
+
+    /** At the nodes of the space. */
+    std::vector<double> x, y, nx, ny, extras, speeds;
+    std::vector<BySide> fluxes;
+  };
+} // namespace marscut::internal
+
+#endif

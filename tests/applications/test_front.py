@@ -1,0 +1,138 @@
+"""Fronts against exact solutions and identities."""
+
+import math
+import unittest
+
+from harness import PRM, ApplicationTest, order_of
+
+WALLS = [f"{side} wall/Condition=dirichlet" for side in ("Left", "Right", "Bottom", "Top")]
+SQUARE = "((x - 0.513)^2 + (y - 0.494)^2)"
+
+# The radius is 0.2 (1 + t), so the flux is 0.2.
+DISK = {"center": "0.513, 0.494", "radius": 0.2, "condition": "dirichlet", "value": 0, "end": 0.4, "step": "0.16*h"}
+LEVEL = f"({SQUARE} - 0.04*(1 + t)^2)"
+INNER = f"0.075/(1 + t)*(exp(-10*{LEVEL}) - 1)"
+OUTER = f"-sin(3*{LEVEL})/(24*(1 + t))"
+BOTH = [*WALLS, "Front/Side=both", "Equation/Outer diffusion coefficient=2", "Equation/Outer capacity=0.5"]
+
+# With these, u vanishes and the front follows its Speed alone.
+GEOMETRIC = {"h": "1/16", "degree": 1, "order": 4, "condition": "dirichlet"}
+STEADY = "Equation/Capacity=0"
+ELLIPSE = ["Boundary 1/Shape=ellipse", "Boundary 1/Semi-axes=0.3, 0.2"]
+
+
+def polygon(vertices):
+    return ["Boundary 1/Shape=polygon", f"Boundary 1/Vertices={vertices}"]
+
+
+def error_of_disk(outcome):
+    """The greatest distance of the four extremes from the exact circle's."""
+    exact = [0.513 - 0.28, 0.494 - 0.28, 0.513 + 0.28, 0.494 + 0.28]
+    return max(abs(a - b) for a, b in zip(outcome["extent"], exact))
+
+
+class Front(ApplicationTest):
+    program = "marscut-front"
+
+    def assert_order(self, degree, *words, **entries):
+        runs = [self.solve(*words, h=f"1/{n}", degree=degree, **DISK, **entries) for n in (12, 24)]
+        for error in (error_of_disk, lambda outcome: outcome.errors["l2"]):
+            print(degree, words[-1:], *map(error, runs), order_of(*map(error, runs)))
+            self.assertGreater(order_of(*map(error, runs)), degree - 0.3)
+        self.assertNotIn("unstable", runs[1].text)
+
+    def test_order_inside(self):
+        for degree in (2, 3, 4):
+            with self.subTest(degree=degree):
+                self.assert_order(degree, nu="2/3", exact=INNER)
+
+    def test_order_on_both_sides(self):
+        for degree in (2, 4):
+            with self.subTest(degree=degree):
+                self.assert_order(degree, *BOTH, exact=f"if(inside, {INNER}, {OUTER})")
+
+    def test_order_outside(self):
+        self.assert_order(3, *WALLS, "Front/Side=outside", "Front/Speed=0.3 + flux", nu=2, exact=OUTER)
+
+    def test_the_heat_that_leaves_melts_the_area_swept(self):
+        defects = []
+        for n in (12, 24):
+            rows = self.solve(*ELLIPSE, "Front/Speed=flux/2", "Equation/Capacity=3", condition="dirichlet", nu=0.1,
+                              initial="0.5*(1 - ((x - 0.5)/0.3)^2 - ((y - 0.5)/0.2)^2)^3", h=f"1/{n}", end=0.3,
+                              step="0.05*h").statistics
+            heat, area = (rows[name][-1] - rows[name][0] for name in ("Integral", "Area"))
+            defects.append(abs(3 * heat / (2 * area) + 1))
+        print("heat", defects, area)
+        self.assertLess(defects[1], 1e-4)
+        self.assertGreater(order_of(*defects), 3.7)
+
+    def test_ranks_and_checkpoints_change_nothing(self):
+        entries = {**DISK, "h": "1/8", "degree": 3, "exact": f"if(inside, {INNER}, {OUTER})", "step": 0.01,
+                   "value": "1e-4*(kappa - 5)"}
+        whole = self.solve(*BOTH, into="whole", **{**entries, "end": 0.2, "snapshots": 2})
+        self.solve(*BOTH, **{**entries, "end": 0.1, "snapshots": 1})
+        resumed = self.solve(*BOTH, "--resume", ranks=3, **{**entries, "end": 0.2, "snapshots": 2})
+        for key in ("area", "energy"):
+            self.assert_close(resumed[key], whole[key], 1e-9)
+
+    def test_curvature_flow_takes_long_steps(self):
+        outcome = self.solve(*ELLIPSE, STEADY, "Front/Speed=-kappa", end=0.01, step=2e-4, spacing=0.01, **GEOMETRIC)
+        print("implicit", outcome["steps"], outcome["area"] / (math.pi * 0.04) - 1)
+        self.assertLess(outcome["steps"], 90)
+        self.assert_close(outcome["area"], math.pi * (0.06 - 2 * 0.01), 1e-5)
+
+    def test_curvature_rounds_corners(self):
+        outcome = self.solve(*polygon("0.3, 0.3; 0.7, 0.3; 0.7, 0.7; 0.3, 0.7"), STEADY, "Front/Speed=-kappa",
+                             end=0.01, **GEOMETRIC)
+        print("square", outcome["steps"], outcome["area"] / (0.16 - 2 * math.pi * 0.01) - 1)
+        self.assert_close(outcome["area"], 0.16 - 2 * math.pi * 0.01, 1e-2)
+
+    def test_a_sphere_shrinks_by_both_curvatures(self):
+        outcome = self.solve("Mesh/Coordinates=axisymmetric", STEADY, "Front/Speed=-kappa", center="0, 0.5",
+                             radius=0.3, end=0.01, **GEOMETRIC)
+        print("sphere", outcome["steps"], outcome["volume"] / (4 / 3 * math.pi * 0.05 ** 1.5) - 1)
+        self.assert_close(outcome["volume"], 4 / 3 * math.pi * (0.09 - 4 * 0.01) ** 1.5, 1e-4)
+
+    def test_corners_close_and_open(self):
+        shape = polygon("0.2, 0.2; 0.8, 0.2; 0.8, 0.5; 0.5, 0.5; 0.5, 0.8; 0.2, 0.8")
+        for speed, turns, tolerance in ((1, 5 * math.pi / 4 - 1, 2e-3), (-1, 5 - math.pi / 4, 2e-3)):
+            outcome = self.solve(*shape, STEADY, f"Front/Speed={speed}", end=0.08, step=0.002, spacing=0.01,
+                                 **GEOMETRIC)
+            print("L", outcome["steps"], outcome["area"] / (0.27 + 2.4 * 0.08 * speed + turns * 0.08 ** 2) - 1)
+            self.assert_close(outcome["area"], 0.27 + 2.4 * 0.08 * speed + turns * 0.08 ** 2, tolerance)
+
+    def test_a_smooth_front_focuses_into_corners(self):
+        outcome = self.solve("Boundary 1/Shape=ellipse", "Boundary 1/Semi-axes=0.4, 0.2", STEADY, "Front/Speed=-1",
+                             end=0.16, step=0.002, spacing=0.01, **GEOMETRIC)
+
+        # The tips lie on the medial axis, at the distance t from the ellipse.
+        print("tips", outcome["steps"], outcome["extent"][2] - 0.5 - math.sqrt(0.12 * (1 - 0.8 ** 2)))
+        self.assertAlmostEqual(outcome["extent"][2], 0.5 + math.sqrt(0.12 * (1 - 0.8 ** 2)), delta=2e-3)
+
+    def test_a_finger_grows_as_linear_theory_says(self):
+        outcome = self.solve("a=1e-4", file=PRM / "cookbooks/viscous_finger.prm", end=0.1)
+        k = 2 * math.pi
+        rate = math.log((outcome.statistics["Boundary 1 greatest x"][-1] - outcome["extent"][0]) / 2e-4) / 0.1
+        print("finger", outcome["steps"], rate / (k * (1 - 0.004 * k * k)) - 1)
+        self.assert_close(rate, k * (1 - 0.004 * k * k), 1e-3)
+        self.assertNotIn("unstable by nature", outcome.text)
+
+    def test_suction_is_warned_of(self):
+        for source in (1, -1):
+            outcome = self.solve(STEADY, source=source, condition="dirichlet", h="1/16", degree=2, end=0.2)
+            self.assertEqual("unstable by nature" in outcome.text, source < 0, outcome.text)
+
+    def test_mistakes_are_named(self):
+        self.expect_failure(2, ["not unique"], STEADY)
+        self.expect_failure(2, ["walls all round", "Choose dirichlet"], "Front/Side=both")
+        self.expect_failure(2, ["Front/Speed is not finite"], "Front/Speed=1/flux")
+        self.expect_failure(2, ["no effect"], "Equation/Outer capacity=2")
+
+    def test_other_programs_point_here(self):
+        self.program = "marscut-convection-diffusion"
+        for entry in ("Front/Speed=1", STEADY, "Boundary 1/Moves=false"):
+            self.expect_failure(2, ["is for the program marscut-front"], entry)
+
+
+if __name__ == "__main__":
+    unittest.main()
