@@ -101,14 +101,14 @@ namespace marscut
       }
     const Expression speed = formula->get_expressions()[0];
     implicit_step.reset();
-law = std::make_shared<FrontLaw>();
-    law->speed             = {formula, "Front/Speed"};
-    law->speed_slopes      = std::make_shared<Formula>(std::vector<Expression>{
-           speed.derivative(FrontLaw::kappa),
-           speed.derivative(FrontLaw::flux),
-           speed.derivative(FrontLaw::u),
-           Expression(Variable::nx) * speed.derivative(Variable::ny) -
-             Expression(Variable::ny) * speed.derivative(Variable::nx)});
+    law               = std::make_shared<FrontLaw>();
+    law->speed        = {formula, "Front/Speed"};
+    law->speed_slopes = std::make_shared<Formula>(std::vector<Expression>{
+      speed.derivative(FrontLaw::kappa),
+      speed.derivative(FrontLaw::flux),
+      speed.derivative(FrontLaw::u),
+      Expression(Variable::nx) * speed.derivative(Variable::ny) -
+        Expression(Variable::ny) * speed.derivative(Variable::nx)});
 
     diffusion = {{1}, {}, settings.finite_element.ghost_penalty};
     parse_materials(parameters, problem);
@@ -350,7 +350,7 @@ law = std::make_shared<FrontLaw>();
     return motion.implicit_velocities(
       MarkerField(solution.get_level().get_boundary(),
                   get_moved_markers().predicted_velocity(*implicit_step)),
-      implicit_step->size / implicit_step->a[0]);
+      *implicit_step);
   }
 
   StabilityLimits
@@ -359,7 +359,10 @@ law = std::make_shared<FrontLaw>();
     const TimeSteppingSettings  &time = get_problem().settings.time_stepping;
     const FrontMotion::Stability stability =
       FrontMotion(*law, diffusion.conductivities, solution)
-        .stability(time.order);
+        .stability(time.order,
+                   time.surface == SurfaceStepping::implicit_motion ?
+                     StabilityLimits::none :
+                     time.end_time / StepControl::most_free_steps);
 
     // A starting value need not meet its conditions, and then has no true flux.
     if (get_last_step_rate() > 0 && stability.growth_rate * time.end_time > 1)

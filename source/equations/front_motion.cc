@@ -23,6 +23,13 @@ namespace marscut::internal
      * them. */
     constexpr double least_sliding_turn = 0.3;
 
+    /** Up to this order, an implicit term that is too large is stable too. */
+    constexpr unsigned int highest_a_stable_order = 2;
+
+    /** A growth below this share of the terms that make it up is their error.
+     */
+    constexpr double least_net_growth = 0.05;
+
     const Cubic &
     segment_at(const Boundary &boundary, const BoundarySite &site)
     {
@@ -254,17 +261,75 @@ namespace marscut::internal
     return to_velocities(space.project(space.integrate(speeds)));
   }
 
+  std::vector<FrontMotion::Wave>
+  FrontMotion::shortest_waves() const
+  {
+    const Boundary           &boundary = level.get_boundary();
+    const std::size_t         n        = speeds.size();
+    const std::vector<double> slopes =
+      evaluate_slopes(*law.speed_slopes, at_nodes());
+
+    // A wave of number k changes the curvature by k^2 times its height, and a
+    // wave in a Dirichlet value changes the flux by -nu k times its own.
+    std::vector<Wave> waves(n);
+    for (std::size_t q = 0; q < n; ++q)
+      {
+        const BoundarySite &site = space.get_nodes()[q].site;
+        const double        k =
+          dealii::numbers::PI / segment_at(boundary, site).offset(1).norm();
+        const double by_flux = slopes[n + q] * k;
+        Wave        &wave    = waves[q];
+        wave = {k, -slopes[q] * k * k, 0, 0, std::abs(slopes[3 * n + q]) * k};
+
+        const auto &value_slopes =
+          law.value_slopes[boundary.boundary_id(site.loop, site.segment)];
+        for (const Side side : level.get_sides())
+          {
+            wave.other_rates += std::abs(by_flux * fluxes[q][side]);
+            if (!value_slopes)
+              continue;
+            const std::vector<double> g        = evaluate_slopes(*value_slopes,
+                                                          {1,
+                                                                  &x[q],
+                                                                  &y[q],
+                                                                  level.get_time(),
+                                                                  &nx[q],
+                                                                  &ny[q],
+                                                                  side == Side::inside,
+                                                                  &extras[q]});
+            const double              by_value = by_flux * conductivities[side];
+            wave.damping_by_value +=
+              (by_value - slopes[2 * n + q] / level.get_sides().size()) * g[0] *
+              k * k;
+            wave.damping_by_flux +=
+              by_value * g[1] +
+              (side == Side::inside ? 1 : -1) * by_flux * fluxes[q][side];
+            wave.other_rates += std::abs(by_value * g[1]);
+          }
+        wave.other_rates += std::max(0., -wave.damping_by_speed) +
+                            std::max(0., -wave.damping_by_value);
+      }
+    return waves;
+  }
+
   MarkerField::Values
   FrontMotion::implicit_velocities(const MarkerField &predicted,
-                                   const double       factor) const
+                                   const TimeStep    &step) const
   {
-    // A normal correction d changes the curvature by -d''.
-    std::vector<double> beta = evaluate_slopes(*law.speed_slopes, at_nodes());
-    std::vector<double> known(speeds.size());
-    std::vector<double> rest(speeds.size());
+    // A normal correction d changes the curvature by -d''. The damping by the
+    // value goes as k^3, so beta k^2 only bounds it.
+    const std::vector<Wave> waves = shortest_waves();
+    std::vector<double>     beta(speeds.size());
+    std::vector<double>     known(speeds.size());
+    std::vector<double>     rest(speeds.size());
     for (std::size_t q = 0; q < speeds.size(); ++q)
       {
-        beta[q] = factor * std::max(0., -beta[q]);
+        const double damping = std::max(0., waves[q].damping_by_speed) +
+                               (step.order <= highest_a_stable_order ?
+                                  std::max(0., waves[q].damping_by_value) :
+                                  0);
+        beta[q] =
+          step.size / step.a[0] * damping / std::pow(waves[q].number, 2);
         known[q] =
           predicted.value(space.get_nodes()[q].site) * Point(nx[q], ny[q]);
         rest[q] = speeds[q] - known[q];
@@ -297,82 +362,63 @@ namespace marscut::internal
   }
 
   FrontMotion::Stability
-  FrontMotion::stability(const unsigned int order) const
+  FrontMotion::stability(const unsigned int order,
+                         const double       least_step) const
   {
-    const Boundary           &boundary = level.get_boundary();
-    const std::size_t         n        = speeds.size();
-    const std::vector<double> slopes =
-      evaluate_slopes(*law.speed_slopes, at_nodes());
-
-    // A wave of number k changes the curvature by k^2 times its height, and a
-    // wave in a Dirichlet value changes the flux by -nu k times its own.
-    Stability result;
-    double    fastest          = 0;
-    double    fastest_explicit = 0;
-    double    length           = 0;
-    for (std::size_t q = 0; q < n; ++q)
+    // The fastest rate of all terms, and of those that an implicit step leaves
+    // explicit at a high order, and at a low one.
+    std::array<double, 3>   fastest{};
+    Stability               result;
+    const std::vector<Wave> waves  = shortest_waves();
+    double                  length = 0;
+    for (std::size_t q = 0; q < waves.size(); ++q)
       {
-        const auto &[site, weight] = space.get_nodes()[q];
-        const double k =
-          dealii::numbers::PI / segment_at(boundary, site).offset(1).norm();
-        const double by_curvature = slopes[q] * k * k;
-        const double by_flux      = slopes[n + q] * k;
-        double       growth       = by_curvature;
-        double       rate =
-          std::max(by_curvature, 0.) + std::abs(slopes[3 * n + q]) * k;
-        result.feels_curvature |= by_curvature != 0;
+        const Wave  &wave = waves[q];
+        const double rate =
+          wave.other_rates + std::max(0., wave.damping_by_value);
+        fastest = {
+          {std::max(fastest[0], rate + std::max(0., wave.damping_by_speed)),
+           std::max(fastest[1], rate),
+           std::max(fastest[2], wave.other_rates)}};
 
-        const auto &value_slopes =
-          law.value_slopes[boundary.boundary_id(site.loop, site.segment)];
-        for (const Side side : level.get_sides())
-          {
-            rate += std::abs(by_flux * fluxes[q][side]);
-            if (!value_slopes)
-              continue;
-            const std::vector<double> g = evaluate_slopes(*value_slopes,
-                                                          {1,
-                                                           &x[q],
-                                                           &y[q],
-                                                           level.get_time(),
-                                                           &nx[q],
-                                                           &ny[q],
-                                                           side == Side::inside,
-                                                           &extras[q]});
-            const double by_value       = -by_flux * conductivities[side];
-            const double by_tension =
-              (by_value + slopes[2 * n + q] / level.get_sides().size()) * g[0] *
-              k * k;
-            growth +=
-              by_tension + by_value * g[1] +
-              (side == Side::inside ? -1 : 1) * by_flux * fluxes[q][side];
-            rate += std::abs(by_tension) + std::abs(by_value * g[1]);
-            result.feels_curvature |= by_tension != 0;
-          }
-        fastest_explicit = std::max(fastest_explicit, rate);
-        fastest = std::max(fastest, rate + std::max(-by_curvature, 0.));
-        if (growth > rate / 2)
-          result.growth_rate += weight * growth;
-        length += weight;
+        const double growth =
+          -wave.damping_by_speed - wave.damping_by_value - wave.damping_by_flux;
+        if (growth > least_net_growth * rate)
+          result.growth_rate += space.get_nodes()[q].weight * growth;
+        length += space.get_nodes()[q].weight;
+        result.feels_curvature |=
+          wave.damping_by_speed != 0 || wave.damping_by_value != 0;
       }
-    result.growth_rate = n > 0 ? result.growth_rate / length : 0;
+    result.growth_rate = waves.empty() ? 0 : result.growth_rate / length;
 
     const double kinematic = kinematic_limit();
     const auto   step_for  = [&](const double rate) {
       return std::min(kinematic,
                       front_safety * explicit_decay_limit(order) / rate);
     };
-    result.limits.name          = "the limit of the front's shortest waves";
-    result.limits.explicit_step = step_for(fastest);
+    StabilityLimits &limits = result.limits;
+    limits.name             = "the limit of the front's shortest waves";
+    limits.explicit_step    = step_for(fastest[0]);
 
     // The implicit term knows nothing of the turn at a corner.
-    bool has_corners = false;
+    const Boundary &boundary = level.get_boundary();
     for (unsigned int l = 0; l < boundary.n_loops(); ++l)
       for (const unsigned int corner : boundary.loop(l).get_corners())
-        has_corners |=
-          space.covers(l, corner) &&
-          space.covers(l, sites_around(boundary, l, corner)[0].segment);
-    if (fastest > fastest_explicit && !has_corners)
-      result.limits.implicit_steps.fill(step_for(fastest_explicit));
+        if (space.covers(l, corner) &&
+            space.covers(l, sites_around(boundary, l, corner)[0].segment))
+          return result;
+
+    const bool lowers_order =
+      fastest[1] > fastest[2] && step_for(fastest[1]) < least_step;
+    if (lowers_order || fastest[0] > fastest[1])
+      limits.implicit_steps.fill(step_for(fastest[1]));
+    if (lowers_order)
+      {
+        std::fill_n(limits.implicit_steps.begin(),
+                    highest_a_stable_order,
+                    step_for(fastest[2]));
+        limits.slowest_rate = StabilityLimits::none;
+      }
     return result;
   }
 } // namespace marscut::internal

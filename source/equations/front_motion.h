@@ -2,6 +2,7 @@
 #define marscut_equations_front_motion_h
 
 #include <marscut/base/step_control.h>
+#include <marscut/base/time_step.h>
 #include <marscut/forms/diffusion.h>
 #include <marscut/geometry/marker_field.h>
 
@@ -55,12 +56,12 @@ namespace marscut::internal
     velocities() const;
 
     /**
-     * As above, with the curvature in the speed taken after the correction
-     * @p factor times (velocity - @p predicted); see TimeStep::is_implicit.
+     * As above, with the curvature taken after the correction of an implicit
+     * @p step, which has the @p predicted velocity; see TimeStep::is_implicit.
      */
     MarkerField::Values
     implicit_velocities(const MarkerField &predicted,
-                        const double       factor) const;
+                        const TimeStep    &step) const;
 
     /** What becomes of the shortest waves that the markers can carry. */
     struct Stability
@@ -75,11 +76,31 @@ namespace marscut::internal
       bool feels_curvature = false;
     };
 
-    /** The linear analysis for time steps of an @p order. */
+    /**
+     * The linear analysis for time steps of an @p order. A lower order is
+     * offered only if that one needs steps below the @p least_step.
+     */
     Stability
-    stability(const unsigned int order) const;
+    stability(const unsigned int order, const double least_step) const;
 
   private:
+    /** A wave of two chords, and the rates at which it changes. */
+    struct Wave
+    {
+      double number;
+
+      /** By the curvature in the speed, by that in the value, and by the rest.
+       */
+      double damping_by_speed, damping_by_value, damping_by_flux;
+
+      /** A bound on all but the first two, and on those if they amplify. */
+      double other_rates;
+    };
+
+    /** One for each node. */
+    std::vector<Wave>
+    shortest_waves() const;
+
     FormulaArguments
     at_nodes() const;
 
