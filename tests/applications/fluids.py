@@ -37,9 +37,19 @@ def integrate_ode(rate, value, end, n=2000):
     return value
 
 
-def hopper_moments(time, radius=0.3):
+def hopper_curve(m, center=0.5, radius=0.3):
+    """The shape with the parameter m, and the area of a circle of this radius."""
+    scale = f"{radius}*{(1 - m * m) / math.sqrt(1 + m * m)}/({1 + m * m} - {2 * m}*cos(4*pi*s))"
+    return f"{center} + {scale}*{1 - m}*cos(2*pi*s); {center} + {scale}*{1 + m}*sin(2*pi*s)"
+
+
+def hopper_parameter(time, m=0.25, radius=0.3):
     """Hopper's drop keeps its family of shapes, with dm/dt = -2 m sqrt(1 + m^2) K(m) sigma / (pi mu R)."""
-    m = integrate_ode(lambda m: -2 * m * math.sqrt(1 + m * m) * elliptic_k(m) / (math.pi * radius), 0.25, time)
+    return integrate_ode(lambda m: -2 * m * math.sqrt(1 + m * m) * elliptic_k(m) / (math.pi * radius), m, time)
+
+
+def hopper_moments(time, radius=0.3):
+    m = hopper_parameter(time, radius=radius)
     scale = radius * (1 - m * m) / math.sqrt(1 + m * m)
     xx = yy = 0
     for zeta in (complex(math.cos(math.pi * i / 200), math.sin(math.pi * i / 200)) for i in range(400)):

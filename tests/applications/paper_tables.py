@@ -54,7 +54,7 @@ class PaperTables(ApplicationTest):
                 ours = outcome.errors[norm]
                 cells += [f"{ours:.2e}", f"{order_of(before[norm], ours):.2f}" if before else "", f"{theirs:.2e}"]
                 with self.subTest(example=example, degree=degree, n=n, norm=norm):
-                    self.assertLess(ours, (1.1 if degree == 4 else 2.1) * theirs)
+                    self.assertLess(ours, (1.01 if degree == 4 else 2.1) * theirs)
             before = outcome.errors
             lines.append("| " + " | ".join(cells) + " |")
         return "\n".join(lines) + "\n"

@@ -16,7 +16,10 @@ class Paper(ApplicationTest):
     def check_row(self, example, degree, n, **entries):
         errors = self.solve(file=PRM / f"{example}.prm", degree=degree, h=f"1/{n}", **entries).errors
         for norm, published in zip(NORMS, TABLES[example, degree][n]):
-            self.assert_close(errors[norm], published, 0.05 if example != "deformation" else 0.1)
+            self.assertLess(errors[norm], (1.01 if degree == 4 else 1.02) * published, norm)
+            # Only this error is far below the paper's.
+            if (example, norm) != ("deformation", "h1"):
+                self.assertGreater(errors[norm], 0.99 * published, norm)
 
     def test_rotation(self):
         self.check_row("rotation", 3, 32)
@@ -27,16 +30,12 @@ class Paper(ApplicationTest):
         self.check_row("vortex_shear", 4, 32, transfer="project")
 
     def test_deformation(self):
-        errors = self.solve(file=PRM / "deformation.prm").errors
-        e0, e1, geometric = TABLES["deformation", 4][32]
-        self.assert_close(errors["l2"], e0, 0.1)
-        self.assert_close(errors["geometric"], geometric, 0.1)
-        self.assertLess(errors["h1"], e1)
+        self.check_row("deformation", 4, 32)
 
     def test_rotation_without_adjusting_markers(self):
         outcome = self.solve("Tracking/Adjust markers=false", file=PRM / "rotation.prm", h="1/16")
         self.assertEqual(len(set(outcome.statistics["Markers"])), 1)
-        self.assert_close(outcome.errors["l2"], TABLES["rotation", 4][16][0], 0.05)
+        self.assert_close(outcome.errors["l2"], TABLES["rotation", 4][16][0], 0.01)
 
     def test_all_solvers_agree(self):
         runs = [self.solve(file=PRM / "rotation.prm", h="1/16", solver=name, into=name) for name in ("klu", "mumps")]
@@ -83,7 +82,7 @@ class Orders(ApplicationTest):
         outcome = self.solve("Convergence study/Refinements=1", file=PRM / "rotation.prm", h="1/16")
         with open(outcome.folder / "convergence.csv") as table:
             self.assertAlmostEqual(float(list(csv.DictReader(table))[-1]["l2_order"]), 3.98, delta=0.05)
-        self.assert_close(outcome.errors["l2"], TABLES["rotation", 4][32][0], 0.05)
+        self.assert_close(outcome.errors["l2"], TABLES["rotation", 4][32][0], 0.01)
 
     def test_the_second_tutorial(self):
         self.program = "marscut-tutorial-2"

@@ -1,10 +1,17 @@
 """Free-surface flow against exact solutions, at small sizes."""
 
+import cmath
+import csv
 import math
 import unittest
 
 import fluids
 from harness import FLUID, ApplicationTest, largest, order_of
+
+
+def read_markers(folder, number):
+    with open(folder / f"tables/outline-{number:05}.csv") as table:
+        return [complex(float(row["x"]), float(row["y"])) for row in csv.DictReader(table) if float(row["marker"]) > 0]
 
 
 class FreeSurface(ApplicationTest):
@@ -18,7 +25,8 @@ class FreeSurface(ApplicationTest):
 
     def test_a_round_drop_rests(self):
         coarse, fine = (fluids.resting_drop(self, n, 4) for n in (16, 32))
-        self.assertLess(fine["pressure"], 1e-3 * 2 / 0.3)
+        self.assertLess(fine["pressure"], 3e-6)
+        self.assertLess(fine["l2"], 3e-8)
         # The cubic spline's tangent, which drives the spurious flow, is of third order.
         self.assertGreater(order_of(coarse["l2"], fine["l2"]), 3)
 
@@ -66,6 +74,25 @@ class FreeSurface(ApplicationTest):
                             "Boundary 1/Curve=0.5 + 0.3*cos(2*pi*s); 0.5 + (0.02 + 0.2*cos(2*pi*s)^2)*sin(2*pi*s)",
                             h="1/12", degree=2, upper="9, 1", lower="-8, 0", viscosity=0.1, step=0.01, end=2,
                             source="10*(x - 0.5); 0")
+
+    def test_a_sharp_crevice_opens_with_no_more_than_the_delay_that_is_warned_of(self):
+        def half_neck(time):
+            m = fluids.hopper_parameter(time, 0.9)
+            return 0.3 * (1 - m) / math.sqrt(1 + m * m)
+
+        outcome = self.solve(shape="curve", curve=fluids.hopper_curve(0.9), density=0, tension=1, h="1/12", degree=3,
+                             order=2, step=0.005, end=0.25, snapshots=1)
+        self.assertRegex(outcome.text, r"Warning: At t = 0, the crevice .* delay of about 0\.1666")
+        found = min(abs(marker - (0.5 + 0.5j)) for marker in read_markers(outcome.folder, 1))
+        self.assertGreater(found, half_neck(0.25 - 2 / 12))
+        self.assertLess(found, half_neck(0.25))
+
+    def test_the_largest_turn_holds_from_the_start(self):
+        outcome = self.solve("Tracking/Largest turn=10", shape="ellipse", axes="0.35, 0.1", h="1/8", degree=2, order=1,
+                             step=0.01, end=0.01, snapshots=1)
+        markers = read_markers(outcome.folder, 0)
+        turns = [abs(cmath.phase((c - b) / (b - a))) for a, b, c in zip(markers, markers[1:], markers[2:])]
+        self.assertLess(math.degrees(largest(turns)), 10)
 
     def test_refusals(self):
         self.expect_failure(2, ["Initial value", "Gravity", "Degree", "Condition"], "Fluid/Gravity=0, -1", density=0,
