@@ -27,25 +27,6 @@ namespace marscut
 
 
 
-    /** @p box, with each side that is no wall moved out beyond @p extent. */
-    Box
-    open_up(Box box, const dealii::BoundingBox<2> &extent)
-    {
-      const double margin = box.lower.distance(box.upper);
-      for (unsigned int d = 0; d < 2; ++d)
-        {
-          if (!box.walls[2 * d])
-            box.lower[d] =
-              std::min(box.lower[d], extent.lower_bound(d) - margin);
-          if (!box.walls[2 * d + 1])
-            box.upper[d] =
-              std::max(box.upper[d], extent.upper_bound(d) + margin);
-        }
-      return box;
-    }
-
-
-
     /** The parameters, with 0 and 1, at which @p cubic turns or passes a wall.
      */
     std::vector<double>
@@ -198,7 +179,7 @@ namespace marscut
   {
     if (!box.has_walls() || boundary.touches_walls())
       return boundary;
-    const Box wide = open_up(box, boundary.bounding_box());
+    const Box wide = internal::open_up(box, boundary.bounding_box());
 
     std::vector<internal::FreeCurve> curves;
     std::vector<internal::CurvePath> paths;
@@ -278,7 +259,7 @@ namespace marscut
 
     Boundary result =
       internal::assemble(std::move(curves),
-                         open_up(box, extent),
+                         internal::open_up(box, extent),
                          is_wet,
                          static_cast<unsigned int>(regions.size()));
     require_simple(result);

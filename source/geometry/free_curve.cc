@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <cmath>
 
 #include "free_curve.h"
 #include "walls.h"
@@ -38,6 +39,65 @@ namespace marscut::internal
       result.markers.push_back(
         spline.get_markers()[index(boundary, n_segments)]);
     return result;
+  }
+
+
+
+  RunPath::RunPath(const Boundary &boundary, const FreeRun &run)
+    : spline(&boundary.loop(run.loop))
+    , run(run)
+    , knots(run.n_segments + 1)
+  {
+    for (unsigned int k = 0; k < run.n_segments; ++k)
+      knots[k + 1] =
+        knots[k] + spline->get_knot_spacings()[run.index(boundary, k)];
+  }
+
+
+
+  double
+  RunPath::confine(const double parameter) const
+  {
+    return run.is_closed ?
+             parameter - length() * std::floor(parameter / length()) :
+             std::clamp(parameter, 0., length());
+  }
+
+
+
+  BoundarySite
+  RunPath::locate(double parameter) const
+  {
+    if (run.is_closed)
+      parameter = confine(parameter);
+    const auto k = static_cast<unsigned int>(
+      std::upper_bound(knots.begin() + 1, knots.end() - 1, parameter) -
+      knots.begin() - 1);
+    const unsigned int i = (run.first + k) % spline->n_segments();
+    return {run.loop,
+            i,
+            (parameter - knots[k]) / spline->get_knot_spacings()[i]};
+  }
+
+
+
+  std::optional<double>
+  RunPath::parameter_of(const BoundarySite &site) const
+  {
+    const unsigned int n = spline->n_segments();
+    const unsigned int k = (site.segment + n - run.first) % n;
+    if (site.loop != run.loop || k >= run.n_segments)
+      return std::nullopt;
+    return confine(knots[k] + site.s * (knots[k + 1] - knots[k]));
+  }
+
+
+
+  Point
+  RunPath::operator()(const double parameter) const
+  {
+    const BoundarySite site = locate(parameter);
+    return spline->segment(site.segment).value(site.s);
   }
 
 

@@ -4,6 +4,7 @@
 #include <marscut/geometry/boundary.h>
 #include <marscut/geometry/shapes.h>
 
+#include <optional>
 #include <vector>
 
 #include "parametric_curve.h"
@@ -52,6 +53,55 @@ namespace marscut::internal
 
     FreeCurve
     curve(const Boundary &boundary) const;
+  };
+
+  /** A run as a function of the sum of its knot spacings. */
+  class RunPath
+  {
+  public:
+    /** Keeps a reference to @p boundary. */
+    RunPath(const Boundary &boundary, const FreeRun &run);
+
+    const FreeRun &
+    get_run() const
+    {
+      return run;
+    }
+
+    /** The parameter of the run's marker @p k. */
+    double
+    knot(const unsigned int k) const
+    {
+      return knots[k];
+    }
+
+    /** The parameter at the end. */
+    double
+    length() const
+    {
+      return knots.back();
+    }
+
+    /** @p parameter, wrapped onto a closed run or clamped to an open one. */
+    double
+    confine(const double parameter) const;
+
+    /** The site at @p parameter. Beyond an open end, its `s` leaves [0, 1]. */
+    BoundarySite
+    locate(double parameter) const;
+
+    /** The parameter of @p site, if it is on this run. */
+    std::optional<double>
+    parameter_of(const BoundarySite &site) const;
+
+    /** The point at @p parameter. */
+    Point
+    operator()(const double parameter) const;
+
+  private:
+    const Spline       *spline;
+    FreeRun             run;
+    std::vector<double> knots;
   };
 
   /** The runs of all loops, in order. */

@@ -31,17 +31,14 @@ namespace marscut::internal
     : boundary(boundary)
     , run(run)
     , old_spline(boundary.loop(run.loop))
-    , knots(run.n_segments + 1)
+    , old_path(boundary, run)
     , name(boundary_name(boundary.boundary_id(run.loop, run.first)))
     , pending(run.n_segments + (run.is_closed ? 0 : 1))
   {
-    for (unsigned int k = 0; k < run.n_segments; ++k)
-      knots[k + 1] =
-        knots[k] + old_spline.get_knot_spacings()[run.index(boundary, k)];
     markers.reserve(pending.size());
     for (unsigned int k = 0; k < pending.size(); ++k)
       markers.push_back({old_marker(k),
-                         knots[k],
+                         old_path.knot(k),
                          old_spline.is_corner(run.index(boundary, k))});
     std::iota(pending.begin(), pending.end(), 0);
   }
@@ -62,25 +59,9 @@ namespace marscut::internal
 
 
   BoundarySite
-  MovingCurve::locate(double parameter) const
-  {
-    if (run.is_closed && parameter >= knots.back())
-      parameter -= knots.back();
-    const auto k = static_cast<unsigned int>(
-      std::upper_bound(knots.begin() + 1, knots.end() - 1, parameter) -
-      knots.begin() - 1);
-    const unsigned int i = run.index(boundary, k);
-    return {run.loop,
-            i,
-            (parameter - knots[k]) / old_spline.get_knot_spacings()[i]};
-  }
-
-
-
-  BoundarySite
   MovingCurve::origin(const Marker &marker) const
   {
-    BoundarySite site  = locate(marker.parameter);
+    BoundarySite site  = old_path.locate(marker.parameter);
     const double reach = extrapolates_data ? 1 : 0;
     site.s             = std::clamp(site.s, -reach, 1 + reach);
     return site;
@@ -312,23 +293,19 @@ namespace marscut::internal
         result.push_back(markers[i]);
         const double begin = markers[i].parameter;
         const double end =
-          markers[after(i)].parameter + (after(i) == 0 ? knots.back() : 0);
+          markers[after(i)].parameter + (after(i) == 0 ? old_path.length() : 0);
         for (unsigned int m = 1; m < n_parts[i]; ++m)
           {
             const double parameter  = begin + (end - begin) * m / n_parts[i];
             const unsigned int side = parameter > 0 ? 1 : 0;
             const double       excess =
-              side == 0 ? -parameter : parameter - knots.back();
+              side == 0 ? -parameter : parameter - old_path.length();
             if (excess > 0 && continuations[side])
               result.push_back({continuations[side](excess), parameter, false});
             else
               {
-                const BoundarySite site = locate(parameter);
                 pending.push_back(result.size());
-                result.push_back(
-                  {old_spline.segment(site.segment).value(site.s),
-                   parameter,
-                   false});
+                result.push_back({old_path(parameter), parameter, false});
               }
           }
       }

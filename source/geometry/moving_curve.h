@@ -131,10 +131,6 @@ namespace marscut::internal
       return markers.size() - (run.is_closed ? 0 : 1);
     }
 
-    /** The old site of a @p parameter; beyond an end, `s` leaves [0, 1]. */
-    BoundarySite
-    locate(double parameter) const;
-
     BoundarySite
     origin(const Marker &marker) const;
 
@@ -169,9 +165,7 @@ namespace marscut::internal
     const Boundary &boundary;
     FreeRun         run;
     const Spline   &old_spline;
-
-    /** The parameters of the old markers, and of the end. */
-    std::vector<double> knots;
+    RunPath         old_path;
 
     /** The new curve beyond each moved end, by the parameter's excess. */
     std::array<Path, 2> continuations;

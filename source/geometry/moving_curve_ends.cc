@@ -1,7 +1,5 @@
 #include <marscut/base/exceptions.h>
 
-#include <boost/math/tools/roots.hpp>
-
 #include <algorithm>
 #include <cmath>
 
@@ -20,33 +18,6 @@ namespace marscut::internal
 
     /** A front is continued by at most this many times its move and chord. */
     constexpr double longest_continuation = 32;
-
-
-
-    /** The parameter at which @p path leaves @p box between two given ones. */
-    double
-    exit_parameter(const Path  &path,
-                   const Box   &box,
-                   const double within,
-                   const double beyond)
-    {
-      const auto at = [&](const double s) {
-        return (1 - s) * within + s * beyond;
-      };
-      constexpr unsigned int n_halvings = 52;
-      boost::uintmax_t       iterations = n_halvings + 2;
-      return at(boost::math::tools::bisect(
-                  [&](const double s) {
-                    return s == 0 || (s < 1 && depth_in(box, path(at(s))) > 0) ?
-                             1. :
-                             -1.;
-                  },
-                  0.,
-                  1.,
-                  [](double, double) { return false; },
-                  iterations)
-                  .second);
-    }
   } // namespace
 
 
@@ -108,7 +79,7 @@ namespace marscut::internal
       throw RunError(describe() + " leaves the box. End the run earlier.");
 
     const Path path = [&](const double parameter) {
-      const BoundarySite site = locate(parameter);
+      const BoundarySite site = old_path.locate(parameter);
       return image[site.segment].value(site.s);
     };
     const double parameter =
@@ -169,16 +140,14 @@ namespace marscut::internal
                               const std::vector<Cubic> &image,
                               const Box                &box)
   {
-    const Marker moved = markers.back();
-    const double sign  = end == 0 ? -1 : 1;
-    const double chord =
-      end == 0 ? knots[1] : knots.back() - knots[knots.size() - 2];
+    const Marker       moved = markers.back();
+    const double       sign  = end == 0 ? -1 : 1;
+    const unsigned int segment =
+      run.index(boundary, end * (run.n_segments - 1));
+    const double chord = old_spline.get_knot_spacings()[segment];
 
     // The last cubic for one more chord, and then its tangent.
-    const Cubic cubic =
-      image[run.index(boundary, end * (run.n_segments - 1))].restricted(end,
-                                                                        end +
-                                                                          sign);
+    const Cubic cubic  = image[segment].restricted(end, end + sign);
     continuations[end] = [cubic, chord](const double u) {
       return cubic.value(std::min(u / chord, 1.)) +
              std::max(u / chord - 1, 0.) * cubic.derivative(1);

@@ -6,7 +6,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "walls.h"
+#include "approaches.h"
 
 namespace marscut
 {
@@ -38,6 +38,8 @@ namespace marscut
       double distance_along;
 
       bool is_corner;
+
+      BoundarySite site;
     };
 
 
@@ -53,13 +55,15 @@ namespace marscut
 
       GapSearch(const Boundary &boundary,
                 const double    distance,
-                const Side      side)
+                const Side      side,
+                const bool      finds_all)
         : loops(boundary.get_loops())
         , ids(boundary.get_boundary_ids())
         , tree(loops)
         , distance(distance)
         , sign(side == Side::inside ? 1 : -1)
         , narrowest(distance)
+        , finds_all(finds_all)
       {
         for (const Spline &spline : loops)
           {
@@ -70,12 +74,13 @@ namespace marscut
           }
       }
 
-      std::optional<Gap>
+      /** All gaps, or ever narrower ones. */
+      std::vector<internal::Approach>
       run()
       {
         if (!tree.empty() && distance > 0)
           within(tree.root());
-        return gap;
+        return std::move(gaps);
       }
 
     private:
@@ -165,7 +170,8 @@ namespace marscut
                 along,
                 (s < 1e-3 && spline.is_corner(i)) ||
                   (s > 1 - 1e-3 &&
-                   spline.is_corner((i + 1) % spline.n_segments()))};
+                   spline.is_corner((i + 1) % spline.n_segments())),
+                {node.loop, i, s}};
       }
 
       /** The point of a run that is nearest to @p point. */
@@ -274,11 +280,14 @@ namespace marscut
               return;
           }
 
-        narrowest = width;
-        gap       = Gap{p.position + (q.position - p.position) / 2,
-                  width,
-                  {std::min(a.loop, b.loop), std::max(a.loop, b.loop)},
-                  {first_id, second_id}};
+        if (!finds_all)
+          narrowest = width;
+        gaps.push_back({{p.position + (q.position - p.position) / 2,
+                         width,
+                         {std::min(a.loop, b.loop), std::max(a.loop, b.loop)},
+                         {first_id, second_id}},
+                        sign > 0 ? Side::inside : Side::outside,
+                        {{p.site, q.site}}});
       }
 
       const std::vector<Spline>                  &loops;
@@ -288,7 +297,8 @@ namespace marscut
       const double                                sign;
       std::vector<std::vector<double>>            chord_sums;
       double                                      narrowest;
-      std::optional<Gap>                          gap;
+      const bool                                  finds_all;
+      std::vector<internal::Approach>             gaps;
     };
   } // namespace
 
@@ -310,8 +320,11 @@ namespace marscut
             boundary.loop(stretch.loop).get_markers()[stretch.begin][wall / 2];
         }
 
-    std::optional<Gap> narrowest = GapSearch(boundary, distance, side).run();
-    for (const internal::WallGap &found :
+    std::optional<Gap> narrowest;
+    if (const auto gaps = GapSearch(boundary, distance, side, false).run();
+        !gaps.empty())
+      narrowest = gaps.back().gap;
+    for (const internal::Approach &found :
          internal::find_wall_gaps(boundary, walls, distance))
       if (found.side == side &&
           (!narrowest || found.gap.width < narrowest->width))
@@ -328,22 +341,71 @@ namespace marscut
     for (const Spline &spline : boundary.get_loops())
       for (unsigned int i = 0; i < spline.n_segments(); ++i)
         {
-          const Cubic &cubic    = spline.segment(i);
-          const auto   consider = [&](const double s) {
-            const double curvature = std::abs(cubic.curvature(s));
-            if (curvature > greatest.first)
-              greatest = {curvature, cubic.value(s)};
-          };
-          for (const double s : {0., 0.5, 1.})
-            consider(s);
-
-          // Only a segment that bends a lot can hide a peak between these.
-          const auto &c = cubic.coefficients;
-          if (c[2].norm_square() + 9 * c[3].norm_square() >
-              0.04 * c[1].norm_square())
-            consider(least_argument(
-              [&](const double s) { return -std::abs(cubic.curvature(s)); }));
+          const Cubic &cubic     = spline.segment(i);
+          const double s         = internal::sharpest_parameter(cubic);
+          const double curvature = std::abs(cubic.curvature(s));
+          if (curvature > greatest.first)
+            greatest = {curvature, cubic.value(s)};
         }
     return greatest;
+  }
+
+
+
+  std::vector<internal::Approach>
+  internal::find_free_gaps(const Boundary &boundary,
+                           const double    distance,
+                           const Side      side)
+  {
+    return GapSearch(boundary, distance, side, true).run();
+  }
+
+
+
+  double
+  internal::sharpest_parameter(const Cubic &cubic)
+  {
+    const auto bluntness = [&](const double s) {
+      return -std::abs(cubic.curvature(s));
+    };
+
+    // Only a segment that bends a lot can hide a peak between three samples.
+    const auto &c = cubic.coefficients;
+    const bool  bends =
+      c[2].norm_square() + 9 * c[3].norm_square() > 0.04 * c[1].norm_square();
+    return std::min({0., 0.5, 1., bends ? least_argument(bluntness) : 0.},
+                    [&](const double s, const double t) {
+                      return bluntness(s) < bluntness(t);
+                    });
+  }
+
+
+
+  std::optional<BoundarySite>
+  internal::nearest_site(const Boundary    &boundary,
+                         const SegmentTree &tree,
+                         const Point       &point,
+                         double             radius)
+  {
+    std::optional<BoundarySite> nearest;
+    tree.for_each_leaf(
+      [&](const SegmentTree::Node &node) {
+        return node.distance_square(point, point) < radius * radius;
+      },
+      [&](const SegmentTree::Node &leaf) {
+        if (is_wall(boundary.boundary_id(leaf.loop, leaf.begin)))
+          return;
+        const Cubic &cubic = boundary.loop(leaf.loop).segment(leaf.begin);
+        const double s     = least_argument([&](const double t) {
+          return point.distance_square(cubic.value(t));
+        });
+        if (const double distance = point.distance(cubic.value(s));
+            distance < radius)
+          {
+            radius  = distance;
+            nearest = {leaf.loop, leaf.begin, s};
+          }
+      });
+    return nearest;
   }
 } // namespace marscut

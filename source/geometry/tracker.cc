@@ -5,6 +5,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "approaches.h"
 #include "moving_curve.h"
 #include "topology.h"
 #include "walls.h"
@@ -214,9 +215,8 @@ namespace marscut
         throw RunError("The domain " + *clause +
                        ". Add that wall, or end the run earlier.");
 
-      // The spline of a curve that touches a wall may pass it by its own error.
-      const double slack = 1e-4 * data.marker_spacing;
-      for (const internal::WallGap &found :
+      const double slack = internal::wall_slack * data.marker_spacing;
+      for (const internal::Approach &found :
            internal::find_wall_gaps(boundary, data.box, -slack))
         throw_landing(found.gap.ids[0], found.gap.ids[1], found.gap.place);
     }

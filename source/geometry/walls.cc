@@ -1,9 +1,12 @@
 #include <marscut/base/exceptions.h>
 
+#include <boost/math/tools/roots.hpp>
+
 #include <algorithm>
 #include <cmath>
 #include <limits>
 
+#include "approaches.h"
 #include "free_curve.h"
 #include "topology.h"
 #include "walls.h"
@@ -59,12 +62,12 @@ namespace marscut::internal
 
     /** Append the gaps between one @p run and one @p wall. */
     void
-    append_wall_gaps(const Boundary       &boundary,
-                     const FreeRun        &run,
-                     const Box            &box,
-                     const unsigned int    wall,
-                     const double          distance,
-                     std::vector<WallGap> &gaps)
+    append_wall_gaps(const Boundary        &boundary,
+                     const FreeRun         &run,
+                     const Box             &box,
+                     const unsigned int     wall,
+                     const double           distance,
+                     std::vector<Approach> &gaps)
     {
       // An end faces a wall if its tangent is within 45 degrees of it.
       constexpr double facing_cosine = 0.7;
@@ -90,7 +93,7 @@ namespace marscut::internal
               (!(has_before && has_after) && height(k) == 0))
             continue;
 
-          WallGap found{{{}, distance, {run.loop, run.loop}}, {}, {}};
+          Approach found{{{}, distance, {run.loop, run.loop}}, {}, {}};
           dealii::Tensor<1, 2> tangent;
           for (const bool is_after : {false, true})
             if (is_after ? has_after : has_before)
@@ -104,7 +107,7 @@ namespace marscut::internal
                   {
                     found.gap.width = width;
                     found.gap.place = cubic(j).value(s);
-                    found.site      = {run.loop, run.index(boundary, j), s};
+                    found.sites.fill({run.loop, run.index(boundary, j), s});
                   }
               }
           if (!(found.gap.width < distance) ||
@@ -117,7 +120,8 @@ namespace marscut::internal
           found.side =
             cross(tangent, to_wall) > 0 ? Side::inside : Side::outside;
           found.gap.place += (found.gap.width / 2) * to_wall;
-          found.gap.ids[0] = boundary.boundary_id(run.loop, found.site.segment);
+          found.gap.ids[0] =
+            boundary.boundary_id(run.loop, found.sites[0].segment);
           found.gap.ids[1] = wall_id(wall);
           gaps.push_back(found);
         }
@@ -154,6 +158,48 @@ namespace marscut::internal
       if (-box.distance_beyond(wall, point) <= reach)
         point[wall / 2] = box.position(wall);
     return point;
+  }
+
+
+
+  Box
+  open_up(Box box, const dealii::BoundingBox<2> &extent)
+  {
+    const double margin = box.lower.distance(box.upper);
+    for (unsigned int d = 0; d < 2; ++d)
+      {
+        if (!box.walls[2 * d])
+          box.lower[d] = std::min(box.lower[d], extent.lower_bound(d) - margin);
+        if (!box.walls[2 * d + 1])
+          box.upper[d] = std::max(box.upper[d], extent.upper_bound(d) + margin);
+      }
+    return box;
+  }
+
+
+
+  double
+  exit_parameter(const Path  &path,
+                 const Box   &box,
+                 const double within,
+                 const double beyond)
+  {
+    const auto at = [&](const double s) {
+      return (1 - s) * within + s * beyond;
+    };
+    constexpr unsigned int n_halvings = 52;
+    boost::uintmax_t       iterations = n_halvings + 2;
+    return at(boost::math::tools::bisect(
+                [&](const double s) {
+                  return s == 0 || (s < 1 && depth_in(box, path(at(s))) > 0) ?
+                           1. :
+                           -1.;
+                },
+                0.,
+                1.,
+                [](double, double) { return false; },
+                iterations)
+                .second);
   }
 
 
@@ -241,12 +287,38 @@ namespace marscut::internal
 
 
 
-  std::vector<WallGap>
+  bool
+  is_valid(const Boundary &boundary,
+           const Box      &box,
+           const double    marker_spacing)
+  {
+    if (boundary.n_loops() == 0)
+      return true;
+    const auto [lower, upper] = boundary.bounding_box().get_boundary_points();
+    for (unsigned int wall = 0; wall < n_walls; ++wall)
+      if (box.walls[wall] &&
+          box.distance_beyond(wall, wall % 2 == 0 ? lower : upper) >
+            wall_slack * marker_spacing)
+        return false;
+    if (find_missing_wall(boundary, box) || find_collision(boundary))
+      return false;
+
+    const std::vector<int> parents = find_parents(boundary.get_loops());
+    for (unsigned int l = 0; l < boundary.n_loops(); ++l)
+      if ((boundary.loop(l).area() < 0) !=
+          (parents[l] >= 0 && boundary.loop(parents[l]).area() > 0))
+        return false;
+    return true;
+  }
+
+
+
+  std::vector<Approach>
   find_wall_gaps(const Boundary &boundary,
                  const Box      &box,
                  const double    distance)
   {
-    std::vector<WallGap> gaps;
+    std::vector<Approach> gaps;
     for (const FreeRun &run : free_runs(boundary))
       for (unsigned int wall = 0; wall < n_walls; ++wall)
         if (box.walls[wall])

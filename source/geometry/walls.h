@@ -1,12 +1,14 @@
 #ifndef marscut_source_geometry_walls_h
 #define marscut_source_geometry_walls_h
 
-#include <marscut/geometry/proximity.h>
+#include <marscut/geometry/boundary.h>
 
 #include <optional>
 #include <string>
 #include <utility>
 #include <vector>
+
+#include "parametric_curve.h"
 
 namespace marscut::internal
 {
@@ -25,6 +27,17 @@ namespace marscut::internal
    */
   Point
   onto_sides(const Box &box, Point point);
+
+  /** @p box, with each side that is no wall moved out beyond @p extent. */
+  Box
+  open_up(Box box, const dealii::BoundingBox<2> &extent);
+
+  /** The parameter at which @p path leaves @p box between two given ones. */
+  double
+  exit_parameter(const Path  &path,
+                 const Box   &box,
+                 const double within,
+                 const double beyond);
 
   /** The length of all four sides. */
   double
@@ -64,26 +77,15 @@ namespace marscut::internal
   std::optional<Collision>
   find_collision(const Boundary &boundary);
 
-  /** A local minimum of a free curve's distance from a wall. */
-  struct WallGap
-  {
-    Gap gap;
+  /** Whether @p boundary is simple, rightly nested, and within the walls. */
+  bool
+  is_valid(const Boundary &boundary,
+           const Box      &box,
+           const double    marker_spacing);
 
-    /** What lies between the two. */
-    Side side;
-
-    /** The place on the free curve. */
-    BoundarySite site;
-  };
-
-  /**
-   * Those that are less than @p distance. The width is negative where the curve
-   * has passed the wall. A curve's end counts only for a wall that it faces.
+  /** The spline of a curve that touches a wall may pass it by this many chords.
    */
-  std::vector<WallGap>
-  find_wall_gaps(const Boundary &boundary,
-                 const Box      &box,
-                 const double    distance);
+  inline constexpr double wall_slack = 1e-4;
 } // namespace marscut::internal
 
 #endif

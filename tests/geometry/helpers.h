@@ -2,7 +2,7 @@
 #define marscut_tests_geometry_helpers_h
 
 #include <marscut/base/exceptions.h>
-#include <marscut/geometry/shapes.h>
+#include <marscut/geometry/clipping.h>
 #include <marscut/geometry/tracker.h>
 
 #include <gtest/gtest.h>
@@ -53,6 +53,24 @@ namespace marscut::Testing
                           std::abs(spline.segment(i).value(s).distance(center) -
                                    radius));
     return distance;
+  }
+
+  /** The unit square, with four walls. */
+  inline const Box tank{{0, 0}, {1, 1}, {{true, true, true, true}}};
+
+  /** The marker spacing in the tank. */
+  inline constexpr double eta = 1. / 64;
+
+  /** A disk, clipped to @p box. */
+  inline Boundary
+  disk_in(const Box &box, const Point &center, const double radius)
+  {
+    return Shapes::clipped(
+      [&](const auto &fine) {
+        return Boundary({Shapes::circle(center, radius, fine)});
+      },
+      box,
+      {eta});
   }
 
   /** An axis-parallel rectangle. */

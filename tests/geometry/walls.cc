@@ -8,21 +8,6 @@ namespace marscut::Testing
 {
   namespace
   {
-    const Box tank{{0, 0}, {1, 1}, {{true, true, true, true}}};
-
-    constexpr double eta = 1. / 64;
-
-    Boundary
-    disk_in(const Box &box, const Point &center, const double radius)
-    {
-      return Shapes::clipped(
-        [&](const auto &fine) {
-          return Boundary({Shapes::circle(center, radius, fine)});
-        },
-        box,
-        {eta});
-    }
-
     /** The part of the tank below the graph of @p height. */
     template <typename Height>
     Boundary

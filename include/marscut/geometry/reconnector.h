@@ -1,0 +1,134 @@
+#ifndef marscut_geometry_reconnector_h
+#define marscut_geometry_reconnector_h
+
+#include <marscut/geometry/boundary.h>
+
+#include <functional>
+#include <string>
+#include <vector>
+
+namespace marscut
+{
+  /**
+   * Changes a boundary's topology where two stretches come within a given
+   * distance of each other, or one of a wall or the axis.
+   *
+   * The gap or neck is closed as far as a rolling disk cannot reach into it, so
+   * the new bridges are circular arcs, tangent to the old curves and normal to
+   * walls. Each half of a bridge has the id of the stretch that it continues.
+   * The bodies involved then get their volume back by a move along the normal.
+   * Other bodies keep their markers. The result depends on the arguments alone.
+   */
+  class Reconnector
+  {
+  public:
+    /** The settings. */
+    struct AdditionalData
+    {
+      /** Gaps, necks, pores and bodies that are narrower than this go. */
+      double distance = 0;
+
+      /** The longest chord on a bridge, which also has two to its radius. */
+      double marker_spacing = 0;
+
+      /** The walls. */
+      Box box = {};
+
+      /** Which volume is kept, and whether a left wall at zero is the axis. */
+      Coordinates coordinates = Coordinates::planar;
+
+      /**
+       * Whether two stretches may join, by their ids, the lesser first; the
+       * second may be a wall's. If empty, all may. An id that may not merge
+       * with itself is rigid: it never changes, and it may come as close as it
+       * likes to walls and to other rigid ids.
+       */
+      std::function<bool(BoundaryId, BoundaryId)> may_merge = {};
+
+      /**
+       * The least radius of a bridge, if it exceeds the distance. Up to 3.6
+       * times as much is used where a new neck or gap would be too narrow to
+       * last.
+       */
+      double bridge_radius = 0;
+
+      /**
+       * If positive, a bend with a smaller radius, corners aside, is rounded
+       * like a bridge. The crevices of an advancing front need this, and so do
+       * tips that a flow sharpens; an eighth of the distance serves for those.
+       */
+      double least_radius = 0;
+
+      /** Whether volumes are restored. A front has none to keep. */
+      bool keep_volume = true;
+    };
+
+    /** One change. */
+    struct Event
+    {
+      /** The kinds of event. */
+      enum class Kind
+      {
+        merge,          /**< A gap closes. */
+        split,          /**< A neck or a film breaks. */
+        landing,        /**< A surface reaches a wall, wet or dry. */
+        lift_off,       /**< A drop or a bubble leaves a wall. */
+        pinch,          /**< A thread breaks on the axis. */
+        pore_vanishes,  /**< A small hole is filled. */
+        speck_vanishes, /**< A small body goes; the nearest gets its volume. */
+        rounding        /**< A sharp bend is rounded. */
+      };
+
+      /** The kind. */
+      Kind kind;
+
+      /** The place. */
+      Point place;
+
+      /** The ids of the two stretches, the lesser first. */
+      std::array<BoundaryId, 2> ids;
+
+      /** What the new bridges added to the domain's volume. */
+      double volume_change;
+
+      /** What is left of that once the volume has been restored. */
+      double volume_error;
+
+      /** A clause such as "Boundary 1 and Boundary 2 merge at (0.5, 0.5)". */
+      std::string
+      describe() const;
+    };
+
+    /** A new boundary, and how it came about. */
+    struct Result
+    {
+      /** The boundary; without events, the old one. Loops are numbered anew. */
+      Boundary boundary;
+
+      /** The events, in the order in which they were carried out. */
+      std::vector<Event> events;
+
+      /**
+       * Narrow places that are left, because no simple bridge fits or it would
+       * be undone at once. The boundary is valid, and a later call tries again.
+       */
+      std::vector<Point> postponed;
+    };
+
+    /** Throws InputError for settings out of range. */
+    explicit Reconnector(const AdditionalData &additional_data);
+
+    /**
+     * Carry out all events that are due on @p boundary, the narrowest first.
+     * Throws RunError if stretches that may not merge come within the distance,
+     * or if the last body vanishes.
+     */
+    Result
+    reconnect(const Boundary &boundary) const;
+
+  private:
+    AdditionalData data;
+  };
+} // namespace marscut
+
+#endif

@@ -1,0 +1,437 @@
+#include <marscut/base/exceptions.h>
+#include <marscut/geometry/reconnector.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "approaches.h"
+#include "rolling_disk.h"
+#include "volume_correction.h"
+#include "walls.h"
+
+namespace marscut
+{
+  namespace
+  {
+    using Kind = Reconnector::Event::Kind;
+
+    /** The first radius over the least, so that no disk fits by a wall. */
+    constexpr double first_radius_factor = 1.125;
+
+    /** The radii that are tried, and the ratio of each to the last. */
+    constexpr unsigned int n_radii      = 8;
+    constexpr double       radius_ratio = 1.18;
+
+    /** A new neck or gap should be this many times the distance wide. */
+    constexpr double hysteresis = 1.25;
+
+    /** Places within this many radii of each other count as the same. */
+    constexpr double radii_per_place = 2;
+
+    /** The most events at one place in one call, which ends a to and fro. */
+    constexpr unsigned int max_events_per_place = 4;
+
+    /** The most rounds of restoring volumes, and the relative error that ends
+     * them. */
+    constexpr unsigned int max_volume_rounds = 24;
+    constexpr double       volume_tolerance  = 1e-12;
+
+    /** A narrow place, and what would happen there. */
+    struct Trigger
+    {
+      internal::Approach approach;
+      Kind               kind;
+    };
+
+
+
+    bool
+    is_axis(const BoundaryId id, const Reconnector::AdditionalData &data)
+    {
+      return data.coordinates == Coordinates::axisymmetric &&
+             id == wall_id(0) && data.box.lower[0] == 0;
+    }
+
+
+
+    Kind
+    merge_or_split(const Side side)
+    {
+      return side == Side::outside ? Kind::merge : Kind::split;
+    }
+
+
+
+    /** Append the stretches of wall, wet or dry, that are shorter than @p
+     * distance. */
+    void
+    append_short_walls(const Boundary                    &boundary,
+                       const double                       distance,
+                       const Reconnector::AdditionalData &data,
+                       std::vector<Trigger>              &triggers)
+    {
+      const Box box = internal::open_up(data.box, boundary.bounding_box());
+      const std::vector<ContactPoint> contacts = boundary.contact_points();
+      for (const ContactPoint &a : contacts)
+        for (const ContactPoint &b : contacts)
+          if (const double width =
+                internal::distance_along_walls(box, a.position, b.position);
+              a.site.s != b.site.s && width < distance)
+            {
+              const Side side = a.site.s == 1 ? Side::inside : Side::outside;
+              const bool parts_bodies =
+                side == Side::outside && a.site.loop != b.site.loop;
+              triggers.push_back(
+                {{{(a.position + b.position) / 2,
+                   width,
+                   {a.site.loop, b.site.loop},
+                   {std::min(a.id, b.id), std::max(a.id, b.id)}},
+                  side,
+                  {{a.site, b.site}}},
+                 parts_bodies || is_axis(wall_id(a.wall), data) ?
+                   merge_or_split(side) :
+                   Kind::lift_off});
+            }
+    }
+
+
+
+    /** Append the small loops, and the bends that are too sharp. */
+    void
+    append_small_features(const Boundary                    &boundary,
+                          const double                       distance,
+                          const Reconnector::AdditionalData &data,
+                          std::vector<Trigger>              &triggers)
+    {
+      const auto add = [&](const BoundarySite &site,
+                           const double        width,
+                           const bool          turns_left) {
+        const BoundaryId id = boundary.boundary_id(site.loop, site.segment);
+        triggers.push_back({{{internal::position_of(boundary, site),
+                              width,
+                              {site.loop, site.loop},
+                              {id, id}},
+                             turns_left ? Side::inside : Side::outside,
+                             {{site, site}}},
+                            Kind::rounding});
+      };
+      for (const internal::FreeRun &run : internal::free_runs(boundary))
+        {
+          // Across a longer loop, find_free_gaps() sees the narrow places.
+          constexpr double longest_small_loop = 8;
+          const Spline    &spline             = boundary.loop(run.loop);
+          const double     area               = spline.area();
+          if (run.is_closed &&
+              std::abs(area) < longest_small_loop * distance * distance / 4)
+            if (const double length = spline.length();
+                length < longest_small_loop * distance &&
+                4 * std::abs(area) < distance * length)
+              add({run.loop, 0, 0}, 4 * std::abs(area) / length, area > 0);
+
+          for (unsigned int k = 0; k < run.n_segments && data.least_radius > 0;
+               ++k)
+            {
+              const unsigned int i = run.index(boundary, k);
+              const double s = internal::sharpest_parameter(spline.segment(i));
+              const double curvature = spline.segment(i).curvature(s);
+              if (std::abs(curvature) * data.least_radius > 1)
+                add({run.loop, i, s}, 2 / std::abs(curvature), curvature > 0);
+            }
+        }
+    }
+
+
+
+    /** The places that are narrower than @p distance, the narrowest first. */
+    std::vector<Trigger>
+    find_triggers(const Boundary                    &boundary,
+                  const double                       distance,
+                  const Reconnector::AdditionalData &data)
+    {
+      std::vector<Trigger> triggers;
+      for (const Side side : {Side::outside, Side::inside})
+        for (const internal::Approach &found :
+             internal::find_free_gaps(boundary, distance, side))
+          triggers.push_back({found, merge_or_split(side)});
+      for (const internal::Approach &found :
+           internal::find_wall_gaps(boundary, data.box, distance))
+        triggers.push_back({found,
+                            !is_axis(found.gap.ids[1], data) ? Kind::landing :
+                            found.side == Side::inside       ? Kind::pinch :
+                                                               Kind::merge});
+      append_small_features(boundary, distance, data, triggers);
+      std::stable_sort(triggers.begin(),
+                       triggers.end(),
+                       [](const Trigger &a, const Trigger &b) {
+                         return a.approach.gap.width < b.approach.gap.width;
+                       });
+
+      // The curves at a short wall also form a gap, which would misname the
+      // event.
+      const std::size_t n_others = triggers.size();
+      append_short_walls(boundary, distance, data, triggers);
+      std::rotate(triggers.begin(),
+                  triggers.begin() + n_others,
+                  triggers.end());
+
+      triggers.erase(std::remove_if(triggers.begin(),
+                                    triggers.end(),
+                                    [&](const Trigger &trigger) {
+                                      const auto &ids =
+                                        trigger.approach.gap.ids;
+                                      return internal::is_rigid(ids[0], data) &&
+                                             internal::is_rigid(ids[1], data);
+                                    }),
+                     triggers.end());
+      return triggers;
+    }
+
+
+
+    /** Whether all of @p ids, which are sorted, may join each other. */
+    bool
+    may_all_merge(const std::vector<BoundaryId>     &ids,
+                  const Reconnector::AdditionalData &data)
+    {
+      for (std::size_t a = 0; a < ids.size() && data.may_merge; ++a)
+        for (std::size_t b = a; b < ids.size() && !is_wall(ids[a]); ++b)
+          if (!data.may_merge(ids[a], ids[b]))
+            return false;
+      return true;
+    }
+
+
+
+    double
+    first_radius(const Reconnector::AdditionalData &data)
+    {
+      return first_radius_factor * std::max({data.distance,
+                                             data.bridge_radius,
+                                             hysteresis * data.least_radius});
+    }
+
+
+
+    /**
+     * Close up with the least radius that leaves no narrow place of the other
+     * side nearby, or else with the greatest that works.
+     */
+    std::optional<internal::Closure>
+    carry_out(const Boundary                    &boundary,
+              const internal::Approach          &approach,
+              const Reconnector::AdditionalData &data)
+    {
+      const Gap &gap = approach.gap;
+      if (!may_all_merge({gap.ids[0], gap.ids[1]}, data))
+        throw RunError(
+          boundary_name(gap.ids[0]) +
+          " comes within the reconnect distance of " +
+          (is_wall(gap.ids[1]) ? "the " : "") + boundary_name(gap.ids[1]) +
+          " at " + to_text(gap.place) +
+          ", but their conditions do not let them merge. End the run earlier, or lower the distance.");
+
+      std::optional<internal::Closure> best;
+      double                           radius = first_radius(data);
+      for (unsigned int attempt = 0; attempt < n_radii;
+           ++attempt, radius *= radius_ratio)
+        {
+          std::optional<internal::Closure> closure =
+            internal::close_up(boundary,
+                               data.box,
+                               approach.sites,
+                               approach.side,
+                               radius,
+                               data.marker_spacing);
+          if (!closure)
+            continue;
+          if (!may_all_merge(closure->ids, data) ||
+              (best && closure->bridges.empty()))
+            break;
+          best = std::move(closure);
+
+          const std::vector<Trigger> left =
+            find_triggers(best->boundary, hysteresis * data.distance, data);
+          if (std::none_of(
+                left.begin(), left.end(), [&](const Trigger &trigger) {
+                  return trigger.approach.side != approach.side &&
+                         trigger.approach.gap.place.distance(gap.place) <
+                           radii_per_place * radius;
+                }))
+            break;
+        }
+      return best;
+    }
+
+
+
+    /** The state of one call. */
+    class Reconnection
+    {
+    public:
+      Reconnection(const Boundary                    &boundary,
+                   const Reconnector::AdditionalData &data)
+        : data(data)
+        , reach(radii_per_place * first_radius(data))
+        , result{boundary, {}, {}}
+      {}
+
+      Reconnector::Result
+      run()
+      {
+        for (unsigned int round = 0; round < max_volume_rounds; ++round)
+          {
+            while (take_next_event())
+              ;
+            if (!data.keep_volume || !restore_volumes())
+              break;
+          }
+        return std::move(result);
+      }
+
+    private:
+      bool
+      take_next_event()
+      {
+        result.postponed.clear();
+        for (const Trigger &trigger :
+             find_triggers(result.boundary, data.distance, data))
+          {
+            const Gap &gap     = trigger.approach.gap;
+            const auto is_near = [&](const Point &place) {
+              return place.distance(gap.place) < reach;
+            };
+            if (std::any_of(result.postponed.begin(),
+                            result.postponed.end(),
+                            is_near))
+              continue;
+
+            std::optional<internal::Closure> closure;
+            if (std::count_if(result.events.begin(),
+                              result.events.end(),
+                              [&](const auto &event) {
+                                return is_near(event.place);
+                              }) < max_events_per_place)
+              closure = carry_out(result.boundary, trigger.approach, data);
+            if (closure)
+              {
+                accept(trigger, std::move(*closure));
+                return true;
+              }
+            result.postponed.push_back(gap.place);
+          }
+        return false;
+      }
+
+      void
+      accept(const Trigger &trigger, internal::Closure closure)
+      {
+        const Gap &gap = trigger.approach.gap;
+        if (closure.boundary.n_loops() == 0)
+          throw RunError(
+            "The last body is smaller than the reconnect distance, and vanishes at " +
+            to_text(gap.place) +
+            ". End the run earlier, or lower the distance.");
+
+        Kind kind = trigger.kind;
+        if (closure.bridges.empty())
+          {
+            kind            = trigger.approach.side == Side::inside ?
+                                Kind::speck_vanishes :
+                                Kind::pore_vanishes;
+            closure.bridges = {gap.place};
+          }
+        const double change = closure.boundary.volume(data.coordinates) -
+                              result.boundary.volume(data.coordinates);
+        result.events.push_back(
+          {kind, gap.place, {{gap.ids[0], gap.ids[1]}}, change, change});
+        result.boundary = std::move(closure.boundary);
+        bridges.push_back(std::move(closure.bridges));
+      }
+
+      /** One step towards each event's volume. Returns whether anything moved.
+       */
+      bool
+      restore_volumes()
+      {
+        bool has_moved = false;
+        for (std::size_t e = 0; e < bridges.size(); ++e)
+          if (double &error = result.events[e].volume_error;
+              std::abs(error) >
+              volume_tolerance * result.boundary.volume(data.coordinates))
+            {
+              const double added =
+                internal::add_volume(result.boundary, bridges[e], -error, data);
+              error += added;
+              has_moved = has_moved || added != 0;
+            }
+        return has_moved;
+      }
+
+      const Reconnector::AdditionalData &data;
+      const double                       reach;
+      Reconnector::Result                result;
+
+      /** For each event, points on the bodies that it involved. */
+      std::vector<std::vector<Point>> bridges;
+    };
+  } // namespace
+
+
+
+  std::string
+  Reconnector::Event::describe() const
+  {
+    const std::string first = boundary_name(ids[0]);
+    const std::string other =
+      ids[0] == ids[1] ?
+        "itself" :
+        (is_wall(ids[1]) ? "the " : "") + boundary_name(ids[1]);
+    const std::string at = " at " + to_text(place);
+    switch (kind)
+      {
+        case Kind::merge:
+          return first +
+                 (is_wall(ids[1]) ? " closes on the axis" :
+                                    " merges with " + other) +
+                 at;
+        case Kind::split:
+          return "A neck of " + first + " breaks" + at;
+        case Kind::landing:
+          return first + " lands on " + other + at;
+        case Kind::lift_off:
+          return first + " leaves the wall" + at;
+        case Kind::pinch:
+          return first + " pinches off on the axis" + at;
+        case Kind::pore_vanishes:
+          return "A pore of " + first + " vanishes" + at;
+        case Kind::speck_vanishes:
+          return "A speck of " + first + " vanishes" + at;
+        default:
+          return "A sharp bend of " + first + " is rounded" + at;
+      }
+  }
+
+
+
+  Reconnector::Reconnector(const AdditionalData &additional_data)
+    : data(additional_data)
+  {
+    for (const double length : {data.distance, data.marker_spacing})
+      if (!(length > 0 && std::isfinite(length)))
+        throw InputError(
+          "The reconnect distance and the marker spacing must be positive and finite, not " +
+          to_text(length) + ".");
+    for (const double radius : {data.bridge_radius, data.least_radius})
+      if (!(radius >= 0 && std::isfinite(radius)))
+        throw InputError(
+          "A bridge's radius and the least radius must be finite and not negative.");
+  }
+
+
+
+  Reconnector::Result
+  Reconnector::reconnect(const Boundary &boundary) const
+  {
+    return Reconnection(boundary, data).run();
+  }
+} // namespace marscut

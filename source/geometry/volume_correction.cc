@@ -1,0 +1,192 @@
+#include <marscut/base/exceptions.h>
+
+#include <algorithm>
+#include <cmath>
+#include <set>
+
+#include "free_curve.h"
+#include "volume_correction.h"
+#include "walls.h"
+
+namespace marscut::internal
+{
+  namespace
+  {
+    /** A corner moves at most this much faster than its
+     * legs. */
+    constexpr double greatest_corner_speed = 4;
+
+    /** How often a move that spoils the boundary is halved and tried again. */
+    constexpr unsigned int n_retries = 3;
+
+    using Velocities = std::vector<dealii::Tensor<1, 2>>;
+
+
+
+    dealii::Tensor<1, 2>
+    outward_normal(const Cubic &cubic, const double s)
+    {
+      const auto tangent = cubic.derivative(s);
+      return Point(tangent[1], -tangent[0]) / tangent.norm();
+    }
+
+
+
+    /** The markers' velocities for a unit normal speed, less at sharp bends. */
+    Velocities
+    normal_velocities(const Boundary                    &boundary,
+                      const FreeRun                     &run,
+                      const Reconnector::AdditionalData &data)
+    {
+      const Spline &spline = boundary.loop(run.loop);
+
+      Velocities velocities(run.n_segments + (run.is_closed ? 0 : 1));
+      for (unsigned int k = 0; k < velocities.size(); ++k)
+        {
+          // An open curve's ends have one segment on both sides.
+          const bool         is_first = !run.is_closed && k == 0;
+          const bool         is_last  = k == run.n_segments;
+          const unsigned int after = run.index(boundary, is_last ? k - 1 : k);
+          const unsigned int before =
+            run.index(boundary,
+                      is_first ? 0 : (k + run.n_segments - 1) % run.n_segments);
+          if (is_rigid(boundary.boundary_id(run.loop, after), data))
+            continue;
+
+          const double s = is_last ? 1 : 0;
+          const auto   bisector =
+            (outward_normal(spline.segment(before), is_first ? 0 : 1) +
+             outward_normal(spline.segment(after), s)) /
+            2;
+          const double bend =
+            data.distance / 2 * spline.segment(after).curvature(s);
+          velocities[k] =
+            bisector / (1 + bend * bend) /
+            std::max(bisector.norm_square(),
+                     1 / (greatest_corner_speed * greatest_corner_speed));
+
+          // Contact points slide, and no wedge is pushed through its wall.
+          const Point &marker = spline.get_markers()[run.index(boundary, k)];
+          for (unsigned int wall = 0; wall < n_walls; ++wall)
+            if (data.box.walls[wall])
+              velocities[k][wall / 2] *= std::tanh(
+                -data.box.distance_beyond(wall, marker) / data.distance);
+        }
+      return velocities;
+    }
+
+
+
+    /** The rate at which @p velocities of the markers of @p curve add volume.
+     */
+    double
+    volume_rate(const FreeCurve  &curve,
+                const Velocities &velocities,
+                const Coordinates coordinates)
+    {
+      double rate = 0;
+      for (std::size_t i = 0; i < curve.ids.size(); ++i)
+        {
+          const std::size_t j = (i + 1) % curve.markers.size();
+          rate +=
+            cross(velocities[i] + velocities[j],
+                  curve.markers[j] - curve.markers[i]) /
+            2 *
+            measure_factor(coordinates,
+                           (curve.markers[i][0] + curve.markers[j][0]) / 2);
+        }
+      return rate;
+    }
+  } // namespace
+
+
+
+  double
+  add_volume(Boundary                          &boundary,
+             const std::vector<Point>          &places,
+             const double                       volume,
+             const Reconnector::AdditionalData &data)
+  {
+    const std::vector<std::vector<unsigned int>> bodies = boundary.bodies();
+    std::vector<std::size_t>                     body_of(boundary.n_loops());
+    for (std::size_t b = 0; b < bodies.size(); ++b)
+      for (const unsigned int loop : bodies[b])
+        body_of[loop] = b;
+
+    const std::vector<FreeRun> runs = free_runs(boundary);
+    std::vector<FreeCurve>     curves;
+    std::vector<Velocities>    velocities;
+    std::vector<double>        rates(bodies.size());
+    for (const FreeRun &run : runs)
+      {
+        curves.push_back(run.curve(boundary));
+        velocities.push_back(normal_velocities(boundary, run, data));
+        rates[body_of[run.loop]] +=
+          volume_rate(curves.back(), velocities.back(), data.coordinates);
+      }
+
+    std::set<std::size_t> chosen;
+    for (const Point &place : places)
+      {
+        std::optional<std::pair<double, std::size_t>> nearest;
+        for (std::size_t r = 0; r < runs.size(); ++r)
+          for (const Point &marker : curves[r].markers)
+            if (const std::pair candidate(marker.distance(place),
+                                          body_of[runs[r].loop]);
+                rates[candidate.second] > 0 &&
+                (!nearest || candidate < *nearest))
+              nearest = candidate;
+        if (nearest)
+          chosen.insert(nearest->second);
+      }
+    if (chosen.empty())
+      return 0;
+
+    // Each body's move for a unit of relative growth.
+    std::vector<double> moves(bodies.size());
+    double              old_volume = 0;
+    for (const std::size_t b : chosen)
+      {
+        const double own = boundary.subset(bodies[b]).volume(data.coordinates);
+        moves[b]         = own / rates[b];
+        old_volume += own;
+      }
+    const double limit =
+      data.distance / 4 / *std::max_element(moves.begin(), moves.end());
+    double growth = std::clamp(volume / old_volume, -limit, limit);
+
+    const Box box = open_up(data.box, boundary.bounding_box());
+    for (unsigned int attempt = 0; attempt <= n_retries; ++attempt, growth /= 2)
+      try
+        {
+          std::vector<FreeCurve> moved = curves;
+          for (std::size_t r = 0; r < runs.size(); ++r)
+            {
+              std::vector<Point> &markers = moved[r].markers;
+              for (std::size_t k = 0; k < markers.size(); ++k)
+                markers[k] +=
+                  growth * moves[body_of[runs[r].loop]] * velocities[r][k];
+              if (!runs[r].is_closed)
+                for (Point *end : {&markers.front(), &markers.back()})
+                  *end = onto_sides(box, *end);
+            }
+          Boundary result = assemble(std::move(moved),
+                                     box,
+                                     boundary.touches_walls(),
+                                     boundary.n_boundary_ids());
+          if (result.n_loops() == boundary.n_loops() &&
+              is_valid(result, data.box, data.marker_spacing))
+            {
+              const double added = result.volume(data.coordinates) -
+                                   boundary.volume(data.coordinates);
+              boundary = std::move(result);
+              return added;
+            }
+        }
+      catch (const InputError &)
+        {
+          // Markers have run into each other.
+        }
+    return 0;
+  }
+} // namespace marscut::internal
