@@ -193,6 +193,13 @@ namespace marscut::internal::Output
       }
 
       void
+      add_walls(const Picture &picture)
+      {
+        if (!picture.walls.empty())
+          add_path(picture, picture.walls, "none", "#999", 3);
+      }
+
+      void
       add_time(const double time)
       {
         drawing.markup += svg_text(middle(),
@@ -285,7 +292,9 @@ namespace marscut::internal::Output
     std::vector<Drawing> drawings;
     for (Panel &panel : panels)
       {
-        panel.add_path(picture, picture.outline, "none", "currentColor", 0.9);
+        panel.add_walls(picture);
+        panel.add_path(
+          picture, picture.free_outline(), "none", "currentColor", 0.9);
         if (drawings.empty() && !picture.vectors.empty())
           panel.add_path(
             picture, picture.arrows(view), "white", "currentColor", 0.4);
@@ -302,8 +311,10 @@ namespace marscut::internal::Output
     const Bands bands(pictures.front().time, pictures.back().time);
     Panel       panel(view);
     for (const Picture &picture : pictures)
+      panel.add_walls(picture);
+    for (const Picture &picture : pictures)
       panel.add_path(picture,
-                     picture.outline,
+                     picture.free_outline(),
                      "none",
                      bands.color(bands.band_of(picture.time)),
                      pictures.size() > 30 ? 0.8 : 1.4);

@@ -64,6 +64,8 @@ namespace marscut::internal::Output
                     {"rows", picture.n_y},
                     {"outline", picture.outline},
                     {"quantities", Json::array()}};
+      if (picture.surface)
+        frame.update({{"surface", *picture.surface}, {"walls", picture.walls}});
       for (const Picture::Quantity &quantity : picture.quantities)
         frame["quantities"].push_back({{"name", quantity.name},
                                        {"least", quantity.least},
@@ -84,6 +86,9 @@ namespace marscut::internal::Output
       frame.at("columns").get_to(picture.n_x);
       frame.at("rows").get_to(picture.n_y);
       frame.at("outline").get_to(picture.outline);
+      if (frame.contains("surface"))
+        picture.surface = frame["surface"].get<std::string>();
+      picture.walls       = frame.value("walls", "");
       const std::size_t n = picture.n_x * picture.n_y;
       for (const Json &quantity : frame.at("quantities"))
         picture.quantities.push_back(

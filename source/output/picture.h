@@ -78,6 +78,13 @@ namespace marscut::internal::Output
     Box
     extent() const;
 
+    /** The path of the free curves. */
+    const std::string &
+    free_outline() const
+    {
+      return surface ? *surface : outline;
+    }
+
     /** The path of the arrows, thinned out to suit @p view. */
     std::string
     arrows(const Box &view) const;
@@ -94,6 +101,12 @@ namespace marscut::internal::Output
 
     /** The path_data() of the boundary, in units of `spacing` from `origin`. */
     std::string outline;
+
+    /** Its free curves alone, if it touches a wall or the axis. */
+    std::optional<std::string> surface;
+
+    /** Its wet walls, the axis aside. */
+    std::string walls;
 
     std::vector<Quantity> quantities;
 

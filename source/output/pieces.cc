@@ -126,7 +126,9 @@ namespace marscut::internal::Output
                 curvatures.push_back(
                   loop.segment(i).curvature(1. * k / n_lines));
                 kinds.push_back(k == 0 ? 1 : 0);
-                loop_numbers.push_back(boundary.boundary_id(l, i) + 1);
+                const BoundaryId id = boundary.boundary_id(l, i);
+                loop_numbers.push_back(is_wall(id) ? -1. - wall_of(id) :
+                                                     id + 1.);
               }
           }
         for (const std::size_t corner : loop.get_corners())

@@ -59,10 +59,13 @@ namespace marscut::internal::Output
   {
     const NonMatching::Grid &grid     = snapshot.cut_grid->get_grid();
     const Boundary          &boundary = snapshot.cut_grid->get_boundary();
-    const auto [low, high] =
+    auto [low, high] =
       boundary.n_loops() > 0 ?
         boundary.bounding_box().get_boundary_points() :
         std::make_pair(grid.lower_corner(), grid.upper_corner());
+    const bool is_revolved = snapshot.coordinates == Coordinates::axisymmetric;
+    if (is_revolved)
+      low[0] = -high[0];
     const double width  = high[0] - low[0];
     const double height = high[1] - low[1];
     const double spacing =
@@ -77,6 +80,15 @@ namespace marscut::internal::Output
     picture.n_y =
       static_cast<std::size_t>(height / spacing) + 2 * raster_margin + 2;
 
+    if (is_revolved)
+      {
+        // The axis is a column of arrows, so that they are mirrored too.
+        constexpr std::size_t stride = Picture::arrow_stride;
+        axis_column       = (picture.n_x / 2 + stride - 1) / stride * stride;
+        picture.n_x       = 2 * *axis_column + 1;
+        picture.origin[0] = -spacing * *axis_column;
+      }
+
     trace(boundary);
     choose_quantities(snapshot, piece);
     sample(snapshot);
@@ -89,32 +101,68 @@ namespace marscut::internal::Output
     const double longest_step =
       std::max(picture.spacing * std::max(picture.n_x, picture.n_y) / 500,
                boundary.length() / 20000);
-    for (const Spline &loop : boundary.get_loops())
+    std::vector<std::vector<Point>> surfaces;
+    std::vector<std::vector<Point>> walls;
+    polygons.resize(boundary.n_loops());
+    for (const Boundary::Stretch &stretch : boundary.stretches())
       {
-        const double        step = std::min(longest_step, loop.length() / 32);
-        const auto         &corners = loop.get_corners();
-        std::vector<Point> &polygon = polygons.emplace_back();
-        Point               last;
-        for (unsigned int i = 0; i < loop.n_segments(); ++i)
+        const Spline &loop = boundary.loop(stretch.loop);
+        const double  step = std::min(longest_step, loop.length() / 32);
+
+        std::vector<Point> line;
+        Point              last;
+        const auto         add = [&](const Point &point) {
+          line.emplace_back((point - picture.origin) / picture.spacing);
+          last = point;
+        };
+        for (unsigned int i = stretch.begin; i < stretch.end; ++i)
           {
-            const Cubic &segment = loop.segment(i);
-            const auto   n =
-              static_cast<unsigned int>(segment.offset(1).norm() / step) + 1;
-            const bool must_keep =
-              i == 0 || std::binary_search(corners.begin(), corners.end(), i);
+            const Cubic       &segment = loop.segment(i);
+            const unsigned int n =
+              is_wall(stretch.id) ?
+                1 :
+                static_cast<unsigned int>(segment.offset(1).norm() / step) + 1;
+            const bool must_keep = i == stretch.begin || loop.is_corner(i);
             for (unsigned int k = 0; k < n; ++k)
-              {
-                const Point point = segment.value(1. * k / n);
-                if ((k == 0 && must_keep) || point.distance(last) > step / 2)
-                  {
-                    polygon.emplace_back((point - picture.origin) /
-                                         picture.spacing);
-                    last = point;
-                  }
-              }
+              if (const Point point = segment.value(1. * k / n);
+                  (k == 0 && must_keep) || point.distance(last) > step / 2)
+                add(point);
           }
+        std::vector<Point> &polygon = polygons[stretch.loop];
+        polygon.insert(polygon.end(), line.begin(), line.end());
+
+        add(loop.get_markers()[stretch.end % loop.n_segments()]);
+        const bool is_axis =
+          axis_column && stretch.id == wall_id(0) && last[0] == 0;
+        if (!is_axis)
+          (is_wall(stretch.id) ? walls : surfaces).push_back(std::move(line));
       }
+
+    if (axis_column)
+      for (auto *lines : {&polygons, &surfaces, &walls})
+        for (std::size_t l = 0, n = lines->size(); l < n; ++l)
+          {
+            std::vector<Point> image((*lines)[l].rbegin(), (*lines)[l].rend());
+            for (Point &point : image)
+              point[0] = 2. * *axis_column - point[0];
+            lines->push_back(std::move(image));
+          }
     picture.outline = path_data(polygons);
+    if (boundary.touches_walls())
+      {
+        picture.surface = path_data(surfaces, false);
+        picture.walls   = path_data(walls, false);
+      }
+  }
+
+  void
+  Sampler::mirror(std::vector<double> &samples) const
+  {
+    for (std::size_t row = 0; row < picture.n_y; ++row)
+      {
+        double *const first = &samples[row * picture.n_x];
+        std::reverse_copy(first + *axis_column + 1, first + picture.n_x, first);
+      }
   }
 
   void
@@ -321,10 +369,11 @@ namespace marscut::internal::Output
         std::lround(value / longest * Picture::longest_vector));
     };
     for (const std::size_t p : places)
-      picture.vectors.push_back({{static_cast<int>(p % picture.n_x),
-                                  static_cast<int>(p / picture.n_x),
-                                  scaled(x[p]),
-                                  scaled(y[p])}});
+      picture.vectors.push_back(
+        {{static_cast<int>(p % picture.n_x),
+          static_cast<int>(p / picture.n_x),
+          scaled(p % picture.n_x < axis_column ? -x[p] : x[p]),
+          scaled(y[p])}});
   }
 
   Picture
@@ -345,6 +394,8 @@ namespace marscut::internal::Output
           if (source.samples[p] == no_sample)
             source.samples[p] = source.stand_ins[p];
         fill_gaps(source.samples, picture.n_x);
+        if (axis_column)
+          mirror(source.samples);
         quantity.set_samples(source.samples, source.with_panel);
       }
     for (std::size_t s = 0; s + 2 < sources.size(); ++s)

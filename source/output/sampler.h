@@ -55,6 +55,13 @@ namespace marscut::internal::Output
     void
     add_vectors(const std::vector<double> &x, const std::vector<double> &y);
 
+    /** Copy the right half of a raster onto the left. */
+    void
+    mirror(std::vector<double> &samples) const;
+
+    /** The column of the axis, if there is one. */
+    std::optional<std::size_t> axis_column;
+
     Picture             picture;
     std::vector<Source> sources;
 

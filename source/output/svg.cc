@@ -297,7 +297,8 @@ namespace marscut::internal::Output
   }
 
   std::string
-  path_data(const std::vector<std::vector<Point>> &polygons)
+  path_data(const std::vector<std::vector<Point>> &polygons,
+            const bool                             are_closed)
   {
     std::string text;
     const auto  append = [&](const long number) {
@@ -322,7 +323,8 @@ namespace marscut::internal::Output
                 last[d] = next;
               }
           }
-        text += 'z';
+        if (are_closed)
+          text += 'z';
       }
     return text;
   }

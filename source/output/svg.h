@@ -124,9 +124,10 @@ namespace marscut::internal::Output
   /** Paths are in integers, with this many units to a unit of their points. */
   inline constexpr double path_resolution = 50;
 
-  /** Closed @p polygons as the `d` attribute of a path. */
+  /** @p polygons, closed or open, as the `d` attribute of a path. */
   std::string
-  path_data(const std::vector<std::vector<Point>> &polygons);
+  path_data(const std::vector<std::vector<Point>> &polygons,
+            const bool                             are_closed = true);
 } // namespace marscut::internal::Output
 
 #endif

@@ -86,13 +86,14 @@ namespace marscut::internal
     for (unsigned int cell = 0; cell < level.n_cells(); ++cell)
       snapshot.parts.emplace_back(&level.get_parts(level.side(cell)),
                                   level.part(cell).number);
+    snapshot.coordinates = problem.settings.mesh.coordinates;
     results.write_snapshot(snapshot);
   }
 
   Summary
   Recorder::summarize(
     const State                     &state,
-    const Measurement &measured,
+    const Measurement               &measured,
     const std::string               &why_stopped,
     const std::function<Boundary()> &make_exact_boundary) const
   {
@@ -107,7 +108,7 @@ namespace marscut::internal
     summary.rejected_steps = state.control.get_progress().n_rejected;
     summary.most_unknowns  = state.most_unknowns;
     summary.boundary       = level.get_boundary();
-    summary.checks = state.watchdog.greatest;
+    summary.checks         = state.watchdog.greatest;
     if (problem.exact_solution)
       summary.errors["h1"] = std::sqrt(state.h1_error_square);
     if (summary.finished && problem.settings.domain_returns)

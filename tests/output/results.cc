@@ -1,5 +1,7 @@
-#include <marscut/geometry/shapes.h>
+#include <marscut/geometry/clipping.h>
 #include <marscut/output/results.h>
+
+#include <nlohmann/json.hpp>
 
 #include "scratch.h"
 
@@ -135,6 +137,44 @@ TEST_F(ParallelResults, AResumedRunKeepsTheFramesAndFiguresOfFormat1)
   EXPECT_EQ(read("pictures/snapshot-00000.svg"), "as it was");
   EXPECT_EQ(occurrences(read("report.html"), R"("levels":"AP//AA==")"), 1U);
   EXPECT_EQ(occurrences(read("pictures/outlines.svg"), "M0 0l50 0 0 50z"), 1U);
+}
+
+TEST_F(ParallelResults, PicturesMirrorTheAxisAndSetWallsApart)
+{
+  // A hemisphere on a plate, with the velocity (x, 0).
+  const Box                  box{{0, 0}, {1, 1}, {{true, false, true}}};
+  const NonMatching::CutGrid cut_grid(
+    {{0, 0}, 1. / 8, 8, 8},
+    clip(Boundary({Shapes::circle({0, 0}, 0.5, {0.01})}), box, {0.01}));
+  Snapshot snapshot{0, &cut_grid, {}, 2, {{"u", 0, 2, true}}, 2, {}};
+  snapshot.coordinates = Coordinates::axisymmetric;
+  if (is_first())
+    snapshot.cells = cut_grid.active_cells();
+  snapshot.evaluate = [&](const std::size_t cell,
+                          const std::size_t n,
+                          const double     *x,
+                          const double *,
+                          double *values) {
+    for (std::size_t q = 0; q < n; ++q)
+      {
+        values[q]     = (snapshot.cells[cell].i + x[q]) / 8;
+        values[n + q] = 0;
+      }
+  };
+  Results(data(), ranks).write_snapshot(snapshot);
+
+  const auto frame =
+    nlohmann::json::parse(read("pictures/.frames/frame-00000.json"));
+  const double spacing = frame["spacing"], left = frame["origin"][0];
+  EXPECT_NEAR(left + spacing * (frame["columns"].get<int>() - 1), -left, 1e-14);
+  for (const char *path : {"outline", "surface", "walls"})
+    EXPECT_EQ(occurrences(frame[path], "M"), 2U) << path;
+  EXPECT_EQ(occurrences(frame["surface"], "z"), 0U);
+  ASSERT_GT(frame["vectors"].size(), 100U);
+  for (const auto &arrow : frame["vectors"])
+    EXPECT_NEAR(arrow[2].get<double>() / 2000,
+                left + spacing * arrow[0].get<int>(),
+                0.02);
 }
 
 TEST_F(ParallelResults, ChecksAreShown)

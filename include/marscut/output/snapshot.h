@@ -78,6 +78,9 @@ namespace marscut
     /** The line cuts to write and plot, the same on all ranks. */
     std::vector<LineCut> line_cuts = {};
 
+    /** About an axis, pictures show the mirror image too. */
+    Coordinates coordinates = Coordinates::planar;
+
     /**
      * For each of the cells, the parts of its side and its number among those
      * of its grid cell. If empty, each is all of the domain in its grid cell.

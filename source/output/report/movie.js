@@ -31,6 +31,7 @@
   const clip = add(add(picture, "clipPath", { id: "domain" }), "path");
   const layer = add(picture, "g");
   const image = add(layer, "image", { preserveAspectRatio: "none", "clip-path": "url(#domain)" });
+  const walls = add(layer, "path", { id: "walls", "vector-effect": "non-scaling-stroke" });
   const outline = add(layer, "path", { id: "outline", "vector-effect": "non-scaling-stroke" });
   const arrows = add(layer, "path", { id: "arrows", "vector-effect": "non-scaling-stroke" });
   const gradient = add(picture, "linearGradient", { id: "colors", x1: 0, y1: 1, x2: 0, y2: 0 });
@@ -128,7 +129,9 @@
     const unit = (place.scale * frame.spacing) / resolution;
     const [x, y] = [0, 1].map((d) => (frame.origin[d] - view[d]) * place.scale);
     set(layer, { transform: `translate(${place.left + x} ${place.bottom - y}) scale(${unit} ${-unit})` });
-    for (const path of [clip, outline]) set(path, { d: frame.outline });
+    set(clip, { d: frame.outline });
+    set(outline, { d: frame.surface ?? frame.outline });
+    set(walls, { d: frame.walls ?? "" });
     set(arrows, { d: withArrows.checked ? frame.arrows : "" });
     const time = `t = ${Number(frame.time.toPrecision(5))}`;
     byId("time").textContent = time;
