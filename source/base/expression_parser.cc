@@ -15,7 +15,8 @@ namespace marscut
   namespace
   {
     /** Place, time and the normal. */
-    constexpr unsigned int n_basic_variables = static_cast<unsigned int>(Variable::inside);
+    constexpr unsigned int n_basic_variables =
+      static_cast<unsigned int>(Variable::inside);
 
     using internal::combine;
     using internal::in_quotes;
@@ -176,8 +177,10 @@ namespace marscut
         const auto variable =
           std::find(variables.begin(), variables.end(), name);
         const auto constant = constants.find(name);
-        const auto number = static_cast<unsigned int>(variable - variables.begin());
-        const bool is_basic = variable != variables.end() && number < n_basic_variables;
+        const auto number =
+          static_cast<unsigned int>(variable - variables.begin());
+        const bool is_basic =
+          variable != variables.end() && number < n_basic_variables;
         if (is_basic && constant != constants.end())
           fail_at(start,
                   in_quotes(name) + " is a variable here, and also a constant: "
@@ -188,7 +191,8 @@ namespace marscut
           return constant->second;
         if (variable != variables.end())
           return extra_variable(number - n_basic_variables);
-        if (name == "inside" && variables.size() > static_cast<std::size_t>(Variable::t))
+        if (name == "inside" &&
+            variables.size() > static_cast<std::size_t>(Variable::t))
           return Variable::inside;
         if (name == "pi" || name == "Pi" || name == "_pi")
           return dealii::numbers::PI;
@@ -356,7 +360,9 @@ namespace marscut
       throw InputError("The formula passes the limit of " +
                        std::to_string(max_length) + " characters.");
     if (variable_names.size() > n_basic_variables + max_extra_variables)
-      throw InputError("A formula has at most " + std::to_string(n_basic_variables + max_extra_variables) + " variables.");
+      throw InputError("A formula has at most " +
+                       std::to_string(n_basic_variables + max_extra_variables) +
+                       " variables.");
     return FormulaParser(text, constants, variable_names).components();
   }
 } // namespace marscut

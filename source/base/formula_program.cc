@@ -217,14 +217,22 @@ namespace marscut::internal
     };
     // A variable without an array is the same at all points.
     const auto input = [&](const unsigned int variable) -> const double * {
-      constexpr auto first_extra = static_cast<unsigned int>(Variable::first_extra);
-      const std::array<const double *, first_extra> arrays = {
-        {arguments.x, arguments.y, nullptr, arguments.nx, arguments.ny, nullptr}};
+      constexpr auto first_extra =
+        static_cast<unsigned int>(Variable::first_extra);
+      const std::array<const double *, first_extra> arrays = {{arguments.x,
+                                                               arguments.y,
+                                                               nullptr,
+                                                               arguments.nx,
+                                                               arguments.ny,
+                                                               nullptr}};
       if (variable < first_extra)
         return arrays[variable];
-      return arguments.extras == nullptr ? nullptr : arguments.extras + (variable - first_extra) * n_points;
+      return arguments.extras == nullptr ?
+               nullptr :
+               arguments.extras + (variable - first_extra) * n_points;
     };
-    const FormulaPoint uniform = {{0, 0, arguments.t, 0, 0, arguments.inside ? 1. : 0.}};
+    const FormulaPoint uniform = {
+      {0, 0, arguments.t, 0, 0, arguments.inside ? 1. : 0.}};
 
     thread_local dealii::AlignedVector<double> scratch;
     if (scratch.size() < n_registers * block_size + steps.size())

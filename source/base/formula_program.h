@@ -20,7 +20,9 @@ namespace marscut::internal
   };
 
   /** The values of x, y, t, nx and ny. */
-  using FormulaPoint = std::array<double, static_cast<std::size_t>(extra_variable(max_extra_variables))>;
+  using FormulaPoint =
+    std::array<double,
+               static_cast<std::size_t>(extra_variable(max_extra_variables))>;
 
   /** Expressions as a list of vector instructions, each computed once. */
   class FormulaProgram

@@ -280,7 +280,7 @@ namespace marscut
   StepControl::retry()
   {
     take_over("has failed");
-    if (get_tolerance() == 0 ||
+    if ((get_tolerance() == 0 && !data.always_retries) ||
         progress.retry_debt >= most_retries * good_steps_per_retry)
       return false;
     progress.retry_debt += good_steps_per_retry;
@@ -337,8 +337,20 @@ namespace marscut
 
 
   void
+  StepControl::restart()
+  {
+    sequence.restart();
+    progress.accurate_steps.fill(StabilityLimits::none);
+    progress.retry_debt = 0;
+  }
+
+
+
+  void
   StepControl::advance(const double new_time)
   {
+    if (!needs_sharp_estimates())
+      progress.accurate_steps.fill(StabilityLimits::none);
     sequence.advance(new_time);
     progress.retry_debt -= std::min(progress.retry_debt, 1U);
   }

@@ -143,6 +143,13 @@ namespace marscut
   }
 
   void
+  StepSequence::restart()
+  {
+    data.ramp = true;
+    recent_steps.clear();
+  }
+
+  void
   StepSequence::advance(const double new_time)
   {
     recent_steps.push_back(new_time - time);

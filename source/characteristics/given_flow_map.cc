@@ -137,8 +137,11 @@ namespace marscut
 
     // Walls have few markers, and the flow may vanish on them.
     constexpr unsigned int lattice = 7;
-    for (unsigned int i = 0; i < lattice * lattice && boundary.touches_walls(); ++i)
-      if (const Point point = boundary.bounding_box().unit_to_real(Point(i % lattice + 0.5, std::floor(double(i) / lattice) + 0.5) / lattice);
+    for (unsigned int i = 0; i < lattice * lattice && boundary.touches_walls();
+         ++i)
+      if (const Point point = boundary.bounding_box().unit_to_real(
+            Point(i % lattice + 0.5, std::floor(double(i) / lattice) + 0.5) /
+            lattice);
           boundary.contains(point))
         sample.push_back(point);
 

@@ -38,7 +38,8 @@ namespace marscut
   }
 
   TimeStep
-  History::make_step(const double new_time, const unsigned int highest_order) const
+  History::make_step(const double       new_time,
+                     const unsigned int highest_order) const
   {
     return {new_time, get_times(std::min(data.order, highest_order))};
   }
@@ -92,7 +93,9 @@ namespace marscut
     const unsigned int n_fields  = entries.at(0).value.n_components();
     const unsigned int n_values  = n_entries * n_fields;
     const unsigned int n_displacements =
-      data.drives_flow ? std::min(n_entries, data.order - (data.allows_implicit_steps ? 0 : 1)) : 0;
+      data.drives_flow ?
+        std::min(n_entries, data.order - (data.allows_implicit_steps ? 0 : 1)) :
+        0;
     CellField fields(entries[0].value.get_shared_level(),
                      n_values + 2 * n_displacements);
     parallel_for(n_entries, [&](const std::size_t i) {
@@ -103,7 +106,11 @@ namespace marscut
 
     std::vector<double> times = get_times(n_entries);
     times.insert(times.begin(), space.get_level().get_time());
-    fields = internal::transfer({std::move(fields), n_displacements, times, data.inflow}, flow_map, space, data);
+    fields = internal::transfer(
+      {std::move(fields), n_displacements, times, data.inflow},
+      flow_map,
+      space,
+      data);
 
     std::vector<Entry> carried(n_entries);
     parallel_for(n_entries, [&](const std::size_t i) {
@@ -114,9 +121,10 @@ namespace marscut
     });
     History history(data, std::move(carried));
     if (data.estimate_errors)
-      history.transfer_error = internal::measure_transfer_error(entries[0].value,
-                                                      history.entries[0].value,
-                                                      flow_map);
+      history.transfer_error =
+        internal::measure_transfer_error(entries[0].value,
+                                         history.entries[0].value,
+                                         flow_map);
     return history;
   }
 
@@ -125,7 +133,8 @@ namespace marscut
   {
     History carried(data);
     for (const Entry &entry : entries)
-      carried.entries.push_back({entry.time, CellField(level, entry.value.n_components()), {}});
+      carried.entries.push_back(
+        {entry.time, CellField(level, entry.value.n_components()), {}});
     return carried;
   }
 
@@ -140,11 +149,15 @@ namespace marscut
                        const CellField &solution,
                        const double     scale) const
   {
-    return local_error(step, solution, {scale, solution.get_level().get_boundary().area()});
+    return local_error(step,
+                       solution,
+                       {scale, solution.get_level().get_boundary().area()});
   }
 
   double
-  History::local_error(const TimeStep &step, const CellField &solution, const ErrorScales &scales) const
+  History::local_error(const TimeStep    &step,
+                       const CellField   &solution,
+                       const ErrorScales &scales) const
   {
     const auto distance_to = [&](const TimeStep &prediction) {
       CellField difference = combine(prediction.b, -1);
@@ -164,7 +177,11 @@ namespace marscut
 
     error *= scales.persistence;
     if (data.drives_flow)
-      error = std::max(error, step.size * (prediction.order == step.order ? distance : distance_to(step)) / (step.a[0] * scales.displacement));
+      error = std::max(error,
+                       step.size *
+                         (prediction.order == step.order ? distance :
+                                                           distance_to(step)) /
+                         (step.a[0] * scales.displacement));
     return error;
   }
 
@@ -191,7 +208,8 @@ namespace marscut
         correction = CellField(value.get_shared_level(), 2);
         correction.add(step.size / step.a[0], value, data.velocity, 0, 2);
         for (unsigned int i = 1; i <= step.order; ++i)
-          correction.add(-step.a[i] / step.a[0], entries.at(i - 1).displacement);
+          correction.add(-step.a[i] / step.a[0],
+                         entries.at(i - 1).displacement);
       }
     push(std::move(value));
     entries[0].displacement = std::move(correction);

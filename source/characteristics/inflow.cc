@@ -4,7 +4,8 @@ namespace marscut
 {
   namespace
   {
-    /** A step's way into the box, over the box's size, that is only rounding. */
+    /** A step's way into the box, over the box's size, that is only rounding.
+     */
     constexpr double least_entry = 1e-12;
 
     /** The speed inside may exceed that on the wall by this factor. */
@@ -40,9 +41,12 @@ namespace marscut
       velocities(const PointCloud &points, const double time) const
       {
         const std::vector<double> values =
-          evaluate(inflow.flow ? inflow.flow : inflow.values[wall], points, time);
+          evaluate(inflow.flow ? inflow.flow : inflow.values[wall],
+                   points,
+                   time);
         const std::size_t n = points.size();
-        const auto first = values.begin() + (inflow.flow ? 0 : inflow.velocity * n);
+        const auto        first =
+          values.begin() + (inflow.flow ? 0 : inflow.velocity * n);
         PointCloud result;
         result.x.assign(first, first + n);
         result.y.assign(first + n, first + 2 * n);
@@ -53,25 +57,28 @@ namespace marscut
       void
       trace(PointCloud &points, const double from, const double to) const
       {
-        const auto moved = [](PointCloud start, const double step, const PointCloud &slope) {
-          for (std::size_t q = 0; q < start.size(); ++q)
-            {
-              start.x[q] += step * slope.x[q];
-              start.y[q] += step * slope.y[q];
-            }
-          return start;
-        };
+        const auto moved =
+          [](PointCloud start, const double step, const PointCloud &slope) {
+            for (std::size_t q = 0; q < start.size(); ++q)
+              {
+                start.x[q] += step * slope.x[q];
+                start.y[q] += step * slope.y[q];
+              }
+            return start;
+          };
         const double step = (to - from) / n_substeps;
         for (unsigned int s = 0; s < n_substeps; ++s)
           {
-            const double     t = from + s * step;
-            const double end = s + 1 == n_substeps ? to : t + step;
-            const PointCloud a = velocities(points, t);
-            const PointCloud b = velocities(moved(points, step / 2, a), t + step / 2);
-            const PointCloud c = velocities(moved(points, step / 2, b), t + step / 2);
+            const double     t   = from + s * step;
+            const double     end = s + 1 == n_substeps ? to : t + step;
+            const PointCloud a   = velocities(points, t);
+            const PointCloud b =
+              velocities(moved(points, step / 2, a), t + step / 2);
+            const PointCloud c =
+              velocities(moved(points, step / 2, b), t + step / 2);
             const PointCloud d = velocities(moved(points, step, c), end);
-            points = moved(moved(points, step / 6, a), step / 3, b);
-            points = moved(moved(points, step / 3, c), step / 6, d);
+            points             = moved(moved(points, step / 6, a), step / 3, b);
+            points             = moved(moved(points, step / 3, c), step / 6, d);
           }
       }
 
@@ -88,16 +95,19 @@ namespace marscut
                     const double             step,
                     const std::vector<bool> &is_taken)
     {
-      const Box         &box  = upstream.inflow.box;
-      const unsigned int wall = upstream.wall;
+      const Box         &box     = upstream.inflow.box;
+      const unsigned int wall    = upstream.wall;
       PointCloud         on_wall = points;
-      (wall < 2 ? on_wall.x : on_wall.y).assign(points.size(), box.position(wall));
+      (wall < 2 ? on_wall.x : on_wall.y)
+        .assign(points.size(), box.position(wall));
       const PointCloud velocities = upstream.velocities(on_wall, time);
 
       std::vector<std::size_t> candidates;
       for (std::size_t q = 0; q < points.size(); ++q)
-        if (const double entry = (wall % 2 == 0 ? step : -step) * velocities[q][wall / 2];
-            !is_taken[q] && entry > least_entry * box.lower.distance(box.upper) &&
+        if (const double entry =
+              (wall % 2 == 0 ? step : -step) * velocities[q][wall / 2];
+            !is_taken[q] &&
+            entry > least_entry * box.lower.distance(box.upper) &&
             -box.distance_beyond(wall, points[q]) < reach_factor * entry)
           candidates.push_back(q);
       return candidates;
@@ -115,9 +125,9 @@ namespace marscut
       {
         if (!values[wall])
           continue;
-        const Upstream upstream{*this, wall, inside};
-        const std::vector<std::size_t> candidates =
-          find_candidates(upstream, points, times[0], times[0] - times[1], is_taken);
+        const Upstream                 upstream{*this, wall, inside};
+        const std::vector<std::size_t> candidates = find_candidates(
+          upstream, points, times[0], times[0] - times[1], is_taken);
         PointCloud feet;
         for (const std::size_t q : candidates)
           feet.push_back(points[q]);
@@ -139,7 +149,8 @@ namespace marscut
           {
             if (m > 1)
               upstream.trace(entered, times[m - 1], times[m]);
-            const std::vector<double> fields = upstream.evaluate(values[wall], entered, times[m]);
+            const std::vector<double> fields =
+              upstream.evaluate(values[wall], entered, times[m]);
             for (std::size_t q = 0; q < n; ++q)
               {
                 std::vector<double> &past = arrivals.pasts[first + q];
@@ -158,8 +169,9 @@ namespace marscut
     for (unsigned int wall = 0; wall < n_walls; ++wall)
       if (box.walls[wall])
         for (double &coordinate : wall < 2 ? points.x : points.y)
-          coordinate = wall % 2 == 0 ? std::max(coordinate, box.position(wall)) :
-                                       std::min(coordinate, box.position(wall));
+          coordinate = wall % 2 == 0 ?
+                         std::max(coordinate, box.position(wall)) :
+                         std::min(coordinate, box.position(wall));
     return points;
   }
 } // namespace marscut

@@ -74,31 +74,47 @@ namespace marscut::internal
 
     /** The cargo at @p points that were in the domain one step ago. */
     Columns
-    sample_at_feet(const Cargo &cargo, const FlowMap &flow_map, const TimeLevel &level, const Side side, const PointCloud &points, double &displacement)
+    sample_at_feet(const Cargo      &cargo,
+                   const FlowMap    &flow_map,
+                   const TimeLevel  &level,
+                   const Side        side,
+                   const PointCloud &points,
+                   double           &displacement)
     {
       const PointCloud feet = flow_map.pull_back_on(side, points, level);
       FieldEvaluator   evaluator(cargo.fields, side);
-      Columns values = cargo.inflow.box.has_walls() ? evaluator.evaluate(cargo.inflow.confine(feet)) : evaluator.evaluate(feet);
+      Columns          values = cargo.inflow.box.has_walls() ?
+                                  evaluator.evaluate(cargo.inflow.confine(feet)) :
+                                  evaluator.evaluate(feet);
       add_way_back(feet, points, cargo.n_displacements, values);
-      displacement = std::max(displacement, greatest_displacement(feet, points));
+      displacement =
+        std::max(displacement, greatest_displacement(feet, points));
       return values;
     }
 
     /** As above, for any @p points of the new domain. */
     Columns
-    sample_with_inflow(const Cargo &cargo, const FlowMap &flow_map, const TimeLevel &level, const Side side, const PointCloud &points, double &displacement)
+    sample_with_inflow(const Cargo      &cargo,
+                       const FlowMap    &flow_map,
+                       const TimeLevel  &level,
+                       const Side        side,
+                       const PointCloud &points,
+                       double           &displacement)
     {
       Inflow::Arrivals arrivals;
       level.get_communicator().all_or_none([&] {
-        arrivals = cargo.inflow.find_arrivals(points, side == Side::inside, cargo.times);
+        arrivals =
+          cargo.inflow.find_arrivals(points, side == Side::inside, cargo.times);
       });
       if (!level.get_communicator().any(!arrivals.numbers.empty()))
-        return sample_at_feet(cargo, flow_map, level, side, points, displacement);
+        return sample_at_feet(
+          cargo, flow_map, level, side, points, displacement);
 
       Columns           values(points.size(), cargo.fields.n_components());
       std::vector<bool> has_arrived(points.size());
       const std::size_t n_entries = cargo.times.size() - 1;
-      const std::size_t n_values = values.n_columns() - 2 * cargo.n_displacements;
+      const std::size_t n_values =
+        values.n_columns() - 2 * cargo.n_displacements;
       const std::size_t n_fields = n_values / n_entries;
       for (std::size_t a = 0; a < arrivals.numbers.size(); ++a)
         for (std::size_t i = 0; i < n_entries; ++i)
@@ -109,14 +125,16 @@ namespace marscut::internal
             for (std::size_t c = 0; c < n_fields; ++c)
               values[i * n_fields + c][q] = past[c];
             for (std::size_t d = 0; d < 2 && i < cargo.n_displacements; ++d)
-              values[n_values + 2 * i + d][q] = past[n_fields + d] - points[q][d];
+              values[n_values + 2 * i + d][q] =
+                past[n_fields + d] - points[q][d];
           }
 
       PointCloud others;
       for (std::size_t q = 0; q < points.size(); ++q)
         if (!has_arrived[q])
           others.push_back(points[q]);
-      const Columns found = sample_at_feet(cargo, flow_map, level, side, others, displacement);
+      const Columns found =
+        sample_at_feet(cargo, flow_map, level, side, others, displacement);
       for (unsigned int c = 0; c < values.n_columns(); ++c)
         for (std::size_t q = 0, other = 0; q < points.size(); ++q)
           if (!has_arrived[q])
@@ -125,14 +143,16 @@ namespace marscut::internal
     }
 
     CellField
-    carry_by_interpolation(const Cargo &cargo,
+    carry_by_interpolation(const Cargo                      &cargo,
                            const FlowMap                    &flow_map,
                            const ActiveSpace                &space,
                            const Projection::AdditionalData &data)
     {
       double     displacement = 0;
       const auto sample       = [&](const PointCloud &points, const Side side) {
-        return (cargo.inflow.box.has_walls() ? sample_with_inflow : sample_at_feet)(cargo, flow_map, space.get_level(), side, points, displacement);
+        return (cargo.inflow.box.has_walls() ? sample_with_inflow :
+                                                     sample_at_feet)(
+          cargo, flow_map, space.get_level(), side, points, displacement);
       };
       Columns vectors = Projection::interpolate_to_columns(space, sample, data);
       return stabilize(space, displacement, std::move(vectors));
@@ -172,7 +192,7 @@ namespace marscut::internal
     }
 
     CellField
-    carry_by_projection(const Cargo &cargo,
+    carry_by_projection(const Cargo                      &cargo,
                         const FlowMap                    &flow_map,
                         const ActiveSpace                &space,
                         const Projection::AdditionalData &data)
@@ -185,7 +205,7 @@ namespace marscut::internal
           auto &[points, weights, values] =
             samples.emplace_back(points_to_push(old_level, side));
           const PointCloud feet = points;
-          values                = FieldEvaluator(cargo.fields, side).evaluate(feet);
+          values = FieldEvaluator(cargo.fields, side).evaluate(feet);
           flow_map.push_forward_on(side, points, weights);
           if (old_level.get_coordinates() == Coordinates::axisymmetric)
             for (std::size_t q = 0; q < feet.size(); ++q)
@@ -202,39 +222,45 @@ namespace marscut::internal
   } // namespace
 
   CellField
-  transfer(const Cargo &cargo, const FlowMap &flow_map, const ActiveSpace &space, const History::AdditionalData &data)
+  transfer(const Cargo                   &cargo,
+           const FlowMap                 &flow_map,
+           const ActiveSpace             &space,
+           const History::AdditionalData &data)
   {
     Projection::AdditionalData projection = data.projection;
-    projection.ghost_penalty = std::min(projection.ghost_penalty, greatest_transfer_penalty);
-    return (data.project ? carry_by_projection : carry_by_interpolation)(cargo, flow_map, space, projection);
+    projection.ghost_penalty =
+      std::min(projection.ghost_penalty, greatest_transfer_penalty);
+    return (data.project ?
+              carry_by_projection :
+              carry_by_interpolation)(cargo, flow_map, space, projection);
   }
 
-    double
-    measure_transfer_error(const CellField &before,
-                           const CellField &after,
-                           const FlowMap   &flow_map)
-    {
-      const TimeLevel    &level = after.get_level();
-      PointCloud          points;
-      std::vector<double> weights;
-      for (unsigned int cell = 0; cell < level.n_cells(); ++cell)
-        if (level.is_cut(cell) && level.side(cell) == level.get_sides()[0])
-          {
-            const NonMatching::VolumeRule &rule = level.compressed_rule(cell);
-            level.append_points(cell, rule.x, rule.y, points);
-            weights.insert(weights.end(),
-                           rule.weights.begin(),
-                           rule.weights.end());
-          }
+  double
+  measure_transfer_error(const CellField &before,
+                         const CellField &after,
+                         const FlowMap   &flow_map)
+  {
+    const TimeLevel    &level = after.get_level();
+    PointCloud          points;
+    std::vector<double> weights;
+    for (unsigned int cell = 0; cell < level.n_cells(); ++cell)
+      if (level.is_cut(cell) && level.side(cell) == level.get_sides()[0])
+        {
+          const NonMatching::VolumeRule &rule = level.compressed_rule(cell);
+          level.append_points(cell, rule.x, rule.y, points);
+          weights.insert(weights.end(),
+                         rule.weights.begin(),
+                         rule.weights.end());
+        }
 
-      const Columns wanted = FieldEvaluator(before).evaluate(
-        flow_map.pull_back_on(level.get_sides()[0], points, level));
-      const Columns found = FieldEvaluator(after).evaluate(points);
-      double        sum   = 0;
-      for (unsigned int c = 0; c < after.n_components(); ++c)
-        for (std::size_t q = 0; q < points.size(); ++q)
-          sum += weights[q] *
-                 dealii::Utilities::fixed_power<2>(wanted[c][q] - found[c][q]);
-      return level.cell_size() * std::sqrt(level.get_communicator().sum(sum));
-    }
+    const Columns wanted = FieldEvaluator(before).evaluate(
+      flow_map.pull_back_on(level.get_sides()[0], points, level));
+    const Columns found = FieldEvaluator(after).evaluate(points);
+    double        sum   = 0;
+    for (unsigned int c = 0; c < after.n_components(); ++c)
+      for (std::size_t q = 0; q < points.size(); ++q)
+        sum += weights[q] *
+               dealii::Utilities::fixed_power<2>(wanted[c][q] - found[c][q]);
+    return level.cell_size() * std::sqrt(level.get_communicator().sum(sum));
+  }
 } // namespace marscut::internal

@@ -5,27 +5,32 @@
 
 namespace marscut::internal
 {
-    /** The fields that travel as one, and what else their carrier must know. */
-    struct Cargo
-    {
-      /** The values of all entries, and then the first entries' displacements.
-       */
-      CellField    fields;
-      unsigned int n_displacements;
+  /** The fields that travel as one, and what else their carrier must know. */
+  struct Cargo
+  {
+    /** The values of all entries, and then the first entries' displacements.
+     */
+    CellField    fields;
+    unsigned int n_displacements;
 
-      /** The new time, and then those of the entries. */
-      std::vector<double> times;
+    /** The new time, and then those of the entries. */
+    std::vector<double> times;
 
-      const Inflow &inflow;
-    };
+    const Inflow &inflow;
+  };
 
   /** The @p cargo's fields on the level of a scalar @p space. Collective. */
   CellField
-  transfer(const Cargo &cargo, const FlowMap &flow_map, const ActiveSpace &space, const History::AdditionalData &data);
+  transfer(const Cargo                   &cargo,
+           const FlowMap                 &flow_map,
+           const ActiveSpace             &space,
+           const History::AdditionalData &data);
 
   /** See History::get_transfer_error(). Collective. */
   double
-  measure_transfer_error(const CellField &before, const CellField &after, const FlowMap &flow_map);
+  measure_transfer_error(const CellField &before,
+                         const CellField &after,
+                         const FlowMap   &flow_map);
 } // namespace marscut::internal
 
 #endif

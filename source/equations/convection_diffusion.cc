@@ -58,17 +58,16 @@ namespace marscut
             "it cannot be derived for an equation with added terms. Give it.");
         std::vector<Expression> source;
         for (unsigned int c = 0; c < n; ++c)
-          source.push_back(
-            problem.material_derivative(c) -
-            nu[c] * problem.exact_laplacian(c));
+          source.push_back(problem.material_derivative(c) -
+                           nu[c] * problem.exact_laplacian(c));
         problem.set_derived_source(std::move(source));
       }
 
     problem.derive_boundary_values();
     problem.has_steady_data = !has_terms() && problem.data_are_steady();
-    diffusion = {nu,
-                 problem.conditions,
-                 problem.settings.finite_element.ghost_penalty};
+    diffusion               = {nu,
+                               problem.conditions,
+                               problem.settings.finite_element.ghost_penalty};
     if (!problem.flow)
       diffusion.radial_component = 0;
   }
@@ -89,8 +88,11 @@ namespace marscut
         assemble_system(step, *flow_map, system);
         CellField solution = solve(system);
 
-        if (accept_step(
-              step, space, std::move(system.history), std::move(solution), std::move(system.budget)))
+        if (accept_step(step,
+                        space,
+                        std::move(system.history),
+                        std::move(solution),
+                        std::move(system.budget)))
           output_results();
       }
   }
@@ -114,10 +116,14 @@ namespace marscut
     const double mass_factor    = step.a[0] / step.size;
     const auto   assemble_loads = [&] {
       system.history = carry_history(flow_map, system.space);
-      Loads::add_mass(-1, system.history.known_derivative(step), system.inertial_loads);
+      Loads::add_mass(-1,
+                      system.history.known_derivative(step),
+                      system.inertial_loads);
       Loads::add_source(get_problem().source, system.loads);
       if (!has_terms() && !diffusion.is_radial(system.space.get_level(), 0))
-        system.budget = {Loads::totals(system.loads), 1, diffusion.flux_stiffness(system.space.get_level())};
+        system.budget = {Loads::totals(system.loads),
+                         1,
+                         diffusion.flux_stiffness(system.space.get_level())};
       diffusion.add_boundary_loads(system.loads);
     };
 
@@ -146,7 +152,8 @@ namespace marscut
   ConvectionDiffusion::solve(const System &system) const
   {
     observe(system.matrices.get_system());
-    CellField solution = system.matrices.solve(system.inertial_loads, system.loads);
+    CellField solution =
+      system.matrices.solve(system.inertial_loads, system.loads);
     if (!get_problem().flow)
       require_no_shock(solution,
                        std::max(diffusion.coefficients[0],

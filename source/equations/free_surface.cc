@@ -14,21 +14,21 @@ namespace marscut
   {
     System(const FreeSurface &equation,
            const ActiveSpace &scalar_space,
-           const double rate)
+           const double       rate)
       : space(scalar_space.get_mesh(),
               scalar_space.get_shared_level(),
               equation.get_problem().fields.degrees({"velocity", "pressure"}))
       , mass_factor(equation.mass_factors(rate))
-      , free_modes(space, equation.stokes, mass_factor)
       , matrix(space.get_layout(), equation.get_problem().solver_settings)
     {
-      loads.inertial = CellField(space.get_shared_level(), Stokes::n_components);
+      loads.inertial =
+        CellField(space.get_shared_level(), Stokes::n_components);
       loads.applied = loads.internal = loads.reference = loads.inertial;
     }
 
     const ActiveSpace              space;
-    const BySide mass_factor;
-    const FreeModes                free_modes;
+    const BySide                   mass_factor;
+    std::optional<FreeModes>       free_modes;
     std::optional<ImplicitSurface> surface;
     LinearSystem                   matrix;
     FreeModes::Loads               loads;
@@ -52,7 +52,7 @@ namespace marscut
         System system(*this, space, step.a[0] / step.size);
         if (step.is_implicit)
           make_surface_implicit(step, system);
-        History history;
+        History    history;
         const auto assemble_data = [&] {
           history = carry_history(*flow_map, space);
           assemble_loads(history.known_derivative(step),
@@ -75,7 +75,11 @@ namespace marscut
         observe(system.matrix);
         CellField solution = solve(system);
 
-        if (accept_step(step, space, std::move(history), std::move(solution), system.budget))
+        if (accept_step(step,
+                        space,
+                        std::move(history),
+                        std::move(solution),
+                        system.budget))
           output_results();
       }
   }
@@ -86,7 +90,8 @@ namespace marscut
     // A source need not be finite at time zero, where no step uses it.
     constexpr double earliest = 1e-9;
     FormulaArguments later    = at;
-    later.t = std::max(at.t, earliest * get_problem().settings.time_stepping.end_time);
+    later.t =
+      std::max(at.t, earliest * get_problem().settings.time_stepping.end_time);
     std::vector<double> source(2 * at.n_points);
     for (const Side side : get_problem().sides)
       {
@@ -94,7 +99,8 @@ namespace marscut
         if (get_problem().source)
           get_problem().source.evaluate(later, source.data());
         for (std::size_t i = 0; i < source.size(); ++i)
-          force[i] += (later.inside ? 1 : -1) * (source[i] + density[side] * gravity[i / at.n_points]);
+          force[i] += (later.inside ? 1 : -1) *
+                      (source[i] + density[side] * gravity[i / at.n_points]);
       }
   }
 
@@ -122,7 +128,9 @@ namespace marscut
     system.loads.surface = &system.surface.emplace(
       system.space.get_shared_level(),
       stokes,
-      [this](const FormulaArguments &at, double *force) { force_jump(at, force); },
+      [this](const FormulaArguments &at, double *force) {
+        force_jump(at, force);
+      },
       step.size / step.a[0]);
     system.loads.predicted = system.surface->loads(
       MarkerField(system.space.get_level().get_boundary(),
@@ -135,11 +143,14 @@ namespace marscut
     stokes.assemble(system.space, system.mass_factor, system.matrix);
     if (system.surface)
       system.surface->assemble(system.space, system.matrix);
-    if (!system.terms.empty() && !system.free_modes.empty())
-      throw RunError(
-        "An added term has a matrix, but a body's rigid motions or its pressure level are free. Put the term on the right-hand side.");
     system.terms.add_to(system.matrix);
-    system.free_modes.pin(system.space, system.matrix);
+
+    // A term's matrix may hold the rigid motions, so they are left to it.
+    if (system.terms.empty())
+      system.free_modes.emplace(system.space, stokes, system.mass_factor);
+    else
+      system.free_modes.emplace(system.space.get_shared_level(), stokes, true);
+    system.free_modes->pin(system.space, system.matrix);
     system.matrix.factorize();
   }
 
@@ -151,23 +162,32 @@ namespace marscut
     const PhaseTimer::Scope scope("right-hand side");
     const TimeLevel        &level = system.space.get_level();
     FreeModes::Loads       &loads = system.loads;
-    CellField force = known_acceleration;
+    CellField               force = known_acceleration;
     for (unsigned int cell = 0; cell < level.n_cells(); ++cell)
       for (unsigned int c = 0; c < 2; ++c)
-        for (double *value = force.block(cell, c); value != force.block(cell, c + 1); ++value)
-          *value = density[level.side(cell)] * gravity[c] - inertia[level.side(cell)] * *value;
+        for (double *value = force.block(cell, c);
+             value != force.block(cell, c + 1);
+             ++value)
+          *value = density[level.side(cell)] * gravity[c] -
+                   inertia[level.side(cell)] * *value;
     Loads::add_mass(1, force, loads.inertial);
     Loads::add_source(get_problem().source, loads.applied);
 
     // Momentum is watched where nothing but these forces can change it.
-    if (has_inertia() && !has_terms() && level.get_coordinates() == Coordinates::planar &&
-        std::all_of(stokes.conditions.begin(), stokes.conditions.end(), [](const BoundaryCondition &condition) {
-          return condition.type == BoundaryCondition::Type::neumann && !condition.value;
-        }))
+    if (has_inertia() && !has_terms() &&
+        level.get_coordinates() == Coordinates::planar &&
+        std::all_of(stokes.conditions.begin(),
+                    stokes.conditions.end(),
+                    [](const BoundaryCondition &condition) {
+                      return condition.type ==
+                               BoundaryCondition::Type::neumann &&
+                             !condition.value;
+                    }))
       {
         system.budget = {Loads::totals(loads.applied), inertia.inside};
         for (unsigned int c = 0; c < 2; ++c)
-          system.budget.sources[c] += density.inside * gravity[c] * level.get_boundary().area();
+          system.budget.sources[c] +=
+            density.inside * gravity[c] * level.get_boundary().area();
       }
     stokes.add_boundary_loads(system.mass_factor, loads.applied);
     system.terms = assemble_terms(system.space,
@@ -181,14 +201,16 @@ namespace marscut
   FreeSurface::solve(System &system) const
   {
     // The null space is fixed at zero, or as in the exact solution.
-    if (!system.free_modes.empty())
+    if (!system.free_modes->empty())
       {
         CellField pressure(system.space.get_shared_level(), 1);
         Loads::add_source(get_problem().exact_solution, system.loads.reference);
         Loads::add_source(exact_pressure, pressure);
         system.loads.reference.add(1, pressure, 0, Stokes::pressure, 1);
       }
-    return system.free_modes.solve(system.space, system.matrix, std::move(system.loads));
+    return system.free_modes->solve(system.space,
+                                    system.matrix,
+                                    std::move(system.loads));
   }
 
   CellField
@@ -202,7 +224,8 @@ namespace marscut
         return solve(system);
       }
 
-    CellField solution(space.get_shared_level(), get_problem().fields.n_components());
+    CellField solution(space.get_shared_level(),
+                       get_problem().fields.n_components());
     solution.add(1, value);
     if (exact_pressure)
       solution.add(1,

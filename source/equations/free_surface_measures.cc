@@ -29,7 +29,10 @@ namespace marscut
 
     /** A gap or a neck that is below the touching distance, and narrowing. */
     std::optional<Gap>
-    find_closing_gap(const TimeLevel &before, const TimeLevel &now, const Side side, const Box &box)
+    find_closing_gap(const TimeLevel &before,
+                     const TimeLevel &now,
+                     const Side       side,
+                     const Box       &box)
     {
       const double distance = touching_distance * now.cell_size();
       const auto   gap      = find_gap(now.get_boundary(), distance, side, box);
@@ -52,7 +55,8 @@ namespace marscut
   {
     const PhaseTimer::Scope scope("tracking");
     const Problem          &problem = get_problem();
-    internal::WavySurface   surface{inertia.inside + inertia.outside, stokes.viscosity + stokes.outer_viscosity,
+    internal::WavySurface   surface{inertia.inside + inertia.outside,
+                                  stokes.viscosity + stokes.outer_viscosity,
                                   0,
                                   0,
                                   HUGE_VAL,
@@ -60,24 +64,32 @@ namespace marscut
                                   level.cell_size(),
                                   problem.settings.finite_element.degree,
                                   problem.settings.time_stepping.order};
-    const Boundary &boundary = level.get_boundary();
+    const Boundary         &boundary = level.get_boundary();
     for (const Boundary::Stretch &stretch : boundary.stretches())
       if (stokes.is_free(stretch.id))
         {
-          // A curve that ends on walls is half of a loop, with its mirror image.
-const Boundary loop = boundary.subset({stretch.loop});
-const double radius = loop.length() / (dealii::numbers::PI * (loop.touches_walls() ? 1 : 2));
-          surface.tension = std::max(surface.tension, stokes.surface_tensions[stretch.id]);
+          // A curve that ends on walls is half of a loop, with its mirror
+          // image.
+          const Boundary loop = boundary.subset({stretch.loop});
+          const double   radius =
+            loop.length() /
+            (dealii::numbers::PI * (loop.touches_walls() ? 1 : 2));
+          surface.tension =
+            std::max(surface.tension, stokes.surface_tensions[stretch.id]);
           surface.least_radius    = std::min(surface.least_radius, radius);
           surface.greatest_radius = std::max(surface.greatest_radius, radius);
         }
     if (problem.source || gravity.norm() > 0)
       surface.weight = ImplicitSurface::find_greatest_weight(
-        level, stokes, [this](const FormulaArguments &at, double *force) { force_jump(at, force); });
+        level, stokes, [this](const FormulaArguments &at, double *force) {
+          force_jump(at, force);
+        });
 
     StabilityLimits limits = surface.stability_limits();
-    if (problem.settings.study.time_only && limits.explicit_step != StabilityLimits::none)
-      limits.explicit_step = std::ldexp(limits.explicit_step, -static_cast<int>(problem.refinement));
+    if (problem.settings.study.time_only &&
+        limits.explicit_step != StabilityLimits::none)
+      limits.explicit_step =
+        std::ldexp(limits.explicit_step, -static_cast<int>(problem.refinement));
     return limits;
   }
 
@@ -87,19 +99,24 @@ const double radius = loop.length() / (dealii::numbers::PI * (loop.touches_walls
     const Boundary &boundary = level.get_boundary();
     const double    h        = level.cell_size();
     for (const Boundary::Stretch &stretch : boundary.stretches())
-      for (unsigned int i = stretch.begin; i < stretch.end && stokes.is_free(stretch.id) && stokes.surface_tensions[stretch.id] > 0; ++i)
+      for (unsigned int i = stretch.begin;
+           i < stretch.end && stokes.is_free(stretch.id) &&
+           stokes.surface_tensions[stretch.id] > 0;
+           ++i)
         {
           const Spline      &loop     = boundary.loop(stretch.loop);
           const unsigned int previous = (i > 0 ? i : loop.n_segments()) - 1;
           const auto         in       = loop.segment(previous).derivative(1);
           const auto         out      = loop.segment(i).derivative(0);
           if (loop.segment(i).curvature(0) * least_crevice_radius * h < -1 ||
-              (!is_wall(boundary.boundary_id(stretch.loop, previous)) && std::atan2(cross(in, out), in * out) < -sharpest_inward_turn))
+              (!is_wall(boundary.boundary_id(stretch.loop, previous)) &&
+               std::atan2(cross(in, out), in * out) < -sharpest_inward_turn))
             return warn_once(
               "crevice",
               "the crevice at " + to_text(loop.get_markers()[i]) +
                 " is sharper than the mesh, so tension opens it too slowly: by a delay of about " +
-                to_text(2 * (stokes.viscosity + stokes.outer_viscosity) * h / surface_tension) +
+                to_text(2 * (stokes.viscosity + stokes.outer_viscosity) * h /
+                        surface_tension) +
                 ", until when the neck may be a fifth too narrow. A smaller Mesh/Cell size shortens the delay, but only a rounder crevice removes it.");
         }
   }
@@ -109,35 +126,51 @@ const double radius = loop.length() / (dealii::numbers::PI * (loop.touches_walls
   void
   FreeSurface::require_same_topology(const TimeLevel &level) const
   {
+    if (get_problem().reconnection.distance > 0)
+      return;
     const PhaseTimer::Scope scope("tracking");
-    const TimeLevel &before = get_history().get_entries()[0].value.get_level();
-    const Boundary         &boundary = level.get_boundary();
-    const std::string       limit =
-      ", and bodies cannot merge or split. End the run sooner, or follow it further with a smaller Mesh/Cell size.";
+    const TimeLevel  &before = get_history().get_entries()[0].value.get_level();
+    const Boundary   &boundary = level.get_boundary();
+    const std::string limit =
+      ". To let bodies merge and split, set Tracking/Reconnect distance, say to h/4.";
 
-    const double least_area = dealii::numbers::PI * std::pow(least_pore_radius * level.cell_size(), 2);
+    const double least_area =
+      dealii::numbers::PI * std::pow(least_pore_radius * level.cell_size(), 2);
     for (unsigned int loop = 0; loop < boundary.n_loops(); ++loop)
       if (const double area = boundary.loop(loop).area();
           area < 0 &&
-          -area < std::min(least_area, -0.9 * get_problem().initial_boundary.loop(loop).area()))
+          -area <
+            std::min(least_area,
+                     -0.9 * get_problem().initial_boundary.loop(loop).area()))
         throw RunError(
-          "The pore of " + boundary_name(boundary.boundary_id(loop)) + " closes at " +
-          to_text(boundary.loop(loop).bounding_box().center()) + limit);
+          "The pore of " + boundary_name(boundary.boundary_id(loop)) +
+          " closes at " + to_text(boundary.loop(loop).bounding_box().center()) +
+          limit);
     for (const Side side : {Side::outside, Side::inside})
-      if (const auto gap = find_closing_gap(before, level, side, get_problem().settings.tracking.box))
+      if (const auto gap = find_closing_gap(
+            before, level, side, get_problem().settings.tracking.box))
         {
           const bool is_neck = side == Side::inside;
-          throw RunError((is_wall(gap->ids[1]) ? (is_neck ? "A neck or a film thins away at the " : "The surface lands on the ") + boundary_name(gap->ids[1]) + ", at " :
-                          is_neck ? "A neck pinches off at " : "Two surfaces touch at ") + to_text(gap->place) + limit);
+          throw RunError((is_wall(gap->ids[1]) ?
+                            (is_neck ? "A neck or a film thins away at the " :
+                                       "The surface lands on the ") +
+                              boundary_name(gap->ids[1]) + ", at " :
+                          is_neck ? "A neck pinches off at " :
+                                    "Two surfaces touch at ") +
+                         to_text(gap->place) + limit);
         }
   }
 
   std::vector<std::vector<double>>
   FreeSurface::forces_and_torques(const CellField &solution) const
   {
-    const bool is_solved = get_last_step_rate() > 0 ||
+    const bool is_solved =
+      get_last_step_rate() > 0 ||
       (!has_inertia() && !get_problem().settings.time_stepping.exact_start);
-    return stokes.forces_and_torques(solution, is_solved ? std::optional(mass_factors(get_last_step_rate())) : std::nullopt);
+    return stokes.forces_and_torques(solution,
+                                     is_solved ? std::optional(mass_factors(
+                                                   get_last_step_rate())) :
+                                                 std::nullopt);
   }
 
   std::vector<std::vector<double>>
@@ -165,19 +198,26 @@ const double radius = loop.length() / (dealii::numbers::PI * (loop.touches_walls
 
     statistics.emplace_back("Surface energy", surface_tension * free_area);
     statistics.emplace_back("Area drift",
-                            boundary.volume(coordinates) / problem.initial_boundary.volume(coordinates) - 1);
+                            boundary.volume(coordinates) /
+                                problem.initial_boundary.volume(coordinates) -
+                              1);
     if (exact_pressure)
       statistics.emplace_back(
         "Pressure error",
-        Norms::errors(solution.extract(problem.fields["pressure"].first_component, 1), exact_pressure, false).l2);
+        Norms::errors(
+          solution.extract(problem.fields["pressure"].first_component, 1),
+          exact_pressure,
+          false)
+          .l2);
   }
 
   void
-  FreeSurface::add_diagnostics(const CellField &solution, Statistics &statistics) const
+  FreeSurface::add_diagnostics(const CellField &solution,
+                               Statistics      &statistics) const
   {
-    const Coordinates coordinates = get_problem().settings.mesh.coordinates;
-    const Boundary   &boundary    = solution.get_level().get_boundary();
-    const TimeLevel &level = solution.get_level();
+    const Coordinates  coordinates = get_problem().settings.mesh.coordinates;
+    const Boundary    &boundary    = solution.get_level().get_boundary();
+    const TimeLevel   &level       = solution.get_level();
     const unsigned int first = get_problem().fields["velocity"].first_component;
 
     // The inner fluid's velocity, and the energies of all.
@@ -198,7 +238,8 @@ const double radius = loop.length() / (dealii::numbers::PI * (loop.touches_walls
           values[3 * n + q] = -density[side] * (gravity * points[q]);
         }
     };
-    const std::vector<double> integrals = integrate(level, &TimeLevel::compressed_rule, 4, integrand);
+    const std::vector<double> integrals =
+      integrate(level, &TimeLevel::compressed_rule, 4, integrand);
     const double volume = boundary.volume(coordinates);
     statistics.insert(statistics.end(),
                       {{"Mean velocity x", integrals[0] / volume},
@@ -210,8 +251,11 @@ const double radius = loop.length() / (dealii::numbers::PI * (loop.touches_walls
     const auto curves = boundary.curve_measures(coordinates);
     const auto forces = forces_and_torques(solution);
     for (BoundaryId id = 0; id < curves.size(); ++id)
-      statistics.emplace_back(
-        "Torque on boundary " + std::to_string(id + 1),
-        coordinates == Coordinates::axisymmetric ? 0 : forces[id][2] - cross(curves[id].centroid, Point(forces[id][0], forces[id][1])));
+      statistics.emplace_back("Torque on boundary " + std::to_string(id + 1),
+                              coordinates == Coordinates::axisymmetric ?
+                                0 :
+                                forces[id][2] -
+                                  cross(curves[id].centroid,
+                                        Point(forces[id][0], forces[id][1])));
   }
 } // namespace marscut

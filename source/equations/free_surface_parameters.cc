@@ -29,7 +29,10 @@ namespace marscut
 
     /** The traction S(u, p) n of the exact solution, on the side of @p at. */
     std::vector<double>
-    exact_traction(const BatchFunction &u, const BatchFunction &p, const double mu, const FormulaArguments &at)
+    exact_traction(const BatchFunction    &u,
+                   const BatchFunction    &p,
+                   const double            mu,
+                   const FormulaArguments &at)
     {
       const std::size_t   n = at.n_points;
       std::vector<double> traction(2 * n);
@@ -41,31 +44,45 @@ namespace marscut
       for (std::size_t q = 0; q < n; ++q)
         {
           const double shear = mu * (gradients[n + q] + gradients[2 * n + q]);
-          traction[q] = (2 * mu * gradients[q] - pressure[q]) * at.nx[q] + shear * at.ny[q];
-          traction[n + q] = (2 * mu * gradients[3 * n + q] - pressure[q]) * at.ny[q] + shear * at.nx[q];
+          traction[q] =
+            (2 * mu * gradients[q] - pressure[q]) * at.nx[q] + shear * at.ny[q];
+          traction[n + q] =
+            (2 * mu * gradients[3 * n + q] - pressure[q]) * at.ny[q] +
+            shear * at.nx[q];
         }
       return traction;
     }
 
     /** The extra traction on a free surface: the jump of the exact one. */
     BoundaryCondition::Data
-    derive_surface_data(const BatchFunction &u, const BatchFunction &p, const BySide &mu)
+    derive_surface_data(const BatchFunction &u,
+                        const BatchFunction &p,
+                        const BySide        &mu)
     {
       return [=](FormulaArguments at, double *values) {
         const std::vector<double> inner = exact_traction(u, p, mu.inside, at);
-        at.inside = false;
-        const std::vector<double> outer = mu.outside > 0 ? exact_traction(u, p, mu.outside, at) : std::vector<double>(inner.size());
-        std::transform(inner.begin(), inner.end(), outer.begin(), values, std::minus<>());
+        at.inside                       = false;
+        const std::vector<double> outer =
+          mu.outside > 0 ? exact_traction(u, p, mu.outside, at) :
+                           std::vector<double>(inner.size());
+        std::transform(
+          inner.begin(), inner.end(), outer.begin(), values, std::minus<>());
       };
     }
 
-    /** On a wall, the exact velocity where it is @p held, and else the traction. */
+    /** On a wall, the exact velocity where it is @p held, and else the
+     * traction. */
     BoundaryCondition::Data
-    derive_wall_data(const BatchFunction &u, const BatchFunction &p, const BySide &mu, const double slip_length, const std::array<bool, 2> &held)
+    derive_wall_data(const BatchFunction       &u,
+                     const BatchFunction       &p,
+                     const BySide              &mu,
+                     const double               slip_length,
+                     const std::array<bool, 2> &held)
     {
       return [=](const FormulaArguments &at, double *values) {
-        const double              viscosity = at.inside ? mu.inside : mu.outside;
-        const std::vector<double> traction  = exact_traction(u, p, viscosity, at);
+        const double viscosity = at.inside ? mu.inside : mu.outside;
+        const std::vector<double> traction =
+          exact_traction(u, p, viscosity, at);
         u.evaluate(at, values);
         for (std::size_t i = 0; i < traction.size(); ++i)
           if (!held[i / at.n_points])
@@ -96,19 +113,29 @@ namespace marscut
       "1",
       "The density rho. At 0 the flow is Stokes flow, which takes no Initial value and no Gravity.",
       Bounds::non_negative());
-    parameters.declare_bool("Fluid/Inertia", "true", "If false, the flow is Stokes flow that still has weight. It takes no Initial value.");
+    parameters.declare_bool(
+      "Fluid/Inertia",
+      "true",
+      "If false, the flow is Stokes flow that still has weight. It takes no Initial value.");
     parameters.declare_real("Fluid/Viscosity",
                             "1",
                             "The dynamic viscosity mu.",
                             Bounds::positive());
-    parameters.declare_real(
-      "Fluid/Surface tension",
-      "0",
-      "The tension sigma of every neumann boundary.",
-      Bounds::non_negative());
+    parameters.declare_real("Fluid/Surface tension",
+                            "0",
+                            "The tension sigma of every neumann boundary.",
+                            Bounds::non_negative());
     parameters.declare_reals("Fluid/Gravity", "0, 0", "The acceleration g.");
-    parameters.declare_real("Outer fluid/Density", "1", "The density of the fluid that fills the rest of the box.", Bounds::non_negative());
-    parameters.declare_real("Outer fluid/Viscosity", "", "Its viscosity. If this is empty, the rest of the box is a void. If not, the box needs walls all round.", Bounds::positive());
+    parameters.declare_real(
+      "Outer fluid/Density",
+      "1",
+      "The density of the fluid that fills the rest of the box.",
+      Bounds::non_negative());
+    parameters.declare_real(
+      "Outer fluid/Viscosity",
+      "",
+      "Its viscosity. If this is empty, the rest of the box is a void. If not, the box needs walls all round.",
+      Bounds::positive());
     parameters.declare_text(
       "Exact solution/Pressure",
       "",
@@ -118,14 +145,16 @@ namespace marscut
   void
   FreeSurface::parse_parameters(Parameters &parameters, Problem &problem)
   {
-    density = {parameters.get_real("Fluid/Density"), 0};
+    density         = {parameters.get_real("Fluid/Density"), 0};
     surface_tension = parameters.get_real("Fluid/Surface tension");
     gravity         = parameters.get_point("Fluid/Gravity");
     exact_pressure  = {own_exact_pressure ?
                          own_exact_pressure :
                          parameters.get_function("Exact solution", "Pressure"),
                       "Exact solution/Pressure"};
-    const std::size_t n_ids = problem.conditions.size() - (problem.settings.tracking.box.has_walls() ? n_walls : 0);
+    const std::size_t n_ids =
+      problem.conditions.size() -
+      (problem.settings.tracking.box.has_walls() ? n_walls : 0);
     stokes = {parameters.get_real("Fluid/Viscosity"),
               {},
               std::vector<double>(n_ids),
@@ -145,8 +174,10 @@ namespace marscut
       parameters.add_mistake(
         "Initial value/Function expression",
         "Stokes flow (Density = 0, or Inertia = false) has no initial value: the velocity follows from the shape.");
-    if (problem.settings.mesh.coordinates == Coordinates::axisymmetric && gravity[0] != 0)
-      parameters.add_mistake("Fluid/Gravity", "about an axis it must point along that axis, y.");
+    if (problem.settings.mesh.coordinates == Coordinates::axisymmetric &&
+        gravity[0] != 0)
+      parameters.add_mistake("Fluid/Gravity",
+                             "about an axis it must point along that axis, y.");
     if (density.inside + density.outside == 0 && gravity.norm() > 0)
       parameters.add_mistake(
         "Fluid/Gravity",
@@ -184,12 +215,25 @@ namespace marscut
     problem.fields.add("pressure", 1, degree - 1, Fields::Role::instantaneous);
     problem.fluxes_are_forces    = true;
     problem.markers_have_history = true;
-    problem.fields_have_history = has_inertia();
-    problem.is_incompressible    = true;
-    problem.has_steady_data      = !has_terms() && problem.data_are_steady();
-    problem.memory_time = problem.initial_boundary.area() * std::max(inertia.inside / stokes.viscosity, inertia.outside > 0 ? inertia.outside / stokes.outer_viscosity : 0);
+    problem.fields_have_history  = has_inertia() || has_terms();
+    // A solid never merges, and tension opens only a bridge that the mesh sees.
+    problem.reconnection.may_merge =
+      [this, alike = problem.reconnection.may_merge](const BoundaryId a,
+                                                     const BoundaryId b) {
+        return stokes.is_free(a) && alike(a, b);
+      };
+    problem.reconnection.bridge_radius = problem.settings.mesh.cell_size / 2;
+
+    problem.is_incompressible = !has_terms();
+    problem.has_steady_data   = !has_terms() && problem.data_are_steady();
+    problem.memory_time =
+      problem.initial_boundary.area() *
+      std::max(inertia.inside / stokes.viscosity,
+               inertia.outside > 0 ? inertia.outside / stokes.outer_viscosity :
+                                     0);
     problem.has_implicit_surface =
-      problem.settings.time_stepping.surface != SurfaceStepping::explicit_motion &&
+      problem.settings.time_stepping.surface !=
+        SurfaceStepping::explicit_motion &&
       (surface_tension > 0 || gravity.norm() > 0 || problem.source);
   }
 
@@ -200,7 +244,9 @@ namespace marscut
     if (parameters.is_empty(entry))
       {
         if (parameters.was_set("Outer fluid/Density"))
-          parameters.add_mistake(entry, "it is needed with a Density. Without it, the rest of the box is a void.");
+          parameters.add_mistake(
+            entry,
+            "it is needed with a Density. Without it, the rest of the box is a void.");
         return;
       }
     stokes.outer_viscosity = parameters.get_real(entry);
@@ -208,10 +254,14 @@ namespace marscut
     problem.sides          = {Side::inside, Side::outside};
     for (unsigned int wall = 0; wall < n_walls; ++wall)
       if (!problem.settings.tracking.box.walls[wall])
-        parameters.add_mistake(boundary_name(wall_id(wall)) + "/Condition", "an Outer fluid fills the box, which then needs walls all round.");
+        parameters.add_mistake(
+          boundary_name(wall_id(wall)) + "/Condition",
+          "an Outer fluid fills the box, which then needs walls all round.");
     for (BoundaryId id = 0; id < problem.settings.boundaries.size(); ++id)
       if (problem.settings.boundaries[id].condition == ConditionKind::dirichlet)
-        parameters.add_mistake(boundary_name(id) + "/Condition", "a solid boundary is not offered with an Outer fluid, where each boundary lies between the two fluids.");
+        parameters.add_mistake(
+          boundary_name(id) + "/Condition",
+          "a solid boundary is not offered with an Outer fluid, where each boundary lies between the two fluids.");
   }
 
   void
@@ -223,15 +273,20 @@ namespace marscut
         "it can be derived only from formulas, but the exact pressure is a C++ function. Give the source too.");
 
     const auto by_side = [&](const BySide &value) {
-      const Expression inside = problem.sides.size() > 1 ? Expression(Variable::inside) : Expression(1.);
+      const Expression inside = problem.sides.size() > 1 ?
+                                  Expression(Variable::inside) :
+                                  Expression(1.);
       return value.inside * inside + value.outside * (1. - inside);
     };
-    const Expression p = exact_pressure ? exact_pressure.get_formula()->get_expressions()[0] : Expression();
+    const Expression        p = exact_pressure ?
+                                  exact_pressure.get_formula()->get_expressions()[0] :
+                                  Expression();
     std::vector<Expression> force;
     for (unsigned int c = 0; c < 2; ++c)
       force.push_back(by_side(inertia) * problem.material_derivative(c) -
                       by_side(density) * gravity[c] -
-                      by_side(stokes.viscosities()) * problem.exact_laplacian(c) +
+                      by_side(stokes.viscosities()) *
+                        problem.exact_laplacian(c) +
                       p.derivative(c == 0 ? Variable::x : Variable::y));
     problem.set_derived_source(std::move(force));
   }
@@ -261,7 +316,8 @@ namespace marscut
           {
             // The extra traction is [S] n + sigma kappa n, whose second part
             // cancels the tension.
-            condition.value = derive_surface_data(u, exact_pressure, stokes.viscosities());
+            condition.value =
+              derive_surface_data(u, exact_pressure, stokes.viscosities());
             stokes.surface_tensions[i] = 0;
             continue;
           }
@@ -269,7 +325,8 @@ namespace marscut
         std::array<bool, 2> held{};
         held[normal]     = condition.type == ConditionKind::slip;
         held[1 - normal] = condition.type == ConditionKind::open;
-        condition.value = derive_wall_data(u, exact_pressure, stokes.viscosities(), condition.slip_length, held);
+        condition.value  = derive_wall_data(
+          u, exact_pressure, stokes.viscosities(), condition.slip_length, held);
       }
     problem.derive_boundary_values();
   }
@@ -278,18 +335,24 @@ namespace marscut
   FreeSurface::check_input(Parameters &parameters, const TimeLevel &level) const
   {
     const TimeSteppingSettings &time = get_problem().settings.time_stepping;
-    if (time.surface == SurfaceStepping::explicit_motion || (time.is_free && !time.may_adapt))
-      if (const double limit = surface_limits(level).explicit_step; limit * Limits::steps < time.end_time)
-        parameters.add_mistake("Time stepping/Surface",
-                               "an explicit surface limits the time step to " + to_text(limit) +
-                                 ", which would take more than " + std::to_string(Limits::steps) +
-                                 " steps to the End time. Choose auto, and give a Time step if this is a study.");
+    if (time.surface == SurfaceStepping::explicit_motion ||
+        (time.is_free && !time.may_adapt))
+      if (const double limit = surface_limits(level).explicit_step;
+          limit * Limits::steps < time.end_time)
+        parameters.add_mistake(
+          "Time stepping/Surface",
+          "an explicit surface limits the time step to " + to_text(limit) +
+            ", which would take more than " + std::to_string(Limits::steps) +
+            " steps to the End time. Choose auto, and give a Time step if this is a study.");
 
     // Boundaries that move are checked as the run goes on.
     constexpr unsigned int n_times = 8;
     if (level.has_walls() && get_problem().loop_velocities.empty())
       {
-        const FreeModes modes(std::shared_ptr<const TimeLevel>(std::shared_ptr<void>(), &level), stokes, true);
+        const FreeModes modes(
+          std::shared_ptr<const TimeLevel>(std::shared_ptr<void>(), &level),
+          stokes,
+          true);
         for (unsigned int i = 1; i <= n_times; ++i)
           modes.require_no_net_inflow(time.end_time * i / n_times);
       }
@@ -297,7 +360,8 @@ namespace marscut
   }
 
   void
-  FreeSurface::check_divergence(Parameters &parameters, const TimeLevel &level) const
+  FreeSurface::check_divergence(Parameters      &parameters,
+                                const TimeLevel &level) const
   {
     const bool is_planar = level.get_coordinates() == Coordinates::planar;
     for (const BatchFunction *velocity :
@@ -319,7 +383,8 @@ namespace marscut
                       for (std::size_t q = 0; q < n; ++q)
                         {
                           values[q] =
-                            std::abs(gradients[q] + gradients[3 * n + q] + (is_planar ? 0 : values[q] / at.x[q]));
+                            std::abs(gradients[q] + gradients[3 * n + q] +
+                                     (is_planar ? 0 : values[q] / at.x[q]));
                           values[n + q] = std::abs(gradients[q]) +
                                           std::abs(gradients[n + q]) +
                                           std::abs(gradients[2 * n + q]) +
@@ -330,7 +395,9 @@ namespace marscut
           parameters.add_mistake(
             velocity->get_name() + "/Function expression",
             "the fluid is incompressible, but the divergence of this velocity has a mean size of " +
-              to_text(sizes[0] / level.get_boundary().volume(level.get_coordinates())) + ".");
+              to_text(sizes[0] /
+                      level.get_boundary().volume(level.get_coordinates())) +
+              ".");
       }
   }
 } // namespace marscut

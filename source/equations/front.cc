@@ -86,6 +86,15 @@ namespace marscut
     problem.flow                 = {std::make_shared<Formula>("0; 0"), "Rest"};
     problem.markers_have_history = true;
     settings.tracking.is_front   = true;
+
+    // A front has no volume to keep, and a boundary that stays put is rigid.
+    problem.reconnection.keep_volume = false;
+    problem.reconnection.may_merge =
+      [this, alike = problem.reconnection.may_merge](const BoundaryId a,
+                                                     const BoundaryId b) {
+        return law->moves[a] && (is_wall(b) || law->moves[b]) && alike(a, b);
+      };
+
     if (!parameters.was_set("Tracking/Least fraction"))
       settings.tracking.least_fraction = least_fraction_of_fronts;
     if (settings.time_stepping.exact_start)

@@ -68,16 +68,25 @@ namespace marscut
   }
 
   void
-  add_on_cells(const ActiveSpace &space, const std::vector<unsigned int> &cells, const unsigned int n_components, LocalMatrix matrix, LinearSystem &system)
+  add_on_cells(const ActiveSpace               &space,
+               const std::vector<unsigned int> &cells,
+               const unsigned int               n_components,
+               LocalMatrix                      matrix,
+               LinearSystem                    &system)
   {
     std::vector<unsigned int> dofs;
     for (const unsigned int cell : cells)
-      dofs.insert(dofs.end(), space.cell_dofs(cell).begin(), space.cell_dofs(cell).begin() + space.get_offset(n_components));
+      dofs.insert(dofs.end(),
+                  space.cell_dofs(cell).begin(),
+                  space.cell_dofs(cell).begin() +
+                    space.get_offset(n_components));
     system.add(std::move(matrix), dofs, space.place_of(cells[0]));
   }
 
   Moments
-  radial_moments(const TimeLevel &level, const unsigned int cell, const unsigned int p)
+  radial_moments(const TimeLevel   &level,
+                 const unsigned int cell,
+                 const unsigned int p)
   {
     NonMatching::VolumeRule rule = level.volume_rule(cell);
     PointCloud              points;
@@ -89,10 +98,13 @@ namespace marscut
   }
 
   void
-  fix_on_axis(const ActiveSpace &space, const unsigned int component, LinearSystem &system)
+  fix_on_axis(const ActiveSpace &space,
+              const unsigned int component,
+              LinearSystem      &system)
   {
     const TimeLevel &level = space.get_level();
-    if (level.get_coordinates() == Coordinates::planar || level.get_cut_grid().get_grid().lower_corner()[0] != 0)
+    if (level.get_coordinates() == Coordinates::planar ||
+        level.get_cut_grid().get_grid().lower_corner()[0] != 0)
       return;
     const unsigned int n = space.get_degree(component) + 1;
     for (unsigned int cell = 0; cell < level.n_cells(); ++cell)
@@ -101,9 +113,12 @@ namespace marscut
   }
 
   bool
-  mass_is_lost_in_rounding(const TimeLevel &level, const double mass_factor, const double diffusion)
+  mass_is_lost_in_rounding(const TimeLevel &level,
+                           const double     mass_factor,
+                           const double     diffusion)
   {
     constexpr double greatest_ratio = 100;
-    return diffusion > greatest_ratio * mass_factor * level.cell_size() * level.cell_size();
+    return diffusion >
+           greatest_ratio * mass_factor * level.cell_size() * level.cell_size();
   }
 } // namespace marscut

@@ -16,7 +16,10 @@ namespace marscut::internal
     std::vector<std::set<BoundaryId>> ids(n_bodies);
     for (const Boundary::Stretch &stretch : level.get_boundary().stretches())
       if (!is_wall(stretch.id))
-        ids[is_one ? 0 : level.region_at({stretch.loop, stretch.begin, 0.5}, level.get_sides()[0])].insert(stretch.id);
+        ids[is_one ? 0 :
+                     level.region_at({stretch.loop, stretch.begin, 0.5},
+                                     level.get_sides()[0])]
+          .insert(stretch.id);
     if (level.has_walls())
       {
         std::vector<double> is_wet(std::size_t(n_bodies) * n_walls);
@@ -24,7 +27,8 @@ namespace marscut::internal
           for (const BoundaryId id : level.surface_rule(cell).boundary_id)
             if (is_wall(id))
               is_wet[of_cell(cell) * n_walls + wall_of(id)] = 1;
-        level.get_communicator().reduce(dealii::make_array_view(is_wet), MPI_MAX);
+        level.get_communicator().reduce(dealii::make_array_view(is_wet),
+                                        MPI_MAX);
         for (unsigned int i = 0; i < is_wet.size(); ++i)
           if (is_wet[i] > 0)
             ids[i / n_walls].insert(wall_id(i % n_walls));
@@ -37,8 +41,8 @@ namespace marscut::internal
     const auto          fullness     = [&](const unsigned int cell) {
       const std::vector<double> &weights = level.compressed_rule(cell).weights;
       return level.is_cut(cell) ?
-                          std::accumulate(weights.begin(), weights.end(), 0.) :
-                          HUGE_VAL;
+                            std::accumulate(weights.begin(), weights.end(), 0.) :
+                            HUGE_VAL;
     };
     std::vector<double> fullest(n_bodies, -1);
     for (unsigned int cell = 0; cell < level.n_cells(); ++cell)
@@ -94,7 +98,8 @@ namespace marscut::internal
   }
 
   std::vector<double>
-  Bodies::test_above_rounding(const CellField &loads, const CellField &field) const
+  Bodies::test_above_rounding(const CellField &loads,
+                              const CellField &field) const
   {
     constexpr double          rounding = 1e-13;
     std::vector<double>       net      = test(loads, field);

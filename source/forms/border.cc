@@ -18,7 +18,8 @@ namespace marscut::internal
         // Each row and column has its own units.
         std::vector<double> scales(n);
         for (std::size_t i = 0; i < n; ++i)
-          if (const double diagonal = std::abs(matrix[i][i][body]); diagonal > 0)
+          if (const double diagonal = std::abs(matrix[i][i][body]);
+              diagonal > 0)
             scales[i] = 1 / std::sqrt(diagonal);
 
         dealii::FullMatrix<double> inverse(n);
@@ -64,7 +65,7 @@ namespace marscut::internal
   std::vector<CellField>
   Border::solve(const ActiveSpace                       &space,
                 const LinearSystem                      &system,
-                std::vector<CellField> loads,
+                std::vector<CellField>                   loads,
                 const std::vector<std::vector<Numbers>> &e) const
   {
     const std::size_t n_loads = loads.size();
@@ -74,8 +75,8 @@ namespace marscut::internal
     std::vector<CellField> solutions = solve_together(space, system, loads);
 
     // What a unit of each unknown takes from x, and the Schur complement.
-    const std::size_t      n = unknowns.size();
-    std::vector<CellField> responses(n);
+    const std::size_t                 n = unknowns.size();
+    std::vector<CellField>            responses(n);
     std::vector<std::vector<Numbers>> schur(n, std::vector<Numbers>(n));
     for (std::size_t j = 0, side = n_loads; j < n; ++j)
       {
@@ -84,10 +85,10 @@ namespace marscut::internal
           responses[j] = std::move(solutions[side++]);
         for (std::size_t i = 0; i < n; ++i)
           {
-            Numbers &entry = schur[i][j];
-            entry          = unknowns[i].block == unknowns[j].block ?
-                               bodies.test(unknowns[i].row, unknowns[j].shape) :
-                               Numbers(bodies.size());
+            Numbers &entry      = schur[i][j];
+            entry               = unknowns[i].block == unknowns[j].block ?
+                                    bodies.test(unknowns[i].row, unknowns[j].shape) :
+                                    Numbers(bodies.size());
             const Numbers taken = has_column ?
                                     bodies.test(unknowns[i].row, responses[j]) :
                                     Numbers(bodies.size());
@@ -101,7 +102,7 @@ namespace marscut::internal
     solutions.resize(n_loads);
     for (std::size_t s = 0; s < n_loads; ++s)
       {
-        CellField &u = solutions[s];
+        CellField           &u = solutions[s];
         std::vector<Numbers> y = e[s];
         for (std::size_t i = 0; i < n; ++i)
           {

@@ -50,7 +50,7 @@ namespace marscut::internal
     std::vector<CellField>
     solve(const ActiveSpace                       &space,
           const LinearSystem                      &system,
-          std::vector<CellField> loads,
+          std::vector<CellField>                   loads,
           const std::vector<std::vector<Numbers>> &e) const;
 
   private:

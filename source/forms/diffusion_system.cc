@@ -85,8 +85,8 @@ namespace marscut
   }
 
   void
-  DiffusionSystem::assemble(const double      mass_factor,
-                            const ExtraTerms &extra_terms,
+  DiffusionSystem::assemble(const double         mass_factor,
+                            const ExtraTerms    &extra_terms,
                             const ExtraMatrices &extra_matrices)
   {
     const PhaseTimer::Scope scope("cell matrices");

@@ -31,8 +31,9 @@ namespace marscut::internal
     : first(level.get_sides().size() == 1 ?
               0 :
               level.surface_rule(cell).n_points_off_walls())
-    , rule(level.surface_rule(cell).slice(first,
-                                          level.surface_rule(cell).size() - first))
+    , rule(
+        level.surface_rule(cell).slice(first,
+                                       level.surface_rule(cell).size() - first))
     , values(form.conditions, 2, level, cell, rule, with_values, time)
   {
     const double viscosity = form.viscosities()[level.side(cell)];
@@ -62,8 +63,10 @@ namespace marscut::internal
                                .loop(point.site.loop)
                                .segment(point.site.segment)
                                .derivative(point.site.s);
-        dealii::Tensor<1, 2> pull = (2 * point.site.s - 1) / tangent.norm() * tangent;
-        if (const unsigned int along = 1 - point.wall / 2; wall.type == ConditionKind::slip)
+        dealii::Tensor<1, 2> pull =
+          (2 * point.site.s - 1) / tangent.norm() * tangent;
+        if (const unsigned int along = 1 - point.wall / 2;
+            wall.type == ConditionKind::slip)
           pull[along] = std::cos(wall.contact_angle) * point.direction[along];
         forces.push_back({point, tension * pull});
       }

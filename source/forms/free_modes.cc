@@ -38,11 +38,14 @@ namespace marscut
     : level(std::move(time_level))
     , form(form)
     , mass(mass)
-    , greatest_mass(std::max(mass.inside, form.outer_viscosity > 0 ? mass.outside : 0))
+    , greatest_mass(
+        std::max(mass.inside, form.outer_viscosity > 0 ? mass.outside : 0))
     , bodies(*level)
   {
     const bool pins_motions =
-      mass_is_lost_in_rounding(*level, greatest_mass, std::max(form.viscosity, form.outer_viscosity));
+      mass_is_lost_in_rounding(*level,
+                               greatest_mass,
+                               std::max(form.viscosity, form.outer_viscosity));
     for (const std::optional<unsigned int> component :
          {std::optional(Stokes::velocity),
           std::optional(Stokes::velocity + 1),
@@ -50,16 +53,20 @@ namespace marscut
           std::optional(Stokes::pressure)})
       {
         // A body of revolution moves rigidly only along the axis.
-        if (level->get_coordinates() == Coordinates::axisymmetric && component.value_or(Stokes::velocity) == Stokes::velocity)
+        if (level->get_coordinates() == Coordinates::axisymmetric &&
+            component.value_or(Stokes::velocity) == Stokes::velocity)
           continue;
         Mode mode{component, {}, {}, {}, {}};
         for (unsigned int b = 0; b < bodies.size(); ++b)
           {
             const auto holds = [&](const BoundaryId id) {
               return component ? form.holds(id, *component) :
-                                 form.holds(id, Stokes::velocity) || form.holds(id, Stokes::velocity + 1);
+                                 form.holds(id, Stokes::velocity) ||
+                                   form.holds(id, Stokes::velocity + 1);
             };
-            mode.is_free.push_back(std::none_of(bodies.boundaries(b).begin(), bodies.boundaries(b).end(), holds));
+            mode.is_free.push_back(std::none_of(bodies.boundaries(b).begin(),
+                                                bodies.boundaries(b).end(),
+                                                holds));
             mode.is_pinned.push_back(mode.is_free[b] &&
                                      (pins_motions || !mode.is_rigid()));
           }
@@ -105,7 +112,8 @@ namespace marscut
                                nodes);
           for (unsigned int node = 0; node < basis.size(); ++node)
             {
-              const auto value = rigid_motion(mode, cell, nodes[node], {}).value;
+              const auto value =
+                rigid_motion(mode, cell, nodes[node], {}).value;
               for (unsigned int c = 0; c < 2; ++c)
                 mode.field.block(cell, Stokes::velocity + c)[node] = value[c];
             }
@@ -115,8 +123,11 @@ namespace marscut
     mode.loads = CellField(level, Stokes::n_components);
     marscut::Loads::add_mass(1, mode.field, mode.loads);
     for (unsigned int cell = 0; cell < level->n_cells(); ++cell)
-      if (const double own = mass[level->side(cell)]; mode.is_rigid() && own < greatest_mass)
-        std::for_each(mode.loads.block(cell), mode.loads.block(cell + 1), [&](double &load) { load *= own / greatest_mass; });
+      if (const double own = mass[level->side(cell)];
+          mode.is_rigid() && own < greatest_mass)
+        std::for_each(mode.loads.block(cell),
+                      mode.loads.block(cell + 1),
+                      [&](double &load) { load *= own / greatest_mass; });
   }
 
   bool
@@ -134,10 +145,10 @@ namespace marscut
     for (const Mode &mode : modes)
       for (unsigned int b = 0; b < bodies.size(); ++b)
         if (mode.is_pinned[b] && bodies.anchor(b) != TimeLevel::no_cell)
-          system.fix(space.cell_dofs(bodies.anchor(b))
-                       [mode.component ? space.get_offset(*mode.component) :
-                                         space.get_offset(Stokes::velocity + 1) +
-                                           space.get_degree(Stokes::velocity)]);
+          system.fix(space.cell_dofs(bodies.anchor(
+            b))[mode.component ? space.get_offset(*mode.component) :
+                                 space.get_offset(Stokes::velocity + 1) +
+                                   space.get_degree(Stokes::velocity)]);
   }
 
   FreeModes::Amounts
@@ -154,9 +165,10 @@ namespace marscut
   {
     std::vector<Amounts> matrix;
     for (const Mode &mode : modes)
-      matrix.push_back(any_of(mode.is_pinned) ?
-                         test(mode.loads) :
-                         Amounts(modes.size(), std::vector<double>(bodies.size())));
+      matrix.push_back(
+        any_of(mode.is_pinned) ?
+          test(mode.loads) :
+          Amounts(modes.size(), std::vector<double>(bodies.size())));
     internal::solve_by_body(matrix, products);
     return products;
   }
@@ -166,7 +178,8 @@ namespace marscut
   {
     if (modes.empty() || modes.back().is_rigid())
       return;
-    const std::vector<std::vector<double>> flows = form.prescribed_flows(*level, time);
+    const std::vector<std::vector<double>> flows =
+      form.prescribed_flows(*level, time);
     for (unsigned int b = 0; b < bodies.size(); ++b)
       {
         double net   = 0;
@@ -176,9 +189,11 @@ namespace marscut
             net += entry_of(flows, boundary)[0];
             total += entry_of(flows, boundary)[1];
           }
-        if (modes.back().is_free[b] && std::abs(net) > allowed_imbalance * total)
+        if (modes.back().is_free[b] &&
+            std::abs(net) > allowed_imbalance * total)
           throw RunError(
-            "At t = " + to_text(time) + ", the prescribed velocities change the area of the body around " +
+            "At t = " + to_text(time) +
+            ", the prescribed velocities change the area of the body around " +
             to_text(bodies.place(b)) + " at a rate of " + to_text(net) +
             ", but the fluid is incompressible, and closed in: a net inflow has no way out. Change a Value, or make one of its boundaries neumann, or a wall open.");
       }
@@ -246,7 +261,8 @@ namespace marscut
       {
         if (!any_of(mode.is_pinned))
           continue;
-        unknowns.push_back({{}, mode.loads, mode.field, mode.field, 0, mode.is_pinned});
+        unknowns.push_back(
+          {{}, mode.loads, mode.field, mode.field, 0, mode.is_pinned});
         if (!mode.is_rigid() || greatest_mass == 0)
           {
             targets.push_back(bodies.test(loads.reference, mode.field));
@@ -275,11 +291,11 @@ namespace marscut
           (!mode.component || loads.surface->get_greatest_weight() > 0))
         {
           // The unknown is the negative of the nearest rigid motion.
-          const CellField row = loads.surface->loads(
-            [&](const unsigned int cell,
-                const BoundarySite & /*site*/,
-                const Point &place,
-                const auto  &tangent) {
+          const CellField row =
+            loads.surface->loads([&](const unsigned int cell,
+                                     const BoundarySite & /*site*/,
+                                     const Point &place,
+                                     const auto  &tangent) {
               return rigid_motion(mode, cell, place, tangent);
             });
           unknowns.push_back({row, row, {}, mode.field, 1, mode.is_free});

@@ -28,24 +28,32 @@ namespace marscut
   } // namespace
 
   std::vector<ImplicitSurface::Piece>
-  ImplicitSurface::find_pieces(const TimeLevel &level, const Stokes &form, const ForceJump &force_jump, double &greatest_weight)
+  ImplicitSurface::find_pieces(const TimeLevel &level,
+                               const Stokes    &form,
+                               const ForceJump &force_jump,
+                               double          &greatest_weight)
   {
     std::vector<Piece> pieces;
     for (SurfacePatch &patch : SurfacePatch::of_level(level))
-      if (std::any_of(patch.rule.boundary_id.begin(), patch.rule.boundary_id.end(), [&](const BoundaryId id) { return form.is_free(id); }))
+      if (std::any_of(patch.rule.boundary_id.begin(),
+                      patch.rule.boundary_id.end(),
+                      [&](const BoundaryId id) { return form.is_free(id); }))
         pieces.push_back({std::move(patch), {}, {}});
 
-    parallel_for(level.get_communicator(), pieces.size(), [&](const std::size_t p) {
-      const NonMatching::SurfaceRule &rule = pieces[p].patch.rule;
-      const std::size_t               n    = rule.size();
-      PointCloud                      points;
-      std::vector<double>             force(2 * n);
-      force_jump(level.place(pieces[p].patch.cells[0], rule, points), force.data());
-      pieces[p].gravity.resize(n);
-      for (std::size_t q = 0; q < n; ++q)
-        if (form.is_free(rule.boundary_id[q]))
-          pieces[p].gravity[q] = std::max(0., -force[q] * rule.nx[q] - force[n + q] * rule.ny[q]);
-    });
+    parallel_for(
+      level.get_communicator(), pieces.size(), [&](const std::size_t p) {
+        const NonMatching::SurfaceRule &rule = pieces[p].patch.rule;
+        const std::size_t               n    = rule.size();
+        PointCloud                      points;
+        std::vector<double>             force(2 * n);
+        force_jump(level.place(pieces[p].patch.cells[0], rule, points),
+                   force.data());
+        pieces[p].gravity.resize(n);
+        for (std::size_t q = 0; q < n; ++q)
+          if (form.is_free(rule.boundary_id[q]))
+            pieces[p].gravity[q] =
+              std::max(0., -force[q] * rule.nx[q] - force[n + q] * rule.ny[q]);
+      });
 
     greatest_weight = 0;
     for (const Piece &piece : pieces)
@@ -55,7 +63,10 @@ namespace marscut
     return pieces;
   }
 
-  ImplicitSurface::ImplicitSurface(std::shared_ptr<const TimeLevel> time_level, const Stokes &form, const ForceJump &force_jump, const double factor)
+  ImplicitSurface::ImplicitSurface(std::shared_ptr<const TimeLevel> time_level,
+                                   const Stokes                    &form,
+                                   const ForceJump                 &force_jump,
+                                   const double                     factor)
     : level(std::move(time_level))
     , shares(form.surface_weights())
     , pieces(find_pieces(*level, form, force_jump, greatest_weight))
@@ -65,13 +76,16 @@ namespace marscut
         {
           const BoundaryId id     = piece.patch.rule.boundary_id[q];
           const double     weight = factor * piece.patch.rule.weights[q];
-          piece.tension.push_back(form.is_free(id) ? weight * form.surface_tensions[id] : 0);
+          piece.tension.push_back(
+            form.is_free(id) ? weight * form.surface_tensions[id] : 0);
           piece.gravity[q] *= weight;
         }
   }
 
   double
-  ImplicitSurface::find_greatest_weight(const TimeLevel &level, const Stokes &form, const ForceJump &force_jump)
+  ImplicitSurface::find_greatest_weight(const TimeLevel &level,
+                                        const Stokes    &form,
+                                        const ForceJump &force_jump)
   {
     double greatest = 0;
     find_pieces(level, form, force_jump, greatest);
@@ -95,24 +109,38 @@ namespace marscut
     std::vector<LocalMatrix> matrices(pieces.size());
     parallel_for(pieces.size(), [&](const std::size_t p) {
       const SurfacePatch &patch = pieces[p].patch;
-      const auto tension = moments_of_normals(k, patch.rule, pieces[p].tension, 4);
-      const auto gravity = moments_of_normals(k, patch.rule, pieces[p].gravity, 2);
+      const auto          tension =
+        moments_of_normals(k, patch.rule, pieces[p].tension, 4);
+      const auto gravity =
+        moments_of_normals(k, patch.rule, pieces[p].gravity, 2);
 
       // The tangent is (-ny, nx), so a derivative along x brings a factor -ny.
       dealii::FullMatrix<double> terms(2 * n_nodes);
       for (const unsigned int a : {0, 1})
         for (const unsigned int b : {0, 1})
           {
-            gravity[a + b].add_product(1, {k, Moments::Factor::value, a * n_nodes}, {k, Moments::Factor::value, b * n_nodes}, terms);
+            gravity[a + b].add_product(1,
+                                       {k, Moments::Factor::value, a * n_nodes},
+                                       {k, Moments::Factor::value, b * n_nodes},
+                                       terms);
             for (const int d : {0, 1})
               for (const int e : {0, 1})
-                tension[a + b + 2 - d - e].add_product((d == e ? 1 : -1) / (h * h), {k, d, a * n_nodes}, {k, e, b * n_nodes}, terms);
+                tension[a + b + 2 - d - e].add_product((d == e ? 1 : -1) /
+                                                         (h * h),
+                                                       {k, d, a * n_nodes},
+                                                       {k, e, b * n_nodes},
+                                                       terms);
           }
 
-      auto matrix = std::make_shared<dealii::FullMatrix<double>>(patch.cells.size() * terms.m());
+      auto matrix = std::make_shared<dealii::FullMatrix<double>>(
+        patch.cells.size() * terms.m());
       for (std::size_t i = 0; i < patch.cells.size(); ++i)
         for (std::size_t j = 0; j < patch.cells.size(); ++j)
-          matrix->add(terms, shares[level->side(patch.cells[i])] * shares[level->side(patch.cells[j])], i * terms.m(), j * terms.m());
+          matrix->add(terms,
+                      shares[level->side(patch.cells[i])] *
+                        shares[level->side(patch.cells[j])],
+                      i * terms.m(),
+                      j * terms.m());
       matrices[p] = matrix;
     });
     for (std::size_t p = 0; p < pieces.size(); ++p)
@@ -138,18 +166,29 @@ namespace marscut
           {
             const Point  normal(rule.nx[q], rule.ny[q]);
             const Point  tangent(-rule.ny[q], rule.nx[q]);
-            const Motion motion = velocity(patch.cells[0], rule.site[q], points[q], tangent);
+            const Motion motion =
+              velocity(patch.cells[0], rule.site[q], points[q], tangent);
             for (unsigned int c = 0; c < 2; ++c)
               {
-                values[c * n + q] = gravity[q] * (motion.value * normal) * normal[c];
+                values[c * n + q] =
+                  gravity[q] * (motion.value * normal) * normal[c];
                 for (unsigned int d = 0; d < 2; ++d)
-                  values[(2 + 2 * d + c) * n + q] = tension[q] * (motion.derivative * normal) * normal[c] * tangent[d] / level->cell_size();
+                  values[(2 + 2 * d + c) * n + q] =
+                    tension[q] * (motion.derivative * normal) * normal[c] *
+                    tangent[d] / level->cell_size();
               }
           }
         std::vector<double> block(2 * std::size_t(basis.size()));
-        basis.integrate(values.data(), 2, n, rule.x.data(), rule.y.data(), block.data());
+        basis.integrate(
+          values.data(), 2, n, rule.x.data(), rule.y.data(), block.data());
         for (unsigned int d = 0; d < 2; ++d)
-          basis.integrate_derivative(d, &values[(2 + 2 * d) * n], 2, n, rule.x.data(), rule.y.data(), block.data());
+          basis.integrate_derivative(d,
+                                     &values[(2 + 2 * d) * n],
+                                     2,
+                                     n,
+                                     rule.x.data(),
+                                     rule.y.data(),
+                                     block.data());
         patch.distribute(block, shares, result);
       }
     return result;
@@ -165,7 +204,8 @@ namespace marscut
       const Spline &loop = level->get_boundary().loop(site.loop);
       return Motion{velocity.value(site),
                     velocity.derivative(site) /
-                      (loop.segment(site.segment).derivative(site.s) * tangent)};
+                      (loop.segment(site.segment).derivative(site.s) *
+                       tangent)};
     });
   }
 } // namespace marscut

@@ -63,7 +63,8 @@ namespace marscut
     std::vector<double>
     times(std::vector<double> a, const std::vector<double> &b)
     {
-      std::transform(a.begin(), a.end(), b.begin(), a.begin(), std::multiplies<>());
+      std::transform(
+        a.begin(), a.end(), b.begin(), a.begin(), std::multiplies<>());
       return a;
     }
 
@@ -76,9 +77,9 @@ namespace marscut
                       const double                    penalty,
                       dealii::FullMatrix<double>     &matrix)
     {
-      const TimeLevel   &level = traces[0].shape.space.get_level();
-      const unsigned int k     = level.get_basis().get_degree();
-      const Moments      plain(k, rule.x, rule.y, weights);
+      const TimeLevel             &level = traces[0].shape.space.get_level();
+      const unsigned int           k     = level.get_basis().get_degree();
+      const Moments                plain(k, rule.x, rule.y, weights);
       const std::array<Moments, 2> normal{
         {{k, rule.x, rule.y, times(weights, rule.nx)},
          {k, rule.x, rule.y, times(weights, rule.ny)}}};
@@ -95,8 +96,10 @@ namespace marscut
             add_both_ways(normal[c], weight, v, other.shape.pressure(), matrix);
             for (const unsigned int d : {0, 1})
               {
-                add_both_ways(normal[d], scale, v, other.shape.velocity(c, d), matrix);
-                add_both_ways(normal[d], scale, v, other.shape.velocity(d, c), matrix);
+                add_both_ways(
+                  normal[d], scale, v, other.shape.velocity(c, d), matrix);
+                add_both_ways(
+                  normal[d], scale, v, other.shape.velocity(d, c), matrix);
               }
           }
     }
@@ -113,18 +116,39 @@ namespace marscut
       const double     h       = level.cell_size();
       for (const int c : {0, 1})
         {
-          moments.add_product(mass_factor * h * h, shape.velocity(c), shape.velocity(c), matrix);
-          moments.add_product(2 * viscosity, shape.velocity(c, c), shape.velocity(c, c), matrix);
-          moments.add_product(viscosity, shape.velocity(c, 1 - c), shape.velocity(c, 1 - c), matrix);
-          moments.add_product(viscosity, shape.velocity(c, 1 - c), shape.velocity(1 - c, c), matrix);
-          add_both_ways(moments, -h, shape.velocity(c, c), shape.pressure(), matrix);
+          moments.add_product(mass_factor * h * h,
+                              shape.velocity(c),
+                              shape.velocity(c),
+                              matrix);
+          moments.add_product(2 * viscosity,
+                              shape.velocity(c, c),
+                              shape.velocity(c, c),
+                              matrix);
+          moments.add_product(viscosity,
+                              shape.velocity(c, 1 - c),
+                              shape.velocity(c, 1 - c),
+                              matrix);
+          moments.add_product(viscosity,
+                              shape.velocity(c, 1 - c),
+                              shape.velocity(1 - c, c),
+                              matrix);
+          add_both_ways(
+            moments, -h, shape.velocity(c, c), shape.pressure(), matrix);
         }
       if (level.get_coordinates() == Coordinates::planar)
         return;
 
       // The hoop strain is u_r / r.
-      radial_moments(level, cell, 2).add_product(2 * viscosity * h * h, shape.velocity(0), shape.velocity(0), matrix);
-      add_both_ways(radial_moments(level, cell, 1), -h * h, shape.velocity(0), shape.pressure(), matrix);
+      radial_moments(level, cell, 2)
+        .add_product(2 * viscosity * h * h,
+                     shape.velocity(0),
+                     shape.velocity(0),
+                     matrix);
+      add_both_ways(radial_moments(level, cell, 1),
+                    -h * h,
+                    shape.velocity(0),
+                    shape.pressure(),
+                    matrix);
     }
 
     void
@@ -152,11 +176,17 @@ namespace marscut
       parallel_for(patches.size(), [&](const std::size_t p) {
         auto matrix = std::make_shared<dealii::FullMatrix<double>>(2 * n);
         for (const unsigned int c : {0, 1})
-          add_nitsche_terms(traces, patches[p].rule, patches[p].rule.weights, c, penalty, *matrix);
+          add_nitsche_terms(traces,
+                            patches[p].rule,
+                            patches[p].rule.weights,
+                            c,
+                            penalty,
+                            *matrix);
         matrices[p] = matrix;
       });
       for (std::size_t p = 0; p < patches.size(); ++p)
-        add_on_cells(space, patches[p].cells, Stokes::n_components, matrices[p], system);
+        add_on_cells(
+          space, patches[p].cells, Stokes::n_components, matrices[p], system);
     }
   } // namespace
 
@@ -186,7 +216,9 @@ namespace marscut
       return false;
     const BoundaryCondition &condition = entry_of(conditions, id);
     if (component == pressure)
-      return !internal::prescribes(condition, id, is_wall(id) ? wall_of(id) / 2 : 0);
+      return !internal::prescribes(condition,
+                                   id,
+                                   is_wall(id) ? wall_of(id) / 2 : 0);
     return internal::prescribes(condition, id, component - velocity) ||
            std::isfinite(condition.slip_length);
   }
@@ -198,12 +230,14 @@ namespace marscut
   {
     const PhaseTimer::Scope scope("cell matrices");
     AssertThrow(space.n_components() == n_components,
-                dealii::ExcDimensionMismatch(space.n_components(), n_components));
+                dealii::ExcDimensionMismatch(space.n_components(),
+                                             n_components));
     const TimeLevel   &level = space.get_level();
     const double       h     = level.cell_size();
     const MixedFactors shape{space};
     AssertThrow((level.get_sides().size() == 2) == (outer_viscosity > 0),
-                dealii::ExcMessage("An outer fluid needs a mesh for both sides."));
+                dealii::ExcMessage(
+                  "An outer fluid needs a mesh for both sides."));
 
     const auto assemble_cell = [&](const unsigned int          cell,
                                    dealii::FullMatrix<double> &matrix) {
@@ -223,7 +257,10 @@ namespace marscut
                             c,
                             internal::velocity_penalty(*this, level, mu, m),
                             matrix);
-          Moments(space.get_degree(velocity), rule.x, rule.y, times(rule.weights, boundary.friction[c]))
+          Moments(space.get_degree(velocity),
+                  rule.x,
+                  rule.y,
+                  times(rule.weights, boundary.friction[c]))
             .add_product(1, shape.velocity(c), shape.velocity(c), matrix);
         }
     };
@@ -237,8 +274,10 @@ namespace marscut
         const double mu = viscosities()[side];
         const double m  = mass_factor[side];
         for (const unsigned int c : {velocity, velocity + 1})
-          assemble_ghost_penalty(space, c, ghost_penalty * mu, ghost_penalty * m, system, side);
-        assemble_ghost_penalty(space, pressure, 0, -ghost_penalty / (mu + m * h * h), system, side);
+          assemble_ghost_penalty(
+            space, c, ghost_penalty * mu, ghost_penalty * m, system, side);
+        assemble_ghost_penalty(
+          space, pressure, 0, -ghost_penalty / (mu + m * h * h), system, side);
       }
   }
 } // namespace marscut

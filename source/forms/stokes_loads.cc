@@ -12,15 +12,18 @@ namespace marscut
     using PatchLoads = std::function<void(const SurfacePatch &, double *block)>;
 
     void
-    add_on_patches(const Stokes &form, const PatchLoads &compute, CellField &loads)
+    add_on_patches(const Stokes     &form,
+                   const PatchLoads &compute,
+                   CellField        &loads)
     {
       const TimeLevel                 &level   = loads.get_level();
       const std::vector<SurfacePatch>  patches = SurfacePatch::of_level(level);
       std::vector<std::vector<double>> blocks(patches.size());
-      parallel_for(level.get_communicator(), patches.size(), [&](const std::size_t p) {
-        blocks[p].resize(2 * std::size_t(level.get_basis().size()));
-        compute(patches[p], blocks[p].data());
-      });
+      parallel_for(
+        level.get_communicator(), patches.size(), [&](const std::size_t p) {
+          blocks[p].resize(2 * std::size_t(level.get_basis().size()));
+          compute(patches[p], blocks[p].data());
+        });
       for (std::size_t p = 0; p < patches.size(); ++p)
         patches[p].distribute(blocks[p], form.surface_weights(), loads);
     }
@@ -36,7 +39,7 @@ namespace marscut
       const internal::FluidBoundary boundary(form, level, cell);
       const auto                   &rule = boundary.rule;
       const std::size_t             n    = rule.size();
-      const double viscosity = form.viscosities()[level.side(cell)];
+      const double viscosity             = form.viscosities()[level.side(cell)];
       const double penalty =
         internal::velocity_penalty(form, level, viscosity, mass_factor);
 
@@ -48,19 +51,32 @@ namespace marscut
             const double g = rule.weights[q] * boundary.values.g[i];
             held[i]        = boundary.is_held[c][q] * g;
             values[i]      = boundary.is_held[c][q] > 0 ? penalty * g : g;
-            values[Stokes::pressure * n + q] += held[i] * boundary.values.normal(c)[q];
+            values[Stokes::pressure * n + q] +=
+              held[i] * boundary.values.normal(c)[q];
           }
       const TensorBasis &basis = level.get_basis();
-      basis.integrate(values.data(), Stokes::n_components, n, rule.x.data(), rule.y.data(), loads.block(cell));
+      basis.integrate(values.data(),
+                      Stokes::n_components,
+                      n,
+                      rule.x.data(),
+                      rule.y.data(),
+                      loads.block(cell));
 
       for (std::size_t d = 0; d < 2 && boundary.has_matrix; ++d)
         {
           for (std::size_t c = 0; c < 2; ++c)
             for (std::size_t q = 0; q < n; ++q)
-              values[c * n + q] = -viscosity / level.cell_size() *
-                                  (held[c * n + q] * boundary.values.normal(d)[q] +
-                                   held[d * n + q] * boundary.values.normal(c)[q]);
-          basis.integrate_derivative(d, values.data(), 2, n, rule.x.data(), rule.y.data(), loads.block(cell));
+              values[c * n + q] =
+                -viscosity / level.cell_size() *
+                (held[c * n + q] * boundary.values.normal(d)[q] +
+                 held[d * n + q] * boundary.values.normal(c)[q]);
+          basis.integrate_derivative(d,
+                                     values.data(),
+                                     2,
+                                     n,
+                                     rule.x.data(),
+                                     rule.y.data(),
+                                     loads.block(cell));
         }
     }
 
@@ -71,16 +87,19 @@ namespace marscut
       for (const auto &[point, force] : internal::contact_forces(form, level))
         for (const Side side : level.get_sides())
           {
-            const NonMatching::Part part = level.get_parts(side).locate(point.position);
-            const unsigned int      cell = level.find_part(part, side);
+            const NonMatching::Part part =
+              level.get_parts(side).locate(point.position);
+            const unsigned int cell = level.find_part(part, side);
             if (cell == TimeLevel::no_cell)
               continue;
             const auto unit =
-              (point.position - level.get_cut_grid().get_grid().corner(part.cell)) /
+              (point.position -
+               level.get_cut_grid().get_grid().corner(part.cell)) /
               level.cell_size();
             const auto share = form.surface_weights()[side] * force;
             const std::array<double, 2> values{{share[0], share[1]}};
-            level.get_basis().integrate(values.data(), 2, 1, &unit[0], &unit[1], loads.block(cell));
+            level.get_basis().integrate(
+              values.data(), 2, 1, &unit[0], &unit[1], loads.block(cell));
           }
     }
   } // namespace
@@ -91,15 +110,18 @@ namespace marscut
     const PhaseTimer::Scope scope("right-hand side");
     const TimeLevel        &level = loads.get_level();
     add_contact_forces(*this, loads);
-    if (std::none_of(conditions.begin(), conditions.end(), [](const BoundaryCondition &condition) {
-          return bool(condition.value);
-        }))
+    if (std::none_of(conditions.begin(),
+                     conditions.end(),
+                     [](const BoundaryCondition &condition) {
+                       return bool(condition.value);
+                     }))
       return;
 
-    parallel_for(level.get_communicator(), level.n_cells(), [&](const std::size_t cell) {
-      if (level.surface_rule(cell).size() > 0)
-        add_data_of_cell(*this, cell, mass_factor[level.side(cell)], loads);
-    });
+    parallel_for(
+      level.get_communicator(), level.n_cells(), [&](const std::size_t cell) {
+        if (level.surface_rule(cell).size() > 0)
+          add_data_of_cell(*this, cell, mass_factor[level.side(cell)], loads);
+      });
     if (outer_viscosity == 0)
       return;
 
@@ -108,7 +130,8 @@ namespace marscut
       BoundaryValues boundary(conditions, 2, level, patch.cells[0], rule);
       for (std::size_t i = 0; i < boundary.g.size(); ++i)
         boundary.g[i] *= rule.weights[i % rule.size()];
-      level.get_basis().integrate(boundary.g.data(), 2, rule.size(), rule.x.data(), rule.y.data(), block);
+      level.get_basis().integrate(
+        boundary.g.data(), 2, rule.size(), rule.x.data(), rule.y.data(), block);
     };
     add_on_patches(*this, add_traction, loads);
   }
@@ -136,7 +159,8 @@ namespace marscut
               values[q]           = factor * tangent[0];
               values[n + q]       = factor * tangent[1];
             }
-          basis.integrate_derivative(d, values.data(), 2, n, rule.x.data(), rule.y.data(), block);
+          basis.integrate_derivative(
+            d, values.data(), 2, n, rule.x.data(), rule.y.data(), block);
         }
       if (level.get_coordinates() == Coordinates::planar)
         return;

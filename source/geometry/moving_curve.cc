@@ -198,7 +198,7 @@ namespace marscut::internal
     for (std::size_t i = 0; i < n; ++i)
       {
         Marker            &marker = markers[i];
-        const BoundarySite site   = locate(marker.parameter);
+        const BoundarySite site   = old_path.locate(marker.parameter);
         const Cubic       &old    = old_spline.segment(site.segment);
         const auto         move   = marker.position - old.value(site.s);
         if (is_needed(i) || move.norm() == 0)

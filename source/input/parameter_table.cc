@@ -250,7 +250,9 @@ namespace marscut::internal
         if (assign_constant(section, name, value, origin))
           return;
         foreign_entries.insert(fold(name));
-        const std::size_t slash = name.find('/'); if (slash == std::string::npos) complain(origin,
+        const std::size_t slash = name.find('/');
+        if (slash == std::string::npos)
+          complain(origin,
                    "Unknown parameter " + in_quotes(name) +
                      (section.empty() ?
                         "" :

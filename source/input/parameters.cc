@@ -17,15 +17,19 @@ namespace marscut
   namespace
   {
     /** A program, and a subsection or an entry by which its input is known. */
-    struct Program { const char *subsection; const char *name; const char *entry = nullptr;
+    struct Program
+    {
+      const char *subsection;
+      const char *name;
+      const char *entry = nullptr;
     };
 
     /** The first row that fits counts, so the special come before the general.
      */
     constexpr Program programs[] = {{"Front", "marscut-front"},
                                     {"Fluid", "marscut-free-surface"},
-{"Equation", "marscut-front", "Capacity"},
-{"Boundary", "marscut-front", "Moves"},
+                                    {"Equation", "marscut-front", "Capacity"},
+                                    {"Boundary", "marscut-front", "Moves"},
                                     {"Flow", "marscut-convection-diffusion"},
                                     {"Equation",
                                      "marscut-convection-diffusion"}};
@@ -36,13 +40,14 @@ namespace marscut
     {
       for (const Program &program : programs)
         {
-if (program.entry != nullptr)
- {
-   if (table.foreign_entries.count(internal::fold(program.entry)) > 0)
-     return &program;
-   continue;
- }
-if (table.foreign_sections.count(internal::fold(program.subsection)) >
+          if (program.entry != nullptr)
+            {
+              if (table.foreign_entries.count(internal::fold(program.entry)) >
+                  0)
+                return &program;
+              continue;
+            }
+          if (table.foreign_sections.count(internal::fold(program.subsection)) >
               0)
             return &program;
           for (const ParameterEntry *entry :
@@ -332,7 +337,11 @@ if (table.foreign_sections.count(internal::fold(program.subsection)) >
       lines.emplace_back("There are more mistakes than these.");
     if (const Program *const program = find_other_program(*table))
       lines.insert(lines.begin(),
-                   (program->entry != nullptr ? "Input with an entry " + internal::in_quotes(program->entry) : "Input with a subsection " + internal::in_quotes(program->subsection)) +
+                   (program->entry != nullptr ?
+                      "Input with an entry " +
+                        internal::in_quotes(program->entry) :
+                      "Input with a subsection " +
+                        internal::in_quotes(program->subsection)) +
                      " is for the program " + program->name + ".");
     if (!lines.empty())
       throw InputError(internal::join(lines, "\n"));

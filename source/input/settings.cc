@@ -179,12 +179,15 @@ namespace marscut
                      std::max(1, parameters.get_integer("Time stepping/Order"));
 
       const auto formula = parameters.get_formula("Time stepping/Time step");
-      time.is_free = formula && formula->get_expressions()[0].get_checksum() == Expression(Variable::x).get_checksum();
+      time.is_free = formula && formula->get_expressions()[0].get_checksum() ==
+                                  Expression(Variable::x).get_checksum();
       time.may_adapt = !time.exact_start && settings.study.refinements == 0;
 
       const std::string surface = parameters.get_text("Time stepping/Surface");
       if (surface != "auto")
-        time.surface = surface == "explicit" ? SurfaceStepping::explicit_motion : SurfaceStepping::implicit_motion;
+        time.surface = surface == "explicit" ?
+                         SurfaceStepping::explicit_motion :
+                         SurfaceStepping::implicit_motion;
       if (time.is_free && time.may_adapt)
         return time;
 
@@ -283,6 +286,16 @@ namespace marscut
     tracking.adjust_markers = parameters.get_bool("Tracking/Adjust markers");
     tracking.largest_turn =
       parameters.get_real("Tracking/Largest turn") * dealii::numbers::PI / 180;
+
+    const std::string reconnect = "Tracking/Reconnect distance";
+    reconnect_distance =
+      parameters.is_empty(reconnect) ?
+        0 :
+        get_in_terms_of_h(parameters, reconnect, mesh.cell_size);
+    if (reconnect_distance > 0 && !tracking.adjust_markers)
+      parameters.add_mistake(
+        reconnect,
+        "It needs Adjust markers = true, since bridges get new markers.");
 
     study.cell_ratio = std::ldexp(1., most_halvings - n_halvings);
     study.marker_ratio =

@@ -52,10 +52,11 @@ namespace marscut
                        "1",
                        "The run goes from time 0 to this.",
                        Bounds::positive());
-      prm.declare_formula("Time stepping/Time step",
-                          "h",
-                          "The largest step that is taken, a formula in the cell size h. Just h, written or not, leaves the program free to choose a sound step.",
-                          {"h"});
+      prm.declare_formula(
+        "Time stepping/Time step",
+        "h",
+        "The largest step that is taken, a formula in the cell size h. Just h, written or not, leaves the program free to choose a sound step.",
+        {"h"});
       prm.declare_integer(
         "Time stepping/Order",
         "",
@@ -97,6 +98,11 @@ namespace marscut
         "0",
         "If above 0, markers are also added where the boundary turns by more than this many degrees between neighbours.",
         {0, 90});
+      prm.declare_formula(
+        "Tracking/Reconnect distance",
+        "",
+        "Where a gap or a neck is narrower than this, such as h/4, bodies merge or split; smaller pores and bodies vanish. If empty, touching ends the run.",
+        {"h"});
     }
 
     void

@@ -7,7 +7,9 @@ namespace marscut::NonMatching
   {
     return std::partition_point(boundary_id.begin(),
                                 boundary_id.end(),
-                                [](const BoundaryId id) { return !is_wall(id); }) -
+                                [](const BoundaryId id) {
+                                  return !is_wall(id);
+                                }) -
            boundary_id.begin();
   }
 

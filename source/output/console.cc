@@ -16,7 +16,6 @@ namespace marscut::internal::Output
 {
   namespace
   {
-    constexpr std::string_view warning_prefix = "Warning: ";
     constexpr std::string_view warning_indent = "         ";
 
     bool
@@ -177,12 +176,12 @@ namespace marscut::internal::Output
   }
 
   std::vector<std::string>
-  read_warnings(const Path &folder)
+  read_notes(const Path &folder, const std::string_view prefix)
   {
-    std::vector<std::string> warnings;
+    std::vector<std::string> notes;
     std::ifstream            file(folder / log_name);
     std::string              current;
-    for (bool more = true; more && warnings.size() < 100;)
+    for (bool more = true; more && notes.size() < 100;)
       {
         std::string line;
         more = static_cast<bool>(std::getline(file, line));
@@ -191,15 +190,13 @@ namespace marscut::internal::Output
             current += "\n" + line.substr(warning_indent.size());
             continue;
           }
-        // A resumed run repeats the warnings since its checkpoint.
+        // A resumed run repeats the notes since its checkpoint.
         if (!current.empty() &&
-            std::count(warnings.begin(), warnings.end(), current) == 0)
-          warnings.push_back(current);
-        current = line.rfind(warning_prefix, 0) == 0 ?
-                    line.substr(warning_prefix.size()) :
-                    "";
+            std::count(notes.begin(), notes.end(), current) == 0)
+          notes.push_back(current);
+        current = line.rfind(prefix, 0) == 0 ? line.substr(prefix.size()) : "";
       }
-    return warnings;
+    return notes;
   }
 
   double

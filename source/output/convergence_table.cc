@@ -292,7 +292,8 @@ namespace marscut
         {
           const std::string &name = subfolders.emplace_back(
             (Path(run.folder) / "").parent_path().filename());
-          for (const std::string &warning : read_warnings(folder / name))
+          for (const std::string &warning :
+               read_notes(folder / name, warning_prefix))
             warnings.push_back(name + ": " + warning);
         }
 

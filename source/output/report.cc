@@ -174,6 +174,8 @@ namespace marscut::internal::Output
         "<p class=\"note stopped\">" + escape_xml(summary.message) + "</p>\n";
     for (const std::string &warning : warnings)
       notes += "<p class=\"note warning\">" + escape_xml(warning) + "</p>\n";
+    for (const std::string &event : read_notes(run_folder, event_prefix))
+      notes += "<p class=\"note event\">" + escape_xml(event) + "</p>\n";
 
     replace_file(
       Path(data.directory) / report_name,

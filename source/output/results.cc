@@ -144,6 +144,12 @@ namespace marscut
   }
 
   void
+  Results::note_event(const std::string &text)
+  {
+    say(std::string(event_prefix) + text);
+  }
+
+  void
   Results::warn(const std::string &text)
   {
     if (implementation->console)
@@ -194,8 +200,11 @@ namespace marscut
       const Path folder = implementation->data.directory;
       replace_file(folder / summary_name, summary.to_json());
       const Movie movie(folder);
-      write_report(
-        implementation->data, summary, folder, movie, read_warnings(folder));
+      write_report(implementation->data,
+                   summary,
+                   folder,
+                   movie,
+                   read_notes(folder, warning_prefix));
       movie.write_figures(implementation->data.title);
       implementation->console->say(outcome_text(summary, folder));
       implementation->console->timer_table(summary.seconds);

@@ -60,7 +60,8 @@ namespace marscut::internal::Output
     const NonMatching::Grid &grid     = snapshot.cut_grid->get_grid();
     const Boundary          &boundary = snapshot.cut_grid->get_boundary();
     auto [low, high] =
-      boundary.n_loops() > 0 ?
+      boundary.n_loops() > 0 && !snapshot.has_both_sides &&
+          snapshot.cut_grid->get_side() == Side::inside ?
         boundary.bounding_box().get_boundary_points() :
         std::make_pair(grid.lower_corner(), grid.upper_corner());
     const bool is_revolved = snapshot.coordinates == Coordinates::axisymmetric;
@@ -90,6 +91,9 @@ namespace marscut::internal::Output
       }
 
     trace(boundary);
+    if (snapshot.has_both_sides ||
+        snapshot.cut_grid->get_side() == Side::outside)
+      fill_box(low, high, snapshot.has_both_sides);
     choose_quantities(snapshot, piece);
     sample(snapshot);
     add_cuts(snapshot);
@@ -153,6 +157,27 @@ namespace marscut::internal::Output
         picture.surface = path_data(surfaces, false);
         picture.walls   = path_data(walls, false);
       }
+  }
+
+  void
+  Sampler::fill_box(const Point &low, const Point &high, const bool with_inside)
+  {
+    std::vector<Point> frame = {low,
+                                {high[0], low[1]},
+                                high,
+                                {low[0], high[1]}};
+    for (Point &corner : frame)
+      corner = Point((corner - picture.origin) / picture.spacing);
+
+    // The loops become holes, by the opposite sense of rotation.
+    if (with_inside)
+      polygons.clear();
+    for (std::vector<Point> &polygon : polygons)
+      std::reverse(polygon.begin(), polygon.end());
+    polygons.push_back(frame);
+    picture.surface = picture.free_outline();
+    picture.walls   = path_data({frame});
+    picture.outline = path_data(polygons);
   }
 
   void
@@ -248,9 +273,8 @@ namespace marscut::internal::Output
         const std::size_t            j_end   = first_after(cell.j + 1, 1);
         const auto                  *parts =
           snapshot.parts.empty() ? nullptr : snapshot.parts[number].first;
-        if (parts &&
-            parts->get_cut_grid().get_side() != snapshot.cut_grid->get_side())
-          continue;
+        const bool is_divided =
+          snapshot.has_both_sides && !parts->get_cut_grid().is_interior(cell);
         const bool is_shared = parts && parts->n_parts(cell) > 1;
         places.clear();
         x.clear();
@@ -258,6 +282,11 @@ namespace marscut::internal::Output
         for (std::size_t j = j_begin; j < j_end; ++j)
           for (std::size_t i = i_begin; i < i_end; ++i)
             {
+              if (is_divided &&
+                  parts->distance({cell, snapshot.parts[number].second},
+                                  picture.origin +
+                                    picture.spacing * Point(i, j)) > 0)
+                continue;
               if (is_shared)
                 if (const auto holder = parts->locate(
                       picture.origin + picture.spacing * Point(i, j));

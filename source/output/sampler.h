@@ -55,6 +55,10 @@ namespace marscut::internal::Output
     void
     add_vectors(const std::vector<double> &x, const std::vector<double> &y);
 
+    /** Show the outside too, or only that, within the given corners. */
+    void
+    fill_box(const Point &low, const Point &high, const bool with_inside);
+
     /** Copy the right half of a raster onto the left. */
     void
     mirror(std::vector<double> &samples) const;

@@ -37,7 +37,8 @@ namespace marscut
       return numbers;
     }
 
-    constexpr std::array<const char *, n_walls> wall_keys{{"left", "right", "bottom", "top"}};
+    constexpr std::array<const char *, n_walls> wall_keys{
+      {"left", "right", "bottom", "top"}};
 
     Summary
     read_summary(Json json)
@@ -98,7 +99,8 @@ namespace marscut
           const Json walls = take("walls");
           for (unsigned int wall = 0; wall < n_walls; ++wall)
             if (walls.contains(wall_keys[wall]))
-              summary.walls[wall] = to_numbers(walls.at(wall_keys[wall]).at("flux"));
+              summary.walls[wall] =
+                to_numbers(walls.at(wall_keys[wall]).at("flux"));
         }
       summary.extras = to_named_numbers<NamedNumbers>(json);
       return summary;

@@ -199,10 +199,17 @@ namespace marscut
 
   Extrema::Extrema(const CellField &field)
   {
-    const std::vector<double>    on_boundary = search_boundary(field);
-    const std::vector<Candidate> inside      = search_interior(field);
-    for (std::size_t s = 0; s < inside.size(); ++s)
-      (s % 2 == 0 ? maximum : minimum)
-        .push_back(sign_of(s) * std::max(on_boundary[s], inside[s].value));
+    // Each search evaluates all components, so these are taken a few at a time.
+    constexpr unsigned int group = 4;
+    for (unsigned int c = 0; c < field.n_components(); c += group)
+      {
+        const CellField part =
+          field.extract(c, std::min(group, field.n_components() - c));
+        const std::vector<double>    on_boundary = search_boundary(part);
+        const std::vector<Candidate> inside      = search_interior(part);
+        for (std::size_t s = 0; s < inside.size(); ++s)
+          (s % 2 == 0 ? maximum : minimum)
+            .push_back(sign_of(s) * std::max(on_boundary[s], inside[s].value));
+      }
   }
 } // namespace marscut

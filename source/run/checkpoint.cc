@@ -6,7 +6,11 @@
 
 namespace marscut::internal
 {
-  NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Watchdog::Account, expected, scale, allowance, geometric_rate)
+  NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Watchdog::Account,
+                                     expected,
+                                     scale,
+                                     allowance,
+                                     geometric_rate)
 
   namespace
   {
@@ -20,9 +24,9 @@ namespace marscut::internal
      */
     template <typename StateType, typename Visitor>
     void
-    visit_members(StateType              &state,
+    visit_members(StateType             &state,
                   StepControl::Progress &control,
-                  const Visitor          &visit)
+                  const Visitor         &visit)
     {
       StepSequence::Progress &steps = control.steps;
       visit("time", steps.time);
@@ -54,7 +58,7 @@ namespace marscut::internal
     CheckpointRecord
     write_members(const State &state)
     {
-      CheckpointRecord       record;
+      CheckpointRecord      record;
       StepControl::Progress steps = state.control.get_progress();
       visit_members(state, steps, [&](const char *key, const auto &member) {
         record[key] = member;
@@ -99,9 +103,10 @@ namespace marscut::internal
     {
       CheckpointRecord entries = CheckpointRecord::array();
       for (const MarkerHistory::Entry &entry : markers.get_entries())
-        entries.push_back({{"time", entry.time},
-                           {"velocity", write_vectors(entry.velocity)},
-                           {"displacement", write_vectors(entry.displacement)}});
+        entries.push_back(
+          {{"time", entry.time},
+           {"velocity", write_vectors(entry.velocity)},
+           {"displacement", write_vectors(entry.displacement)}});
       return entries;
     }
 
@@ -117,8 +122,9 @@ namespace marscut::internal
         entries.push_back({entry.at("time"),
                            read_vectors<Vector>(entry.at("velocity")),
                            read_vectors<Vector>(entry.at("displacement"))});
-      return entries.empty() ? MarkerHistory(history) :
-                               MarkerHistory(history.get_data().order, std::move(entries));
+      return entries.empty() ?
+               MarkerHistory(history) :
+               MarkerHistory(history.get_data().order, std::move(entries));
     }
 
     CheckpointRecord
@@ -126,10 +132,11 @@ namespace marscut::internal
     {
       CheckpointRecord loops;
       for (const Spline &loop : boundary.get_loops())
-        loops.push_back({{"markers", write_vectors(loop.get_markers())},
-                         {"knot_spacings", to_blob(loop.get_knot_spacings())},
-                         {"corners", loop.get_corners()},
-                         {"ids", to_blob(boundary.get_boundary_ids()[loops.size()])}});
+        loops.push_back(
+          {{"markers", write_vectors(loop.get_markers())},
+           {"knot_spacings", to_blob(loop.get_knot_spacings())},
+           {"corners", loop.get_corners()},
+           {"ids", to_blob(boundary.get_boundary_ids()[loops.size()])}});
       return loops;
     }
 
@@ -144,9 +151,10 @@ namespace marscut::internal
             read_vectors<Point>(loop.at("markers")),
             loop.at("corners").get<std::vector<unsigned int>>(),
             from_blob<double>(loop.at("knot_spacings")));
-          ids.push_back(loop.contains("ids") ?
-                          from_blob<BoundaryId>(loop.at("ids")) :
-                          std::vector<BoundaryId>(loops.back().n_segments(), ids.size()));
+          ids.push_back(
+            loop.contains("ids") ?
+              from_blob<BoundaryId>(loop.at("ids")) :
+              std::vector<BoundaryId>(loops.back().n_segments(), ids.size()));
         }
       return Boundary::from_oriented(std::move(loops), std::move(ids), n_ids);
     }
@@ -356,7 +364,8 @@ namespace marscut::internal
       {
         return std::make_shared<TimeLevel>(
           mesh,
-          read_boundary(shared.at("loops"), problem.initial_boundary.n_boundary_ids()),
+          read_boundary(shared.at("loops"),
+                        problem.initial_boundary.n_boundary_ids()),
           shared.at("history_times").at(0).get<double>(),
           problem.settings.finite_element.degree);
       }
@@ -395,6 +404,7 @@ namespace marscut::internal
     shared["lower_corner"]   = {grid.lower_corner()[0], grid.lower_corner()[1]};
     shared["upper_corner"]   = {grid.upper_corner()[0], grid.upper_corner()[1]};
     shared["loops"]          = write_boundary(level.get_boundary());
+    shared["n_boundary_ids"] = level.get_boundary().n_boundary_ids();
     shared["marker_history"] = write_markers(state.markers);
     shared["state"]          = write_members(state);
     shared["results"]        = to_blob(attachments.results);

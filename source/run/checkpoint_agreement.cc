@@ -158,10 +158,11 @@ namespace marscut::internal
     const NonMatching::CellIndex shift =
       compare_boxes(shared, problem.settings.mesh, parameters);
 
-    if (const std::size_t n_loops = shared.at("loops").size();
-        n_loops != problem.initial_boundary.n_loops())
+    if (const std::size_t n_ids =
+          shared.value("n_boundary_ids", shared.at("loops").size());
+        n_ids != problem.initial_boundary.n_boundary_ids())
       parameters.add_mistake("",
-                             "The checkpoint has " + std::to_string(n_loops) +
+                             "The checkpoint has " + std::to_string(n_ids) +
                                " Boundary subsection(s). " + restore_it);
     if (const unsigned int n = shared.at("components").at("value_0");
         n != problem.n_components)

@@ -1,3 +1,5 @@
+#include <boost/algorithm/string/case_conv.hpp>
+
 #include "column_labels.h"
 
 namespace marscut::internal
@@ -66,6 +68,22 @@ namespace marscut::internal
                                                              place};
         }
     }
+
+    void
+    label_walls(ColumnLabels &labels)
+    {
+      for (unsigned int wall = 0; wall < n_walls; ++wall)
+        {
+          const std::string name  = boundary_name(wall_id(wall));
+          const std::string lower = boost::to_lower_copy(name);
+          for (const std::string axis : {"x", "y"})
+            labels["Force " + axis + " on " + lower] = {"Force on " + lower,
+                                                        axis};
+          for (const std::string place : {"least", "greatest"})
+            labels[name + " " + place + " contact " + (wall < 2 ? "y" : "x")] =
+              {"Contact points on " + lower, place};
+        }
+    }
   } // namespace
 
   ColumnLabels
@@ -83,6 +101,7 @@ namespace marscut::internal
         labels[name + " " + axis] = {name, axis};
     label_solution(problem, labels);
     label_boundaries(problem, labels);
+    label_walls(labels);
     return labels;
   }
 } // namespace marscut::internal

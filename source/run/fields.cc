@@ -10,7 +10,8 @@ namespace marscut
   {
     AssertThrow(fields.empty() || role == Role::instantaneous ||
                   fields.back().role != Role::instantaneous,
-                dealii::ExcMessage("Fields with a time derivative come first."));
+                dealii::ExcMessage(
+                  "Fields with a time derivative come first."));
     AssertThrow(role != Role::moves_domain || (n == 2 && velocity() == nullptr),
                 dealii::ExcMessage("One field, a vector, moves the domain."));
     fields.push_back(

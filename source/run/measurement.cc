@@ -86,7 +86,10 @@ namespace marscut::internal
     append_components(row, "Integral", summary.integral);
     append_components(row, "Minimum", summary.minimum);
     append_components(row, "Maximum", summary.maximum);
-    for (std::size_t id = 0; id < std::min<std::size_t>(summary.fluxes.size(), boundary.n_boundary_ids()); ++id)
+    for (std::size_t id = 0;
+         id < std::min<std::size_t>(summary.fluxes.size(),
+                                    boundary.n_boundary_ids());
+         ++id)
       append_components(row,
                         "Flux through boundary " + std::to_string(id + 1),
                         summary.fluxes[id]);
@@ -148,7 +151,7 @@ namespace marscut::internal
   void
   Measurement::add_walls(const Problem &problem, const Boundary &boundary)
   {
-    const Box &box = problem.settings.tracking.box;
+    const Box                      &box      = problem.settings.tracking.box;
     const std::vector<ContactPoint> contacts = boundary.contact_points();
     for (unsigned int wall = 0; wall < n_walls; ++wall)
       {
@@ -157,19 +160,24 @@ namespace marscut::internal
         const std::string name = boundary_name(wall_id(wall));
         if (summary.fluxes.size() > boundary.n_boundary_ids())
           {
-            const std::vector<double> &flux = entry_of(summary.fluxes, wall_id(wall));
+            const std::vector<double> &flux =
+              entry_of(summary.fluxes, wall_id(wall));
             summary.walls[wall] = flux;
             if (problem.fluxes_are_forces)
-              row.insert(row.end(), {{"Force x on " + boost::to_lower_copy(name), flux[0]},
-                                     {"Force y on " + boost::to_lower_copy(name), flux[1]}});
+              row.insert(row.end(),
+                         {{"Force x on " + boost::to_lower_copy(name), flux[0]},
+                          {"Force y on " + boost::to_lower_copy(name),
+                           flux[1]}});
             else
-              append_components(row, "Flux through " + boost::to_lower_copy(name), flux);
+              append_components(row,
+                                "Flux through " + boost::to_lower_copy(name),
+                                flux);
           }
 
         // These pass over a NaN.
-        const unsigned int along = 1 - wall / 2;
-        double least    = std::numeric_limits<double>::quiet_NaN();
-        double greatest = least;
+        const unsigned int along    = 1 - wall / 2;
+        double             least    = std::numeric_limits<double>::quiet_NaN();
+        double             greatest = least;
         for (const ContactPoint &contact : contacts)
           if (contact.wall == wall)
             {
@@ -177,8 +185,9 @@ namespace marscut::internal
               greatest = std::fmax(greatest, contact.position[along]);
             }
         const std::string coordinate = along == 0 ? " x" : " y";
-        row.insert(row.end(), {{name + " least contact" + coordinate, least},
-                               {name + " greatest contact" + coordinate, greatest}});
+        row.insert(row.end(),
+                   {{name + " least contact" + coordinate, least},
+                    {name + " greatest contact" + coordinate, greatest}});
       }
   }
 
@@ -190,7 +199,7 @@ namespace marscut::internal
     summary.bodies       = boundary.bodies().size();
     summary.surface_area = 0;
     const Point centroid = boundary.centroid(coordinates);
-    summary.coordinates = coordinates;
+    summary.coordinates  = coordinates;
     row.insert(row.end(),
                {{"Volume", *summary.volume},
                 {"Bodies", *summary.bodies},

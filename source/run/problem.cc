@@ -48,7 +48,7 @@ namespace marscut
   bool
   Problem::data_are_steady() const
   {
-    const auto is_free_of = [](const BatchFunction        &function,
+    const auto is_free_of = [](const BatchFunction         &function,
                                const std::vector<Variable> &variables) {
       if (function.get_formula() == nullptr)
         return !function;
@@ -59,7 +59,7 @@ namespace marscut
       return true;
     };
     const std::vector<Variable> all = {Variable::x, Variable::y, Variable::t};
-    const auto is_steady = [&](const BoundaryCondition &condition) {
+    const auto is_steady            = [&](const BoundaryCondition &condition) {
       return (!condition.value || condition.value_function) &&
              is_free_of(condition.value_function, all) &&
              is_free_of(condition.robin_coefficient, all);
@@ -81,12 +81,14 @@ namespace marscut
   Expression
   Problem::exact_laplacian(const unsigned int component) const
   {
-    const Expression &u = exact_solution.get_formula()->get_expressions()[component];
+    const Expression &u =
+      exact_solution.get_formula()->get_expressions()[component];
     if (settings.mesh.coordinates == Coordinates::planar)
       return laplacian(u);
     const Expression r         = Variable::x;
     const bool       is_radial = !flow && component == 0;
-    return laplacian(u) + (u.derivative(Variable::x) - (is_radial ? u / r : 0.)) / r;
+    return laplacian(u) +
+           (u.derivative(Variable::x) - (is_radial ? u / r : 0.)) / r;
   }
 
   Expression

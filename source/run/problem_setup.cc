@@ -72,7 +72,8 @@ namespace marscut::internal
       if (wall.condition == ConditionKind::none)
         return condition;
       if (wall.condition == ConditionKind::robin)
-        condition.robin_coefficient = {wall.robin_coefficient, name + "/Robin coefficient"};
+        condition.robin_coefficient = {wall.robin_coefficient,
+                                       name + "/Robin coefficient"};
       if (wall.condition == ConditionKind::slip)
         {
           condition.slip_length   = wall.slip_length.value_or(HUGE_VAL);
@@ -81,67 +82,87 @@ namespace marscut::internal
       if (wall.value)
         condition.set_value({wall.value, name + "/Value"});
       if (wall.value && wall.condition == ConditionKind::open)
-        condition.value = [pressure = condition.value_function](const FormulaArguments &at, double *traction) {
-          pressure.evaluate(at, traction);
-          for (std::size_t q = 0; q < at.n_points; ++q)
-            {
-              traction[at.n_points + q] = -traction[q] * at.ny[q];
-              traction[q] *= -at.nx[q];
-            }
-        };
+        condition.value =
+          [pressure = condition.value_function](const FormulaArguments &at,
+                                                double *traction) {
+            pressure.evaluate(at, traction);
+            for (std::size_t q = 0; q < at.n_points; ++q)
+              {
+                traction[at.n_points + q] = -traction[q] * at.ny[q];
+                traction[q] *= -at.nx[q];
+              }
+          };
       return condition;
     }
 
     /** Record what is wrong with the entries of a @p wall for this equation. */
     void
-    check_wall(Parameters &parameters, const Problem &problem, const unsigned int wall)
+    check_wall(Parameters        &parameters,
+               const Problem     &problem,
+               const unsigned int wall)
     {
       const WallSettings &given = problem.settings.walls[wall];
       const std::string   name  = boundary_name(wall_id(wall));
-      const bool is_for_fluids = given.condition == ConditionKind::slip || given.condition == ConditionKind::open;
+      const bool is_for_fluids  = given.condition == ConditionKind::slip ||
+                                 given.condition == ConditionKind::open;
       if (given.is_axis || given.condition == ConditionKind::none)
         return;
-      if (problem.fluxes_are_forces ? given.condition == ConditionKind::robin : is_for_fluids)
-        parameters.add_mistake(name + "/Condition", problem.fluxes_are_forces ?
-          "a fluid's wall is dirichlet, slip, open or neumann. For Navier's condition, choose slip and give a Slip length." :
-          "only a fluid has slip and open walls. For a plane of symmetry or an outflow, choose neumann.");
+      if (problem.fluxes_are_forces ? given.condition == ConditionKind::robin :
+                                      is_for_fluids)
+        parameters.add_mistake(
+          name + "/Condition",
+          problem.fluxes_are_forces ?
+            "a fluid's wall is dirichlet, slip, open or neumann. For Navier's condition, choose slip and give a Slip length." :
+            "only a fluid has slip and open walls. For a plane of symmetry or an outflow, choose neumann.");
       if (given.condition == ConditionKind::slip && given.value)
-        parameters.add_mistake(name + "/Value", "a slip wall is at rest, and takes no Value.");
+        parameters.add_mistake(name + "/Value",
+                               "a slip wall is at rest, and takes no Value.");
       for (const char *entry : {"/Slip length", "/Contact angle"})
-        if (given.condition != ConditionKind::slip && parameters.was_set(name + entry))
-          parameters.add_mistake(name + entry, "it has an effect only on a wall whose Condition is slip.");
+        if (given.condition != ConditionKind::slip &&
+            parameters.was_set(name + entry))
+          parameters.add_mistake(
+            name + entry,
+            "it has an effect only on a wall whose Condition is slip.");
     }
 
-    /** Whether anything may cross a wall, as far as the @p initial level tells. */
+    /** Whether anything may cross a wall, as far as the @p initial level tells.
+     */
     bool
     crosses_walls(const Problem &problem, const TimeLevel &initial)
     {
       if (!problem.flow)
-        return std::any_of(problem.settings.walls.begin(), problem.settings.walls.end(), [](const WallSettings &wall) {
-          return wall.condition != ConditionKind::none && wall.condition != ConditionKind::slip &&
-                 (wall.condition != ConditionKind::dirichlet || wall.value);
-        });
+        return std::any_of(problem.settings.walls.begin(),
+                           problem.settings.walls.end(),
+                           [](const WallSettings &wall) {
+                             return wall.condition != ConditionKind::none &&
+                                    wall.condition != ConditionKind::slip &&
+                                    (wall.condition !=
+                                       ConditionKind::dirichlet ||
+                                     wall.value);
+                           });
 
       // The flow across the walls and along them, at some times.
       constexpr unsigned int n_times = 7;
-      const auto flows = integrate_by_loop(initial, 2, [&](const unsigned int cell, double *values) {
-        const NonMatching::SurfaceRule &rule = initial.surface_rule(cell);
-        const std::size_t               n    = rule.size();
-        PointCloud                      points;
-        FormulaArguments                at = initial.place(cell, rule, points);
-        std::vector<double>             w(2 * n);
-        std::fill_n(values, 2 * n, 0.);
-        for (unsigned int i = 0; i < n_times; ++i)
-          {
-            at.t = problem.settings.time_stepping.end_time * i / n_times;
-            problem.flow.evaluate(at, w.data());
-            for (std::size_t q = 0; q < n; ++q)
-              {
-                values[q] += std::abs(w[q] * rule.nx[q] + w[n + q] * rule.ny[q]);
-                values[n + q] += std::hypot(w[q], w[n + q]);
-              }
-          }
-      });
+      const auto             flows   = integrate_by_loop(
+        initial, 2, [&](const unsigned int cell, double *values) {
+          const NonMatching::SurfaceRule &rule = initial.surface_rule(cell);
+          const std::size_t               n = rule.size();
+          PointCloud                      points;
+          FormulaArguments    at = initial.place(cell, rule, points);
+          std::vector<double> w(2 * n);
+          std::fill_n(values, 2 * n, 0.);
+          for (unsigned int i = 0; i < n_times; ++i)
+            {
+              at.t = problem.settings.time_stepping.end_time * i / n_times;
+              problem.flow.evaluate(at, w.data());
+              for (std::size_t q = 0; q < n; ++q)
+                {
+                  values[q] +=
+                    std::abs(w[q] * rule.nx[q] + w[n + q] * rule.ny[q]);
+                  values[n + q] += std::hypot(w[q], w[n + q]);
+                }
+            }
+        });
       double across = 0;
       double all    = 0;
       for (std::size_t i = 0; i < flows.size(); ++i)
@@ -180,9 +201,37 @@ namespace marscut::internal
                 given_boundary_value(problem, user_data, loop))
             condition.set_value(value);
         }
-      for (unsigned int wall = 0; wall < n_walls && problem.settings.tracking.box.has_walls(); ++wall)
-        conditions.push_back(wall_condition(problem.settings.walls[wall], boundary_name(wall_id(wall))));
+      for (unsigned int wall = 0;
+           wall < n_walls && problem.settings.tracking.box.has_walls();
+           ++wall)
+        conditions.push_back(wall_condition(problem.settings.walls[wall],
+                                            boundary_name(wall_id(wall))));
       return conditions;
+    }
+
+    bool
+    are_alike(const BatchFunction &a, const BatchFunction &b)
+    {
+      if (a.get_formula() == nullptr || b.get_formula() == nullptr)
+        return !a && !b;
+      const std::vector<Expression> &first = a.get_formula()->get_expressions();
+      const std::vector<Expression> &second =
+        b.get_formula()->get_expressions();
+      return std::equal(first.begin(),
+                        first.end(),
+                        second.begin(),
+                        second.end(),
+                        [](const Expression &x, const Expression &y) {
+                          return x.get_checksum() == y.get_checksum();
+                        });
+    }
+
+    bool
+    are_alike(const BoundaryCondition &a, const BoundaryCondition &b)
+    {
+      return a.type == b.type &&
+             are_alike(a.value_function, b.value_function) &&
+             are_alike(a.robin_coefficient, b.robin_coefficient);
     }
 
     /** Whether a function is absent or has @p n components; if not, say so. */
@@ -289,9 +338,21 @@ namespace marscut::internal
     if (!problem.flow && !(offers_flow && parameters.is_at_fault("Flow")))
       problem.n_components = 2;
 
-    problem.conditions = read_conditions(problem, user_data);
+    problem.conditions   = read_conditions(problem, user_data);
+    problem.reconnection = {settings.reconnect_distance,
+                            settings.tracking.marker_spacing,
+                            settings.tracking.box,
+                            settings.mesh.coordinates,
+                            [conditions =
+                               problem.conditions](const BoundaryId a,
+                                                   const BoundaryId b) {
+                              return a == b || is_wall(b) ||
+                                     are_alike(conditions[a], conditions[b]);
+                            }};
     if (!user_data.boundary_values.empty() &&
-        user_data.boundary_values.rbegin()->first >= problem.conditions.size() - (settings.tracking.box.has_walls() ? n_walls : 0))
+        user_data.boundary_values.rbegin()->first >=
+          problem.conditions.size() -
+            (settings.tracking.box.has_walls() ? n_walls : 0))
       parameters.add_mistake(
         "",
         "set_boundary_value() names a loop that the boundary does not have.");
@@ -336,7 +397,8 @@ namespace marscut::internal
         problem.initial_value = problem.exact_solution;
       }
 
-    const std::size_t n_ids = problem.conditions.size() - (settings.tracking.box.has_walls() ? n_walls : 0);
+    const std::size_t n_ids = problem.conditions.size() -
+                              (settings.tracking.box.has_walls() ? n_walls : 0);
     for (std::size_t i = 0; i < problem.conditions.size(); ++i)
       {
         BoundaryCondition &condition = problem.conditions[i];
@@ -346,19 +408,31 @@ namespace marscut::internal
         else if (condition.type != ConditionKind::none)
           {
             check_wall(parameters, problem, i - n_ids);
-            value = {settings.walls[i - n_ids].value, boundary_name(wall_id(i - n_ids)) + "/Value"};
+            value = {settings.walls[i - n_ids].value,
+                     boundary_name(wall_id(i - n_ids)) + "/Value"};
           }
         const bool is_open = condition.type == ConditionKind::open;
-        if (!fits(parameters, value, is_open ? 1 : n, is_open ? "it is the pressure" : why) ||
+        if (!fits(parameters,
+                  value,
+                  is_open ? 1 : n,
+                  is_open ? "it is the pressure" : why) ||
             (condition.robin_coefficient.n_components() > 1 &&
-             !fits(parameters, condition.robin_coefficient, n, "one for each component, or else one for all")))
+             !fits(parameters,
+                   condition.robin_coefficient,
+                   n,
+                   "one for each component, or else one for all")))
           condition = {};
       }
 
     if (problem.fields.get().empty())
-      problem.fields.add("u", n, settings.finite_element.degree, problem.flow || n != 2 ? Fields::Role::carried : Fields::Role::moves_domain);
+      problem.fields.add("u",
+                         n,
+                         settings.finite_element.degree,
+                         problem.flow || n != 2 ? Fields::Role::carried :
+                                                  Fields::Role::moves_domain);
     if (problem.output_fields.empty())
-      problem.output_fields.assign(problem.fields.get().begin(), problem.fields.get().end());
+      problem.output_fields.assign(problem.fields.get().begin(),
+                                   problem.fields.get().end());
   }
 
   void
@@ -401,10 +475,13 @@ namespace marscut::internal
          {&problem.flow, &problem.initial_value, &problem.exact_solution})
       check_everywhere(*function, initial);
 
-    if (problem.settings.finite_element.project_history && initial.has_walls() && at_fault.empty())
+    if (problem.settings.finite_element.project_history &&
+        initial.has_walls() && at_fault.empty())
       check("Flow", [&] {
         if (crosses_walls(problem, initial))
-          parameters.add_mistake("Finite element/History transfer", "project cannot carry what flows through a wall. Choose interpolate.");
+          parameters.add_mistake(
+            "Finite element/History transfer",
+            "project cannot carry what flows through a wall. Choose interpolate.");
       });
 
     const auto first = guess_first_level(problem, mesh, initial, first_time);
@@ -418,23 +495,34 @@ namespace marscut::internal
         problem.source.get_name() == "Source")
       check_everywhere(problem.source, *first);
 
-    for (std::size_t loop = 0; loop < problem.conditions.size() &&
-                               at_fault.count("Exact solution") == 0;
-         ++loop)
-      check("condition " + std::to_string(loop), [&] {
-        std::vector<BoundaryCondition> only_this(problem.conditions.size());
-        only_this[loop] = problem.conditions[loop];
-        integrate_by_loop(*first,
-                          problem.n_components,
-                          [&](const unsigned int cell, double *values) {
-                            const BoundaryValues boundary(only_this,
-                                                          problem.n_components,
-                                                          *first,
-                                                          cell);
-                            std::copy(boundary.g.begin(),
-                                      boundary.g.end(),
-                                      values);
-                          });
-      });
+    // Halving finds each condition at fault, and sound ones cost one pass.
+    const std::function<void(std::size_t, std::size_t)> check_conditions =
+      [&](const std::size_t begin, const std::size_t end) {
+        std::vector<BoundaryCondition> chosen(problem.conditions.size());
+        std::copy(problem.conditions.begin() + begin,
+                  problem.conditions.begin() + end,
+                  chosen.begin() + begin);
+        try
+          {
+            integrate_by_loop(*first,
+                              problem.n_components,
+                              [&](const unsigned int cell, double *values) {
+                                const BoundaryValues boundary(
+                                  chosen, problem.n_components, *first, cell);
+                                std::copy(boundary.g.begin(),
+                                          boundary.g.end(),
+                                          values);
+                              });
+          }
+        catch (const RunError &error)
+          {
+            if (end - begin == 1)
+              return parameters.add_mistake("", error.what());
+            check_conditions(begin, (begin + end) / 2);
+            check_conditions((begin + end) / 2, end);
+          }
+      };
+    if (at_fault.count("Exact solution") == 0)
+      check_conditions(0, problem.conditions.size());
   }
 } // namespace marscut::internal

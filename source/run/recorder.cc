@@ -86,7 +86,8 @@ namespace marscut::internal
     for (unsigned int cell = 0; cell < level.n_cells(); ++cell)
       snapshot.parts.emplace_back(&level.get_parts(level.side(cell)),
                                   level.part(cell).number);
-    snapshot.coordinates = problem.settings.mesh.coordinates;
+    snapshot.coordinates    = problem.settings.mesh.coordinates;
+    snapshot.has_both_sides = level.get_sides().size() == 2;
     results.write_snapshot(snapshot);
   }
 

@@ -28,7 +28,7 @@ namespace marscut::internal
     /** The summary of the state that was @p measured last. */
     Summary
     summarize(const State                     &state,
-              const Measurement &measured,
+              const Measurement               &measured,
               const std::string               &why_stopped,
               const std::function<Boundary()> &make_exact_boundary) const;
 

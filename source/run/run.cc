@@ -132,18 +132,25 @@ namespace marscut::internal
         !parameters.is_at_fault("Mesh"))
       try
         {
-          mesh.emplace(NonMatching::Grid(settings.mesh.lower_corner,
-                                         settings.mesh.cell_size,
-                                         settings.mesh.n_cells[0],
-                                         settings.mesh.n_cells[1]),
-                       communicator, BackgroundMesh::AdditionalData{settings.mesh.coordinates, settings.tracking.box.walls, problem.sides});
+          mesh.emplace(
+            NonMatching::Grid(settings.mesh.lower_corner,
+                              settings.mesh.cell_size,
+                              settings.mesh.n_cells[0],
+                              settings.mesh.n_cells[1]),
+            communicator,
+            BackgroundMesh::AdditionalData{settings.mesh.coordinates,
+                                           settings.tracking.box.walls,
+                                           problem.sides});
           state.emplace(problem);
           const TimeLevel initial(*mesh,
                                   problem.initial_boundary,
                                   0,
                                   settings.finite_element.degree);
-          check_data(
-            parameters, problem, *mesh, initial, state->control.get_sequence().next_time());
+          check_data(parameters,
+                     problem,
+                     *mesh,
+                     initial,
+                     state->control.get_sequence().next_time());
           if (!parameters.has_mistakes())
             simulation.check_input(parameters, initial);
         }
@@ -164,9 +171,14 @@ namespace marscut::internal
     try
       {
         return make_first_levels(
-          problem, *mesh, [this](const ActiveSpace &space, CellField value) {
+          problem,
+          *mesh,
+          [this](const ActiveSpace &space, CellField value) {
             return simulation.complete_start(space, std::move(value));
-          }, [this](const CellField &solution) { return simulation.stability_limits(solution); });
+          },
+          [this](const CellField &solution) {
+            return simulation.stability_limits(solution);
+          });
       }
     catch (const RunError &error)
       {
@@ -191,7 +203,8 @@ namespace marscut::internal
     measure();
     begin_output(output, attachments.results);
     recorder->results.say(
-      "Resuming at t = " + to_text(state->control.get_sequence().get_time()) + ", after step " +
+      "Resuming at t = " + to_text(state->control.get_sequence().get_time()) +
+      ", after step " +
       std::to_string(state->control.get_sequence().get_step_number()) + ".");
     store->mark_unfinished();
   }
@@ -215,9 +228,11 @@ namespace marscut::internal
       identity.program + " " MARSCUT_VERSION ": Q" +
       std::to_string(settings.finite_element.degree) +
       " with h = " + to_text(settings.mesh.cell_size) + ", SBDF-" +
-      std::to_string(settings.time_stepping.order) + (settings.time_stepping.is_free && settings.time_stepping.may_adapt ? "" : " with steps up to " +
-      to_text(settings.time_stepping.time_step)) + ", " +
-      std::to_string(communicator.n_ranks()) + " rank(s) of " +
+      std::to_string(settings.time_stepping.order) +
+      (settings.time_stepping.is_free && settings.time_stepping.may_adapt ?
+         "" :
+         " with steps up to " + to_text(settings.time_stepping.time_step)) +
+      ", " + std::to_string(communicator.n_ranks()) + " rank(s) of " +
       std::to_string(dealii::MultithreadInfo::n_threads()) + " thread(s)");
     for (const std::string &note : problem.notes)
       recorder->results.warn(note);
@@ -241,7 +256,8 @@ namespace marscut::internal
           simulation.run();
           return state->control.get_sequence().is_at_end() ?
                    "" :
-                   "Interrupted at t = " + to_text(state->control.get_sequence().get_time()) +
+                   "Interrupted at t = " +
+                     to_text(state->control.get_sequence().get_time()) +
                      (signal != 0 ?
                         std::string(" (") + strsignal(signal) + ")" :
                         "") +
@@ -257,7 +273,8 @@ namespace marscut::internal
           const std::optional<double> failed =
             std::exchange(open_step, std::nullopt);
           if (!failed || !state->control.retry())
-            return "Stopped at t = " + to_text(state->control.get_sequence().get_time()) +
+            return "Stopped at t = " +
+                   to_text(state->control.get_sequence().get_time()) +
                    (failed ? ", in the step to " + to_text(*failed) : "") +
                    ". " + explain(error) + save_last_good_step();
         }

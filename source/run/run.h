@@ -32,6 +32,10 @@ namespace marscut::internal
     void
     record();
 
+    /** Carry out the merges and splits that are due, if that is asked for. */
+    void
+    reconnect();
+
     /** Tell the user what the step control has to say. */
     void
     pass_on_remarks();
@@ -104,6 +108,10 @@ namespace marscut::internal
     /** Make a @p level of the start the present state, and measure it. */
     void
     take(StartingLevel &level);
+
+    /** Give the markers their history, if they have one of their own. */
+    void
+    start_markers();
 
     void
     run_postprocessors();

@@ -32,19 +32,22 @@ namespace marscut::internal
   {
     const PhaseTimer::Scope scope("norms");
     state->advance(std::move(level.history), std::move(level.solution));
-    if (problem.markers_have_history && problem.fields.velocity() != nullptr)
-      state->markers = MarkerHistory(state->history);
-    else if (problem.markers_have_history)
-      {
-        std::vector<MarkerHistory::Entry> entries =
-          MarkerHistory(state->history).get_entries();
-        entries[0].velocity = simulation.marker_velocities(state->solution);
-        state->markers =
-          MarkerHistory(state->history_data.order, std::move(entries));
-      }
+    start_markers();
     run_postprocessors();
     measure();
     norm_scale = std::sqrt(2 * measured->summary.energy);
+  }
+
+  void
+  Run::start_markers()
+  {
+    if (!problem.markers_have_history)
+      return;
+    std::vector<MarkerHistory::Entry> entries =
+      MarkerHistory(state->history).get_entries();
+    entries[0].velocity = simulation.marker_velocities(state->solution);
+    state->markers =
+      MarkerHistory(state->history_data.order, std::move(entries));
   }
 
   void

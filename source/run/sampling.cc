@@ -6,7 +6,8 @@ namespace marscut::internal
 {
   namespace
   {
-    /** Whether one @p side holds a @p point. A point on a wall is in the box. */
+    /** Whether one @p side holds a @p point. A point on a wall is in the box.
+     */
     bool
     holds(const TimeLevel &level, const Side side, Point point)
     {
@@ -14,14 +15,17 @@ namespace marscut::internal
       const NonMatching::Grid    &grid     = cut_grid.get_grid();
       const double                margin   = 1e-9 * grid.cell_size();
       for (unsigned int d = 0; d < 2; ++d)
-        if (const double inner = std::clamp(point[d], grid.lower_corner()[d] + margin, grid.upper_corner()[d] - margin);
+        if (const double inner = std::clamp(point[d],
+                                            grid.lower_corner()[d] + margin,
+                                            grid.upper_corner()[d] - margin);
             std::abs(inner - point[d]) < 2 * margin)
           point[d] = inner;
 
       // Only in a cut cell does it need the test against the whole boundary.
       const NonMatching::CellIndex cell = grid.locate(point);
       return cut_grid.is_interior(cell) ||
-             (cut_grid.is_active(cell) && level.get_boundary().contains(point) == (side == Side::inside));
+             (cut_grid.is_active(cell) &&
+              level.get_boundary().contains(point) == (side == Side::inside));
     }
   } // namespace
 
@@ -29,7 +33,8 @@ namespace marscut::internal
   sample_in_domain(const CellField &solution, const std::vector<Point> &points)
   {
     const TimeLevel    &level = solution.get_level();
-    std::vector<double> values(solution.n_components() * points.size(), std::numeric_limits<double>::quiet_NaN());
+    std::vector<double> values(solution.n_components() * points.size(),
+                               std::numeric_limits<double>::quiet_NaN());
     for (const Side side : level.get_sides())
       {
         std::vector<std::size_t> numbers;
@@ -43,7 +48,8 @@ namespace marscut::internal
         const std::vector<double> found = solution.evaluate(own, side);
         for (std::size_t c = 0; c < solution.n_components(); ++c)
           for (std::size_t i = 0; i < numbers.size(); ++i)
-            values[c * points.size() + numbers[i]] = found[c * numbers.size() + i];
+            values[c * points.size() + numbers[i]] =
+              found[c * numbers.size() + i];
       }
     return values;
   }

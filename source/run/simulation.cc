@@ -176,10 +176,11 @@ namespace marscut
             const Settings &settings = current->problem.settings;
             if (settings.study.refinements > 0 && !options.validate)
               {
-                runs.push_back({settings.mesh.cell_size,
-                                current->state->control.get_sequence().get_longest_step(),
-                                internal::study_folder(runs.size()),
-                                summary});
+                runs.push_back(
+                  {settings.mesh.cell_size,
+                   current->state->control.get_sequence().get_longest_step(),
+                   internal::study_folder(runs.size()),
+                   summary});
                 if (summary.finished &&
                     runs.size() <= settings.study.refinements)
                   continue;

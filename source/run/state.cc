@@ -22,7 +22,8 @@ namespace marscut::internal
               time.is_free,
               time.may_adapt,
               problem.has_steady_data,
-              time.surface};
+              time.surface,
+              problem.reconnection.distance > 0};
     }
 
     Inflow
@@ -34,11 +35,16 @@ namespace marscut::internal
       for (unsigned int wall = 0; wall < n_walls; ++wall)
         if (inflow.box.walls[wall])
           {
-            const BoundaryCondition &condition = entry_of(problem.conditions, wall_id(wall));
-            if (condition.type == ConditionKind::dirichlet && condition.value_function)
+            const BoundaryCondition &condition =
+              entry_of(problem.conditions, wall_id(wall));
+            if (condition.type == ConditionKind::dirichlet &&
+                condition.value_function)
               inflow.values[wall] = condition.value_function;
             else if (condition.type == ConditionKind::dirichlet && problem.flow)
-              inflow.values[wall] = {std::make_shared<Formula>(std::vector<Expression>(problem.n_components)), "Zero"};
+              inflow.values[wall] = {std::make_shared<Formula>(
+                                       std::vector<Expression>(
+                                         problem.n_components)),
+                                     "Zero"};
             else if (condition.type != ConditionKind::slip)
               inflow.values[wall] = problem.exact_solution;
           }
@@ -60,7 +66,8 @@ namespace marscut::internal
       const bool         is_past           = time < level.get_time();
       const bool         with_displacement = is_past && !problem.flow;
 
-      const auto sample_at_feet = [&](const PointCloud &points, const Side side) {
+      const auto sample_at_feet = [&](const PointCloud &points,
+                                      const Side        side) {
         const PointCloud feet =
           !is_past ?
             points :
@@ -77,7 +84,8 @@ namespace marscut::internal
                              feet,
                              time,
                              level.get_communicator(),
-                             values, side);
+                             values,
+                             side);
         for (std::size_t q = 0; q < points.size() && with_displacement; ++q)
           {
             values[n][q]     = feet.x[q] - points.x[q];
@@ -104,7 +112,10 @@ namespace marscut::internal
                    {problem.settings.finite_element.ghost_penalty,
                     problem.solver_settings},
                    problem.has_implicit_surface,
-                   problem.fields.velocity() != nullptr ? problem.fields.velocity()->first_component : 0, make_inflow(problem)}
+                   problem.fields.velocity() != nullptr ?
+                     problem.fields.velocity()->first_component :
+                     0,
+                   make_inflow(problem)}
     , control(control_data(problem))
   {}
 
@@ -122,7 +133,7 @@ namespace marscut::internal
     const Problem                                                  &problem,
     BackgroundMesh                                                 &mesh,
     const std::function<CellField(const ActiveSpace &, CellField)> &complete,
-    const std::function<StabilityLimits(const CellField &)> &limits)
+    const std::function<StabilityLimits(const CellField &)>        &limits)
   {
     const Settings    &settings = problem.settings;
     const unsigned int n_levels =
@@ -136,7 +147,8 @@ namespace marscut::internal
       {
         if (!times.empty())
           {
-            state.control.advance(state.control.propose(limits(levels.back().solution)).time);
+            state.control.advance(
+              state.control.propose(limits(levels.back().solution)).time);
             const GivenFlowMap flow_map(problem.flow ? problem.flow :
                                                        problem.exact_solution,
                                         times.front(),
@@ -164,7 +176,8 @@ namespace marscut::internal
           {History(state.history_data, std::move(past)),
            complete(space,
                     make_exact_entry(problem, state, space, now).value)});
-        levels.back().history.push(levels.back().solution.extract(0, problem.n_components));
+        levels.back().history.push(
+          levels.back().solution.extract(0, problem.n_components));
         times.insert(times.begin(), now);
       }
     return levels;

@@ -26,10 +26,10 @@ namespace marscut::internal
     unsigned int            n_components;
     History::AdditionalData history_data;
 
-    StepControl control;
-    History      history;
+    StepControl   control;
+    History       history;
     MarkerHistory markers;
-    Watchdog watchdog;
+    Watchdog      watchdog;
 
     /** The newest entry of the history, and then components that have none. */
     CellField solution;
@@ -70,7 +70,7 @@ namespace marscut::internal
     const Problem                                                  &problem,
     BackgroundMesh                                                 &mesh,
     const std::function<CellField(const ActiveSpace &, CellField)> &complete,
-    const std::function<StabilityLimits(const CellField &)> &limits);
+    const std::function<StabilityLimits(const CellField &)>        &limits);
 } // namespace marscut::internal
 
 #endif

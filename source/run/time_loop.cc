@@ -130,6 +130,7 @@ namespace marscut
                      std::to_string(Limits::steps) +
                      " steps. Raise Time stepping/Tolerance.");
 
+    current->reconnect();
     const StepControl::Plan plan =
       state.control.propose(stability_limits(state.solution));
     current->open_step = plan.time;

@@ -62,11 +62,11 @@ namespace marscut::internal
       if (problem.flow && flow == nullptr)
         return std::nullopt;
 
-      const TimeLevel &level = value.get_level();
+      const TimeLevel       &level = value.get_level();
       std::optional<Formula> divergence;
       if (flow != nullptr)
-        divergence.emplace(std::vector<Expression>{
-          problem.divergence(flow->get_expressions())});
+        divergence.emplace(
+          std::vector<Expression>{problem.divergence(flow->get_expressions())});
       if (problem.is_incompressible ||
           (divergence && divergence->get_expressions()[0].is_zero()))
         return std::vector<double>(n_components);
@@ -101,7 +101,8 @@ namespace marscut::internal
           for (std::size_t c = 0; c < n_components; ++c)
             for (std::size_t q = 0; q < n; ++q)
               products[c * n + q] = u[c * n + q] * rate[q];
-        }, level.get_sides()[0]);
+        },
+        level.get_sides()[0]);
     }
 
     /**
@@ -131,10 +132,13 @@ namespace marscut::internal
             if (problem.flow)
               problem.flow.evaluate(level.place(cell, rule, points), w.data());
             else
-              std::copy_n(&u[problem.fields.velocity()->first_component * n], 2 * n, w.begin());
+              std::copy_n(&u[problem.fields.velocity()->first_component * n],
+                          2 * n,
+                          w.begin());
             for (unsigned int q = 0; q < n; ++q)
               {
-                const double flow = rule.weights[q] * (w[q] * rule.nx[q] + w[n + q] * rule.ny[q]);
+                const double flow =
+                  rule.weights[q] * (w[q] * rule.nx[q] + w[n + q] * rule.ny[q]);
                 for (unsigned int c = 0; c < value.n_components(); ++c)
                   sums[c] += flow * u[c * n + q];
                 sums[value.n_components() + level.region(cell)] += flow;
@@ -167,8 +171,14 @@ namespace marscut::internal
           {
             const Boundary body   = boundary.subset(bodies[b]);
             const double   volume = body.volume(coordinates);
-            const double outflow = body.touches_walls() ? leaving[value.n_components() + value.get_level().region_at({bodies[b][0], 0, 0.5}, Side::inside)] : 0;
-            if (const double size = enter({volume, volume, -outflow}, step, volumes[b]);
+            const double   outflow =
+              body.touches_walls() ?
+                  leaving[value.n_components() +
+                        value.get_level().region_at({bodies[b][0], 0, 0.5},
+                                                    Side::inside)] :
+                  0;
+            if (const double size =
+                  enter({volume, volume, -outflow}, step, volumes[b]);
                 size > findings.volume.size)
               findings.volume = {size,
                                  "the body around " + to_text(body.centroid())};
@@ -211,7 +221,8 @@ namespace marscut::internal
                                 "component " + std::to_string(c + 1)};
       }
     if (solved)
-      greatest["balance"] = std::max(greatest["balance"], findings.balance.size);
+      greatest["balance"] =
+        std::max(greatest["balance"], findings.balance.size);
     return findings;
   }
 } // namespace marscut::internal

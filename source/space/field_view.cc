@@ -1,5 +1,6 @@
 #include <deal.II/dofs/dof_accessor.h>
 #include <deal.II/dofs/dof_tools.h>
+#include <deal.II/fe/fe_dgq.h>
 #include <deal.II/fe/fe_nothing.h>
 #include <deal.II/fe/fe_q.h>
 #include <deal.II/fe/fe_system.h>
@@ -12,8 +13,8 @@ namespace marscut
   namespace
   {
     dealii::hp::FECollection<2>
-    make_view_elements(const dealii::FE_Q<2> &lagrange,
-                       const unsigned int     n_components)
+    make_view_elements(const dealii::FiniteElement<2> &lagrange,
+                       const unsigned int              n_components)
     {
       const dealii::FE_Nothing<2> nothing;
       if (n_components == 1)
@@ -79,7 +80,18 @@ namespace marscut
     for (const auto &of_rank : indices)
       for (const NonMatching::CellIndex index : of_rank)
         cell_at(index)->set_active_fe_index(lagrange);
-    const dealii::FE_Q<2> scalar(level.get_basis().get_degree());
+
+    // Across a narrow gap, neighbours in one layer share no unknowns.
+    const bool                has_gaps = std::any_of(level.get_sides().begin(),
+                                      level.get_sides().end(),
+                                      [&](const Side side) {
+                                        return level.get_parts(side).has_gaps();
+                                      });
+    const dealii::FE_Q<2>     continuous(level.get_basis().get_degree());
+    const dealii::FE_DGQ<2>   discontinuous(level.get_basis().get_degree());
+    const dealii::FE_Poly<2> &scalar =
+      has_gaps ? static_cast<const dealii::FE_Poly<2> &>(discontinuous) :
+                 continuous;
     dof_handler.distribute_dofs(
       make_view_elements(scalar, field.n_components()));
 

@@ -72,24 +72,30 @@ namespace marscut
                     const CellIntegrand      &integrand,
                     const std::optional<Side> side)
   {
-    const std::size_t         n_ids = level.get_boundary().n_boundary_ids() + (level.has_walls() ? n_walls : 0);
-    const std::vector<double> all   = sum_over_cells(
+    const std::size_t n_ids =
+      level.get_boundary().n_boundary_ids() + (level.has_walls() ? n_walls : 0);
+    const std::vector<double> all = sum_over_cells(
       level,
       n_ids * n_components,
       [&](const unsigned int cell, std::vector<double> &values, double *sums) {
         const NonMatching::SurfaceRule &rule = level.surface_rule(cell);
         const std::size_t               n    = rule.size();
-        const std::size_t first = level.side(cell) == side.value_or(level.get_sides()[0]) ? 0 : side ? n : rule.n_points_off_walls();
+        const std::size_t               first =
+          level.side(cell) == side.value_or(level.get_sides()[0]) ? 0 :
+                        side ? n :
+                               rule.n_points_off_walls();
         if (first == n)
           return;
         values.resize(n_components * n);
         integrand(cell, values.data());
         for (std::size_t q = first; q < n; ++q)
           {
-            const BoundaryId  id    = rule.boundary_id[q];
-            const std::size_t entry = is_wall(id) ? n_ids - n_walls + wall_of(id) : id;
+            const BoundaryId  id = rule.boundary_id[q];
+            const std::size_t entry =
+              is_wall(id) ? n_ids - n_walls + wall_of(id) : id;
             for (std::size_t c = 0; c < n_components; ++c)
-              sums[entry * n_components + c] += rule.weights[q] * values[c * n + q];
+              sums[entry * n_components + c] +=
+                rule.weights[q] * values[c * n + q];
           }
       });
 

@@ -197,13 +197,15 @@ namespace marscut::Projection
               const BatchFunction  &function,
               const AdditionalData &data)
   {
-    const auto sample_function = [&](const PointCloud &points, const Side side) {
+    const auto sample_function = [&](const PointCloud &points,
+                                     const Side        side) {
       Columns values(points.size(), function.n_components());
       sample(function,
              points,
              space.get_level().get_time(),
              space.get_level().get_communicator(),
-             values, side);
+             values,
+             side);
       return values;
     };
     return interpolate(space, sample_function, data);
@@ -214,17 +216,25 @@ namespace marscut::Projection
          const PointCloud    &points,
          const double         time,
          const Communicator  &communicator,
-         Columns             &values, const Side side)
+         Columns             &values,
+         const Side           side)
   {
-    parallel_for(
-      communicator, points.n_batches(), [&](const std::size_t batch) {
-        const auto [first, n] = points.batch_range(batch);
-        std::vector<double> found(n * function.n_components());
-        function.evaluate({n, &points.x[first], &points.y[first], time, nullptr, nullptr, side == Side::inside},
-                          found.data());
-        for (unsigned int c = 0; c < function.n_components(); ++c)
-          std::copy_n(&found[c * n], n, values[c] + first);
-      });
+    parallel_for(communicator,
+                 points.n_batches(),
+                 [&](const std::size_t batch) {
+                   const auto [first, n] = points.batch_range(batch);
+                   std::vector<double> found(n * function.n_components());
+                   function.evaluate({n,
+                                      &points.x[first],
+                                      &points.y[first],
+                                      time,
+                                      nullptr,
+                                      nullptr,
+                                      side == Side::inside},
+                                     found.data());
+                   for (unsigned int c = 0; c < function.n_components(); ++c)
+                     std::copy_n(&found[c * n], n, values[c] + first);
+                 });
   }
 
   CellField

@@ -27,11 +27,12 @@ namespace marscut
                 for (const Point &marker : loop.get_markers())
                   if (sign * marker[d] > sign * place[d])
                     place = marker;
-              throw RunError("The domain reaches the edge of the mesh at " +
-                             to_text(place) + ". " +
-                             (sign > 0 ? "Raise Mesh/Upper corner" :
-                                         "Lower Mesh/Lower corner") +
-                             "; a larger box costs almost nothing.");
+              throw RunError(
+                "The domain reaches the edge of the mesh at " + to_text(place) +
+                ". " +
+                (sign > 0 ? "Raise Mesh/Upper corner" :
+                            "Lower Mesh/Lower corner") +
+                ", by whole cells if you then --resume; a larger box costs almost nothing.");
             }
     }
 

@@ -55,8 +55,8 @@ ENTRIES = {
     "solver": "Solver/Method",
 }
 
-# The columns that may hold NaN: a probe does while it is outside the domain.
-MAY_BE_UNDEFINED = ("Probe",)
+# The columns that may hold NaN: a probe outside the domain, and a wall without a contact point.
+MAY_BE_UNDEFINED = ("Probe", "Left wall", "Right wall", "Bottom wall", "Top wall")
 
 
 def read_statistics(folder):
@@ -138,6 +138,15 @@ class ApplicationTest(unittest.TestCase):
             self.assertIn(phrase, outcome.text)
         return outcome
 
+    def resume_from_midway(self, *words, into, **entries):
+        """Go on from the older of the two checkpoints that a finished run has kept."""
+        folder = self.scratch / into / "checkpoints"
+        max(folder.glob("checkpoint-*")).unlink()
+        (folder / "finished").unlink()
+        outcome = self.solve(*words, "--resume", into=into, **entries)
+        self.assertIn("Resuming at", outcome.text)
+        return outcome
+
     def assert_close(self, value, expected, relative):
         self.assertLessEqual(abs(value - expected), relative * abs(expected), f"{value} is not {expected}")
 
@@ -151,7 +160,7 @@ class ApplicationTest(unittest.TestCase):
                      if not (name.startswith(MAY_BE_UNDEFINED) and math.isnan(a) and math.isnan(b))]
             self.assertTrue(all(math.isfinite(a) and math.isfinite(b) for a, b in pairs), f"{name} is not finite")
             # The search for an extremum may take another path where values tie, and fluxes hold Nitsche's penalty.
-            is_sensitive = name.startswith(("Minimum", "Maximum", "Flux"))
+            is_sensitive = name.startswith(("Minimum", "Maximum", "Flux", "Force", "Torque"))
             allowed = (1e-6 if is_sensitive else tolerance) * max([1, *(abs(a) for a, _ in pairs)])
             for a, b in pairs:
                 self.assertLessEqual(abs(a - b), allowed, name)

@@ -257,7 +257,10 @@ namespace input_tests
                          closed ? "f, line 50:" : "f, line 49:"));
       }
 
-    expect_area(Reading("0 1\n" + rows_of(ring(0, 1))), half_turn, 1e-6, "line 1: skipped");
+    expect_area(Reading("0 1\n" + rows_of(ring(0, 1))),
+                half_turn,
+                1e-6,
+                "line 1: skipped");
 
     // Any other row is a vertex: a spike, the tip of a star, or one within
     // Rows.

@@ -17,7 +17,8 @@ namespace marscut
   /** Named numbers that a formula may use. */
   using Constants = std::map<std::string, double>;
 
-  /** What a formula may depend on: place, time, the outward normal, and more. */
+  /** What a formula may depend on: place, time, the outward normal, and more.
+   */
   enum class Variable
   {
     x,

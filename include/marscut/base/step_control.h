@@ -85,6 +85,9 @@ namespace marscut
 
       /** How the surface is stepped. */
       SurfaceStepping surface = SurfaceStepping::automatic;
+
+      /** Whether a failed step is tried again even without a tolerance. */
+      bool always_retries = false;
     };
 
     /** A proposed step. */
@@ -170,6 +173,10 @@ namespace marscut
     /** Give up the first choice of a free step, because it does @p harm. */
     void
     take_over(const std::string &harm);
+
+    /** The history has been lost, so steps must start short again. */
+    void
+    restart();
 
     /** Take the step to @p new_time. */
     void

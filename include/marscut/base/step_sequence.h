@@ -98,6 +98,10 @@ namespace marscut
     void
     retreat(const double new_time);
 
+    /** Begin the ramp of the start again, from the time reached. */
+    void
+    restart();
+
     /** Take the step to @p new_time. */
     void
     advance(const double new_time);

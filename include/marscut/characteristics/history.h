@@ -85,7 +85,8 @@ namespace marscut
      * the entries allow.
      */
     TimeStep
-    make_step(const double new_time, const unsigned int highest_order = -1) const;
+    make_step(const double       new_time,
+              const unsigned int highest_order = -1) const;
 
     /** The known part $\sum_{i \ge 1} a_i \hat u^{n-i} / \tau$ of $Du/Dt$. */
     CellField
@@ -107,7 +108,8 @@ namespace marscut
     History
     carry(const FlowMap &flow_map, const ActiveSpace &space) const;
 
-    /** The times of this history on a new @p level, with zeros for the fields. */
+    /** The times of this history on a new @p level, with zeros for the fields.
+     */
     History
     carry_times(const std::shared_ptr<const TimeLevel> &level) const;
 
@@ -138,7 +140,9 @@ namespace marscut
 
     /** As above, with the given @p scales. */
     double
-    local_error(const TimeStep &step, const CellField &solution, const ErrorScales &scales) const;
+    local_error(const TimeStep    &step,
+                const CellField   &solution,
+                const ErrorScales &scales) const;
 
     /**
      * The $L^2$ norm, over the cut cells, of what carry() changed in the newest

@@ -63,11 +63,12 @@ namespace marscut
     predicted_velocity(const TimeStep &step) const;
 
     /**
-     * An estimate of the root mean square error of the positions after a @p step
-     * that ends with this @p velocity. Call it on the carried history.
+     * An estimate of the root mean square error of the positions after a @p
+     * step that ends with this @p velocity. Call it on the carried history.
      */
     double
-    local_error(const TimeStep &step, const MarkerField::Values &velocity) const;
+    local_error(const TimeStep            &step,
+                const MarkerField::Values &velocity) const;
 
     /**
      * Add the @p velocity at the end of a @p step. After an implicit one, the

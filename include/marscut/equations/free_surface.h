@@ -51,7 +51,8 @@ namespace marscut
                    Statistics      &statistics) const override;
 
     void
-    add_diagnostics(const CellField &solution, Statistics &statistics) const override;
+    add_diagnostics(const CellField &solution,
+                    Statistics      &statistics) const override;
 
     StabilityLimits
     stability_limits(const CellField &solution) const override;

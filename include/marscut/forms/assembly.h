@@ -27,11 +27,11 @@ namespace marscut
    * factors on its two weightings, on all sides or on one @p side.
    */
   void
-  assemble_ghost_penalty(const ActiveSpace &space,
-                         const unsigned int component,
-                         const double       stiffness_factor,
-                         const double       mass_factor,
-                         LinearSystem      &system,
+  assemble_ghost_penalty(const ActiveSpace        &space,
+                         const unsigned int        component,
+                         const double              stiffness_factor,
+                         const double              mass_factor,
+                         LinearSystem             &system,
                          const std::optional<Side> side = {});
 
   /**
@@ -39,15 +39,24 @@ namespace marscut
    * those of their first @p n_components, cell after cell.
    */
   void
-  add_on_cells(const ActiveSpace &space, const std::vector<unsigned int> &cells, const unsigned int n_components, LocalMatrix matrix, LinearSystem &system);
+  add_on_cells(const ActiveSpace               &space,
+               const std::vector<unsigned int> &cells,
+               const unsigned int               n_components,
+               LocalMatrix                      matrix,
+               LinearSystem                    &system);
 
-  /** The moments of a @p cell with the further weight $r^{-p}$, about an axis. */
+  /** The moments of a @p cell with the further weight $r^{-p}$, about an axis.
+   */
   Moments
-  radial_moments(const TimeLevel &level, const unsigned int cell, const unsigned int p);
+  radial_moments(const TimeLevel   &level,
+                 const unsigned int cell,
+                 const unsigned int p);
 
   /** If the mesh has an axis, fix the radial @p component there at zero. */
   void
-  fix_on_axis(const ActiveSpace &space, const unsigned int component, LinearSystem &system);
+  fix_on_axis(const ActiveSpace &space,
+              const unsigned int component,
+              LinearSystem      &system);
 
   /**
    * Whether @p mass_factor times the mass matrix is so small beside
@@ -55,7 +64,9 @@ namespace marscut
    * null space only the first holds, would pass $10^{-12}$ in each step.
    */
   bool
-  mass_is_lost_in_rounding(const TimeLevel &level, const double mass_factor, const double diffusion);
+  mass_is_lost_in_rounding(const TimeLevel &level,
+                           const double     mass_factor,
+                           const double     diffusion);
 } // namespace marscut
 
 #endif

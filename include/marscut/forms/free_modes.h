@@ -28,9 +28,7 @@ namespace marscut
               const bool                       has_inertia);
 
     /** The modes of the form with the given @p mass factors. Collective. */
-    FreeModes(const ActiveSpace &space,
-              const Stokes      &form,
-              const BySide      &mass);
+    FreeModes(const ActiveSpace &space, const Stokes &form, const BySide &mass);
 
     /** Whether none is pinned. */
     bool
@@ -50,7 +48,8 @@ namespace marscut
     void
     balance(CellField &loads) const;
 
-    /** Throw that RunError if a closed body has a net inflow at this @p time. Collective. */
+    /** Throw that RunError if a closed body has a net inflow at this @p time.
+     * Collective. */
     void
     require_no_net_inflow(const double time) const;
 
@@ -88,7 +87,9 @@ namespace marscut
      * that it puts no net force or torque on a free body. Collective.
      */
     CellField
-    solve(const ActiveSpace &space, const LinearSystem &system, Loads loads) const;
+    solve(const ActiveSpace  &space,
+          const LinearSystem &system,
+          Loads               loads) const;
 
   private:
     /** For each mode, a number for each body. */

@@ -50,7 +50,9 @@ namespace marscut
 
     /** The greatest $w$ on a @p level. Collective. */
     static double
-    find_greatest_weight(const TimeLevel &level, const Stokes &form, const ForceJump &force_jump);
+    find_greatest_weight(const TimeLevel &level,
+                         const Stokes    &form,
+                         const ForceJump &force_jump);
 
     /** The greatest $w$. */
     double
@@ -69,7 +71,8 @@ namespace marscut
     loads(const MarkerField &velocity) const;
 
   private:
-    /** A free patch, with its weights times $\sigma\tau/a_0$ and $w\tau/a_0$. */
+    /** A free patch, with its weights times $\sigma\tau/a_0$ and $w\tau/a_0$.
+     */
     struct Piece
     {
       SurfacePatch        patch;
@@ -78,7 +81,10 @@ namespace marscut
 
     /** The pieces with just $w$ as their `gravity`. Collective. */
     static std::vector<Piece>
-    find_pieces(const TimeLevel &level, const Stokes &form, const ForceJump &force_jump, double &greatest_weight);
+    find_pieces(const TimeLevel &level,
+                const Stokes    &form,
+                const ForceJump &force_jump,
+                double          &greatest_weight);
 
     std::shared_ptr<const TimeLevel> level;
     BySide                           shares;

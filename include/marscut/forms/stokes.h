@@ -22,9 +22,9 @@ namespace marscut
    * where $j_M$ and $j_K$ are the two weightings of the GhostPenalty. Nitsche's
    * terms hold the prescribed components of the velocity, where jump and mean
    * are the fluid's own values. They also join two fluids, whose stresses are
-   * averaged with the weights $\mu_2/(\mu_1 + \mu_2)$ and its complement. A slip
-   * length $\beta$ adds $(\mu/\beta) \langle u, v \rangle$. About an axis, the
-   * strain and the divergence have the part $u_r/r$.
+   * averaged with the weights $\mu_2/(\mu_1 + \mu_2)$ and its complement. A
+   * slip length $\beta$ adds $(\mu/\beta) \langle u, v \rangle$. About an axis,
+   * the strain and the divergence have the part $u_r/r$.
    *
    * Fields and loads have three components: the velocity and the pressure.
    * Results by boundary are listed like the #conditions.
@@ -103,7 +103,8 @@ namespace marscut
 
     /**
      * As above, and as a third number the torque about the origin. Where the
-     * traction is given, that is taken. If @p solution solves a step with a known
+     * traction is given, that is taken. If @p solution solves a step with a
+     * known
      * @p mass_factor, Nitsche's penalty is included. These are the forces by
      * which the scheme conserves momentum. Collective.
      */

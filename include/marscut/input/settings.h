@@ -67,7 +67,8 @@ namespace marscut
     /** Whether the step is h, which leaves the program free to choose. */
     bool is_free = false;
 
-    /** Whether a free step may vary: not in a study, nor from an exact start. */
+    /** Whether a free step may vary: not in a study, nor from an exact start.
+     */
     bool may_adapt = false;
 
     /** How a free surface is stepped. */
@@ -166,6 +167,9 @@ namespace marscut
 
     /** The left, right, bottom and top wall. Their box is `tracking.box`. */
     std::array<WallSettings, n_walls> walls = {};
+
+    /** Gaps and necks that are narrower reconnect; none does if it is zero. */
+    double reconnect_distance = 0;
 
     /** Declare all entries. */
     static void

@@ -27,7 +27,8 @@ namespace marscut::NonMatching
     }
   };
 
-  /** A quadrature rule for the boundary within a cell. Points on walls come last. */
+  /** A quadrature rule for the boundary within a cell. Points on walls come
+   * last. */
   struct SurfaceRule
   {
     /** The points' first coordinates in the unit cell. */

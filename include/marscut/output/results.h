@@ -91,6 +91,10 @@ namespace marscut
     void
     warn(const std::string &text);
 
+    /** Like say(), but marked as an event and listed in the report. */
+    void
+    note_event(const std::string &text);
+
     /**
      * Show how far the run has come and the time left: as a bar on a terminal,
      * else in occasional lines. Not collective, and cheap enough for each step.

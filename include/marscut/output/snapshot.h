@@ -81,6 +81,9 @@ namespace marscut
     /** About an axis, pictures show the mirror image too. */
     Coordinates coordinates = Coordinates::planar;
 
+    /** Whether the cells of all ranks fill the box, from both sides. */
+    bool has_both_sides = false;
+
     /**
      * For each of the cells, the parts of its side and its number among those
      * of its grid cell. If empty, each is all of the domain in its grid cell.

@@ -9,7 +9,8 @@ namespace marscut
    * What an equation adds in one step to the balance of each component,
    * @f[
    *   c \frac{d}{dt} \int_\Omega u = \int_\Omega f - \sum \mathrm{fluxes}
-   *     + c \int_\Omega u \,\nabla\cdot w - c \int_{\mathrm{walls}} u\, w\cdot n,
+   *     + c \int_\Omega u \,\nabla\cdot w - c \int_{\mathrm{walls}} u\, w\cdot
+   * n,
    * @f]
    * by which a Simulation watches its answer. It knows the other terms.
    */

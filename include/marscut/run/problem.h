@@ -2,6 +2,7 @@
 #define marscut_run_problem_h
 
 #include <marscut/forms/boundary_condition.h>
+#include <marscut/geometry/reconnector.h>
 #include <marscut/input/settings.h>
 #include <marscut/lac/linear_system.h>
 #include <marscut/output/snapshot.h>
@@ -65,7 +66,8 @@ namespace marscut
      */
     SolverSettings solver_settings = {};
 
-    /** Whether this is a fluid, whose fluxes are forces and whose walls may be slip or open.
+    /** Whether this is a fluid, whose fluxes are forces and whose walls may be
+     * slip or open.
      */
     bool fluxes_are_forces = false;
 
@@ -98,6 +100,9 @@ namespace marscut
      * markers' history alone moves the domain and estimates errors.
      */
     bool fields_have_history = true;
+
+    /** How boundaries merge and split; not at all if the distance is zero. */
+    Reconnector::AdditionalData reconnection = {};
 
     /** The sides of the boundary on which the solution lives. */
     std::vector<Side> sides = {Side::inside};

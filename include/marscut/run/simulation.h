@@ -177,7 +177,8 @@ namespace marscut
     complete_start(const ActiveSpace &space, CellField value) const;
 
     /**
-     * The outward diffusive flux by boundary id and component, or nothing. Unless
+     * The outward diffusive flux by boundary id and component, or nothing.
+     * Unless
      * @p is_solved, @p solution is a starting value.
      */
     virtual std::vector<std::vector<double>>
@@ -213,7 +214,10 @@ namespace marscut
     bool
     is_at_end() const;
 
-    /** The next step's length, coefficients and kind; see StepControl. */
+    /**
+     * The next step's length, coefficients and kind; see StepControl. Merges
+     * and splits that are due come first, and start the history again.
+     */
     TimeStep
     propose_step();
 
@@ -248,7 +252,7 @@ namespace marscut
                 const ActiveSpace &space,
                 History            history,
                 CellField          solution,
-                Budget budget = {});
+                Budget             budget = {});
 
     /** Write the statistics, and a snapshot and a checkpoint when they are due.
      */
@@ -263,7 +267,8 @@ namespace marscut
     const Problem &
     get_problem() const;
 
-    /** $a_0/\tau$ of the step that led to the present state; zero at the start. */
+    /** $a_0/\tau$ of the step that led to the present state; zero at the start.
+     */
     double
     get_last_step_rate() const;
 

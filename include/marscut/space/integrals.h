@@ -33,8 +33,8 @@ namespace marscut
 
   /**
    * The integral $\int_{\Gamma} f$ with TimeLevel::surface_rule(), by boundary
-   * (see entry_of()) and component. It is taken from one @p side, or else from the
-   * level's first, and on walls from all. Collective.
+   * (see entry_of()) and component. It is taken from one @p side, or else from
+   * the level's first, and on walls from all. Collective.
    */
   std::vector<std::vector<double>>
   integrate_by_loop(const TimeLevel          &level,

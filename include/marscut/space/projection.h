@@ -83,7 +83,8 @@ namespace marscut
            const PointCloud    &points,
            const double         time,
            const Communicator  &communicator,
-           Columns             &values, const Side side = Side::inside);
+           Columns             &values,
+           const Side           side = Side::inside);
 
     /**
      * Project for all unknowns, from @p values at @p points that form a

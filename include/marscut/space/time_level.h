@@ -213,8 +213,8 @@ namespace marscut
     const Moments &
     moments(const unsigned int cell) const;
 
-    /** The rule on the boundary and on wet walls, empty where there is none. Its normals point
-     * out of the cell's side. */
+    /** The rule on the boundary and on wet walls, empty where there is none.
+     * Its normals point out of the cell's side. */
     const NonMatching::SurfaceRule &
     surface_rule(const unsigned int cell) const;
 
@@ -241,7 +241,13 @@ namespace marscut
       storage.x.clear();
       storage.y.clear();
       append_points(cell, rule.x, rule.y, storage);
-      return {storage.size(), storage.x.data(), storage.y.data(), time, nullptr, nullptr, side(cell) == Side::inside};
+      return {storage.size(),
+              storage.x.data(),
+              storage.y.data(),
+              time,
+              nullptr,
+              nullptr,
+              side(cell) == Side::inside};
     }
 
   private:
@@ -271,12 +277,14 @@ namespace marscut
     void
     make_rules();
 
-    /** Whether a face of a @p cell lies on this @p wall, and not on the axis. */
+    /** Whether a face of a @p cell lies on this @p wall, and not on the axis.
+     */
     bool
     is_at_wall(const unsigned int cell, const unsigned int wall) const;
 
     void
-    append_wall_points(const unsigned int cell, NonMatching::SurfaceRule &rule) const;
+    append_wall_points(const unsigned int        cell,
+                       NonMatching::SurfaceRule &rule) const;
 
     /** Fill in the rules of a @p cell. */
     void
@@ -285,7 +293,7 @@ namespace marscut
     double                              time;
     const TensorBasis                  &basis;
     Coordinates                         coordinates;
-    std::array<bool, n_walls> walls;
+    std::array<bool, n_walls>           walls;
     std::vector<Side>                   sides;
     std::vector<NonMatching::CellParts> parts_of_sides;
     Partition                           partition;
