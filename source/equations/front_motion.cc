@@ -30,6 +30,19 @@ namespace marscut::internal
      */
     constexpr double least_net_growth = 0.05;
 
+    /** The damping of unresolved waves, over that of the last resolved one. */
+    constexpr double unresolved_damping = 5;
+
+    /** Half the order of the filter that finds them. */
+    constexpr unsigned int n_filter_passes = 4;
+
+    /** The wave number up to which the mesh resolves a wave. */
+    double
+    resolved_wave_number(const TimeLevel &level)
+    {
+      return level.get_basis().get_degree() / level.cell_size();
+    }
+
     const Cubic &
     segment_at(const Boundary &boundary, const BoundarySite &site)
     {
@@ -212,6 +225,23 @@ namespace marscut::internal
       }
     speeds.resize(n);
     law.speed.evaluate(at_nodes(), speeds.data());
+    damp_unresolved_waves(curvature);
+  }
+
+  void
+  FrontMotion::damp_unresolved_waves(const SplineSpace::Vector &curvature)
+  {
+    const std::vector<Wave> waves = shortest_waves();
+    if (std::none_of(waves.begin(), waves.end(), [](const Wave &wave) {
+          return wave.tension > 0;
+        }))
+      return;
+    const double              k = resolved_wave_number(level);
+    const SplineSpace::Vector ripples =
+      space.high_pass(curvature, k, n_filter_passes);
+    for (std::size_t q = 0; q < speeds.size(); ++q)
+      speeds[q] -= unresolved_damping * k * waves[q].tension *
+                   space.value(ripples, space.get_nodes()[q].site);
   }
 
   FormulaArguments
@@ -279,7 +309,8 @@ namespace marscut::internal
           dealii::numbers::PI / segment_at(boundary, site).offset(1).norm();
         const double by_flux = slopes[n + q] * k;
         Wave        &wave    = waves[q];
-        wave = {k, -slopes[q] * k * k, 0, 0, std::abs(slopes[3 * n + q]) * k};
+        wave                 = {
+                          k, -slopes[q] * k * k, 0, 0, std::abs(slopes[3 * n + q]) * k, 0};
 
         const auto &value_slopes =
           law.value_slopes[boundary.boundary_id(site.loop, site.segment)];
@@ -306,6 +337,11 @@ namespace marscut::internal
               (side == Side::inside ? 1 : -1) * by_flux * fluxes[q][side];
             wave.other_rates += std::abs(by_value * g[1]);
           }
+        const double resolved = resolved_wave_number(level);
+        wave.tension = std::max(0., wave.damping_by_value) / (k * k * k);
+        wave.damping_by_value +=
+          unresolved_damping * resolved * wave.tension * k * k *
+          std::pow(k * k / (k * k + resolved * resolved), n_filter_passes);
         wave.other_rates += std::max(0., -wave.damping_by_speed) +
                             std::max(0., -wave.damping_by_value);
       }

@@ -95,7 +95,18 @@ namespace marscut::internal
 
       /** A bound on all but the first two, and on those if they amplify. */
       double other_rates;
+
+      /** The factor of $k^3$ in the damping by the value. */
+      double tension;
     };
+
+    /**
+     * In a sliver, the flux can answer a wave that the mesh does not resolve
+     * with the wrong sign, and surface tension then amplifies it. Outweigh
+     * that.
+     */
+    void
+    damp_unresolved_waves(const SplineSpace::Vector &curvature);
 
     /** One for each node. */
     std::vector<Wave>

@@ -180,4 +180,24 @@ namespace marscut::internal
     inverse.solve(loads);
     return loads;
   }
+
+  SplineSpace::Vector
+  SplineSpace::high_pass(Vector             coefficients,
+                         const double       cutoff,
+                         const unsigned int n) const
+  {
+    dealii::SparseDirectUMFPACK inverse;
+    factorize(std::vector<double>(nodes.size(), 1 / (cutoff * cutoff)),
+              inverse);
+    std::vector<double> values(nodes.size());
+    for (unsigned int pass = 0; pass < n; ++pass)
+      {
+        for (std::size_t q = 0; q < nodes.size(); ++q)
+          values[q] = value(coefficients, nodes[q].site);
+        Vector long_waves = integrate(values);
+        inverse.solve(long_waves);
+        coefficients -= long_waves;
+      }
+    return coefficients;
+  }
 } // namespace marscut::internal

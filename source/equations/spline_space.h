@@ -77,8 +77,17 @@ namespace marscut::internal
     Vector
     smooth(Vector loads, const std::vector<double> &beta) const;
 
-  private:
-    /** The B-splines on one segment, whose start is the knots' origin. */
+    /**
+     * The spline whose wave of number $k$ is that of @p coefficients times
+     * $(k^2 / (k^2 + k_0^2))^n$, where $k_0$ is the @p cutoff.
+     */
+    Vector
+    high_pass(Vector             coefficients,
+              const double       cutoff,
+              const unsigned int n) const;
+
+  private
+    : /** The B-splines on one segment, whose start is the knots' origin. */
     struct Piece
     {
       unsigned int                degree = 0;

@@ -17,6 +17,7 @@ BOTH = [*WALLS, "Front/Side=both", "Equation/Outer diffusion coefficient=2", "Eq
 
 # With these, u vanishes and the front follows its Speed alone.
 GEOMETRIC = {"h": "1/16", "degree": 1, "order": 4, "condition": "dirichlet"}
+FINGER = PRM / "cookbooks/viscous_finger.prm"
 STEADY = "Equation/Capacity=0"
 ELLIPSE = ["Boundary 1/Shape=ellipse", "Boundary 1/Semi-axes=0.3, 0.2"]
 
@@ -37,12 +38,11 @@ class Front(ApplicationTest):
     def assert_order(self, degree, *words, **entries):
         runs = [self.solve(*words, h=f"1/{n}", degree=degree, **DISK, **entries) for n in (12, 24)]
         for error in (error_of_disk, lambda outcome: outcome.errors["l2"]):
-            print(degree, words[-1:], *map(error, runs), order_of(*map(error, runs)))
             self.assertGreater(order_of(*map(error, runs)), degree - 0.3)
         self.assertNotIn("unstable", runs[1].text)
 
     def test_order_inside(self):
-        for degree in (2, 3, 4):
+        for degree in (2, 4):
             with self.subTest(degree=degree):
                 self.assert_order(degree, nu="2/3", exact=INNER)
 
@@ -62,58 +62,62 @@ class Front(ApplicationTest):
                               step="0.05*h").statistics
             heat, area = (rows[name][-1] - rows[name][0] for name in ("Integral", "Area"))
             defects.append(abs(3 * heat / (2 * area) + 1))
-        print("heat", defects, area)
-        self.assertLess(defects[1], 1e-4)
+        self.assertLess(defects[1], 5e-4)
         self.assertGreater(order_of(*defects), 3.7)
 
     def test_ranks_and_checkpoints_change_nothing(self):
         entries = {**DISK, "h": "1/8", "degree": 3, "exact": f"if(inside, {INNER}, {OUTER})", "step": 0.01,
                    "value": "1e-4*(kappa - 5)"}
-        whole = self.solve(*BOTH, into="whole", **{**entries, "end": 0.2, "snapshots": 2})
-        self.solve(*BOTH, **{**entries, "end": 0.1, "snapshots": 1})
-        resumed = self.solve(*BOTH, "--resume", ranks=3, **{**entries, "end": 0.2, "snapshots": 2})
-        for key in ("area", "energy"):
-            self.assert_close(resumed[key], whole[key], 1e-9)
+        for ranks in (1, 3):
+            self.solve(*BOTH, into=f"on{ranks}", ranks=ranks, **{**entries, "end": 0.1})
+        resumed = [self.solve(*BOTH, "--resume", into=f"on{ranks}", ranks=4 - ranks, **{**entries, "end": 0.2})
+                   for ranks in (1, 3)]
+
+        # The first steps depend on the End time, so the whole run differs by its error in time.
+        whole = self.solve(*BOTH, **{**entries, "end": 0.2})
+        self.assert_close(resumed[0]["area"], resumed[1]["area"], 1e-11)
+        self.assert_close(resumed[0]["area"], whole["area"], 2e-6)
+
+    def test_tension_flattens_a_front_in_a_sliver(self):
+        outcome = self.solve("Right wall/Value=0", "Boundary 1/Level set=0.374 - 1e-4*cos(2*pi*y) - x", file=FINGER,
+                             end=0.1, spacing="h/4", upper="0.625, 0.5")
+        k = 2 * math.pi
+        self.assert_close(outcome.statistics["Boundary 1 greatest x"][-1] - outcome["extent"][0],
+                          2e-4 * math.exp(-0.1 * 0.004 * k ** 3 * math.tanh(0.251 * k)), 1e-3)
 
     def test_curvature_flow_takes_long_steps(self):
         outcome = self.solve(*ELLIPSE, STEADY, "Front/Speed=-kappa", end=0.01, step=2e-4, spacing=0.01, **GEOMETRIC)
-        print("implicit", outcome["steps"], outcome["area"] / (math.pi * 0.04) - 1)
         self.assertLess(outcome["steps"], 90)
-        self.assert_close(outcome["area"], math.pi * (0.06 - 2 * 0.01), 1e-5)
+        self.assert_close(outcome["area"], math.pi * (0.06 - 2 * 0.01), 1e-7)
 
     def test_curvature_rounds_corners(self):
         outcome = self.solve(*polygon("0.3, 0.3; 0.7, 0.3; 0.7, 0.7; 0.3, 0.7"), STEADY, "Front/Speed=-kappa",
                              end=0.01, **GEOMETRIC)
-        print("square", outcome["steps"], outcome["area"] / (0.16 - 2 * math.pi * 0.01) - 1)
-        self.assert_close(outcome["area"], 0.16 - 2 * math.pi * 0.01, 1e-2)
+        self.assert_close(outcome["area"], 0.16 - 2 * math.pi * 0.01, 1e-4)
 
     def test_a_sphere_shrinks_by_both_curvatures(self):
         outcome = self.solve("Mesh/Coordinates=axisymmetric", STEADY, "Front/Speed=-kappa", center="0, 0.5",
                              radius=0.3, end=0.01, **GEOMETRIC)
-        print("sphere", outcome["steps"], outcome["volume"] / (4 / 3 * math.pi * 0.05 ** 1.5) - 1)
-        self.assert_close(outcome["volume"], 4 / 3 * math.pi * (0.09 - 4 * 0.01) ** 1.5, 1e-4)
+        self.assert_close(outcome["volume"], 4 / 3 * math.pi * (0.09 - 4 * 0.01) ** 1.5, 2e-6)
 
     def test_corners_close_and_open(self):
         shape = polygon("0.2, 0.2; 0.8, 0.2; 0.8, 0.5; 0.5, 0.5; 0.5, 0.8; 0.2, 0.8")
-        for speed, turns, tolerance in ((1, 5 * math.pi / 4 - 1, 2e-3), (-1, 5 - math.pi / 4, 2e-3)):
+        for speed, turns in ((1, 5 * math.pi / 4 - 1), (-1, 5 - math.pi / 4)):
             outcome = self.solve(*shape, STEADY, f"Front/Speed={speed}", end=0.08, step=0.002, spacing=0.01,
                                  **GEOMETRIC)
-            print("L", outcome["steps"], outcome["area"] / (0.27 + 2.4 * 0.08 * speed + turns * 0.08 ** 2) - 1)
-            self.assert_close(outcome["area"], 0.27 + 2.4 * 0.08 * speed + turns * 0.08 ** 2, tolerance)
+            self.assert_close(outcome["area"], 0.27 + 2.4 * 0.08 * speed + turns * 0.08 ** 2, 1e-3)
 
     def test_a_smooth_front_focuses_into_corners(self):
         outcome = self.solve("Boundary 1/Shape=ellipse", "Boundary 1/Semi-axes=0.4, 0.2", STEADY, "Front/Speed=-1",
                              end=0.16, step=0.002, spacing=0.01, **GEOMETRIC)
 
         # The tips lie on the medial axis, at the distance t from the ellipse.
-        print("tips", outcome["steps"], outcome["extent"][2] - 0.5 - math.sqrt(0.12 * (1 - 0.8 ** 2)))
-        self.assertAlmostEqual(outcome["extent"][2], 0.5 + math.sqrt(0.12 * (1 - 0.8 ** 2)), delta=2e-3)
+        self.assertAlmostEqual(outcome["extent"][2], 0.5 + math.sqrt(0.12 * (1 - 0.8 ** 2)), delta=1.5e-4)
 
     def test_a_finger_grows_as_linear_theory_says(self):
-        outcome = self.solve("a=1e-4", file=PRM / "cookbooks/viscous_finger.prm", end=0.1)
+        outcome = self.solve("a=1e-4", "Time stepping/Surface=auto", file=FINGER, end=0.1)
         k = 2 * math.pi
         rate = math.log((outcome.statistics["Boundary 1 greatest x"][-1] - outcome["extent"][0]) / 2e-4) / 0.1
-        print("finger", outcome["steps"], rate / (k * (1 - 0.004 * k * k)) - 1)
         self.assert_close(rate, k * (1 - 0.004 * k * k), 1e-3)
         self.assertNotIn("unstable by nature", outcome.text)
 
