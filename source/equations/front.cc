@@ -233,6 +233,14 @@ namespace marscut
           };
       }
     diffusion.conditions = problem.conditions;
+
+    problem.reconnection.keep_volume = false;
+    problem.reconnection.may_merge =
+      [moves     = law->moves,
+       are_alike = problem.reconnection.may_merge](const BoundaryId a,
+                                                   const BoundaryId b) {
+        return moves[a] && (is_wall(b) || moves[b]) && are_alike(a, b);
+      };
   }
 
   void
