@@ -373,13 +373,18 @@ namespace marscut
   StabilityLimits
   Front::stability_limits(const CellField &solution) const
   {
-    const TimeSteppingSettings  &time = get_problem().settings.time_stepping;
+    const TimeSteppingSettings &time = get_problem().settings.time_stepping;
+
+    // Two fronts must not pass the Reconnect distance within one step.
+    const double                 h   = solution.get_level().cell_size();
+    const double                 gap = get_problem().reconnection.distance;
     const FrontMotion::Stability stability =
       FrontMotion(*law, diffusion.conductivities, solution)
         .stability(time.order,
                    time.surface == SurfaceStepping::implicit_motion ?
                      StabilityLimits::none :
-                     time.end_time / StepControl::most_free_steps);
+                     time.end_time / StepControl::most_free_steps,
+                   gap > 0 ? std::min(h, gap / 2) : h);
 
     // A starting value need not meet its conditions, and then has no true flux.
     if (get_last_step_rate() > 0 && stability.growth_rate * time.end_time > 1)

@@ -12,6 +12,10 @@ namespace marscut::internal
     /** The share of the linear analysis' limit that is used. */
     constexpr double front_safety = 0.7;
 
+    /** Surface tension has been found unstable at its limit, and stable at
+     * half. */
+    constexpr double tension_margin = 2;
+
     /** The share of a chord that a step may close, and of a cell that it may
      * cross. */
     constexpr double greatest_advance = 0.5;
@@ -376,13 +380,13 @@ namespace marscut::internal
   }
 
   double
-  FrontMotion::kinematic_limit() const
+  FrontMotion::kinematic_limit(const double reach) const
   {
     const MarkerField::Values all   = velocities();
     double                    rate  = 0;
     std::size_t               first = 0;
     for (const double speed : speeds)
-      rate = std::max(rate, std::abs(speed) / level.cell_size());
+      rate = std::max(rate, std::abs(speed) / reach);
     for (const Spline &loop : level.get_boundary().get_loops())
       {
         for (unsigned int m = 0, n = loop.n_segments(); m < n; ++m)
@@ -399,7 +403,8 @@ namespace marscut::internal
 
   FrontMotion::Stability
   FrontMotion::stability(const unsigned int order,
-                         const double       least_step) const
+                         const double       least_step,
+                         const double       reach) const
   {
     // The fastest rate of all terms, and of those that an implicit step leaves
     // explicit at a high order, and at a low one.
@@ -411,7 +416,8 @@ namespace marscut::internal
       {
         const Wave  &wave = waves[q];
         const double rate =
-          wave.other_rates + std::max(0., wave.damping_by_value);
+          wave.other_rates +
+          tension_margin * std::max(0., wave.damping_by_value);
         fastest = {
           {std::max(fastest[0], rate + std::max(0., wave.damping_by_speed)),
            std::max(fastest[1], rate),
@@ -419,7 +425,8 @@ namespace marscut::internal
 
         const double growth =
           -wave.damping_by_speed - wave.damping_by_value - wave.damping_by_flux;
-        if (growth > least_net_growth * rate)
+        if (growth > least_net_growth *
+                       (wave.other_rates + std::abs(wave.damping_by_value)))
           result.growth_rate += space.get_nodes()[q].weight * growth;
         length += space.get_nodes()[q].weight;
         result.feels_curvature |=
@@ -427,7 +434,7 @@ namespace marscut::internal
       }
     result.growth_rate = waves.empty() ? 0 : result.growth_rate / length;
 
-    const double kinematic = kinematic_limit();
+    const double kinematic = kinematic_limit(reach);
     const auto   step_for  = [&](const double rate) {
       return std::min(kinematic,
                       front_safety * explicit_decay_limit(order) / rate);

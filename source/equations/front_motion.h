@@ -78,10 +78,13 @@ namespace marscut::internal
 
     /**
      * The linear analysis for time steps of an @p order. A lower order is
-     * offered only if that one needs steps below the @p least_step.
+     * offered only if that one needs steps below the @p least_step. No step
+     * moves the front by more than half the @p reach.
      */
     Stability
-    stability(const unsigned int order, const double least_step) const;
+    stability(const unsigned int order,
+              const double       least_step,
+              const double       reach) const;
 
   private:
     /** A wave of two chords, and the rates at which it changes. */
@@ -118,10 +121,11 @@ namespace marscut::internal
     MarkerField::Values
     to_velocities(const SplineSpace::Vector &speed) const;
 
-    /** The longest step in which no marker overtakes another, or leaves a cell.
+    /** The longest step in which no marker overtakes another, or crosses half
+     * the @p reach.
      */
     double
-    kinematic_limit() const;
+    kinematic_limit(const double reach) const;
 
     const FrontLaw   &law;
     const BySide      conductivities;

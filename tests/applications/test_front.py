@@ -68,15 +68,14 @@ class Front(ApplicationTest):
     def test_ranks_and_checkpoints_change_nothing(self):
         entries = {**DISK, "h": "1/8", "degree": 3, "exact": f"if(inside, {INNER}, {OUTER})", "step": 0.01,
                    "value": "1e-4*(kappa - 5)"}
-        for ranks in (1, 3):
-            self.solve(*BOTH, into=f"on{ranks}", ranks=ranks, **{**entries, "end": 0.1})
-        resumed = [self.solve(*BOTH, "--resume", into=f"on{ranks}", ranks=4 - ranks, **{**entries, "end": 0.2})
-                   for ranks in (1, 3)]
 
-        # The first steps depend on the End time, so the whole run differs by its error in time.
-        whole = self.solve(*BOTH, **{**entries, "end": 0.2})
-        self.assert_close(resumed[0]["area"], resumed[1]["area"], 1e-11)
-        self.assert_close(resumed[0]["area"], whole["area"], 2e-6)
+        # At order 2, the first steps do not depend on the End time.
+        entries["order"] = 2
+        whole = self.solve(*BOTH, into="whole", **{**entries, "end": 0.2, "snapshots": 2})
+        self.solve(*BOTH, **{**entries, "end": 0.1, "snapshots": 1})
+        resumed = self.solve(*BOTH, "--resume", ranks=3, **{**entries, "end": 0.2, "snapshots": 2})
+        for key in ("area", "energy"):
+            self.assert_close(resumed[key], whole[key], 1e-9)
 
     def test_tension_flattens_a_front_in_a_sliver(self):
         outcome = self.solve("Right wall/Value=0", "Boundary 1/Level set=0.374 - 1e-4*cos(2*pi*y) - x", file=FINGER,
@@ -113,6 +112,14 @@ class Front(ApplicationTest):
 
         # The tips lie on the medial axis, at the distance t from the ellipse.
         self.assertAlmostEqual(outcome["extent"][2], 0.5 + math.sqrt(0.12 * (1 - 0.8 ** 2)), delta=1.5e-4)
+
+    def test_two_disks_grow_into_their_union(self):
+        outcome = self.solve("Boundary 2/Center=0.68, 0.5", "Boundary 2/Radius=0.12", "Boundary 2/Condition=dirichlet",
+                             "Tracking/Reconnect distance=0.004", STEADY, "Front/Speed=1", center="0.32, 0.5",
+                             radius=0.12, end=0.1, spacing=0.008, **GEOMETRIC)
+        lens = 2 * 0.22 ** 2 * math.acos(0.18 / 0.22) - 0.36 * math.sqrt(0.22 ** 2 - 0.18 ** 2)
+        self.assertEqual(outcome["bodies"], 1)
+        self.assert_close(outcome["area"], 2 * math.pi * 0.22 ** 2 - lens, 1e-5)
 
     def test_a_finger_grows_as_linear_theory_says(self):
         outcome = self.solve("a=1e-4", "Time stepping/Surface=auto", file=FINGER, end=0.1)
