@@ -207,6 +207,38 @@ namespace
     return simulation.execute(parameters, options);
   }
 
+  /** Adds 2 u implicitly to the left-hand side. */
+  struct Decay : Term
+  {
+    void
+    assemble(const Cell                 &cell,
+             dealii::FullMatrix<double> &matrix,
+             dealii::Vector<double> & /*rhs*/) const override
+    {
+      const dealii::FEValues<2> &fe = cell.fe_values;
+      for (const unsigned int q : fe.quadrature_point_indices())
+        for (const unsigned int i : fe.dof_indices())
+          for (const unsigned int j : fe.dof_indices())
+            matrix(i, j) +=
+              2 * fe.shape_value(j, q) * fe.shape_value(i, q) * fe.JxW(q);
+    }
+  };
+
+  struct NamedColumn : Postprocessor
+  {
+    explicit NamedColumn(std::string name)
+      : name(std::move(name))
+    {}
+
+    void
+    execute(const CellField & /*solution*/, Statistics &statistics) override
+    {
+      statistics.emplace_back(name, 42);
+    }
+
+    std::string name;
+  };
+
   Summary
   execute_on_a_triangle(Simulation                     &simulation,
                         const std::vector<std::string> &overrides)
@@ -322,4 +354,43 @@ TEST(ParallelExtension, AFluidTakesACellTerm)
      "Time stepping/Time step=0.05"});
   ASSERT_TRUE(summary.finished) << summary.message;
   EXPECT_LT(strain->greatest, 1e-7);
+}
+
+TEST(ParallelExtension, KeepsTheMeanUnderATermAtAnyDiffusion)
+{
+  for (const std::string nu : {"1", "1e6", "1e18"})
+    {
+      ConvectionDiffusion simulation;
+      simulation.add_term(std::make_shared<Decay>());
+      const Summary summary =
+        execute_on_a_triangle(simulation,
+                              {"Initial value/Function expression=300",
+                               "Equation/Diffusion coefficient=" + nu,
+                               "Time stepping/Order=1",
+                               "Time stepping/Time step=0.125"});
+      ASSERT_TRUE(summary.finished) << summary.message;
+
+      // Each of the four backward Euler steps divides by 1 + 2 tau.
+      EXPECT_NEAR(summary.minimum[0], 300 / std::pow(1.25, 4), 1e-8);
+      EXPECT_NEAR(summary.maximum[0], 300 / std::pow(1.25, 4), 1e-8);
+    }
+}
+
+TEST(ParallelExtension, RefusesAColumnWithAReleasedName)
+{
+  for (const std::string name : {"Energy", "Signal", "time step size"})
+    {
+      ConvectionDiffusion simulation;
+      simulation.add_postprocessor(std::make_shared<NamedColumn>(name));
+      try
+        {
+          execute_on_a_triangle(simulation, {});
+          ADD_FAILURE() << name;
+        }
+      catch (const InputError &error)
+        {
+          EXPECT_NE(std::string(error.what()).find("'" + name + "'"),
+                    std::string::npos);
+        }
+    }
 }
