@@ -311,7 +311,7 @@ namespace marscut
                  data.marker_spacing);
 
     const std::string advice =
-      ". Bodies cannot merge or split: end the run earlier. If they should not "
+      ". To let bodies merge and split, set Tracking/Reconnect distance. If they should not "
       "meet, lower the time step or the marker spacing.";
     if (const auto crossing = internal::find_collision(result.boundary))
       {

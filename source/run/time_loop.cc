@@ -1,6 +1,7 @@
 #include <marscut/base/exceptions.h>
 #include <marscut/characteristics/displacement_map.h>
 #include <marscut/characteristics/given_flow_map.h>
+#include <marscut/geometry/proximity.h>
 #include <marscut/input/limits.h>
 
 #include "run.h"
@@ -92,6 +93,21 @@ namespace marscut
           }
     }
 
+    /**
+     * Fail a step that leaps from a wide gap to one so narrow that no bridge may
+     * fit, so that a shorter one is tried.
+     */
+    void
+    require_gradual_approach(const Reconnector::AdditionalData &data, const Boundary &before, const Boundary &after)
+    {
+      constexpr double least_share = 0.1;
+      for (const Side side : {Side::inside, Side::outside})
+        if (const auto gap = find_gap(after, least_share * data.distance, side, data.box);
+            gap && data.may_merge(std::min(gap->ids[0], gap->ids[1]), std::max(gap->ids[0], gap->ids[1])) &&
+            !find_gap(before, data.distance, side, data.box))
+          throw RunError("Boundaries all but touch at " + to_text(gap->place) + " within one step. Shorten Time stepping/Time step, or raise Tracking/Reconnect distance.");
+    }
+
     History::ErrorScales
     error_scales(const Problem         &problem,
                  const internal::State &state,
@@ -180,6 +196,8 @@ namespace marscut
     };
     const auto [boundary, origins] =
       Tracker(settings.tracking).track(before, move);
+    if (get_problem().reconnection.distance > 0)
+      require_gradual_approach(get_problem().reconnection, before, boundary);
     if (displacement)
       current->moved_markers =
         state.markers.carry(before, origins, *displacement);

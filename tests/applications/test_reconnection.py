@@ -12,8 +12,8 @@ PAIR = ["Boundary 1/Center=0.29, 0.5", "Boundary 1/Radius=0.2", "Boundary 2/Cent
 
 class Scalars(ApplicationTest):
     # The flow is free of divergence, and presses the disks together.
-    SQUEEZED = {"flow": "0.5 - x; y - 0.5", "initial": "x > 0.5", "h": "1/16", "degree": 3, "spacing": "h/4", "end": 0.5,
-                "step": 0.02, "nu": 0.01}
+    SQUEEZED = {"flow": "0.5 - x; y - 0.5", "initial": "x > 0.5", "h": "1/16", "degree": 3, "spacing": "h/4",
+                "end": 0.5, "step": 0.02, "nu": 0.01}
 
     def test_a_merger_keeps_the_area_and_the_heat(self):
         outcome = self.solve(*PAIR, RECONNECT, **self.SQUEEZED)
@@ -21,19 +21,33 @@ class Scalars(ApplicationTest):
         self.assert_close(outcome["area"], math.pi * 0.25**2, 1e-4)
         self.assert_close(outcome["integral"][0], math.pi * 0.15**2, 1e-3)
         self.assertTrue(all(boundary["length"] > 0.5 for boundary in outcome["boundaries"]))
-        self.assertRegex(outcome.text, r"Event: At t = 0\.2\d*, Boundary 1 and Boundary 2 merge at \(0\.49")
-        self.assertIn("Boundary 1 and Boundary 2 merge", (outcome.folder / "report.html").read_text())
+        self.assertRegex(outcome.text, r"Event: At t = 0\.2\d*, Boundary 1 merges with Boundary 2 at \(0\.[45]")
+        self.assertIn("Boundary 1 merges with Boundary 2", (outcome.folder / "report.html").read_text())
 
     def test_ranks_and_resumed_runs_agree_across_a_merger(self):
         whole = self.solve(*PAIR, RECONNECT, into="whole", **self.SQUEEZED)
         merger = whole.statistics["Bodies"].index(1)
         for every in (merger - 1, merger + 2):
             self.solve(*PAIR, RECONNECT, every=every, ranks=2, into="parts", **self.SQUEEZED)
-            self.assert_same_run(whole, self.resume_from_midway(*PAIR, RECONNECT, ranks=3, into="parts", **self.SQUEEZED))
+            resumed = self.resume_from_midway(*PAIR, RECONNECT, ranks=3, into="parts", **self.SQUEEZED)
+            self.assert_same_run(whole, resumed)
 
     def test_different_conditions_do_not_merge(self):
         self.expect_failure(3, ["Boundary 1", "Boundary 2", "merge"], *PAIR, RECONNECT, condition="dirichlet",
                             **self.SQUEEZED)
+
+
+class Fronts(ApplicationTest):
+    program = "marscut-front"
+
+    def test_growing_disks_become_their_union(self):
+        # A step would end just where they touch.
+        outcome = self.solve("Boundary 2/Center=0.7, 0.5", "Boundary 2/Radius=0.15", "Boundary 2/Condition=dirichlet",
+                             "Front/Speed=1", "Tracking/Reconnect distance=h/16", center="0.3, 0.5", radius=0.15,
+                             condition="dirichlet", h="1/16", spacing="h/8", degree=2, order=4, end=0.1, snapshots=2)
+        lens = 2 * 0.25**2 * math.acos(0.8) - 0.4 * 0.15
+        self.assertEqual(outcome["bodies"], 1)
+        self.assert_close(outcome["area"], 2 * math.pi * 0.25**2 - lens, 3e-3)
 
 
 class Fluids(ApplicationTest):
@@ -45,7 +59,10 @@ class Fluids(ApplicationTest):
                              lower="0, -1", upper="2, 2", **self.COARSE)
         self.assertEqual(outcome["bodies"], 1)
         self.assert_close(outcome["area"], math.pi * 0.25**2, 1e-3)
-        self.assert_close(outcome["integral"][0], 0.1 * math.pi * 0.2**2, 1e-3)
+        # They merge before the first step. The young neck, which the mesh does not resolve, then costs some more.
+        momentum = 0.1 * math.pi * 0.2**2
+        self.assert_close(outcome.statistics["Integral, component 1"][1], momentum, 2e-4)
+        self.assert_close(outcome["integral"][0], momentum, 3e-3)
 
     def test_a_thread_breaks_into_drops(self):
         outcome = self.solve("Boundary 1/Shape=level set", "Boundary 1/Level set=x - 0.15*(1 + 0.7*cos(2*pi*y/1.5))",

@@ -43,13 +43,13 @@ class Scalars(WallTest):
                           **self.MANUFACTURED)
 
     def test_order_of_a_vector_that_drives_itself_about_the_axis(self):
-        self.assert_order(3, ABOUT_THE_AXIS, center="0, 0.5", radius=0.3, exact="x*cos(t + y)/2; sin(x^2 - t)/4", end=0.3,
-                          step="h/4", spacing="h/4", lower="0, -0.5", upper="1, 1.5")
+        self.assert_order(3, ABOUT_THE_AXIS, center="0, 0.5", radius=0.3, exact="x*cos(t + y)/2; sin(x^2 - t)/4",
+                          end=0.3, step="h/4", spacing="h/4", lower="0, -0.5", upper="1, 1.5")
 
     def test_a_pulse_enters_without_diffusion(self):
-        outcome = self.solve(*BOX, *walls("dirichlet", "neumann", "neumann", "neumann"), "Left wall/Value=sin(3*(x - t))",
-                             "Output/Probes=0.5, 0; 1, 0.3", h="1/8", flow="1; 0", initial="sin(3*x)", nu=0, end=2,
-                             step=0.2)
+        outcome = self.solve(*BOX, *walls("dirichlet", "neumann", "neumann", "neumann"),
+                             "Left wall/Value=sin(3*(x - t))", "Output/Probes=0.5, 0; 1, 0.3", h="1/8", flow="1; 0",
+                             initial="sin(3*x)", nu=0, end=2, step=0.2)
         for (found,), x in zip(outcome["probes"], (0.5, 1)):
             self.assertAlmostEqual(found, math.sin(3 * (x - 2)), delta=1e-5)
 
@@ -141,8 +141,8 @@ class Fluids(WallTest):
     def test_refusals(self):
         self.expect_failure(2, ["net inflow"], *BOX, *walls(*["dirichlet"] * 4), "Left wall/Value=t; 0", "--validate",
                             h="1/4")
-        self.expect_failure(2, ["Left wall/Value", "Right wall/Condition", "Top wall/Contact angle", "Bottom wall/Value"],
-                            *walls("slip", "robin", "open", "dirichlet"), "Left wall/Value=1; 0",
+        entries = ["Left wall/Value", "Right wall/Condition", "Top wall/Contact angle", "Bottom wall/Value"]
+        self.expect_failure(2, entries, *walls("slip", "robin", "open", "dirichlet"), "Left wall/Value=1; 0",
                             "Bottom wall/Value=1; 0", "Top wall/Contact angle=30")
         self.expect_failure(2, ["Gravity"], ABOUT_THE_AXIS, "Fluid/Gravity=1, 0")
 
