@@ -362,7 +362,8 @@ namespace marscut::internal
       {
         std::optional<Closure> closure =
           Surgery(boundary, box, seeds, side, radius, marker_spacing).run();
-        if (!closure || !is_valid(closure->boundary, box, marker_spacing))
+        if (!closure ||
+            find_flaw(closure->boundary, boundary, box, marker_spacing))
           return std::nullopt;
         std::vector<BoundaryId> &ids = closure->ids;
         std::sort(ids.begin(), ids.end());

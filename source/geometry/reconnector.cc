@@ -4,16 +4,16 @@
 #include <algorithm>
 #include <cmath>
 
-#include "approaches.h"
 #include "rolling_disk.h"
+#include "triggers.h"
 #include "volume_correction.h"
-#include "walls.h"
 
 namespace marscut
 {
   namespace
   {
     using Kind = Reconnector::Event::Kind;
+    using internal::Trigger;
 
     /** The first radius over the least, so that no disk fits by a wall. */
     constexpr double first_radius_factor = 1.125;
@@ -35,158 +35,6 @@ namespace marscut
      * them. */
     constexpr unsigned int max_volume_rounds = 24;
     constexpr double       volume_tolerance  = 1e-12;
-
-    /** A narrow place, and what would happen there. */
-    struct Trigger
-    {
-      internal::Approach approach;
-      Kind               kind;
-    };
-
-
-
-    bool
-    is_axis(const BoundaryId id, const Reconnector::AdditionalData &data)
-    {
-      return data.coordinates == Coordinates::axisymmetric &&
-             id == wall_id(0) && data.box.lower[0] == 0;
-    }
-
-
-
-    Kind
-    merge_or_split(const Side side)
-    {
-      return side == Side::outside ? Kind::merge : Kind::split;
-    }
-
-
-
-    /** Append the stretches of wall, wet or dry, that are shorter than @p
-     * distance. */
-    void
-    append_short_walls(const Boundary                    &boundary,
-                       const double                       distance,
-                       const Reconnector::AdditionalData &data,
-                       std::vector<Trigger>              &triggers)
-    {
-      const Box box = internal::open_up(data.box, boundary.bounding_box());
-      const std::vector<ContactPoint> contacts = boundary.contact_points();
-      for (const ContactPoint &a : contacts)
-        for (const ContactPoint &b : contacts)
-          if (const double width =
-                internal::distance_along_walls(box, a.position, b.position);
-              a.site.s != b.site.s && width < distance)
-            {
-              const Side side = a.site.s == 1 ? Side::inside : Side::outside;
-              const bool parts_bodies =
-                side == Side::outside && a.site.loop != b.site.loop;
-              triggers.push_back(
-                {{{(a.position + b.position) / 2,
-                   width,
-                   {a.site.loop, b.site.loop},
-                   {std::min(a.id, b.id), std::max(a.id, b.id)}},
-                  side,
-                  {{a.site, b.site}}},
-                 parts_bodies || is_axis(wall_id(a.wall), data) ?
-                   merge_or_split(side) :
-                   Kind::lift_off});
-            }
-    }
-
-
-
-    /** Append the small loops, and the bends that are too sharp. */
-    void
-    append_small_features(const Boundary                    &boundary,
-                          const double                       distance,
-                          const Reconnector::AdditionalData &data,
-                          std::vector<Trigger>              &triggers)
-    {
-      const auto add = [&](const BoundarySite &site,
-                           const double        width,
-                           const bool          turns_left) {
-        const BoundaryId id = boundary.boundary_id(site.loop, site.segment);
-        triggers.push_back({{{internal::position_of(boundary, site),
-                              width,
-                              {site.loop, site.loop},
-                              {id, id}},
-                             turns_left ? Side::inside : Side::outside,
-                             {{site, site}}},
-                            Kind::rounding});
-      };
-      for (const internal::FreeRun &run : internal::free_runs(boundary))
-        {
-          // Across a longer loop, find_free_gaps() sees the narrow places.
-          constexpr double longest_small_loop = 8;
-          const Spline    &spline             = boundary.loop(run.loop);
-          const double     area               = spline.area();
-          if (run.is_closed &&
-              std::abs(area) < longest_small_loop * distance * distance / 4)
-            if (const double length = spline.length();
-                length < longest_small_loop * distance &&
-                4 * std::abs(area) < distance * length)
-              add({run.loop, 0, 0}, 4 * std::abs(area) / length, area > 0);
-
-          for (unsigned int k = 0; k < run.n_segments && data.least_radius > 0;
-               ++k)
-            {
-              const unsigned int i = run.index(boundary, k);
-              const double s = internal::sharpest_parameter(spline.segment(i));
-              const double curvature = spline.segment(i).curvature(s);
-              if (std::abs(curvature) * data.least_radius > 1)
-                add({run.loop, i, s}, 2 / std::abs(curvature), curvature > 0);
-            }
-        }
-    }
-
-
-
-    /** The places that are narrower than @p distance, the narrowest first. */
-    std::vector<Trigger>
-    find_triggers(const Boundary                    &boundary,
-                  const double                       distance,
-                  const Reconnector::AdditionalData &data)
-    {
-      std::vector<Trigger> triggers;
-      for (const Side side : {Side::outside, Side::inside})
-        for (const internal::Approach &found :
-             internal::find_free_gaps(boundary, distance, side))
-          triggers.push_back({found, merge_or_split(side)});
-      for (const internal::Approach &found :
-           internal::find_wall_gaps(boundary, data.box, distance))
-        triggers.push_back({found,
-                            !is_axis(found.gap.ids[1], data) ? Kind::landing :
-                            found.side == Side::inside       ? Kind::pinch :
-                                                               Kind::merge});
-      append_small_features(boundary, distance, data, triggers);
-      std::stable_sort(triggers.begin(),
-                       triggers.end(),
-                       [](const Trigger &a, const Trigger &b) {
-                         return a.approach.gap.width < b.approach.gap.width;
-                       });
-
-      // The curves at a short wall also form a gap, which would misname the
-      // event.
-      const std::size_t n_others = triggers.size();
-      append_short_walls(boundary, distance, data, triggers);
-      std::rotate(triggers.begin(),
-                  triggers.begin() + n_others,
-                  triggers.end());
-
-      triggers.erase(std::remove_if(triggers.begin(),
-                                    triggers.end(),
-                                    [&](const Trigger &trigger) {
-                                      const auto &ids =
-                                        trigger.approach.gap.ids;
-                                      return internal::is_rigid(ids[0], data) &&
-                                             internal::is_rigid(ids[1], data);
-                                    }),
-                     triggers.end());
-      return triggers;
-    }
-
-
 
     /** Whether all of @p ids, which are sorted, may join each other. */
     bool
@@ -250,7 +98,9 @@ namespace marscut
           best = std::move(closure);
 
           const std::vector<Trigger> left =
-            find_triggers(best->boundary, hysteresis * data.distance, data);
+            internal::find_triggers(best->boundary,
+                                    hysteresis * data.distance,
+                                    data);
           if (std::none_of(
                 left.begin(), left.end(), [&](const Trigger &trigger) {
                   return trigger.approach.side != approach.side &&
@@ -294,7 +144,7 @@ namespace marscut
       {
         result.postponed.clear();
         for (const Trigger &trigger :
-             find_triggers(result.boundary, data.distance, data))
+             internal::find_triggers(result.boundary, data.distance, data))
           {
             const Gap &gap     = trigger.approach.gap;
             const auto is_near = [&](const Point &place) {

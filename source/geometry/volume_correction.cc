@@ -16,8 +16,11 @@ namespace marscut::internal
      * legs. */
     constexpr double greatest_corner_speed = 4;
 
-    /** How often a move that spoils the boundary is halved and tried again. */
-    constexpr unsigned int n_retries = 3;
+    /** A move that makes a flaw is tried again, damped around that place. */
+    constexpr unsigned int n_retries = 8;
+
+    /** The width of that damping, in reconnect distances. */
+    constexpr double damping_width = 3;
 
     using Velocities = std::vector<dealii::Tensor<1, 2>>;
 
@@ -153,10 +156,10 @@ namespace marscut::internal
       }
     const double limit =
       data.distance / 4 / *std::max_element(moves.begin(), moves.end());
-    double growth = std::clamp(volume / old_volume, -limit, limit);
+    const double growth = std::clamp(volume / old_volume, -limit, limit);
 
     const Box box = open_up(data.box, boundary.bounding_box());
-    for (unsigned int attempt = 0; attempt <= n_retries; ++attempt, growth /= 2)
+    for (unsigned int attempt = 0; attempt <= n_retries; ++attempt)
       try
         {
           std::vector<FreeCurve> moved = curves;
@@ -170,22 +173,30 @@ namespace marscut::internal
                 for (Point *end : {&markers.front(), &markers.back()})
                   *end = onto_sides(box, *end);
             }
-          Boundary result = assemble(std::move(moved),
+          Boundary                   result = assemble(std::move(moved),
                                      box,
                                      boundary.touches_walls(),
                                      boundary.n_boundary_ids());
-          if (result.n_loops() == boundary.n_loops() &&
-              is_valid(result, data.box, data.marker_spacing))
+          const std::optional<Point> flaw =
+            find_flaw(result, boundary, data.box, data.marker_spacing);
+          if (!flaw)
             {
               const double added = result.volume(data.coordinates) -
                                    boundary.volume(data.coordinates);
               boundary = std::move(result);
               return added;
             }
+          for (std::size_t r = 0; r < runs.size(); ++r)
+            for (std::size_t k = 0; k < velocities[r].size(); ++k)
+              velocities[r][k] *=
+                std::tanh(std::pow(flaw->distance(curves[r].markers[k]) /
+                                     (damping_width * data.distance),
+                                   4));
         }
       catch (const InputError &)
         {
           // Markers have run into each other.
+          break;
         }
     return 0;
   }

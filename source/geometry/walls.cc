@@ -287,28 +287,39 @@ namespace marscut::internal
 
 
 
-  bool
-  is_valid(const Boundary &boundary,
-           const Box      &box,
-           const double    marker_spacing)
+  std::optional<Point>
+  find_flaw(const Boundary &boundary,
+            const Boundary &before,
+            const Box      &box,
+            const double    marker_spacing)
   {
-    if (boundary.n_loops() == 0)
-      return true;
-    const auto [lower, upper] = boundary.bounding_box().get_boundary_points();
+    const auto [lower, upper] = before.bounding_box().get_boundary_points();
+    std::array<double, n_walls> slack{};
     for (unsigned int wall = 0; wall < n_walls; ++wall)
-      if (box.walls[wall] &&
-          box.distance_beyond(wall, wall % 2 == 0 ? lower : upper) >
-            wall_slack * marker_spacing)
-        return false;
-    if (find_missing_wall(boundary, box) || find_collision(boundary))
-      return false;
+      slack[wall] =
+        wall_slack * marker_spacing +
+        std::max(0., box.distance_beyond(wall, wall % 2 == 0 ? lower : upper));
+
+    for (const Boundary::Stretch &stretch : boundary.stretches())
+      for (unsigned int i = stretch.begin; i < stretch.end; ++i)
+        for (unsigned int wall = 0; wall < n_walls; ++wall)
+          {
+            const Cubic &cubic = boundary.loop(stretch.loop).segment(i);
+            const Point  point = cubic.value(nearest_to_wall(cubic, box, wall));
+            if (box.walls[wall] ?
+                  box.distance_beyond(wall, point) > slack[wall] :
+                  stretch.id == wall_id(wall))
+              return point;
+          }
+    if (const auto collision = find_collision(boundary))
+      return collision->place;
 
     const std::vector<int> parents = find_parents(boundary.get_loops());
     for (unsigned int l = 0; l < boundary.n_loops(); ++l)
       if ((boundary.loop(l).area() < 0) !=
           (parents[l] >= 0 && boundary.loop(parents[l]).area() > 0))
-        return false;
-    return true;
+        return boundary.loop(l).get_markers()[0];
+    return std::nullopt;
   }
 
 

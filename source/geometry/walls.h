@@ -77,11 +77,15 @@ namespace marscut::internal
   std::optional<Collision>
   find_collision(const Boundary &boundary);
 
-  /** Whether @p boundary is simple, rightly nested, and within the walls. */
-  bool
-  is_valid(const Boundary &boundary,
-           const Box      &box,
-           const double    marker_spacing);
+  /**
+   * A place where @p boundary is not simple or rightly nested, or passes a wall
+   * by more than it did @p before a change elsewhere.
+   */
+  std::optional<Point>
+  find_flaw(const Boundary &boundary,
+            const Boundary &before,
+            const Box      &box,
+            const double    marker_spacing);
 
   /** The spline of a curve that touches a wall may pass it by this many chords.
    */

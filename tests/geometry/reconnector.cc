@@ -180,6 +180,20 @@ namespace marscut::Testing
                       .empty());
       }
 
+    for (const double degrees : {2, 5, 175, 178})
+      {
+        const double   slope = std::tan(degrees * pi / 180);
+        const Boundary wedge =
+          region_where_negative([&](const double x, const double y) {
+            const double u = x - 0.5;
+            return slope > 0 ? y - slope * u - std::pow(std::max(u, 0.), 3) :
+                               slope * u + std::pow(std::max(-u, 0.), 3) - y;
+          });
+        expect_events(wedge,
+                      std::abs(degrees - 90) > 87 ? Kinds{EventKind::landing} :
+                                                    Kinds{});
+      }
+
     const Boundary pair =
       combine({disk_in(tank, {0.298, 0}, 0.2), disk_in(tank, {0.702, 0}, 0.2)},
               tank);

@@ -1,0 +1,26 @@
+#ifndef marscut_source_geometry_triggers_h
+#define marscut_source_geometry_triggers_h
+
+#include <marscut/geometry/reconnector.h>
+
+#include <vector>
+
+#include "approaches.h"
+
+namespace marscut::internal
+{
+  /** A narrow place, and what would happen there. */
+  struct Trigger
+  {
+    Approach                 approach;
+    Reconnector::Event::Kind kind;
+  };
+
+  /** The places that are narrower than @p distance, the most urgent first. */
+  std::vector<Trigger>
+  find_triggers(const Boundary                    &boundary,
+                const double                       distance,
+                const Reconnector::AdditionalData &data);
+} // namespace marscut::internal
+
+#endif
