@@ -124,6 +124,28 @@ namespace marscut
     return formula;
   }
 
+  bool
+  BatchFunction::depends_on_extras() const
+  {
+    return formula != nullptr && std::any_of(formula->get_expressions().begin(),
+                                             formula->get_expressions().end(),
+                                             [](const Expression &part) {
+                                               return part.depends_on_extras();
+                                             });
+  }
+
+  bool
+  BatchFunction::is_free_of(const std::vector<Variable> &variables) const
+  {
+    if (formula == nullptr)
+      return !function;
+    for (const Expression &part : formula->get_expressions())
+      for (const Variable variable : variables)
+        if (part.depends_on(variable))
+          return false;
+    return true;
+  }
+
   void
   BatchFunction::evaluate(const FormulaArguments &at,
                           double                 *values,

@@ -214,9 +214,12 @@ namespace marscut
 
         std::vector<std::string> known = {"pi"};
         std::string              listed;
-        for (const std::string &variable : variables)
-          if (!variable.empty())
-            listed += (listed.empty() ? "" : ", ") + variable;
+        constexpr std::size_t    most_listed = 8;
+        for (std::size_t v = 0; v < variables.size(); ++v)
+          if (v >= most_listed && v + 1 < variables.size())
+            listed += v == most_listed ? ", ..." : "";
+          else if (!variables[v].empty())
+            listed += (listed.empty() ? "" : ", ") + variables[v];
         for (const auto &constant : constants)
           known.push_back(constant.first);
         for (const auto &function : internal::named_functions())

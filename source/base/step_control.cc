@@ -44,6 +44,20 @@ namespace marscut
 
 
 
+  void
+  StabilityLimits::restrict_to(const double step, const char *step_name)
+  {
+    if (step < explicit_step)
+      {
+        explicit_step = step;
+        name          = step_name;
+      }
+    for (double &implicit_step : implicit_steps)
+      implicit_step = std::min(implicit_step, step);
+  }
+
+
+
   StepControl::StepControl(const AdditionalData &data)
     : data(data)
     , sequence(data.sequence)
@@ -171,7 +185,7 @@ namespace marscut
         else if (limits.explicit_step < given)
           tell_of_choice("exceeds " + std::string(limits.name) + ", " +
                          to_text(limits.explicit_step) +
-                         ", up to which an explicit surface is stable");
+                         ", up to which explicit terms are stable");
       }
 
     const auto merit = [&](const unsigned int order) {
@@ -331,7 +345,7 @@ namespace marscut
       remarks.push_back(
         "The time step is shortened from " + to_text(given) + " to " +
         to_text(std::min(stable_step(progress.order), largest_step())) + ", " +
-        limits.name + ", up to which the surface is stable.");
+        limits.name + ", up to which the scheme is stable.");
   }
 
 

@@ -121,10 +121,10 @@ namespace marscut
     });
     History history(data, std::move(carried));
     if (data.estimate_errors)
-      history.transfer_error =
-        internal::measure_transfer_error(entries[0].value,
-                                         history.entries[0].value,
-                                         flow_map);
+      history.squared_transfer_errors =
+        internal::measure_transfer_errors(entries[0].value,
+                                          history.entries[0].value,
+                                          flow_map);
     return history;
   }
 
@@ -139,9 +139,28 @@ namespace marscut
   }
 
   double
-  History::get_transfer_error() const
+  History::get_transfer_error(const unsigned int first,
+                              const unsigned int n) const
   {
-    return transfer_error;
+    double sum = 0;
+    for (std::size_t c = first;
+         c < squared_transfer_errors.size() && c - first < n;
+         ++c)
+      sum += squared_transfer_errors[c];
+    return std::sqrt(sum);
+  }
+
+  double
+  History::ErrorScales::norm(const CellField &field) const
+  {
+    const CellField part =
+      field.extract(first_component,
+                    std::min(n_components,
+                             field.n_components() - first_component));
+    double result = part.l2_norm();
+    if (on_all_sides && field.get_level().get_sides().size() > 1)
+      result = std::hypot(result, part.l2_norm(Side::outside));
+    return result;
   }
 
   double
@@ -162,7 +181,7 @@ namespace marscut
     const auto distance_to = [&](const TimeStep &prediction) {
       CellField difference = combine(prediction.b, -1);
       difference.add(1, solution, 0, 0, difference.n_components());
-      return difference.l2_norm();
+      return scales.norm(difference);
     };
     const TimeStep prediction(step.time, get_times(step.order + 1));
     const double   distance = distance_to(prediction);
@@ -176,7 +195,8 @@ namespace marscut
       error *= step.size / (step.a[0] * (step.time - entries[step.order].time));
 
     error *= scales.persistence;
-    if (data.drives_flow)
+    if (data.drives_flow && data.velocity >= scales.first_component &&
+        data.velocity - scales.first_component < scales.n_components)
       error = std::max(error,
                        step.size *
                          (prediction.order == step.order ? distance :

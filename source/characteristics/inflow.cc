@@ -149,15 +149,18 @@ namespace marscut
           {
             if (m > 1)
               upstream.trace(entered, times[m - 1], times[m]);
-            const std::vector<double> fields =
-              upstream.evaluate(values[wall], entered, times[m]);
             for (std::size_t q = 0; q < n; ++q)
-              {
-                std::vector<double> &past = arrivals.pasts[first + q];
-                for (std::size_t i = q; i < fields.size(); i += n)
-                  past.push_back(fields[i]);
-                past.insert(past.end(), {entered.x[q], entered.y[q]});
-              }
+              arrivals.pasts[first + q].insert(arrivals.pasts[first + q].end(),
+                                               {entered.x[q], entered.y[q]});
+            for (const BatchFunction *known :
+                 {&values[wall], &further_values[wall]})
+              if (*known)
+                {
+                  const std::vector<double> fields =
+                    upstream.evaluate(*known, entered, times[m]);
+                  for (std::size_t i = 0; i < fields.size(); ++i)
+                    arrivals.pasts[first + i % n].push_back(fields[i]);
+                }
           }
       }
     return arrivals;

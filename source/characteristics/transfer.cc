@@ -116,17 +116,26 @@ namespace marscut::internal
       const std::size_t n_values =
         values.n_columns() - 2 * cargo.n_displacements;
       const std::size_t n_fields = n_values / n_entries;
+
+      // A field that a wall has no formula for takes its values on that wall.
+      PointCloud feet;
+      for (const std::vector<double> &past : arrivals.pasts)
+        feet.push_back({past[0], past[1]});
+      const Columns on_wall =
+        FieldEvaluator(cargo.fields, side).evaluate(cargo.inflow.confine(feet));
+
       for (std::size_t a = 0; a < arrivals.numbers.size(); ++a)
         for (std::size_t i = 0; i < n_entries; ++i)
           {
             const std::size_t q    = arrivals.numbers[a];
-            const double     *past = &arrivals.pasts[a][i * (n_fields + 2)];
+            const std::size_t size = arrivals.pasts[a].size() / n_entries;
+            const double     *past = &arrivals.pasts[a][i * size];
             has_arrived[q]         = true;
             for (std::size_t c = 0; c < n_fields; ++c)
-              values[i * n_fields + c][q] = past[c];
+              values[i * n_fields + c][q] =
+                2 + c < size ? past[2 + c] : on_wall[i * n_fields + c][a];
             for (std::size_t d = 0; d < 2 && i < cargo.n_displacements; ++d)
-              values[n_values + 2 * i + d][q] =
-                past[n_fields + d] - points[q][d];
+              values[n_values + 2 * i + d][q] = past[d] - points[q][d];
           }
 
       PointCloud others;
@@ -235,10 +244,10 @@ namespace marscut::internal
               carry_by_interpolation)(cargo, flow_map, space, projection);
   }
 
-  double
-  measure_transfer_error(const CellField &before,
-                         const CellField &after,
-                         const FlowMap   &flow_map)
+  std::vector<double>
+  measure_transfer_errors(const CellField &before,
+                          const CellField &after,
+                          const FlowMap   &flow_map)
   {
     const TimeLevel    &level = after.get_level();
     PointCloud          points;
@@ -255,12 +264,14 @@ namespace marscut::internal
 
     const Columns wanted = FieldEvaluator(before).evaluate(
       flow_map.pull_back_on(level.get_sides()[0], points, level));
-    const Columns found = FieldEvaluator(after).evaluate(points);
-    double        sum   = 0;
-    for (unsigned int c = 0; c < after.n_components(); ++c)
+    const Columns       found = FieldEvaluator(after).evaluate(points);
+    std::vector<double> sums(after.n_components());
+    for (unsigned int c = 0; c < sums.size(); ++c)
       for (std::size_t q = 0; q < points.size(); ++q)
-        sum += weights[q] *
-               dealii::Utilities::fixed_power<2>(wanted[c][q] - found[c][q]);
-    return level.cell_size() * std::sqrt(level.get_communicator().sum(sum));
+        sums[c] +=
+          weights[q] * dealii::Utilities::fixed_power<2>(
+                         level.cell_size() * (wanted[c][q] - found[c][q]));
+    level.get_communicator().reduce(dealii::make_array_view(sums), MPI_SUM);
+    return sums;
   }
 } // namespace marscut::internal

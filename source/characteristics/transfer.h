@@ -26,11 +26,11 @@ namespace marscut::internal
            const ActiveSpace             &space,
            const History::AdditionalData &data);
 
-  /** See History::get_transfer_error(). Collective. */
-  double
-  measure_transfer_error(const CellField &before,
-                         const CellField &after,
-                         const FlowMap   &flow_map);
+  /** The square of History::get_transfer_error() by component. Collective. */
+  std::vector<double>
+  measure_transfer_errors(const CellField &before,
+                          const CellField &after,
+                          const FlowMap   &flow_map);
 } // namespace marscut::internal
 
 #endif

@@ -1,44 +1,41 @@
-#include <marscut/base/threads.h>
 #include <marscut/characteristics/shock.h>
 #include <marscut/equations/convection_diffusion.h>
-#include <marscut/forms/loads.h>
+
+#include "materials.h"
+#include "transport.h"
 
 namespace marscut
 {
-  struct ConvectionDiffusion::System
-  {
-    const ActiveSpace &space;
-    DiffusionSystem    matrices;
-    CellField          inertial_loads;
-    CellField          loads;
-    History            history;
-    Budget             budget;
-  };
-
   ConvectionDiffusion::ConvectionDiffusion()
     : Simulation(
         {"marscut-convection-diffusion",
-         "Solves Du/Dt - nu Laplace(u) = f on a domain that moves with the flow, which is u itself or is given."})
+         "Solves Du/Dt - div(nu grad u) = f on a domain that moves with the flow, which is u itself or is given."})
   {}
 
   void
   ConvectionDiffusion::declare_parameters(Parameters &parameters)
   {
     Simulation::declare_parameters(parameters);
-    parameters.declare_reals(
+    parameters.declare_coefficient(
       "Equation/Diffusion coefficient",
       "1",
-      "The coefficient nu: one for all components, or one for each. Where it is 0, boundary conditions have no effect.",
+      "The coefficient nu: one for all components, or one for each. Like the Source, it may use the solution u, or its components u_0, u_1 and so on. Where it is 0, boundary conditions have no effect.",
       Bounds::non_negative());
+    parameters.declare_choice(
+      "Equation/Form",
+      "advective",
+      "advective|conservative",
+      "The conservative form adds u div(flow) to the left side, so that a flow that spreads dilutes u and keeps its integral.");
+    internal::offer_solution(parameters, {"Equation/Diffusion coefficient"});
   }
 
-  void
-  ConvectionDiffusion::parse_parameters(Parameters &parameters,
-                                        Problem    &problem)
+  std::vector<Coefficient>
+  ConvectionDiffusion::parse_coefficients(Parameters &parameters,
+                                          Problem    &problem) const
   {
-    const std::string   entry = "Equation/Diffusion coefficient";
-    const unsigned int  n     = problem.n_components;
-    std::vector<double> nu    = parameters.get_reals(entry);
+    const std::string       entry = "Equation/Diffusion coefficient";
+    const unsigned int      n     = problem.n_components;
+    std::vector<Expression> nu    = parameters.get_coefficients(entry);
     if (nu.size() != 1 && nu.size() != n)
       parameters.add_mistake(
         entry,
@@ -46,30 +43,61 @@ namespace marscut
           " numbers, but the solution has " + std::to_string(n) +
           " component(s). Commas separate numbers: write 0.5, not the decimal comma 0,5.");
     nu.resize(n, nu.empty() ? 1 : nu[0]);
-    if (std::count(nu.begin(), nu.end(), 0.) > 0)
+    if (std::any_of(nu.begin(), nu.end(), std::mem_fn(&Expression::is_zero)))
       problem.notes.emplace_back(
         "Where the Diffusion coefficient is 0, boundary conditions have no effect.");
 
+    std::vector<Coefficient> coefficients;
+    for (const Expression &formula : nu)
+      {
+        const Coefficient::Law law{
+          internal::bind_solution(parameters, entry, formula, n), entry};
+        coefficients.emplace_back(law, law, true);
+      }
+    return coefficients;
+  }
+
+  void
+  ConvectionDiffusion::parse_parameters(Parameters &parameters,
+                                        Problem    &problem)
+  {
+    problem.derive_boundary_values();
+    transport       = std::make_shared<internal::Transport>();
+    transport->form = {{},
+                       problem.conditions,
+                       problem.settings.finite_element.ghost_penalty};
+    if (!problem.flow)
+      transport->form.radial_component = 0;
+    transport->set_coefficients(parse_coefficients(parameters, problem));
+
+    const bool is_conservative =
+      parameters.get_text("Equation/Form") == "conservative";
+    internal::bind_source(parameters, problem);
     if (problem.must_derive_source(parameters))
       {
         if (has_terms())
           parameters.add_mistake(
             "Source",
             "it cannot be derived for an equation with added terms. Give it.");
-        std::vector<Expression> source;
-        for (unsigned int c = 0; c < n; ++c)
-          source.push_back(problem.material_derivative(c) -
-                           nu[c] * problem.exact_laplacian(c));
+        const auto &u = problem.exact_solution.get_formula()->get_expressions();
+        const auto &w =
+          problem.flow ? problem.flow.get_formula()->get_expressions() : u;
+        std::vector<Expression> source = transport->apply_to(problem, u);
+        for (std::size_t c = 0; c < u.size() && is_conservative; ++c)
+          source[c] = source[c] + u[c] * problem.divergence(w);
         problem.set_derived_source(std::move(source));
       }
 
-    problem.derive_boundary_values();
-    problem.has_steady_data = !has_terms() && problem.data_are_steady();
-    diffusion               = {nu,
-                               problem.conditions,
-                               problem.settings.finite_element.ghost_penalty};
-    if (!problem.flow)
-      diffusion.radial_component = 0;
+    transport->reaction = Reaction(problem.source);
+    if (is_conservative)
+      transport->reaction.add_dilution(problem.flow);
+    if (transport->reaction.couples_components() &&
+        problem.solver == SolverMethod::cholmod)
+      parameters.add_mistake(
+        "Solver/Method",
+        "cholmod needs a symmetric matrix, but the Source or the conservative Form couples the components. Choose auto.");
+    problem.has_steady_data =
+      !has_terms() && problem.data_are_steady() && transport->is_steady();
   }
 
   void
@@ -84,87 +112,56 @@ namespace marscut
         const ActiveSpace space(get_mesh(), move_domain(*flow_map, step));
 
         // The implicit part, on the new domain.
-        System system = setup_system(space);
-        assemble_system(step, *flow_map, system);
-        CellField solution = solve(system);
+        History                   history;
+        internal::Transport::Step implicit{
+          space,
+          step.a[0] / step.size,
+          [&] {
+            history = carry_history(*flow_map, space);
+            return transport->past_of(history, step, has_terms());
+          },
+          get_problem().solver_settings,
+          [&](const LinearSystem &system) { observe(system); }};
+        if (has_terms())
+          implicit.add_terms = [&](const CellField &extrapolation,
+                                   CellField       &loads) {
+            return assemble_terms(space,
+                                  extrapolation,
+                                  get_problem().solver,
+                                  loads);
+          };
+        auto [solution, budget] = transport->solve(implicit);
+        if (!get_problem().flow)
+          require_smooth_flow(solution);
 
-        if (accept_step(step,
-                        space,
-                        std::move(system.history),
-                        std::move(solution),
-                        std::move(system.budget)))
+        if (accept_step(
+              step, space, std::move(history), std::move(solution), {budget}))
           output_results();
       }
   }
 
-  ConvectionDiffusion::System
-  ConvectionDiffusion::setup_system(const ActiveSpace &space) const
-  {
-    return {space,
-            DiffusionSystem(space, diffusion, get_problem().solver_settings),
-            CellField(space.get_shared_level(), get_problem().n_components),
-            CellField(space.get_shared_level(), get_problem().n_components),
-            History(),
-            Budget()};
-  }
-
   void
-  ConvectionDiffusion::assemble_system(const TimeStep &step,
-                                       const FlowMap  &flow_map,
-                                       System         &system) const
+  ConvectionDiffusion::require_smooth_flow(const CellField &solution) const
   {
-    const double mass_factor    = step.a[0] / step.size;
-    const auto   assemble_loads = [&] {
-      system.history = carry_history(flow_map, system.space);
-      Loads::add_mass(-1,
-                      system.history.known_derivative(step),
-                      system.inertial_loads);
-      Loads::add_source(get_problem().source, system.loads);
-      if (!has_terms() && !diffusion.is_radial(system.space.get_level(), 0))
-        system.budget = {Loads::totals(system.loads),
-                         1,
-                         diffusion.flux_stiffness(system.space.get_level())};
-      diffusion.add_boundary_loads(system.loads);
+    const Diffusion form  = transport->form_at(solution);
+    const auto      least = [&](const unsigned int c) {
+      return form.coefficients[c] * form.variation(c).least().inside;
     };
-
-    // Only added terms make the matrix wait for the history.
-    if (!has_terms())
-      return run_together(
-        system.space.get_level().get_communicator(),
-        [&] { system.matrices.assemble(mass_factor); },
-        assemble_loads);
-
-    assemble_loads();
-    const TermMatrices terms =
-      assemble_terms(system.space,
-                     system.history.extrapolation(step),
-                     get_problem().solver,
-                     system.loads);
-    if (terms.empty())
-      return system.matrices.assemble(mass_factor);
-    system.matrices.assemble(
-      mass_factor, {}, [&](const unsigned int cell, const unsigned int c) {
-        return terms.get(cell, c);
-      });
+    require_no_shock(solution, std::max(least(0), least(1)));
   }
 
-  CellField
-  ConvectionDiffusion::solve(const System &system) const
+  StabilityLimits
+  ConvectionDiffusion::stability_limits(const CellField &solution) const
   {
-    observe(system.matrices.get_system());
-    CellField solution =
-      system.matrices.solve(system.inertial_loads, system.loads);
-    if (!get_problem().flow)
-      require_no_shock(solution,
-                       std::max(diffusion.coefficients[0],
-                                diffusion.coefficients[1]));
-    return solution;
+    StabilityLimits limits;
+    transport->restrict_steps(solution, limits);
+    return limits;
   }
 
   std::vector<std::vector<double>>
   ConvectionDiffusion::boundary_fluxes(const CellField &solution,
                                        const bool       is_solved) const
   {
-    return diffusion.fluxes(solution, is_solved);
+    return transport->form_at(solution).fluxes(solution, is_solved);
   }
 } // namespace marscut

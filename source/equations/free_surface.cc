@@ -5,8 +5,11 @@
 #include <marscut/forms/free_modes.h>
 #include <marscut/forms/loads.h>
 
+#include "scalar.h"
+
 // The time loop. The parameters are read in free_surface_parameters.cc, and
-// free_surface_measures.cc has the statistics and the checks of the surface.
+// missing data are derived in free_surface_derived_data.cc. The statistics and
+// the checks of the surface are in free_surface_measures.cc.
 
 namespace marscut
 {
@@ -14,8 +17,11 @@ namespace marscut
   {
     System(const FreeSurface &equation,
            const ActiveSpace &scalar_space,
-           const double       rate)
-      : space(scalar_space.get_mesh(),
+           const double       rate,
+           CellField          scalar_value)
+      : state(std::move(scalar_value))
+      , form(equation.form_at(state))
+      , space(scalar_space.get_mesh(),
               scalar_space.get_shared_level(),
               equation.get_problem().fields.degrees({"velocity", "pressure"}))
       , mass_factor(equation.mass_factors(rate))
@@ -26,6 +32,8 @@ namespace marscut
       loads.applied = loads.internal = loads.reference = loads.inertial;
     }
 
+    const CellField                state;
+    const Stokes                   form;
     const ActiveSpace              space;
     const BySide                   mass_factor;
     std::optional<FreeModes>       free_modes;
@@ -48,16 +56,33 @@ namespace marscut
         const ActiveSpace space(get_mesh(), move_domain(*flow_map, step));
         require_same_topology(space.get_level());
 
-        // The implicit part, on the new domain.
-        System system(*this, space, step.a[0] / step.size);
+        // The implicit part, on the new domain. The scalar comes first, since
+        // it feels the new velocity only through the characteristics.
+        const double                rate = step.a[0] / step.size;
+        History                     history;
+        internal::Transport::Result carried{CellField(space.get_shared_level(),
+                                                      0),
+                                            {}};
+        if (scalar)
+          carried = scalar->transport.solve(
+            {space,
+             rate,
+             [&] {
+               history = carry_history(*flow_map, space);
+               return scalar->transport.past_of(history, step, false, 2);
+             },
+             get_problem().solver_settings});
+
+        System system(*this, space, rate, std::move(carried.solution));
         if (step.is_implicit)
           make_surface_implicit(step, system);
-        History    history;
         const auto assemble_data = [&] {
-          history = carry_history(*flow_map, space);
+          if (history.get_entries().empty())
+            history = carry_history(*flow_map, space);
           assemble_loads(history.known_derivative(step),
-                         has_terms() ? history.extrapolation(step) :
-                                       CellField(),
+                         has_terms() ?
+                           history.extrapolation(step).extract(0, 2) :
+                           CellField(),
                          system);
         };
 
@@ -79,29 +104,52 @@ namespace marscut
                         space,
                         std::move(history),
                         std::move(solution),
-                        system.budget))
+                        {system.budget, carried.budget}))
           output_results();
       }
   }
 
-  void
-  FreeSurface::force_jump(const FormulaArguments &at, double *force) const
+  CellField
+  FreeSurface::state_of(const CellField &solution) const
   {
-    // A source need not be finite at time zero, where no step uses it.
-    constexpr double earliest = 1e-9;
-    FormulaArguments later    = at;
-    later.t =
-      std::max(at.t, earliest * get_problem().settings.time_stepping.end_time);
-    std::vector<double> source(2 * at.n_points);
-    for (const Side side : get_problem().sides)
-      {
-        later.inside = side == Side::inside;
-        if (get_problem().source)
-          get_problem().source.evaluate(later, source.data());
-        for (std::size_t i = 0; i < source.size(); ++i)
-          force[i] += (later.inside ? 1 : -1) *
-                      (source[i] + density[side] * gravity[i / at.n_points]);
-      }
+    return solution.extract(Stokes::n_components, scalar ? 1 : 0);
+  }
+
+  Stokes
+  FreeSurface::form_at(const CellField &state) const
+  {
+    Stokes form              = stokes;
+    form.viscosity_variation = {viscosity, state};
+    form.tension_variation = {surface_tension, state, [&](const BoundaryId id) {
+                                return stokes.is_free(id);
+                              }};
+    return form;
+  }
+
+  ImplicitSurface::ForceJump
+  FreeSurface::force_jump(const CellField &state) const
+  {
+    return [this, &state](const SurfacePatch &patch, double *force) {
+      // A source need not be finite at time zero, where no step uses it.
+      constexpr double    earliest = 1e-9;
+      const std::size_t   n        = patch.rule.size();
+      PointCloud          points;
+      std::vector<double> values;
+      std::vector<double> source(2 * n);
+      for (const unsigned int cell : patch.cells)
+        {
+          FormulaArguments at = state.place(cell, patch.rule, points, values);
+          at.t =
+            std::max(at.t,
+                     earliest * get_problem().settings.time_stepping.end_time);
+          if (get_problem().source)
+            get_problem().source.evaluate(at, source.data());
+          for (std::size_t i = 0; i < source.size(); ++i)
+            force[i] += (at.inside ? 1 : -1) *
+                        (source[i] + density[state.get_level().side(cell)] *
+                                       gravity[i / n]);
+        }
+    };
   }
 
   bool
@@ -119,19 +167,17 @@ namespace marscut
   MarkerField::Values
   FreeSurface::marker_velocities(const CellField &solution) const
   {
-    return stokes.surface_velocities(solution);
+    return form_at(state_of(solution)).surface_velocities(solution);
   }
 
   void
   FreeSurface::make_surface_implicit(const TimeStep &step, System &system) const
   {
-    system.loads.surface = &system.surface.emplace(
-      system.space.get_shared_level(),
-      stokes,
-      [this](const FormulaArguments &at, double *force) {
-        force_jump(at, force);
-      },
-      step.size / step.a[0]);
+    system.loads.surface =
+      &system.surface.emplace(system.space.get_shared_level(),
+                              system.form,
+                              force_jump(system.state),
+                              step.size / step.a[0]);
     system.loads.predicted = system.surface->loads(
       MarkerField(system.space.get_level().get_boundary(),
                   get_moved_markers().predicted_velocity(step)));
@@ -140,16 +186,18 @@ namespace marscut
   void
   FreeSurface::assemble_matrix(System &system) const
   {
-    stokes.assemble(system.space, system.mass_factor, system.matrix);
+    system.form.assemble(system.space, system.mass_factor, system.matrix);
     if (system.surface)
       system.surface->assemble(system.space, system.matrix);
     system.terms.add_to(system.matrix);
 
     // A term's matrix may hold the rigid motions, so they are left to it.
     if (system.terms.empty())
-      system.free_modes.emplace(system.space, stokes, system.mass_factor);
+      system.free_modes.emplace(system.space, system.form, system.mass_factor);
     else
-      system.free_modes.emplace(system.space.get_shared_level(), stokes, true);
+      system.free_modes.emplace(system.space.get_shared_level(),
+                                system.form,
+                                true);
     system.free_modes->pin(system.space, system.matrix);
     system.matrix.factorize();
   }
@@ -162,7 +210,7 @@ namespace marscut
     const PhaseTimer::Scope scope("right-hand side");
     const TimeLevel        &level = system.space.get_level();
     FreeModes::Loads       &loads = system.loads;
-    CellField               force = known_acceleration;
+    CellField               force = known_acceleration.extract(0, 2);
     for (unsigned int cell = 0; cell < level.n_cells(); ++cell)
       for (unsigned int c = 0; c < 2; ++c)
         for (double *value = force.block(cell, c);
@@ -171,7 +219,7 @@ namespace marscut
           *value = density[level.side(cell)] * gravity[c] -
                    inertia[level.side(cell)] * *value;
     Loads::add_mass(1, force, loads.inertial);
-    Loads::add_source(get_problem().source, loads.applied);
+    Loads::add_source(get_problem().source, system.state, loads.applied);
 
     // Momentum is watched where nothing but these forces can change it.
     if (has_inertia() && !has_terms() &&
@@ -189,12 +237,12 @@ namespace marscut
           system.budget.sources[c] +=
             density.inside * gravity[c] * level.get_boundary().area();
       }
-    stokes.add_boundary_loads(system.mass_factor, loads.applied);
+    system.form.add_boundary_loads(system.mass_factor, loads.applied);
     system.terms = assemble_terms(system.space,
                                   extrapolation,
                                   get_problem().solver,
                                   loads.applied);
-    stokes.add_surface_tension(loads.internal);
+    system.form.add_surface_tension(loads.internal);
   }
 
   CellField
@@ -208,17 +256,25 @@ namespace marscut
         Loads::add_source(exact_pressure, pressure);
         system.loads.reference.add(1, pressure, 0, Stokes::pressure, 1);
       }
-    return system.free_modes->solve(system.space,
-                                    system.matrix,
-                                    std::move(system.loads));
+    CellField solution(system.space.get_shared_level(),
+                       get_problem().fields.n_components());
+    solution.add(1,
+                 system.free_modes->solve(system.space,
+                                          system.matrix,
+                                          std::move(system.loads)));
+    solution.add(
+      1, system.state, 0, Stokes::n_components, system.state.n_components());
+    return solution;
   }
 
   CellField
   FreeSurface::complete_start(const ActiveSpace &space, CellField value) const
   {
+    const CellField state = value.extract(2, value.n_components() - 2);
+    value                 = value.extract(0, 2);
     if (!has_inertia() && !get_problem().settings.time_stepping.exact_start)
       {
-        System system(*this, space, 0);
+        System system(*this, space, 0, state);
         assemble_loads(value, value, system);
         assemble_matrix(system);
         return solve(system);
@@ -227,6 +283,7 @@ namespace marscut
     CellField solution(space.get_shared_level(),
                        get_problem().fields.n_components());
     solution.add(1, value);
+    solution.add(1, state, 0, Stokes::n_components, state.n_components());
     if (exact_pressure)
       solution.add(1,
                    Projection::interpolate(space,

@@ -6,6 +6,7 @@
 #include <marscut/postprocess/norms.h>
 #include <marscut/space/integrals.h>
 
+#include "scalar.h"
 #include "surface_stability.h"
 
 // What FreeSurface measures of a state: its stable steps, whether its surfaces
@@ -46,17 +47,25 @@ namespace marscut
   StabilityLimits
   FreeSurface::stability_limits(const CellField &solution) const
   {
-    warn_of_crevices(solution.get_level());
-    return surface_limits(solution.get_level());
+    const CellField state = state_of(solution);
+    const Stokes    form  = form_at(state);
+    warn_of_crevices(form, solution.get_level());
+    StabilityLimits limits = surface_limits(form, state);
+    if (scalar)
+      scalar->transport.restrict_steps(state, limits);
+    return limits;
   }
 
   StabilityLimits
-  FreeSurface::surface_limits(const TimeLevel &level) const
+  FreeSurface::surface_limits(const Stokes &form, const CellField &state) const
   {
+    const TimeLevel        &level = state.get_level();
+    const BySide           &least = form.viscosity_variation.least();
     const PhaseTimer::Scope scope("tracking");
     const Problem          &problem = get_problem();
     internal::WavySurface   surface{inertia.inside + inertia.outside,
-                                  stokes.viscosity + stokes.outer_viscosity,
+                                  form.viscosity * least.inside +
+                                    form.outer_viscosity * least.outside,
                                   0,
                                   0,
                                   HUGE_VAL,
@@ -75,15 +84,15 @@ namespace marscut
             loop.length() /
             (dealii::numbers::PI * (loop.touches_walls() ? 1 : 2));
           surface.tension =
-            std::max(surface.tension, stokes.surface_tensions[stretch.id]);
+            std::max(surface.tension,
+                     form.surface_tensions[stretch.id] *
+                       form.tension_variation.greatest().inside);
           surface.least_radius    = std::min(surface.least_radius, radius);
           surface.greatest_radius = std::max(surface.greatest_radius, radius);
         }
     if (problem.source || gravity.norm() > 0)
-      surface.weight = ImplicitSurface::find_greatest_weight(
-        level, stokes, [this](const FormulaArguments &at, double *force) {
-          force_jump(at, force);
-        });
+      surface.weight =
+        ImplicitSurface::find_greatest_weight(level, form, force_jump(state));
 
     StabilityLimits limits = surface.stability_limits();
     if (problem.settings.study.time_only &&
@@ -94,7 +103,8 @@ namespace marscut
   }
 
   void
-  FreeSurface::warn_of_crevices(const TimeLevel &level) const
+  FreeSurface::warn_of_crevices(const Stokes    &form,
+                                const TimeLevel &level) const
   {
     const Boundary &boundary = level.get_boundary();
     const double    h        = level.cell_size();
@@ -115,8 +125,11 @@ namespace marscut
               "crevice",
               "the crevice at " + to_text(loop.get_markers()[i]) +
                 " is sharper than the mesh, so tension opens it too slowly: by a delay of about " +
-                to_text(2 * (stokes.viscosity + stokes.outer_viscosity) * h /
-                        surface_tension) +
+                to_text(
+                  2 * (form.viscosities().inside + form.viscosities().outside) *
+                  h /
+                  (form.surface_tensions[stretch.id] *
+                   form.tension_variation.greatest().inside)) +
                 ", until when the neck may be a fifth too narrow. A smaller Mesh/Cell size shortens the delay, but only a rounder crevice removes it.");
         }
   }
@@ -167,20 +180,47 @@ namespace marscut
     const bool is_solved =
       get_last_step_rate() > 0 ||
       (!has_inertia() && !get_problem().settings.time_stepping.exact_start);
-    return stokes.forces_and_torques(solution,
-                                     is_solved ? std::optional(mass_factors(
-                                                   get_last_step_rate())) :
-                                                 std::nullopt);
+    return form_at(state_of(solution))
+      .forces_and_torques(solution,
+                          is_solved ?
+                            std::optional(mass_factors(get_last_step_rate())) :
+                            std::nullopt);
   }
 
   std::vector<std::vector<double>>
   FreeSurface::boundary_fluxes(const CellField &solution,
-                               const bool /*is_solved*/) const
+                               const bool       is_solved) const
   {
     std::vector<std::vector<double>> forces = forces_and_torques(solution);
     for (std::vector<double> &force : forces)
       force.pop_back();
+    if (!scalar)
+      return forces;
+
+    const CellField state = state_of(solution);
+    const auto      fluxes =
+      scalar->transport.form_at(state).fluxes(state, is_solved);
+    for (std::size_t i = 0; i < forces.size(); ++i)
+      forces[i].push_back(fluxes[i][0]);
     return forces;
+  }
+
+  double
+  FreeSurface::surface_energy(const CellField &solution) const
+  {
+    const TimeLevel &level     = solution.get_level();
+    const Variation  variation = form_at(state_of(solution)).tension_variation;
+    const auto       integrand = [&](const unsigned int cell, double *values) {
+      const std::vector<double> factors =
+        variation.values(cell, level.surface_rule(cell));
+      std::copy(factors.begin(), factors.end(), values);
+    };
+    const auto integrals = integrate_by_loop(level, 1, integrand);
+    double     sum       = 0;
+    for (BoundaryId id = 0; id < level.get_boundary().n_boundary_ids(); ++id)
+      if (stokes.is_free(id))
+        sum += integrals[id][0];
+    return surface_tension.constants().inside * sum;
   }
 
   void
@@ -190,13 +230,7 @@ namespace marscut
     const Problem    &problem     = get_problem();
     const Coordinates coordinates = problem.settings.mesh.coordinates;
     const Boundary   &boundary    = solution.get_level().get_boundary();
-    const auto        curves      = boundary.curve_measures(coordinates);
-    double            free_area   = 0;
-    for (BoundaryId id = 0; id < curves.size(); ++id)
-      if (stokes.is_free(id))
-        free_area += curves[id].surface_area;
-
-    statistics.emplace_back("Surface energy", surface_tension * free_area);
+    statistics.emplace_back("Surface energy", surface_energy(solution));
     statistics.emplace_back("Area drift",
                             boundary.volume(coordinates) /
                                 problem.initial_boundary.volume(coordinates) -
@@ -209,6 +243,10 @@ namespace marscut
           exact_pressure,
           false)
           .l2);
+    if (scalar && scalar->exact_solution)
+      statistics.emplace_back(
+        "Scalar error",
+        Norms::errors(state_of(solution), scalar->exact_solution, false).l2);
   }
 
   void
@@ -246,7 +284,8 @@ namespace marscut
                        {"Mean velocity y", integrals[1] / volume},
                        {"Kinetic energy", integrals[2]},
                        {"Potential energy", integrals[3]},
-                       {"Dissipation", stokes.dissipation(solution)}});
+                       {"Dissipation",
+                        form_at(state_of(solution)).dissipation(solution)}});
 
     const auto curves = boundary.curve_measures(coordinates);
     const auto forces = forces_and_torques(solution);

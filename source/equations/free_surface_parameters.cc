@@ -4,6 +4,9 @@
 #include <marscut/input/limits.h>
 #include <marscut/space/integrals.h>
 
+#include "materials.h"
+#include "scalar.h"
+
 namespace marscut
 {
   namespace
@@ -25,69 +28,6 @@ namespace marscut
               component.depends_on(Variable::ny))
             return {};
       return condition.value_function;
-    }
-
-    /** The traction S(u, p) n of the exact solution, on the side of @p at. */
-    std::vector<double>
-    exact_traction(const BatchFunction    &u,
-                   const BatchFunction    &p,
-                   const double            mu,
-                   const FormulaArguments &at)
-    {
-      const std::size_t   n = at.n_points;
-      std::vector<double> traction(2 * n);
-      std::vector<double> gradients(4 * n);
-      std::vector<double> pressure(n);
-      u.evaluate(at, traction.data(), gradients.data());
-      if (p)
-        p.evaluate(at, pressure.data());
-      for (std::size_t q = 0; q < n; ++q)
-        {
-          const double shear = mu * (gradients[n + q] + gradients[2 * n + q]);
-          traction[q] =
-            (2 * mu * gradients[q] - pressure[q]) * at.nx[q] + shear * at.ny[q];
-          traction[n + q] =
-            (2 * mu * gradients[3 * n + q] - pressure[q]) * at.ny[q] +
-            shear * at.nx[q];
-        }
-      return traction;
-    }
-
-    /** The extra traction on a free surface: the jump of the exact one. */
-    BoundaryCondition::Data
-    derive_surface_data(const BatchFunction &u,
-                        const BatchFunction &p,
-                        const BySide        &mu)
-    {
-      return [=](FormulaArguments at, double *values) {
-        const std::vector<double> inner = exact_traction(u, p, mu.inside, at);
-        at.inside                       = false;
-        const std::vector<double> outer =
-          mu.outside > 0 ? exact_traction(u, p, mu.outside, at) :
-                           std::vector<double>(inner.size());
-        std::transform(
-          inner.begin(), inner.end(), outer.begin(), values, std::minus<>());
-      };
-    }
-
-    /** On a wall, the exact velocity where it is @p held, and else the
-     * traction. */
-    BoundaryCondition::Data
-    derive_wall_data(const BatchFunction       &u,
-                     const BatchFunction       &p,
-                     const BySide              &mu,
-                     const double               slip_length,
-                     const std::array<bool, 2> &held)
-    {
-      return [=](const FormulaArguments &at, double *values) {
-        const double viscosity = at.inside ? mu.inside : mu.outside;
-        const std::vector<double> traction =
-          exact_traction(u, p, viscosity, at);
-        u.evaluate(at, values);
-        for (std::size_t i = 0; i < traction.size(); ++i)
-          if (!held[i / at.n_points])
-            values[i] = traction[i] + viscosity / slip_length * values[i];
-      };
     }
   } // namespace
 
@@ -117,21 +57,23 @@ namespace marscut
       "Fluid/Inertia",
       "true",
       "If false, the flow is Stokes flow that still has weight. It takes no Initial value.");
-    parameters.declare_real("Fluid/Viscosity",
-                            "1",
-                            "The dynamic viscosity mu.",
-                            Bounds::positive());
-    parameters.declare_real("Fluid/Surface tension",
-                            "0",
-                            "The tension sigma of every neumann boundary.",
-                            Bounds::non_negative());
+    parameters.declare_coefficient(
+      "Fluid/Viscosity",
+      "1",
+      "The dynamic viscosity mu. Like the Source, it may use the Scalar.",
+      Bounds::positive());
+    parameters.declare_coefficient(
+      "Fluid/Surface tension",
+      "0",
+      "The tension sigma of every neumann boundary. It may use the Scalar. Its gradient drives Marangoni flow.",
+      Bounds::non_negative());
     parameters.declare_reals("Fluid/Gravity", "0, 0", "The acceleration g.");
     parameters.declare_real(
       "Outer fluid/Density",
       "1",
       "The density of the fluid that fills the rest of the box.",
       Bounds::non_negative());
-    parameters.declare_real(
+    parameters.declare_coefficient(
       "Outer fluid/Viscosity",
       "",
       "Its viscosity. If this is empty, the rest of the box is a void. If not, the box needs walls all round.",
@@ -140,26 +82,40 @@ namespace marscut
       "Exact solution/Pressure",
       "",
       "The exact pressure, a formula like the velocity. If it is empty, data are derived as if it were 0.");
+    internal::Scalar::declare(parameters,
+                              {"Source/Function expression",
+                               "Fluid/Viscosity",
+                               "Fluid/Surface tension",
+                               "Outer fluid/Viscosity"});
   }
 
   void
   FreeSurface::parse_parameters(Parameters &parameters, Problem &problem)
   {
-    density         = {parameters.get_real("Fluid/Density"), 0};
-    surface_tension = parameters.get_real("Fluid/Surface tension");
+    density = {parameters.get_real("Fluid/Density"), 0};
+    const Coefficient::Law tension =
+      internal::read_law(parameters, "Fluid/Surface tension");
+    surface_tension = {tension, tension, true};
     gravity         = parameters.get_point("Fluid/Gravity");
     exact_pressure  = {own_exact_pressure ?
                          own_exact_pressure :
                          parameters.get_function("Exact solution", "Pressure"),
                       "Exact solution/Pressure"};
-    const std::size_t n_ids =
-      problem.conditions.size() -
-      (problem.settings.tracking.box.has_walls() ? n_walls : 0);
-    stokes = {parameters.get_real("Fluid/Viscosity"),
-              {},
-              std::vector<double>(n_ids),
-              problem.settings.finite_element.ghost_penalty};
     parse_outer_fluid(parameters, problem);
+    scalar = internal::Scalar::parse(parameters, problem);
+
+    const bool has_outside = problem.sides.size() == 2;
+    viscosity              = {internal::read_law(parameters, "Fluid/Viscosity"),
+                              internal::read_law(parameters,
+                                    has_outside ? "Outer fluid/Viscosity" :
+                                                               "Fluid/Viscosity"),
+                              false};
+    const std::size_t n_ids = problem.n_boundary_ids();
+    stokes                  = {viscosity.constants().inside,
+                               {},
+                               std::vector<double>(n_ids),
+                               problem.settings.finite_element.ghost_penalty,
+              has_outside ? viscosity.constants().outside : 0};
     inertia = parameters.get_bool("Fluid/Inertia") ? density : 0;
 
     if (problem.settings.finite_element.degree < 2)
@@ -195,13 +151,10 @@ namespace marscut
       {
         if (problem.conditions[loop].type == BoundaryCondition::Type::robin)
           parameters.add_mistake(
-            "Boundary " +
-              std::to_string(std::min<std::size_t>(
-                loop + 1, problem.settings.boundaries.size())) +
-              "/Condition",
+            problem.subsection_of(loop) + "/Condition",
             "a fluid's boundary is neumann (free) or dirichlet (prescribed velocity).");
         if (problem.conditions[loop].type == BoundaryCondition::Type::neumann)
-          stokes.surface_tensions[loop] = surface_tension;
+          stokes.surface_tensions[loop] = surface_tension.constants().inside;
       }
 
     derive_data(parameters, problem);
@@ -213,9 +166,11 @@ namespace marscut
     const unsigned int degree = problem.settings.finite_element.degree;
     problem.fields.add("velocity", 2, degree, Fields::Role::moves_domain);
     problem.fields.add("pressure", 1, degree - 1, Fields::Role::instantaneous);
+    if (scalar)
+      problem.fields.add(scalar->name, 1, degree, Fields::Role::carried);
     problem.fluxes_are_forces    = true;
     problem.markers_have_history = true;
-    problem.fields_have_history  = has_inertia() || has_terms();
+    problem.fields_have_history  = has_inertia() || has_terms() || scalar;
     // A solid never merges, and tension opens only a bridge that the mesh sees.
     problem.reconnection.may_merge =
       [this, alike = problem.reconnection.may_merge](const BoundaryId a,
@@ -225,16 +180,21 @@ namespace marscut
     problem.reconnection.bridge_radius = problem.settings.mesh.cell_size / 2;
 
     problem.is_incompressible = !has_terms();
-    problem.has_steady_data   = !has_terms() && problem.data_are_steady();
-    problem.memory_time =
-      problem.initial_boundary.area() *
-      std::max(inertia.inside / stokes.viscosity,
-               inertia.outside > 0 ? inertia.outside / stokes.outer_viscosity :
-                                     0);
+    problem.has_steady_data =
+      !has_terms() && problem.data_are_steady() && viscosity.is_steady() &&
+      surface_tension.is_steady() && (!scalar || scalar->transport.is_steady());
+    // A viscosity that varies may be as small as it likes.
+    if (!viscosity.varies() || !has_inertia())
+      problem.memory_time =
+        problem.initial_boundary.area() *
+        std::max(inertia.inside / stokes.viscosity,
+                 inertia.outside > 0 ?
+                   inertia.outside / stokes.outer_viscosity :
+                   0);
     problem.has_implicit_surface =
       problem.settings.time_stepping.surface !=
         SurfaceStepping::explicit_motion &&
-      (surface_tension > 0 || gravity.norm() > 0 || problem.source);
+      (!tension.expression.is_zero() || gravity.norm() > 0 || problem.source);
   }
 
   void
@@ -249,9 +209,8 @@ namespace marscut
             "it is needed with a Density. Without it, the rest of the box is a void.");
         return;
       }
-    stokes.outer_viscosity = parameters.get_real(entry);
-    density.outside        = parameters.get_real("Outer fluid/Density");
-    problem.sides          = {Side::inside, Side::outside};
+    density.outside = parameters.get_real("Outer fluid/Density");
+    problem.sides   = {Side::inside, Side::outside};
     for (unsigned int wall = 0; wall < n_walls; ++wall)
       if (!problem.settings.tracking.box.walls[wall])
         parameters.add_mistake(
@@ -265,79 +224,15 @@ namespace marscut
   }
 
   void
-  FreeSurface::derive_source(Parameters &parameters, Problem &problem) const
-  {
-    if (exact_pressure && exact_pressure.get_formula() == nullptr)
-      return parameters.add_mistake(
-        "Source",
-        "it can be derived only from formulas, but the exact pressure is a C++ function. Give the source too.");
-
-    const auto by_side = [&](const BySide &value) {
-      const Expression inside = problem.sides.size() > 1 ?
-                                  Expression(Variable::inside) :
-                                  Expression(1.);
-      return value.inside * inside + value.outside * (1. - inside);
-    };
-    const Expression        p = exact_pressure ?
-                                  exact_pressure.get_formula()->get_expressions()[0] :
-                                  Expression();
-    std::vector<Expression> force;
-    for (unsigned int c = 0; c < 2; ++c)
-      force.push_back(by_side(inertia) * problem.material_derivative(c) -
-                      by_side(density) * gravity[c] -
-                      by_side(stokes.viscosities()) *
-                        problem.exact_laplacian(c) +
-                      p.derivative(c == 0 ? Variable::x : Variable::y));
-    problem.set_derived_source(std::move(force));
-  }
-
-  void
-  FreeSurface::derive_data(Parameters &parameters, Problem &problem)
-  {
-    if (problem.must_derive_source(parameters))
-      {
-        if (has_terms())
-          parameters.add_mistake(
-            "Source",
-            "it cannot be derived for an equation with added terms. Give it.");
-        derive_source(parameters, problem);
-      }
-    const BatchFunction &u = problem.exact_solution;
-    if (u.n_components() != 2)
-      return;
-
-    const std::size_t n_ids = stokes.surface_tensions.size();
-    for (std::size_t i = 0; i < problem.conditions.size(); ++i)
-      {
-        BoundaryCondition &condition = problem.conditions[i];
-        if (condition.value || condition.type == ConditionKind::dirichlet)
-          continue;
-        if (i < n_ids)
-          {
-            // The extra traction is [S] n + sigma kappa n, whose second part
-            // cancels the tension.
-            condition.value =
-              derive_surface_data(u, exact_pressure, stokes.viscosities());
-            stokes.surface_tensions[i] = 0;
-            continue;
-          }
-        const std::size_t   normal = (i - n_ids) / 2;
-        std::array<bool, 2> held{};
-        held[normal]     = condition.type == ConditionKind::slip;
-        held[1 - normal] = condition.type == ConditionKind::open;
-        condition.value  = derive_wall_data(
-          u, exact_pressure, stokes.viscosities(), condition.slip_length, held);
-      }
-    problem.derive_boundary_values();
-  }
-
-  void
   FreeSurface::check_input(Parameters &parameters, const TimeLevel &level) const
   {
     const TimeSteppingSettings &time = get_problem().settings.time_stepping;
-    if (time.surface == SurfaceStepping::explicit_motion ||
-        (time.is_free && !time.may_adapt))
-      if (const double limit = surface_limits(level).explicit_step;
+    const CellField             no_state(
+      std::shared_ptr<const TimeLevel>(std::shared_ptr<void>(), &level), 0);
+    if (!scalar && (time.surface == SurfaceStepping::explicit_motion ||
+                    (time.is_free && !time.may_adapt)))
+      if (const double limit =
+            surface_limits(form_at(no_state), no_state).explicit_step;
           limit * Limits::steps < time.end_time)
         parameters.add_mistake(
           "Time stepping/Surface",
@@ -349,10 +244,7 @@ namespace marscut
     constexpr unsigned int n_times = 8;
     if (level.has_walls() && get_problem().loop_velocities.empty())
       {
-        const FreeModes modes(
-          std::shared_ptr<const TimeLevel>(std::shared_ptr<void>(), &level),
-          stokes,
-          true);
+        const FreeModes modes(no_state.get_shared_level(), stokes, true);
         for (unsigned int i = 1; i <= n_times; ++i)
           modes.require_no_net_inflow(time.end_time * i / n_times);
       }

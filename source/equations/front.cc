@@ -1,8 +1,9 @@
 #include <marscut/base/exceptions.h>
 #include <marscut/equations/front.h>
-#include <marscut/forms/loads.h>
 
 #include "front_motion.h"
+#include "materials.h"
+#include "transport.h"
 
 namespace marscut
 {
@@ -52,16 +53,17 @@ namespace marscut
       "1",
       "The factor c. At 0, u is quasi-steady and takes no Initial value.",
       Bounds::non_negative());
-    parameters.declare_real("Equation/Diffusion coefficient",
-                            "1",
-                            "The coefficient nu.",
-                            Bounds::positive());
+    parameters.declare_coefficient(
+      "Equation/Diffusion coefficient",
+      "1",
+      "The coefficient nu. Like the Source, it may use the solution u.",
+      Bounds::positive());
     parameters.declare_real(
       "Equation/Outer capacity",
       "1",
       "The factor c outside. With Side = outside, Capacity will do as well.",
       Bounds::non_negative());
-    parameters.declare_real(
+    parameters.declare_coefficient(
       "Equation/Outer diffusion coefficient",
       "1",
       "The coefficient nu outside. With Side = outside, Diffusion coefficient will do as well.",
@@ -76,6 +78,9 @@ namespace marscut
       "flux",
       "The speed along the outward normal nx, ny. flux is what arrives at the front: -nu du/dn inside plus nu du/dn outside. kappa is the curvature, positive on a disk.",
       {"x", "y", "t", "nx", "ny", "kappa", "flux", "u"});
+    internal::offer_solution(parameters,
+                             {"Equation/Diffusion coefficient",
+                              "Equation/Outer diffusion coefficient"});
   }
 
   void
@@ -119,12 +124,13 @@ namespace marscut
       Expression(Variable::nx) * speed.derivative(Variable::ny) -
         Expression(Variable::ny) * speed.derivative(Variable::nx)});
 
-    diffusion = {{1}, {}, settings.finite_element.ghost_penalty};
+    transport                     = std::make_shared<internal::Transport>();
+    transport->form.ghost_penalty = settings.finite_element.ghost_penalty;
     parse_materials(parameters, problem);
     parse_conditions(parameters, problem);
     problem.has_steady_data =
-      problem.data_are_steady() && !speed.depends_on(Variable::t) &&
-      !speed.depends_on(Variable::x) && !speed.depends_on(Variable::y);
+      transport->is_steady() &&
+      law->speed.is_free_of({Variable::x, Variable::y, Variable::t});
   }
 
   void
@@ -142,49 +148,49 @@ namespace marscut
           boundary_name(wall_id(wall)) + "/Condition",
           "the outside fills the box, which then needs walls all round.");
 
-    const auto read = [&](const std::string &inner,
-                          const std::string &outer) -> BySide {
-      if (problem.sides.size() == 2)
-        return {parameters.get_real(inner), parameters.get_real(outer)};
-      if (parameters.was_set(outer) && problem.sides[0] == Side::inside)
+    // The entries for the inside and for the outside.
+    const auto entries = [&](const std::string &inner,
+                             const std::string &outer) {
+      if (parameters.was_set(outer) && problem.sides.back() == Side::inside)
         parameters.add_mistake(outer,
                                "it has no effect, since Front/Side is inside.");
-      return parameters.get_real(parameters.was_set(outer) ? outer : inner);
+      const std::string &only = parameters.was_set(outer) ? outer : inner;
+      return problem.sides.size() == 2 ? std::pair(inner, outer) :
+                                         std::pair(only, only);
     };
-    const BySide c       = read("Equation/Capacity", "Equation/Outer capacity");
-    const BySide nu      = read("Equation/Diffusion coefficient",
-                           "Equation/Outer diffusion coefficient");
-    diffusion.capacities = c;
-    diffusion.conductivities = nu;
+    const auto c  = entries("Equation/Capacity", "Equation/Outer capacity");
+    const auto nu = entries("Equation/Diffusion coefficient",
+                            "Equation/Outer diffusion coefficient");
+    transport->form.capacities = {parameters.get_real(c.first),
+                                  parameters.get_real(c.second)};
+    transport->set_coefficients({{internal::read_law(parameters, nu.first),
+                                  internal::read_law(parameters, nu.second),
+                                  false}});
 
-    problem.fields_have_history = c.inside > 0 || c.outside > 0;
-    if (!problem.fields_have_history && problem.initial_value)
+    internal::bind_source(parameters, problem);
+    if (problem.must_derive_source(parameters))
+      problem.set_derived_source(transport->apply_to(
+        problem, problem.exact_solution.get_formula()->get_expressions()));
+    transport->reaction = Reaction(problem.source);
+
+    // Without capacity, the history only gives a nonlinear step its first
+    // guess.
+    const bool has_capacity = transport->form.capacities.inside > 0 ||
+                              transport->form.capacities.outside > 0;
+    problem.fields_have_history = has_capacity || transport->is_nonlinear();
+    if (!has_capacity && problem.initial_value)
       parameters.add_mistake(
         "Initial value/Function expression",
         "at Capacity = 0 there is no initial value: u follows from the shape.");
-
-    const auto by_side = [](const BySide &value) {
-      const Expression inside = Variable::inside;
-      return value.inside == value.outside ?
-               Expression(value.inside) :
-               value.inside * inside + value.outside * (1. - inside);
-    };
-    if (problem.must_derive_source(parameters))
-      problem.set_derived_source({by_side(c) * problem.material_derivative(0) -
-                                  by_side(nu) * problem.exact_laplacian(0)});
   }
 
   void
   Front::parse_conditions(Parameters &parameters, Problem &problem)
   {
     problem.derive_boundary_values();
-    const std::size_t n_ids =
-      problem.conditions.size() -
-      (problem.settings.tracking.box.has_walls() ? n_walls : 0);
-    for (std::size_t id = 0; id < n_ids; ++id)
+    for (std::size_t id = 0; id < problem.n_boundary_ids(); ++id)
       {
-        const std::string name =
-          boundary_name(std::min(id, problem.settings.boundaries.size() - 1));
+        const std::string  name      = problem.subsection_of(id);
         BoundaryCondition &condition = problem.conditions[id];
         const Expression   g         = expression_of(condition.value_function);
         law->moves.push_back(parameters.get_bool(name + "/Moves"));
@@ -232,15 +238,7 @@ namespace marscut
             function.evaluate(at, values);
           };
       }
-    diffusion.conditions = problem.conditions;
-
-    problem.reconnection.keep_volume = false;
-    problem.reconnection.may_merge =
-      [moves     = law->moves,
-       are_alike = problem.reconnection.may_merge](const BoundaryId a,
-                                                   const BoundaryId b) {
-        return moves[a] && (is_wall(b) || moves[b]) && are_alike(a, b);
-      };
+    transport->form.conditions = problem.conditions;
   }
 
   void
@@ -262,13 +260,14 @@ namespace marscut
     std::vector<double> is_held(level.n_regions());
     for (unsigned int cell = 0; cell < level.n_cells(); ++cell)
       for (const BoundaryId id : level.surface_rule(cell).boundary_id)
-        if (const ConditionKind kind = entry_of(diffusion.conditions, id).type;
+        if (const ConditionKind kind =
+              entry_of(transport->form.conditions, id).type;
             kind == ConditionKind::dirichlet || kind == ConditionKind::robin)
           is_held[level.region(cell)] = 1;
     level.get_communicator().reduce(dealii::make_array_view(is_held), MPI_MAX);
     for (unsigned int region = 0; region < is_held.size(); ++region)
       if (is_held[region] == 0 &&
-          diffusion.capacities[level.side_of_region(region)] == 0)
+          transport->form.capacities[level.side_of_region(region)] == 0)
         throw RunError(
           "Without capacity, u is not unique in a region that has only neumann conditions. Make one dirichlet or robin.");
   }
@@ -286,9 +285,18 @@ namespace marscut
         const ActiveSpace space(get_mesh(), move_domain(*identity, step));
         require_unique_solution(space.get_level());
 
-        History   history = carry_history(*identity, space);
+        History   history;
         CellField solution =
-          solve(space, step.a[0] / step.size, history.known_derivative(step));
+          transport_on(space.get_level())
+            .solve({space,
+                    step.a[0] / step.size,
+                    [&] {
+                      history = carry_history(*identity, space);
+                      return transport->past_of(history, step, false);
+                    },
+                    get_problem().solver_settings,
+                    [&](const LinearSystem &system) { observe(system); }})
+            .solution;
         const bool is_accepted =
           accept_step(step, space, std::move(history), std::move(solution));
         implicit_step.reset();
@@ -297,12 +305,12 @@ namespace marscut
       }
   }
 
-  Diffusion
-  Front::form_on(const TimeLevel &level) const
+  internal::Transport
+  Front::transport_on(const TimeLevel &level) const
   {
-    Diffusion                                   form = diffusion;
+    internal::Transport                         result = *transport;
     std::function<double(const BoundarySite &)> curvature;
-    for (BoundaryCondition &condition : form.conditions)
+    for (BoundaryCondition &condition : result.form.conditions)
       if (condition.curvature)
         {
           if (!curvature)
@@ -318,37 +326,21 @@ namespace marscut
             }
           condition.curvature = curvature;
         }
-    return form;
-  }
-
-  CellField
-  Front::solve(const ActiveSpace &space,
-               const double       mass_factor,
-               const CellField   &known) const
-  {
-    const Diffusion form = form_on(space.get_level());
-    DiffusionSystem system(space, form, get_problem().solver_settings);
-    system.assemble(mass_factor);
-    observe(system.get_system());
-
-    CellField inertial_loads(space.get_shared_level(), 1);
-    CellField loads = inertial_loads;
-    if (get_problem().fields_have_history)
-      Loads::add_mass(-1, form.capacities * known, inertial_loads);
-    Loads::add_source(get_problem().source, loads);
-    form.add_boundary_loads(loads);
-    return system.solve(inertial_loads, loads);
+    return result;
   }
 
   CellField
   Front::complete_start(const ActiveSpace &space, CellField value) const
   {
     // A side without capacity has no initial value of its own.
-    const BySide &c = diffusion.capacities;
+    const BySide &c = transport->form.capacities;
     if (c.inside == 0 || c.outside == 0)
       {
         const CellField steady =
-          solve(space, 1, CellField(space.get_shared_level(), 1));
+          transport_on(space.get_level())
+            .solve_without_capacity(space,
+                                    value,
+                                    get_problem().solver_settings);
         value = BySide(c.inside > 0, c.outside > 0) * value;
         value.add(1, BySide(c.inside == 0, c.outside == 0) * steady);
       }
@@ -361,7 +353,7 @@ namespace marscut
   MarkerField::Values
   Front::marker_velocities(const CellField &solution) const
   {
-    const FrontMotion motion(*law, diffusion.conductivities, solution);
+    const FrontMotion motion(*law, transport->form_at(solution), solution);
     if (!implicit_step)
       return motion.velocities();
     return motion.implicit_velocities(
@@ -376,10 +368,10 @@ namespace marscut
     const TimeSteppingSettings &time = get_problem().settings.time_stepping;
 
     // Two fronts must not pass the Reconnect distance within one step.
-    const double                 h   = solution.get_level().cell_size();
-    const double                 gap = get_problem().reconnection.distance;
-    const FrontMotion::Stability stability =
-      FrontMotion(*law, diffusion.conductivities, solution)
+    const double           h   = solution.get_level().cell_size();
+    const double           gap = get_problem().reconnection.distance;
+    FrontMotion::Stability stability =
+      FrontMotion(*law, transport->form_at(solution), solution)
         .stability(time.order,
                    time.surface == SurfaceStepping::implicit_motion ?
                      StabilityLimits::none :
@@ -394,13 +386,16 @@ namespace marscut
           (stability.feels_curvature ?
              ", and its curvature term does not damp the shortest waves. Check the sign of that term, or lower Tracking/Marker spacing." :
              ": it advances into the side that drives it, and has no curvature term. Ripples grow the faster the finer the mesh is, so the result does not converge. Let its Value or Speed depend on kappa."));
+    transport->restrict_steps(solution, stability.limits);
     return stability.limits;
   }
 
   std::vector<std::vector<double>>
   Front::boundary_fluxes(const CellField &solution, const bool is_solved) const
   {
-    return form_on(solution.get_level()).fluxes(solution, is_solved);
+    return transport_on(solution.get_level())
+      .form_at(solution)
+      .fluxes(solution, is_solved);
   }
 
   void
@@ -412,7 +407,9 @@ namespace marscut
     if (level.get_sides().size() == 1)
       return;
     const auto fluxes =
-      form_on(level).fluxes(solution, get_last_step_rate() > 0, Side::outside);
+      transport_on(level).form_at(solution).fluxes(solution,
+                                                   get_last_step_rate() > 0,
+                                                   Side::outside);
     for (BoundaryId id = 0; id < level.get_boundary().n_boundary_ids(); ++id)
       statistics.emplace_back("Outer flux through boundary " +
                                 std::to_string(id + 1),

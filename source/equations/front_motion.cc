@@ -118,7 +118,7 @@ namespace marscut::internal
      */
     std::array<SplineSpace::Vector, 3>
     project_traces(const SplineSpace &space,
-                   const BySide      &conductivities,
+                   const Diffusion   &form,
                    const CellField   &solution)
     {
       const TimeLevel                   &level = solution.get_level();
@@ -136,6 +136,8 @@ namespace marscut::internal
           const Side side = level.side(cell);
           level.place(cell, rule, points);
           solution.evaluate(cell, rule, u, gradients);
+          const std::vector<double> nu =
+            form.coefficients_at(level, cell, 0, rule);
           for (unsigned int q = 0; q < n; ++q)
             if (const BoundarySite &site = rule.site[q];
                 space.covers(site.loop, site.segment) && rule.weights[q] > 0)
@@ -147,7 +149,7 @@ namespace marscut::internal
                 const double slope = gradients[q] * rule.nx[q] +
                                      gradients[rule.size() + q] * rule.ny[q];
                 space.add_load(site,
-                               -weight * conductivities[side] * slope,
+                               -weight * nu[q] * slope,
                                traces[side == Side::inside ? 0 : 1]);
                 space.add_load(site,
                                weight * u[q] / level.get_sides().size(),
@@ -199,15 +201,15 @@ namespace marscut::internal
   }
 
   FrontMotion::FrontMotion(const FrontLaw  &law,
-                           const BySide    &conductivities,
+                           const Diffusion &form,
                            const CellField &solution)
     : law(law)
-    , conductivities(conductivities)
+    , conductivities(form.greatest_coefficients(0))
     , level(solution.get_level())
     , space(level.get_boundary(), law.moves)
   {
-    const PhaseTimer::Scope scope("tracking");
-    const auto traces = project_traces(space, conductivities, solution);
+    const PhaseTimer::Scope   scope("tracking");
+    const auto                traces    = project_traces(space, form, solution);
     const SplineSpace::Vector curvature = project_curvature(space, level);
     const std::size_t         n         = space.get_nodes().size();
     extras.resize(3 * n);

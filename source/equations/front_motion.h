@@ -48,7 +48,7 @@ namespace marscut::internal
   public:
     /** It refers to the @p law and the solution's level. Collective. */
     FrontMotion(const FrontLaw  &law,
-                const BySide    &conductivities,
+                const Diffusion &form,
                 const CellField &solution);
 
     /** The markers' velocities. */
@@ -127,7 +127,9 @@ namespace marscut::internal
     double
     kinematic_limit(const double reach) const;
 
-    const FrontLaw   &law;
+    const FrontLaw &law;
+
+    /** The greatest on each side. */
     const BySide      conductivities;
     const TimeLevel  &level;
     const SplineSpace space;

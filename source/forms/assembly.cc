@@ -55,16 +55,44 @@ namespace marscut
                          LinearSystem             &system,
                          const std::optional<Side> side)
   {
-    const unsigned int k      = space.get_degree(component);
-    const double       h      = space.get_level().cell_size();
-    auto               matrix = std::make_shared<dealii::FullMatrix<double>>(
-      GhostPenalty::patch_matrix(k, GhostPenalty::Weighting::mass, h));
-    *matrix *= mass_factor;
-    matrix->add(stiffness_factor,
-                GhostPenalty::patch_matrix(k,
-                                           GhostPenalty::Weighting::stiffness,
-                                           h));
-    space.add_on_faces(matrix, system, component, side);
+    assemble_ghost_penalty(
+      space,
+      component,
+      [&](const ActiveSpace::Face &) {
+        return std::pair(stiffness_factor, mass_factor);
+      },
+      system,
+      side);
+  }
+
+  void
+  assemble_ghost_penalty(const ActiveSpace         &space,
+                         const unsigned int         component,
+                         const GhostPenaltyFactors &factors,
+                         LinearSystem              &system,
+                         const std::optional<Side>  side)
+  {
+    const unsigned int               k = space.get_degree(component);
+    const double                     h = space.get_level().cell_size();
+    const dealii::FullMatrix<double> stiffness =
+      GhostPenalty::patch_matrix(k, GhostPenalty::Weighting::stiffness, h);
+    const dealii::FullMatrix<double> mass =
+      GhostPenalty::patch_matrix(k, GhostPenalty::Weighting::mass, h);
+
+    std::map<std::pair<double, double>, LocalMatrix> matrices;
+    const auto matrix_of = [&](const ActiveSpace::Face &face) {
+      const std::pair<double, double> own    = factors(face);
+      LocalMatrix                    &shared = matrices[own];
+      if (!shared)
+        {
+          auto matrix = std::make_shared<dealii::FullMatrix<double>>(mass);
+          *matrix *= own.second;
+          matrix->add(own.first, stiffness);
+          shared = matrix;
+        }
+      return shared;
+    };
+    space.add_on_faces(matrix_of, system, component, side);
   }
 
   void
@@ -81,20 +109,6 @@ namespace marscut
                   space.cell_dofs(cell).begin() +
                     space.get_offset(n_components));
     system.add(std::move(matrix), dofs, space.place_of(cells[0]));
-  }
-
-  Moments
-  radial_moments(const TimeLevel   &level,
-                 const unsigned int cell,
-                 const unsigned int p)
-  {
-    NonMatching::VolumeRule rule = level.volume_rule(cell);
-    PointCloud              points;
-    level.place(cell, rule, points);
-    for (unsigned int q = 0; q < rule.size(); ++q)
-      for (unsigned int power = 0; power < p && points.x[q] > 0; ++power)
-        rule.weights[q] /= points.x[q];
-    return {level.get_basis().get_degree(), rule};
   }
 
   void

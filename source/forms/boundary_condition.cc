@@ -2,6 +2,42 @@
 
 namespace marscut
 {
+  namespace
+  {
+    bool
+    are_alike(const BatchFunction &a, const BatchFunction &b)
+    {
+      if (a.get_formula() == nullptr || b.get_formula() == nullptr)
+        return !a && !b;
+      const std::vector<Expression> &first = a.get_formula()->get_expressions();
+      const std::vector<Expression> &second =
+        b.get_formula()->get_expressions();
+      return std::equal(first.begin(),
+                        first.end(),
+                        second.begin(),
+                        second.end(),
+                        [](const Expression &x, const Expression &y) {
+                          return x.get_checksum() == y.get_checksum();
+                        });
+    }
+  } // namespace
+
+  bool
+  BoundaryCondition::is_like(const BoundaryCondition &other) const
+  {
+    return type == other.type &&
+           are_alike(value_function, other.value_function) &&
+           are_alike(robin_coefficient, other.robin_coefficient);
+  }
+
+  bool
+  BoundaryCondition::is_steady() const
+  {
+    const std::vector<Variable> all = {Variable::x, Variable::y, Variable::t};
+    return (!value || value_function) && value_function.is_free_of(all) &&
+           robin_coefficient.is_free_of(all);
+  }
+
   void
   BoundaryCondition::set_value(const BatchFunction &function)
   {

@@ -3,8 +3,59 @@
 #include <marscut/forms/diffusion.h>
 #include <marscut/space/integrals.h>
 
+#include "joint.h"
+
 namespace marscut
 {
+  namespace
+  {
+    /** The greatest coefficient of all components and sides. */
+    double
+    greatest_of_all(const Diffusion &form)
+    {
+      double greatest = 0;
+      for (unsigned int c = 0; c < form.coefficients.size(); ++c)
+        greatest = std::max({greatest,
+                             form.greatest_coefficients(c).inside,
+                             form.greatest_coefficients(c).outside});
+      return greatest;
+    }
+  } // namespace
+
+  bool
+  Diffusion::is_joint(const BoundaryId id) const
+  {
+    return joins_sides && !is_wall(id) &&
+           conditions[id].type == ConditionKind::neumann;
+  }
+
+  const Variation &
+  Diffusion::variation(const unsigned int component) const
+  {
+    static const Variation none;
+    return variations.empty() ? none : variations[component];
+  }
+
+  BySide
+  Diffusion::greatest_coefficients(const unsigned int component) const
+  {
+    const BySide &factors = variation(component).greatest();
+    return {coefficients[component] * conductivities.inside * factors.inside,
+            coefficients[component] * conductivities.outside * factors.outside};
+  }
+
+  std::vector<double>
+  Diffusion::coefficients_at(const TimeLevel                &level,
+                             const unsigned int              cell,
+                             const unsigned int              component,
+                             const NonMatching::SurfaceRule &rule) const
+  {
+    std::vector<double> values = variation(component).values(cell, rule);
+    for (double &value : values)
+      value *= coefficients[component] * conductivities[level.side(cell)];
+    return values;
+  }
+
   bool
   Diffusion::is_radial(const TimeLevel   &level,
                        const unsigned int component) const
@@ -38,10 +89,13 @@ namespace marscut
 
     level.moments(cell).add_product(
       capacities[level.side(cell)] * mass_factor * h * h, {k}, {k}, matrix);
+    const Moments moments = variation(component).moments(level, cell);
     for (const int d : {0, 1})
-      level.moments(cell).add_product(nu, {k, d}, {k, d}, matrix);
+      moments.add_product(nu, {k, d}, {k, d}, matrix);
     if (is_radial(level, component))
-      radial_moments(level, cell, 2).add_product(nu * h * h, {k}, {k}, matrix);
+      variation(component)
+        .moments(level, cell, 2)
+        .add_product(nu * h * h, {k}, {k}, matrix);
   }
 
   void
@@ -52,31 +106,59 @@ namespace marscut
   {
     const unsigned int k = level.get_basis().get_degree();
     const double       h = level.cell_size();
-    const double       nu =
-      coefficients[component] * conductivities[level.side(cell)];
-    if (nu == 0 || level.surface_rule(cell).size() == 0)
+    if (greatest_coefficients(component)[level.side(cell)] == 0 ||
+        level.surface_rule(cell).size() == 0)
       return;
 
-    const BoundaryValues boundary(
+    BoundaryValues boundary(
       conditions, coefficients.size(), level, cell, false);
     if (!boundary.has_dirichlet && !boundary.has_robin)
       return;
     const NonMatching::SurfaceRule &rule = boundary.rule;
-    const double        penalty = nitsche_penalty(level, ghost_penalty);
+    const double              penalty = nitsche_penalty(level, ghost_penalty);
+    const std::vector<double> nu =
+      coefficients_at(level, cell, component, rule);
     std::vector<double> weights(rule.size());
     for (unsigned int q = 0; q < rule.size(); ++q)
-      weights[q] =
-        penalty * boundary.dirichlet_weights[q] +
-        boundary.alpha[component * rule.size() + q] * rule.weights[q];
-    Moments(k, rule.x, rule.y, weights).add_product(nu, {k}, {k}, matrix);
+      {
+        boundary.dirichlet_weights[q] *= nu[q];
+        weights[q] =
+          penalty * boundary.dirichlet_weights[q] +
+          nu[q] * boundary.alpha[component * rule.size() + q] * rule.weights[q];
+      }
+    Moments(k, rule.x, rule.y, weights).add_product(1, {k}, {k}, matrix);
 
     if (boundary.has_dirichlet)
       for (const int d : {0, 1})
         {
           const Moments normal = boundary.normal_moments(k, d);
-          normal.add_product(-nu / h, {k}, {k, d}, matrix);
-          normal.add_product(-nu / h, {k, d}, {k}, matrix);
+          normal.add_product(-1 / h, {k}, {k, d}, matrix);
+          normal.add_product(-1 / h, {k, d}, {k}, matrix);
         }
+  }
+
+  void
+  Diffusion::assemble_couplings(const ActiveSpace &space,
+                                const unsigned int component,
+                                const unsigned int space_component,
+                                const double       mass_factor,
+                                LinearSystem      &system) const
+  {
+    for (const Side side : space.get_level().get_sides())
+      assemble_ghost_penalty(
+        space,
+        space_component,
+        [&](const ActiveSpace::Face &face) {
+          return std::pair(ghost_penalty * coefficients[component] *
+                             conductivities[side] *
+                             variation(component).value(face),
+                           ghost_penalty * mass_factor * capacities[side]);
+        },
+        system,
+        side);
+    if (joins_sides)
+      internal::Joint(*this, component)
+        .assemble(space, space_component, system);
   }
 
   void
@@ -86,8 +168,10 @@ namespace marscut
     const TimeLevel        &level        = loads.get_level();
     const unsigned int      n_components = coefficients.size();
     const double            penalty = nitsche_penalty(level, ghost_penalty);
-    if (*std::max_element(coefficients.begin(), coefficients.end()) == 0)
+    if (greatest_of_all(*this) == 0)
       return;
+    for (unsigned int c = 0; c < n_components && joins_sides; ++c)
+      internal::Joint(*this, c).add_loads(loads);
 
     parallel_for(
       level.get_communicator(), level.n_cells(), [&](const std::size_t cell) {
@@ -95,14 +179,20 @@ namespace marscut
         const std::size_t               n    = rule.size();
         if (n == 0)
           return;
-        const BoundaryValues boundary(conditions, n_components, level, cell);
-        std::vector<double>  values(boundary.g.size());
-        const auto           weigh = [&](const auto &weight) {
+        BoundaryValues boundary(conditions, n_components, level, cell);
+        for (std::size_t c = 0; c < n_components; ++c)
+          {
+            const std::vector<double> nu =
+              coefficients_at(level, cell, c, rule);
+            for (std::size_t q = 0; q < n; ++q)
+              boundary.g[c * n + q] *=
+                is_joint(rule.boundary_id[q]) ? 0 : nu[q];
+          }
+        std::vector<double> values(boundary.g.size());
+        const auto          weigh = [&](const auto &weight) {
           for (std::size_t c = 0; c < n_components; ++c)
             for (std::size_t q = 0; q < n; ++q)
-              values[c * n + q] = coefficients[c] *
-                                  conductivities[level.side(cell)] *
-                                  boundary.g[c * n + q] * weight(q);
+              values[c * n + q] = boundary.g[c * n + q] * weight(q);
           return values.data();
         };
 
@@ -141,9 +231,7 @@ namespace marscut
     const TimeLevel   &level        = solution.get_level();
     const unsigned int n_components = coefficients.size();
     const double       penalty      = nitsche_penalty(level, ghost_penalty);
-    const bool         use_data =
-      is_solved &&
-      *std::max_element(coefficients.begin(), coefficients.end()) > 0;
+    const bool         use_data     = is_solved && greatest_of_all(*this) > 0;
 
     return integrate_by_loop(
       level,
@@ -156,17 +244,24 @@ namespace marscut
         const std::size_t               n    = rule.size();
         solution.evaluate(cell, rule, u, gradients);
         for (std::size_t c = 0; c < n_components; ++c)
-          for (std::size_t q = 0, i = c * n; q < n; ++q, ++i)
-            {
-              double derivative = gradients[2 * c * n + q] * rule.nx[q] +
-                                  gradients[(2 * c + 1) * n + q] * rule.ny[q];
-              if (use_data && boundary.dirichlet_weights[q] > 0)
-                derivative += penalty * (boundary.g[i] - u[i]);
-              else if (use_data)
-                derivative = boundary.g[i] - boundary.alpha[i] * u[i];
-              fluxes[i] = -coefficients[c] * conductivities[level.side(cell)] *
-                          derivative;
-            }
+          {
+            const std::vector<double> nu =
+              coefficients_at(level, cell, c, rule);
+            for (std::size_t q = 0, i = c * n; q < n; ++q, ++i)
+              {
+                double derivative = gradients[2 * c * n + q] * rule.nx[q] +
+                                    gradients[(2 * c + 1) * n + q] * rule.ny[q];
+                if (use_data && boundary.dirichlet_weights[q] > 0)
+                  derivative += penalty * (boundary.g[i] - u[i]);
+                else if (use_data && !is_joint(rule.boundary_id[q]))
+                  derivative = boundary.g[i] - boundary.alpha[i] * u[i];
+                fluxes[i] = -nu[q] * derivative;
+              }
+            if (use_data && joins_sides)
+              internal::Joint(*this, c).set_fluxes(solution,
+                                                   cell,
+                                                   fluxes + c * n);
+          }
       },
       side);
   }
@@ -180,8 +275,7 @@ namespace marscut
     };
     if (std::all_of(conditions.begin(), conditions.end(), is_insulated))
       return 0;
-    return *std::max_element(coefficients.begin(), coefficients.end()) *
-           nitsche_penalty(level, ghost_penalty) /
+    return greatest_of_all(*this) * nitsche_penalty(level, ghost_penalty) /
            std::sqrt(level.get_boundary().area());
   }
 } // namespace marscut

@@ -93,6 +93,9 @@ namespace marscut
     const TimeLevel        &level = space.get_level();
     const bool              all_differ =
       extra_terms || extra_matrices ||
+      std::any_of(form.variations.begin(),
+                  form.variations.end(),
+                  [](const Variation &variation) { return bool(variation); }) ||
       std::any_of(form.conditions.begin(),
                   form.conditions.end(),
                   [](const BoundaryCondition &condition) {
@@ -124,7 +127,7 @@ namespace marscut
         else if (mass_is_lost_in_rounding(
                    level,
                    form.capacities[level.get_sides()[0]] * mass_factor,
-                   form.conductivities[level.get_sides()[0]] * nu))
+                   form.greatest_coefficients(c)[level.get_sides()[0]]))
           block.pin_constants(space, form);
         const auto assemble_cell = [&](const unsigned int          cell,
                                        dealii::FullMatrix<double> &matrix) {
@@ -135,7 +138,10 @@ namespace marscut
             block.note_products(cell, matrix);
           form.assemble_volume(level, cell, c, mass_factor, matrix);
         };
-        assemble_cells(space, assemble_cell, !extra_terms, block.matrix);
+        assemble_cells(space,
+                       assemble_cell,
+                       !extra_terms && !form.variation(c),
+                       block.matrix);
         if (extra_matrices)
           for (unsigned int cell = 0; cell < level.n_cells(); ++cell)
             if (const LocalMatrix matrix = extra_matrices(cell, c))
@@ -152,15 +158,7 @@ namespace marscut
             Loads::add_mass(mass_factor,
                             form.capacities * block.constant.mode,
                             *products);
-        for (const Side side : level.get_sides())
-          assemble_ghost_penalty(space,
-                                 0,
-                                 form.ghost_penalty * nu *
-                                   form.conductivities[side],
-                                 form.ghost_penalty * mass_factor *
-                                   form.capacities[side],
-                                 block.matrix,
-                                 side);
+        form.assemble_couplings(space, c, 0, mass_factor, block.matrix);
         block.matrix.factorize();
       }
   }

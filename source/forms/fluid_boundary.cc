@@ -13,14 +13,16 @@ namespace marscut::internal
              (is_normal ? ConditionKind::slip : ConditionKind::open);
   }
 
-  double
-  velocity_penalty(const Stokes    &form,
-                   const TimeLevel &level,
-                   const double     viscosity,
-                   const double     mass_factor)
+  std::vector<double>
+  velocity_penalties(const Stokes       &form,
+                     const TimeLevel    &level,
+                     std::vector<double> viscosities,
+                     const double        mass_factor)
   {
-    return 2 * viscosity * nitsche_penalty(level, form.ghost_penalty) +
-           10 * mass_factor * level.cell_size();
+    const double penalty = nitsche_penalty(level, form.ghost_penalty);
+    for (double &value : viscosities)
+      value = 2 * value * penalty + 10 * mass_factor * level.cell_size();
+    return viscosities;
   }
 
   FluidBoundary::FluidBoundary(const Stokes               &form,
@@ -35,15 +37,17 @@ namespace marscut::internal
         level.surface_rule(cell).slice(first,
                                        level.surface_rule(cell).size() - first))
     , values(form.conditions, 2, level, cell, rule, with_values, time)
+    , viscosities(form.viscosities_at(level, cell, rule))
   {
-    const double viscosity = form.viscosities()[level.side(cell)];
     for (unsigned int c = 0; c < 2; ++c)
-      for (const BoundaryId id : rule.boundary_id)
+      for (unsigned int q = 0; q < rule.size(); ++q)
         {
+          const BoundaryId         id        = rule.boundary_id[q];
           const BoundaryCondition &condition = entry_of(form.conditions, id);
           const bool               held      = prescribes(condition, id, c);
           is_held[c].push_back(held ? 1 : 0);
-          friction[c].push_back(held ? 0 : viscosity / condition.slip_length);
+          friction[c].push_back(held ? 0 :
+                                       viscosities[q] / condition.slip_length);
           has_matrix = has_matrix || held;
         }
   }
@@ -58,6 +62,7 @@ namespace marscut::internal
           entry_of(form.conditions, wall_id(point.wall));
         const double tension =
           form.surface_tensions[point.id] *
+          form.tension_variation.value(point.position) *
           measure_factor(level.get_coordinates(), point.position[0]);
         const auto tangent = level.get_boundary()
                                .loop(point.site.loop)

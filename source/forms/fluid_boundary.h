@@ -13,14 +13,14 @@ namespace marscut::internal
              const unsigned int       c);
 
   /**
-   * Nitsche's penalty for a fluid. Its second part holds the normal velocity
-   * when the viscosity is small.
+   * Nitsche's penalty for a fluid, at each point. Its second part holds the
+   * normal velocity when the viscosity is small.
    */
-  double
-  velocity_penalty(const Stokes    &form,
-                   const TimeLevel &level,
-                   const double     viscosity,
-                   const double     mass_factor);
+  std::vector<double>
+  velocity_penalties(const Stokes       &form,
+                     const TimeLevel    &level,
+                     std::vector<double> viscosities,
+                     const double        mass_factor);
 
   /**
    * The conditions where one cell's fluid ends: on walls, and on the boundary
@@ -40,6 +40,9 @@ namespace marscut::internal
 
     const NonMatching::SurfaceRule rule;
     const BoundaryValues           values;
+
+    /** At each point. */
+    const std::vector<double> viscosities;
 
     /** By component, 1 where the velocity is prescribed, and else 0. */
     std::array<std::vector<double>, 2> is_held;
@@ -61,7 +64,7 @@ namespace marscut::internal
   /**
    * The forces by which walls hold the ends of the surface. Along a slip wall
    * that is Young's. Otherwise it cancels the point force in the weak form of
-   * tension, which Nitsche's terms would not absorb.
+   * tension, which Nitsche's terms would not absorb. Collective.
    */
   std::vector<ContactForce>
   contact_forces(const Stokes &form, const TimeLevel &level);

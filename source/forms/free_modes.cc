@@ -45,7 +45,8 @@ namespace marscut
     const bool pins_motions =
       mass_is_lost_in_rounding(*level,
                                greatest_mass,
-                               std::max(form.viscosity, form.outer_viscosity));
+                               std::max(form.viscosities().inside,
+                                        form.viscosities().outside));
     for (const std::optional<unsigned int> component :
          {std::optional(Stokes::velocity),
           std::optional(Stokes::velocity + 1),

@@ -44,10 +44,8 @@ namespace marscut
       level.get_communicator(), pieces.size(), [&](const std::size_t p) {
         const NonMatching::SurfaceRule &rule = pieces[p].patch.rule;
         const std::size_t               n    = rule.size();
-        PointCloud                      points;
         std::vector<double>             force(2 * n);
-        force_jump(level.place(pieces[p].patch.cells[0], rule, points),
-                   force.data());
+        force_jump(pieces[p].patch, force.data());
         pieces[p].gravity.resize(n);
         for (std::size_t q = 0; q < n; ++q)
           if (form.is_free(rule.boundary_id[q]))
@@ -72,14 +70,16 @@ namespace marscut
     , pieces(find_pieces(*level, form, force_jump, greatest_weight))
   {
     for (Piece &piece : pieces)
-      for (std::size_t q = 0; q < piece.gravity.size(); ++q)
-        {
-          const BoundaryId id     = piece.patch.rule.boundary_id[q];
-          const double     weight = factor * piece.patch.rule.weights[q];
-          piece.tension.push_back(
-            form.is_free(id) ? weight * form.surface_tensions[id] : 0);
-          piece.gravity[q] *= weight;
-        }
+      {
+        piece.tension = form.tensions_at(piece.patch);
+        for (std::size_t q = 0; q < piece.gravity.size(); ++q)
+          {
+            const double weight = factor * piece.patch.rule.weights[q];
+            piece.tension[q] *=
+              form.is_free(piece.patch.rule.boundary_id[q]) ? weight : 0;
+            piece.gravity[q] *= weight;
+          }
+      }
   }
 
   double

@@ -35,9 +35,12 @@ namespace marscut::Loads
     void
     add_at_points(const unsigned int n_components,
                   const Evaluate    &evaluate,
+                  const CellField   &state,
                   CellField         &loads)
     {
       const PhaseTimer::Scope scope("right-hand side");
+      AssertThrow(state.get_shared_level() == loads.get_shared_level(),
+                  dealii::ExcMessage("The field does not fit the loads."));
       AssertThrow(n_components <= loads.n_components(),
                   dealii::ExcDimensionMismatch(n_components,
                                                loads.n_components()));
@@ -48,9 +51,9 @@ namespace marscut::Loads
           if (rule.size() == 0)
             return;
           static thread_local PointCloud          points;
-          static thread_local std::vector<double> values;
+          static thread_local std::vector<double> u, values;
           values.resize(std::size_t(n_components) * rule.size());
-          evaluate(cell, rule, level.place(cell, rule, points), values.data());
+          evaluate(state.place(cell, rule, points, u), values.data());
           integrate_on_cell(cell, rule, 1, values, loads);
         });
     }
@@ -75,13 +78,21 @@ namespace marscut::Loads
   void
   add_source(const BatchFunction &source, CellField &loads)
   {
+    add_source(source, CellField(loads.get_shared_level(), 0), loads);
+  }
+
+  void
+  add_source(const BatchFunction &source,
+             const CellField     &state,
+             CellField           &loads)
+  {
     if (source)
       add_at_points(
         source.n_components(),
-        [&](const unsigned int /*cell*/,
-            const auto & /*rule*/,
-            const FormulaArguments &at,
-            double                 *values) { source.evaluate(at, values); },
+        [&](const FormulaArguments &at, double *values) {
+          source.evaluate(at, values);
+        },
+        state,
         loads);
   }
 
@@ -90,18 +101,13 @@ namespace marscut::Loads
                 const CellField &field,
                 CellField       &loads)
   {
-    AssertThrow(field.get_shared_level() == loads.get_shared_level(),
-                dealii::ExcMessage("The field does not fit the loads."));
     add_at_points(
       loads.n_components(),
-      [&](const unsigned int      cell,
-          const auto             &rule,
-          const FormulaArguments &at,
-          double                 *values) {
-        static thread_local std::vector<double> u;
-        field.evaluate(cell, rule, u);
-        integrand(at, u.data(), values);
+      [&](FormulaArguments at, double *values) {
+        const double *u = std::exchange(at.extras, nullptr);
+        integrand(at, u, values);
       },
+      field,
       loads);
   }
 

@@ -46,7 +46,8 @@ namespace marscut
       /** Its weight in the mean of the stress. */
       double weight;
 
-      double viscosity;
+      /** At the points of the rule. */
+      std::vector<double> viscosities;
     };
 
     void
@@ -74,45 +75,53 @@ namespace marscut
                       const NonMatching::SurfaceRule &rule,
                       const std::vector<double>      &weights,
                       const unsigned int              c,
-                      const double                    penalty,
+                      const std::vector<double>      &penalties,
                       dealii::FullMatrix<double>     &matrix)
     {
-      const TimeLevel             &level = traces[0].shape.space.get_level();
-      const unsigned int           k     = level.get_basis().get_degree();
-      const Moments                plain(k, rule.x, rule.y, weights);
-      const std::array<Moments, 2> normal{
-        {{k, rule.x, rule.y, times(weights, rule.nx)},
-         {k, rule.x, rule.y, times(weights, rule.ny)}}};
-      for (const Trace &jump : traces)
-        for (const Trace &other : traces)
-          {
-            const Moments::Factor v      = jump.shape.velocity(c);
-            const double          weight = jump.sign * other.weight;
-            const double scale = -weight * other.viscosity / level.cell_size();
-            plain.add_product(penalty * jump.sign * other.sign,
-                              v,
-                              other.shape.velocity(c),
-                              matrix);
-            add_both_ways(normal[c], weight, v, other.shape.pressure(), matrix);
-            for (const unsigned int d : {0, 1})
-              {
-                add_both_ways(
-                  normal[d], scale, v, other.shape.velocity(c, d), matrix);
-                add_both_ways(
-                  normal[d], scale, v, other.shape.velocity(d, c), matrix);
-              }
-          }
+      const TimeLevel   &level   = traces[0].shape.space.get_level();
+      const unsigned int k       = level.get_basis().get_degree();
+      const auto         moments = [&](const std::vector<double> &factors) {
+        return Moments(k, rule.x, rule.y, times(weights, factors));
+      };
+      const Moments penalty = moments(penalties);
+      const Moments normal  = moments(c == 0 ? rule.nx : rule.ny);
+      for (const Trace &other : traces)
+        {
+          const std::array<Moments, 2> viscous{
+            {moments(times(other.viscosities, rule.nx)),
+             moments(times(other.viscosities, rule.ny))}};
+          for (const Trace &jump : traces)
+            {
+              const Moments::Factor v      = jump.shape.velocity(c);
+              const double          weight = jump.sign * other.weight;
+              const double          scale  = -weight / level.cell_size();
+              penalty.add_product(jump.sign * other.sign,
+                                  v,
+                                  other.shape.velocity(c),
+                                  matrix);
+              add_both_ways(normal, weight, v, other.shape.pressure(), matrix);
+              for (const unsigned int d : {0, 1})
+                {
+                  add_both_ways(
+                    viscous[d], scale, v, other.shape.velocity(c, d), matrix);
+                  add_both_ways(
+                    viscous[d], scale, v, other.shape.velocity(d, c), matrix);
+                }
+            }
+        }
     }
 
     void
     add_volume_terms(const MixedFactors         &shape,
                      const unsigned int          cell,
                      const double                viscosity,
+                     const Variation            &variation,
                      const double                mass_factor,
                      dealii::FullMatrix<double> &matrix)
     {
       const TimeLevel &level   = shape.space.get_level();
       const Moments   &moments = level.moments(cell);
+      const Moments    viscous = variation.moments(level, cell);
       const double     h       = level.cell_size();
       for (const int c : {0, 1})
         {
@@ -120,15 +129,15 @@ namespace marscut
                               shape.velocity(c),
                               shape.velocity(c),
                               matrix);
-          moments.add_product(2 * viscosity,
+          viscous.add_product(2 * viscosity,
                               shape.velocity(c, c),
                               shape.velocity(c, c),
                               matrix);
-          moments.add_product(viscosity,
+          viscous.add_product(viscosity,
                               shape.velocity(c, 1 - c),
                               shape.velocity(c, 1 - c),
                               matrix);
-          moments.add_product(viscosity,
+          viscous.add_product(viscosity,
                               shape.velocity(c, 1 - c),
                               shape.velocity(1 - c, c),
                               matrix);
@@ -139,12 +148,12 @@ namespace marscut
         return;
 
       // The hoop strain is u_r / r.
-      radial_moments(level, cell, 2)
+      variation.moments(level, cell, 2)
         .add_product(2 * viscosity * h * h,
                      shape.velocity(0),
                      shape.velocity(0),
                      matrix);
-      add_both_ways(radial_moments(level, cell, 1),
+      add_both_ways(Variation().moments(level, cell, 1),
                     -h * h,
                     shape.velocity(0),
                     shape.pressure(),
@@ -159,29 +168,34 @@ namespace marscut
     {
       const TimeLevel   &level = space.get_level();
       const unsigned int n     = space.get_offset(Stokes::n_components);
-      const BySide       mu    = form.viscosities();
       const BySide       kappa(form.surface_weights().outside,
                          form.surface_weights().inside);
       const auto         mean = [&](const BySide &value) {
         return kappa.inside * value.inside + kappa.outside * value.outside;
       };
-      const double penalty =
-        internal::velocity_penalty(form, level, mean(mu), mean(mass_factor));
-      const std::vector<Trace> traces = {
-        {{space, 0}, 1, kappa.inside, mu.inside},
-        {{space, n}, -1, kappa.outside, mu.outside}};
 
       const std::vector<SurfacePatch> patches = SurfacePatch::of_level(level);
       std::vector<LocalMatrix>        matrices(patches.size());
       parallel_for(patches.size(), [&](const std::size_t p) {
+        const auto &[cells, rule]       = patches[p];
+        const std::vector<Trace> traces = {
+          {{space, 0},
+           1,
+           kappa.inside,
+           form.viscosities_at(level, cells[0], rule)},
+          {{space, n},
+           -1,
+           kappa.outside,
+           form.viscosities_at(level, cells[1], rule)}};
+        std::vector<double> mu(rule.size());
+        for (std::size_t q = 0; q < mu.size(); ++q)
+          mu[q] = mean({traces[0].viscosities[q], traces[1].viscosities[q]});
+        const std::vector<double> penalties =
+          internal::velocity_penalties(form, level, mu, mean(mass_factor));
+
         auto matrix = std::make_shared<dealii::FullMatrix<double>>(2 * n);
         for (const unsigned int c : {0, 1})
-          add_nitsche_terms(traces,
-                            patches[p].rule,
-                            patches[p].rule.weights,
-                            c,
-                            penalty,
-                            *matrix);
+          add_nitsche_terms(traces, rule, rule.weights, c, penalties, *matrix);
         matrices[p] = matrix;
       });
       for (std::size_t p = 0; p < patches.size(); ++p)
@@ -193,14 +207,26 @@ namespace marscut
   BySide
   Stokes::viscosities() const
   {
-    return {viscosity, outer_viscosity};
+    return {viscosity * viscosity_variation.greatest().inside,
+            outer_viscosity * viscosity_variation.greatest().outside};
+  }
+
+  std::vector<double>
+  Stokes::tensions_at(const SurfacePatch &patch) const
+  {
+    std::vector<double> values =
+      tension_variation.values(patch.cells[0], patch.rule);
+    for (std::size_t q = 0; q < values.size(); ++q)
+      values[q] *= surface_tensions[patch.rule.boundary_id[q]];
+    return values;
   }
 
   BySide
   Stokes::surface_weights() const
   {
-    const double sum = viscosity + outer_viscosity;
-    return {viscosity / sum, outer_viscosity / sum};
+    const BySide mu  = viscosities();
+    const double sum = mu.inside + mu.outside;
+    return {mu.inside / sum, mu.outside / sum};
   }
 
   bool
@@ -235,15 +261,20 @@ namespace marscut
     const TimeLevel   &level = space.get_level();
     const double       h     = level.cell_size();
     const MixedFactors shape{space};
+    const BySide       constants(viscosity, outer_viscosity);
     AssertThrow((level.get_sides().size() == 2) == (outer_viscosity > 0),
                 dealii::ExcMessage(
                   "An outer fluid needs a mesh for both sides."));
 
     const auto assemble_cell = [&](const unsigned int          cell,
                                    dealii::FullMatrix<double> &matrix) {
-      const double mu = viscosities()[level.side(cell)];
-      const double m  = mass_factor[level.side(cell)];
-      add_volume_terms(shape, cell, mu, m, matrix);
+      const double m = mass_factor[level.side(cell)];
+      add_volume_terms(shape,
+                       cell,
+                       constants[level.side(cell)],
+                       viscosity_variation,
+                       m,
+                       matrix);
       if (level.surface_rule(cell).size() == 0)
         return;
 
@@ -251,12 +282,13 @@ namespace marscut
       const NonMatching::SurfaceRule &rule = boundary.rule;
       for (unsigned int c = 0; c < 2 && boundary.has_matrix; ++c)
         {
-          add_nitsche_terms({{shape, 1, 1, mu}},
-                            rule,
-                            times(rule.weights, boundary.is_held[c]),
-                            c,
-                            internal::velocity_penalty(*this, level, mu, m),
-                            matrix);
+          add_nitsche_terms(
+            {{shape, 1, 1, boundary.viscosities}},
+            rule,
+            times(rule.weights, boundary.is_held[c]),
+            c,
+            internal::velocity_penalties(*this, level, boundary.viscosities, m),
+            matrix);
           Moments(space.get_degree(velocity),
                   rule.x,
                   rule.y,
@@ -264,20 +296,34 @@ namespace marscut
             .add_product(1, shape.velocity(c), shape.velocity(c), matrix);
         }
     };
-    assemble_cells(space, assemble_cell, true, system);
+    assemble_cells(space, assemble_cell, !viscosity_variation, system);
     if (outer_viscosity > 0)
       add_interface(*this, space, mass_factor, system);
     fix_on_axis(space, velocity, system);
 
     for (const Side side : level.get_sides())
       {
-        const double mu = viscosities()[side];
         const double m  = mass_factor[side];
+        const auto   mu = [&](const ActiveSpace::Face &face) {
+          return constants[side] * viscosity_variation.value(face);
+        };
         for (const unsigned int c : {velocity, velocity + 1})
           assemble_ghost_penalty(
-            space, c, ghost_penalty * mu, ghost_penalty * m, system, side);
+            space,
+            c,
+            [&](const ActiveSpace::Face &face) {
+              return std::pair(ghost_penalty * mu(face), ghost_penalty * m);
+            },
+            system,
+            side);
         assemble_ghost_penalty(
-          space, pressure, 0, -ghost_penalty / (mu + m * h * h), system, side);
+          space,
+          pressure,
+          [&](const ActiveSpace::Face &face) {
+            return std::pair(0., -ghost_penalty / (mu(face) + m * h * h));
+          },
+          system,
+          side);
       }
   }
 } // namespace marscut

@@ -37,11 +37,10 @@ namespace marscut
     {
       const TimeLevel              &level = loads.get_level();
       const internal::FluidBoundary boundary(form, level, cell);
-      const auto                   &rule = boundary.rule;
-      const std::size_t             n    = rule.size();
-      const double viscosity             = form.viscosities()[level.side(cell)];
-      const double penalty =
-        internal::velocity_penalty(form, level, viscosity, mass_factor);
+      const auto                   &rule      = boundary.rule;
+      const std::size_t             n         = rule.size();
+      const std::vector<double>     penalties = internal::velocity_penalties(
+        form, level, boundary.viscosities, mass_factor);
 
       std::vector<double> values(Stokes::n_components * n);
       std::vector<double> held(2 * n);
@@ -50,7 +49,7 @@ namespace marscut
           {
             const double g = rule.weights[q] * boundary.values.g[i];
             held[i]        = boundary.is_held[c][q] * g;
-            values[i]      = boundary.is_held[c][q] > 0 ? penalty * g : g;
+            values[i]      = boundary.is_held[c][q] > 0 ? penalties[q] * g : g;
             values[Stokes::pressure * n + q] +=
               held[i] * boundary.values.normal(c)[q];
           }
@@ -67,7 +66,7 @@ namespace marscut
           for (std::size_t c = 0; c < 2; ++c)
             for (std::size_t q = 0; q < n; ++q)
               values[c * n + q] =
-                -viscosity / level.cell_size() *
+                -boundary.viscosities[q] / level.cell_size() *
                 (held[c * n + q] * boundary.values.normal(d)[q] +
                  held[d * n + q] * boundary.values.normal(c)[q]);
           basis.integrate_derivative(d,
@@ -143,11 +142,11 @@ namespace marscut
     const TimeLevel        &level = loads.get_level();
     const TensorBasis      &basis = level.get_basis();
     const auto add_tension = [&](const SurfacePatch &patch, double *block) {
-      const NonMatching::SurfaceRule &rule = patch.rule;
-      const std::size_t               n    = rule.size();
-      std::vector<double>             weights(n);
+      const NonMatching::SurfaceRule &rule    = patch.rule;
+      const std::size_t               n       = rule.size();
+      std::vector<double>             weights = tensions_at(patch);
       for (std::size_t q = 0; q < n; ++q)
-        weights[q] = -surface_tensions[rule.boundary_id[q]] * rule.weights[q];
+        weights[q] *= -rule.weights[q];
 
       std::vector<double> values(2 * n);
       for (unsigned int d = 0; d < 2; ++d)

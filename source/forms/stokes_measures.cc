@@ -30,12 +30,11 @@ namespace marscut
         solution.evaluate(cell, boundary.rule, u, gradients);
         level.place(cell, boundary.rule, points);
 
-        const Side   side = level.side(cell);
-        const double mu   = viscosities()[side];
-        const double penalty =
-          mass_factor ?
-            internal::velocity_penalty(*this, level, mu, (*mass_factor)[side]) :
-            0;
+        const std::vector<double> &mu = boundary.viscosities;
+        const std::vector<double>  penalties =
+          mass_factor ? internal::velocity_penalties(
+                          *this, level, mu, (*mass_factor)[level.side(cell)]) :
+                         std::vector<double>(n);
         for (std::size_t q = 0; q < n; ++q)
           {
             Point force;
@@ -43,9 +42,9 @@ namespace marscut
               if (boundary.is_held[c][q] > 0)
                 {
                   force[c] = u[pressure * n + q] * data.normal(c)[q] +
-                             penalty * (u[c * n + q] - data.g[c * n + q]);
+                             penalties[q] * (u[c * n + q] - data.g[c * n + q]);
                   for (unsigned int d = 0; d < 2; ++d)
-                    force[c] -= mu * data.normal(d)[q] *
+                    force[c] -= mu[q] * data.normal(d)[q] *
                                 (gradients[(2 * c + d) * n + q] +
                                  gradients[(2 * d + c) * n + q]);
                 }
@@ -98,7 +97,7 @@ namespace marscut
       static thread_local PointCloud          points;
       const NonMatching::VolumeRule &rule = level.compressed_rule(cell);
       const std::size_t              n    = rule.size();
-      const double                   mu = viscosities()[level.side(cell)];
+      const std::vector<double>      mu = viscosities_at(level, cell, rule);
       solution.evaluate(cell, rule, u, gradients);
       level.place(cell, rule, points);
       for (std::size_t q = 0; q < n; ++q)
@@ -109,7 +108,7 @@ namespace marscut
           const double hoop =
             is_planar || points.x[q] <= 0 ? 0 : u[q] / points.x[q];
           values[q] =
-            mu * (2 * (xx * xx + yy * yy + hoop * hoop) + shear * shear);
+            mu[q] * (2 * (xx * xx + yy * yy + hoop * hoop) + shear * shear);
         }
     };
     return integrate(level, &TimeLevel::compressed_rule, 1, integrand)[0];

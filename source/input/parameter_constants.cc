@@ -103,11 +103,36 @@ namespace marscut::internal
             variables = {"x", "y", "t"};
           }
       }
+    if (entry.extra_variables)
+      {
+        variables.resize(static_cast<std::size_t>(Variable::inside));
+        for (std::string &name : entry.extra_variables())
+          variables.push_back(std::move(name));
+      }
     const Constants constants = constants_for(entry);
     if (text.empty())
       return {};
     if (uses_bad_constant(text, constants))
       throw InputError("A constant has a mistake.");
     return Expression::parse(text, constants, variables);
+  }
+
+
+
+  std::vector<Expression>
+  ParameterTable::coefficients_of(const ParameterEntry &entry,
+                                  const std::string    &text)
+  {
+    std::vector<Expression> coefficients;
+    for (const std::string &item : number_items(text))
+      {
+        if (trim(item).empty())
+          throw InputError("A number is missing.");
+        const Expression coefficient = expressions_of(entry, item).at(0);
+        if (coefficient.is_constant())
+          require_within(entry.bounds, coefficient.get_constant(), item);
+        coefficients.push_back(coefficient);
+      }
+    return coefficients;
   }
 } // namespace marscut::internal

@@ -98,6 +98,25 @@ namespace marscut
   }
 
   void
+  Parameters::declare_coefficient(const std::string &path,
+                                  const std::string &default_text,
+                                  const std::string &documentation,
+                                  const Bounds      &bounds)
+  {
+    table
+      ->declare(
+        path, EntryKind::coefficient, default_text, documentation, bounds)
+      .variables = {"x", "y", "t"};
+  }
+
+  void
+  Parameters::offer_variables(const std::string                        &path,
+                              std::function<std::vector<std::string>()> names)
+  {
+    table->at(path).extra_variables = std::move(names);
+  }
+
+  void
   Parameters::declare_function(const std::string &subsection,
                                const std::string &documentation)
   {

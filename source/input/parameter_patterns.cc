@@ -57,6 +57,7 @@ namespace marscut::internal
             return Patterns::FileName().clone();
           case Kind::directory:
             return Patterns::DirectoryName().clone();
+          case Kind::coefficient:
           case Kind::formula:
           case Kind::function:
             return list_of(Patterns::Anything(), ";");
@@ -198,6 +199,16 @@ namespace marscut::internal
                split_list(join(list_items(text), ","), ",;"))
             parts.push_back(to_exact_text(to_real(item, constants) + 0.));
           return join(parts, ", ");
+        case Kind::coefficient:
+          try
+            {
+              return to_plain_value(Kind::reals, form, text, constants);
+            }
+          catch (const InputError &)
+            {
+              // It holds a formula, or a mistake that the getter names.
+              return text;
+            }
         case Kind::points:
           for (const auto &point : to_points(text, constants))
             parts.push_back(to_exact_text(point[0]) + ", " +

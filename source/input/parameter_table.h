@@ -43,6 +43,7 @@ namespace marscut::internal
       text,
       file,
       directory,
+      coefficient, // reals, or formulas in their place
       formula,
       function, // a formula with its subsection's constants and variables
       constants,
@@ -58,6 +59,9 @@ namespace marscut::internal
     /** The choices, or the description of a pattern. */
     std::string              form;
     std::vector<std::string> variables;
+
+    /** The names of a formula's further variables, if it has any. */
+    std::function<std::vector<std::string>()> extra_variables;
 
     Section     section;
     std::string name;
@@ -153,6 +157,10 @@ namespace marscut::internal
     /** Parse @p text as the formula of @p entry, or throw InputError. */
     std::vector<Expression>
     expressions_of(const ParameterEntry &entry, const std::string &text);
+
+    /** As above, for a coefficient, whose numbers must be within bounds. */
+    std::vector<Expression>
+    coefficients_of(const ParameterEntry &entry, const std::string &text);
 
     /** Record a mistake unless @p entry has one already. */
     void

@@ -50,6 +50,8 @@ namespace marscut
             return "A file";
           case Kind::directory:
             return "A folder";
+          case Kind::coefficient:
+            return "A number or a formula in x, y, t" + bounds;
           case Kind::formula:
             return "A formula in " + join(variables, ", ");
           case Kind::function:
@@ -140,14 +142,26 @@ namespace marscut
           }
     }
 
+    /** Constants stand for themselves. */
+    std::string
+    checksums(const std::vector<Expression> &expressions, const char *separator)
+    {
+      std::vector<std::string> parts;
+      parts.reserve(expressions.size());
+      for (const Expression &part : expressions)
+        parts.push_back(part.is_constant() ?
+                          internal::to_exact_text(part.get_constant()) :
+                          "a formula with checksum " +
+                            std::to_string(part.get_checksum()));
+      return join(parts, separator);
+    }
+
     std::string
     canonical_value(ParameterTable &table, const ParameterEntry &entry)
     {
-      using internal::to_exact_text;
-      using Kind                         = ParameterEntry::Kind;
-      std::string              text      = table.value_of(entry);
-      const Constants          constants = table.constants_for(entry);
-      std::vector<std::string> parts;
+      using Kind                = ParameterEntry::Kind;
+      std::string     text      = table.value_of(entry);
+      const Constants constants = table.constants_for(entry);
       if (text.empty())
         return text;
       switch (entry.kind)
@@ -163,14 +177,11 @@ namespace marscut
               checksum.process_bytes(content.data(), content.size());
               return "a file with checksum " + std::to_string(checksum());
             }
+          case Kind::coefficient:
+            return checksums(table.coefficients_of(entry, text), ", ");
           case Kind::formula:
           case Kind::function:
-            for (const Expression &part : table.expressions_of(entry, text))
-              parts.push_back(part.is_constant() ?
-                                to_exact_text(part.get_constant()) :
-                                "a formula with checksum " +
-                                  std::to_string(part.get_checksum()));
-            return join(parts, "; ");
+            return checksums(table.expressions_of(entry, text), "; ");
           default:
             return to_plain_value(entry.kind, entry.form, text, constants);
         }

@@ -28,6 +28,8 @@ namespace marscut
      */
     constexpr Program programs[] = {{"Front", "marscut-front"},
                                     {"Fluid", "marscut-free-surface"},
+                                    {"Outer fluid", "marscut-free-surface"},
+                                    {"Scalar", "marscut-free-surface"},
                                     {"Equation", "marscut-front", "Capacity"},
                                     {"Boundary", "marscut-front", "Moves"},
                                     {"Flow", "marscut-convection-diffusion"},
@@ -213,6 +215,27 @@ namespace marscut
       return table->value_of(entry);
     return interpret(*table, path, [&](const auto &text, const auto &...) {
       return internal::to_choice(text, entry.form);
+    });
+  }
+
+  std::vector<Expression>
+  Parameters::get_coefficients(const std::string &path)
+  {
+    return interpret(*table, path, [&](const auto &text, const auto &...) {
+      return table->coefficients_of(table->at(path), text);
+    });
+  }
+
+  Expression
+  Parameters::get_coefficient(const std::string &path)
+  {
+    return interpret(*table, path, [&](const auto &text, const auto &...) {
+      const auto all = table->coefficients_of(table->at(path), text);
+      if (all.size() != 1)
+        throw InputError(
+          "One number or formula is needed. A comma separates two: write a "
+          "point for a decimal comma.");
+      return all[0];
     });
   }
 

@@ -113,7 +113,7 @@ namespace marscut
         "The solution at time 0, with ; between components. If empty, it is taken from the exact solution, or else is 0.");
       prm.declare_function(
         "Source",
-        "The right-hand side f, with ; between components. If empty, it is derived from the exact solution, or else is 0.");
+        "The right-hand side f, with ; between components. It may use what the equation's coefficients may. If empty, it is derived from the exact solution, or else is 0.");
       prm.declare_function(
         "Exact solution",
         "A known solution, with ; between components. If it is given, errors are reported, and data left empty are derived from it.");

@@ -93,6 +93,21 @@ namespace marscut::internal
 
 
 
+  void
+  require_within(const Bounds      &bounds,
+                 const double       value,
+                 const std::string &text)
+  {
+    if (!std::isfinite(value))
+      throw InputError(in_quotes(text) + " is not finite.");
+    if (value < bounds.lower || value > bounds.upper ||
+        (bounds.excludes_lower && value == bounds.lower))
+      throw InputError("The value must be " + describe(bounds) + ", not " +
+                       to_exact_text(value) + ".");
+  }
+
+
+
   double
   to_real(const std::string &text,
           const Constants   &constants,
@@ -106,12 +121,7 @@ namespace marscut::internal
       throw InputError(in_quotes(text) + " is not one number.");
 
     const double value = parts[0].get_constant();
-    if (!std::isfinite(value))
-      throw InputError(in_quotes(text) + " is not finite.");
-    if (value < bounds.lower || value > bounds.upper ||
-        (bounds.excludes_lower && value == bounds.lower))
-      throw InputError("The value must be " + describe(bounds) + ", not " +
-                       to_exact_text(value) + ".");
+    require_within(bounds, value, text);
     return value;
   }
 
@@ -131,20 +141,31 @@ namespace marscut::internal
 
 
 
-  std::vector<double>
-  to_reals(const std::string &text,
-           const Constants   &constants,
-           const Bounds      &bounds)
+  std::vector<std::string>
+  number_items(const std::string &text)
   {
     if (may_hold_decimal_comma(text))
       throw InputError(
         in_quotes(text) +
         " may hold a decimal comma. Write a point, as in 0.5, or "
         "a space after each comma between numbers.");
-    std::vector<double> values;
+    std::vector<std::string> parts;
     for (const std::string &item : list_items(text))
-      for (const std::string &part : split_list(item + ';', ";"))
-        values.push_back(to_real(part, constants, bounds));
+      for (std::string &part : split_list(item + ';', ";"))
+        parts.push_back(std::move(part));
+    return parts;
+  }
+
+
+
+  std::vector<double>
+  to_reals(const std::string &text,
+           const Constants   &constants,
+           const Bounds      &bounds)
+  {
+    std::vector<double> values;
+    for (const std::string &item : number_items(text))
+      values.push_back(to_real(item, constants, bounds));
     return values;
   }
 

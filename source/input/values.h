@@ -10,6 +10,16 @@ namespace marscut::internal
   std::vector<std::string>
   list_items(const std::string &text);
 
+  /** The items of a list of any length, in which "0,5" is therefore refused. */
+  std::vector<std::string>
+  number_items(const std::string &text);
+
+  /** Throw unless the @p value of @p text is finite and within @p bounds. */
+  void
+  require_within(const Bounds      &bounds,
+                 const double       value,
+                 const std::string &text);
+
   double
   to_real(const std::string &text,
           const Constants   &constants,
@@ -20,7 +30,6 @@ namespace marscut::internal
              const Constants   &constants,
              const Bounds      &bounds);
 
-  /** A list of any length, in which "0,5" is therefore ambiguous. */
   std::vector<double>
   to_reals(const std::string &text,
            const Constants   &constants,

@@ -71,6 +71,9 @@ namespace marscut
           measures.loops.push_back(
             {to_number(loop.at("length")), to_array<4>(loop.at("extent"))});
           summary.fluxes.push_back(to_numbers(loop.at("flux")));
+          if (loop.contains("scalar_flux"))
+            summary.scalar_fluxes.push_back(
+              to_number(loop["scalar_flux"].at(0)));
         }
 
       summary.integral = to_numbers(take("integral"));
@@ -99,8 +102,13 @@ namespace marscut
           const Json walls = take("walls");
           for (unsigned int wall = 0; wall < n_walls; ++wall)
             if (walls.contains(wall_keys[wall]))
-              summary.walls[wall] =
-                to_numbers(walls.at(wall_keys[wall]).at("flux"));
+              {
+                const Json &own     = walls[wall_keys[wall]];
+                summary.walls[wall] = to_numbers(own.at("flux"));
+                if (own.contains("scalar_flux"))
+                  summary.scalar_wall_fluxes[wall] =
+                    to_number(own["scalar_flux"].at(0));
+              }
         }
       summary.extras = to_named_numbers<NamedNumbers>(json);
       return summary;
@@ -153,6 +161,10 @@ namespace marscut
         {{"length", measures.loops[i].length},
          {"extent", measures.loops[i].extent},
          {"flux", i < fluxes.size() ? fluxes[i] : std::vector<double>()}});
+    for (std::size_t i = 0;
+         i < std::min(scalar_fluxes.size(), measures.loops.size());
+         ++i)
+      json["boundaries"][i]["scalar_flux"].push_back(scalar_fluxes[i]);
     json["probes"] = probes;
 
     // emplace() leaves an existing key alone: an extra yields to the keys
@@ -171,8 +183,13 @@ namespace marscut
     json.emplace("checks", checks);
     Json wall_fluxes;
     for (unsigned int wall = 0; wall < n_walls; ++wall)
-      if (walls[wall])
-        wall_fluxes[wall_keys[wall]]["flux"] = *walls[wall];
+      {
+        if (walls[wall])
+          wall_fluxes[wall_keys[wall]]["flux"] = *walls[wall];
+        if (scalar_wall_fluxes[wall])
+          wall_fluxes[wall_keys[wall]]["scalar_flux"].push_back(
+            *scalar_wall_fluxes[wall]);
+      }
     if (!wall_fluxes.empty())
       json.emplace("walls", std::move(wall_fluxes));
     return json_text(json, 2) + "\n";

@@ -44,7 +44,7 @@ namespace marscut::internal
       visit("last_step_rate", state.last_step_rate);
       visit("most_unknowns", state.most_unknowns);
       visit("h1_error_square", state.h1_error_square);
-      visit("greatest_norm", state.greatest_norm);
+      visit("greatest_norms", state.greatest_norms);
       visit("retry_debt", control.retry_debt);
       visit("postprocessor_columns", state.postprocessor_columns);
       visit("snapshot_time", state.snapshot_time);

@@ -165,7 +165,7 @@ namespace marscut::internal
                              "The checkpoint has " + std::to_string(n_ids) +
                                " Boundary subsection(s). " + restore_it);
     if (const unsigned int n = shared.at("components").at("value_0");
-        n != problem.n_components)
+        n != problem.fields.carried().n_components())
       parameters.add_mistake("",
                              "The checkpoint's solution has " +
                                std::to_string(n) + " component(s). " +

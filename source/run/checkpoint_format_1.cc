@@ -208,7 +208,7 @@ namespace marscut::internal::Format1
       record["n_rejected"]      = archive.number<std::uint32_t>();
       record["most_unknowns"]   = archive.number<std::uint64_t>();
       record["h1_error_square"] = archive.number<double>();
-      record["greatest_norm"]   = archive.number<double>();
+      record["greatest_norms"]  = std::vector<double>{archive.number<double>()};
       record["retry_debt"]      = archive.number<std::uint32_t>();
 
       record["postprocessor_columns"] = CheckpointRecord::array();

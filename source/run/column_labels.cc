@@ -23,23 +23,32 @@ namespace marscut::internal
     {
       const std::vector<std::string> names =
         Snapshot::component_names(problem.output_fields);
-      const std::size_t n = problem.n_components;
       for (std::size_t c = 0; c < names.size(); ++c)
-        {
-          for (std::size_t p = 1; p <= problem.settings.output.probes.size();
-               ++p)
+        for (std::size_t p = 1; p <= problem.settings.output.probes.size(); ++p)
+          {
+            const std::string probe = "Probe " + std::to_string(p);
+            labels[component_column(probe, c, names.size())] = {
+              names[c] + " at the probes", probe};
+          }
+
+      const Fields      carried = problem.fields.carried();
+      const std::size_t n       = carried.n_components();
+      for (const Fields::Field &field : carried.get())
+        for (std::size_t i = 0; i < field.n_components; ++i)
+          if (const std::size_t place =
+                problem.fields[field.name].first_component + i;
+              place < names.size())
             {
-              const std::string probe = "Probe " + std::to_string(p);
-              labels[component_column(probe, c, names.size())] = {
-                names[c] + " at the probes", probe};
+              const std::size_t c = field.first_component + i;
+              labels[component_column("Integral", c, n)] = {
+                &field == carried.get().data() ? "Integral" :
+                                                 "Integral of " + names[place],
+                names[place]};
+              for (const char *bound : {"Minimum", "Maximum"})
+                labels[component_column(bound, c, n)] = {"Range of " +
+                                                           names[place],
+                                                         bound};
             }
-          if (c >= n)
-            continue;
-          labels[component_column("Integral", c, n)] = {"Integral", names[c]};
-          for (const char *bound : {"Minimum", "Maximum"})
-            labels[component_column(bound, c, n)] = {"Range of " + names[c],
-                                                     bound};
-        }
     }
 
     /** Label what is measured on each boundary. */
@@ -59,6 +68,8 @@ namespace marscut::internal
                                      c == 0 ? "x" : "y"} :
                 Results::ColumnLabel{
                   flux, n == 1 ? "" : "component " + std::to_string(c + 1)};
+          labels["Scalar flux through boundary " + number] = {
+            "Scalar flux", "through boundary " + number};
           labels["Torque on boundary " + number] = {"Torque",
                                                     "on boundary " + number};
           for (const std::string axis : {"x", "y"})
@@ -74,8 +85,10 @@ namespace marscut::internal
     {
       for (unsigned int wall = 0; wall < n_walls; ++wall)
         {
-          const std::string name  = boundary_name(wall_id(wall));
-          const std::string lower = boost::to_lower_copy(name);
+          const std::string name                 = boundary_name(wall_id(wall));
+          const std::string lower                = boost::to_lower_copy(name);
+          labels["Scalar flux through " + lower] = {"Scalar flux",
+                                                    "through " + lower};
           for (const std::string axis : {"x", "y"})
             labels["Force " + axis + " on " + lower] = {"Force on " + lower,
                                                         axis};

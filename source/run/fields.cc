@@ -8,10 +8,6 @@ namespace marscut
               const unsigned int degree,
               const Role         role)
   {
-    AssertThrow(fields.empty() || role == Role::instantaneous ||
-                  fields.back().role != Role::instantaneous,
-                dealii::ExcMessage(
-                  "Fields with a time derivative come first."));
     AssertThrow(role != Role::moves_domain || (n == 2 && velocity() == nullptr),
                 dealii::ExcMessage("One field, a vector, moves the domain."));
     fields.push_back(
@@ -51,6 +47,30 @@ namespace marscut
     return fields.empty() ?
              0 :
              fields.back().first_component + fields.back().n_components;
+  }
+
+  Fields
+  Fields::carried() const
+  {
+    Fields result;
+    for (const Field &field : fields)
+      if (field.role != Role::instantaneous)
+        result.add(field.name, field.n_components, field.degree, field.role);
+    return result;
+  }
+
+  CellField
+  Fields::carried_part(const CellField &solution) const
+  {
+    const Fields kept = carried();
+    CellField    part(solution.get_shared_level(), kept.n_components());
+    for (const Field &field : kept.get())
+      part.add(1,
+               solution,
+               (*this)[field.name].first_component,
+               field.first_component,
+               field.n_components);
+    return part;
   }
 
   std::vector<unsigned int>

@@ -61,6 +61,7 @@ namespace marscut::internal
   Measurement::Measurement(const Problem          &problem,
                            const State            &state,
                            const EquationMeasures &measures)
+    : fluxes(measures.fluxes)
   {
     const CellField    &u        = state.history.get_entries()[0].value;
     const Boundary     &boundary = u.get_level().get_boundary();
@@ -72,8 +73,15 @@ namespace marscut::internal
     const Extrema extrema(u);
     summary.minimum = extrema.minimum;
     summary.maximum = extrema.maximum;
-    summary.fluxes  = measures.fluxes;
-    summary.probes  = probe(state.solution, problem.settings.output.probes);
+    summary.fluxes  = fluxes;
+    if (problem.scalar)
+      {
+        summary.energy =
+          std::pow(u.extract(0, problem.n_components).l2_norm(), 2) / 2;
+        for (std::vector<double> &flux : summary.fluxes)
+          flux.pop_back();
+      }
+    summary.probes = probe(state.solution, problem.settings.output.probes);
 
     row = {{"Time step number", steps.get_step_number()},
            {"Time", steps.get_time()},
@@ -100,7 +108,9 @@ namespace marscut::internal
 
     if (problem.exact_solution)
       {
-        const Norms::Errors errors = Norms::errors(u, problem.exact_solution);
+        const Norms::Errors errors =
+          Norms::errors(u.extract(0, problem.n_components),
+                        problem.exact_solution);
         row.insert(row.end(),
                    {{"L2 error", errors.l2}, {"H1 error", errors.h1}});
         summary.errors["l2"] = errors.l2;
@@ -126,6 +136,8 @@ namespace marscut::internal
     const std::size_t n_own = row.size();
     add_geometry(boundary, problem.settings.mesh.coordinates);
     add_walls(problem, boundary);
+    if (problem.scalar)
+      add_scalar_fluxes(problem);
     row.erase(std::remove_if(row.begin() + n_own,
                              row.end(),
                              [&](const auto &column) {
@@ -189,6 +201,23 @@ namespace marscut::internal
                    {{name + " least contact" + coordinate, least},
                     {name + " greatest contact" + coordinate, greatest}});
       }
+  }
+
+  void
+  Measurement::add_scalar_fluxes(const Problem &problem)
+  {
+    const std::size_t n_ids = problem.n_boundary_ids();
+    for (std::size_t i = 0; i < fluxes.size(); ++i)
+      if (i < n_ids || problem.settings.tracking.box.walls[i - n_ids])
+        {
+          const std::string name =
+            boundary_name(i < n_ids ? i : wall_id(i - n_ids));
+          row.emplace_back("Scalar flux through " + boost::to_lower_copy(name),
+                           fluxes[i].back());
+          (i < n_ids ? summary.scalar_fluxes.emplace_back() :
+                       summary.scalar_wall_fluxes[i - n_ids].emplace()) =
+            fluxes[i].back();
+        }
   }
 
   void

@@ -38,6 +38,9 @@ namespace marscut::internal
     /** The part of the summary that describes this state. */
     Summary summary;
 
+    /** Those of all components, the scalar too; see entry_of(). */
+    std::vector<std::vector<double>> fluxes;
+
     /** The error in the H1 seminorm, if there is an exact solution. */
     double h1_error = 0;
 
@@ -47,6 +50,9 @@ namespace marscut::internal
 
     void
     add_walls(const Problem &problem, const Boundary &boundary);
+
+    void
+    add_scalar_fluxes(const Problem &problem);
 
     void
     add_geometry(const Boundary &boundary, const Coordinates coordinates);

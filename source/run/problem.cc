@@ -22,8 +22,13 @@ namespace marscut
   Expression
   Problem::material_derivative(const unsigned int component) const
   {
-    const Expression &u =
-      exact_solution.get_formula()->get_expressions()[component];
+    return material_derivative(
+      exact_solution.get_formula()->get_expressions()[component]);
+  }
+
+  Expression
+  Problem::material_derivative(const Expression &u) const
+  {
     const auto &w =
       (flow ? flow : exact_solution).get_formula()->get_expressions();
     return u.derivative(Variable::t) + w[0] * u.derivative(Variable::x) +
@@ -48,24 +53,26 @@ namespace marscut
   bool
   Problem::data_are_steady() const
   {
-    const auto is_free_of = [](const BatchFunction         &function,
-                               const std::vector<Variable> &variables) {
-      if (function.get_formula() == nullptr)
-        return !function;
-      for (const Expression &part : function.get_formula()->get_expressions())
-        for (const Variable variable : variables)
-          if (part.depends_on(variable))
-            return false;
-      return true;
-    };
-    const std::vector<Variable> all = {Variable::x, Variable::y, Variable::t};
-    const auto is_steady            = [&](const BoundaryCondition &condition) {
-      return (!condition.value || condition.value_function) &&
-             is_free_of(condition.value_function, all) &&
-             is_free_of(condition.robin_coefficient, all);
-    };
-    return is_free_of(flow, {Variable::t}) && is_free_of(source, all) &&
-           std::all_of(conditions.begin(), conditions.end(), is_steady);
+    return flow.is_free_of({Variable::t}) &&
+           source.is_free_of({Variable::x, Variable::y, Variable::t}) &&
+           std::all_of(conditions.begin(),
+                       conditions.end(),
+                       std::mem_fn(&BoundaryCondition::is_steady));
+  }
+
+  std::size_t
+  Problem::n_boundary_ids() const
+  {
+    return conditions.size() -
+           (settings.tracking.box.has_walls() ? n_walls : 0);
+  }
+
+  std::string
+  Problem::subsection_of(const std::size_t condition) const
+  {
+    return boundary_name(condition < n_boundary_ids() ?
+                           std::min(condition, settings.boundaries.size() - 1) :
+                           wall_id(condition - n_boundary_ids()));
   }
 
   Expression
@@ -79,16 +86,27 @@ namespace marscut
   }
 
   Expression
+  Problem::diffusion_term(const Expression &nu,
+                          const Expression &u,
+                          const bool        is_radial) const
+  {
+    const Expression r = Variable::x;
+    const Expression about_axis =
+      settings.mesh.coordinates == Coordinates::planar ?
+        0. :
+        (u.derivative(Variable::x) - (is_radial ? u / r : 0.)) / r;
+    return nu * (laplacian(u) + about_axis) +
+           nu.derivative(Variable::x) * u.derivative(Variable::x) +
+           nu.derivative(Variable::y) * u.derivative(Variable::y);
+  }
+
+  Expression
   Problem::exact_laplacian(const unsigned int component) const
   {
-    const Expression &u =
-      exact_solution.get_formula()->get_expressions()[component];
-    if (settings.mesh.coordinates == Coordinates::planar)
-      return laplacian(u);
-    const Expression r         = Variable::x;
-    const bool       is_radial = !flow && component == 0;
-    return laplacian(u) +
-           (u.derivative(Variable::x) - (is_radial ? u / r : 0.)) / r;
+    return diffusion_term(
+      1,
+      exact_solution.get_formula()->get_expressions()[component],
+      !flow && component == 0);
   }
 
   Expression

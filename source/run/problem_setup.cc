@@ -1,11 +1,5 @@
 #include <marscut/base/exceptions.h>
-#include <marscut/characteristics/given_flow_map.h>
-#include <marscut/forms/loads.h>
 #include <marscut/geometry/clipping.h>
-#include <marscut/postprocess/norms.h>
-#include <marscut/space/integrals.h>
-
-#include <set>
 
 #include "problem_setup.h"
 
@@ -125,55 +119,6 @@ namespace marscut::internal
             "it has an effect only on a wall whose Condition is slip.");
     }
 
-    /** Whether anything may cross a wall, as far as the @p initial level tells.
-     */
-    bool
-    crosses_walls(const Problem &problem, const TimeLevel &initial)
-    {
-      if (!problem.flow)
-        return std::any_of(problem.settings.walls.begin(),
-                           problem.settings.walls.end(),
-                           [](const WallSettings &wall) {
-                             return wall.condition != ConditionKind::none &&
-                                    wall.condition != ConditionKind::slip &&
-                                    (wall.condition !=
-                                       ConditionKind::dirichlet ||
-                                     wall.value);
-                           });
-
-      // The flow across the walls and along them, at some times.
-      constexpr unsigned int n_times = 7;
-      const auto             flows   = integrate_by_loop(
-        initial, 2, [&](const unsigned int cell, double *values) {
-          const NonMatching::SurfaceRule &rule = initial.surface_rule(cell);
-          const std::size_t               n = rule.size();
-          PointCloud                      points;
-          FormulaArguments    at = initial.place(cell, rule, points);
-          std::vector<double> w(2 * n);
-          std::fill_n(values, 2 * n, 0.);
-          for (unsigned int i = 0; i < n_times; ++i)
-            {
-              at.t = problem.settings.time_stepping.end_time * i / n_times;
-              problem.flow.evaluate(at, w.data());
-              for (std::size_t q = 0; q < n; ++q)
-                {
-                  values[q] +=
-                    std::abs(w[q] * rule.nx[q] + w[n + q] * rule.ny[q]);
-                  values[n + q] += std::hypot(w[q], w[n + q]);
-                }
-            }
-        });
-      double across = 0;
-      double all    = 0;
-      for (std::size_t i = 0; i < flows.size(); ++i)
-        {
-          across += i + n_walls >= flows.size() ? flows[i][0] : 0;
-          all += flows[i][1];
-        }
-      constexpr double rounding = 1e-10;
-      return across > rounding * all;
-    }
-
     std::vector<BoundaryCondition>
     read_conditions(const Problem &problem, const UserData &user_data)
     {
@@ -209,31 +154,6 @@ namespace marscut::internal
       return conditions;
     }
 
-    bool
-    are_alike(const BatchFunction &a, const BatchFunction &b)
-    {
-      if (a.get_formula() == nullptr || b.get_formula() == nullptr)
-        return !a && !b;
-      const std::vector<Expression> &first = a.get_formula()->get_expressions();
-      const std::vector<Expression> &second =
-        b.get_formula()->get_expressions();
-      return std::equal(first.begin(),
-                        first.end(),
-                        second.begin(),
-                        second.end(),
-                        [](const Expression &x, const Expression &y) {
-                          return x.get_checksum() == y.get_checksum();
-                        });
-    }
-
-    bool
-    are_alike(const BoundaryCondition &a, const BoundaryCondition &b)
-    {
-      return a.type == b.type &&
-             are_alike(a.value_function, b.value_function) &&
-             are_alike(a.robin_coefficient, b.robin_coefficient);
-    }
-
     /** Whether a function is absent or has @p n components; if not, say so. */
     bool
     fits(Parameters          &parameters,
@@ -251,46 +171,6 @@ namespace marscut::internal
                                " component(s), but needs " + std::to_string(n) +
                                ": " + why + ". Separate components with ';'.");
       return false;
-    }
-
-    /** The level after a first step by whatever velocity is known before it. */
-    std::shared_ptr<const TimeLevel>
-    guess_first_level(const Problem   &problem,
-                      BackgroundMesh  &mesh,
-                      const TimeLevel &initial,
-                      const double     time)
-    {
-      const unsigned int   degree = initial.get_basis().get_degree();
-      const BatchFunction &velocity =
-        problem.flow ? problem.flow : problem.initial_value;
-      try
-        {
-          if (velocity.n_components() == 2)
-            {
-              const GivenFlowMap flow_map(velocity,
-                                          0,
-                                          time,
-                                          initial.get_boundary(),
-                                          initial.get_communicator());
-              const auto         move = [&](std::vector<Point> &markers) {
-                flow_map.move_markers(markers);
-              };
-              return std::make_shared<TimeLevel>(
-                mesh,
-                Tracker(problem.settings.tracking)
-                  .advance(initial.get_boundary(), move),
-                time,
-                degree);
-            }
-        }
-      catch (const RunError &)
-        {
-          // The first step itself will report this.
-        }
-      return std::make_shared<TimeLevel>(mesh,
-                                         initial.get_boundary(),
-                                         time,
-                                         degree);
     }
   } // namespace
 
@@ -347,12 +227,10 @@ namespace marscut::internal
                                problem.conditions](const BoundaryId a,
                                                    const BoundaryId b) {
                               return a == b || is_wall(b) ||
-                                     are_alike(conditions[a], conditions[b]);
+                                     conditions[a].is_like(conditions[b]);
                             }};
     if (!user_data.boundary_values.empty() &&
-        user_data.boundary_values.rbegin()->first >=
-          problem.conditions.size() -
-            (settings.tracking.box.has_walls() ? n_walls : 0))
+        user_data.boundary_values.rbegin()->first >= problem.n_boundary_ids())
       parameters.add_mistake(
         "",
         "set_boundary_value() names a loop that the boundary does not have.");
@@ -397,8 +275,7 @@ namespace marscut::internal
         problem.initial_value = problem.exact_solution;
       }
 
-    const std::size_t n_ids = problem.conditions.size() -
-                              (settings.tracking.box.has_walls() ? n_walls : 0);
+    const std::size_t n_ids = problem.n_boundary_ids();
     for (std::size_t i = 0; i < problem.conditions.size(); ++i)
       {
         BoundaryCondition &condition = problem.conditions[i];
@@ -433,96 +310,5 @@ namespace marscut::internal
     if (problem.output_fields.empty())
       problem.output_fields.assign(problem.fields.get().begin(),
                                    problem.fields.get().end());
-  }
-
-  void
-  check_data(Parameters      &parameters,
-             const Problem   &problem,
-             BackgroundMesh  &mesh,
-             const TimeLevel &initial,
-             const double     first_time)
-  {
-    std::set<std::string> at_fault;
-    const auto check = [&](const std::string &name, const auto &evaluate) {
-      try
-        {
-          if (at_fault.count(name) == 0)
-            evaluate();
-        }
-      catch (const RunError &error)
-        {
-          at_fault.insert(name);
-          parameters.add_mistake("", error.what());
-        }
-    };
-    const auto check_everywhere = [&](const BatchFunction &function,
-                                      const TimeLevel     &level) {
-      if (function)
-        check(function.get_name(), [&] {
-          integrate(level,
-                    &TimeLevel::volume_rule,
-                    function.n_components(),
-                    [&](const unsigned int cell, double *values) {
-                      PointCloud points;
-                      function.evaluate(level.place(cell,
-                                                    level.volume_rule(cell),
-                                                    points),
-                                        values);
-                    });
-        });
-    };
-    for (const BatchFunction *function :
-         {&problem.flow, &problem.initial_value, &problem.exact_solution})
-      check_everywhere(*function, initial);
-
-    if (problem.settings.finite_element.project_history &&
-        initial.has_walls() && at_fault.empty())
-      check("Flow", [&] {
-        if (crosses_walls(problem, initial))
-          parameters.add_mistake(
-            "Finite element/History transfer",
-            "project cannot carry what flows through a wall. Choose interpolate.");
-      });
-
-    const auto first = guess_first_level(problem, mesh, initial, first_time);
-    check_everywhere(problem.flow, *first);
-    if (problem.exact_solution)
-      check("Exact solution", [&] {
-        Norms::errors(CellField(first, problem.n_components),
-                      problem.exact_solution);
-      });
-    if (at_fault.count("Exact solution") == 0 ||
-        problem.source.get_name() == "Source")
-      check_everywhere(problem.source, *first);
-
-    // Halving finds each condition at fault, and sound ones cost one pass.
-    const std::function<void(std::size_t, std::size_t)> check_conditions =
-      [&](const std::size_t begin, const std::size_t end) {
-        std::vector<BoundaryCondition> chosen(problem.conditions.size());
-        std::copy(problem.conditions.begin() + begin,
-                  problem.conditions.begin() + end,
-                  chosen.begin() + begin);
-        try
-          {
-            integrate_by_loop(*first,
-                              problem.n_components,
-                              [&](const unsigned int cell, double *values) {
-                                const BoundaryValues boundary(
-                                  chosen, problem.n_components, *first, cell);
-                                std::copy(boundary.g.begin(),
-                                          boundary.g.end(),
-                                          values);
-                              });
-          }
-        catch (const RunError &error)
-          {
-            if (end - begin == 1)
-              return parameters.add_mistake("", error.what());
-            check_conditions(begin, (begin + end) / 2);
-            check_conditions((begin + end) / 2, end);
-          }
-      };
-    if (at_fault.count("Exact solution") == 0)
-      check_conditions(0, problem.conditions.size());
   }
 } // namespace marscut::internal

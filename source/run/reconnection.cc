@@ -105,7 +105,7 @@ namespace marscut::internal
     // No point has a past on the new domain, so the scheme starts again.
     StartingLevel level{History(state->history_data),
                         simulation.complete_start(space, std::move(value))};
-    level.history.push(level.solution.extract(0, problem.n_components));
+    level.history.push(problem.fields.carried_part(level.solution));
     state->history        = std::move(level.history);
     state->solution       = std::move(level.solution);
     state->last_step_rate = 0;

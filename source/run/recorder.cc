@@ -121,7 +121,9 @@ namespace marscut::internal
           geometric_error(exact, level.get_cut_grid());
         if (problem.exact_solution)
           summary.errors["l2"] =
-            Norms::l2_error(u, problem.exact_solution, exact);
+            Norms::l2_error(u.extract(0, problem.n_components),
+                            problem.exact_solution,
+                            exact);
       }
     return summary;
   }

@@ -62,8 +62,9 @@ namespace marscut::internal
     /** The step that led to the present state, if it was solved in this run. */
     std::optional<SolvedStep> solved_step;
 
-    /** The norm to which errors of the solution are relative. */
-    double norm_scale = 0;
+    /** For each field of the history, the norm to which its errors are
+     * relative. */
+    std::vector<double> norm_scales;
 
     /** The signal that asks to stop, or zero. */
     int signal = 0;

@@ -35,7 +35,13 @@ namespace marscut::internal
     start_markers();
     run_postprocessors();
     measure();
-    norm_scale = std::sqrt(2 * measured->summary.energy);
+    norm_scales.clear();
+    const Fields fields = problem.fields.carried();
+    for (const Fields::Field &field : fields.get())
+      norm_scales.push_back(
+        state->history.get_entries()[0]
+          .value.extract(field.first_component, field.n_components)
+          .l2_norm());
   }
 
   void
@@ -92,8 +98,9 @@ namespace marscut::internal
     const auto [volume, balance] =
       state->watchdog.book(problem,
                            state->history.get_entries()[0].value,
-                           measured->summary,
-                           norm_scale,
+                           measured->summary.integral,
+                           measured->fluxes,
+                           norm_scales,
                            solved_step);
     if (volume.size > drift_of_unsound_step)
       state->control.take_over("loses area");

@@ -47,6 +47,12 @@ namespace marscut::internal
                                      "Zero"};
             else if (condition.type != ConditionKind::slip)
               inflow.values[wall] = problem.exact_solution;
+
+            if (problem.scalar)
+              if (const BoundaryCondition &own =
+                    entry_of(problem.scalar->conditions, wall_id(wall));
+                  own.type == ConditionKind::dirichlet)
+                inflow.further_values[wall] = own.value_function;
           }
       return inflow;
     }
@@ -61,9 +67,9 @@ namespace marscut::internal
                      const ActiveSpace &space,
                      const double       time)
     {
-      const TimeLevel   &level             = space.get_level();
-      const unsigned int n                 = problem.n_components;
-      const bool         is_past           = time < level.get_time();
+      const TimeLevel   &level   = space.get_level();
+      const unsigned int n       = problem.fields.carried().n_components();
+      const bool         is_past = time < level.get_time();
       const bool         with_displacement = is_past && !problem.flow;
 
       const auto sample_at_feet = [&](const PointCloud &points,
@@ -86,6 +92,17 @@ namespace marscut::internal
                              level.get_communicator(),
                              values,
                              side);
+        if (problem.scalar)
+          {
+            Columns own(points.size(), 1);
+            Projection::sample(problem.scalar->initial_value,
+                               feet,
+                               time,
+                               level.get_communicator(),
+                               own,
+                               side);
+            std::copy_n(own[0], points.size(), values[problem.n_components]);
+          }
         for (std::size_t q = 0; q < points.size() && with_displacement; ++q)
           {
             values[n][q]     = feet.x[q] - points.x[q];
@@ -104,8 +121,7 @@ namespace marscut::internal
   } // namespace
 
   State::State(const Problem &problem)
-    : n_components(problem.n_components)
-    , history_data{problem.settings.time_stepping.order,
+    : history_data{problem.settings.time_stepping.order,
                    problem.settings.time_stepping.tolerance > 0,
                    !problem.flow,
                    problem.settings.finite_element.project_history,
@@ -177,7 +193,7 @@ namespace marscut::internal
            complete(space,
                     make_exact_entry(problem, state, space, now).value)});
         levels.back().history.push(
-          levels.back().solution.extract(0, problem.n_components));
+          problem.fields.carried_part(levels.back().solution));
         times.insert(times.begin(), now);
       }
     return levels;

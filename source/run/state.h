@@ -23,7 +23,6 @@ namespace marscut::internal
     void
     advance(History new_history, CellField new_solution);
 
-    unsigned int            n_components;
     History::AdditionalData history_data;
 
     StepControl   control;
@@ -31,7 +30,7 @@ namespace marscut::internal
     MarkerHistory markers;
     Watchdog      watchdog;
 
-    /** The newest entry of the history, and then components that have none. */
+    /** The newest entry of the history, with the components that have none. */
     CellField solution;
 
     unsigned int  n_solved      = 0;
@@ -43,9 +42,9 @@ namespace marscut::internal
     /** The sum of tau |u - u_h|_1^2 over the solved steps. */
     double h1_error_square = 0;
 
-    /** The greatest norm of the solution, to which local errors are relative.
-     */
-    double greatest_norm = 0;
+    /** The greatest norm of each field of the history, to which local errors
+     * are relative. */
+    std::vector<double> greatest_norms;
 
     /** What the user's postprocessors made of the solution. */
     Statistics postprocessor_columns;

@@ -94,38 +94,69 @@ namespace marscut
     }
 
     /**
-     * Fail a step that leaps from a wide gap to one so narrow that no bridge may
-     * fit, so that a shorter one is tried.
+     * Fail a step that leaps from a wide gap to one so narrow that no bridge
+     * may fit, so that a shorter one is tried.
      */
     void
-    require_gradual_approach(const Reconnector::AdditionalData &data, const Boundary &before, const Boundary &after)
+    require_gradual_approach(const Reconnector::AdditionalData &data,
+                             const Boundary                    &before,
+                             const Boundary                    &after)
     {
       constexpr double least_share = 0.1;
       for (const Side side : {Side::inside, Side::outside})
-        if (const auto gap = find_gap(after, least_share * data.distance, side, data.box);
-            gap && data.may_merge(std::min(gap->ids[0], gap->ids[1]), std::max(gap->ids[0], gap->ids[1])) &&
+        if (const auto gap =
+              find_gap(after, least_share * data.distance, side, data.box);
+            gap &&
+            data.may_merge(std::min(gap->ids[0], gap->ids[1]),
+                           std::max(gap->ids[0], gap->ids[1])) &&
             !find_gap(before, data.distance, side, data.box))
-          throw RunError("Boundaries all but touch at " + to_text(gap->place) + " within one step. Shorten Time stepping/Time step, or raise Tracking/Reconnect distance.");
+          throw RunError(
+            "Boundaries all but touch at " + to_text(gap->place) +
+            " within one step. Shorten Time stepping/Time step, or raise Tracking/Reconnect distance.");
     }
 
-    History::ErrorScales
-    error_scales(const Problem         &problem,
-                 const internal::State &state,
-                 const TimeStep        &step,
-                 const Boundary        &boundary)
+    /** The norm of a displacement by the domain's size. */
+    double
+    size_of(const TimeLevel &level)
     {
-      // The norm of a displacement by the domain's size.
-      const double size = std::sqrt(
-        boundary.area() * boundary.volume(problem.settings.mesh.coordinates));
-      if (problem.fields.velocity() == nullptr)
-        return {state.greatest_norm, size};
+      const Boundary &boundary = level.get_boundary();
+      return std::sqrt(boundary.area() *
+                       boundary.volume(level.get_coordinates()));
+    }
 
+    /** The scales of each field of a history that has this newest @p value. */
+    std::vector<History::ErrorScales>
+    error_scales(const Problem       &problem,
+                 const TimeStep      &step,
+                 const CellField     &value,
+                 std::vector<double> &greatest_norms)
+    {
+      const Fields fields   = problem.fields.carried();
+      const double size     = size_of(value.get_level());
       const double end_time = problem.settings.time_stepping.end_time;
-      const double speed =
-        std::max(state.greatest_norm, negligible_travel * size / end_time);
-      return {speed,
-              std::min(size, speed * end_time),
-              1 / (1 + step.size / problem.memory_time)};
+      greatest_norms.resize(fields.get().size());
+
+      std::vector<History::ErrorScales> all;
+      for (const Fields::Field &field : fields.get())
+        {
+          History::ErrorScales &scales = all.emplace_back();
+          scales.first_component       = field.first_component;
+          scales.n_components          = field.n_components;
+          scales.on_all_sides = field.role != Fields::Role::moves_domain;
+
+          double &norm        = greatest_norms[all.size() - 1];
+          norm                = std::max(norm, scales.norm(value));
+          scales.value        = norm;
+          scales.displacement = size;
+          if (field.role == Fields::Role::moves_domain)
+            {
+              scales.value =
+                std::max(norm, negligible_travel * size / end_time);
+              scales.displacement = std::min(size, scales.value * end_time);
+              scales.persistence  = 1 / (1 + step.size / problem.memory_time);
+            }
+        }
+      return all;
     }
   } // namespace
 
@@ -239,11 +270,11 @@ namespace marscut
   }
 
   bool
-  Simulation::accept_step(const TimeStep    &step,
-                          const ActiveSpace &space,
-                          History            history,
-                          CellField          solution,
-                          Budget             budget)
+  Simulation::accept_step(const TimeStep     &step,
+                          const ActiveSpace  &space,
+                          History             history,
+                          CellField           solution,
+                          std::vector<Budget> budgets)
   {
     const PhaseTimer::Scope scope("norms");
     internal::State        &state = *current->state;
@@ -251,10 +282,9 @@ namespace marscut
 
     // A rejected step counts too: the first steps from a state of rest look
     // alike at any length, and would never be accepted otherwise.
-    CellField value     = solution.extract(0, state.n_components);
-    state.greatest_norm = std::max(state.greatest_norm, value.l2_norm());
-    const History::ErrorScales scales = error_scales(
-      get_problem(), state, step, space.get_level().get_boundary());
+    CellField value = get_problem().fields.carried_part(solution);
+    const std::vector<History::ErrorScales> scales =
+      error_scales(get_problem(), step, value, state.greatest_norms);
 
     MarkerField::Values velocities;
     if (get_problem().markers_have_history)
@@ -270,7 +300,7 @@ namespace marscut
         markers_count ? current->moved_markers.local_error(trial, velocities) *
                           std::sqrt(space.get_level().get_boundary().volume(
                             space.get_level().get_coordinates())) /
-                          scales.displacement :
+                          scales[0].displacement :
                         0;
       if (!get_problem().fields_have_history)
         return marker_error;
@@ -278,13 +308,20 @@ namespace marscut
       // Shorter steps cannot undercut the error of carrying the history, so
       // that is added to the tolerance.
       const double tolerance = state.control.get_tolerance();
-      const double allowed =
-        scales.value *
-        (tolerance > 0 ? tolerance : StepControl::automatic_tolerance);
-      const double noise = 2 * history.get_transfer_error();
-      return std::max(marker_error,
-                      (noise > 0 ? allowed / (allowed + noise) : 1) *
-                        history.local_error(trial, solution, scales));
+      double       error     = marker_error;
+      for (const History::ErrorScales &field : scales)
+        {
+          const double allowed =
+            field.value *
+            (tolerance > 0 ? tolerance : StepControl::automatic_tolerance);
+          const double noise =
+            2 * history.get_transfer_error(field.first_component,
+                                           field.n_components);
+          error = std::max(error,
+                           (noise > 0 ? allowed / (allowed + noise) : 1) *
+                             history.local_error(trial, value, field));
+        }
+      return error;
     };
     const bool is_accurate = state.control.judge(step.order, estimate);
     current->open_step.reset();
@@ -304,8 +341,10 @@ namespace marscut
       }
     history.push(step, std::move(value));
     state.advance(std::move(history), std::move(solution));
-    current->norm_scale  = scales.value;
-    current->solved_step = {step, std::move(budget)};
+    current->norm_scales.clear();
+    for (const History::ErrorScales &field : scales)
+      current->norm_scales.push_back(field.value);
+    current->solved_step = {step, std::move(budgets)};
     return true;
   }
 

@@ -23,6 +23,24 @@ namespace marscut::internal
       double geometric_rate = 0;
     };
 
+    /** Book source @p i of a @p budget, and the @p fluxes of component @p c. */
+    void
+    add_rates(const Budget                           &budget,
+              const unsigned int                      i,
+              const std::vector<std::vector<double>> &fluxes,
+              const unsigned int                      c,
+              Booking                                &booking)
+    {
+      booking.rate          = budget.sources[i] / budget.capacity;
+      booking.rate_rounding = flux_rounding * budget.stiffness * booking.scale;
+      for (const std::vector<double> &flux : fluxes)
+        {
+          booking.rate -= flux[c] / budget.capacity;
+          booking.rate_rounding +=
+            flux_rounding * std::abs(flux[c]) / budget.capacity;
+        }
+    }
+
     /** Make the entry, and return the relative defect. */
     double
     enter(const Booking     &booking,
@@ -151,11 +169,12 @@ namespace marscut::internal
   } // namespace
 
   Watchdog::Findings
-  Watchdog::book(const Problem                   &problem,
-                 const CellField                 &value,
-                 const Summary                   &measured,
-                 const double                     norm_scale,
-                 const std::optional<SolvedStep> &solved)
+  Watchdog::book(const Problem                          &problem,
+                 const CellField                        &value,
+                 const std::vector<double>              &measured_integrals,
+                 const std::vector<std::vector<double>> &fluxes,
+                 const std::vector<double>              &norm_scales,
+                 const std::optional<SolvedStep>        &solved)
   {
     const Boundary   &boundary    = value.get_level().get_boundary();
     const Coordinates coordinates = problem.settings.mesh.coordinates;
@@ -187,39 +206,43 @@ namespace marscut::internal
           std::max(greatest["area_drift"], findings.volume.size);
       }
 
-    if (solved && solved->budget.sources.empty())
+    const auto is_watched = [&](const std::size_t field) {
+      return !solved || (field < solved->budgets.size() &&
+                         !solved->budgets[field].sources.empty());
+    };
+    const std::vector<Fields::Field> fields = problem.fields.carried().get();
+    bool                             watches_any = false;
+    for (std::size_t f = 0; f < fields.size(); ++f)
+      watches_any = watches_any || is_watched(f);
+    if (!watches_any)
       return findings;
     const std::optional<std::vector<double>> dilations =
       dilation(problem, value);
     if (!dilations)
       return findings;
 
-    // By Cauchy and Schwarz, this bounds the integral of |u|.
-    const double scale = norm_scale * std::sqrt(boundary.volume(coordinates));
     integrals.resize(value.n_components());
-    for (unsigned int c = 0; c < integrals.size(); ++c)
-      {
-        Booking booking{measured.integral[c], scale};
-        booking.geometric_rate = (*dilations)[c] - leaving[c];
-        if (solved)
-          {
-            const Budget &budget  = solved->budget;
-            booking.rate          = budget.sources[c] / budget.capacity;
-            booking.rate_rounding = flux_rounding * budget.stiffness * scale;
-            for (const std::vector<double> &flux : measured.fluxes)
-              {
-                booking.rate -= flux[c] / budget.capacity;
-                booking.rate_rounding +=
-                  flux_rounding * std::abs(flux[c]) / budget.capacity;
-              }
-          }
-        if (const double size = enter(booking, step, integrals[c]);
-            size > findings.balance.size)
-          findings.balance = {size,
-                              integrals.size() == 1 ?
-                                "the solution" :
-                                "component " + std::to_string(c + 1)};
-      }
+    for (std::size_t f = 0; f < fields.size(); ++f)
+      for (unsigned int i = 0; i < fields[f].n_components && is_watched(f); ++i)
+        {
+          // By Cauchy and Schwarz, the scale bounds the integral of |u|.
+          const unsigned int c = fields[f].first_component + i;
+          Booking            booking{measured_integrals[c],
+                          f < norm_scales.size() ?
+                                       norm_scales[f] *
+                              std::sqrt(boundary.volume(coordinates)) :
+                                       0};
+          booking.geometric_rate = (*dilations)[c] - leaving[c];
+          if (solved)
+            add_rates(solved->budgets[f], i, fluxes, c, booking);
+          if (const double size = enter(booking, step, integrals[c]);
+              size > findings.balance.size)
+            findings.balance = {size,
+                                f > 0 ? fields[f].name :
+                                fields[f].n_components == 1 ?
+                                        "the solution" :
+                                        "component " + std::to_string(c + 1)};
+        }
     if (solved)
       greatest["balance"] =
         std::max(greatest["balance"], findings.balance.size);

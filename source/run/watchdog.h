@@ -2,18 +2,18 @@
 #define marscut_run_watchdog_h
 
 #include <marscut/base/time_step.h>
-#include <marscut/output/summary.h>
 #include <marscut/run/budget.h>
 #include <marscut/run/problem.h>
 #include <marscut/space/cell_field.h>
 
 namespace marscut::internal
 {
-  /** A step that was solved, and what the equation knows of its balance. */
+  /** A step that was solved, and what the equation knows of the balance of each
+   * field. */
   struct SolvedStep
   {
-    TimeStep step;
-    Budget   budget;
+    TimeStep            step;
+    std::vector<Budget> budgets;
   };
 
   /**
@@ -52,15 +52,16 @@ namespace marscut::internal
     };
 
     /**
-     * Book the state with the given @p value and @p measured integrals and
-     * fluxes. Without a @p solved step, it is a starting level. Collective.
+     * Book the state with the given @p value, its integrals and its
+     * @p fluxes. Without a @p solved step, it is a starting level. Collective.
      */
     Findings
-    book(const Problem                   &problem,
-         const CellField                 &value,
-         const Summary                   &measured,
-         const double                     norm_scale,
-         const std::optional<SolvedStep> &solved);
+    book(const Problem                          &problem,
+         const CellField                        &value,
+         const std::vector<double>              &measured_integrals,
+         const std::vector<std::vector<double>> &fluxes,
+         const std::vector<double>              &norm_scales,
+         const std::optional<SolvedStep>        &solved);
 
     std::vector<Account> volumes, integrals;
 

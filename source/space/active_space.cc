@@ -274,9 +274,18 @@ namespace marscut
                             const unsigned int        component,
                             const std::optional<Side> side) const
   {
-    const NonMatching::Grid                         &grid     = mesh.get_grid();
-    std::map<std::pair<double, double>, LocalMatrix> variants = {
-      {{1., 1.}, matrix}};
+    add_on_faces([&](const Face &) { return matrix; }, system, component, side);
+  }
+
+  void
+  ActiveSpace::add_on_faces(
+    const std::function<LocalMatrix(const Face &)> &matrix_of,
+    LinearSystem                                   &system,
+    const unsigned int                              component,
+    const std::optional<Side>                       side) const
+  {
+    const NonMatching::Grid &grid = mesh.get_grid();
+    std::map<std::tuple<LocalMatrix, double, double>, LocalMatrix> variants;
     for (unsigned int f = 0; f < n_faces(); ++f)
       {
         const Face &face = penalized_faces[f];
@@ -292,8 +301,11 @@ namespace marscut
           std::min(1.,
                    parts.region_size(parts.region(level->part(face.lower))) /
                      speck_size);
-        LocalMatrix &variant = variants[{weight, scale}];
-        if (!variant)
+        const LocalMatrix matrix  = matrix_of(face);
+        LocalMatrix      &variant = variants[{matrix, weight, scale}];
+        if (weight == 1 && scale == 1)
+          variant = matrix;
+        else if (!variant)
           {
             auto copy = std::make_shared<dealii::FullMatrix<double>>(*matrix);
             *copy *= weight * scale;

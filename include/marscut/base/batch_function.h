@@ -40,6 +40,14 @@ namespace marscut
     const Formula *
     get_formula() const;
 
+    /** Whether it is a Formula in which an extra variable occurs. */
+    bool
+    depends_on_extras() const;
+
+    /** Whether it is absent, or a Formula without any of these @p variables. */
+    bool
+    is_free_of(const std::vector<Variable> &variables) const;
+
     /**
      * Set `values[c * n + q]` to component c at point q of n and, unless
      * @p gradients is null, `gradients[(2 * c + d) * n + q]` to its derivative

@@ -85,6 +85,14 @@ namespace marscut
     Expression
     derivative(const Variable variable) const;
 
+    /** This expression with @p replacement in the place of @p variable. */
+    Expression
+    substitute(const Variable variable, const Expression &replacement) const;
+
+    /** Whether any extra variable from number @p first on occurs. */
+    bool
+    depends_on_extras(const unsigned int first = 0) const;
+
     /** Whether @p variable occurs. */
     bool
     depends_on(const Variable variable) const;
@@ -135,6 +143,12 @@ namespace marscut
   /** The negative. */
   Expression
   operator-(const Expression &a);
+
+  /** @p a where the @p condition is not zero, and else @p b. */
+  Expression
+  if_else(const Expression &condition,
+          const Expression &a,
+          const Expression &b);
 } // namespace marscut
 
 #endif

@@ -22,7 +22,7 @@ namespace marscut
     implicit_motion
   };
 
-  /** The longest stable steps of an equation whose boundary drives itself. */
+  /** The longest stable steps of an equation. */
   struct StabilityLimits
   {
     /** Stands for no limit. */
@@ -39,6 +39,11 @@ namespace marscut
 
     /** What the user is told that #explicit_step is. */
     const char *name = "the capillary limit, or that of gravity";
+
+    /** Allow no step of any kind beyond @p step, which has this @p step_name.
+     */
+    void
+    restrict_to(const double step, const char *step_name);
   };
 
 

@@ -125,7 +125,7 @@ namespace marscut
                 const CellField &solution,
                 const double     scale) const;
 
-    /** What a local error is relative to. */
+    /** What a local error is measured on, and relative to. */
     struct ErrorScales
     {
       /** An $L^2$ norm of the fields. */
@@ -136,6 +136,19 @@ namespace marscut
 
       /** The share of the fields' error that outlasts the step. */
       double persistence = 1;
+
+      /** The first of the components that are measured. */
+      unsigned int first_component = 0;
+
+      /** Their number; by default, all. */
+      unsigned int n_components = dealii::numbers::invalid_unsigned_int;
+
+      /** Whether they are measured on all sides, or on the first. */
+      bool on_all_sides = false;
+
+      /** The $L^2$ norm of what is measured of a @p field. Collective. */
+      double
+      norm(const CellField &field) const;
     };
 
     /** As above, with the given @p scales. */
@@ -145,12 +158,15 @@ namespace marscut
                 const ErrorScales &scales) const;
 
     /**
-     * The $L^2$ norm, over the cut cells, of what carry() changed in the newest
-     * entry; zero unless errors are estimated. No step length reduces it, and
-     * it is the noise in local_error().
+     * The $L^2$ norm, over the cut cells, of what carry() changed in @p n
+     * components of the newest entry, from @p first on; zero unless errors are
+     * estimated. No step length reduces it, and it is the noise in
+     * local_error().
      */
     double
-    get_transfer_error() const;
+    get_transfer_error(
+      const unsigned int first = 0,
+      const unsigned int n     = dealii::numbers::invalid_unsigned_int) const;
 
     /** Add the @p value at its level's time, and drop what is too old. */
     void
@@ -174,7 +190,9 @@ namespace marscut
 
     AdditionalData     data;
     std::vector<Entry> entries;
-    double             transfer_error = 0;
+
+    /** By component. */
+    std::vector<double> squared_transfer_errors;
   };
 } // namespace marscut
 

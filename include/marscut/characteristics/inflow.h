@@ -28,13 +28,17 @@ namespace marscut
     /** The first of the two fields that are the velocity. */
     unsigned int velocity = 0;
 
+    /** For each wall, the fields that follow its #values, if they are known. */
+    std::array<BatchFunction, n_walls> further_values = {};
+
     /** Points that have entered since the last step. */
     struct Arrivals
     {
       /** Their numbers, in rising order for each wall. */
       std::vector<std::size_t> numbers;
 
-      /** For each point, the fields and then the position, time after time. */
+      /** For each point, the position and then the known fields, time after
+       * time. */
       std::vector<std::vector<double>> pasts;
     };
 

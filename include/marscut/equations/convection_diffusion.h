@@ -7,14 +7,20 @@
 
 namespace marscut
 {
+  namespace internal
+  {
+    class Transport;
+  }
+
   /**
-   * The equation $Du/Dt - \nu \Delta u = f$ on a domain that moves with the
-   * flow, which is $u$ itself or is given. Each step solves
+   * The equation $Du/Dt - \nabla\cdot(\nu \nabla u) = f$ on a domain that moves
+   * with the flow, which is $u$ itself or is given. Each step solves
    * @f[
-   *   \frac{a_0}{\tau} u^n - \nu \Delta u^n
+   *   \frac{a_0}{\tau} u^n - \nabla\cdot(\nu \nabla u^n)
    *     = f^n - \sum_{i=1}^k \frac{a_i}{\tau} \hat u^{n-i}
    * @f]
-   * on the moved domain, where the $\hat u$ are the History.
+   * on the moved domain, where the $\hat u$ are the History. Both $\nu$ and $f$
+   * may depend on $u$.
    */
   class ConvectionDiffusion : public Simulation, public AddedTerms
   {
@@ -36,22 +42,18 @@ namespace marscut
     boundary_fluxes(const CellField &solution,
                     const bool       is_solved) const override;
 
+    StabilityLimits
+    stability_limits(const CellField &solution) const override;
+
   private:
-    /** What is built anew in each step. */
-    struct System;
+    std::vector<Coefficient>
+    parse_coefficients(Parameters &parameters, Problem &problem) const;
 
-    System
-    setup_system(const ActiveSpace &space) const;
-
+    /** Throw a RunError if a @p solution that is its own flow has a shock. */
     void
-    assemble_system(const TimeStep &step,
-                    const FlowMap  &flow_map,
-                    System         &system) const;
+    require_smooth_flow(const CellField &solution) const;
 
-    CellField
-    solve(const System &system) const;
-
-    Diffusion diffusion;
+    std::shared_ptr<internal::Transport> transport;
   };
 } // namespace marscut
 

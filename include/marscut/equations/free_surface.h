@@ -7,6 +7,11 @@
 
 namespace marscut
 {
+  namespace internal
+  {
+    struct Scalar;
+  }
+
   /**
    * Incompressible flow in bodies that it moves, in a void or in another fluid,
    * @f[
@@ -14,7 +19,9 @@ namespace marscut
    *   \qquad \nabla\cdot u = 0,
    * @f]
    * with the traction $-\sigma\kappa n$ on free surfaces. The solution has
-   * three components: the velocity in $Q_k$ and the pressure in $Q_{k-1}$.
+   * three components: the velocity in $Q_k$ and the pressure in $Q_{k-1}$. A
+   * fourth is the scalar, if there is one, on which $\mu$, $\sigma$ and $f$ may
+   * depend.
    */
   class FreeSurface : public Simulation, public AddedTerms
   {
@@ -68,7 +75,9 @@ namespace marscut
     parse_outer_fluid(Parameters &parameters, Problem &problem);
 
     void
-    derive_source(Parameters &parameters, Problem &problem) const;
+    derive_source(Parameters       &parameters,
+                  Problem          &problem,
+                  const Expression &mu) const;
 
     void
     check_divergence(Parameters &parameters, const TimeLevel &level) const;
@@ -84,15 +93,27 @@ namespace marscut
     void
     derive_data(Parameters &parameters, Problem &problem);
 
-    /** The force per volume, inside less outside. */
-    void
-    force_jump(const FormulaArguments &at, double *force) const;
+    /** The scalar of a @p solution; without one, a field of no components. */
+    CellField
+    state_of(const CellField &solution) const;
+
+    /** The form with the coefficients of a @p state. Collective. */
+    Stokes
+    form_at(const CellField &state) const;
+
+    /** The force per volume at a @p state, to which it refers, inside less
+     * outside. */
+    std::function<void(const SurfacePatch &, double *)>
+    force_jump(const CellField &state) const;
 
     StabilityLimits
-    surface_limits(const TimeLevel &level) const;
+    surface_limits(const Stokes &form, const CellField &state) const;
 
     void
-    warn_of_crevices(const TimeLevel &level) const;
+    warn_of_crevices(const Stokes &form, const TimeLevel &level) const;
+
+    double
+    surface_energy(const CellField &solution) const;
 
     std::vector<std::vector<double>>
     forces_and_torques(const CellField &solution) const;
@@ -119,11 +140,12 @@ namespace marscut
     /** The density that has inertia. */
     BySide inertia;
 
-    double         surface_tension = 0;
-    Point          gravity;
-    Stokes         stokes;
-    BatchFunction  exact_pressure;
-    SharedFunction own_exact_pressure;
+    Coefficient                       viscosity, surface_tension;
+    std::shared_ptr<internal::Scalar> scalar;
+    Point                             gravity;
+    Stokes                            stokes;
+    BatchFunction                     exact_pressure;
+    SharedFunction                    own_exact_pressure;
   };
 } // namespace marscut
 

@@ -9,7 +9,8 @@ namespace marscut
   namespace internal
   {
     struct FrontLaw;
-  }
+    class Transport;
+  } // namespace internal
 
   /**
    * The equation $c\,\partial_t u - \nabla\cdot(\nu \nabla u) = f$ on one or
@@ -65,19 +66,13 @@ namespace marscut
     void
     require_unique_solution(const TimeLevel &level) const;
 
-    /** The form, whose boundary data know the curvature on this @p level. */
-    Diffusion
-    form_on(const TimeLevel &level) const;
-
-    /** Solve $c\,(m u + k) - \nabla\cdot(\nu\nabla u) = f$ for a @p known $k$.
+    /** The equation, whose boundary data know the curvature on this @p level.
      */
-    CellField
-    solve(const ActiveSpace &space,
-          const double       mass_factor,
-          const CellField   &known) const;
+    internal::Transport
+    transport_on(const TimeLevel &level) const;
 
-    Diffusion                           diffusion;
-    std::shared_ptr<internal::FrontLaw> law;
+    std::shared_ptr<internal::Transport> transport;
+    std::shared_ptr<internal::FrontLaw>  law;
 
     /** The step whose solution is being judged, if it is implicit. */
     std::optional<TimeStep> implicit_step;

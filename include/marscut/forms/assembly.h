@@ -34,6 +34,18 @@ namespace marscut
                          LinearSystem             &system,
                          const std::optional<Side> side = {});
 
+  /** The factors on the stiffness and the mass weighting at a face. */
+  using GhostPenaltyFactors =
+    std::function<std::pair<double, double>(const ActiveSpace::Face &)>;
+
+  /** As above, with @p factors that depend on the face. */
+  void
+  assemble_ghost_penalty(const ActiveSpace         &space,
+                         const unsigned int         component,
+                         const GhostPenaltyFactors &factors,
+                         LinearSystem              &system,
+                         const std::optional<Side>  side = {});
+
   /**
    * Add a @p matrix that couples some @p cells of one grid cell. Its rows are
    * those of their first @p n_components, cell after cell.
@@ -44,13 +56,6 @@ namespace marscut
                const unsigned int               n_components,
                LocalMatrix                      matrix,
                LinearSystem                    &system);
-
-  /** The moments of a @p cell with the further weight $r^{-p}$, about an axis.
-   */
-  Moments
-  radial_moments(const TimeLevel   &level,
-                 const unsigned int cell,
-                 const unsigned int p);
 
   /** If the mesh has an axis, fix the radial @p component there at zero. */
   void

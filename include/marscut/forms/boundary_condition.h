@@ -42,6 +42,14 @@ namespace marscut
     /** If given, the first extra variable of #value, at a boundary's site. */
     std::function<double(const BoundarySite &)> curvature = {};
 
+    /** Whether @p other is known to be the same condition. */
+    bool
+    is_like(const BoundaryCondition &other) const;
+
+    /** Whether its data are known to depend on neither time nor place. */
+    bool
+    is_steady() const;
+
     /** Take $g$ from @p function. */
     void
     set_value(const BatchFunction &function);

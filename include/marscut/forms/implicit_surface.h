@@ -21,9 +21,9 @@ namespace marscut
   class ImplicitSurface
   {
   public:
-    /** Sets `force[c * at.n_points + q]` to $[f]$, inside less outside. */
+    /** Adds $[f]$, inside less outside, to `force[c * n + q]` on a patch. */
     using ForceJump =
-      std::function<void(const FormulaArguments &at, double *force)>;
+      std::function<void(const SurfacePatch &patch, double *force)>;
 
     /** A velocity at a point of the surface. */
     struct Motion

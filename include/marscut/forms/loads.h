@@ -29,6 +29,12 @@ namespace marscut::Loads
   void
   add_source(const BatchFunction &source, CellField &loads);
 
+  /** As above, for a @p source whose extra variables are the @p state. */
+  void
+  add_source(const BatchFunction &source,
+             const CellField     &state,
+             CellField           &loads);
+
   /** Add $(f(x, t, u), v)$, where $f$ has as many components as @p loads. */
   void
   add_pointwise(const Integrand &integrand,

@@ -2,7 +2,7 @@
 #define marscut_forms_stokes_h
 
 #include <marscut/forms/boundary_condition.h>
-#include <marscut/forms/surface_patch.h>
+#include <marscut/forms/coefficient.h>
 #include <marscut/geometry/marker_field.h>
 #include <marscut/space/active_space.h>
 
@@ -14,7 +14,7 @@ namespace marscut
    * The Stokes operator on $Q_k^2 \times Q_{k-1}$, with a free surface. With
    * the stress $S(u, p) = 2\mu D(u) - pI$ and a mass factor $m$, its form is
    * @f[
-   *   m (u, v) + 2\mu (D(u), D(v)) - (p, \nabla\cdot v) - (q, \nabla\cdot u)
+   *   m (u, v) + (2\mu D(u), D(v)) - (p, \nabla\cdot v) - (q, \nabla\cdot u)
    *   + \gamma (m j_M + \mu j_K)(u, v) - \frac{\gamma\, j_M(p, q)}{\mu + m h^2}
    *   + \langle \lambda [u] - \{S(u, p)\} n, [v] \rangle
    *   - \langle [u], \{S(v, q)\} n \rangle,
@@ -58,9 +58,33 @@ namespace marscut
     /** The viscosity outside; zero for a void. */
     double outer_viscosity = 0;
 
-    /** Both viscosities. */
+    /** A further factor on both viscosities. */
+    Variation viscosity_variation = {};
+
+    /** A further factor on the surface tensions. */
+    Variation tension_variation = {};
+
+    /** The greatest viscosity on each side. */
     BySide
     viscosities() const;
+
+    /** The viscosity at the points of a volume or surface @p rule on a @p cell.
+     */
+    template <typename Rule>
+    std::vector<double>
+    viscosities_at(const TimeLevel   &level,
+                   const unsigned int cell,
+                   const Rule        &rule) const
+    {
+      std::vector<double> values = viscosity_variation.values(cell, rule);
+      for (double &value : values)
+        value *= BySide(viscosity, outer_viscosity)[level.side(cell)];
+      return values;
+    }
+
+    /** The tension at the points of a @p patch. */
+    std::vector<double>
+    tensions_at(const SurfacePatch &patch) const;
 
     /** Each side's share of the surface's velocity, and of forces on it. */
     BySide
@@ -90,8 +114,9 @@ namespace marscut
     add_boundary_loads(const BySide &mass_factor, CellField &loads) const;
 
     /**
-     * Add $-\sigma \int \nabla_\Gamma \cdot v$, the traction $-\sigma\kappa n$
-     * in a form that needs no curvature. Collective.
+     * Add $-\int \sigma \nabla_\Gamma \cdot v$, the traction
+     * $-\sigma\kappa n + \nabla_\Gamma \sigma$ in a form that needs neither the
+     * curvature nor the gradient. Collective.
      */
     void
     add_surface_tension(CellField &loads) const;

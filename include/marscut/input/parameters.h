@@ -150,6 +150,24 @@ namespace marscut
                     const std::string              &documentation,
                     const std::vector<std::string> &variable_names);
 
+    /**
+     * Numbers within the @p bounds, or formulas in x, y and t, separated by
+     * commas. Numbers can be had by get_real() and get_reals() too.
+     */
+    void
+    declare_coefficient(const std::string &path,
+                        const std::string &default_text,
+                        const std::string &documentation,
+                        const Bounds      &bounds = {});
+
+    /**
+     * Let a declared coefficient or function use extra variables. Their
+     * @p names are asked for when the entry is evaluated, so they may be input.
+     */
+    void
+    offer_variables(const std::string                        &path,
+                    std::function<std::vector<std::string>()> names);
+
     /** The three entries of dealii::Functions::ParsedFunction. */
     void
     declare_function(const std::string &subsection,
@@ -216,6 +234,14 @@ namespace marscut
     /** The text: a choice in its declared spelling, a file as a full path. */
     std::string
     get_text(const std::string &path);
+
+    /** An entry of declare_coefficient(), which is empty if the entry is. */
+    std::vector<Expression>
+    get_coefficients(const std::string &path);
+
+    /** Such an entry that has exactly one number or formula. */
+    Expression
+    get_coefficient(const std::string &path);
 
     /** An entry of declare_formula(); null if it is empty or bad. */
     std::shared_ptr<Formula>

@@ -124,6 +124,12 @@ namespace marscut
     /** About an axis, the centroid is that of the body of revolution. */
     Coordinates coordinates = Coordinates::planar;
 
+    /** The diffusive flux of a fluid's scalar, by boundary id. */
+    std::vector<double> scalar_fluxes = {};
+
+    /** The same through each wall that the box has. */
+    std::array<std::optional<double>, n_walls> scalar_wall_fluxes = {};
+
     /** The stored measures if there are any, else those of the boundary. */
     Measures
     get_measures() const;

@@ -6,7 +6,7 @@
 namespace marscut
 {
   /**
-   * What an equation adds in one step to the balance of each component,
+   * What an equation adds in one step to the balance of a field,
    * @f[
    *   c \frac{d}{dt} \int_\Omega u = \int_\Omega f - \sum \mathrm{fluxes}
    *     + c \int_\Omega u \,\nabla\cdot w - c \int_{\mathrm{walls}} u\, w\cdot

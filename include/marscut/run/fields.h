@@ -2,6 +2,7 @@
 #define marscut_run_fields_h
 
 #include <marscut/output/snapshot.h>
+#include <marscut/space/cell_field.h>
 
 #include <string>
 #include <vector>
@@ -9,8 +10,7 @@
 namespace marscut
 {
   /**
-   * The fields that make up a solution, in the order of its components. Those
-   * with a time derivative come first.
+   * The fields that make up a solution, in the order of its components.
    */
   class Fields
   {
@@ -58,6 +58,14 @@ namespace marscut
     /** The number of all components. */
     unsigned int
     n_components() const;
+
+    /** The fields with a time derivative, with their places in a History. */
+    Fields
+    carried() const;
+
+    /** The components of a @p solution that a History keeps. */
+    CellField
+    carried_part(const CellField &solution) const;
 
     /** The degree of each component of the named fields, for an ActiveSpace. */
     std::vector<unsigned int>

@@ -30,9 +30,9 @@ namespace marscut
     Boundary initial_boundary;
 
     /**
-     * The number of components that have a time derivative. It starts as that
-     * of the first of the initial value, exact solution and source that is
-     * given.
+     * The number of components that have a time derivative, the #scalar aside.
+     * It starts as that of the first of the initial value, exact solution and
+     * source that is given.
      */
     unsigned int n_components = 0;
 
@@ -107,6 +107,37 @@ namespace marscut
     /** The sides of the boundary on which the solution lives. */
     std::vector<Side> sides = {Side::inside};
 
+    /** The data of one more field, which the flow carries. */
+    struct Scalar
+    {
+      /** Its value at time zero. */
+      BatchFunction initial_value;
+
+      /** Its conditions; see entry_of(). */
+      std::vector<BoundaryCondition> conditions;
+    };
+
+    /** If there is one, it follows the first #n_components in the History. */
+    std::optional<Scalar> scalar = {};
+
+    /** The number of the #conditions that are not those of walls. */
+    std::size_t
+    n_boundary_ids() const;
+
+    /** The subsection that holds the entries of a boundary id or wall, by its
+     * place in the #conditions. */
+    std::string
+    subsection_of(const std::size_t condition) const;
+
+    /**
+     * $\nabla\cdot(\nu\nabla u)$ in the problem's coordinates, where @p u may
+     * be the radial component of a vector.
+     */
+    Expression
+    diffusion_term(const Expression &nu,
+                   const Expression &u,
+                   const bool        is_radial = false) const;
+
     /**
      * The Laplacian of a @p component of the exact solution, in the problem's
      * coordinates. Call it only if must_derive_source().
@@ -139,6 +170,10 @@ namespace marscut
      */
     Expression
     material_derivative(const unsigned int component) const;
+
+    /** As above, for any @p u that the same flow carries. */
+    Expression
+    material_derivative(const Expression &u) const;
 
     /** Give the conditions that have no data those of the exact solution. */
     void

@@ -245,14 +245,15 @@ namespace marscut
     /**
      * Make @p solution and the carried @p history the present state, unless the
      * step's error exceeds the tolerance. The @p space is the scalar one.
-     * With a @p budget, the balance of the solution's integral is watched.
+     * With @p budgets, one for each field of the history, the balances of their
+     * integrals are watched.
      */
     bool
-    accept_step(const TimeStep    &step,
-                const ActiveSpace &space,
-                History            history,
-                CellField          solution,
-                Budget             budget = {});
+    accept_step(const TimeStep     &step,
+                const ActiveSpace  &space,
+                History             history,
+                CellField           solution,
+                std::vector<Budget> budgets = {});
 
     /** Write the statistics, and a snapshot and a checkpoint when they are due.
      */

@@ -120,6 +120,13 @@ namespace marscut
                  const unsigned int        component = 0,
                  const std::optional<Side> side      = {}) const;
 
+    /** As above, with a matrix that depends on the face. */
+    void
+    add_on_faces(const std::function<LocalMatrix(const Face &)> &matrix_of,
+                 LinearSystem                                   &system,
+                 const unsigned int                              component = 0,
+                 const std::optional<Side> side = {}) const;
+
     /**
      * Add up the cells' integrals against the shape functions, which @p loads
      * holds, to right-hand sides. Each takes n_components() components of

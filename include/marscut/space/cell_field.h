@@ -91,6 +91,17 @@ namespace marscut
              std::vector<double> &gradients) const;
 
     /**
+     * As TimeLevel::place(), with the components as the extra variables. The
+     * arguments refer to @p points and @p values.
+     */
+    template <typename Rule>
+    FormulaArguments
+    place(const unsigned int   cell,
+          const Rule          &rule,
+          PointCloud          &points,
+          std::vector<double> &values) const;
+
+    /**
      * The values, as `values[c * n + q]`, at n @p points that are the same on
      * all ranks, on one @p side or else the level's first; see FieldEvaluator.
      * Collective.
@@ -145,6 +156,22 @@ namespace marscut
                                 result.data(),
                                 gradients.data(),
                                 level->cell_size());
+  }
+
+  template <typename Rule>
+  FormulaArguments
+  CellField::place(const unsigned int   cell,
+                   const Rule          &rule,
+                   PointCloud          &points,
+                   std::vector<double> &result) const
+  {
+    FormulaArguments at = level->place(cell, rule, points);
+    if (components > 0)
+      {
+        evaluate(cell, rule, result);
+        at.extras = result.data();
+      }
+    return at;
   }
 } // namespace marscut
 

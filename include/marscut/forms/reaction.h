@@ -1,0 +1,114 @@
+#ifndef marscut_forms_reaction_h
+#define marscut_forms_reaction_h
+
+#include <marscut/base/batch_function.h>
+#include <marscut/forms/surface_patch.h>
+
+namespace marscut
+{
+  /**
+   * The terms $f(x, t, u) - u\,\nabla\cdot w$ of a transport equation. The
+   * second makes it conservative, and is optional.
+   */
+  class Reaction
+  {
+  public:
+    /** No terms. */
+    Reaction() = default;
+
+    /** A @p source, whose extra variables are the solution's components. */
+    explicit Reaction(BatchFunction source);
+
+    /** Add the second term, for a @p flow $w$. If that is empty, it is $u$. */
+    void
+    add_dilution(BatchFunction flow);
+
+    /** The source $f$. */
+    const BatchFunction &
+    get_source() const;
+
+    /** Whether the terms depend on $u$. */
+    bool
+    has_matrix() const;
+
+    /** Whether they do so other than linearly. */
+    bool
+    is_nonlinear() const;
+
+    /** Whether one component's terms depend on another. */
+    bool
+    couples_components() const;
+
+    /**
+     * The greatest $|\lambda| / c$ of the eigenvalues of $\partial f/\partial
+     * u$ at a @p state for which BDF-4 is not always stable: those of growth,
+     * and of weakly damped oscillation. Collective.
+     */
+    double
+    growth_rate(const CellField &state, const BySide &capacities) const;
+
+  private:
+    friend class LinearizedReaction;
+
+    /** $\partial f_c/\partial u_d$ in row $c n + d$; zero where it does not
+     * exist. */
+    std::vector<double>
+    evaluate_jacobian(const FormulaArguments &at) const;
+
+    BatchFunction source;
+
+    /** Null if the source does not depend on the solution. */
+    std::shared_ptr<const Formula> jacobian;
+
+    std::optional<BatchFunction> diluting_flow;
+  };
+
+
+
+  /**
+   * Newton's linearisation $r(z) + r'(z)(u - z)$ of a Reaction $r$ about a
+   * state $z$. It keeps stiff reactions stable, and its error is of second
+   * order in $u - z$.
+   */
+  class LinearizedReaction
+  {
+  public:
+    /** Constructor. Collective. */
+    LinearizedReaction(const Reaction &reaction, const CellField &state);
+
+    /** The loads $(r(z) - r'(z) z, v)$. */
+    const CellField &
+    get_loads() const;
+
+    /** Add $-(r'(z) u, v)$ on a @p cell, for $u_d$ and $v_c$, to @p matrix. */
+    void
+    assemble(const unsigned int          cell,
+             const unsigned int          c,
+             const unsigned int          d,
+             dealii::FullMatrix<double> &matrix) const;
+
+    /** The integral of the linearisation at a @p solution, by component.
+     * Collective. */
+    std::vector<double>
+    totals(const CellField &solution) const;
+
+  private:
+    /** The factor of $u_d$, or of a derivative, in the equation of $u_c$. */
+    struct Slope
+    {
+      unsigned int c, d;
+      int          derivative;
+      Moments      moments;
+    };
+
+    void
+    linearize_cell(const Reaction    &reaction,
+                   const CellField   &state,
+                   const unsigned int cell);
+
+    CellField                       loads;
+    std::vector<std::vector<Slope>> slopes_of_cells;
+  };
+} // namespace marscut
+
+#endif

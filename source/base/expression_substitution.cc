@@ -1,0 +1,50 @@
+#include <marscut/base/expression.h>
+
+#include <unordered_map>
+
+#include "expression_node.h"
+
+namespace marscut
+{
+  Expression
+  Expression::substitute(const Variable    variable,
+                         const Expression &replacement) const
+  {
+    std::unordered_map<const internal::ExpressionNode *, Expression> known;
+    const auto result_of = [&](const Expression &f) {
+      return f.depends_on(variable) ? known.at(&f.get_node()) : f;
+    };
+
+    const std::vector<Expression> roots = {*this};
+    for (const Expression *f : internal::in_order_of_evaluation(roots))
+      if (f->depends_on(variable))
+        {
+          std::vector<Expression> operands;
+          for (const Expression &operand : f->get_node().operands)
+            operands.push_back(result_of(operand));
+          known.emplace(&f->get_node(),
+                        operands.empty() ?
+                          replacement :
+                          internal::combine(f->get_node().operation,
+                                            std::move(operands)));
+        }
+    return result_of(*this);
+  }
+
+  bool
+  Expression::depends_on_extras(const unsigned int first) const
+  {
+    for (unsigned int e = first; e < max_extra_variables; ++e)
+      if (depends_on(extra_variable(e)))
+        return true;
+    return false;
+  }
+
+  Expression
+  if_else(const Expression &condition, const Expression &a, const Expression &b)
+  {
+    return a.get_checksum() == b.get_checksum() ?
+             a :
+             internal::combine(internal::Operation::select, {condition, a, b});
+  }
+} // namespace marscut

@@ -1,0 +1,75 @@
+#include "materials.h"
+
+namespace marscut::internal
+{
+  namespace
+  {
+    const char *const source_entry = "Source/Function expression";
+
+    /** The components that have a name. The last extra variable is `u`. */
+    constexpr unsigned int n_named_components = max_extra_variables - 1;
+  } // namespace
+
+  void
+  offer_solution(Parameters &parameters, std::vector<std::string> entries)
+  {
+    entries.emplace_back(source_entry);
+    for (const std::string &entry : entries)
+      parameters.offer_variables(entry, [] {
+        std::vector<std::string> names(n_named_components + 1, "u");
+        for (unsigned int c = 0; c < n_named_components; ++c)
+          names[c] += "_" + std::to_string(c);
+        return names;
+      });
+  }
+
+  Expression
+  bind_solution(Parameters        &parameters,
+                const std::string &entry,
+                const Expression  &formula,
+                const unsigned int n_components)
+  {
+    const Expression bound =
+      n_components == 1 ? formula.substitute(extra_variable(n_named_components),
+                                             extra_variable(0)) :
+                          formula;
+    if (!bound.depends_on_extras(std::min(n_components, n_named_components)))
+      return bound;
+    parameters.add_mistake(
+      entry,
+      n_components == 1 ?
+        "the solution has one component, which is called u or u_0." :
+        "the solution has " + std::to_string(n_components) +
+          " components, which are called u_0 to u_" +
+          std::to_string(std::min(n_components, n_named_components) - 1) + ".");
+    return 1;
+  }
+
+  void
+  bind_source(Parameters &parameters, Problem &problem)
+  {
+    if (!problem.source.depends_on_extras())
+      return;
+    std::vector<Expression> parts =
+      problem.source.get_formula()->get_expressions();
+    for (Expression &part : parts)
+      part =
+        bind_solution(parameters, source_entry, part, problem.n_components);
+    problem.source = {std::make_shared<Formula>(std::move(parts)),
+                      problem.source.get_name()};
+  }
+
+  Coefficient::Law
+  read_law(Parameters &parameters, const std::string &entry)
+  {
+    return {
+      bind_solution(parameters, entry, parameters.get_coefficient(entry), 1),
+      entry};
+  }
+
+  bool
+  uses_state(const Coefficient &coefficient)
+  {
+    return coefficient.get_expression().depends_on_extras();
+  }
+} // namespace marscut::internal

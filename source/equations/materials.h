@@ -1,0 +1,39 @@
+#ifndef marscut_equations_materials_h
+#define marscut_equations_materials_h
+
+#include <marscut/forms/coefficient.h>
+#include <marscut/run/problem.h>
+
+// How the equations read coefficients and sources that may use the solution.
+
+namespace marscut::internal
+{
+  /** Let the Source and these @p entries use `u_0`, `u_1` and so on, or `u`. */
+  void
+  offer_solution(Parameters &parameters, std::vector<std::string> entries);
+
+  /**
+   * A @p formula of such an @p entry, with the solution's @p n_components as
+   * its first extra variables. The use of any other is recorded as a mistake.
+   */
+  Expression
+  bind_solution(Parameters        &parameters,
+                const std::string &entry,
+                const Expression  &formula,
+                const unsigned int n_components);
+
+  /** As above, for the source of a @p problem. */
+  void
+  bind_source(Parameters &parameters, Problem &problem);
+
+  /** The law in an @p entry whose extra variables stand for a state of one
+   * component. */
+  Coefficient::Law
+  read_law(Parameters &parameters, const std::string &entry);
+
+  /** Whether a @p coefficient depends on the state. */
+  bool
+  uses_state(const Coefficient &coefficient);
+} // namespace marscut::internal
+
+#endif

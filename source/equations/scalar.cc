@@ -1,0 +1,307 @@
+#include <marscut/base/exceptions.h>
+
+#include "materials.h"
+#include "scalar.h"
+
+namespace marscut::internal
+{
+  namespace
+  {
+    constexpr std::array<const char *, 3> condition_entries{
+      {"/Scalar condition", "/Scalar value", "/Scalar robin coefficient"}};
+
+    constexpr std::array<const char *, 4> inner_entries{
+      {"Scalar/Diffusion coefficient",
+       "Scalar/Capacity",
+       "Scalar/Initial value",
+       "Scalar/Source"}};
+
+    constexpr std::array<const char *, 2> outer_entries{
+      {"Scalar/Outer diffusion coefficient", "Scalar/Outer capacity"}};
+
+    void
+    declare_condition(Parameters &parameters, const std::string &subsection)
+    {
+      const std::vector<std::string> variables = {"x", "y", "t", "nx", "ny"};
+      parameters.declare_choice(
+        subsection + condition_entries[0],
+        "neumann",
+        "dirichlet|neumann|robin",
+        "The Scalar's condition: T = g, dT/dn = g, or dT/dn + alpha T = g. Between two fluids, neumann keeps T continuous, and g is the jump of nu dT/dn, inside less outside.");
+      parameters.declare_formula(
+        subsection + condition_entries[1],
+        "",
+        "That condition's g. If empty, it is derived from the Scalar's exact solution, or else is 0.",
+        variables);
+      parameters.declare_formula(subsection + condition_entries[2],
+                                 "1",
+                                 "Its alpha.",
+                                 variables);
+    }
+
+    /** Whether formulas would read @p name as a variable of its own. */
+    bool
+    is_free_name(const std::string &name, const Constants &constants)
+    {
+      const auto reads = [&](const std::vector<std::string> &variables) {
+        try
+          {
+            return Expression::parse(name, constants, variables);
+          }
+        catch (const InputError &)
+          {
+            return std::vector<Expression>();
+          }
+      };
+      const std::vector<Expression> own = reads({"", "", "", "", "", name});
+      return own.size() == 1 &&
+             own[0].get_checksum() ==
+               Expression(extra_variable(0)).get_checksum() &&
+             reads({"x", "y", "t", "nx", "ny"}).empty() && name != "velocity" &&
+             name != "pressure";
+    }
+
+    /** An entry that has one formula, or none. */
+    BatchFunction
+    read_function(Parameters &parameters, const std::string &entry)
+    {
+      const std::shared_ptr<Formula> formula = parameters.get_formula(entry);
+      if (!formula || formula->n_components == 1)
+        return {formula, entry};
+      parameters.add_mistake(
+        entry, "the Scalar has one component, so one formula is needed.");
+      return {};
+    }
+
+    /** The jump of nu dT/dn, inside less outside, of an @p exact solution. */
+    BatchFunction
+    derive_flux_jump(const Coefficient &nu, const Expression &exact)
+    {
+      const Expression flux = nu.get_expression({exact}) *
+                              (exact.derivative(Variable::x) * Variable::nx +
+                               exact.derivative(Variable::y) * Variable::ny);
+      return {std::make_shared<Formula>(
+                std::vector<Expression>{flux.substitute(Variable::inside, 1) -
+                                        flux.substitute(Variable::inside, 0)}),
+              "The Scalar value derived from its Exact solution"};
+    }
+
+    /** The condition that has this @p place among the fluid's. */
+    BoundaryCondition
+    read_condition(Parameters          &parameters,
+                   const Problem       &problem,
+                   const std::size_t    place,
+                   const Coefficient   &nu,
+                   const BatchFunction &exact)
+    {
+      const std::string name       = problem.subsection_of(place);
+      const bool        is_on_wall = place >= problem.n_boundary_ids();
+      const bool        is_between = !is_on_wall && problem.sides.size() == 2;
+      BoundaryCondition condition;
+      if (is_on_wall &&
+          (problem.conditions[place].type == ConditionKind::none ||
+           problem.settings.walls[place - problem.n_boundary_ids()].is_axis))
+        {
+          for (const char *entry : condition_entries)
+            if (parameters.was_set(name + entry))
+              parameters.add_mistake(
+                name + entry,
+                "this side of the box is the axis, or has no Condition for the fluid.");
+          return condition;
+        }
+
+      condition.type =
+        to_condition_kind(parameters.get_text(name + condition_entries[0]));
+      if (condition.type == ConditionKind::robin)
+        {
+          condition.robin_coefficient =
+            read_function(parameters, name + condition_entries[2]);
+          if (!condition.robin_coefficient || is_between)
+            {
+              parameters.add_mistake(
+                name + condition_entries[is_between ? 0 : 2],
+                is_between ?
+                  "between two fluids it is neumann, which joins them, or dirichlet." :
+                  "a formula is needed.");
+              return {};
+            }
+        }
+      if (const BatchFunction value =
+            read_function(parameters, name + condition_entries[1]))
+        condition.set_value(value);
+      else if (exact && is_between && condition.type == ConditionKind::neumann)
+        condition.value =
+          [jump =
+             derive_flux_jump(nu, exact.get_formula()->get_expressions()[0])](
+            const FormulaArguments &at, double *values) {
+            jump.evaluate(at, values);
+          };
+      else if (exact)
+        condition.derive_value(exact);
+      else if (condition.type == ConditionKind::dirichlet)
+        condition.set_value({std::make_shared<Formula>("0"), "Zero"});
+      return condition;
+    }
+
+    void
+    refuse_unused_entries(Parameters &parameters, const Problem &problem)
+    {
+      std::vector<std::string> entries(inner_entries.begin(),
+                                       inner_entries.end());
+      entries.insert(entries.end(), outer_entries.begin(), outer_entries.end());
+      entries.emplace_back("Scalar/Exact solution");
+      for (std::size_t place = 0; place < problem.conditions.size(); ++place)
+        for (const char *entry : condition_entries)
+          entries.push_back(problem.subsection_of(place) + entry);
+      for (const std::string &entry : entries)
+        if (parameters.was_set(entry))
+          parameters.add_mistake(
+            entry,
+            "it has no effect until Scalar/Name names the scalar, as T.");
+    }
+
+    BatchFunction
+    read_source(Parameters    &parameters,
+                const Problem &problem,
+                const Scalar  &scalar)
+    {
+      const std::string entry = "Scalar/Source";
+      if (!scalar.exact_solution || parameters.was_set(entry))
+        return read_function(parameters, entry);
+      if (problem.exact_solution.get_formula() != nullptr &&
+          problem.exact_solution.n_components() == 2)
+        return {std::make_shared<Formula>(
+                  scalar.transport.apply_to(problem, scalar.exact_state())),
+                "The Scalar's Source derived from its Exact solution"};
+      parameters.add_mistake(
+        entry,
+        "it can be derived only if the exact velocity is a formula too. Give either.");
+      return {};
+    }
+  } // namespace
+
+  void
+  Scalar::declare(Parameters &parameters, std::vector<std::string> users)
+  {
+    parameters.declare_text(
+      "Scalar/Name",
+      "",
+      "The name, such as T, of a temperature or a solute with c DT/Dt - div(nu grad T) = f. If empty, there is none. Sources, viscosities, the tension and nu may use it.");
+    parameters.declare_coefficient(
+      "Scalar/Diffusion coefficient",
+      "1",
+      "The coefficient nu: a diffusivity, or with a Capacity a conductivity.",
+      Bounds::non_negative());
+    parameters.declare_coefficient("Scalar/Outer diffusion coefficient",
+                                   "1",
+                                   "The coefficient nu in the Outer fluid.",
+                                   Bounds::non_negative());
+    parameters.declare_real(
+      "Scalar/Capacity",
+      "1",
+      "The factor c, such as the density times the specific heat.",
+      Bounds::positive());
+    parameters.declare_real("Scalar/Outer capacity",
+                            "1",
+                            "The factor c in the Outer fluid.",
+                            Bounds::positive());
+
+    const std::vector<std::string> variables = {"x", "y", "t"};
+    parameters.declare_formula(
+      "Scalar/Initial value",
+      "",
+      "The value at time 0. If empty, it is taken from the exact solution, or else is 0.",
+      variables);
+    parameters.declare_formula(
+      "Scalar/Source",
+      "",
+      "The right-hand side f. If empty, it is derived from the exact solutions, or else is 0.",
+      variables);
+    parameters.declare_formula(
+      "Scalar/Exact solution",
+      "",
+      "A known solution. If it is given, its error is reported, and data left empty are derived from it.",
+      variables);
+
+    parameters.declare_numbered("Boundary", declare_condition);
+    for (unsigned int wall = 0; wall < n_walls; ++wall)
+      declare_condition(parameters, boundary_name(wall_id(wall)));
+
+    users.insert(users.end(),
+                 {"Scalar/Diffusion coefficient",
+                  "Scalar/Outer diffusion coefficient",
+                  "Scalar/Source"});
+    for (const std::string &entry : users)
+      parameters.offer_variables(entry, [&parameters] {
+        return std::vector<std::string>{parameters.get_text("Scalar/Name")};
+      });
+  }
+
+  std::shared_ptr<Scalar>
+  Scalar::parse(Parameters &parameters, Problem &problem)
+  {
+    auto scalar  = std::make_shared<Scalar>();
+    scalar->name = parameters.get_text("Scalar/Name");
+    if (scalar->name.empty())
+      {
+        refuse_unused_entries(parameters, problem);
+        return nullptr;
+      }
+    if (!is_free_name(scalar->name, parameters.get_constants()))
+      parameters.add_mistake(
+        "Scalar/Name",
+        "it must be one word of letters, digits and _ that is not yet a variable, a constant, a function or a field. T and c will do.");
+
+    const bool has_outside = problem.sides.size() == 2;
+    for (const char *entry : outer_entries)
+      if (!has_outside && parameters.was_set(entry))
+        parameters.add_mistake(entry,
+                               "it has no effect without an Outer fluid.");
+    const Coefficient nu(
+      read_law(parameters, inner_entries[0]),
+      read_law(parameters, has_outside ? outer_entries[0] : inner_entries[0]),
+      true);
+    scalar->exact_solution = read_function(parameters, "Scalar/Exact solution");
+
+    Diffusion &form    = scalar->transport.form;
+    form.ghost_penalty = problem.settings.finite_element.ghost_penalty;
+    form.joins_sides   = has_outside;
+    form.capacities    = {parameters.get_real(inner_entries[1]),
+                          parameters.get_real(has_outside ? outer_entries[1] :
+                                                         inner_entries[1])};
+    for (std::size_t place = 0; place < problem.conditions.size(); ++place)
+      form.conditions.push_back(
+        read_condition(parameters, problem, place, nu, scalar->exact_solution));
+    scalar->transport.set_coefficients({nu});
+    scalar->transport.reaction =
+      Reaction(read_source(parameters, problem, *scalar));
+
+    const bool    exact_start = problem.settings.time_stepping.exact_start;
+    BatchFunction initial = read_function(parameters, "Scalar/Initial value");
+    if (exact_start && !scalar->exact_solution)
+      parameters.add_mistake("Scalar/Exact solution",
+                             "an exact start needs it.");
+    if (scalar->exact_solution && (exact_start || !initial))
+      initial = scalar->exact_solution;
+    problem.scalar = {initial ?
+                        initial :
+                        BatchFunction(std::make_shared<Formula>("0"), "Zero"),
+                      form.conditions};
+
+    problem.reconnection.may_merge =
+      [conditions = form.conditions,
+       alike      = problem.reconnection.may_merge](const BoundaryId a,
+                                               const BoundaryId b) {
+        return alike(a, b) &&
+               (a == b || is_wall(b) || conditions[a].is_like(conditions[b]));
+      };
+    return scalar;
+  }
+
+  std::vector<Expression>
+  Scalar::exact_state() const
+  {
+    return exact_solution ? exact_solution.get_formula()->get_expressions() :
+                            std::vector<Expression>();
+  }
+} // namespace marscut::internal

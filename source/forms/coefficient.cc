@@ -1,0 +1,256 @@
+#include <marscut/base/exceptions.h>
+#include <marscut/base/threads.h>
+#include <marscut/forms/coefficient.h>
+
+namespace marscut
+{
+  namespace
+  {
+    /** Below this share of the greatest value, a negative one is a rounded
+     * zero. */
+    constexpr double rounded_zero = 1e-10;
+
+    unsigned int
+    index_of(const Side side)
+    {
+      return side == Side::inside ? 0 : 1;
+    }
+
+    /** The values of a coefficient on one cell. */
+    struct CellRange
+    {
+      double least = HUGE_VAL, greatest = -HUGE_VAL;
+      Point  place_of_least;
+    };
+  } // namespace
+
+  Coefficient::Coefficient(const Law &inside,
+                           const Law &outside,
+                           const bool may_vanish)
+    : expressions{{inside.expression, outside.expression}}
+    , may_vanish(may_vanish)
+  {
+    for (const unsigned int s : {0, 1})
+      if (!expressions[s].is_constant())
+        formulas[s] = {std::make_shared<Formula>(
+                         std::vector<Expression>{expressions[s]}),
+                       (s == 0 ? inside : outside).name};
+  }
+
+  BySide
+  Coefficient::constants() const
+  {
+    return {formulas[0] ? 1 : expressions[0].get_constant(),
+            formulas[1] ? 1 : expressions[1].get_constant()};
+  }
+
+  bool
+  Coefficient::varies() const
+  {
+    return formulas[0] || formulas[1];
+  }
+
+  bool
+  Coefficient::is_steady() const
+  {
+    const std::vector<Variable> all = {Variable::x, Variable::y, Variable::t};
+    return formulas[0].is_free_of(all) && formulas[1].is_free_of(all);
+  }
+
+  Expression
+  Coefficient::get_expression(const std::vector<Expression> &state) const
+  {
+    Expression value =
+      if_else(Variable::inside, expressions[0], expressions[1]);
+    for (unsigned int c = 0;
+         c < std::min<std::size_t>(state.size(), max_extra_variables);
+         ++c)
+      value = value.substitute(extra_variable(c), state[c]);
+    return value;
+  }
+
+
+
+  Variation::Variation(const Coefficient &coefficient, const CellField &state)
+  {
+    find_range(coefficient, state, [&](const unsigned int cell) {
+      const NonMatching::SurfaceRule &surface =
+        state.get_level().surface_rule(cell);
+      NonMatching::VolumeRule points = state.get_level().volume_rule(cell);
+      points.x.insert(points.x.end(), surface.x.begin(), surface.x.end());
+      points.y.insert(points.y.end(), surface.y.begin(), surface.y.end());
+      return points;
+    });
+  }
+
+  Variation::Variation(const Coefficient                     &coefficient,
+                       const CellField                       &state,
+                       const std::function<bool(BoundaryId)> &is_chosen)
+  {
+    find_range(coefficient, state, [&](const unsigned int cell) {
+      const NonMatching::SurfaceRule &surface =
+        state.get_level().surface_rule(cell);
+      NonMatching::VolumeRule points;
+      for (unsigned int q = 0; q < surface.size(); ++q)
+        if (is_chosen(surface.boundary_id[q]))
+          {
+            points.x.push_back(surface.x[q]);
+            points.y.push_back(surface.y[q]);
+          }
+      return points;
+    });
+  }
+
+  void
+  Variation::find_range(const Coefficient  &coefficient,
+                        const CellField    &field,
+                        const PointsOfCell &points_of)
+  {
+    if (!coefficient.varies())
+      return;
+    formulas = coefficient.formulas;
+    state    = std::make_shared<CellField>(field);
+
+    const TimeLevel       &level        = field.get_level();
+    const Communicator    &communicator = level.get_communicator();
+    std::vector<CellRange> ranges(level.n_cells());
+    parallel_for(communicator, level.n_cells(), [&](const std::size_t cell) {
+      const BatchFunction &formula       = formulas[index_of(level.side(cell))];
+      const NonMatching::VolumeRule rule = points_of(cell);
+      if (!formula || rule.x.empty())
+        return;
+      PointCloud          points;
+      std::vector<double> u;
+      std::vector<double> found(rule.x.size());
+      formula.evaluate(field.place(cell, rule, points, u), found.data());
+      const auto [least, greatest] =
+        std::minmax_element(found.begin(), found.end());
+      ranges[cell] = {*least, *greatest, points[least - found.begin()]};
+    });
+
+    for (const Side side : level.get_sides())
+      {
+        CellRange own;
+        for (unsigned int cell = 0; cell < level.n_cells(); ++cell)
+          if (level.side(cell) == side)
+            {
+              if (ranges[cell].least < own.least)
+                own.place_of_least = ranges[cell].place_of_least;
+              own.least    = std::min(own.least, ranges[cell].least);
+              own.greatest = std::max(own.greatest, ranges[cell].greatest);
+            }
+        const double least    = -communicator.max(-own.least);
+        const double greatest = communicator.max(own.greatest);
+        if (least > greatest)
+          continue;
+
+        if (coefficient.may_vanish ? least < -rounded_zero * greatest :
+                                     least <= 0)
+          communicator.all_or_none([&] {
+            if (own.least == least)
+              throw RunError(
+                formulas[index_of(side)].get_name() + " is " +
+                (least < 0 ? "negative, " + to_text(least) + "," : "zero") +
+                " at " + to_text(own.place_of_least) +
+                " for t = " + to_text(level.get_time()) +
+                ". Change its formula so that it stays positive, as max() can.");
+          });
+        (side == Side::inside ? least_values.inside : least_values.outside) =
+          std::max(least, 0.);
+        (side == Side::inside ? greatest_values.inside :
+                                greatest_values.outside) = greatest;
+      }
+  }
+
+  Variation::operator bool() const
+  {
+    return state != nullptr;
+  }
+
+  const BySide &
+  Variation::least() const
+  {
+    return least_values;
+  }
+
+  const BySide &
+  Variation::greatest() const
+  {
+    return greatest_values;
+  }
+
+  std::vector<double>
+  Variation::values(const unsigned int             cell,
+                    const NonMatching::VolumeRule &rule) const
+  {
+    std::vector<double> found(rule.x.size(), 1.);
+    if (!state || found.empty())
+      return found;
+    const Side side = state->get_level().side(cell);
+    if (const Formula *formula = formulas[index_of(side)].get_formula())
+      {
+        static thread_local PointCloud          points;
+        static thread_local std::vector<double> u;
+        formula->evaluate(state->place(cell, rule, points, u), found.data());
+        // These pass over a NaN.
+        for (double &value : found)
+          value = std::fmax(least_values[side],
+                            std::fmin(value, greatest_values[side]));
+      }
+    return found;
+  }
+
+  double
+  Variation::value(const ActiveSpace::Face &face) const
+  {
+    return state ?
+             values(face.lower,
+                    NonMatching::VolumeRule{{face.direction == 0 ? 1 : 0.5},
+                                            {face.direction == 0 ? 0.5 : 1},
+                                            {}})[0] :
+             1;
+  }
+
+  double
+  Variation::value(const Point &point) const
+  {
+    double found = 1;
+    if (!formulas[0])
+      return found;
+    const PointCloud          points(std::vector<Point>{point});
+    const std::vector<double> u = state->n_components() > 0 ?
+                                    state->evaluate(points, Side::inside) :
+                                    std::vector<double>();
+    formulas[0].evaluate({1,
+                          points.x.data(),
+                          points.y.data(),
+                          state->get_level().get_time(),
+                          nullptr,
+                          nullptr,
+                          true,
+                          u.data()},
+                         &found);
+    return found;
+  }
+
+  Moments
+  Variation::moments(const TimeLevel   &level,
+                     const unsigned int cell,
+                     const unsigned int p) const
+  {
+    if (!state && p == 0)
+      return level.moments(cell);
+
+    NonMatching::VolumeRule   rule    = level.volume_rule(cell);
+    const std::vector<double> factors = values(cell, rule);
+    PointCloud                points;
+    level.place(cell, rule, points);
+    for (unsigned int q = 0; q < rule.size(); ++q)
+      {
+        rule.weights[q] *= factors[q];
+        for (unsigned int power = 0; power < p && points.x[q] > 0; ++power)
+          rule.weights[q] /= points.x[q];
+      }
+    return {level.get_basis().get_degree(), rule};
+  }
+} // namespace marscut

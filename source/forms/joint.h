@@ -1,0 +1,56 @@
+#ifndef marscut_forms_joint_h
+#define marscut_forms_joint_h
+
+#include <marscut/forms/diffusion.h>
+
+namespace marscut::internal
+{
+  /**
+   * Nitsche's terms that join the two sides of one component of a Diffusion:
+   *
+   *     <lambda {nu} [u] - {nu du/dn}, [v]> - <[u], {nu dv/dn}> = <g, {v}*>.
+   *
+   * The mean {} favours the side that conducts less, and {}* the other, so any
+   * ratio of the coefficients keeps the order.
+   */
+  class Joint
+  {
+  public:
+    Joint(const Diffusion &form, const unsigned int component);
+
+    /** Add the left side to @p system, for the @p space_component. */
+    void
+    assemble(const ActiveSpace &space,
+             const unsigned int space_component,
+             LinearSystem      &system) const;
+
+    /** Add the right side to @p loads. Collective. */
+    void
+    add_loads(CellField &loads) const;
+
+    /** At the joints in a @p cell's surface rule, set the conserved outward
+     * flux. */
+    void
+    set_fluxes(const CellField   &solution,
+               const unsigned int cell,
+               double            *fluxes) const;
+
+  private:
+    /** For each cell of a @p patch, nu times its weight in the mean. */
+    std::array<std::vector<double>, 2>
+    weighted_coefficients(const TimeLevel    &level,
+                          const SurfacePatch &patch) const;
+
+    /** The data g on a @p patch, and zero where it is no joint. */
+    std::vector<double>
+    data(const TimeLevel &level, const SurfacePatch &patch) const;
+
+    const Diffusion   &form;
+    const unsigned int component;
+
+    /** The weights of the mean {}. */
+    BySide weights;
+  };
+} // namespace marscut::internal
+
+#endif

@@ -1,0 +1,308 @@
+#include <deal.II/lac/lapack_full_matrix.h>
+
+#include <marscut/base/phase_timer.h>
+#include <marscut/base/threads.h>
+#include <marscut/forms/loads.h>
+#include <marscut/forms/reaction.h>
+
+#include <numeric>
+
+namespace marscut
+{
+  namespace
+  {
+    /** BDF-4 is stable at any step within 73 degrees of the negative axis. */
+    constexpr double least_damping_ratio = 0.3;
+
+    /** The share of a Jacobian's size below which an eigenvalue is a rounded
+     * zero. */
+    constexpr double negligible_eigenvalue = 1e-7;
+
+    /** Reaction::growth_rate() of the n by n matrix whose entries lie @p stride
+     * apart. */
+    double
+    unstable_rate(const double      *entries,
+                  const unsigned int n,
+                  const std::size_t  stride)
+    {
+      dealii::LAPACKFullMatrix<double> matrix(n);
+      for (unsigned int i = 0; i < n * n; ++i)
+        matrix(i / n, i % n) = entries[i * stride];
+      const double negligible = negligible_eigenvalue * matrix.frobenius_norm();
+      matrix.compute_eigenvalues();
+
+      double rate = 0;
+      for (unsigned int i = 0; i < n; ++i)
+        if (const std::complex<double> value = matrix.eigenvalue(i);
+            std::abs(value) > negligible &&
+            -value.real() < least_damping_ratio * std::abs(value))
+          rate = std::max(rate, std::abs(value));
+      return rate;
+    }
+
+    /** The divergence of a vector with these @p values and @p gradients. */
+    std::vector<double>
+    divergence_of(const std::vector<double> &values,
+                  const std::vector<double> &gradients,
+                  const FormulaArguments    &at,
+                  const Coordinates          coordinates)
+    {
+      const std::size_t   n = at.n_points;
+      std::vector<double> divergence(n);
+      for (std::size_t q = 0; q < n; ++q)
+        divergence[q] = gradients[q] + gradients[3 * n + q] +
+                        (coordinates == Coordinates::planar || at.x[q] <= 0 ?
+                           0 :
+                           values[q] / at.x[q]);
+      return divergence;
+    }
+  } // namespace
+
+  Reaction::Reaction(BatchFunction function)
+    : source(std::move(function))
+  {
+    if (!source.depends_on_extras())
+      return;
+    std::vector<Expression> slopes;
+    for (const Expression &f : source.get_formula()->get_expressions())
+      for (unsigned int d = 0; d < source.n_components(); ++d)
+        slopes.push_back(d < max_extra_variables ?
+                           f.derivative(extra_variable(d)) :
+                           Expression());
+    jacobian = std::make_shared<Formula>(std::move(slopes));
+  }
+
+  void
+  Reaction::add_dilution(BatchFunction flow)
+  {
+    diluting_flow = std::move(flow);
+  }
+
+  const BatchFunction &
+  Reaction::get_source() const
+  {
+    return source;
+  }
+
+  bool
+  Reaction::has_matrix() const
+  {
+    return jacobian || diluting_flow;
+  }
+
+  bool
+  Reaction::is_nonlinear() const
+  {
+    return jacobian || (diluting_flow && !*diluting_flow);
+  }
+
+  bool
+  Reaction::couples_components() const
+  {
+    const unsigned int n = source.n_components();
+    for (unsigned int i = 0; jacobian && i < n * n; ++i)
+      if (i / n != i % n && !jacobian->get_expressions()[i].is_zero())
+        return true;
+    return diluting_flow && !*diluting_flow;
+  }
+
+  std::vector<double>
+  Reaction::evaluate_jacobian(const FormulaArguments &at) const
+  {
+    std::vector<double> slopes(jacobian->n_components * at.n_points);
+    jacobian->evaluate(at, slopes.data());
+    for (double &slope : slopes)
+      slope = std::isfinite(slope) ? slope : 0;
+    return slopes;
+  }
+
+  double
+  Reaction::growth_rate(const CellField &state, const BySide &capacities) const
+  {
+    if (!jacobian)
+      return 0;
+    const TimeLevel    &level = state.get_level();
+    const unsigned int  m     = source.n_components();
+    std::vector<double> rates(level.n_cells() + 1);
+    parallel_for(level.n_cells(), [&](const std::size_t cell) {
+      const NonMatching::VolumeRule &rule = level.volume_rule(cell);
+      const std::size_t              n    = rule.size();
+      if (n == 0 || capacities[level.side(cell)] == 0)
+        return;
+      PointCloud                points;
+      std::vector<double>       u;
+      const std::vector<double> slopes =
+        evaluate_jacobian(state.place(cell, rule, points, u));
+
+      // Eigenvalues are dear, so Gershgorin's bound picks one point of the
+      // cell.
+      double      bound = 0;
+      std::size_t worst = 0;
+      for (std::size_t q = 0; q < n; ++q)
+        for (unsigned int c = 0; c < m; ++c)
+          {
+            double sum = 0;
+            for (unsigned int d = 0; d < m; ++d)
+              sum += c == d ? slopes[(c * m + d) * n + q] :
+                              std::abs(slopes[(c * m + d) * n + q]);
+            if (sum > bound)
+              std::tie(bound, worst) = std::pair(sum, q);
+          }
+      rates[cell] =
+        (m > 1 && bound > 0 ? unstable_rate(&slopes[worst], m, n) : bound) /
+        capacities[level.side(cell)];
+    });
+    return level.get_communicator().max(
+      *std::max_element(rates.begin(), rates.end()));
+  }
+
+
+
+  LinearizedReaction::LinearizedReaction(const Reaction  &reaction,
+                                         const CellField &state)
+    : loads(state.get_shared_level(), state.n_components())
+    , slopes_of_cells(state.get_level().n_cells())
+  {
+    const PhaseTimer::Scope scope("cell matrices");
+    Loads::add_source(reaction.source, state, loads);
+    parallel_for(state.get_level().get_communicator(),
+                 slopes_of_cells.size(),
+                 [&](const std::size_t cell) {
+                   if (state.get_level().volume_rule(cell).size() > 0)
+                     linearize_cell(reaction, state, cell);
+                 });
+  }
+
+  void
+  LinearizedReaction::linearize_cell(const Reaction    &reaction,
+                                     const CellField   &state,
+                                     const unsigned int cell)
+  {
+    const TimeLevel               &level = state.get_level();
+    const NonMatching::VolumeRule &rule  = level.volume_rule(cell);
+    const std::size_t              n     = rule.size();
+    const unsigned int             m     = state.n_components();
+    const double                   h     = level.cell_size();
+    PointCloud                     points;
+    std::vector<double>            z;
+    const FormulaArguments         at = state.place(cell, rule, points, z);
+
+    const auto add_slope = [&](const unsigned int c,
+                               const unsigned int d,
+                               const int          derivative,
+                               const auto        &slope) {
+      std::vector<double> weights(n);
+      for (std::size_t q = 0; q < n; ++q)
+        weights[q] = (derivative == Moments::Factor::value ? h * h : h) *
+                     rule.weights[q] * slope(q);
+      slopes_of_cells[cell].push_back(
+        {c,
+         d,
+         derivative,
+         Moments(level.get_basis().get_degree(), rule.x, rule.y, weights)});
+    };
+
+    // What the loads have beside f(z).
+    std::vector<double> rest(m * n);
+    if (reaction.jacobian)
+      {
+        const std::vector<double> slopes = reaction.evaluate_jacobian(at);
+        for (unsigned int i = 0; i < m * m; ++i)
+          if (!reaction.jacobian->get_expressions()[i].is_zero())
+            {
+              add_slope(i / m,
+                        i % m,
+                        Moments::Factor::value,
+                        [&](const std::size_t q) { return slopes[i * n + q]; });
+              for (std::size_t q = 0; q < n; ++q)
+                rest[i / m * n + q] -= slopes[i * n + q] * z[i % m * n + q];
+            }
+      }
+    if (reaction.diluting_flow)
+      {
+        const BatchFunction &flow = *reaction.diluting_flow;
+        std::vector<double>  w(2 * n);
+        std::vector<double>  gradients(4 * n);
+        if (flow)
+          flow.evaluate(at, w.data(), gradients.data());
+        else
+          state.evaluate(cell, rule, w, gradients);
+        const std::vector<double> divergence =
+          divergence_of(w, gradients, at, level.get_coordinates());
+        for (unsigned int c = 0; c < m; ++c)
+          add_slope(c, c, Moments::Factor::value, [&](const std::size_t q) {
+            return -divergence[q];
+          });
+
+        // Where u is the flow, u div u is u div z + z div u - z div z.
+        for (unsigned int c = 0; c < m && !flow; ++c)
+          {
+            for (const int d : {0, 1})
+              add_slope(c, d, d, [&](const std::size_t q) {
+                return -z[c * n + q];
+              });
+            if (level.get_coordinates() == Coordinates::axisymmetric)
+              add_slope(c, 0, Moments::Factor::value, [&](const std::size_t q) {
+                return at.x[q] > 0 ? -z[c * n + q] / at.x[q] : 0;
+              });
+            for (std::size_t q = 0; q < n; ++q)
+              rest[c * n + q] += z[c * n + q] * divergence[q];
+          }
+      }
+
+    for (std::size_t i = 0; i < rest.size(); ++i)
+      rest[i] *= h * h * rule.weights[i % n];
+    level.get_basis().integrate(
+      rest.data(), m, n, rule.x.data(), rule.y.data(), loads.block(cell));
+  }
+
+  const CellField &
+  LinearizedReaction::get_loads() const
+  {
+    return loads;
+  }
+
+  void
+  LinearizedReaction::assemble(const unsigned int          cell,
+                               const unsigned int          c,
+                               const unsigned int          d,
+                               dealii::FullMatrix<double> &matrix) const
+  {
+    const unsigned int k = loads.get_level().get_basis().get_degree();
+    for (const Slope &slope : slopes_of_cells[cell])
+      if (slope.c == c && slope.d == d)
+        slope.moments.add_product(-1, {k}, {k, slope.derivative}, matrix);
+  }
+
+  std::vector<double>
+  LinearizedReaction::totals(const CellField &solution) const
+  {
+    const TimeLevel &level = solution.get_level();
+    CellField        all   = loads;
+    parallel_for(level.n_cells(), [&](const std::size_t cell) {
+      std::vector<double> u;
+      std::vector<double> gradients;
+      for (const Slope &slope : slopes_of_cells[cell])
+        {
+          // All moments have the same points.
+          const NonMatching::VolumeRule rule = slope.moments.as_rule();
+          if (u.empty())
+            solution.evaluate(cell, rule, u, gradients);
+          const std::size_t n = rule.size();
+          *all.block(cell, slope.c) +=
+            slope.derivative == Moments::Factor::value ?
+              std::inner_product(rule.weights.begin(),
+                                 rule.weights.end(),
+                                 &u[slope.d * n],
+                                 0.) :
+              level.cell_size() *
+                std::inner_product(
+                  rule.weights.begin(),
+                  rule.weights.end(),
+                  &gradients[(2 * slope.d + slope.derivative) * n],
+                  0.);
+        }
+    });
+    return Loads::totals(all);
+  }
+} // namespace marscut

@@ -1,0 +1,222 @@
+#include <marscut/base/exceptions.h>
+#include <marscut/characteristics/given_flow_map.h>
+#include <marscut/postprocess/norms.h>
+#include <marscut/space/integrals.h>
+
+#include <set>
+
+#include "problem_setup.h"
+
+// Tries the data of a Problem on the first levels, so that mistakes show before
+// the first step.
+
+namespace marscut::internal
+{
+  namespace
+  {
+    /** Whether anything may cross a wall, as far as the @p initial level tells.
+     */
+    bool
+    crosses_walls(const Problem &problem, const TimeLevel &initial)
+    {
+      if (!problem.flow)
+        return std::any_of(problem.settings.walls.begin(),
+                           problem.settings.walls.end(),
+                           [](const WallSettings &wall) {
+                             return wall.condition != ConditionKind::none &&
+                                    wall.condition != ConditionKind::slip &&
+                                    (wall.condition !=
+                                       ConditionKind::dirichlet ||
+                                     wall.value);
+                           });
+
+      // The flow across the walls and along them, at some times.
+      constexpr unsigned int n_times = 7;
+      const auto             flows   = integrate_by_loop(
+        initial, 2, [&](const unsigned int cell, double *values) {
+          const NonMatching::SurfaceRule &rule = initial.surface_rule(cell);
+          const std::size_t               n = rule.size();
+          PointCloud                      points;
+          FormulaArguments    at = initial.place(cell, rule, points);
+          std::vector<double> w(2 * n);
+          std::fill_n(values, 2 * n, 0.);
+          for (unsigned int i = 0; i < n_times; ++i)
+            {
+              at.t = problem.settings.time_stepping.end_time * i / n_times;
+              problem.flow.evaluate(at, w.data());
+              for (std::size_t q = 0; q < n; ++q)
+                {
+                  values[q] +=
+                    std::abs(w[q] * rule.nx[q] + w[n + q] * rule.ny[q]);
+                  values[n + q] += std::hypot(w[q], w[n + q]);
+                }
+            }
+        });
+      double across = 0;
+      double all    = 0;
+      for (std::size_t i = 0; i < flows.size(); ++i)
+        {
+          across += i + n_walls >= flows.size() ? flows[i][0] : 0;
+          all += flows[i][1];
+        }
+      constexpr double rounding = 1e-10;
+      return across > rounding * all;
+    }
+
+    /** The level after a first step by whatever velocity is known before it. */
+    std::shared_ptr<const TimeLevel>
+    guess_first_level(const Problem   &problem,
+                      BackgroundMesh  &mesh,
+                      const TimeLevel &initial,
+                      const double     time)
+    {
+      const unsigned int   degree = initial.get_basis().get_degree();
+      const BatchFunction &velocity =
+        problem.flow ? problem.flow : problem.initial_value;
+      try
+        {
+          if (velocity.n_components() == 2)
+            {
+              const GivenFlowMap flow_map(velocity,
+                                          0,
+                                          time,
+                                          initial.get_boundary(),
+                                          initial.get_communicator());
+              const auto         move = [&](std::vector<Point> &markers) {
+                flow_map.move_markers(markers);
+              };
+              return std::make_shared<TimeLevel>(
+                mesh,
+                Tracker(problem.settings.tracking)
+                  .advance(initial.get_boundary(), move),
+                time,
+                degree);
+            }
+        }
+      catch (const RunError &)
+        {
+          // The first step itself will report this.
+        }
+      return std::make_shared<TimeLevel>(mesh,
+                                         initial.get_boundary(),
+                                         time,
+                                         degree);
+    }
+
+    /** Halving finds each condition at fault, and sound ones cost one pass. */
+    void
+    check_conditions(Parameters                           &parameters,
+                     const std::vector<BoundaryCondition> &conditions,
+                     const unsigned int                    n_components,
+                     const TimeLevel                      &level,
+                     const std::size_t                     begin,
+                     const std::size_t                     end)
+    {
+      std::vector<BoundaryCondition> chosen(conditions.size());
+      std::copy(conditions.begin() + begin,
+                conditions.begin() + end,
+                chosen.begin() + begin);
+      try
+        {
+          integrate_by_loop(
+            level, n_components, [&](const unsigned int cell, double *values) {
+              const BoundaryValues boundary(chosen, n_components, level, cell);
+              std::copy(boundary.g.begin(), boundary.g.end(), values);
+            });
+        }
+      catch (const RunError &error)
+        {
+          if (end - begin == 1)
+            return parameters.add_mistake("", error.what());
+          check_conditions(parameters,
+                           conditions,
+                           n_components,
+                           level,
+                           begin,
+                           (begin + end) / 2);
+          check_conditions(parameters,
+                           conditions,
+                           n_components,
+                           level,
+                           (begin + end) / 2,
+                           end);
+        }
+    }
+  } // namespace
+
+  void
+  check_data(Parameters      &parameters,
+             const Problem   &problem,
+             BackgroundMesh  &mesh,
+             const TimeLevel &initial,
+             const double     first_time)
+  {
+    std::set<std::string> at_fault;
+    const auto check = [&](const std::string &name, const auto &evaluate) {
+      try
+        {
+          if (at_fault.count(name) == 0)
+            evaluate();
+        }
+      catch (const RunError &error)
+        {
+          at_fault.insert(name);
+          parameters.add_mistake("", error.what());
+        }
+    };
+    const auto check_everywhere = [&](const BatchFunction &function,
+                                      const TimeLevel     &level) {
+      if (function && !function.depends_on_extras())
+        check(function.get_name(), [&] {
+          integrate(level,
+                    &TimeLevel::volume_rule,
+                    function.n_components(),
+                    [&](const unsigned int cell, double *values) {
+                      PointCloud points;
+                      function.evaluate(level.place(cell,
+                                                    level.volume_rule(cell),
+                                                    points),
+                                        values);
+                    });
+        });
+    };
+    for (const BatchFunction *function :
+         {&problem.flow, &problem.initial_value, &problem.exact_solution})
+      check_everywhere(*function, initial);
+
+    if (problem.settings.finite_element.project_history &&
+        initial.has_walls() && at_fault.empty())
+      check("Flow", [&] {
+        if (crosses_walls(problem, initial))
+          parameters.add_mistake(
+            "Finite element/History transfer",
+            "project cannot carry what flows through a wall. Choose interpolate.");
+      });
+
+    const auto first = guess_first_level(problem, mesh, initial, first_time);
+    check_everywhere(problem.flow, *first);
+    if (problem.exact_solution)
+      check("Exact solution", [&] {
+        Norms::errors(CellField(first, problem.n_components),
+                      problem.exact_solution);
+      });
+    if (at_fault.count("Exact solution") == 0 ||
+        problem.source.get_name() == "Source")
+      check_everywhere(problem.source, *first);
+
+    if (at_fault.count("Exact solution") == 0)
+      check_conditions(parameters,
+                       problem.conditions,
+                       problem.n_components,
+                       *first,
+                       0,
+                       problem.conditions.size());
+    if (problem.scalar)
+      check_conditions(parameters,
+                       problem.scalar->conditions,
+                       1,
+                       *first,
+                       0,
+                       problem.conditions.size());
+  }
+} // namespace marscut::internal
