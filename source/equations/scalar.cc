@@ -250,7 +250,7 @@ namespace marscut::internal
     if (!is_free_name(scalar->name, parameters.get_constants()))
       parameters.add_mistake(
         "Scalar/Name",
-        "it must be one word of letters, digits and _ that is not yet a variable, a constant, a function or a field. T and c will do.");
+        "it must be one word of letters, digits and _ that is not yet a variable, a constant or a field. T and c will do.");
 
     const bool has_outside = problem.sides.size() == 2;
     for (const char *entry : outer_entries)

@@ -89,10 +89,10 @@ namespace marscut::internal
           return {};
         }
 
-      // Input that cannot start leaves no folder.
+      // Input that cannot start leaves no folder, but postprocessors find one.
       std::vector<StartingLevel> first_levels = start();
-      take(first_levels.front());
       lock(/*create=*/true);
+      take(first_levels.front());
       if (options.resume)
         problem.notes.emplace_back(
           "There is no checkpoint to resume from, so the run starts afresh.");

@@ -4,7 +4,7 @@ import csv
 import math
 import unittest
 
-from harness import PRM, ApplicationTest, largest, order_of
+from harness import DIFFUSION, PRM, ApplicationTest, largest, order_of
 from published import NORMS, TABLES
 
 # A scalar that is no polynomial, on a disk that a flow turns and shears. The start-up ramp is more accurate than
@@ -153,9 +153,9 @@ class Shapes(ApplicationTest):
 
     def test_every_example_is_valid_and_starts(self):
         for file in sorted(PRM.rglob("*.prm")):
-            text = file.read_text()
+            self.program = DIFFUSION
             self.program = ("marscut-" + file.stem.replace("_", "-") if "tutorial" in file.name else
-                            "marscut-free-surface" if "subsection Fluid" in text else "marscut-convection-diffusion")
+                            self.attempt("--print-program", file=file).text.strip())
             self.solve(file=file, end=0.004, step=0.001, returns="false")
 
 

@@ -83,7 +83,7 @@ class OutputFiles(OutputCase):
                              {"TIME": "0.25", "TimeValue": "0.25"})
 
     def test_outlines_and_line_cuts_as_tables(self) -> None:
-        self.execute(self.command("Output/Line cuts=-0.1, 0.2; 1, 0.75; 0.3, 0; 0.3, 1", "Output/Line cut points=100",
+        self.execute(self.command("Output/Line cuts=-0.11, 0.2; 1, 0.75; 0.3, 0; 0.3, 1", "Output/Line cut points=100",
                                   ranks=2))
         for number in range(5):
             time = number / 8
@@ -98,7 +98,7 @@ class OutputFiles(OutputCase):
             self.assertAlmostEqual((hole[:-1].conj() * hole[1:]).imag.sum() / 2, -0.2**2, delta=1e-13)
 
             self.assertEqual(list(lines["line"]), [1] * 100 + [2] * 100)
-            numpy.testing.assert_allclose(lines["distance"][:100], numpy.linspace(0, abs(1.1 + 0.55j), 100))
+            numpy.testing.assert_allclose(lines["distance"][:100], numpy.linspace(0, abs(1.11 + 0.55j), 100))
             z = lines["x"] + 1j * lines["y"] - center
             inside = (abs(z) < 0.3) & (numpy.maximum(abs(z.real), abs(z.imag)) > 0.1)
             exact = numpy.where(inside, lines["x"] + 2 * lines["y"], math.nan)
