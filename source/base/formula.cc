@@ -99,6 +99,16 @@ namespace marscut
       .run(arguments, n_components, values, gradients);
   }
 
+  std::vector<double>
+  Formula::evaluate_where_defined(const FormulaArguments &arguments) const
+  {
+    std::vector<double> values(n_components * arguments.n_points);
+    evaluate(arguments, values.data());
+    for (double &value : values)
+      value = std::isfinite(value) ? value : 0;
+    return values;
+  }
+
   double
   Formula::value(const dealii::Point<2> &point,
                  const unsigned int      component) const

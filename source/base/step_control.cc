@@ -31,6 +31,12 @@ namespace marscut
     /** The gain in step length that a change of order must bring. */
     constexpr double gain_to_change_order = 1.2;
 
+    /**
+     * The gain for which steps go beyond the trusted one. It covers the growth
+     * of the first few, whose estimates say little; see judge().
+     */
+    constexpr double gain_to_leave_trusted_step = 2;
+
     /** BDF-2 is A-stable, so order 1 would gain little. */
     constexpr unsigned int lowest_order = 2;
 
@@ -231,11 +237,21 @@ namespace marscut
              std::clamp(safety_factor * factor, least_factor, greatest_factor);
     };
     const double tolerance = get_tolerance();
+    double       tight     = step_for(
+      tolerance > 0 ? std::min(tolerance, tight_tolerance) : tight_tolerance);
+    if (is_trusted() && tight / gain_to_leave_trusted_step < trusted_step())
+      tight = std::min(tight, trusted_step());
     if (tolerance > 0)
-      return std::max(std::min(step_for(tolerance), trusted_step()),
-                      step_for(std::min(tolerance, tight_tolerance)));
-    return std::max(order == data.sequence.order ? trusted_step() : 0,
-                    step_for(tight_tolerance));
+      return std::max(std::min(step_for(tolerance), trusted_step()), tight);
+    return std::max(order == data.sequence.order ? trusted_step() : 0, tight);
+  }
+
+
+
+  bool
+  StepControl::is_trusted() const
+  {
+    return proposed_step / (1 + 1e-6) <= trusted_step();
   }
 
 
@@ -253,9 +269,15 @@ namespace marscut
     if (!needs_sharp_estimates())
       return true;
 
-    const bool is_trusted = proposed_step <= trusted_step() * (1 + 1e-6);
-    double     tolerance  = get_tolerance() > 0 ? get_tolerance() : HUGE_VAL;
-    if (!is_trusted)
+    // Where the surface turns implicit, its velocity jumps by the error in
+    // space. Until that has left the history, the last explicit estimate holds.
+    if (!is_trusted() && trusted_step() == limits.explicit_step &&
+        progress.n_untrusted <= full &&
+        error <= std::max(get_tolerance(), automatic_tolerance))
+      return true;
+
+    double tolerance = get_tolerance() > 0 ? get_tolerance() : HUGE_VAL;
+    if (!is_trusted())
       tolerance = std::min(tolerance, tight_tolerance);
 
     // Other orders are weighed only where stability makes them worth it.
@@ -280,7 +302,9 @@ namespace marscut
     ++progress.n_rejected;
     for (double &step : progress.accurate_steps)
       if (step != StabilityLimits::none)
-        step = std::min(step, safety_factor * proposed_step);
+        step = std::min(step,
+                        std::max(safety_factor * proposed_step,
+                                 is_trusted() ? 0 : trusted_step()));
     if (!sequence.can_resolve(least_factor * proposed_step))
       throw RunError("A step of " + to_text(proposed_step) +
                      " still has a local error of " + to_text(error) +
@@ -366,6 +390,7 @@ namespace marscut
     if (!needs_sharp_estimates())
       progress.accurate_steps.fill(StabilityLimits::none);
     sequence.advance(new_time);
+    progress.n_untrusted = is_trusted() ? 0 : progress.n_untrusted + 1;
     progress.retry_debt -= std::min(progress.retry_debt, 1U);
   }
 

@@ -166,6 +166,41 @@ namespace marscut
     return arrivals;
   }
 
+  void
+  Inflow::impose_further_values(const PointCloud          &feet,
+                                const bool                 inside,
+                                const std::vector<double> &times,
+                                const unsigned int         n_fields,
+                                Columns                   &past) const
+  {
+    for (unsigned int wall = 0; wall < n_walls; ++wall)
+      {
+        if (values[wall] || !further_values[wall])
+          continue;
+        std::vector<std::size_t> numbers;
+        PointCloud               beyond;
+        for (std::size_t q = 0; q < feet.size(); ++q)
+          if (box.distance_beyond(wall, feet[q]) >
+              least_entry * box.lower.distance(box.upper))
+            {
+              numbers.push_back(q);
+              beyond.push_back(feet[q]);
+            }
+        beyond = confine(std::move(beyond));
+
+        // Such a point entered in the last step, and had one value until then.
+        const std::vector<double> known =
+          Upstream{*this, wall, inside}.evaluate(further_values[wall],
+                                                 beyond,
+                                                 (times[0] + times[1]) / 2);
+        const std::size_t n = numbers.size();
+        for (std::size_t m = 1; m < times.size(); ++m)
+          for (std::size_t i = 0; i < known.size(); ++i)
+            past[m * n_fields - further_values[wall].n_components() + i / n]
+                [numbers[i % n]] = known[i];
+      }
+  }
+
   PointCloud
   Inflow::confine(PointCloud points) const
   {

@@ -86,6 +86,11 @@ namespace marscut::internal
       Columns          values = cargo.inflow.box.has_walls() ?
                                   evaluator.evaluate(cargo.inflow.confine(feet)) :
                                   evaluator.evaluate(feet);
+      if (cargo.inflow.box.has_walls())
+        level.get_communicator().all_or_none([&] {
+          cargo.inflow.impose_further_values(
+            feet, side == Side::inside, cargo.times, cargo.n_fields(), values);
+        });
       add_way_back(feet, points, cargo.n_displacements, values);
       displacement =
         std::max(displacement, greatest_displacement(feet, points));
@@ -113,9 +118,8 @@ namespace marscut::internal
       Columns           values(points.size(), cargo.fields.n_components());
       std::vector<bool> has_arrived(points.size());
       const std::size_t n_entries = cargo.times.size() - 1;
-      const std::size_t n_values =
-        values.n_columns() - 2 * cargo.n_displacements;
-      const std::size_t n_fields = n_values / n_entries;
+      const std::size_t n_fields  = cargo.n_fields();
+      const std::size_t n_values  = n_entries * n_fields;
 
       // A field that a wall has no formula for takes its values on that wall.
       PointCloud feet;

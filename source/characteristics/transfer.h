@@ -17,6 +17,13 @@ namespace marscut::internal
     std::vector<double> times;
 
     const Inflow &inflow;
+
+    /** The number of fields at each time. */
+    unsigned int
+    n_fields() const
+    {
+      return (fields.n_components() - 2 * n_displacements) / (times.size() - 1);
+    }
   };
 
   /** The @p cargo's fields on the level of a scalar @p space. Collective. */

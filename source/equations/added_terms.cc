@@ -9,6 +9,7 @@
 #include <marscut/base/threads.h>
 #include <marscut/equations/added_terms.h>
 #include <marscut/equations/term.h>
+#include <marscut/input/parameters.h>
 #include <marscut/space/background_mesh.h>
 
 namespace marscut
@@ -327,6 +328,27 @@ namespace marscut
   AddedTerms::has_terms() const
   {
     return !cell_terms.empty() || !boundary_terms.empty();
+  }
+
+  std::function<TermMatrices(const CellField &, CellField &)>
+  AddedTerms::term_assembler(const ActiveSpace &space,
+                             const SolverMethod method) const
+  {
+    if (!has_terms())
+      return {};
+    return
+      [this, &space, method](const CellField &extrapolation, CellField &loads) {
+        return assemble_terms(space, extrapolation, method, loads);
+      };
+  }
+
+  void
+  AddedTerms::refuse_derived_source(Parameters &parameters) const
+  {
+    if (has_terms())
+      parameters.add_mistake(
+        "Source",
+        "it cannot be derived for an equation with added terms. Give it.");
   }
 
   TermMatrices

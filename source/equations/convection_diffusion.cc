@@ -75,10 +75,7 @@ namespace marscut
     internal::bind_source(parameters, problem);
     if (problem.must_derive_source(parameters))
       {
-        if (has_terms())
-          parameters.add_mistake(
-            "Source",
-            "it cannot be derived for an equation with added terms. Give it.");
+        refuse_derived_source(parameters);
         const auto &u = problem.exact_solution.get_formula()->get_expressions();
         const auto &w =
           problem.flow ? problem.flow.get_formula()->get_expressions() : u;
@@ -88,7 +85,7 @@ namespace marscut
         problem.set_derived_source(std::move(source));
       }
 
-    transport->reaction = Reaction(problem.source);
+    transport->reaction.set_source(problem.source);
     if (is_conservative)
       transport->reaction.add_dilution(problem.flow);
     if (transport->reaction.couples_components() &&
@@ -103,6 +100,8 @@ namespace marscut
   void
   ConvectionDiffusion::run()
   {
+    // A derived class may have replaced it since it was parsed.
+    transport->reaction.set_source(get_problem().source);
     while (!is_at_end())
       {
         const TimeStep step = propose_step();
@@ -112,25 +111,20 @@ namespace marscut
         const ActiveSpace space(get_mesh(), move_domain(*flow_map, step));
 
         // The implicit part, on the new domain.
-        History                   history;
-        internal::Transport::Step implicit{
-          space,
-          step.a[0] / step.size,
-          [&] {
-            history = carry_history(*flow_map, space);
-            return transport->past_of(history, step, has_terms());
-          },
-          get_problem().solver_settings,
-          [&](const LinearSystem &system) { observe(system); }};
-        if (has_terms())
-          implicit.add_terms = [&](const CellField &extrapolation,
-                                   CellField       &loads) {
-            return assemble_terms(space,
-                                  extrapolation,
-                                  get_problem().solver,
-                                  loads);
-          };
-        auto [solution, budget] = transport->solve(implicit);
+        History    history;
+        const auto find_past = [&] {
+          history = carry_history(*flow_map, space);
+          return transport->past_of(history, step, has_terms());
+        };
+        auto [solution, budget, warning] = transport->solve(
+          {space,
+           step.a[0] / step.size,
+           find_past,
+           get_problem().solver_settings,
+           [&](const LinearSystem &system) { observe(system); },
+           term_assembler(space, get_problem().solver)});
+        if (!warning.empty())
+          warn_once("diffusion", warning);
         if (!get_problem().flow)
           require_smooth_flow(solution);
 

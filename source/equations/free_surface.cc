@@ -60,18 +60,22 @@ namespace marscut
         // it feels the new velocity only through the characteristics.
         const double                rate = step.a[0] / step.size;
         History                     history;
-        internal::Transport::Result carried{CellField(space.get_shared_level(),
-                                                      0),
-                                            {}};
+        internal::Transport::Result carried;
+        carried.solution = CellField(space.get_shared_level(), 0);
         if (scalar)
           carried = scalar->transport.solve(
             {space,
              rate,
              [&] {
                history = carry_history(*flow_map, space);
-               return scalar->transport.past_of(history, step, false, 2);
+               return scalar->transport.past_of(history,
+                                                step,
+                                                false,
+                                                get_problem().n_components);
              },
              get_problem().solver_settings});
+        if (!carried.warning.empty())
+          warn_once("diffusion", carried.warning);
 
         System system(*this, space, rate, std::move(carried.solution));
         if (step.is_implicit)
@@ -270,8 +274,9 @@ namespace marscut
   CellField
   FreeSurface::complete_start(const ActiveSpace &space, CellField value) const
   {
-    const CellField state = value.extract(2, value.n_components() - 2);
-    value                 = value.extract(0, 2);
+    const unsigned int n     = get_problem().n_components;
+    const CellField    state = value.extract(n, value.n_components() - n);
+    value                    = value.extract(0, n);
     if (!has_inertia() && !get_problem().settings.time_stepping.exact_start)
       {
         System system(*this, space, 0, state);

@@ -86,10 +86,7 @@ namespace marscut
                              Problem          &problem,
                              const Expression &mu) const
   {
-    if (has_terms())
-      return parameters.add_mistake(
-        "Source",
-        "it cannot be derived for an equation with added terms. Give it.");
+    refuse_derived_source(parameters);
     if (exact_pressure && exact_pressure.get_formula() == nullptr)
       return parameters.add_mistake(
         "Source",

@@ -19,7 +19,12 @@ namespace marscut
     /** Gaps and necks narrower than this many cells end the run. */
     constexpr double touching_distance = 0.1;
 
-    /** So does a shrinking pore whose radius is below this many cells. */
+    /** A second fluid has to drain from between, so its films may be this thin.
+     */
+    constexpr double thinnest_film = 0.005;
+
+    /** A shrinking pore whose radius is below this many cells ends the run too.
+     */
     constexpr double least_pore_radius = 0.25;
 
     /** A crevice with a radius below this many cells opens too slowly. */
@@ -35,8 +40,10 @@ namespace marscut
                      const Side       side,
                      const Box       &box)
     {
-      const double distance = touching_distance * now.cell_size();
-      const auto   gap      = find_gap(now.get_boundary(), distance, side, box);
+      const double distance =
+        (now.get_sides().size() == 1 ? touching_distance : thinnest_film) *
+        now.cell_size();
+      const auto gap = find_gap(now.get_boundary(), distance, side, box);
       if (!gap)
         return {};
       const auto earlier = find_gap(before.get_boundary(), distance, side, box);

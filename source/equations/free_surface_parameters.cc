@@ -211,11 +211,6 @@ namespace marscut
       }
     density.outside = parameters.get_real("Outer fluid/Density");
     problem.sides   = {Side::inside, Side::outside};
-    for (unsigned int wall = 0; wall < n_walls; ++wall)
-      if (!problem.settings.tracking.box.walls[wall])
-        parameters.add_mistake(
-          boundary_name(wall_id(wall)) + "/Condition",
-          "an Outer fluid fills the box, which then needs walls all round.");
     for (BoundaryId id = 0; id < problem.settings.boundaries.size(); ++id)
       if (problem.settings.boundaries[id].condition == ConditionKind::dirichlet)
         parameters.add_mistake(
@@ -255,7 +250,6 @@ namespace marscut
   FreeSurface::check_divergence(Parameters      &parameters,
                                 const TimeLevel &level) const
   {
-    const bool is_planar = level.get_coordinates() == Coordinates::planar;
     for (const BatchFunction *velocity :
          {&get_problem().exact_solution, &get_problem().initial_value})
       {
@@ -272,11 +266,11 @@ namespace marscut
                       const std::size_t   n = at.n_points;
                       std::vector<double> gradients(4 * n);
                       velocity->evaluate(at, values, gradients.data());
+                      const std::vector<double> divergence = divergence_at(
+                        at, level.get_coordinates(), values, gradients.data());
                       for (std::size_t q = 0; q < n; ++q)
                         {
-                          values[q] =
-                            std::abs(gradients[q] + gradients[3 * n + q] +
-                                     (is_planar ? 0 : values[q] / at.x[q]));
+                          values[q]     = std::abs(divergence[q]);
                           values[n + q] = std::abs(gradients[q]) +
                                           std::abs(gradients[n + q]) +
                                           std::abs(gradients[2 * n + q]) +

@@ -60,13 +60,13 @@ namespace marscut
       Bounds::positive());
     parameters.declare_real(
       "Equation/Outer capacity",
-      "1",
-      "The factor c outside. With Side = outside, Capacity will do as well.",
+      "",
+      "The factor c outside. If empty, it is 1 with Side = both, and else the Capacity.",
       Bounds::non_negative());
     parameters.declare_coefficient(
       "Equation/Outer diffusion coefficient",
-      "1",
-      "The coefficient nu outside. With Side = outside, Diffusion coefficient will do as well.",
+      "",
+      "The coefficient nu outside. If empty, it is 1 with Side = both, and else the Diffusion coefficient.",
       Bounds::positive());
     parameters.declare_choice(
       "Front/Side",
@@ -129,7 +129,7 @@ namespace marscut
     parse_materials(parameters, problem);
     parse_conditions(parameters, problem);
     problem.has_steady_data =
-      transport->is_steady() &&
+      !has_terms() && transport->is_steady() &&
       law->speed.is_free_of({Variable::x, Variable::y, Variable::t});
   }
 
@@ -141,12 +141,6 @@ namespace marscut
       problem.sides = {Side::outside};
     else if (side == "both")
       problem.sides = {Side::inside, Side::outside};
-    for (unsigned int wall = 0; wall < n_walls; ++wall)
-      if (problem.sides.back() == Side::outside &&
-          !problem.settings.tracking.box.walls[wall])
-        parameters.add_mistake(
-          boundary_name(wall_id(wall)) + "/Condition",
-          "the outside fills the box, which then needs walls all round.");
 
     // The entries for the inside and for the outside.
     const auto entries = [&](const std::string &inner,
@@ -161,23 +155,35 @@ namespace marscut
     const auto c  = entries("Equation/Capacity", "Equation/Outer capacity");
     const auto nu = entries("Equation/Diffusion coefficient",
                             "Equation/Outer diffusion coefficient");
-    transport->form.capacities = {parameters.get_real(c.first),
-                                  parameters.get_real(c.second)};
-    transport->set_coefficients({{internal::read_law(parameters, nu.first),
-                                  internal::read_law(parameters, nu.second),
-                                  false}});
+    const auto capacity = [&](const std::string &entry) {
+      return parameters.is_empty(entry) && entry != c.first ?
+               1 :
+               parameters.get_real(entry);
+    };
+    const auto conductivity = [&](const std::string &entry) {
+      return parameters.is_empty(entry) && entry != nu.first ?
+               Coefficient::Law() :
+               internal::read_law(parameters, entry);
+    };
+    transport->form.capacities = {capacity(c.first), capacity(c.second)};
+    transport->set_coefficients(
+      {{conductivity(nu.first), conductivity(nu.second), false}});
 
     internal::bind_source(parameters, problem);
     if (problem.must_derive_source(parameters))
-      problem.set_derived_source(transport->apply_to(
-        problem, problem.exact_solution.get_formula()->get_expressions()));
-    transport->reaction = Reaction(problem.source);
+      {
+        refuse_derived_source(parameters);
+        problem.set_derived_source(transport->apply_to(
+          problem, problem.exact_solution.get_formula()->get_expressions()));
+      }
+    transport->reaction.set_source(problem.source);
 
     // Without capacity, the history only gives a nonlinear step its first
     // guess.
     const bool has_capacity = transport->form.capacities.inside > 0 ||
                               transport->form.capacities.outside > 0;
-    problem.fields_have_history = has_capacity || transport->is_nonlinear();
+    problem.fields_have_history =
+      has_capacity || has_terms() || transport->is_nonlinear();
     if (!has_capacity && problem.initial_value)
       parameters.add_mistake(
         "Initial value/Function expression",
@@ -222,21 +228,7 @@ namespace marscut
 
         // Both sides must get the same value.
         if (g.depends_on(Variable::nx) || g.depends_on(Variable::ny))
-          condition.value = [function =
-                               condition.value_function](FormulaArguments at,
-                                                         double *values) {
-            const std::size_t   n    = at.n_points;
-            const double        sign = at.inside ? 1 : -1;
-            std::vector<double> normals(2 * n);
-            for (std::size_t q = 0; q < n; ++q)
-              {
-                normals[q]     = sign * at.nx[q];
-                normals[n + q] = sign * at.ny[q];
-              }
-            at.nx = normals.data();
-            at.ny = normals.data() + n;
-            function.evaluate(at, values);
-          };
+          condition.use_inner_normal();
       }
     transport->form.conditions = problem.conditions;
   }
@@ -246,30 +238,12 @@ namespace marscut
   {
     try
       {
-        require_unique_solution(level);
+        transport->require_unique_solution(level);
       }
     catch (const RunError &error)
       {
         parameters.add_mistake("Equation/Capacity", error.what());
       }
-  }
-
-  void
-  Front::require_unique_solution(const TimeLevel &level) const
-  {
-    std::vector<double> is_held(level.n_regions());
-    for (unsigned int cell = 0; cell < level.n_cells(); ++cell)
-      for (const BoundaryId id : level.surface_rule(cell).boundary_id)
-        if (const ConditionKind kind =
-              entry_of(transport->form.conditions, id).type;
-            kind == ConditionKind::dirichlet || kind == ConditionKind::robin)
-          is_held[level.region(cell)] = 1;
-    level.get_communicator().reduce(dealii::make_array_view(is_held), MPI_MAX);
-    for (unsigned int region = 0; region < is_held.size(); ++region)
-      if (is_held[region] == 0 &&
-          transport->form.capacities[level.side_of_region(region)] == 0)
-        throw RunError(
-          "Without capacity, u is not unique in a region that has only neumann conditions. Make one dirichlet or robin.");
   }
 
   void
@@ -283,19 +257,21 @@ namespace marscut
         // The markers move by their own history, and all else is at rest.
         const std::unique_ptr<FlowMap> identity = make_flow_map(step);
         const ActiveSpace space(get_mesh(), move_domain(*identity, step));
-        require_unique_solution(space.get_level());
+        transport->require_unique_solution(space.get_level());
 
-        History   history;
+        History    history;
+        const auto find_past = [&] {
+          history = carry_history(*identity, space);
+          return transport->past_of(history, step, has_terms());
+        };
         CellField solution =
           transport_on(space.get_level())
             .solve({space,
                     step.a[0] / step.size,
-                    [&] {
-                      history = carry_history(*identity, space);
-                      return transport->past_of(history, step, false);
-                    },
+                    find_past,
                     get_problem().solver_settings,
-                    [&](const LinearSystem &system) { observe(system); }})
+                    [&](const LinearSystem &system) { observe(system); },
+                    term_assembler(space, get_problem().solver)})
             .solution;
         const bool is_accepted =
           accept_step(step, space, std::move(history), std::move(solution));
@@ -338,9 +314,14 @@ namespace marscut
       {
         const CellField steady =
           transport_on(space.get_level())
-            .solve_without_capacity(space,
-                                    value,
-                                    get_problem().solver_settings);
+            .solve_without_capacity(value,
+                                    {space,
+                                     0,
+                                     {},
+                                     get_problem().solver_settings,
+                                     {},
+                                     term_assembler(space,
+                                                    get_problem().solver)});
         value = BySide(c.inside > 0, c.outside > 0) * value;
         value.add(1, BySide(c.inside == 0, c.outside == 0) * steady);
       }

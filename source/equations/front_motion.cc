@@ -99,21 +99,6 @@ namespace marscut::internal
                (normals[1] - normals[0]);
     }
 
-    /** The values of a @p formula of slopes, with zero where they do not exist.
-     */
-    std::vector<double>
-    evaluate_slopes(const Formula &formula, const FormulaArguments &at)
-    {
-      std::vector<double> slopes(formula.n_components * at.n_points);
-      formula.evaluate(at, slopes.data());
-      std::replace_if(
-        slopes.begin(),
-        slopes.end(),
-        [](const double slope) { return !std::isfinite(slope); },
-        0.);
-      return slopes;
-    }
-
     /** The projections of the flux from the inside, from the outside, and of u.
      */
     std::array<SplineSpace::Vector, 3>
@@ -303,7 +288,7 @@ namespace marscut::internal
     const Boundary           &boundary = level.get_boundary();
     const std::size_t         n        = speeds.size();
     const std::vector<double> slopes =
-      evaluate_slopes(*law.speed_slopes, at_nodes());
+      law.speed_slopes->evaluate_where_defined(at_nodes());
 
     // A wave of number k changes the curvature by k^2 times its height, and a
     // wave in a Dirichlet value changes the flux by -nu k times its own.
@@ -325,16 +310,16 @@ namespace marscut::internal
             wave.other_rates += std::abs(by_flux * fluxes[q][side]);
             if (!value_slopes)
               continue;
-            const std::vector<double> g        = evaluate_slopes(*value_slopes,
-                                                          {1,
-                                                                  &x[q],
-                                                                  &y[q],
-                                                                  level.get_time(),
-                                                                  &nx[q],
-                                                                  &ny[q],
-                                                                  side == Side::inside,
-                                                                  &extras[q]});
-            const double              by_value = by_flux * conductivities[side];
+            const std::vector<double> g =
+              value_slopes->evaluate_where_defined({1,
+                                                    &x[q],
+                                                    &y[q],
+                                                    level.get_time(),
+                                                    &nx[q],
+                                                    &ny[q],
+                                                    side == Side::inside,
+                                                    &extras[q]});
+            const double by_value = by_flux * conductivities[side];
             wave.damping_by_value +=
               (by_value - slopes[2 * n + q] / level.get_sides().size()) * g[0] *
               k * k;

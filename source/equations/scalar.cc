@@ -261,6 +261,9 @@ namespace marscut::internal
       read_law(parameters, inner_entries[0]),
       read_law(parameters, has_outside ? outer_entries[0] : inner_entries[0]),
       true);
+    if (nu.constants().inside == 0 || nu.constants().outside == 0)
+      problem.remarks.emplace_back(
+        "Where the Scalar's Diffusion coefficient is 0, its conditions act only on what flows in.");
     scalar->exact_solution = read_function(parameters, "Scalar/Exact solution");
 
     Diffusion &form    = scalar->transport.form;
@@ -273,8 +276,8 @@ namespace marscut::internal
       form.conditions.push_back(
         read_condition(parameters, problem, place, nu, scalar->exact_solution));
     scalar->transport.set_coefficients({nu});
-    scalar->transport.reaction =
-      Reaction(read_source(parameters, problem, *scalar));
+    scalar->transport.reaction.set_source(
+      read_source(parameters, problem, *scalar));
 
     const bool    exact_start = problem.settings.time_stepping.exact_start;
     BatchFunction initial = read_function(parameters, "Scalar/Initial value");

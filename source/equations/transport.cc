@@ -1,5 +1,4 @@
 #include <marscut/base/exceptions.h>
-#include <marscut/base/phase_timer.h>
 #include <marscut/base/threads.h>
 #include <marscut/forms/loads.h>
 
@@ -28,12 +27,34 @@ namespace marscut::internal
 
     constexpr unsigned int most_iterations = 100;
 
+    /** A change below this share of all components together is their rounding.
+     */
+    constexpr double shared_rounding = 1e-13;
+
+    /**
+     * The greatest relative change of a component, since each has its own
+     * units, or else that of the vector that they are.
+     */
     double
-    norm_on_all_sides(const CellField &field)
+    relative_change(CellField        before,
+                    const CellField &after,
+                    const bool       is_vector)
     {
-      History::ErrorScales scales{};
-      scales.on_all_sides = true;
-      return scales.norm(field);
+      before.add(-1, after);
+      History::ErrorScales part{};
+      part.on_all_sides     = true;
+      const double rounding = shared_rounding * part.norm(after);
+      part.n_components     = is_vector ? after.n_components() : 1;
+
+      double greatest = 0;
+      for (; part.first_component < after.n_components();
+           part.first_component += part.n_components)
+        if (const double change = part.norm(before); !std::isfinite(change))
+          return change;
+        else if (change > rounding)
+          greatest =
+            std::max(greatest, change / std::max(part.norm(after), change));
+      return greatest;
     }
   } // namespace
 
@@ -54,6 +75,7 @@ namespace marscut::internal
       : equation(equation)
       , step(step)
       , form(equation.form_at(state))
+      , matrices(step.space, form, step.solver)
       , loads(state.get_shared_level(), form.coefficients.size())
     {
       if (equation.reaction.has_matrix())
@@ -63,23 +85,28 @@ namespace marscut::internal
     void
     assemble_matrix(const TermMatrices &terms)
     {
-      if (equation.reaction.couples_components())
-        return assemble_coupled(terms);
-
-      DiffusionSystem::ExtraTerms    own;
       DiffusionSystem::ExtraMatrices added;
-      if (reaction)
-        own = [&](const unsigned int          cell,
-                  const unsigned int          c,
-                  dealii::FullMatrix<double> &matrix) {
-          reaction->assemble(cell, c, c, matrix);
-        };
       if (!terms.empty())
         added = [&](const unsigned int cell, const unsigned int c) {
           return terms.get(cell, c);
         };
-      separate.emplace(step.space, form, step.solver)
-        .assemble(step.mass_factor, own, added);
+      if (!reaction)
+        matrices.assemble(step.mass_factor, {}, added);
+      else if (equation.reaction.couples_components())
+        matrices.assemble_coupled(
+          step.mass_factor,
+          [&](const unsigned int cell,
+              const unsigned int c,
+              const unsigned int d,
+              auto &matrix) { reaction->assemble(cell, c, d, matrix); },
+          added);
+      else
+        matrices.assemble(
+          step.mass_factor,
+          [&](const unsigned int cell, const unsigned int c, auto &matrix) {
+            reaction->assemble(cell, c, c, matrix);
+          },
+          added);
     }
 
     void
@@ -101,78 +128,54 @@ namespace marscut::internal
     solve(const Known &known) const
     {
       if (step.observe)
-        step.observe(separate ? separate->get_system() : *coupled);
-      if (separate)
-        return separate->solve(known.inertial_loads, loads);
-      CellField sum = loads;
-      sum.add(1, known.inertial_loads);
-      return coupled_space->to_field(
-        coupled->solve(coupled_space->to_columns(sum)));
+        step.observe(matrices.get_system());
+      return matrices.solve(known.inertial_loads, loads);
     }
 
-    /** Empty where something that it does not know changes the integral. */
-    Budget
-    budget(const CellField &solution) const
+    Result
+    result(CellField solution) const
     {
-      const TimeLevel &level = solution.get_level();
-      if (step.add_terms || form.is_radial(level, 0) ||
-          level.get_sides().size() > 1 || form.capacities.inside == 0)
-        return {};
-      return {reaction ? reaction->totals(solution) : sources,
-              form.capacities.inside,
-              form.flux_stiffness(level) / form.capacities.inside};
+      // Added terms, a radial component and a second side all change the
+      // integral in ways that a Budget does not hold.
+      const TimeLevel &level    = solution.get_level();
+      const double     capacity = form.capacities.inside;
+      Budget           budget;
+      if (!step.add_terms && !form.is_radial(level, 0) &&
+          level.get_sides().size() == 1 && capacity > 0)
+        budget = {reaction ? reaction->totals(solution) : sources,
+                  capacity,
+                  form.flux_stiffness(level) / capacity};
+
+      const bool has_data =
+        std::any_of(form.conditions.begin(),
+                    form.conditions.end(),
+                    [](const BoundaryCondition &condition) {
+                      return condition.value ||
+                             condition.type == ConditionKind::dirichlet ||
+                             condition.type == ConditionKind::robin;
+                    });
+      const bool vanishes =
+        std::any_of(form.variations.begin(),
+                    form.variations.end(),
+                    [](const Variation &nu) {
+                      return nu.least().inside == 0 || nu.least().outside == 0;
+                    });
+      return {
+        std::move(solution),
+        budget,
+        has_data && vanishes ?
+          "the Diffusion coefficient is 0 in places, and boundary conditions have no effect there. If they are to act, add a small positive number to it." :
+          ""};
     }
 
   private:
-    /** One matrix for all components, which a reaction couples. */
-    void
-    assemble_coupled(const TermMatrices &terms)
-    {
-      const PhaseTimer::Scope scope("cell matrices");
-      const TimeLevel        &level = step.space.get_level();
-      const unsigned int      m     = form.coefficients.size();
-      const ActiveSpace      &space = coupled_space.emplace(
-        step.space.get_mesh(),
-        step.space.get_shared_level(),
-        std::vector<unsigned int>(m, step.space.get_degree()));
-      LinearSystem &system = coupled.emplace(space.get_layout(), step.solver);
-
-      const auto assemble_cell = [&](const unsigned int          cell,
-                                     dealii::FullMatrix<double> &matrix) {
-        dealii::FullMatrix<double> block(level.get_basis().size());
-        for (unsigned int c = 0; c < m; ++c)
-          for (unsigned int d = 0; d < m; ++d)
-            {
-              block = 0;
-              reaction->assemble(cell, c, d, block);
-              if (c == d)
-                form.assemble_cell(level, cell, c, step.mass_factor, block);
-              if (c == d && terms.get(cell, c))
-                block.add(1, *terms.get(cell, c));
-              matrix.fill(block, space.get_offset(c), space.get_offset(d));
-            }
-      };
-      assemble_cells(space, assemble_cell, false, system);
-      for (unsigned int c = 0; c < m; ++c)
-        {
-          form.assemble_couplings(space, c, c, step.mass_factor, system);
-          if (form.is_radial(level, c))
-            fix_on_axis(space, c, system);
-        }
-      system.factorize();
-    }
-
     const Transport                  &equation;
     const Step                       &step;
     const Diffusion                   form;
+    DiffusionSystem                   matrices;
     std::optional<LinearizedReaction> reaction;
-
-    std::optional<DiffusionSystem> separate;
-    std::optional<ActiveSpace>     coupled_space;
-    std::optional<LinearSystem>    coupled;
-
-    CellField           loads;
-    std::vector<double> sources;
+    CellField                         loads;
+    std::vector<double>               sources;
   };
 
 
@@ -288,9 +291,7 @@ namespace marscut::internal
         look_back();
         system.assemble_loads(known);
       });
-    CellField    solution = system.solve(known);
-    const Budget budget   = system.budget(solution);
-    return {std::move(solution), budget};
+    return system.result(system.solve(known));
   }
 
   Transport::Result
@@ -321,18 +322,17 @@ namespace marscut::internal
         system->assemble_loads(known);
         CellField solution = system->solve(known);
 
-        state.add(-1, solution);
-        const double change = is_nonlinear() ? norm_on_all_sides(state) : 0;
-        const double size   = norm_on_all_sides(solution);
+        const double change =
+          is_nonlinear() ? relative_change(state,
+                                           solution,
+                                           form.radial_component.has_value()) :
+                           0;
         if (iteration == 0)
           first_change = change;
-        if (change <= least_change * size ||
-            (is_of_full_order && change <= small_change * size &&
+        if (change <= least_change ||
+            (is_of_full_order && change <= small_change &&
              (!is_lagged || change <= least_contraction * first_change)))
-          {
-            const Budget budget = system->budget(solution);
-            return {std::move(solution), budget};
-          }
+          return system->result(std::move(solution));
         if (!std::isfinite(change))
           break;
         state = std::move(solution);
@@ -343,15 +343,13 @@ namespace marscut::internal
   }
 
   CellField
-  Transport::solve_without_capacity(const ActiveSpace    &space,
-                                    const CellField      &value,
-                                    const SolverSettings &solver) const
+  Transport::solve_without_capacity(const CellField &value, Step step) const
   {
     // A step this short leaves a side with capacity as it is, in any units.
-    const double h           = space.get_level().cell_size();
-    const double mass_factor = 1e30 / (h * h);
-    Past         past{BySide(-mass_factor) * value, value, value};
-    const Step   step{space, mass_factor, [&] { return past; }, solver};
+    const double h   = value.get_level().cell_size();
+    step.mass_factor = 1e30 / (h * h);
+    Past past{BySide(-step.mass_factor) * value, value, value};
+    step.find_past = [&] { return past; };
 
     // The first guess meets the boundary's values, at which the formulas hold.
     if (is_nonlinear())
@@ -362,6 +360,25 @@ namespace marscut::internal
         past.extrapolation = past.newest = linear.solve(step).solution;
       }
     return solve(step).solution;
+  }
+
+  void
+  Transport::require_unique_solution(const TimeLevel &level) const
+  {
+    if (reaction.has_matrix())
+      return;
+    std::vector<double> is_held(level.n_regions());
+    for (unsigned int cell = 0; cell < level.n_cells(); ++cell)
+      for (const BoundaryId id : level.surface_rule(cell).boundary_id)
+        if (const ConditionKind kind = entry_of(form.conditions, id).type;
+            kind == ConditionKind::dirichlet || kind == ConditionKind::robin)
+          is_held[level.region(cell)] = 1;
+    level.get_communicator().reduce(dealii::make_array_view(is_held), MPI_MAX);
+    for (unsigned int region = 0; region < is_held.size(); ++region)
+      if (is_held[region] == 0 &&
+          form.capacities[level.side_of_region(region)] == 0)
+        throw RunError(
+          "Without capacity, u is not unique in a region that has only neumann conditions. Make one dirichlet or robin.");
   }
 
   void

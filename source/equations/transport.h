@@ -16,8 +16,9 @@ namespace marscut::internal
    * serves convection-diffusion, fronts, and the scalar in a fluid.
    *
    * The coefficient is taken at the extrapolated solution, and the reaction is
-   * linearised there. Both keep the order. Where the solution is far from that
-   * guess, the step is solved again about it.
+   * linearised there. Both keep the order. The step is solved again about its
+   * solution while that is far from the guess, and for stability at least once
+   * if the coefficient depends on it.
    */
   class Transport
   {
@@ -59,13 +60,17 @@ namespace marscut::internal
     {
       CellField solution;
       Budget    budget;
+
+      /** What the user should be warned of, if anything. */
+      std::string warning;
     };
 
     /** Take the @p coefficients nu, one for each component, into the #form. */
     void
     set_coefficients(std::vector<Coefficient> coefficients);
 
-    /** Whether a coefficient or the reaction depends on u other than linearly.
+    /** Whether a coefficient depends on u, or the reaction does other than
+     * linearly.
      */
     bool
     is_nonlinear() const;
@@ -97,11 +102,15 @@ namespace marscut::internal
     solve(const Step &step) const;
 
     /** A field that solves the equation on the sides without capacity, and is
-     * near @p value on any other. Collective. */
+     * near @p value on any other. The @p step needs no mass factor and no past.
+     * Collective. */
     CellField
-    solve_without_capacity(const ActiveSpace    &space,
-                           const CellField      &value,
-                           const SolverSettings &solver) const;
+    solve_without_capacity(const CellField &value, Step step) const;
+
+    /** Throw a RunError if nothing fixes the constant in a region. Collective.
+     */
+    void
+    require_unique_solution(const TimeLevel &level) const;
 
     /** Keep steps so short that they resolve the reaction's growth at a @p
      * state. Collective. */

@@ -48,6 +48,24 @@ namespace marscut
   }
 
   void
+  BoundaryCondition::use_inner_normal()
+  {
+    value = [data = value](FormulaArguments at, double *values) {
+      const std::size_t   n    = at.n_points;
+      const double        sign = at.inside ? 1 : -1;
+      std::vector<double> normals(2 * n);
+      for (std::size_t q = 0; q < n; ++q)
+        {
+          normals[q]     = sign * at.nx[q];
+          normals[n + q] = sign * at.ny[q];
+        }
+      at.nx = normals.data();
+      at.ny = normals.data() + n;
+      data(at, values);
+    };
+  }
+
+  void
   BoundaryCondition::derive_value(const BatchFunction &solution)
   {
     if (type == Type::dirichlet)

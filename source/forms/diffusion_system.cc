@@ -6,36 +6,127 @@
 
 namespace marscut
 {
-  /** The matrix that some components share. */
+  /** A matrix that some components share, or one that couples all. */
   struct DiffusionSystem::Block
   {
-    Block(const ActiveSpace &space, const SolverSettings &solver)
-      : matrix(space.get_layout(), solver)
+    /** A matrix for @p size components at once. */
+    Block(const ActiveSpace    &scalar_space,
+          const unsigned int    size,
+          const SolverSettings &solver)
+      : own_space(
+          size == 1 ?
+            nullptr :
+            std::make_unique<ActiveSpace>(
+              scalar_space.get_mesh(),
+              scalar_space.get_shared_level(),
+              std::vector<unsigned int>(size, scalar_space.get_degree())))
+      , space(own_space ? *own_space : scalar_space)
+      , matrix(space.get_layout(), solver)
     {}
 
-    /** Pin the bodies that no Dirichlet condition holds. */
     void
-    pin_constants(const ActiveSpace &space, const Diffusion &form);
+    factorize(const Diffusion     &form,
+              const double         mass_factor,
+              const CouplingTerms &terms,
+              const ExtraMatrices &extra_matrices);
 
-    /** Note what a @p cell's terms that do not vanish on constants make of one.
+    /** Pin the block's component @p i in the bodies that no Dirichlet condition
+     * holds. */
+    void
+    pin_constants(const Diffusion   &form,
+                  const unsigned int i,
+                  const double       mass_factor);
+
+    /**
+     * Note what a @p cell's terms of component @p j in equation @p i, which do
+     * not vanish on constants, make of one.
      */
     void
     note_products(const unsigned int                cell,
+                  const unsigned int                i,
+                  const unsigned int                j,
                   const dealii::FullMatrix<double> &terms);
 
-    LinearSystem              matrix;
+    const std::unique_ptr<const ActiveSpace> own_space;
+    const ActiveSpace                       &space;
+    LinearSystem                             matrix;
+
+    /** The first component of each right-hand side. */
     std::vector<unsigned int> components;
 
-    /** Only if the constants are unknowns of their own. */
-    std::optional<internal::Bodies> bodies;
-    internal::Border::Unknown       constant;
+    /** The constants that are unknowns of their own, and their components. */
+    std::optional<internal::Bodies>        bodies;
+    std::vector<internal::Border::Unknown> constants;
+    std::vector<unsigned int>              pinned;
   };
 
   void
-  DiffusionSystem::Block::pin_constants(const ActiveSpace &space,
-                                        const Diffusion   &form)
+  DiffusionSystem::Block::factorize(const Diffusion     &form,
+                                    const double         mass_factor,
+                                    const CouplingTerms &terms,
+                                    const ExtraMatrices &extra_matrices)
   {
-    bodies.emplace(space.get_level());
+    const TimeLevel   &level = space.get_level();
+    const Side         side  = level.get_sides()[0];
+    const unsigned int first = components[0];
+    const unsigned int size  = space.n_components();
+    const unsigned int n     = space.get_offset(1);
+    for (unsigned int i = 0; i < size; ++i)
+      if (form.is_radial(level, first + i))
+        fix_on_axis(space, i, matrix);
+      else if (mass_is_lost_in_rounding(level,
+                                        form.capacities[side] * mass_factor,
+                                        form.greatest_coefficients(first +
+                                                                   i)[side]))
+        pin_constants(form, i, mass_factor);
+
+    const auto assemble_cell = [&](const unsigned int          cell,
+                                   dealii::FullMatrix<double> &whole) {
+      for (unsigned int i = 0; i < size; ++i)
+        for (unsigned int j = 0; j < size; ++j)
+          {
+            dealii::FullMatrix<double> part(n);
+            if (i == j)
+              form.assemble_boundary(level, cell, first + i, part);
+            if (terms)
+              terms(cell, first + i, first + j, part);
+            note_products(cell, i, j, part);
+            if (i == j)
+              form.assemble_volume(level, cell, first + i, mass_factor, part);
+            whole.fill(part, i * n, j * n);
+          }
+    };
+    assemble_cells(space,
+                   assemble_cell,
+                   !terms && !form.variation(first),
+                   matrix);
+
+    for (unsigned int i = 0; i < size; ++i)
+      {
+        for (unsigned int cell = 0; extra_matrices && cell < level.n_cells();
+             ++cell)
+          if (const LocalMatrix extra = extra_matrices(cell, first + i))
+            {
+              matrix.add(extra,
+                         {&space.cell_dofs(cell)[i * n], n},
+                         space.place_of(cell));
+              note_products(cell, i, i, *extra);
+            }
+        form.assemble_couplings(space, first + i, i, mass_factor, matrix);
+      }
+    matrix.factorize();
+  }
+
+  void
+  DiffusionSystem::Block::pin_constants(const Diffusion   &form,
+                                        const unsigned int i,
+                                        const double       mass_factor)
+  {
+    const TimeLevel &level = space.get_level();
+    if (!bodies)
+      bodies.emplace(level);
+    pinned.push_back(i);
+    internal::Border::Unknown &constant = constants.emplace_back();
     for (unsigned int b = 0; b < bodies->size(); ++b)
       {
         constant.is_active.push_back(
@@ -46,26 +137,34 @@ namespace marscut
                                 BoundaryCondition::Type::dirichlet;
                        }));
         if (constant.is_active[b] && bodies->anchor(b) != TimeLevel::no_cell)
-          matrix.fix(space.cell_dofs(bodies->anchor(b))[0]);
+          matrix.fix(space.cell_dofs(bodies->anchor(b))[space.get_offset(i)]);
       }
-    constant.column = CellField(space.get_shared_level(), 1);
-    constant.row = constant.mode = constant.column;
-    std::fill(constant.mode.block(0),
-              constant.mode.block(space.get_level().n_cells()),
-              1.);
+    constant.column = constant.mode =
+      CellField(space.get_shared_level(), space.n_components());
+    for (unsigned int cell = 0; cell < level.n_cells(); ++cell)
+      std::fill_n(constant.mode.block(cell, i), level.get_basis().size(), 1.);
+    Loads::add_mass(mass_factor,
+                    form.capacities * constant.mode,
+                    constant.column);
+    constant.row   = constant.column;
     constant.shape = constant.mode;
   }
 
   void
   DiffusionSystem::Block::note_products(const unsigned int                cell,
+                                        const unsigned int                i,
+                                        const unsigned int                j,
                                         const dealii::FullMatrix<double> &terms)
   {
-    for (unsigned int i = 0; i < terms.m(); ++i)
-      for (unsigned int j = 0; j < terms.n(); ++j)
-        {
-          constant.column.block(cell)[i] += terms(i, j);
-          constant.row.block(cell)[j] += terms(i, j);
-        }
+    for (std::size_t p = 0; p < pinned.size(); ++p)
+      for (unsigned int a = 0; a < terms.m(); ++a)
+        for (unsigned int b = 0; b < terms.n(); ++b)
+          {
+            if (pinned[p] == j)
+              constants[p].column.block(cell, i)[a] += terms(a, b);
+            if (pinned[p] == i)
+              constants[p].row.block(cell, j)[b] += terms(a, b);
+          }
   }
 
 
@@ -103,6 +202,15 @@ namespace marscut
                            condition.robin_coefficient.n_components() > 1;
                   });
 
+    CouplingTerms terms;
+    if (extra_terms)
+      terms = [&](const unsigned int cell,
+                  const unsigned int c,
+                  const unsigned int /*d*/,
+                  dealii::FullMatrix<double> &matrix) {
+        extra_terms(cell, c, matrix);
+      };
+
     blocks.clear();
     block_of_component.clear();
     std::map<double, unsigned int> block_of_coefficient;
@@ -115,52 +223,25 @@ namespace marscut
         const auto [entry, is_new] =
           block_of_coefficient.emplace(nu, blocks.size());
         if (is_new)
-          blocks.push_back(std::make_shared<Block>(space, solver));
+          blocks.push_back(std::make_shared<Block>(space, 1, solver));
         Block &block = *blocks[entry->second];
         block.components.push_back(c);
         block_of_component.push_back(entry->second);
-        if (!is_new)
-          continue;
-
-        if (form.is_radial(level, c))
-          fix_on_axis(space, 0, block.matrix);
-        else if (mass_is_lost_in_rounding(
-                   level,
-                   form.capacities[level.get_sides()[0]] * mass_factor,
-                   form.greatest_coefficients(c)[level.get_sides()[0]]))
-          block.pin_constants(space, form);
-        const auto assemble_cell = [&](const unsigned int          cell,
-                                       dealii::FullMatrix<double> &matrix) {
-          form.assemble_boundary(level, cell, c, matrix);
-          if (extra_terms)
-            extra_terms(cell, c, matrix);
-          if (block.bodies)
-            block.note_products(cell, matrix);
-          form.assemble_volume(level, cell, c, mass_factor, matrix);
-        };
-        assemble_cells(space,
-                       assemble_cell,
-                       !extra_terms && !form.variation(c),
-                       block.matrix);
-        if (extra_matrices)
-          for (unsigned int cell = 0; cell < level.n_cells(); ++cell)
-            if (const LocalMatrix matrix = extra_matrices(cell, c))
-              {
-                block.matrix.add(matrix,
-                                 space.cell_dofs(cell),
-                                 space.place_of(cell));
-                if (block.bodies)
-                  block.note_products(cell, *matrix);
-              }
-        if (block.bodies)
-          for (CellField *products :
-               {&block.constant.column, &block.constant.row})
-            Loads::add_mass(mass_factor,
-                            form.capacities * block.constant.mode,
-                            *products);
-        form.assemble_couplings(space, c, 0, mass_factor, block.matrix);
-        block.matrix.factorize();
+        if (is_new)
+          block.factorize(form, mass_factor, terms, extra_matrices);
       }
+  }
+
+  void
+  DiffusionSystem::assemble_coupled(const double         mass_factor,
+                                    const CouplingTerms &terms,
+                                    const ExtraMatrices &extra_matrices)
+  {
+    const PhaseTimer::Scope scope("cell matrices");
+    blocks = {std::make_shared<Block>(space, form.coefficients.size(), solver)};
+    block_of_component.assign(form.coefficients.size(), 0);
+    blocks[0]->components = {0};
+    blocks[0]->factorize(form, mass_factor, terms, extra_matrices);
   }
 
   CellField
@@ -174,35 +255,39 @@ namespace marscut
     CellField solution(space.get_shared_level(), loads.n_components());
     for (const std::shared_ptr<Block> &block : blocks)
       {
-        std::vector<CellField>                              sums;
+        const unsigned int     size = block->space.n_components();
+        std::vector<CellField> sums;
         std::vector<std::vector<internal::Border::Numbers>> totals;
         for (const unsigned int c : block->components)
           {
-            CellField &sum   = sums.emplace_back(loads.extract(c, 1));
-            auto      &total = totals.emplace_back();
-            if (block->bodies)
-              total.push_back(block->bodies->test(sum, block->constant.mode));
-            if (applied_loads.n_components() == 0)
-              continue;
-            sum.add(1, applied_loads, c, 0, 1);
-            if (!block->bodies)
-              continue;
-            const auto net =
-              block->bodies->test_above_rounding(applied_loads.extract(c, 1),
-                                                 block->constant.mode);
-            std::transform(net.begin(),
-                           net.end(),
-                           total[0].begin(),
-                           total[0].begin(),
-                           std::plus<>());
+            CellField      &sum = sums.emplace_back(loads.extract(c, size));
+            const CellField applied =
+              applied_loads.n_components() > 0 ?
+                applied_loads.extract(c, size) :
+                CellField(space.get_shared_level(), size);
+            totals.emplace_back();
+            for (const internal::Border::Unknown &constant : block->constants)
+              {
+                auto &total = totals.back().emplace_back(
+                  block->bodies->test(sum, constant.mode));
+                const auto net =
+                  block->bodies->test_above_rounding(applied, constant.mode);
+                std::transform(net.begin(),
+                               net.end(),
+                               total.begin(),
+                               total.begin(),
+                               std::plus<>());
+              }
+            sum.add(1, applied);
           }
 
         const std::vector<CellField> parts =
-          block->bodies ? internal::Border(*block->bodies, {block->constant})
-                            .solve(space, block->matrix, sums, totals) :
-                          internal::solve_together(space, block->matrix, sums);
+          block->bodies ?
+            internal::Border(*block->bodies, block->constants)
+              .solve(block->space, block->matrix, sums, totals) :
+            internal::solve_together(block->space, block->matrix, sums);
         for (std::size_t i = 0; i < parts.size(); ++i)
-          solution.add(1, parts[i], 0, block->components[i], 1);
+          solution.add(1, parts[i], 0, block->components[i], size);
       }
     return solution;
   }

@@ -2,6 +2,7 @@
 #define marscut_forms_joint_h
 
 #include <marscut/forms/diffusion.h>
+#include <marscut/forms/surface_patch.h>
 
 namespace marscut::internal
 {

@@ -4,6 +4,7 @@
 #include <marscut/base/threads.h>
 #include <marscut/forms/loads.h>
 #include <marscut/forms/reaction.h>
+#include <marscut/space/integrals.h>
 
 #include <numeric>
 
@@ -39,28 +40,14 @@ namespace marscut
           rate = std::max(rate, std::abs(value));
       return rate;
     }
-
-    /** The divergence of a vector with these @p values and @p gradients. */
-    std::vector<double>
-    divergence_of(const std::vector<double> &values,
-                  const std::vector<double> &gradients,
-                  const FormulaArguments    &at,
-                  const Coordinates          coordinates)
-    {
-      const std::size_t   n = at.n_points;
-      std::vector<double> divergence(n);
-      for (std::size_t q = 0; q < n; ++q)
-        divergence[q] = gradients[q] + gradients[3 * n + q] +
-                        (coordinates == Coordinates::planar || at.x[q] <= 0 ?
-                           0 :
-                           values[q] / at.x[q]);
-      return divergence;
-    }
   } // namespace
 
-  Reaction::Reaction(BatchFunction function)
-    : source(std::move(function))
+  void
+  Reaction::set_source(BatchFunction function)
   {
+    source    = std::move(function);
+    is_affine = true;
+    jacobian.reset();
     if (!source.depends_on_extras())
       return;
     std::vector<Expression> slopes;
@@ -69,7 +56,12 @@ namespace marscut
         slopes.push_back(d < max_extra_variables ?
                            f.derivative(extra_variable(d)) :
                            Expression());
-    jacobian = std::make_shared<Formula>(std::move(slopes));
+    const std::vector<Expression> &parts =
+      source.get_formula()->get_expressions();
+    is_affine = std::all_of(parts.begin(),
+                            parts.end(),
+                            std::mem_fn(&Expression::is_affine_in_extras));
+    jacobian  = std::make_shared<Formula>(std::move(slopes));
   }
 
   void
@@ -93,7 +85,7 @@ namespace marscut
   bool
   Reaction::is_nonlinear() const
   {
-    return jacobian || (diluting_flow && !*diluting_flow);
+    return !is_affine || (diluting_flow && !*diluting_flow);
   }
 
   bool
@@ -104,16 +96,6 @@ namespace marscut
       if (i / n != i % n && !jacobian->get_expressions()[i].is_zero())
         return true;
     return diluting_flow && !*diluting_flow;
-  }
-
-  std::vector<double>
-  Reaction::evaluate_jacobian(const FormulaArguments &at) const
-  {
-    std::vector<double> slopes(jacobian->n_components * at.n_points);
-    jacobian->evaluate(at, slopes.data());
-    for (double &slope : slopes)
-      slope = std::isfinite(slope) ? slope : 0;
-    return slopes;
   }
 
   double
@@ -132,7 +114,7 @@ namespace marscut
       PointCloud                points;
       std::vector<double>       u;
       const std::vector<double> slopes =
-        evaluate_jacobian(state.place(cell, rule, points, u));
+        jacobian->evaluate_where_defined(state.place(cell, rule, points, u));
 
       // Eigenvalues are dear, so Gershgorin's bound picks one point of the
       // cell.
@@ -206,7 +188,8 @@ namespace marscut
     std::vector<double> rest(m * n);
     if (reaction.jacobian)
       {
-        const std::vector<double> slopes = reaction.evaluate_jacobian(at);
+        const std::vector<double> slopes =
+          reaction.jacobian->evaluate_where_defined(at);
         for (unsigned int i = 0; i < m * m; ++i)
           if (!reaction.jacobian->get_expressions()[i].is_zero())
             {
@@ -227,8 +210,8 @@ namespace marscut
           flow.evaluate(at, w.data(), gradients.data());
         else
           state.evaluate(cell, rule, w, gradients);
-        const std::vector<double> divergence =
-          divergence_of(w, gradients, at, level.get_coordinates());
+        const std::vector<double> divergence = divergence_at(
+          at, level.get_coordinates(), w.data(), gradients.data());
         for (unsigned int c = 0; c < m; ++c)
           add_slope(c, c, Moments::Factor::value, [&](const std::size_t q) {
             return -divergence[q];

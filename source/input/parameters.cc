@@ -275,6 +275,21 @@ namespace marscut
     return table->constants_for(table->at("Constants"));
   }
 
+  std::vector<std::string>
+  Parameters::hidden_variables()
+  {
+    std::vector<std::string> sentences;
+    for (const ParameterEntry &entry : table->entries)
+      for (const std::string &name :
+           entry.extra_variables ? entry.extra_variables() : entry.variables)
+        if (internal::mentions(table->value_of(entry), name) &&
+            table->constants_for(entry).count(name) > 0)
+          sentences.push_back(
+            "In " + entry.path + ", " + name +
+            " is the constant, not the variable of that name.");
+    return sentences;
+  }
+
   unsigned int
   Parameters::n_numbered(const std::string &name)
   {

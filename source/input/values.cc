@@ -279,18 +279,30 @@ namespace marscut::internal
 
 
   bool
-  uses_bad_constant(const std::string &text, const Constants &constants)
+  mentions(const std::string &text, const std::string &name)
   {
-    for (std::size_t start = 0; start < text.size();)
+    for (std::size_t start = 0; start < text.size() && !name.empty();)
       {
         const std::size_t end =
           std::min(text.find_first_not_of(name_characters, start), text.size());
-        const auto constant = constants.find(text.substr(start, end - start));
-        if (constant != constants.end() && std::isnan(constant->second))
+        if (text.compare(start, end - start, name) == 0)
           return true;
         start = end + 1;
       }
     return false;
+  }
+
+
+
+  bool
+  uses_bad_constant(const std::string &text, const Constants &constants)
+  {
+    return std::any_of(constants.begin(),
+                       constants.end(),
+                       [&](const auto &constant) {
+                         return std::isnan(constant.second) &&
+                                mentions(text, constant.first);
+                       });
   }
 
 

@@ -60,6 +60,10 @@ namespace marscut::internal
   std::string
   define_constants(const std::string &text, Constants &constants);
 
+  /** Whether @p name is a word of @p text. */
+  bool
+  mentions(const std::string &text, const std::string &name);
+
   /** Whether @p text names one of the @p constants that is NaN. */
   bool
   uses_bad_constant(const std::string &text, const Constants &constants);

@@ -46,6 +46,7 @@ namespace marscut::internal
       visit("h1_error_square", state.h1_error_square);
       visit("greatest_norms", state.greatest_norms);
       visit("retry_debt", control.retry_debt);
+      visit("n_untrusted", control.n_untrusted);
       visit("postprocessor_columns", state.postprocessor_columns);
       visit("snapshot_time", state.snapshot_time);
       visit("warned_of_curvature", state.warned_of_curvature);

@@ -200,8 +200,7 @@ namespace marscut::internal
         Norms::errors(CellField(first, problem.n_components),
                       problem.exact_solution);
       });
-    if (at_fault.count("Exact solution") == 0 ||
-        problem.source.get_name() == "Source")
+    if (at_fault.count("Exact solution") == 0 || !problem.source_is_derived)
       check_everywhere(problem.source, *first);
 
     if (at_fault.count("Exact solution") == 0)

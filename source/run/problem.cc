@@ -46,8 +46,9 @@ namespace marscut
   void
   Problem::set_derived_source(std::vector<Expression> expressions)
   {
-    source = {std::make_shared<Formula>(std::move(expressions)),
-              "The Source derived from the Exact solution"};
+    source_is_derived = true;
+    source            = {std::make_shared<Formula>(std::move(expressions)),
+                         "The Source derived from the Exact solution"};
   }
 
   bool

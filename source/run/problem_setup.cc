@@ -261,6 +261,13 @@ namespace marscut::internal
         "Time stepping/Time step",
         "the exact start would reach the End time, and nothing would be computed. Shorten the step.");
 
+    for (unsigned int wall = 0; wall < n_walls; ++wall)
+      if (problem.sides.back() == Side::outside &&
+          !settings.tracking.box.walls[wall])
+        parameters.add_mistake(
+          boundary_name(wall_id(wall)) + "/Condition",
+          "the solution fills the rest of the box, which then needs walls all round.");
+
     if (!fits(parameters, problem.flow, 2, "it is a velocity"))
       problem.flow = {};
     for (BatchFunction *function :

@@ -20,7 +20,7 @@ namespace marscut::internal
       const auto sample = [&](const PointCloud &points, const Side side) {
         return FieldEvaluator(old, side).evaluate(points);
       };
-      return Projection::interpolate(space, sample, data);
+      return Projection::interpolate_by_side(space, sample, data);
     }
 
     /** For each region of a @p level, whether one of the @p events changed it.
@@ -115,7 +115,7 @@ namespace marscut::internal
     solved_step.reset();
     state->watchdog.volumes.clear();
     state->watchdog.integrals.clear();
-    measure();
+    measure(/*is_interpolated=*/true);
     watch();
 
     const double volume = boundary.volume(problem.settings.mesh.coordinates);

@@ -121,6 +121,8 @@ namespace marscut::internal
     simulation.parse_parameters(parameters, problem);
     problem.solver_settings.method = problem.solver;
     complete_problem(parameters, user_data, problem);
+    for (std::string &sentence : parameters.hidden_variables())
+      problem.remarks.push_back(std::move(sentence));
     for (const auto &postprocessor : user_data.postprocessors)
       postprocessor->parse_parameters(parameters.handler());
     if (problem.solver == SolverMethod::cholmod && !has_cholmod())

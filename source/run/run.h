@@ -117,8 +117,9 @@ namespace marscut::internal
     void
     run_postprocessors();
 
+    /** A state that @p is_interpolated solves no step, whatever came before. */
     void
-    measure();
+    measure(const bool is_interpolated = false);
 
     /** Warn or stop if the state does not keep what it must. */
     void

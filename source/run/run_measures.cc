@@ -74,11 +74,12 @@ namespace marscut::internal
   }
 
   void
-  Run::measure()
+  Run::measure(const bool is_interpolated)
   {
     EquationMeasures measures;
     measures.fluxes =
-      simulation.boundary_fluxes(state->solution, state->n_solved > 0);
+      simulation.boundary_fluxes(state->solution,
+                                 state->n_solved > 0 && !is_interpolated);
     simulation.add_statistics(state->solution, measures.columns);
     measures.columns.insert(measures.columns.end(),
                             state->postprocessor_columns.begin(),

@@ -111,9 +111,9 @@ namespace marscut::internal
         return values;
       };
       const CellField fields =
-        Projection::interpolate(space,
-                                sample_at_feet,
-                                state.history_data.projection);
+        Projection::interpolate_by_side(space,
+                                        sample_at_feet,
+                                        state.history_data.projection);
       return {time,
               fields.extract(0, n),
               with_displacement ? fields.extract(n, 2) : CellField()};

@@ -89,8 +89,6 @@ namespace marscut::internal
           (divergence && divergence->get_expressions()[0].is_zero()))
         return std::vector<double>(n_components);
 
-      const bool is_planar =
-        problem.settings.mesh.coordinates == Coordinates::planar;
       return integrate(
         level,
         &TimeLevel::compressed_rule,
@@ -111,10 +109,10 @@ namespace marscut::internal
             {
               value.evaluate(cell, rule, u, gradients);
               const std::size_t c = problem.fields.velocity()->first_component;
-              for (std::size_t q = 0; q < n; ++q)
-                rate[q] = gradients[2 * c * n + q] +
-                          gradients[(2 * c + 3) * n + q] +
-                          (is_planar ? 0 : u[c * n + q] / at.x[q]);
+              rate                = divergence_at(at,
+                                   level.get_coordinates(),
+                                   &u[c * n],
+                                   &gradients[2 * c * n]);
             }
           for (std::size_t c = 0; c < n_components; ++c)
             for (std::size_t q = 0; q < n; ++q)

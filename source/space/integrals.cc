@@ -105,4 +105,20 @@ namespace marscut
                        all.begin() + (id + 1) * n_components);
     return by_id;
   }
+
+  std::vector<double>
+  divergence_at(const FormulaArguments &at,
+                const Coordinates       coordinates,
+                const double           *values,
+                const double           *gradients)
+  {
+    const std::size_t   n = at.n_points;
+    std::vector<double> divergence(n);
+    for (std::size_t q = 0; q < n; ++q)
+      divergence[q] = gradients[q] + gradients[3 * n + q] +
+                      (coordinates == Coordinates::planar || at.x[q] <= 0 ?
+                         0 :
+                         values[q] / at.x[q]);
+    return divergence;
+  }
 } // namespace marscut

@@ -109,13 +109,13 @@ namespace marscut::Projection
     const SideSampler on_any_side = [&](const PointCloud &points, Side) {
       return sample(points);
     };
-    return interpolate(space, on_any_side, data);
+    return interpolate_by_side(space, on_any_side, data);
   }
 
   CellField
-  interpolate(const ActiveSpace    &space,
-              const SideSampler    &sample,
-              const AdditionalData &data)
+  interpolate_by_side(const ActiveSpace    &space,
+                      const SideSampler    &sample,
+                      const AdditionalData &data)
   {
     return space.to_field(interpolate_to_columns(space, sample, data));
   }
@@ -208,7 +208,7 @@ namespace marscut::Projection
              side);
       return values;
     };
-    return interpolate(space, sample_function, data);
+    return interpolate_by_side(space, sample_function, data);
   }
 
   void

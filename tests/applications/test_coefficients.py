@@ -59,6 +59,11 @@ class Diffusion(Orders):
         self.expect_failure(2, ["must be"], nu="x, -1", initial="1; 1", **AT_REST)
         outcome = self.solve(constants="u=3", source="u", initial=0, end=1, **AT_REST)
         self.assertAlmostEqual(outcome["maximum"][0], 3, delta=1e-10)
+        self.assertIn("u is the constant", outcome.text)
+
+    def test_a_coefficient_that_shuts_out_the_boundary_is_warned_of(self):
+        outcome = self.solve(nu="u", initial=0, condition="dirichlet", value=1, end=0.1, **AT_REST)
+        self.assertIn("boundary conditions have no effect there", outcome.text)
 
 
 class Reactions(Orders):
@@ -80,6 +85,16 @@ class Reactions(Orders):
         self.assertLess(outcome["steps"], 80)
         for bound in ("minimum", "maximum"):
             self.assertLess(math.dist(outcome[bound], (0.5, 1.5)), 1e-7)
+
+    def test_coupled_species_keep_their_balance_at_any_diffusion(self):
+        for nu in ("1e12", "1e12, 1e-3"):
+            outcome = self.solve(source="u_1; -u_0", initial="1; 0", nu=nu, end=1, step=0.01, **AT_REST)
+            self.assertLess(math.dist(outcome["minimum"], (math.cos(1), -math.sin(1))), 1e-7, nu)
+
+    def test_a_trace_species_converges_beside_a_large_one(self):
+        outcome = self.solve(source="0; -1e14*(u_1^2 - 1e-12*(2 + sin(9*t))^2)", initial="300; 2e-6", end=1, step=0.1,
+                             **AT_REST)
+        self.assert_close(outcome["maximum"][1], 1e-6 * (2 + math.sin(9)), 1e-6)
 
     def test_the_default_step_follows_growth_in_si_units(self):
         # A colony in a well of 0.1 mm doubles in 20 minutes.
@@ -125,6 +140,11 @@ class Fronts(Orders):
                              "Equation/Capacity=0", *walls("neumann", "neumann", "dirichlet"), upper="0.125, 1",
                              h="1/32", condition="dirichlet", nu="exp(u)", end=0.05, step=0.002)
         self.assertAlmostEqual(outcome["extent"][3], math.sqrt(0.16 + 2 * (math.e - 1) * 0.05), delta=1e-5)
+
+    def test_consumption_fixes_an_insulated_quasi_steady_solution(self):
+        for source in ("8 - 4*u", "10 - u - u^3"):
+            outcome = self.solve("Equation/Capacity=0", "Front/Speed=u", source=source, radius=0.2, h="1/8", end=0.05)
+            self.assertAlmostEqual(outcome["extent"][2], 0.8, delta=1e-5)
 
 
 class Fluids(Orders):

@@ -43,6 +43,13 @@ class Scalar(ApplicationTest):
                           *held("Right wall"), *held("Top wall"), exact=CROSSING[0], start="exact solution",
                           cells=(14, 28), **self.SWIRL)
 
+    def test_dye_enters_through_an_open_wall_without_diffusion(self):
+        # A plug flow of speed 1 flushes the box five times.
+        outcome = self.solve(*scalar("c", diffusion_coefficient=0), *BOX, *walls("open", "open", "slip", "slip"),
+                             *held("Left wall", "2 + y"), "Output/Probes=0.9, 0.1", upper="1, 0.25", h="1/8", degree=2,
+                             initial="1; 0", end=5, step=0.05)
+        self.assertAlmostEqual(outcome["probes"][0][3], 2.1, delta=1e-6)
+
     def test_order_across_two_fluids_at_any_ratio(self):
         kinked = f"cos(2*x + y - t) + inside*sin(3*({RADIUS_SQUARED} - 0.09))*(1 + x)"
         for nu in (1e-3, 1e2):

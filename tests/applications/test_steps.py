@@ -45,10 +45,10 @@ class DefaultStep(ApplicationTest):
             self.assertLess(stability.growth(self.solve(end=end, **entries)), 1)
 
     def test_it_is_as_accurate_as_the_explicit_surface_in_fewer_steps(self):
-        explicit, chosen = (self.solve(surface=surface, end=1.5, **HOPPER) for surface in ("explicit", "auto"))
+        explicit, chosen = (self.solve(surface=surface, end=3, **HOPPER) for surface in ("explicit", "auto"))
         # The spline alone is off by about this much.
-        self.assertLess(largest(hopper_error(run, 1.5) for run in (explicit, chosen)), 3e-5)
-        self.assertLess(chosen["steps"], explicit["steps"])
+        self.assertLess(largest(hopper_error(run, 3) for run in (explicit, chosen)), 3e-6)
+        self.assertLess(chosen["steps"] + chosen["rejected_steps"], 0.8 * explicit["steps"])
 
 
 class ScalarSteps(ApplicationTest):

@@ -48,7 +48,7 @@ TEST(ParallelParts, EachSideCarriesItsOwnHistoryAboutAnAxis)
   const auto by_side = [](const ActiveSpace &space,
                           const std::string &inside,
                           const std::string &outside) {
-    return Projection::interpolate(
+    return Projection::interpolate_by_side(
       space,
       [&](const PointCloud &points, const Side side) {
         const BatchFunction function =

@@ -138,7 +138,7 @@ TEST(ParallelParts, RegionsShareNoUnknownHoweverNarrowTheGap)
       const auto exact = [](const unsigned int region, const Point &p) {
         return region + (1 + region) * p[0] * p[1];
       };
-      const CellField field = Projection::interpolate(
+      const CellField field = Projection::interpolate_by_side(
         space,
         [&](const PointCloud &points, const Side side) {
           const NonMatching::CellParts &parts = level.get_parts(side);

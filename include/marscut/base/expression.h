@@ -93,6 +93,10 @@ namespace marscut
     bool
     depends_on_extras(const unsigned int first = 0) const;
 
+    /** Whether its form shows it to be affine in the extra variables. */
+    bool
+    is_affine_in_extras() const;
+
     /** Whether @p variable occurs. */
     bool
     depends_on(const Variable variable) const;

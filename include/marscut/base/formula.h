@@ -80,6 +80,11 @@ namespace marscut
                             double                 *values,
                             double                 *gradients) const;
 
+    /** As evaluate(), with zero where a value is not finite, as suits a slope.
+     */
+    std::vector<double>
+    evaluate_where_defined(const FormulaArguments &arguments) const;
+
     /** One component at one point. */
     double
     value(const dealii::Point<2> &point,

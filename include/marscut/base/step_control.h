@@ -137,6 +137,9 @@ namespace marscut
 
       /** Grows with each failed step, and falls with each good one. */
       unsigned int retry_debt = 0;
+
+      /** The steps in a row that were longer than the trusted one. */
+      unsigned int n_untrusted = 0;
     };
 
     /** The relative local error of a solved step, had it had the given order.
@@ -207,6 +210,10 @@ namespace marscut
     /** The step that is taken on trust: the first choice, if it is stable. */
     double
     trusted_step() const;
+
+    /** Whether the proposed step is no longer than that. */
+    bool
+    is_trusted() const;
 
     double
     largest_step() const;

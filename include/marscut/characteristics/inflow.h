@@ -51,6 +51,19 @@ namespace marscut
                   const bool                 inside,
                   const std::vector<double> &times) const;
 
+    /**
+     * Where @p feet are beyond a wall that has only #further_values, set those
+     * in
+     * @p past. It has the columns of @p n_fields for each of the @p times but
+     * the first.
+     */
+    void
+    impose_further_values(const PointCloud          &feet,
+                          const bool                 inside,
+                          const std::vector<double> &times,
+                          const unsigned int         n_fields,
+                          Columns                   &past) const;
+
     /** The @p points, put back on the walls that they are beyond. */
     PointCloud
     confine(PointCloud points) const;

@@ -5,6 +5,7 @@
 
 namespace marscut
 {
+  class Parameters;
   class Term;
   class BoundaryTerm;
 
@@ -68,6 +69,16 @@ namespace marscut
                    const CellField   &extrapolated_solution,
                    const SolverMethod method,
                    CellField         &loads) const;
+
+    /** assemble_terms() on a @p space, given the rest; empty if there are no
+     * terms. */
+    std::function<TermMatrices(const CellField &, CellField &)>
+    term_assembler(const ActiveSpace &space, const SolverMethod method) const;
+
+    /** Record a mistake if there are terms, for which no source can be derived.
+     */
+    void
+    refuse_derived_source(Parameters &parameters) const;
 
   private:
     class Assembler;

@@ -1,7 +1,7 @@
 #ifndef marscut_equations_front_h
 #define marscut_equations_front_h
 
-#include <marscut/forms/diffusion.h>
+#include <marscut/equations/added_terms.h>
 #include <marscut/run/simulation.h>
 
 namespace marscut
@@ -18,7 +18,7 @@ namespace marscut
    * value, the curvature and the normal. No material moves, so the History is
    * carried by the identity, and the markers move by their MarkerHistory.
    */
-  class Front : public Simulation
+  class Front : public Simulation, public AddedTerms
   {
   public:
     /** Constructor. */
@@ -60,11 +60,6 @@ namespace marscut
 
     void
     parse_conditions(Parameters &parameters, Problem &problem);
-
-    /** Throw a RunError if nothing fixes the constant in a region. Collective.
-     */
-    void
-    require_unique_solution(const TimeLevel &level) const;
 
     /** The equation, whose boundary data know the curvature on this @p level.
      */

@@ -54,6 +54,10 @@ namespace marscut
     void
     set_value(const BatchFunction &function);
 
+    /** Give $g$ the inside's outward normal, whichever side asks for it. */
+    void
+    use_inner_normal();
+
     /** Choose $g$ so that @p solution meets this condition. */
     void
     derive_value(const BatchFunction &solution);

@@ -2,7 +2,7 @@
 #define marscut_forms_coefficient_h
 
 #include <marscut/base/batch_function.h>
-#include <marscut/forms/surface_patch.h>
+#include <marscut/forms/by_side.h>
 #include <marscut/space/active_space.h>
 
 namespace marscut

@@ -167,6 +167,20 @@ namespace marscut
              const ExtraTerms    &extra_terms    = {},
              const ExtraMatrices &extra_matrices = {});
 
+    /** Adds to the matrix of a cell the terms of $u_d$ in the equation of
+     * $u_c$. */
+    using CouplingTerms =
+      std::function<void(const unsigned int          cell,
+                         const unsigned int          c,
+                         const unsigned int          d,
+                         dealii::FullMatrix<double> &matrix)>;
+
+    /** As above, with one matrix for all components. Collective. */
+    void
+    assemble_coupled(const double         mass_factor,
+                     const CouplingTerms &terms,
+                     const ExtraMatrices &extra_matrices = {});
+
     /**
      * Solve for the sum of @p loads and, if given, @p applied_loads. The second
      * are for sources and boundary data, whose rounding would otherwise swamp a

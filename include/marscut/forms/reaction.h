@@ -2,7 +2,7 @@
 #define marscut_forms_reaction_h
 
 #include <marscut/base/batch_function.h>
-#include <marscut/forms/surface_patch.h>
+#include <marscut/forms/by_side.h>
 
 namespace marscut
 {
@@ -13,11 +13,9 @@ namespace marscut
   class Reaction
   {
   public:
-    /** No terms. */
-    Reaction() = default;
-
-    /** A @p source, whose extra variables are the solution's components. */
-    explicit Reaction(BatchFunction source);
+    /** Set $f$, whose extra variables are the solution's components. */
+    void
+    set_source(BatchFunction source);
 
     /** Add the second term, for a @p flow $w$. If that is empty, it is $u$. */
     void
@@ -50,14 +48,10 @@ namespace marscut
   private:
     friend class LinearizedReaction;
 
-    /** $\partial f_c/\partial u_d$ in row $c n + d$; zero where it does not
-     * exist. */
-    std::vector<double>
-    evaluate_jacobian(const FormulaArguments &at) const;
-
     BatchFunction source;
+    bool          is_affine = true;
 
-    /** Null if the source does not depend on the solution. */
+    /** Row c n + d is the derivative of f_c by u_d. Null if all are absent. */
     std::shared_ptr<const Formula> jacobian;
 
     std::optional<BatchFunction> diluting_flow;

@@ -3,6 +3,7 @@
 
 #include <marscut/forms/boundary_condition.h>
 #include <marscut/forms/coefficient.h>
+#include <marscut/forms/surface_patch.h>
 #include <marscut/geometry/marker_field.h>
 #include <marscut/space/active_space.h>
 

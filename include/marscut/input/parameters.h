@@ -259,6 +259,11 @@ namespace marscut
     Constants
     get_constants();
 
+    /** A sentence for each constant that a formula uses in place of an extra
+     * variable of that name. */
+    std::vector<std::string>
+    hidden_variables();
+
     /** How many subsections of declare_numbered() there are: at least one. */
     unsigned int
     n_numbered(const std::string &name);

@@ -107,6 +107,9 @@ namespace marscut
     /** The sides of the boundary on which the solution lives. */
     std::vector<Side> sides = {Side::inside};
 
+    /** Whether the #source comes from the #exact_solution. */
+    bool source_is_derived = false;
+
     /** The data of one more field, which the flow carries. */
     struct Scalar
     {

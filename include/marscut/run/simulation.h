@@ -121,7 +121,8 @@ namespace marscut
     void
     add_postprocessor(std::shared_ptr<Postprocessor> postprocessor);
 
-    /** Have @p observer shown the factorised system of each step. */
+    /** Have @p observer shown the factorised system of each step, or of each of
+     * its iterations. A fluid's scalar is not shown. */
     void
     set_system_observer(std::function<void(const LinearSystem &)> observer);
 

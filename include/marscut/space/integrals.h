@@ -41,6 +41,16 @@ namespace marscut
                     const unsigned int        n_components,
                     const CellIntegrand      &integrand,
                     const std::optional<Side> side = {});
+
+  /**
+   * The divergence, which about an axis has the part $u_r/r$, of a vector with
+   * these @p values and @p gradients, ordered as by CellField::evaluate().
+   */
+  std::vector<double>
+  divergence_at(const FormulaArguments &at,
+                const Coordinates       coordinates,
+                const double           *values,
+                const double           *gradients);
 } // namespace marscut
 
 #endif

@@ -58,9 +58,9 @@ namespace marscut
 
     /** As above, with other values on each side. */
     CellField
-    interpolate(const ActiveSpace    &space,
-                const SideSampler    &sample,
-                const AdditionalData &data);
+    interpolate_by_side(const ActiveSpace    &space,
+                        const SideSampler    &sample,
+                        const AdditionalData &data);
 
     /** As above, as vectors of all local unknowns. */
     Columns

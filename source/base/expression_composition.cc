@@ -40,6 +40,30 @@ namespace marscut
     return false;
   }
 
+  bool
+  Expression::is_affine_in_extras() const
+  {
+    using internal::Operation;
+    const std::vector<Expression> roots = {*this};
+    for (const Expression *f : internal::in_order_of_evaluation(roots))
+      {
+        const auto varies = [&](const unsigned int operand) {
+          return f->get_node().operands[operand].depends_on_extras();
+        };
+        const Operation operation = f->get_node().operation;
+        const bool      is_affine =
+          !f->depends_on_extras() || operation == Operation::variable ||
+          operation == Operation::add || operation == Operation::subtract ||
+          operation == Operation::negate ||
+          (operation == Operation::multiply && !(varies(0) && varies(1))) ||
+          (operation == Operation::divide && !varies(1)) ||
+          (operation == Operation::select && !varies(0));
+        if (!is_affine)
+          return false;
+      }
+    return true;
+  }
+
   Expression
   if_else(const Expression &condition, const Expression &a, const Expression &b)
   {
