@@ -1,4 +1,4 @@
-"""The cookbooks with walls and two fluids, against their references. The figures are written to paper/."""
+"""The cookbooks with walls, two fluids and events, against their references. The figures are written to paper/."""
 
 import cmath
 import math
@@ -27,7 +27,25 @@ def standing_wave(time, viscosity, k=math.pi, points=32):
     return r / points * total.real
 
 
+def resting_apex(half_gap, angle, capillary_length, points=2000):
+    """The height of a meniscus between two plates, at its middle, by Young and Laplace's equation.
+
+    Where the slope's angle is p, the height y obeys y^2 = apex^2 + 2 l^2 (1 - cos p), and dx = l^2 cos p dp / y.
+    """
+    width = (math.pi / 2 - angle) / points
+    cosines = [math.cos((n + 0.5) * width) for n in range(points)]
+    square = capillary_length**2
+    low, high = 0, square / half_gap
+    for _ in range(50):
+        apex = (low + high) / 2
+        reach = sum(square * cos * width / math.sqrt(apex**2 + 2 * square * (1 - cos)) for cos in cosines)
+        low, high = (apex, high) if reach > half_gap else (low, apex)
+    return apex
+
+
 class Benchmarks(ApplicationTest):
+    """Snapshots shorten some steps, so each test asks for as many as its cookbook does."""
+
     program = FLUID
 
     def compare(self, title, **figures):
@@ -39,36 +57,69 @@ class Benchmarks(ApplicationTest):
             with self.subTest(title=title, figure=name):
                 self.assertLess(abs(ours - theirs), allowed, f"{ours} is not {theirs}")
 
-    def test_rising_bubble_beats_basilisk_on_three_grids(self):
+    def test_rising_bubble_beats_basilisk_on_four_grids(self):
         # The references are MooNMD's. Basilisk at h = 1/256 is off by 6.1e-4, 1.4e-4 and 1.7e-4.
-        for n in (14, 16, 18):
-            rows = self.solve(file=PRM / "hysing_1.prm", h=f"1/{n}").statistics
+        for n, allowed in ((14, (2e-4, 8e-6, 3e-5)), (16, (1.2e-4, 8e-6, 7e-5)), (18, (6e-5, 8e-6, 3e-5)),
+                           (24, (8e-5, 4e-6, 2e-5))):
+            rows = self.solve(file=PRM / "hysing_1.prm", h=f"1/{n}", snapshots=1).statistics
             least = -largest(-math.sqrt(2 * math.pi * area) / arc for area, arc in zip(rows["Area"], rows["Perimeter"]))
-            self.compare(f"bubble_{n}", circularity=(least, 0.901252, 3e-4),
-                         speed=(largest(rows["Mean velocity y"]), 0.241658, 2e-5),
-                         centroid=(rows["Centroid y"][-1], 1.081753, 1e-4))
+            self.compare(f"bubble_{n}", circularity=(least, 0.901252, allowed[0]),
+                         speed=(largest(rows["Mean velocity y"]), 0.241658, allowed[1]),
+                         centroid=(rows["Centroid y"][-1], 1.081753, allowed[2]))
 
     def test_sessile_drop_settles_to_a_spherical_cap(self):
         angle = math.radians(50)
         radius = (2 / (2 - 3 * math.cos(angle) + math.cos(angle)**3))**(1 / 3)
-        _, _, base, height = self.solve(file=PRM / "cookbooks/sessile_drop.prm", snapshots=8)["extent"]
-        self.compare("sessile_drop", base=(base, radius * math.sin(angle), 2e-5),
-                     height=(height, radius * (1 - math.cos(angle)), 2e-5))
+        _, _, base, height = self.solve(file=PRM / "cookbooks/sessile_drop.prm", snapshots=40)["extent"]
+        self.compare("sessile_drop", base=(base, radius * math.sin(angle), 6e-6),
+                     height=(height, radius * (1 - math.cos(angle)), 6e-6))
 
     def test_small_wave_follows_linear_theory(self):
-        outcome = self.solve("Constants=a=1e-4", file=PRM / "cookbooks/sloshing.prm", snapshots=8)
+        outcome = self.solve("a=1e-4", file=PRM / "cookbooks/sloshing.prm", snapshots=15)
         share = (0.5 - outcome["centroid"][0]) * math.pi**2 / 2e-4
-        self.compare("sloshing", amplitude=(share, standing_wave(7.5, 0.01), 1e-4))
+        self.compare("sloshing", amplitude=(share, standing_wave(7.5, 0.01), 5e-5))
+
+    def drag_and_lift(self, cells):
+        outcome = self.solve(file=PRM / "cookbooks/cylinder_in_a_channel.prm", h=f"H/{cells}", snapshots=8)
+        return [2 * part / (0.2**2 * 0.1) for part in outcome["boundaries"][1]["flux"]]
 
     def test_cylinder_has_the_drag_and_lift_of_schaefer_and_turek(self):
-        force = self.solve(file=PRM / "cookbooks/cylinder_in_a_channel.prm", snapshots=8)["boundaries"][1]["flux"]
-        drag, lift = (2 * part / (0.2**2 * 0.1) for part in force)
-        self.compare("cylinder", drag=(drag, 5.579535, 0.012), lift=(lift, 0.010619, 1e-3))
+        drag, lift = self.drag_and_lift(32)
+        self.compare("cylinder_32", drag=(drag, 5.579535, 5e-4), lift=(lift, 0.010619, 2e-5))
+
+    def test_cylinder_has_their_drag_on_the_cookbooks_mesh(self):
+        # This mesh does not resolve the lift, which comes out a tenth too high.
+        drag, _ = self.drag_and_lift(16)
+        self.compare("cylinder_16", drag=(drag, 5.579535, 0.012))
 
     def test_capillary_rise_overshoots_and_settles(self):
         apex = self.solve(file=PRM / "cookbooks/capillary_rise.prm", snapshots=8).statistics["Boundary 1 least y"]
-        self.compare("capillary_rise", apex=(apex[-1], 0.019184, 2e-6))
-        self.assertGreater(largest(apex), 1.1 * apex[-1])
+        at_rest = resting_apex(0.005, math.radians(30), math.sqrt(0.04 / (83.1 * 4.17)))
+        self.assertAlmostEqual(at_rest, 0.019184, places=6)
+        self.compare("capillary_rise", start=(apex[0], 0.01, 1e-9), apex=(apex[-1], at_rest, 3e-7))
+        self.assertGreater(largest(apex), 1.15 * apex[-1])
+
+    def test_grains_become_a_disk_of_their_area(self):
+        outcome = self.solve(file=PRM / "cookbooks/sintering_grains.prm", snapshots=20)
+        radius = 0.18 * math.sqrt(3)
+        self.assertEqual(outcome["bodies"], 1)
+        self.assertRegex(outcome.text, r"A pore of Boundary \d vanishes")
+        self.compare("sintering_grains", area=(outcome["area"], math.pi * radius**2, 5e-5),
+                     perimeter=(outcome["perimeter"], 2 * math.pi * radius, 3e-4))
+
+    def test_thread_becomes_drops_of_its_volume(self):
+        outcome = self.solve(file=PRM / "cookbooks/breaking_thread.prm", snapshots=10)
+        volume = math.pi * 0.15**2 * (1 + 0.3**2 / 2) * 1.5
+        self.assertEqual(outcome["bodies"], 2)
+        self.compare("breaking_thread", volume=(outcome["volume"], volume, 2e-5),
+                     radius=(outcome["extent"][2], (3 * volume / (4 * math.pi))**(1 / 3), 2e-5))
+
+    def test_small_finger_grows_at_the_rate_of_saffman_and_taylor(self):
+        self.program = "marscut-front"
+        rows = self.solve("a=1e-4", file=PRM / "cookbooks/viscous_finger.prm", surface="auto", end=0.1).statistics
+        rate = math.log((rows["Boundary 1 greatest x"][-1] - rows["Boundary 1 least x"][-1]) / 2e-4) / 0.1
+        k = 2 * math.pi
+        self.compare("viscous_finger", rate=(rate, k * (1 - 0.004 * k**2), 5e-3))
 
 
 if __name__ == "__main__":
