@@ -238,12 +238,22 @@ namespace marscut
     };
     const double tolerance = get_tolerance();
     double       tight     = step_for(
-      tolerance > 0 ? std::min(tolerance, tight_tolerance) : tight_tolerance);
+      std::min(tolerance > 0 ? tolerance : HUGE_VAL, untrusted_tolerance()));
     if (is_trusted() && tight / gain_to_leave_trusted_step < trusted_step())
       tight = std::min(tight, trusted_step());
     if (tolerance > 0)
       return std::max(std::min(step_for(tolerance), trusted_step()), tight);
     return std::max(order == data.sequence.order ? trusted_step() : 0, tight);
+  }
+
+
+
+  double
+  StepControl::untrusted_tolerance() const
+  {
+    return std::clamp(progress.spatial_error_rate * proposed_step,
+                      tight_tolerance,
+                      automatic_tolerance);
   }
 
 
@@ -274,11 +284,16 @@ namespace marscut
     if (!is_trusted() && trusted_step() == limits.explicit_step &&
         progress.n_untrusted <= full &&
         error <= std::max(get_tolerance(), automatic_tolerance))
-      return true;
+      {
+        progress.spatial_error_rate =
+          std::max(progress.n_untrusted > 0 ? progress.spatial_error_rate : 0,
+                   error / proposed_step);
+        return true;
+      }
 
     double tolerance = get_tolerance() > 0 ? get_tolerance() : HUGE_VAL;
     if (!is_trusted())
-      tolerance = std::min(tolerance, tight_tolerance);
+      tolerance = std::min(tolerance, untrusted_tolerance());
 
     // Other orders are weighed only where stability makes them worth it.
     const bool is_starting = order < progress.order;

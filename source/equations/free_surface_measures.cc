@@ -6,6 +6,7 @@
 #include <marscut/postprocess/norms.h>
 #include <marscut/space/integrals.h>
 
+#include "buoyancy.h"
 #include "scalar.h"
 #include "surface_stability.h"
 
@@ -59,7 +60,17 @@ namespace marscut
     warn_of_crevices(form, solution.get_level());
     StabilityLimits limits = surface_limits(form, state);
     if (scalar)
-      scalar->transport.restrict_steps(state, limits);
+      {
+        const BySide &least = form.viscosity_variation.least();
+        scalar->transport.restrict_steps(state, limits);
+        limits.restrict_to(
+          internal::buoyancy_limit(get_problem().source,
+                                   state,
+                                   inertia,
+                                   {form.viscosity * least.inside,
+                                    form.outer_viscosity * least.outside}),
+          "the limit of buoyancy");
+      }
     return limits;
   }
 

@@ -11,6 +11,10 @@ namespace marscut
 {
   namespace
   {
+    /** The mesh does not see a ripple between markers that are fewer cells
+     * apart. */
+    constexpr double least_chord_in_cells = 0.18;
+
     /**
      * The prescribed velocity, if markers can follow it directly. That keeps a
      * rod exactly rigid, where the solution meets the condition only weakly.
@@ -178,6 +182,16 @@ namespace marscut
         return stokes.is_free(a) && alike(a, b);
       };
     problem.reconnection.bridge_radius = problem.settings.mesh.cell_size / 2;
+
+    // A second fluid and a gradient of tension sweep the markers together for
+    // as long as the run lasts.
+    if (Tracker::AdditionalData &tracking = problem.settings.tracking;
+        (has_outside || surface_tension.varies()) &&
+        !parameters.was_set("Tracking/Least fraction"))
+      tracking.least_fraction =
+        std::min(0.5,
+                 least_chord_in_cells * problem.settings.mesh.cell_size /
+                   tracking.marker_spacing);
 
     problem.is_incompressible = !has_terms();
     problem.has_steady_data =

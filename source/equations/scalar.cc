@@ -289,6 +289,7 @@ namespace marscut::internal
     problem.scalar = {initial ?
                         initial :
                         BatchFunction(std::make_shared<Formula>("0"), "Zero"),
+                      scalar->transport.reaction.get_source(),
                       form.conditions};
 
     problem.reconnection.may_merge =

@@ -87,7 +87,7 @@ namespace marscut
       prm.declare_real(
         "Tracking/Least fraction",
         "0.01",
-        "A marker is removed if it comes closer to its neighbour than this fraction of the marker spacing. At least 0.1 is used on a boundary that ends on a wall.",
+        "A marker is removed if it comes closer to its neighbour than this fraction of the marker spacing. At least 0.1 is used on a boundary that ends on a wall. At its default, fronts take 0.4, and two fluids or a tension that varies keep markers 0.18 cells apart.",
         {0, 0.5, true});
       prm.declare_bool(
         "Tracking/Adjust markers",

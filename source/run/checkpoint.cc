@@ -47,6 +47,7 @@ namespace marscut::internal
       visit("greatest_norms", state.greatest_norms);
       visit("retry_debt", control.retry_debt);
       visit("n_untrusted", control.n_untrusted);
+      visit("spatial_error_rate", control.spatial_error_rate);
       visit("postprocessor_columns", state.postprocessor_columns);
       visit("snapshot_time", state.snapshot_time);
       visit("warned_of_curvature", state.warned_of_curvature);

@@ -69,7 +69,7 @@ namespace marscut::internal
                 Results::ColumnLabel{
                   flux, n == 1 ? "" : "component " + std::to_string(c + 1)};
           labels["Scalar flux through boundary " + number] = {
-            "Scalar flux", "through boundary " + number};
+            "Scalar flux", "through boundary " + number, true};
           labels["Torque on boundary " + number] = {"Torque",
                                                     "on boundary " + number};
           for (const std::string axis : {"x", "y"})
@@ -88,7 +88,8 @@ namespace marscut::internal
           const std::string name                 = boundary_name(wall_id(wall));
           const std::string lower                = boost::to_lower_copy(name);
           labels["Scalar flux through " + lower] = {"Scalar flux",
-                                                    "through " + lower};
+                                                    "through " + lower,
+                                                    true};
           for (const std::string axis : {"x", "y"})
             labels["Force " + axis + " on " + lower] = {"Force on " + lower,
                                                         axis};

@@ -211,11 +211,14 @@ namespace marscut::internal
                        0,
                        problem.conditions.size());
     if (problem.scalar)
-      check_conditions(parameters,
-                       problem.scalar->conditions,
-                       1,
-                       *first,
-                       0,
-                       problem.conditions.size());
+      {
+        check_everywhere(problem.scalar->source, *first);
+        check_conditions(parameters,
+                         problem.scalar->conditions,
+                         1,
+                         *first,
+                         0,
+                         problem.conditions.size());
+      }
   }
 } // namespace marscut::internal

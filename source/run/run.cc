@@ -172,7 +172,7 @@ namespace marscut::internal
     const PhaseTimer::Scope scope("start");
     try
       {
-        return make_first_levels(
+        std::vector<StartingLevel> levels = make_first_levels(
           problem,
           *mesh,
           [this](const ActiveSpace &space, CellField value) {
@@ -181,6 +181,10 @@ namespace marscut::internal
           [this](const CellField &solution) {
             return simulation.stability_limits(solution);
           });
+
+        // This tries the coefficients on the initial value.
+        simulation.boundary_fluxes(levels.back().solution, false);
+        return levels;
       }
     catch (const RunError &error)
       {

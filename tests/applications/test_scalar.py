@@ -73,6 +73,15 @@ class Scalar(ApplicationTest):
         self.assertAlmostEqual(outcome["walls"]["right"]["scalar_flux"][0], 2.2448, delta=2e-3)
         self.assertLess(outcome["checks"]["balance"], 1e-3)
 
+    def test_a_long_step_is_shortened_for_a_stratified_fluid(self):
+        for density, viscosity in ((1, 0.01), (0, 0.05)):
+            outcome = self.solve(*scalar(initial_value="y + 0.01*cos(pi*x)*sin(pi*y)", diffusion_coefficient=1e-6), *BOX,
+                                 *walls(*["slip"] * 4), source="0; 100*T", density=density, viscosity=viscosity, h="1/6",
+                                 degree=2, order=4, end=8, step=0.25)
+            self.assertIn("limit of buoyancy", outcome.text)
+            energies = outcome.statistics["Energy"]
+            self.assertLess(largest(energies[-20:]), 0.2 * largest(energies))
+
     def test_marangoni_flow_stirs_a_round_drop(self):
         # With the tension 1 + b x, the velocity in the centre is -b R / (4 mu).
         outcome = self.solve(*scalar(initial_value="x - 0.5", diffusion_coefficient=1e6), *held("Boundary 1", "x - 0.5"),
@@ -114,6 +123,8 @@ class Scalar(ApplicationTest):
         self.expect_failure(2, ["Scalar/Name"], *scalar("k"), constants="k=1")
         self.expect_failure(2, ["Scalar/Source", "Boundary 1/Scalar condition", "no effect"], "Scalar/Source=1",
                             *held("Boundary 1"))
+        self.expect_failure(2, ["Scalar/Source is not finite"], *scalar(source="log(y - 0.5)"), "--validate")
+        self.expect_failure(2, ["Viscosity is negative"], *scalar(initial_value=-1), "--validate", viscosity="T")
         self.expect_failure(2, ["Viscosity", '"T"'], viscosity="1 + T")
         self.expect_failure(2, ["Top wall/Scalar condition"], *scalar(), *walls("slip"), *held("Top wall"))
         self.expect_failure(2, ["Outer capacity", "Outer fluid"], *scalar(outer_capacity=2))

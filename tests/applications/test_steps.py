@@ -46,8 +46,8 @@ class DefaultStep(ApplicationTest):
 
     def test_it_is_as_accurate_as_the_explicit_surface_in_fewer_steps(self):
         explicit, chosen = (self.solve(surface=surface, end=3, **HOPPER) for surface in ("explicit", "auto"))
-        # The spline alone is off by about this much.
-        self.assertLess(largest(hopper_error(run, 3) for run in (explicit, chosen)), 3e-6)
+        # Halfway, the mesh alone is off by 9e-6.
+        self.assertLess(largest(hopper_error(run, 3) for run in (explicit, chosen)), 6e-6)
         self.assertLess(chosen["steps"] + chosen["rejected_steps"], 0.8 * explicit["steps"])
 
 

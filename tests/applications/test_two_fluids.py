@@ -1,11 +1,12 @@
 """Two fluids against exact solutions."""
 
+import csv
 import math
 import unittest
 
 import meshio
 
-from harness import FLUID, ApplicationTest, order_of
+from harness import FLUID, PRM, ApplicationTest, largest, order_of
 from test_walls import ABOUT_THE_AXIS, walls
 
 # The fluids turn about the drop's centre. Their velocity has a kink on its surface, and their pressure a jump.
@@ -46,6 +47,12 @@ class TwoFluids(ApplicationTest):
         self.assertTrue(all(min(abs(p - low), abs(p - low - 2 * 3 / 0.3)) < 5e-3 for p in pressure))
         self.assertAlmostEqual(max(pressure) - low, 20, delta=5e-3)
         self.assertLess(math.sqrt(2 * outcome["energy"] / outcome["volume"]), 1e-6)
+
+    def test_swept_markers_leave_a_drop_round(self):
+        outcome = self.solve(file=PRM / "cookbooks/migrating_drop.prm", snapshots=1)
+        with open(outcome.folder / "tables/outline-00001.csv", newline="") as table:
+            curvatures = [float(row["curvature"]) for row in csv.DictReader(table) if float(row["x"]) > 1e-9]
+        self.assertLess(largest(abs(curvature - 4) for curvature in curvatures), 0.2)
 
     def test_ranks_and_a_resumed_run_agree(self):
         words = [*outer(10, 0.5), *walls("slip", "slip", "dirichlet", "dirichlet"), "Fluid/Gravity=0, -5"]

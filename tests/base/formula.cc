@@ -359,3 +359,23 @@ TEST(Formula, TakesTypesetSignsAndOtherNames)
   EXPECT_EQ(checksum("x/4+(1/2)"), checksum(" x / 4 + 0.5"));
   EXPECT_NE(checksum("x - y"), checksum("y - x"));
 }
+
+TEST(Formula, SubstitutesAndKnowsWhatIsAffine)
+{
+  const auto parse = [](const char *text) {
+    return Expression::parse(text, {}, {"x", "y", "t", "", "", "u", "v"})[0];
+  };
+  const Expression composed =
+    parse("sin(u)*x + v")
+      .substitute(marscut::extra_variable(0), parse("x*y"))
+      .substitute(marscut::extra_variable(1), 2);
+  EXPECT_FALSE(composed.depends_on_extras());
+  EXPECT_DOUBLE_EQ(
+    Formula(std::vector<Expression>{composed}).gradient(Place(2, 3))[1],
+    4 * std::cos(6.));
+
+  for (const char *text : {"x^2", "sin(t)*(u - 3*v)/x", "if(x > 1, -u, v)"})
+    EXPECT_TRUE(parse(text).is_affine_in_extras()) << text;
+  for (const char *text : {"u*v", "x/u", "u > 1", "if(u, 1, 2)", "abs(u)"})
+    EXPECT_FALSE(parse(text).is_affine_in_extras()) << text;
+}

@@ -6,6 +6,7 @@
 #include <marscut/base/exceptions.h>
 #include <marscut/equations/convection_diffusion.h>
 #include <marscut/equations/free_surface.h>
+#include <marscut/equations/front.h>
 #include <marscut/equations/term.h>
 #include <marscut/geometry/shapes.h>
 
@@ -393,4 +394,36 @@ TEST(ParallelExtension, RefusesAColumnWithAReleasedName)
                     std::string::npos);
         }
     }
+}
+
+TEST(ParallelExtension, ADerivedClassMayReplaceTheSource)
+{
+  struct Heated : ConvectionDiffusion
+  {
+    void
+    parse_parameters(Parameters &parameters, Problem &problem) override
+    {
+      ConvectionDiffusion::parse_parameters(parameters, problem);
+      problem.set_derived_source({6});
+    }
+  } simulation;
+  const Summary summary = execute_on_a_triangle(simulation, {});
+  ASSERT_TRUE(summary.finished) << summary.message;
+  EXPECT_NEAR(summary.minimum[0], 3, 1e-10);
+}
+
+TEST(ParallelExtension, AFrontTakesATerm)
+{
+  // The decay balances the source at u = 0.2, which is the front's speed.
+  Front simulation;
+  simulation.add_term(std::make_shared<Decay>());
+  const Summary summary =
+    execute_coarsely(simulation,
+                     {"Source/Function expression=0.4",
+                      "Initial value/Function expression=0.2",
+                      "Boundary 1/Radius=0.2",
+                      "Front/Speed=u"});
+  ASSERT_TRUE(summary.finished) << summary.message;
+  EXPECT_NEAR(summary.maximum[0], 0.2, 1e-10);
+  EXPECT_NEAR(summary.get_measures().extent[2], 0.8, 1e-5);
 }

@@ -140,6 +140,9 @@ namespace marscut
 
       /** The steps in a row that were longer than the trusted one. */
       unsigned int n_untrusted = 0;
+
+      /** The error per time of the first few, which is that of the mesh. */
+      double spatial_error_rate = 0;
     };
 
     /** The relative local error of a solved step, had it had the given order.
@@ -214,6 +217,10 @@ namespace marscut
     /** Whether the proposed step is no longer than that. */
     bool
     is_trusted() const;
+
+    /** What a longer step must meet. No step undercuts the error in space. */
+    double
+    untrusted_tolerance() const;
 
     double
     largest_step() const;

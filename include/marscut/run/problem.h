@@ -116,6 +116,9 @@ namespace marscut
       /** Its value at time zero. */
       BatchFunction initial_value;
 
+      /** Its source; zero if empty. */
+      BatchFunction source;
+
       /** Its conditions; see entry_of(). */
       std::vector<BoundaryCondition> conditions;
     };
