@@ -1,3 +1,5 @@
+#include <deal.II/lac/vector.h>
+
 #include "border.h"
 
 namespace marscut::internal

@@ -73,6 +73,8 @@ namespace marscut
 
 
 
+  // The signature is released, and the count is needed beside the loops.
+  // NOLINTNEXTLINE(performance-unnecessary-value-param)
   Boundary::Boundary(std::vector<Spline> outlines)
     : Boundary(outlines, consecutive_ids(outlines.size()))
   {}

@@ -67,6 +67,14 @@ class Benchmarks(ApplicationTest):
                          speed=(largest(rows["Mean velocity y"]), 0.241658, allowed[1]),
                          centroid=(rows["Centroid y"][-1], 1.081753, allowed[2]))
 
+    def test_heated_cavity_has_de_vahl_davis_nusselt_number(self):
+        flux = self.solve(file=PRM / "cookbooks/heated_cavity.prm")["walls"]["right"]["scalar_flux"][0]
+        self.compare("heated_cavity", nusselt=(flux, 2.244, 1e-3))
+
+    def test_drop_migrates_at_youngs_speed(self):
+        rows = self.solve(file=PRM / "cookbooks/migrating_drop.prm").statistics
+        self.compare("migrating_drop", speed=(rows["Mean velocity y"][-1], 2 * 0.25 * 0.3 / (3.5 * 2.2), 1.2e-4))
+
     def test_sessile_drop_settles_to_a_spherical_cap(self):
         angle = math.radians(50)
         radius = (2 / (2 - 3 * math.cos(angle) + math.cos(angle)**3))**(1 / 3)

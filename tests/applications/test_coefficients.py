@@ -74,7 +74,8 @@ class Reactions(Orders):
 
     def test_a_stiff_decay_takes_long_steps(self):
         # The slow solution is cos(t), at 1e7 times the explicit limit.
-        outcome = self.solve(source="-1e8*(u^3 + u - cos(t)^3 - cos(t)) - sin(t)", initial=1, end=3, step=0.1, **AT_REST)
+        outcome = self.solve(source="-1e8*(u^3 + u - cos(t)^3 - cos(t)) - sin(t)", initial=1, end=3, step=0.1,
+                             **AT_REST)
         self.assertLess(outcome["steps"], 60)
         self.assertAlmostEqual(outcome["minimum"][0], math.cos(3), delta=1e-6)
         self.assertNotIn("balance", outcome.text)

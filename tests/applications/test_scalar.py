@@ -75,17 +75,17 @@ class Scalar(ApplicationTest):
 
     def test_a_long_step_is_shortened_for_a_stratified_fluid(self):
         for density, viscosity in ((1, 0.01), (0, 0.05)):
-            outcome = self.solve(*scalar(initial_value="y + 0.01*cos(pi*x)*sin(pi*y)", diffusion_coefficient=1e-6), *BOX,
-                                 *walls(*["slip"] * 4), source="0; 100*T", density=density, viscosity=viscosity, h="1/6",
-                                 degree=2, order=4, end=8, step=0.25)
+            outcome = self.solve(*scalar(initial_value="y + 0.01*cos(pi*x)*sin(pi*y)", diffusion_coefficient=1e-6),
+                                 *BOX, *walls(*["slip"] * 4), source="0; 100*T", density=density, viscosity=viscosity,
+                                 h="1/6", degree=2, order=4, end=8, step=0.25)
             self.assertIn("limit of buoyancy", outcome.text)
             energies = outcome.statistics["Energy"]
             self.assertLess(largest(energies[-20:]), 0.2 * largest(energies))
 
     def test_marangoni_flow_stirs_a_round_drop(self):
         # With the tension 1 + b x, the velocity in the centre is -b R / (4 mu).
-        outcome = self.solve(*scalar(initial_value="x - 0.5", diffusion_coefficient=1e6), *held("Boundary 1", "x - 0.5"),
-                             "Output/Probes=0.5, 0.5", radius=0.3, h="1/8", spacing="h/8", density=0,
+        outcome = self.solve(*scalar(initial_value="x - 0.5", diffusion_coefficient=1e6), "Output/Probes=0.5, 0.5",
+                             *held("Boundary 1", "x - 0.5"), radius=0.3, h="1/8", spacing="h/8", density=0,
                              tension="1 + 0.5*T", end=0.3, snapshots=1)
         self.assertAlmostEqual(outcome["probes"][0][0], -0.0375, delta=1e-6)
         self.assertAlmostEqual(outcome["surface_energy"], 0.6 * math.pi, delta=1e-6)
