@@ -9,6 +9,10 @@ namespace marscut
 {
   namespace
   {
+    /** The penalty on the mass smooths the solution in each step, however
+     * short. */
+    constexpr double greatest_mass_penalty = 1e-4;
+
     /** The greatest coefficient of all components and sides. */
     double
     greatest_of_all(const Diffusion &form)
@@ -152,7 +156,8 @@ namespace marscut
           return std::pair(ghost_penalty * coefficients[component] *
                              conductivities[side] *
                              variation(component).value(face),
-                           ghost_penalty * mass_factor * capacities[side]);
+                           std::min(ghost_penalty, greatest_mass_penalty) *
+                             mass_factor * capacities[side]);
         },
         system,
         side);

@@ -43,7 +43,7 @@ namespace marscut::NonMatching::internal
     unsigned int
     operator[](const unsigned int element) const
     {
-      return links[element];
+      return links.at(element);
     }
 
   private:
