@@ -9,10 +9,6 @@ namespace marscut
 {
   namespace
   {
-    /** The penalty on the mass smooths the solution in each step, however
-     * short. */
-    constexpr double greatest_mass_penalty = 1e-4;
-
     /** The greatest coefficient of all components and sides. */
     double
     greatest_of_all(const Diffusion &form)
@@ -156,8 +152,7 @@ namespace marscut
           return std::pair(ghost_penalty * coefficients[component] *
                              conductivities[side] *
                              variation(component).value(face),
-                           std::min(ghost_penalty, greatest_mass_penalty) *
-                             mass_factor * capacities[side]);
+                           ghost_penalty * mass_factor * capacities[side]);
         },
         system,
         side);

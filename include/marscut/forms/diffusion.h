@@ -11,15 +11,13 @@ namespace marscut
    * The operator $-\nabla\cdot(\nu \nabla u)$ on each of several components,
    * with its boundary conditions. With a mass factor $m$, its form is
    * @f[
-   *   m (u, v) + (\nu \nabla u, \nabla v) + (\gamma' m j_M + \gamma \nu j_K)(u,
-   * v)
+   *   m (u, v) + (\nu \nabla u, \nabla v) + \gamma (m j_M + \nu j_K)(u, v)
    *   + \langle \nu \alpha u, v \rangle_R
    *   + \langle \lambda u - \partial_n u, \nu v \rangle_D
    *   - \langle u, \nu \partial_n v \rangle_D,
    * @f]
    * where $j_M$ and $j_K$ are the two weightings of the GhostPenalty. The first
-   * keeps the system well posed down to $\nu = 0$, with $\gamma' = \min(\gamma,
-   * 10^{-4})$.
+   * keeps the system well posed down to $\nu = 0$.
    */
   struct Diffusion
   {
