@@ -61,7 +61,9 @@ TEST(ParallelProjection, ServesABodyInsideOneCell)
       Stage             stage;
       const ActiveSpace space =
         stage.space(disk({8.5 / 16, 8.5 / 16}, radius / 16), 4);
-      EXPECT_LT(distance(interpolate(space, "exp(x - y)"), "exp(x - y)"), 1e-8);
+      // The matrix is nearly singular, so this is rounding, and varies fivefold
+      // with the ranks and the BLAS.
+      EXPECT_LT(distance(interpolate(space, "exp(x - y)"), "exp(x - y)"), 3e-8);
     }
 }
 
