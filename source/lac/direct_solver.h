@@ -29,10 +29,9 @@ namespace marscut::internal
             const std::vector<double> &scales,
             const SolverSettings      &settings);
 
-  /** Copy @p rows to a Trilinos @p matrix. Collective. */
-  void
-  copy_rows(const SparseRows                       &rows,
-            dealii::TrilinosWrappers::SparseMatrix &matrix);
+  /** A copy of the @p rows. Collective. */
+  std::unique_ptr<dealii::TrilinosWrappers::SparseMatrix>
+  to_trilinos(const SparseRows &rows);
 
   /** The names of the Amesos solvers to try for a @p method, the best first. */
   std::vector<std::string>

@@ -1,3 +1,5 @@
+#include <deal.II/lac/trilinos_sparse_matrix.h>
+
 #include <marscut/base/exceptions.h>
 #include <marscut/base/phase_timer.h>
 #include <marscut/base/thread_limits.h>
@@ -194,10 +196,10 @@ namespace marscut
     for (internal::Element &element : elements)
       for (auto &entry : element.entries)
         entry.first = layout.to_global(entry.first);
-    internal::copy_rows(internal::RowAssembler(layout.get_communicator(),
-                                               layout.n_owned(),
-                                               std::move(elements))
-                          .assemble(),
-                        matrix);
+    matrix.copy_from(
+      *internal::to_trilinos(internal::RowAssembler(layout.get_communicator(),
+                                                    layout.n_owned(),
+                                                    std::move(elements))
+                               .assemble()));
   }
 } // namespace marscut

@@ -1,6 +1,5 @@
 #include <deal.II/lac/trilinos_solver.h>
 #include <deal.II/lac/trilinos_sparse_matrix.h>
-#include <deal.II/lac/trilinos_sparsity_pattern.h>
 #include <deal.II/lac/trilinos_vector.h>
 
 #include <marscut/base/exceptions.h>
@@ -48,8 +47,7 @@ namespace marscut::internal
         , hook(std::move(hook))
       {
         const auto lock = lock_trilinos();
-        matrix          = std::make_unique<Trilinos::SparseMatrix>();
-        copy_rows(rows, *matrix);
+        matrix          = to_trilinos(rows);
       }
 
       ~TrilinosSolver() override
@@ -131,8 +129,8 @@ namespace marscut::internal
     };
   } // namespace
 
-  void
-  copy_rows(const SparseRows &rows, Trilinos::SparseMatrix &matrix)
+  std::unique_ptr<Trilinos::SparseMatrix>
+  to_trilinos(const SparseRows &rows)
   {
     using Index                = dealii::types::global_dof_index;
     const DoFLayout   &layout  = rows.layout;
@@ -143,28 +141,24 @@ namespace marscut::internal
     std::vector<Index> columns(rows.columns.size());
     for (std::size_t k = 0; k < columns.size(); ++k)
       columns[k] = global[rows.columns[k]];
-    std::vector<Index> lengths(n_owned);
+    std::vector<unsigned int> lengths(n_owned);
     for (unsigned int i = 0; i < n_owned; ++i)
       lengths[i] = rows.starts[i + 1] - rows.starts[i];
 
-    const dealii::IndexSet    owned = owned_rows(layout);
-    Trilinos::SparsityPattern pattern(
-      owned,
-      layout.get_communicator().get(),
-      n_owned > 0 ? *std::max_element(lengths.begin(), lengths.end()) : 0);
-    for (unsigned int i = 0; i < n_owned; ++i)
-      pattern.add_entries(global[i],
-                          columns.data() + rows.starts[i],
-                          columns.data() + rows.starts[i + 1]);
-    pattern.compress();
-    matrix.reinit(pattern);
+    // Without a sparsity pattern rows are appended, and no entry is searched
+    // for.
+    auto matrix =
+      std::make_unique<Trilinos::SparseMatrix>(owned_rows(layout),
+                                               layout.get_communicator().get(),
+                                               lengths);
     for (unsigned int i = 0; i < n_owned; ++i)
       if (lengths[i] > 0)
-        matrix.set(global[i],
-                   lengths[i],
-                   &columns[rows.starts[i]],
-                   &rows.values[rows.starts[i]]);
-    matrix.compress(dealii::VectorOperation::insert);
+        matrix->set(global[i],
+                    lengths[i],
+                    &columns[rows.starts[i]],
+                    &rows.values[rows.starts[i]]);
+    matrix->compress(dealii::VectorOperation::insert);
+    return matrix;
   }
 
   std::vector<std::string>
