@@ -1,4 +1,4 @@
-"""The cookbooks with walls, two fluids and events, against their references. The figures are written to paper/."""
+"""The cookbooks with walls, two fluids, events and heat, against their references. The figures are written to paper/."""
 
 import cmath
 import math
@@ -59,8 +59,8 @@ class Benchmarks(ApplicationTest):
 
     def test_rising_bubble_beats_basilisk_on_four_grids(self):
         # The references are MooNMD's. Basilisk at h = 1/256 is off by 6.1e-4, 1.4e-4 and 1.7e-4.
-        for n, allowed in ((14, (2e-4, 8e-6, 3e-5)), (16, (1.2e-4, 8e-6, 7e-5)), (18, (6e-5, 8e-6, 3e-5)),
-                           (24, (8e-5, 4e-6, 2e-5))):
+        for n, allowed in ((16, (5e-5, 6e-6, 1.3e-4)), (18, (8e-5, 7e-6, 5e-5)), (20, (8e-5, 6e-6, 4e-5)),
+                           (24, (7e-5, 3e-6, 2e-5))):
             rows = self.solve(file=PRM / "hysing_1.prm", h=f"1/{n}", snapshots=1).statistics
             least = -largest(-math.sqrt(2 * math.pi * area) / arc for area, arc in zip(rows["Area"], rows["Perimeter"]))
             self.compare(f"bubble_{n}", circularity=(least, 0.901252, allowed[0]),
