@@ -1,4 +1,4 @@
-"""The cookbooks with walls, two fluids, events and heat, against their references. The figures are written to paper/."""
+"""The cookbooks with walls, two fluids, events and heat, against their references. Figures go to paper/."""
 
 import cmath
 import math
