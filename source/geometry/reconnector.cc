@@ -31,9 +31,12 @@ namespace marscut
     /** The most events at one place in one call, which ends a to and fro. */
     constexpr unsigned int max_events_per_place = 4;
 
-    /** The most rounds of restoring volumes, and the relative error that ends
-     * them. */
-    constexpr unsigned int max_volume_rounds = 24;
+    /**
+     * The most rounds of restoring volumes, and the relative error that ends
+     * them. A round moves by at most a quarter of the distance, so a small body
+     * that inherits a long film needs many.
+     */
+    constexpr unsigned int max_volume_rounds = 400;
     constexpr double       volume_tolerance  = 1e-12;
 
     /** Whether all of @p ids, which are sorted, may join each other. */

@@ -280,6 +280,27 @@ namespace marscut::Testing
 
 
 
+  TEST(Reconnector, GivesALargeFilmsVolumeToASmallDrop)
+  {
+    constexpr double outer = 0.45, inner = outer - 0.8 * reach, radius = 0.02;
+    const Point      center(0.5, 0.5);
+    const Boundary   after =
+      expect_events(combine({disk_in(tank, center, outer),
+                             disk_in(tank, center, inner),
+                             disk_in(tank, center, radius)},
+                            tank),
+                    {EventKind::speck_vanishes});
+    ASSERT_EQ(after.n_loops(), 1);
+
+    // The spline through the drop's few markers limits the radius.
+    for (const Point &marker : after.loop(0).get_markers())
+      EXPECT_NEAR(marker.distance(center),
+                  std::sqrt(outer * outer - inner * inner + radius * radius),
+                  3e-6);
+  }
+
+
+
   // MARSCUT_RECONNECTIONS sets the number of reconnections, and
   // MARSCUT_FIRST_SEED the seed of the first case.
   TEST(Reconnector, KeepsRandomBlobsSimpleAndTheirVolume)
