@@ -3,6 +3,7 @@
 #include "checkpoint.h"
 #include "checkpoint_agreement.h"
 #include "checkpoint_format_1.h"
+#include "checkpoint_part.h"
 
 namespace marscut::internal
 {
@@ -14,9 +15,6 @@ namespace marscut::internal
 
   namespace
   {
-    /** Fields on one level, under their names in a checkpoint. */
-    using NamedFields = std::map<std::string, CellField>;
-
     /**
      * Call `visit(key, member)` for each plain member of a State, for writing
      * and reading alike. A member whose key an older checkpoint lacks keeps the
@@ -160,195 +158,6 @@ namespace marscut::internal
         }
       return Boundary::from_oriented(std::move(loops), std::move(ids), n_ids);
     }
-
-    /** This rank's cells, and the values of each of the @p fields there. */
-    CheckpointRecord
-    write_part(const TimeLevel                                &level,
-               const std::map<std::string, const CellField *> &fields)
-    {
-      std::vector<std::int32_t> cells;
-      for (const NonMatching::CellIndex cell : level.get_cells())
-        cells.insert(cells.end(), {cell.i, cell.j});
-
-      CheckpointRecord part;
-      part["cells"] = to_blob(cells);
-
-      std::vector<std::int32_t> labels;
-      for (unsigned int cell = 0; cell < level.n_cells(); ++cell)
-        labels.insert(labels.end(),
-                      {level.side(cell) == Side::inside ? 0 : 1,
-                       std::int32_t(level.part(cell).number),
-                       std::int32_t(level.get_parts(level.side(cell))
-                                      .n_parts(level.get_cells()[cell]))});
-      part["cell_parts"] = to_blob(labels);
-      for (const auto &[name, field] : fields)
-        if (field->n_components() > 0)
-          part["fields"][name] =
-            to_blob(std::vector<double>(field->block(0),
-                                        field->block(level.n_cells())));
-      return part;
-    }
-
-    /**
-     * Fills fields from the parts of a checkpoint. Whether a cell that only
-     * touches the domain is active is decided by rounding, which differs in a
-     * moved box or on another machine. If the checkpoint lacks such a cell, it
-     * gets the polynomials of its fullest neighbour.
-     */
-    class PartReader
-    {
-    public:
-      PartReader(const TimeLevel             &level,
-                 const NonMatching::CellIndex shift,
-                 NamedFields                 &fields)
-        : level(level)
-        , shift(shift)
-        , fields(fields)
-        , best_source(level.n_cells(), no_source)
-      {}
-
-      void
-      read(const CheckpointRecord &part)
-      {
-        const auto cells = from_blob<std::int32_t>(part.at("cells"));
-        const std::vector<Copy> copies =
-          find_copies(cells,
-                      part.contains("cell_parts") ?
-                        from_blob<std::int32_t>(part["cell_parts"]) :
-                        std::vector<std::int32_t>());
-        for (auto &[name, field] : fields)
-          if (field.n_components() > 0 && !copies.empty())
-            {
-              const auto values = from_blob<double>(part.at("fields").at(name));
-              const std::size_t size =
-                std::size_t(field.n_components()) * level.get_basis().size();
-              if (values.size() != size * cells.size() / 2)
-                throw InputError("The checkpoint has elements of another "
-                                 "Finite element/Degree.");
-              for (const Copy &copy : copies)
-                fill(field, copy, &values[copy.source * size]);
-            }
-      }
-
-      bool
-      has_filled_all() const
-      {
-        return std::count(best_source.begin(), best_source.end(), no_source) ==
-               0;
-      }
-
-    private:
-      /** A stored cell, an owned one, and the step from the first to it. */
-      struct Copy
-      {
-        std::size_t  source;
-        unsigned int cell;
-        int          di, dj;
-      };
-
-      // A source is rated by its area fraction, or else by these.
-      static constexpr double no_source   = -1;
-      static constexpr double cell_itself = 2;
-
-      /** A cell with less of the domain only touches it. */
-      static constexpr double touching_fraction = 1e-8;
-
-      /** A stored cell without @p labels stands for all inside parts of its
-       * grid cell. */
-      std::vector<Copy>
-      find_copies(const std::vector<std::int32_t> &cells,
-                  const std::vector<std::int32_t> &labels)
-      {
-        std::vector<Copy> copies;
-        for (std::size_t source = 0; 2 * source < cells.size(); ++source)
-          {
-            const NonMatching::CellIndex from{cells[2 * source] + shift.i,
-                                              cells[2 * source + 1] + shift.j};
-            const Side side = labels.empty() || labels.at(3 * source) == 0 ?
-                                Side::inside :
-                                Side::outside;
-            if (side != level.get_sides().front() &&
-                side != level.get_sides().back())
-              continue;
-            const int n_parts = level.get_parts(side).n_parts(from);
-            for (int p = 0; p < n_parts; ++p)
-              if (labels.empty() || (labels.at(3 * source + 1) == p &&
-                                     labels.at(3 * source + 2) == n_parts))
-                offer(source,
-                      {from, static_cast<unsigned int>(p)},
-                      side,
-                      copies);
-          }
-        return copies;
-      }
-
-      /** Append the copies for which the part @p from is the best source so
-       * far. */
-      void
-      offer(const std::size_t        source,
-            const NonMatching::Part &from,
-            const Side               side,
-            std::vector<Copy>       &copies)
-      {
-        const NonMatching::CellParts &parts = level.get_parts(side);
-        for (int dj = -1; dj <= 1; ++dj)
-          for (int di = -1; di <= 1; ++di)
-            {
-              const NonMatching::CellIndex next{from.cell.i + di,
-                                                from.cell.j + dj};
-              const NonMatching::Part      to =
-                parts.follow(from,
-                             parts.get_cut_grid().get_grid().corner(next) +
-                               level.cell_size() * Point(0.5, 0.5));
-              const unsigned int cell = level.find_part(to, side);
-              if (to.cell != next || cell == TimeLevel::no_cell ||
-                  best_source[cell] == cell_itself)
-                continue;
-              if (next != from.cell &&
-                  !(level.is_cut(cell) &&
-                    parts.area_fraction(to) < touching_fraction))
-                continue;
-              const double rating =
-                next == from.cell ? cell_itself : parts.area_fraction(from);
-              if (rating > best_source[cell])
-                {
-                  best_source[cell] = rating;
-                  copies.push_back({source, cell, di, dj});
-                }
-            }
-      }
-
-      void
-      fill(CellField &field, const Copy &copy, const double *block) const
-      {
-        const TensorBasis &basis = level.get_basis();
-        if (copy.di == 0 && copy.dj == 0)
-          {
-            std::copy_n(block,
-                        field.n_components() * basis.size(),
-                        field.block(copy.cell));
-            return;
-          }
-        std::vector<double> x = basis.get_node_coordinates(0);
-        std::vector<double> y = basis.get_node_coordinates(1);
-        for (std::size_t node = 0; node < x.size(); ++node)
-          {
-            x[node] += copy.di;
-            y[node] += copy.dj;
-          }
-        basis.evaluate(block,
-                       field.n_components(),
-                       x.size(),
-                       x.data(),
-                       y.data(),
-                       field.block(copy.cell));
-      }
-
-      const TimeLevel             &level;
-      const NonMatching::CellIndex shift;
-      NamedFields                 &fields;
-      std::vector<double>          best_source;
-    };
 
     std::string
     to_cbor(const CheckpointRecord &record)
