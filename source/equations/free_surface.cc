@@ -15,11 +15,14 @@ namespace marscut
 {
   struct FreeSurface::System
   {
-    System(const FreeSurface &equation,
-           const ActiveSpace &scalar_space,
-           const double       rate,
-           CellField          scalar_value)
-      : state(std::move(scalar_value))
+    System(const FreeSurface            &equation,
+           const ActiveSpace            &scalar_space,
+           const double                  step_rate,
+           CellField                     scalar_value,
+           std::shared_ptr<const System> same_matrix = nullptr)
+      : earlier(std::move(same_matrix))
+      , rate(earlier ? earlier->rate : step_rate)
+      , state(std::move(scalar_value))
       , form(equation.form_at(state))
       , space(scalar_space.get_mesh(),
               scalar_space.get_shared_level(),
@@ -31,6 +34,18 @@ namespace marscut
         CellField(space.get_shared_level(), Stokes::n_components);
       loads.applied = loads.internal = loads.reference = loads.inertial;
     }
+
+    const LinearSystem &
+    factorized() const
+    {
+      return earlier ? earlier->matrix : matrix;
+    }
+
+    /** If set, its matrix takes the place of this one's. */
+    const std::shared_ptr<const System> earlier;
+
+    /** The a_0 / tau of that matrix. */
+    const double rate;
 
     const CellField                state;
     const Stokes                   form;
@@ -47,6 +62,7 @@ namespace marscut
   void
   FreeSurface::run()
   {
+    std::shared_ptr<const System> kept;
     while (!is_at_end())
       {
         const TimeStep step = propose_step();
@@ -67,50 +83,77 @@ namespace marscut
             {space,
              rate,
              [&] {
-               history = carry_history(*flow_map, space);
-               return scalar->transport.past_of(history,
-                                                step,
-                                                false,
-                                                get_problem().n_components);
+               history                        = carry_history(*flow_map, space);
+               internal::Transport::Past past = scalar->transport.past_of(
+                 history, step, is_eulerian(), get_problem().n_components);
+               if (is_eulerian())
+                 past.velocity = history.extrapolation(step).extract(0, 2);
+               return past;
              },
-             get_problem().solver_settings});
+             get_problem().solver_settings,
+             {},
+             {},
+             step.size});
         if (!carried.warning.empty())
           warn_once("diffusion", carried.warning);
 
-        System system(*this, space, rate, std::move(carried.solution));
+        if (kept && !has_same_matrix(*kept, rate))
+          kept.reset();
+        const auto system = std::make_shared<System>(
+          *this, space, rate, std::move(carried.solution), kept);
         if (step.is_implicit)
-          make_surface_implicit(step, system);
+          make_surface_implicit(step, *system);
+        CellField  guess;
         const auto assemble_data = [&] {
           if (history.get_entries().empty())
             history = carry_history(*flow_map, space);
-          assemble_loads(history.known_derivative(step),
-                         has_terms() ?
-                           history.extrapolation(step).extract(0, 2) :
-                           CellField(),
-                         system);
+          if (has_terms() || is_eulerian())
+            guess = history.extrapolation(step).extract(0, 2);
+          assemble_loads(BySide(system->rate / rate) *
+                           history.known_derivative(step),
+                         guess,
+                         *system);
         };
 
         // Only added terms make the matrix wait for the history.
         if (has_terms())
           {
             assemble_data();
-            assemble_matrix(system);
+            assemble_matrix(*system);
           }
         else
           run_together(
             space.get_level().get_communicator(),
-            [&] { assemble_matrix(system); },
+            [&] { assemble_matrix(*system); },
             assemble_data);
-        observe(system.matrix);
-        CellField solution = solve(system);
+        observe(system->factorized());
+        CellField solution =
+          !is_eulerian() ?
+            solve(*system) :
+            convection(system->form)
+              .solve(
+                [&](const CellField &loads) { return solve(*system, loads); },
+                step.size,
+                std::move(guess));
+        if (!kept && has_same_matrix(*system, rate))
+          kept = system;
 
         if (accept_step(step,
                         space,
                         std::move(history),
                         std::move(solution),
-                        {system.budget, carried.budget}))
+                        {system->budget, carried.budget}))
           output_results();
       }
+  }
+
+  bool
+  FreeSurface::has_same_matrix(const System &system, const double rate) const
+  {
+    // Equal steps differ by the rounding of the times.
+    constexpr double rounding = 1e-10;
+    return is_eulerian() && !has_terms() && !viscosity.varies() &&
+           std::abs(rate - system.rate) <= rounding * rate;
   }
 
   CellField
@@ -190,11 +233,6 @@ namespace marscut
   void
   FreeSurface::assemble_matrix(System &system) const
   {
-    system.form.assemble(system.space, system.mass_factor, system.matrix);
-    if (system.surface)
-      system.surface->assemble(system.space, system.matrix);
-    system.terms.add_to(system.matrix);
-
     // A term's matrix may hold the rigid motions, so they are left to it.
     if (system.terms.empty())
       system.free_modes.emplace(system.space, system.form, system.mass_factor);
@@ -202,6 +240,13 @@ namespace marscut
       system.free_modes.emplace(system.space.get_shared_level(),
                                 system.form,
                                 true);
+    if (system.earlier)
+      return;
+
+    system.form.assemble(system.space, system.mass_factor, system.matrix);
+    if (system.surface)
+      system.surface->assemble(system.space, system.matrix);
+    system.terms.add_to(system.matrix);
     system.free_modes->pin(system.space, system.matrix);
     system.matrix.factorize();
   }
@@ -250,22 +295,26 @@ namespace marscut
   }
 
   CellField
-  FreeSurface::solve(System &system) const
+  FreeSurface::solve(const System &system, const CellField &convected) const
   {
+    FreeModes::Loads loads = system.loads;
+    if (convected.n_components() > 0)
+      loads.inertial.add(1, convected);
+
     // The null space is fixed at zero, or as in the exact solution.
     if (!system.free_modes->empty())
       {
         CellField pressure(system.space.get_shared_level(), 1);
-        Loads::add_source(get_problem().exact_solution, system.loads.reference);
+        Loads::add_source(get_problem().exact_solution, loads.reference);
         Loads::add_source(exact_pressure, pressure);
-        system.loads.reference.add(1, pressure, 0, Stokes::pressure, 1);
+        loads.reference.add(1, pressure, 0, Stokes::pressure, 1);
       }
     CellField solution(system.space.get_shared_level(),
                        get_problem().fields.n_components());
     solution.add(1,
                  system.free_modes->solve(system.space,
-                                          system.matrix,
-                                          std::move(system.loads)));
+                                          system.factorized(),
+                                          std::move(loads)));
     solution.add(
       1, system.state, 0, Stokes::n_components, system.state.n_components());
     return solution;

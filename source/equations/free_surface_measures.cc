@@ -58,7 +58,20 @@ namespace marscut
     const CellField state = state_of(solution);
     const Stokes    form  = form_at(state);
     warn_of_crevices(form, solution.get_level());
-    StabilityLimits limits = surface_limits(form, state);
+    StabilityLimits limits;
+    if (is_eulerian())
+      {
+        // Each run of a study must shorten the step that is in force.
+        const double speed = internal::greatest_speed(solution);
+        for (const internal::Convection &term : all_convections(form, state))
+          if (const double step = term.stable_step(speed);
+              step != StabilityLimits::none)
+            limits.restrict_to(
+              std::ldexp(step, -static_cast<int>(get_problem().refinement)),
+              "the limit of convection");
+      }
+    else
+      limits = surface_limits(form, state);
     if (scalar)
       {
         const BySide &least = form.viscosity_variation.least();
@@ -72,6 +85,36 @@ namespace marscut
           "the limit of buoyancy");
       }
     return limits;
+  }
+
+  internal::Convection
+  FreeSurface::convection(const Stokes &form) const
+  {
+    return {inertia.inside,
+            form.viscosity * form.viscosity_variation.least().inside};
+  }
+
+  std::vector<internal::Convection>
+  FreeSurface::all_convections(const Stokes &form, const CellField &state) const
+  {
+    std::vector<internal::Convection> terms = {convection(form)};
+    if (scalar)
+      terms.push_back(
+        internal::Transport::convection(scalar->transport.form_at(state)));
+    return terms;
+  }
+
+  bool
+  FreeSurface::allows_eulerian_step(const CellField &solution) const
+  {
+    if (!may_be_eulerian)
+      return false;
+    const CellField state = state_of(solution);
+    const double    speed = internal::greatest_speed(solution);
+    const auto      terms = all_convections(form_at(state), state);
+    return std::all_of(terms.begin(), terms.end(), [&](const auto &term) {
+      return term.is_resolved(solution.get_level(), speed);
+    });
   }
 
   StabilityLimits

@@ -16,6 +16,26 @@ namespace marscut
     constexpr double least_chord_in_cells = 0.18;
 
     /**
+     * Around a solid at rest, no field is continued beyond the domain, so the
+     * ghost penalty has only slivers to hold. A greater one biases the forces.
+     */
+    constexpr double ghost_penalty_at_rest = 1e-6;
+
+    /** Whether the @p condition is that of a solid at rest. */
+    bool
+    is_at_rest(const BoundaryCondition &condition, const Problem &problem)
+    {
+      const BatchFunction &velocity =
+        condition.value ? condition.value_function : problem.exact_solution;
+      const Formula *formula = velocity.get_formula();
+      return condition.type == ConditionKind::dirichlet &&
+             (!velocity || (formula != nullptr &&
+                            std::all_of(formula->get_expressions().begin(),
+                                        formula->get_expressions().end(),
+                                        std::mem_fn(&Expression::is_zero))));
+    }
+
+    /**
      * The prescribed velocity, if markers can follow it directly. That keeps a
      * rod exactly rigid, where the solution meets the condition only weakly.
      */
@@ -72,6 +92,11 @@ namespace marscut
       "The tension sigma of every neumann boundary. It may use the Scalar. Its gradient drives Marangoni flow.",
       Bounds::non_negative());
     parameters.declare_reals("Fluid/Gravity", "0, 0", "The acceleration g.");
+    parameters.declare_choice(
+      "Fluid/Convection",
+      "auto",
+      "auto|characteristics",
+      "Where no boundary moves, auto takes Eulerian steps while the mesh resolves the flow. A steady state then does not depend on the step. All other steps follow the characteristics.");
     parameters.declare_real(
       "Outer fluid/Density",
       "1",
@@ -106,6 +131,7 @@ namespace marscut
                          parameters.get_function("Exact solution", "Pressure"),
                       "Exact solution/Pressure"};
     parse_outer_fluid(parameters, problem);
+    parse_domain_at_rest(parameters, problem);
     scalar = internal::Scalar::parse(parameters, problem);
 
     const bool has_outside = problem.sides.size() == 2;
@@ -230,6 +256,30 @@ namespace marscut
         parameters.add_mistake(
           boundary_name(id) + "/Condition",
           "a solid boundary is not offered with an Outer fluid, where each boundary lies between the two fluids.");
+  }
+
+  void
+  FreeSurface::parse_domain_at_rest(Parameters &parameters, Problem &problem)
+  {
+    bool rests      = problem.sides.size() == 1;
+    bool has_solids = false;
+    for (const Boundary::Stretch &stretch :
+         problem.initial_boundary.stretches())
+      if (!is_wall(stretch.id))
+        {
+          has_solids = true;
+          rests = rests && is_at_rest(problem.conditions[stretch.id], problem);
+        }
+    may_be_eulerian =
+      rests && parameters.get_text("Fluid/Convection") == "auto";
+    if (rests && has_solids &&
+        !parameters.was_set("Finite element/Ghost penalty"))
+      {
+        problem.settings.finite_element.ghost_penalty = ghost_penalty_at_rest;
+        problem.remarks.push_back(
+          "All solids are at rest, so the Ghost penalty is " +
+          to_text(ghost_penalty_at_rest) + " in place of its default.");
+      }
   }
 
   void

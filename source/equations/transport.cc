@@ -129,7 +129,16 @@ namespace marscut::internal
     {
       if (step.observe)
         step.observe(matrices.get_system());
-      return matrices.solve(known.inertial_loads, loads);
+      if (known.past.velocity.n_components() == 0)
+        return matrices.solve(known.inertial_loads, loads);
+      return convection(form).solve(
+        [&](CellField inertial_loads) {
+          inertial_loads.add(1, known.inertial_loads);
+          return matrices.solve(inertial_loads, loads);
+        },
+        step.size,
+        known.past.extrapolation,
+        &known.past.velocity);
     }
 
     Result
@@ -238,6 +247,14 @@ namespace marscut::internal
     for (const Coefficient &coefficient : coefficients)
       result.variations.emplace_back(coefficient, state);
     return result;
+  }
+
+  Convection
+  Transport::convection(const Diffusion &form)
+  {
+    return {form.capacities.inside,
+            form.coefficients[0] * form.conductivities.inside *
+              form.variation(0).least().inside};
   }
 
   Transport::Past

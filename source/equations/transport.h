@@ -9,6 +9,8 @@
 #include <marscut/run/budget.h>
 #include <marscut/run/problem.h>
 
+#include "convection.h"
+
 namespace marscut::internal
 {
   /**
@@ -31,6 +33,9 @@ namespace marscut::internal
 
       /** Guesses at the solution: the extrapolation, and the last one. */
       CellField extrapolation, newest;
+
+      /** In an Eulerian step, the flow that carries u; else no field. */
+      CellField velocity = {};
     };
 
     /** One step. */
@@ -54,6 +59,9 @@ namespace marscut::internal
        * extrapolation. */
       std::function<TermMatrices(const CellField &, CellField &)> add_terms =
         {};
+
+      /** The length of a step whose Past has a velocity. */
+      double size = 0;
     };
 
     struct Result
@@ -88,6 +96,10 @@ namespace marscut::internal
     /** The form with the coefficients of a @p state. Collective. */
     Diffusion
     form_at(const CellField &state) const;
+
+    /** The convection of an Eulerian step, for a @p form of one component. */
+    static Convection
+    convection(const Diffusion &form);
 
     /** The past of this equation's components, which a @p history has from @p
      * first on. */

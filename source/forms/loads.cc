@@ -76,6 +76,34 @@ namespace marscut::Loads
   }
 
   void
+  add_convection(const double     scale,
+                 const CellField &velocity,
+                 const CellField &field,
+                 CellField       &loads)
+  {
+    const PhaseTimer::Scope scope("right-hand side");
+    AssertThrow(field.get_shared_level() == loads.get_shared_level() &&
+                  velocity.get_shared_level() == loads.get_shared_level() &&
+                  field.n_components() <= loads.n_components() &&
+                  velocity.n_components() == 2,
+                dealii::ExcMessage("The fields do not fit the loads."));
+    parallel_for(loads.get_level().n_cells(), [&](const std::size_t cell) {
+      static thread_local std::vector<double> w, values, gradients;
+      const NonMatching::VolumeRule          &rule =
+        loads.get_level().compressed_rule(cell);
+      const std::size_t n = rule.size();
+      velocity.evaluate(cell, rule, w);
+      field.evaluate(cell, rule, values, gradients);
+      for (std::size_t c = 0; c < field.n_components(); ++c)
+        for (std::size_t q = 0; q < n; ++q)
+          values[c * n + q] = w[q] * gradients[2 * c * n + q] +
+                              w[n + q] * gradients[(2 * c + 1) * n + q];
+      if (n > 0)
+        integrate_on_cell(cell, rule, scale, values, loads);
+    });
+  }
+
+  void
   add_source(const BatchFunction &source, CellField &loads)
   {
     add_source(source, CellField(loads.get_shared_level(), 0), loads);

@@ -36,7 +36,7 @@ namespace marscut
       prm.declare_real(
         "Finite element/Ghost penalty",
         "1e-3",
-        "The weight of the penalty that keeps small cut cells stable. A smaller one is a little more accurate, and gives worse conditioned matrices.",
+        "The weight of the penalty that keeps small cut cells stable. A smaller one is a little more accurate, and gives worse conditioned matrices. At its default, a fluid that only walls and solids at rest bound takes 1e-6.",
         Bounds::positive());
       prm.declare_choice(
         "Finite element/History transfer",

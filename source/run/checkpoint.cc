@@ -37,6 +37,7 @@ namespace marscut::internal
       visit("has_taken_over", control.has_taken_over);
       visit("has_told_of_choice", control.has_told_of_choice);
       visit("has_told_of_stability", control.has_told_of_stability);
+      visit("is_eulerian", state.is_eulerian);
       visit("n_solved", state.n_solved);
       visit("n_rejected", control.n_rejected);
       visit("last_step_rate", state.last_step_rate);

@@ -103,14 +103,9 @@ namespace marscut::internal
                         value);
 
     // No point has a past on the new domain, so the scheme starts again.
-    StartingLevel level{History(state->history_data),
-                        simulation.complete_start(space, std::move(value))};
-    level.history.push(problem.fields.carried_part(level.solution));
-    state->history        = std::move(level.history);
-    state->solution       = std::move(level.solution);
+    state->solution       = simulation.complete_start(space, std::move(value));
     state->last_step_rate = 0;
-    state->control.restart();
-    start_markers();
+    restart_history();
 
     solved_step.reset();
     state->watchdog.volumes.clear();

@@ -180,6 +180,10 @@ namespace marscut::internal
           },
           [this](const CellField &solution) {
             return simulation.stability_limits(solution);
+          },
+          [this](const CellField &solution) {
+            state->is_eulerian = simulation.allows_eulerian_step(solution);
+            return state->is_eulerian;
           });
 
         // This tries the coefficients on the initial value.
@@ -244,6 +248,27 @@ namespace marscut::internal
       recorder->results.warn(note);
     for (const std::string &remark : problem.remarks)
       recorder->results.say(remark);
+  }
+
+  void
+  Run::restart_history()
+  {
+    state->history = History(state->history_data);
+    state->history.push(problem.fields.carried_part(state->solution));
+    state->control.restart();
+    start_markers();
+  }
+
+  void
+  Run::check_eulerian_steps()
+  {
+    if (!state->is_eulerian || simulation.allows_eulerian_step(state->solution))
+      return;
+    state->is_eulerian = false;
+    restart_history();
+    recorder->results.say(
+      "From t = " + to_text(state->control.get_sequence().get_time()) +
+      " steps follow the characteristics, since the flow is too fast for Eulerian ones on this mesh.");
   }
 
   std::string

@@ -36,6 +36,10 @@ namespace marscut::internal
     void
     reconnect();
 
+    /** End the Eulerian steps, if the equation no longer allows them. */
+    void
+    check_eulerian_steps();
+
     /** Tell the user what the step control has to say. */
     void
     pass_on_remarks();
@@ -109,6 +113,10 @@ namespace marscut::internal
     /** Make a @p level of the start the present state, and measure it. */
     void
     take(StartingLevel &level);
+
+    /** Drop all of the history but the present solution. */
+    void
+    restart_history();
 
     /** Give the markers their history, if they have one of their own. */
     void

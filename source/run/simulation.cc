@@ -127,6 +127,12 @@ namespace marscut
     return {};
   }
 
+  bool
+  Simulation::allows_eulerian_step(const CellField & /*solution*/) const
+  {
+    return false;
+  }
+
   MarkerField::Values
   Simulation::marker_velocities(const CellField &solution) const
   {

@@ -59,23 +59,23 @@ namespace marscut::internal
 
     constexpr double exact_tracing_tolerance = 1e-11;
 
-    /** The exact solution at @p time, and the way back, along exact
-     * characteristics. */
+    /** The exact solution at @p time and, unless the state is Eulerian, the way
+     * back along exact characteristics. */
     History::Entry
     make_exact_entry(const Problem     &problem,
                      const State       &state,
                      const ActiveSpace &space,
                      const double       time)
     {
-      const TimeLevel   &level   = space.get_level();
-      const unsigned int n       = problem.fields.carried().n_components();
-      const bool         is_past = time < level.get_time();
-      const bool         with_displacement = is_past && !problem.flow;
+      const TimeLevel   &level = space.get_level();
+      const unsigned int n     = problem.fields.carried().n_components();
+      const bool is_traced     = time < level.get_time() && !state.is_eulerian;
+      const bool with_displacement = is_traced && !problem.flow;
 
       const auto sample_at_feet = [&](const PointCloud &points,
                                       const Side        side) {
         const PointCloud feet =
-          !is_past ?
+          !is_traced ?
             points :
             GivenFlowMap(problem.flow ? problem.flow : problem.exact_solution,
                          time,
@@ -149,7 +149,8 @@ namespace marscut::internal
     const Problem                                                  &problem,
     BackgroundMesh                                                 &mesh,
     const std::function<CellField(const ActiveSpace &, CellField)> &complete,
-    const std::function<StabilityLimits(const CellField &)>        &limits)
+    const std::function<StabilityLimits(const CellField &)>        &limits,
+    const std::function<bool(const CellField &)> &choose_eulerian)
   {
     const Settings    &settings = problem.settings;
     const unsigned int n_levels =
@@ -162,9 +163,10 @@ namespace marscut::internal
     while (levels.size() < n_levels)
       {
         if (!times.empty())
+          state.control.advance(
+            state.control.propose(limits(levels.back().solution)).time);
+        if (!times.empty() && !state.is_eulerian)
           {
-            state.control.advance(
-              state.control.propose(limits(levels.back().solution)).time);
             const GivenFlowMap flow_map(problem.flow ? problem.flow :
                                                        problem.exact_solution,
                                         times.front(),
@@ -194,6 +196,8 @@ namespace marscut::internal
                     make_exact_entry(problem, state, space, now).value)});
         levels.back().history.push(
           problem.fields.carried_part(levels.back().solution));
+        if (times.empty())
+          state.is_eulerian = choose_eulerian(levels.back().solution);
         times.insert(times.begin(), now);
       }
     return levels;

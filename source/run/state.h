@@ -33,6 +33,9 @@ namespace marscut::internal
     /** The newest entry of the history, with the components that have none. */
     CellField solution;
 
+    /** Whether the history is at fixed points, not along characteristics. */
+    bool is_eulerian = false;
+
     unsigned int  n_solved      = 0;
     std::uint64_t most_unknowns = 0;
 
@@ -63,13 +66,17 @@ namespace marscut::internal
     CellField solution;
   };
 
-  /** The initial value, or as many exact levels as the order. Collective. */
+  /**
+   * The initial value, or as many exact levels as the order. Their history is
+   * Eulerian if @p choose_eulerian says so of the first. Collective.
+   */
   std::vector<StartingLevel>
   make_first_levels(
     const Problem                                                  &problem,
     BackgroundMesh                                                 &mesh,
     const std::function<CellField(const ActiveSpace &, CellField)> &complete,
-    const std::function<StabilityLimits(const CellField &)>        &limits);
+    const std::function<StabilityLimits(const CellField &)>        &limits,
+    const std::function<bool(const CellField &)> &choose_eulerian);
 } // namespace marscut::internal
 
 #endif

@@ -178,6 +178,7 @@ namespace marscut
                      " steps. Raise Time stepping/Tolerance.");
 
     current->reconnect();
+    current->check_eulerian_steps();
     const StepControl::Plan plan =
       state.control.propose(stability_limits(state.solution));
     current->open_step = plan.time;
@@ -189,10 +190,19 @@ namespace marscut
     return step;
   }
 
+  bool
+  Simulation::is_eulerian() const
+  {
+    return current->state->is_eulerian;
+  }
+
   std::unique_ptr<FlowMap>
   Simulation::make_flow_map(const TimeStep &step) const
   {
     const PhaseTimer::Scope scope("tracking");
+    if (is_eulerian())
+      return std::make_unique<DisplacementMap>(
+        CellField(current->state->solution.get_shared_level(), 2));
     if (!get_problem().flow)
       return std::make_unique<DisplacementMap>(
         get_history().displacement(step));
@@ -211,6 +221,12 @@ namespace marscut
     const Settings         &settings = get_problem().settings;
     const internal::State  &state    = *current->state;
     const Boundary         &before = state.solution.get_level().get_boundary();
+    if (is_eulerian())
+      {
+        current->moved_markers = state.markers;
+        return std::make_shared<TimeLevel>(state.solution.get_level(),
+                                           step.time);
+      }
 
     std::optional<MarkerField> displacement;
     if (get_problem().markers_have_history)
@@ -249,9 +265,11 @@ namespace marscut
   Simulation::carry_history(const FlowMap     &flow_map,
                             const ActiveSpace &space) const
   {
-    return get_problem().fields_have_history ?
-             get_history().carry(flow_map, space) :
-             get_history().carry_times(space.get_shared_level());
+    if (!get_problem().fields_have_history)
+      return get_history().carry_times(space.get_shared_level());
+    return is_eulerian() ?
+             get_history().carry_in_place(space.get_shared_level()) :
+             get_history().carry(flow_map, space);
   }
 
   const MarkerHistory &

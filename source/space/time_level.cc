@@ -90,6 +90,12 @@ namespace marscut
     make_rules();
   }
 
+  TimeLevel::TimeLevel(TimeLevel other, const double time)
+    : TimeLevel(std::move(other))
+  {
+    this->time = time;
+  }
+
   void
   TimeLevel::list_cells()
   {

@@ -108,6 +108,14 @@ namespace marscut
     History
     carry(const FlowMap &flow_map, const ActiveSpace &space) const;
 
+    /**
+     * This history as it is, on a @p level that is its own at another time. It
+     * then holds $u(x, t_m)$, and known_derivative() belongs to
+     * $\partial u/\partial t$.
+     */
+    History
+    carry_in_place(const std::shared_ptr<const TimeLevel> &level) const;
+
     /** The times of this history on a new @p level, with zeros for the fields.
      */
     History

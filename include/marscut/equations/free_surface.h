@@ -9,8 +9,9 @@ namespace marscut
 {
   namespace internal
   {
+    class Convection;
     struct Scalar;
-  }
+  } // namespace internal
 
   /**
    * Incompressible flow in bodies that it moves, in a void or in another fluid,
@@ -64,6 +65,9 @@ namespace marscut
     StabilityLimits
     stability_limits(const CellField &solution) const override;
 
+    bool
+    allows_eulerian_step(const CellField &solution) const override;
+
     MarkerField::Values
     marker_velocities(const CellField &solution) const override;
 
@@ -73,6 +77,9 @@ namespace marscut
 
     void
     parse_outer_fluid(Parameters &parameters, Problem &problem);
+
+    void
+    parse_domain_at_rest(Parameters &parameters, Problem &problem);
 
     void
     derive_source(Parameters       &parameters,
@@ -109,6 +116,14 @@ namespace marscut
     StabilityLimits
     surface_limits(const Stokes &form, const CellField &state) const;
 
+    /** The convection in an Eulerian step, of the momentum. */
+    internal::Convection
+    convection(const Stokes &form) const;
+
+    /** That of the momentum, and of the scalar if there is one. Collective. */
+    std::vector<internal::Convection>
+    all_convections(const Stokes &form, const CellField &state) const;
+
     void
     warn_of_crevices(const Stokes &form, const TimeLevel &level) const;
 
@@ -132,8 +147,14 @@ namespace marscut
                    const CellField &extrapolation,
                    System          &system) const;
 
+    /** Whether a step with this @p rate has the matrix of an earlier @p system.
+     */
+    bool
+    has_same_matrix(const System &system, const double rate) const;
+
+    /** Solve, with the @p convected loads too if they are given. */
     CellField
-    solve(System &system) const;
+    solve(const System &system, const CellField &convected = {}) const;
 
     BySide density;
 
@@ -146,6 +167,9 @@ namespace marscut
     Stokes                            stokes;
     BatchFunction                     exact_pressure;
     SharedFunction                    own_exact_pressure;
+
+    /** Whether no boundary moves, and the user leaves the steps to us. */
+    bool may_be_eulerian = false;
   };
 } // namespace marscut
 

@@ -25,6 +25,16 @@ namespace marscut::Loads
   void
   add_mass(const double scale, const CellField &field, CellField &loads);
 
+  /**
+   * Add $s (w \cdot \nabla u, v)$ for each component of the @p field $u$, where
+   * the @p velocity $w$ has two components.
+   */
+  void
+  add_convection(const double     scale,
+                 const CellField &velocity,
+                 const CellField &field,
+                 CellField       &loads);
+
   /** Add $(f, v)$ for each component of the @p source $f$, if there is one. */
   void
   add_source(const BatchFunction &source, CellField &loads);

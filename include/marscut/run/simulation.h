@@ -201,6 +201,15 @@ namespace marscut
     stability_limits(const CellField &solution) const;
 
     /**
+     * Whether the step from a @p solution can be Eulerian; never by default.
+     * The domain and the history then stay where they are, and the equation has
+     * the convection in its form. Once the answer is no, the history starts
+     * again, along characteristics for good. Collective.
+     */
+    virtual bool
+    allows_eulerian_step(const CellField &solution) const;
+
+    /**
      * The markers' velocities, if Problem::markers_have_history. By default,
      * they are those of the field that moves the domain. Collective.
      */
@@ -221,6 +230,10 @@ namespace marscut
      */
     TimeStep
     propose_step();
+
+    /** Whether steps are Eulerian; see allows_eulerian_step(). */
+    bool
+    is_eulerian() const;
 
     /** The map of the given flow, or of the solution's explicit displacement.
      */

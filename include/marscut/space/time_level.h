@@ -57,6 +57,10 @@ namespace marscut
               const double       time,
               const unsigned int degree);
 
+    /** The domain of @p other, with the same cell numbers, at another @p time.
+     */
+    TimeLevel(TimeLevel other, const double time);
+
     /** The time. */
     double
     get_time() const;

@@ -1,0 +1,57 @@
+#ifndef marscut_equations_convection_h
+#define marscut_equations_convection_h
+
+#include <marscut/space/cell_field.h>
+
+#include <functional>
+
+namespace marscut::internal
+{
+  /**
+   * The term c (w . grad u, v) of an Eulerian step, for a field u with the
+   * capacity c and the diffusivity D.
+   *
+   * It stays out of the matrix, which thus remains symmetric and the same from
+   * step to step. A step starts from the extrapolated solution, which gives the
+   * full order, and solves again a fixed number of times for stability.
+   */
+  class Convection
+  {
+  public:
+    /** Solves the step's system, with these further loads. */
+    using Solver = std::function<CellField(const CellField &loads)>;
+
+    /** For a field whose least diffusion coefficient is @p coefficient. */
+    Convection(const double capacity, const double coefficient);
+
+    /** Whether the mesh of a @p level needs no stabilisation at this @p speed.
+     */
+    bool
+    is_resolved(const TimeLevel &level, const double speed) const;
+
+    /** The longest step at which solve() is stable at this @p speed. */
+    double
+    stable_step(const double speed) const;
+
+    /**
+     * The solution of a step of the given @p size, whose first components are
+     * those of the extrapolated @p guess. The @p velocity is w; if it is null,
+     * the field carries itself. Collective.
+     */
+    CellField
+    solve(const Solver    &solver,
+          const double     size,
+          CellField        guess,
+          const CellField *velocity = nullptr) const;
+
+  private:
+    double capacity;
+    double diffusivity;
+  };
+
+  /** The greatest norm of the first two components of a field. Collective. */
+  double
+  greatest_speed(const CellField &velocity);
+} // namespace marscut::internal
+
+#endif
