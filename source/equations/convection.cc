@@ -8,9 +8,6 @@ namespace marscut::internal
 {
   namespace
   {
-    /** The greatest Peclet number of the mean distance h/k between nodes. */
-    constexpr double greatest_peclet_number = 4;
-
     /**
      * By Fourier analysis, these solves are stable at the orders 1 to 4 up to
      * |w|^2 tau / D = 5.0. BDF-4 itself is so up to 5.3, and a single solve
@@ -32,11 +29,11 @@ namespace marscut::internal
     , diffusivity(capacity > 0 ? coefficient / capacity : HUGE_VAL)
   {}
 
-  bool
-  Convection::is_resolved(const TimeLevel &level, const double speed) const
+  double
+  Convection::peclet_number(const TimeLevel &level, const double speed) const
   {
-    return speed * level.cell_size() / level.get_basis().get_degree() <
-           greatest_peclet_number * diffusivity;
+    return speed * level.cell_size() / level.get_basis().get_degree() /
+           diffusivity;
   }
 
   double

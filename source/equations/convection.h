@@ -24,10 +24,10 @@ namespace marscut::internal
     /** For a field whose least diffusion coefficient is @p coefficient. */
     Convection(const double capacity, const double coefficient);
 
-    /** Whether the mesh of a @p level needs no stabilisation at this @p speed.
-     */
-    bool
-    is_resolved(const TimeLevel &level, const double speed) const;
+    /** At this @p speed, over the mean distance h/k between nodes; not a
+     * number if both it and D are zero. */
+    double
+    peclet_number(const TimeLevel &level, const double speed) const;
 
     /** The longest step at which solve() is stable at this @p speed. */
     double

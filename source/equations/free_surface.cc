@@ -1,67 +1,22 @@
 #include <marscut/base/exceptions.h>
 #include <marscut/base/phase_timer.h>
 #include <marscut/base/threads.h>
-#include <marscut/equations/free_surface.h>
-#include <marscut/forms/free_modes.h>
 #include <marscut/forms/loads.h>
 
+#include "free_surface_system.h"
 #include "scalar.h"
 
-// The time loop. The parameters are read in free_surface_parameters.cc, and
-// missing data are derived in free_surface_derived_data.cc. The statistics and
-// the checks of the surface are in free_surface_measures.cc.
+// The time loop. The parameters are read in free_surface_parameters.cc, missing
+// data are derived in free_surface_derived_data.cc, and the first state is made
+// in free_surface_start.cc. The statistics and the checks of the surface are in
+// free_surface_measures.cc.
 
 namespace marscut
 {
-  struct FreeSurface::System
-  {
-    System(const FreeSurface            &equation,
-           const ActiveSpace            &scalar_space,
-           const double                  step_rate,
-           CellField                     scalar_value,
-           std::shared_ptr<const System> same_matrix = nullptr)
-      : earlier(std::move(same_matrix))
-      , rate(earlier ? earlier->rate : step_rate)
-      , state(std::move(scalar_value))
-      , form(equation.form_at(state))
-      , space(scalar_space.get_mesh(),
-              scalar_space.get_shared_level(),
-              equation.get_problem().fields.degrees({"velocity", "pressure"}))
-      , mass_factor(equation.mass_factors(rate))
-      , matrix(space.get_layout(), equation.get_problem().solver_settings)
-    {
-      loads.inertial =
-        CellField(space.get_shared_level(), Stokes::n_components);
-      loads.applied = loads.internal = loads.reference = loads.inertial;
-    }
-
-    const LinearSystem &
-    factorized() const
-    {
-      return earlier ? earlier->matrix : matrix;
-    }
-
-    /** If set, its matrix takes the place of this one's. */
-    const std::shared_ptr<const System> earlier;
-
-    /** The a_0 / tau of that matrix. */
-    const double rate;
-
-    const CellField                state;
-    const Stokes                   form;
-    const ActiveSpace              space;
-    const BySide                   mass_factor;
-    std::optional<FreeModes>       free_modes;
-    std::optional<ImplicitSurface> surface;
-    LinearSystem                   matrix;
-    FreeModes::Loads               loads;
-    Budget                         budget;
-    TermMatrices                   terms;
-  };
-
   void
   FreeSurface::run()
   {
+    // The last factorisation, while Eulerian steps can use it again.
     std::shared_ptr<const System> kept;
     while (!is_at_end())
       {
@@ -77,23 +32,19 @@ namespace marscut
         const double                rate = step.a[0] / step.size;
         History                     history;
         internal::Transport::Result carried;
-        carried.solution = CellField(space.get_shared_level(), 0);
+        carried.solution     = CellField(space.get_shared_level(), 0);
+        const auto find_past = [&] {
+          history = carry_history(*flow_map, space);
+          return scalar->past_of(history, step, is_eulerian());
+        };
         if (scalar)
-          carried = scalar->transport.solve(
-            {space,
-             rate,
-             [&] {
-               history                        = carry_history(*flow_map, space);
-               internal::Transport::Past past = scalar->transport.past_of(
-                 history, step, is_eulerian(), get_problem().n_components);
-               if (is_eulerian())
-                 past.velocity = history.extrapolation(step).extract(0, 2);
-               return past;
-             },
-             get_problem().solver_settings,
-             {},
-             {},
-             step.size});
+          carried = scalar->transport.solve({space,
+                                             rate,
+                                             find_past,
+                                             get_problem().solver_settings,
+                                             {},
+                                             {},
+                                             is_eulerian() ? step.size : 0});
         if (!carried.warning.empty())
           warn_once("diffusion", carried.warning);
 
@@ -109,6 +60,8 @@ namespace marscut
             history = carry_history(*flow_map, space);
           if (has_terms() || is_eulerian())
             guess = history.extrapolation(step).extract(0, 2);
+
+          // A steady state must not see the rounding of a kept rate.
           assemble_loads(BySide(system->rate / rate) *
                            history.known_derivative(step),
                          guess,
@@ -170,6 +123,7 @@ namespace marscut
     form.tension_variation = {surface_tension, state, [&](const BoundaryId id) {
                                 return stokes.is_free(id);
                               }};
+    form.penalizes_mass    = !is_eulerian();
     return form;
   }
 
@@ -295,11 +249,11 @@ namespace marscut
   }
 
   CellField
-  FreeSurface::solve(const System &system, const CellField &convected) const
+  FreeSurface::solve(const System &system, const CellField &inertial) const
   {
     FreeModes::Loads loads = system.loads;
-    if (convected.n_components() > 0)
-      loads.inertial.add(1, convected);
+    if (inertial.n_components() > 0)
+      loads.inertial.add(1, inertial);
 
     // The null space is fixed at zero, or as in the exact solution.
     if (!system.free_modes->empty())
@@ -317,36 +271,6 @@ namespace marscut
                                           std::move(loads)));
     solution.add(
       1, system.state, 0, Stokes::n_components, system.state.n_components());
-    return solution;
-  }
-
-  CellField
-  FreeSurface::complete_start(const ActiveSpace &space, CellField value) const
-  {
-    const unsigned int n     = get_problem().n_components;
-    const CellField    state = value.extract(n, value.n_components() - n);
-    value                    = value.extract(0, n);
-    if (!has_inertia() && !get_problem().settings.time_stepping.exact_start)
-      {
-        System system(*this, space, 0, state);
-        assemble_loads(value, value, system);
-        assemble_matrix(system);
-        return solve(system);
-      }
-
-    CellField solution(space.get_shared_level(),
-                       get_problem().fields.n_components());
-    solution.add(1, value);
-    solution.add(1, state, 0, Stokes::n_components, state.n_components());
-    if (exact_pressure)
-      solution.add(1,
-                   Projection::interpolate(space,
-                                           exact_pressure,
-                                           {stokes.ghost_penalty,
-                                            get_problem().solver_settings}),
-                   0,
-                   get_problem().fields["pressure"].first_component,
-                   1);
     return solution;
   }
 } // namespace marscut

@@ -34,6 +34,16 @@ namespace marscut
     /** So does an inward corner that turns by more than this many radians. */
     constexpr double sharpest_inward_turn = 2;
 
+    /**
+     * Beyond this Peclet number, Eulerian steps move the fluid by less than a
+     * node, and a scalar's boundary layers ripple upstream.
+     */
+    constexpr double greatest_peclet_number = 4;
+
+    /** Up to this one, steps that must resolve each particle's path are rarely
+     * longer. */
+    constexpr double peclet_number_of_chosen_steps = 16;
+
     /** A gap or a neck that is below the touching distance, and narrowing. */
     std::optional<Gap>
     find_closing_gap(const TimeLevel &before,
@@ -107,14 +117,21 @@ namespace marscut
   bool
   FreeSurface::allows_eulerian_step(const CellField &solution) const
   {
-    if (!may_be_eulerian)
-      return false;
-    const CellField state = state_of(solution);
-    const double    speed = internal::greatest_speed(solution);
-    const auto      terms = all_convections(form_at(state), state);
-    return std::all_of(terms.begin(), terms.end(), [&](const auto &term) {
-      return term.is_resolved(solution.get_level(), speed);
-    });
+    if (!may_be_eulerian || must_be_eulerian)
+      return may_be_eulerian;
+    const TimeSteppingSettings &time = get_problem().settings.time_stepping;
+    const bool                  chooses_steps =
+      (time.is_free && time.may_adapt) || time.tolerance > 0;
+
+    const TimeLevel &level = solution.get_level();
+    const CellField  state = state_of(solution);
+    const double     speed = internal::greatest_speed(solution);
+    const auto       terms = all_convections(form_at(state), state);
+    return terms[0].peclet_number(level, speed) <
+             (chooses_steps ? peclet_number_of_chosen_steps :
+                              greatest_peclet_number) &&
+           (!scalar ||
+            terms[1].peclet_number(level, speed) < greatest_peclet_number);
   }
 
   StabilityLimits

@@ -95,8 +95,8 @@ namespace marscut
     parameters.declare_choice(
       "Fluid/Convection",
       "auto",
-      "auto|characteristics",
-      "Where no boundary moves, auto takes Eulerian steps while the mesh resolves the flow. A steady state then does not depend on the step. All other steps follow the characteristics.");
+      "auto|characteristics|eulerian",
+      "Eulerian steps need a domain at rest. They are limited in length, but a steady state does not depend on them. Auto takes them while the mesh resolves the flow, and else follows the characteristics.");
     parameters.declare_real(
       "Outer fluid/Density",
       "1",
@@ -133,6 +133,12 @@ namespace marscut
     parse_outer_fluid(parameters, problem);
     parse_domain_at_rest(parameters, problem);
     scalar = internal::Scalar::parse(parameters, problem);
+
+    if (must_be_eulerian && scalar &&
+        scalar->transport.form.conductivities.inside == 0)
+      parameters.add_mistake(
+        "Fluid/Convection",
+        "no Eulerian step is stable for a Scalar that does not diffuse. Choose auto.");
 
     const bool has_outside = problem.sides.size() == 2;
     viscosity              = {internal::read_law(parameters, "Fluid/Viscosity"),
@@ -270,8 +276,13 @@ namespace marscut
           has_solids = true;
           rests = rests && is_at_rest(problem.conditions[stretch.id], problem);
         }
-    may_be_eulerian =
-      rests && parameters.get_text("Fluid/Convection") == "auto";
+    const std::string choice = parameters.get_text("Fluid/Convection");
+    may_be_eulerian          = rests && choice != "characteristics";
+    must_be_eulerian         = choice == "eulerian";
+    if (must_be_eulerian && !rests)
+      parameters.add_mistake(
+        "Fluid/Convection",
+        "Eulerian steps need one fluid that only walls and solids at rest bound. Choose auto.");
     if (rests && has_solids &&
         !parameters.was_set("Finite element/Ghost penalty"))
       {

@@ -302,6 +302,17 @@ namespace marscut::internal
     return scalar;
   }
 
+  Transport::Past
+  Scalar::past_of(const History  &history,
+                  const TimeStep &step,
+                  const bool      is_eulerian) const
+  {
+    Transport::Past past = transport.past_of(history, step, is_eulerian, 2);
+    if (is_eulerian)
+      past.velocity = history.extrapolation(step).extract(0, 2);
+    return past;
+  }
+
   std::vector<Expression>
   Scalar::exact_state() const
   {

@@ -22,6 +22,12 @@ namespace marscut::internal
     std::vector<Expression>
     exact_state() const;
 
+    /** What its @p step needs of the fluid's @p history. */
+    Transport::Past
+    past_of(const History  &history,
+            const TimeStep &step,
+            const bool      is_eulerian) const;
+
     std::string   name;
     Transport     transport;
     BatchFunction exact_solution;

@@ -78,6 +78,7 @@ namespace marscut::internal
       , matrices(step.space, form, step.solver)
       , loads(state.get_shared_level(), form.coefficients.size())
     {
+      form.penalizes_mass = step.eulerian_size == 0;
       if (equation.reaction.has_matrix())
         reaction.emplace(equation.reaction, state);
     }
@@ -129,14 +130,14 @@ namespace marscut::internal
     {
       if (step.observe)
         step.observe(matrices.get_system());
-      if (known.past.velocity.n_components() == 0)
+      if (step.eulerian_size == 0)
         return matrices.solve(known.inertial_loads, loads);
       return convection(form).solve(
         [&](CellField inertial_loads) {
           inertial_loads.add(1, known.inertial_loads);
           return matrices.solve(inertial_loads, loads);
         },
-        step.size,
+        step.eulerian_size,
         known.past.extrapolation,
         &known.past.velocity);
     }
@@ -180,7 +181,7 @@ namespace marscut::internal
   private:
     const Transport                  &equation;
     const Step                       &step;
-    const Diffusion                   form;
+    Diffusion                         form;
     DiffusionSystem                   matrices;
     std::optional<LinearizedReaction> reaction;
     CellField                         loads;

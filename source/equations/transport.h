@@ -34,7 +34,7 @@ namespace marscut::internal
       /** Guesses at the solution: the extrapolation, and the last one. */
       CellField extrapolation, newest;
 
-      /** In an Eulerian step, the flow that carries u; else no field. */
+      /** For an Eulerian step, the flow that carries u. */
       CellField velocity = {};
     };
 
@@ -60,8 +60,8 @@ namespace marscut::internal
       std::function<TermMatrices(const CellField &, CellField &)> add_terms =
         {};
 
-      /** The length of a step whose Past has a velocity. */
-      double size = 0;
+      /** If above zero, the step is Eulerian, and this long. */
+      double eulerian_size = 0;
     };
 
     struct Result

@@ -144,6 +144,7 @@ namespace marscut
                                 const double       mass_factor,
                                 LinearSystem      &system) const
   {
+    const double m = penalizes_mass ? mass_factor : 0;
     for (const Side side : space.get_level().get_sides())
       assemble_ghost_penalty(
         space,
@@ -152,7 +153,7 @@ namespace marscut
           return std::pair(ghost_penalty * coefficients[component] *
                              conductivities[side] *
                              variation(component).value(face),
-                           ghost_penalty * mass_factor * capacities[side]);
+                           ghost_penalty * m * capacities[side]);
         },
         system,
         side);

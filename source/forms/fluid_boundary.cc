@@ -20,8 +20,9 @@ namespace marscut::internal
                      const double        mass_factor)
   {
     const double penalty = nitsche_penalty(level, form.ghost_penalty);
+    const double m       = form.penalizes_mass ? mass_factor : 0;
     for (double &value : viscosities)
-      value = 2 * value * penalty + 10 * mass_factor * level.cell_size();
+      value = 2 * value * penalty + 10 * m * level.cell_size();
     return viscosities;
   }
 

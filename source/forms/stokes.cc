@@ -303,7 +303,7 @@ namespace marscut
 
     for (const Side side : level.get_sides())
       {
-        const double m  = mass_factor[side];
+        const double m  = penalizes_mass ? mass_factor[side] : 0;
         const auto   mu = [&](const ActiveSpace::Face &face) {
           return constants[side] * viscosity_variation.value(face);
         };

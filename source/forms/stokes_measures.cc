@@ -88,6 +88,37 @@ namespace marscut
   }
 
   double
+  Stokes::mean_mismatch(const CellField &solution) const
+  {
+    const TimeLevel &level     = solution.get_level();
+    const auto       integrand = [&](const unsigned int cell, double *values) {
+      const internal::FluidBoundary boundary(*this, level, cell);
+      const std::size_t             n      = boundary.rule.size();
+      const std::size_t             stride = level.surface_rule(cell).size();
+      std::vector<double>           u;
+      solution.evaluate(cell, boundary.rule, u);
+      std::fill_n(values, 2 * stride, 0.);
+      for (std::size_t c = 0; c < 2; ++c)
+        for (std::size_t q = 0, i = c * n; q < n; ++q, ++i)
+          if (boundary.is_held[c][q] > 0)
+            {
+              values[boundary.first + q] +=
+                std::abs(u[i] - boundary.values.g[i]);
+              values[stride + boundary.first + q] = 1;
+            }
+    };
+    double mismatch = 0;
+    double measure  = 0;
+    for (const std::vector<double> &sums :
+         integrate_by_loop(level, 2, integrand))
+      {
+        mismatch += sums[0];
+        measure += sums[1];
+      }
+    return measure > 0 ? mismatch / measure : 0;
+  }
+
+  double
   Stokes::dissipation(const CellField &solution) const
   {
     const TimeLevel &level     = solution.get_level();

@@ -147,14 +147,23 @@ namespace marscut
                    const CellField &extrapolation,
                    System          &system) const;
 
+    /**
+     * The velocity an instant after it had this @p value: free of divergence,
+     * and at the prescribed velocities. Collective.
+     */
+    CellField
+    apply_impulse(const ActiveSpace &space,
+                  const CellField   &state,
+                  CellField          value) const;
+
     /** Whether a step with this @p rate has the matrix of an earlier @p system.
      */
     bool
     has_same_matrix(const System &system, const double rate) const;
 
-    /** Solve, with the @p convected loads too if they are given. */
+    /** Solve, with further @p inertial loads if they are given. */
     CellField
-    solve(const System &system, const CellField &convected = {}) const;
+    solve(const System &system, const CellField &inertial = {}) const;
 
     BySide density;
 
@@ -168,8 +177,11 @@ namespace marscut
     BatchFunction                     exact_pressure;
     SharedFunction                    own_exact_pressure;
 
-    /** Whether no boundary moves, and the user leaves the steps to us. */
+    /** Whether no boundary moves, and the user allows Eulerian steps. */
     bool may_be_eulerian = false;
+
+    /** Whether the user wants them at any speed. */
+    bool must_be_eulerian = false;
   };
 } // namespace marscut
 

@@ -52,6 +52,10 @@ namespace marscut
      */
     bool joins_sides = false;
 
+    /** Whether the ghost penalty has its part with $m$; see
+     * Stokes::penalizes_mass. */
+    bool penalizes_mass = true;
+
     /** Whether the boundary with this @p id joins the two sides. */
     bool
     is_joint(const BoundaryId id) const;

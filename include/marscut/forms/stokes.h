@@ -65,6 +65,13 @@ namespace marscut
     /** A further factor on the surface tensions. */
     Variation tension_variation = {};
 
+    /**
+     * Whether the ghost penalty and $\lambda$ grow with $m$. That controls a
+     * field beyond a boundary that moves, but smooths it in each step, however
+     * short.
+     */
+    bool penalizes_mass = true;
+
     /** The greatest viscosity on each side. */
     BySide
     viscosities() const;
@@ -144,6 +151,13 @@ namespace marscut
      */
     std::vector<std::vector<double>>
     prescribed_flows(const TimeLevel &level, const double time) const;
+
+    /**
+     * $\int |u - g|$ of the components that the boundaries prescribe, over
+     * their measure. Collective.
+     */
+    double
+    mean_mismatch(const CellField &solution) const;
 
     /** The dissipation $\int 2\mu\, D(u) : D(u)$ of all fluid. Collective. */
     double
