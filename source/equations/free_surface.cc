@@ -28,7 +28,7 @@ namespace marscut
         require_same_topology(space.get_level());
 
         // The implicit part, on the new domain. The scalar comes first, since
-        // it feels the new velocity only through the characteristics.
+        // it feels the new velocity only by extrapolation.
         const double                rate = step.a[0] / step.size;
         History                     history;
         internal::Transport::Result carried;

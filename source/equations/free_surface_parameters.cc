@@ -276,9 +276,10 @@ namespace marscut
           has_solids = true;
           rests = rests && is_at_rest(problem.conditions[stretch.id], problem);
         }
-    const std::string choice = parameters.get_text("Fluid/Convection");
-    may_be_eulerian          = rests && choice != "characteristics";
-    must_be_eulerian         = choice == "eulerian";
+    problem.domain_is_at_rest = rests;
+    const std::string choice  = parameters.get_text("Fluid/Convection");
+    may_be_eulerian           = rests && choice != "characteristics";
+    must_be_eulerian          = choice == "eulerian";
     if (must_be_eulerian && !rests)
       parameters.add_mistake(
         "Fluid/Convection",

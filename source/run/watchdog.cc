@@ -188,12 +188,14 @@ namespace marscut::internal
           {
             const Boundary body   = boundary.subset(bodies[b]);
             const double   volume = body.volume(coordinates);
-            const double   outflow =
-              body.touches_walls() ?
-                  leaving[value.n_components() +
+
+            // What seeps through a weak condition changes no domain at rest.
+            const double outflow =
+              body.touches_walls() && !problem.domain_is_at_rest ?
+                leaving[value.n_components() +
                         value.get_level().region_at({bodies[b][0], 0, 0.5},
                                                     Side::inside)] :
-                  0;
+                0;
             if (const double size =
                   enter({volume, volume, -outflow}, step, volumes[b]);
                 size > findings.volume.size)

@@ -150,14 +150,14 @@ class ApplicationTest(unittest.TestCase):
     def assert_close(self, value, expected, relative):
         self.assertLessEqual(abs(value - expected), relative * abs(expected), f"{value} is not {expected}")
 
-    def assert_same_run(self, one, other, tolerance=1e-9):
+    def assert_same_run(self, one, other, tolerance=1e-9, undefined=MAY_BE_UNDEFINED):
         """Both have the same steps, and the same numbers in each."""
         rows, other_rows = one.statistics, other.statistics
         self.assertEqual(rows["Time step number"], other_rows["Time step number"])
         self.assertEqual(list(rows), list(other_rows))
         for name, column in rows.items():
             pairs = [(a, b) for a, b in zip(column, other_rows[name])
-                     if not (name.startswith(MAY_BE_UNDEFINED) and math.isnan(a) and math.isnan(b))]
+                     if not (name.startswith(undefined) and math.isnan(a) and math.isnan(b))]
             self.assertTrue(all(math.isfinite(a) and math.isfinite(b) for a, b in pairs), f"{name} is not finite")
             # The search for an extremum may take another path where values tie, and fluxes hold Nitsche's penalty.
             is_sensitive = name.startswith(("Minimum", "Maximum", "Flux", "Force", "Torque"))

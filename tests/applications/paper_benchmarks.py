@@ -93,12 +93,11 @@ class Benchmarks(ApplicationTest):
 
     def test_cylinder_has_the_drag_and_lift_of_schaefer_and_turek(self):
         drag, lift = self.drag_and_lift(32)
-        self.compare("cylinder_32", drag=(drag, 5.579535, 5e-4), lift=(lift, 0.010619, 2e-5))
+        self.compare("cylinder_32", drag=(drag, 5.579535, 1e-4), lift=(lift, 0.010619, 1e-5))
 
-    def test_cylinder_has_their_drag_on_the_cookbooks_mesh(self):
-        # This mesh does not resolve the lift, which comes out a tenth too high.
-        drag, _ = self.drag_and_lift(16)
-        self.compare("cylinder_16", drag=(drag, 5.579535, 0.012))
+    def test_cylinder_has_them_on_the_cookbooks_mesh(self):
+        drag, lift = self.drag_and_lift(16)
+        self.compare("cylinder_16", drag=(drag, 5.579535, 1.3e-3), lift=(lift, 0.010619, 2e-5))
 
     def test_capillary_rise_overshoots_and_settles(self):
         apex = self.solve(file=PRM / "cookbooks/capillary_rise.prm", snapshots=8).statistics["Boundary 1 least y"]

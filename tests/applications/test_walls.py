@@ -81,10 +81,11 @@ class Fluids(WallTest):
                           **self.MANUFACTURED)
 
     def test_order_with_inflow_and_outflow(self):
-        self.assert_order(3, *BOX, *walls("dirichlet", "open", "dirichlet", "neumann"), exact=CROSSING[0],
-                          **self.MANUFACTURED)
-        self.assert_order(3, *BOX, ABOUT_THE_AXIS, *walls("none", "neumann", "dirichlet", "open"), exact=CROSSING[1],
-                          **self.MANUFACTURED)
+        for steps in ("Fluid/Convection=characteristics", "Fluid/Convection=eulerian"):
+            self.assert_order(3, *BOX, *walls("dirichlet", "open", "dirichlet", "neumann"), steps, exact=CROSSING[0],
+                              **self.MANUFACTURED)
+            self.assert_order(3, *BOX, ABOUT_THE_AXIS, *walls("none", "neumann", "dirichlet", "open"), steps,
+                              exact=CROSSING[1], **self.MANUFACTURED)
 
     def test_a_pressure_drives_poiseuille_flow_in_a_pipe(self):
         outcome = self.solve(*BOX, ABOUT_THE_AXIS, *walls("none", "dirichlet", "open", "open"), "Bottom wall/Value=8",

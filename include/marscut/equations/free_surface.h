@@ -22,7 +22,7 @@ namespace marscut
    * with the traction $-\sigma\kappa n$ on free surfaces. The solution has
    * three components: the velocity in $Q_k$ and the pressure in $Q_{k-1}$. A
    * fourth is the scalar, if there is one, on which $\mu$, $\sigma$ and $f$ may
-   * depend.
+   * depend. Where no boundary moves, steps may be Eulerian.
    */
   class FreeSurface : public Simulation, public AddedTerms
   {

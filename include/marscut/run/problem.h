@@ -126,6 +126,9 @@ namespace marscut
     /** If there is one, it follows the first #n_components in the History. */
     std::optional<Scalar> scalar = {};
 
+    /** Whether only walls and solids at rest bound the domain. */
+    bool domain_is_at_rest = false;
+
     /** The number of the #conditions that are not those of walls. */
     std::size_t
     n_boundary_ids() const;
