@@ -218,11 +218,14 @@ namespace marscut
 
     const bool is_offered = limits.implicit_steps[0] > 0 &&
                             data.surface != SurfaceStepping::explicit_motion;
-    return {time,
-            best,
-            is_offered && (data.surface == SurfaceStepping::implicit_motion ||
-                           best < full ||
-                           proposed_step > limits.explicit_step * (1 + 1e-6))};
+    const bool is_implicit =
+      is_offered &&
+      (data.surface == SurfaceStepping::implicit_motion || best < full ||
+       proposed_step > limits.explicit_step * (1 + 1e-6));
+    const bool is_raised = is_implicit && best == 4 &&
+                           needs_sharp_estimates() &&
+                           proposed_step <= limits.fifth_order_step;
+    return {time, is_raised ? 5 : best, is_implicit};
   }
 
 
@@ -267,9 +270,11 @@ namespace marscut
 
 
   bool
-  StepControl::judge(const unsigned int order, const ErrorEstimate &estimate)
+  StepControl::judge(const unsigned int   solved_order,
+                     const ErrorEstimate &estimate)
   {
-    const unsigned int full = data.sequence.order;
+    const unsigned int full  = data.sequence.order;
+    const unsigned int order = std::min(solved_order, full);
     if (!needs_sharp_estimates() && !(is_watched() && order == full))
       return true;
 

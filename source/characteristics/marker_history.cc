@@ -46,6 +46,16 @@ namespace marscut
     return entries;
   }
 
+  TimeStep
+  MarkerHistory::make_step(const double new_time) const
+  {
+    std::vector<double> times;
+    times.reserve(entries.size());
+    for (const Entry &entry : entries)
+      times.push_back(entry.time);
+    return {new_time, times};
+  }
+
   MarkerField::Values
   MarkerHistory::displacement(const TimeStep &step) const
   {

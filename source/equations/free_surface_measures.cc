@@ -44,6 +44,10 @@ namespace marscut
      * longer. */
     constexpr double peclet_number_of_chosen_steps = 16;
 
+    /** Order 5 is kept to this share of the limit of order 4, and of the
+     * slowest motion's time. */
+    constexpr double fifth_order_share = 0.5;
+
     /** A gap or a neck that is below the touching distance, and narrowing. */
     std::optional<Gap>
     find_closing_gap(const TimeLevel &before,
@@ -173,6 +177,10 @@ namespace marscut
         ImplicitSurface::find_greatest_weight(level, form, force_jump(state));
 
     StabilityLimits limits = surface.stability_limits();
+    if (!problem.fields_have_history && limits.slowest_rate > 0)
+      limits.fifth_order_step =
+        fifth_order_share *
+        std::min(limits.implicit_steps[3], 1 / limits.slowest_rate);
     if (problem.settings.study.time_only &&
         limits.explicit_step != StabilityLimits::none)
       limits.explicit_step =

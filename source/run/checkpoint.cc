@@ -114,7 +114,7 @@ namespace marscut::internal
     /** Format 1 has no history of the markers, so it is taken from the fields.
      */
     MarkerHistory
-    read_markers(const CheckpointRecord &shared, const History &history)
+    read_markers(const CheckpointRecord &shared, const State &state)
     {
       using Vector = MarkerField::Values::value_type;
       std::vector<MarkerHistory::Entry> entries;
@@ -123,9 +123,9 @@ namespace marscut::internal
         entries.push_back({entry.at("time"),
                            read_vectors<Vector>(entry.at("velocity")),
                            read_vectors<Vector>(entry.at("displacement"))});
-      return entries.empty() ?
-               MarkerHistory(history) :
-               MarkerHistory(history.get_data().order, std::move(entries));
+      if (entries.empty())
+        entries = MarkerHistory(state.history).get_entries();
+      return MarkerHistory(state.n_marker_entries, std::move(entries));
     }
 
     CheckpointRecord
@@ -294,7 +294,7 @@ namespace marscut::internal
     state.history  = History(state.history_data, std::move(entries));
     read_members(shared.at("state"), state);
     if (problem.markers_have_history)
-      state.markers = read_markers(shared, state.history);
+      state.markers = read_markers(shared, state);
 
     Attachments attachments{string_from_blob(shared.at("results")), {}};
     for (const CheckpointRecord &saved : shared.at("postprocessors"))

@@ -52,8 +52,7 @@ namespace marscut::internal
     std::vector<MarkerHistory::Entry> entries =
       MarkerHistory(state->history).get_entries();
     entries[0].velocity = simulation.marker_velocities(state->solution);
-    state->markers =
-      MarkerHistory(state->history_data.order, std::move(entries));
+    state->markers = MarkerHistory(state->n_marker_entries, std::move(entries));
   }
 
   void

@@ -132,6 +132,8 @@ namespace marscut::internal
                      problem.fields.velocity()->first_component :
                      0,
                    make_inflow(problem)}
+    , n_marker_entries(history_data.order +
+                       (problem.fields_have_history ? 0 : 1))
     , control(control_data(problem))
   {}
 

@@ -25,6 +25,9 @@ namespace marscut::internal
 
     History::AdditionalData history_data;
 
+    /** The markers alone can take a step of one order more. */
+    unsigned int n_marker_entries;
+
     StepControl   control;
     History       history;
     MarkerHistory markers;

@@ -185,7 +185,10 @@ namespace marscut
     current->pass_on_remarks();
     state.history.set_estimate_errors(state.control.needs_sharp_estimates());
 
-    TimeStep step    = state.history.make_step(plan.time, plan.order);
+    const bool is_raised = plan.order > state.history_data.order &&
+                           plan.order == state.markers.get_entries().size();
+    TimeStep step    = is_raised ? state.markers.make_step(plan.time) :
+                                   state.history.make_step(plan.time, plan.order);
     step.is_implicit = plan.is_implicit;
     return step;
   }

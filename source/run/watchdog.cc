@@ -47,7 +47,7 @@ namespace marscut::internal
           const TimeStep    *step,
           Watchdog::Account &account)
     {
-      constexpr std::size_t highest_order = 4;
+      constexpr std::size_t highest_order = 5;
 
       double expected = booking.amount;
       if (step != nullptr && account.expected.size() >= step->order)

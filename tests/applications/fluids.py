@@ -48,6 +48,13 @@ def hopper_parameter(time, m=0.25, radius=0.3):
     return integrate_ode(lambda m: -2 * m * math.sqrt(1 + m * m) * elliptic_k(m) / (math.pi * radius), m, time)
 
 
+def hopper_extent(time, center=0.5, radius=0.3):
+    """The least x and y and the greatest, once the drop is convex."""
+    m = hopper_parameter(time, radius=radius)
+    x, y = (radius * (1 + sign * m) / math.sqrt(1 + m * m) for sign in (1, -1))
+    return [center - x, center - y, center + x, center + y]
+
+
 def hopper_moments(time, radius=0.3):
     m = hopper_parameter(time, radius=radius)
     scale = radius * (1 - m * m) / math.sqrt(1 + m * m)

@@ -40,6 +40,9 @@ namespace marscut
     /** What the user is told that #explicit_step is. */
     const char *name = "the capillary limit, or that of gravity";
 
+    /** With the implicit motion at order 5; zero if that is not offered. */
+    double fifth_order_step = 0;
+
     /** Allow no step of any kind beyond @p step, which has this @p step_name.
      */
     void
@@ -59,6 +62,9 @@ namespace marscut
    * stable, resolves the solution, and needs at most #most_free_steps.
    * Otherwise steps adapt to #automatic_tolerance. Steps that are longer than
    * the first choice, or than the explicit limit, must meet #tight_tolerance.
+   *
+   * The error estimate of order 4 keeps one time level more. Where order 5 is
+   * offered and stable, an adaptive step uses that level too.
    */
   class StepControl
   {
@@ -101,7 +107,8 @@ namespace marscut
       /** The time that it reaches. */
       double time;
 
-      /** The highest order to use. */
+      /** The highest order to use. A step of order 5 is judged as of order 4.
+       */
       unsigned int order;
 
       /** Whether the surface moves implicitly. */
@@ -169,13 +176,13 @@ namespace marscut
     propose(const StabilityLimits &limits = {});
 
     /**
-     * Whether the proposed step, solved at the given @p order, is good enough
+     * Whether the proposed step, which had the @p solved_order, is good enough
      * to keep. @p estimate is called only where needed, and alike on all ranks.
      *
      * @throws RunError if no step can meet the tolerance.
      */
     bool
-    judge(const unsigned int order, const ErrorEstimate &estimate);
+    judge(const unsigned int solved_order, const ErrorEstimate &estimate);
 
     /** The proposed step has failed outright. Whether to try a shorter one. */
     bool

@@ -42,6 +42,10 @@ namespace marscut
     const std::vector<Entry> &
     get_entries() const;
 
+    /** The step to @p new_time that uses all entries. */
+    TimeStep
+    make_step(const double new_time) const;
+
     /** The markers' displacements over a @p step; see TimeStep. */
     MarkerField::Values
     displacement(const TimeStep &step) const;
