@@ -1,6 +1,7 @@
 #ifndef marscut_lac_dense_kernels_h
 #define marscut_lac_dense_kernels_h
 
+#include <marscut/base/compat.h>
 #include <marscut/base/lanes.h>
 
 // The inner loops of a Front, on tiles of four rows and four columns. They are
@@ -9,8 +10,8 @@ namespace marscut::internal::DenseKernels
 {
   constexpr std::size_t tile = sizeof(Lanes) / sizeof(double);
 
-  /** The most columns whose sums, for a tile of rows, fit in the registers. */
-  constexpr std::size_t strip = 3 * tile;
+  /** The columns that are updated together. Each kernel's width divides it. */
+  constexpr std::size_t strip = 12 * tile;
 
   [[gnu::always_inline]] inline Lanes &
   lanes(double *first)
@@ -31,29 +32,33 @@ namespace marscut::internal::DenseKernels
     std::size_t   row_stride, column_stride;
   };
 
-  template <std::size_t n_tiles>
+  /** C -= A B on a tile of rows, by @p n_vectors of @p n_lanes columns. */
+  template <std::size_t n_vectors, std::size_t n_lanes = tile>
   [[gnu::always_inline]] inline void
-  subtract_tiles(const Strided     a,
+  subtract_block(const Strided     a,
                  const double     *b,
                  const std::size_t b_stride,
                  const std::size_t depth,
                  double           *c,
                  const std::size_t c_stride)
   {
-    Lanes sums[tile][n_tiles] = {};
+    using Vector [[gnu::vector_size(n_lanes * sizeof(double)),
+                   gnu::aligned(sizeof(double)),
+                   gnu::may_alias]] = double;
+    Vector sums[tile][n_vectors]    = {};
 #pragma GCC unroll 1
     for (std::size_t p = 0; p < depth; ++p)
 #pragma GCC unroll 4
       for (std::size_t i = 0; i < tile; ++i)
-#pragma GCC unroll 4
-        for (std::size_t v = 0; v < n_tiles; ++v)
+#pragma GCC unroll 6
+        for (std::size_t v = 0; v < n_vectors; ++v)
           sums[i][v] += a.data[i * a.row_stride + p * a.column_stride] *
-                        lanes(b + p * b_stride + v * tile);
+                        reinterpret_cast<const Vector *>(b + p * b_stride)[v];
 #pragma GCC unroll 4
     for (std::size_t i = 0; i < tile; ++i)
-#pragma GCC unroll 4
-      for (std::size_t v = 0; v < n_tiles; ++v)
-        lanes(c + i * c_stride + v * tile) -= sums[i][v];
+#pragma GCC unroll 6
+      for (std::size_t v = 0; v < n_vectors; ++v)
+        reinterpret_cast<Vector *>(c + i * c_stride)[v] -= sums[i][v];
   }
 
   /** C -= A B, where A has one tile of rows and B has @p width columns. */
@@ -66,13 +71,23 @@ namespace marscut::internal::DenseKernels
                    double           *c,
                    const std::size_t c_stride)
   {
+    // The first block of each kind has as many sums as fit in the registers.
     std::size_t j = 0;
-    for (; j + strip <= width && j + strip + tile != width; j += strip)
-      subtract_tiles<3>(a, b + j, b_stride, depth, c + j, c_stride);
+    if (width >= 4 * tile && MARSCUT_HAS_WIDE_VECTORS)
+      {
+        for (; j + 12 * tile <= width; j += 12 * tile)
+          subtract_block<6, 2 * tile>(
+            a, b + j, b_stride, depth, c + j, c_stride);
+        for (; j + 4 * tile <= width; j += 4 * tile)
+          subtract_block<2, 2 * tile>(
+            a, b + j, b_stride, depth, c + j, c_stride);
+      }
+    for (; j + 3 * tile <= width && j + 4 * tile != width; j += 3 * tile)
+      subtract_block<3>(a, b + j, b_stride, depth, c + j, c_stride);
     for (; j + 2 * tile <= width; j += 2 * tile)
-      subtract_tiles<2>(a, b + j, b_stride, depth, c + j, c_stride);
+      subtract_block<2>(a, b + j, b_stride, depth, c + j, c_stride);
     if (j < width)
-      subtract_tiles<1>(a, b + j, b_stride, depth, c + j, c_stride);
+      subtract_block<1>(a, b + j, b_stride, depth, c + j, c_stride);
   }
 
   /** y -= factor x, for @p width entries. */

@@ -197,7 +197,7 @@ namespace marscut::internal
   {
     const std::size_t  depth = std::min(end, n_eliminated) - begin;
     const unsigned int right = std::min<unsigned int>(left + strip, size);
-    alignas(sizeof(Lanes)) double packed[panel_rows * strip];
+    alignas(2 * sizeof(Lanes)) double packed[panel_rows * strip];
     for (std::size_t p = 0; p < depth; ++p)
       for (unsigned int j = left; j < right; j += tile)
         lanes(&packed[p * strip + (j - left)]) = lanes(row(begin + p) + j);

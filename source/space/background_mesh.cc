@@ -6,7 +6,10 @@
 #include <marscut/base/phase_timer.h>
 #include <marscut/space/background_mesh.h>
 
+#include <optional>
+
 #include "mesh_dofs.h"
+#include "workload.h"
 
 namespace marscut
 {
@@ -17,21 +20,8 @@ namespace marscut
     constexpr unsigned int block_levels = 2;
     constexpr int          block_size   = 1U << block_levels;
 
-    // Work per step, in units of that of a cell without unknowns.
-    constexpr unsigned int interior_work    = 100;
-    constexpr unsigned int cut_work         = 400;
-    constexpr unsigned int repartition_work = 60;
-
-    unsigned int
-    work_of(const std::vector<NonMatching::CutGrid> &cut_grids,
-            const CellIndex                          cell)
-    {
-      unsigned int work = 0;
-      for (const NonMatching::CutGrid &cut_grid : cut_grids)
-        if (cut_grid.is_active(cell))
-          work += cut_grid.is_interior(cell) ? interior_work : cut_work;
-      return std::max(work, 1U);
-    }
+    /** For each cell of the triangulation, in the units of a Workload. */
+    constexpr double repartition_work = 0.6;
 
     std::uint64_t
     block_of(const CellIndex cell)
@@ -113,12 +103,20 @@ namespace marscut
         active_cells = std::move(all);
       }
 
-    const boost::signals2::scoped_connection weights =
-      forest->signals.weight.connect(
-        [&](const auto &cell, const auto /*status*/) {
-          return cell->level() == int(finest_level) ?
-                   work_of(cut_grids, first_cell_of(grid, cell)) :
-                   1;
+    // p4est evens out the weights. With one unit on the last cell of each
+    // stretch, it cuts the curve just there.
+    const unsigned int n_ranks = partition.get_communicator().n_ranks();
+    std::optional<internal::Workload>  workload;
+    boost::signals2::scoped_connection weights;
+    if (n_ranks > 1)
+      weights = forest->signals.weight.connect(
+        [this, ends = workload.emplace(cut_grids, n_ranks).best_last_keys()](
+          const auto &cell, const auto /*status*/) -> unsigned int {
+          const std::uint64_t first = Partition::key(first_cell_of(grid, cell));
+          const std::uint64_t n_cells = std::uint64_t(1)
+                                        << (2 * (finest_level - cell->level()));
+          return std::lower_bound(ends.begin(), ends.end(), first + n_cells) -
+                 std::lower_bound(ends.begin(), ends.end(), first);
         });
 
     const auto is_refined = [this](const CellIndex cell) {
@@ -132,7 +130,10 @@ namespace marscut
         refine_near(active_cells);
         index_cells();
       }
-    if (repartitioning_pays(cut_grids, active_cells))
+    if (workload)
+      work_lost += workload->time_lost(partition);
+    if (work_lost >
+        repartition_work * forest->n_global_active_cells() / n_ranks)
       {
         forest->repartition();
         index_cells();
@@ -200,27 +201,6 @@ namespace marscut
       std::lower_bound(refined_blocks.begin(), refined_blocks.end(), first);
     return next != refined_blocks.end() &&
            *next <= first + ((n_cells - 1) >> (2 * block_levels));
-  }
-
-  bool
-  BackgroundMesh::repartitioning_pays(
-    const std::vector<NonMatching::CutGrid> &cut_grids,
-    const std::vector<CellIndex>            &active_cells)
-  {
-    const unsigned int n_ranks = partition.get_communicator().n_ranks();
-    if (n_ranks == 1)
-      return false;
-
-    double work = forest->n_locally_owned_active_cells();
-    for (const CellIndex cell : active_cells)
-      if (partition.owns(cell))
-        work += work_of(cut_grids, cell) - 1;
-    const std::vector<double> works =
-      partition.get_communicator().all_gather(work);
-    work_lost += *std::max_element(works.begin(), works.end()) -
-                 std::accumulate(works.begin(), works.end(), 0.) / n_ranks;
-    return work_lost >
-           double(repartition_work) * forest->n_global_active_cells() / n_ranks;
   }
 
   void

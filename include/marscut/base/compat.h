@@ -16,8 +16,12 @@
 #  define MARSCUT_VECTOR_CLONES \
     __attribute__((             \
       target_clones("arch=x86-64-v4", "arch=x86-64-v3", "default")))
+/** Whether the clone that runs has registers of eight numbers. */
+#  define MARSCUT_HAS_WIDE_VECTORS (__builtin_cpu_supports("x86-64-v4") != 0)
 #else
 #  define MARSCUT_VECTOR_CLONES
+/** Without clones, no wide registers are used. */
+#  define MARSCUT_HAS_WIDE_VECTORS false
 #endif
 
 #endif

@@ -25,8 +25,8 @@ namespace marscut
   /**
    * The grid as a p4est triangulation. It is a single tree, refined down to
    * the grid's cells only near the domain, so that the size of the box costs
-   * nothing. Cells are weighted by their work, and repartitioned once the
-   * imbalance has cost as much as repartitioning will.
+   * nothing. Ranks get like shares of the work, with short borders between
+   * them, and new ones once the old have cost as much as repartitioning will.
    */
   class BackgroundMesh
   {
@@ -102,11 +102,6 @@ namespace marscut
     bool
     is_wanted(const NonMatching::CellIndex first_cell,
               const unsigned int           level) const;
-
-    bool
-    repartitioning_pays(
-      const std::vector<NonMatching::CutGrid>   &cut_grids,
-      const std::vector<NonMatching::CellIndex> &active_cells);
 
     void
     index_cells();
