@@ -40,6 +40,17 @@ namespace marscut
     /** BDF-2 is A-stable, so order 1 would gain little. */
     constexpr unsigned int lowest_order = 2;
 
+    /** BDF-5 is zero-stable while steps grow by less than 1.127 each. */
+    constexpr double growth_of_fifth_order = 1.12;
+
+    bool
+    grows_slowly(const std::vector<double> &recent_steps, const double step)
+    {
+      return !recent_steps.empty() &&
+             step <= recent_steps.front() *
+                       std::pow(growth_of_fifth_order, recent_steps.size());
+    }
+
     /** The factor on a step that has failed outright. */
     constexpr double retreat_factor = 0.25;
 
@@ -222,9 +233,10 @@ namespace marscut
       is_offered &&
       (data.surface == SurfaceStepping::implicit_motion || best < full ||
        proposed_step > limits.explicit_step * (1 + 1e-6));
-    const bool is_raised = is_implicit && best == 4 &&
-                           needs_sharp_estimates() &&
-                           proposed_step <= limits.fifth_order_step;
+    const bool is_raised =
+      is_implicit && best == 4 && needs_sharp_estimates() &&
+      proposed_step <= limits.fifth_order_step &&
+      grows_slowly(sequence.get_progress().recent_steps, proposed_step);
     return {time, is_raised ? 5 : best, is_implicit};
   }
 

@@ -11,7 +11,7 @@ namespace marscut::internal
   namespace
   {
     /** A cut cell has matrices of its own, and large fronts around it. */
-    constexpr double cut_work = 10;
+    constexpr double cut_work = 8;
 
     /** A face with a ghost penalty shares as many unknowns as so many others.
      */

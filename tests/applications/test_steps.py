@@ -81,6 +81,17 @@ class ImplicitSurface(ApplicationTest):
             a, b, c = (self.solve(step=step / n, **entries)["second_moments"][0] for n in (1, 2, 4))
             self.assertGreater(order_of(abs(a - b), abs(b - c)), order - 0.5)
 
+    def test_adaptive_steps_of_a_stokes_drop_gain_an_order(self):
+        # At order 4, the same steps are off by 5e-6.
+        outcome = self.solve(step=1, tolerance=1e-6, end=3, **{**HOPPER, "h": "1/16", "degree": 4})
+        self.assertLess(hopper_error(outcome, 3), 1.5e-6)
+        self.assertLess(outcome["steps"], 85)
+
+    def test_order_five_is_stable_up_to_its_limit(self):
+        entries, _ = stability.rippled_drop(math.inf, 2, 4)
+        outcome = self.solve(step=0.14, tolerance=1e-3, end=30, **entries)
+        self.assertLess(stability.growth(outcome), stability.BOUNDED_GROWTH)
+
     def test_the_order_with_gravity(self):
         # The elements hold this flow and its central field exactly, so the error is that of the implicit term.
         for order in (2, 3, 4):
@@ -90,7 +101,8 @@ class ImplicitSurface(ApplicationTest):
             self.assertGreater(order_of(*(run.errors["h1"] for run in runs)), order - 0.3)
 
     def test_a_resumed_run_is_the_same(self):
-        for entries in ({"viscosity": 0.1, "step": 0.025}, {"viscosity": 0.002, "step": 0.05, "tolerance": 1e-3}):
+        for entries in ({"viscosity": 0.1, "step": 0.025}, {"viscosity": 0.002, "step": 0.05, "tolerance": 1e-3},
+                        {"density": 0, "step": 0.02, "tolerance": 1e-3, "surface": "implicit"}):
             entries = {**RINGING, **entries, "end": 0.4, "every": 10}
             whole = self.solve(into="whole", **entries)
             shutil.copytree(whole.folder, self.scratch / "cut")

@@ -103,6 +103,34 @@ TEST(ParallelBackgroundMesh, FollowsTheDomainThroughAHugeBoxInBalance)
   EXPECT_LT(worst, 1.5);
 }
 
+TEST(ParallelBackgroundMesh, KeepsBordersBetweenRanksShort)
+{
+  // The shortest border runs straight across this column.
+  constexpr int      width = 16;
+  constexpr int      steps = 20;
+  const Communicator ranks;
+  BackgroundMesh     mesh(NonMatching::Grid({0, 0}, 1. / 32, width, 4 * width),
+                      ranks,
+                      {Coordinates::planar,
+                           {{true, true, true, true}},
+                           {Side::inside, Side::outside}});
+  double             length = 0;
+  for (int step = 0; step < steps; ++step)
+    {
+      const TimeLevel level(mesh, disk({0.25, 0.5 + 0.05 * step}, 0.17), 0, 1);
+      EXPECT_GT(level.n_cells(), 0U);
+      const Partition &partition = level.get_partition();
+      for (int j = 0; j + 1 < 4 * width; ++j)
+        for (int i = 0; i < width; ++i)
+          for (const NonMatching::CellIndex next :
+               {NonMatching::CellIndex{std::min(i + 1, width - 1), j},
+                NonMatching::CellIndex{i, j + 1}})
+            if (partition.owner(next) != partition.owner({i, j}))
+              length += 1. / steps;
+    }
+  EXPECT_LE(length, 1.2 * width * (ranks.n_ranks() - 1));
+}
+
 TEST(TimeLevel, NamesTheCornerThatIsInTheWay)
 {
   Stage stage;
