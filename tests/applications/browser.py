@@ -75,7 +75,8 @@ class Browser:
     def follow(self, expression: str) -> None:
         """Evaluate what leads to another page, and wait until that is shown."""
         self.events.clear()
-        self.evaluate(expression)
+        # The page may be gone before it answers.
+        self.send("Runtime.evaluate", expression=expression)
         while not self.reported("Page.frameNavigated"):
             self.receive()
         self.evaluate("new Promise(done => document.readyState == 'complete' ? done() : onload = () => done())")
