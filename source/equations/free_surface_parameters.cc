@@ -290,7 +290,7 @@ namespace marscut
         problem.settings.finite_element.ghost_penalty = ghost_penalty_at_rest;
         problem.remarks.push_back(
           "All solids are at rest, so the Ghost penalty is " +
-          to_text(ghost_penalty_at_rest) + " in place of its default.");
+          to_text(ghost_penalty_at_rest) + ".");
       }
   }
 

@@ -16,6 +16,16 @@ namespace marscut
   }
 
   void
+  Parameters::declare_real_or_auto(const std::string &path,
+                                   const std::string &usual_text,
+                                   const std::string &documentation,
+                                   const Bounds      &bounds)
+  {
+    table->declare(
+      path, EntryKind::real, "auto", documentation, bounds, usual_text);
+  }
+
+  void
   Parameters::declare_reals(const std::string &path,
                             const std::string &default_text,
                             const std::string &documentation,

@@ -182,6 +182,14 @@ namespace marscut::internal
 
 
 
+  const std::string &
+  resolve_auto(const std::string &text, const std::string &form)
+  {
+    return !form.empty() && fold(text) == "auto" ? form : text;
+  }
+
+
+
   std::string
   to_plain_value(const Kind         kind,
                  const std::string &form,
@@ -196,7 +204,8 @@ namespace marscut::internal
         case Kind::real:
         case Kind::reals:
           for (const std::string &item :
-               split_list(join(list_items(text), ","), ",;"))
+               split_list(join(list_items(resolve_auto(text, form)), ","),
+                          ",;"))
             parts.push_back(to_exact_text(to_real(item, constants) + 0.));
           return join(parts, ", ");
         case Kind::coefficient:

@@ -56,7 +56,7 @@ namespace marscut::internal
     std::string documentation;
     Bounds      bounds;
 
-    /** The choices, or the description of a pattern. */
+    /** The choices, a pattern's description, or the number for `auto`. */
     std::string              form;
     std::vector<std::string> variables;
 
@@ -76,6 +76,10 @@ namespace marscut::internal
     /** The value as it was written, and the plain form that the handler got. */
     std::string written, plain;
   };
+
+  /** The @p text of a real entry of this @p form, with `auto` as a number. */
+  const std::string &
+  resolve_auto(const std::string &text, const std::string &form);
 
   /**
    * @p text as deal.II's pattern for this @p kind of entry wants it, with its

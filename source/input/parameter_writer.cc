@@ -34,7 +34,8 @@ namespace marscut
       switch (entry.kind)
         {
           case Kind::real:
-            return "A number" + bounds;
+            return (entry.form.empty() ? "A number" : "auto or a number") +
+                   bounds;
           case Kind::reals:
             return "Numbers" + bounds;
           case Kind::points:

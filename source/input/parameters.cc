@@ -168,7 +168,10 @@ namespace marscut
   double
   Parameters::get_real(const std::string &path)
   {
-    return interpret(*table, path, internal::to_real);
+    const std::string &form = table->at(path).form;
+    return interpret(*table, path, [&](const auto &text, const auto &...rest) {
+      return internal::to_real(internal::resolve_auto(text, form), rest...);
+    });
   }
 
   std::vector<double>

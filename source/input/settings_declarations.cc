@@ -33,10 +33,10 @@ namespace marscut
         "The polynomial degree k of the elements. Errors fall like h^k.",
         1,
         4);
-      prm.declare_real(
+      prm.declare_real_or_auto(
         "Finite element/Ghost penalty",
         "1e-3",
-        "The weight of the penalty that keeps small cut cells stable. A smaller one is a little more accurate, and gives worse conditioned matrices. At its default, a fluid that only walls and solids at rest bound takes 1e-6.",
+        "The weight of the penalty that keeps small cut cells stable. A smaller one is a little more accurate, and gives worse conditioned matrices. auto is 1e-3, but 1e-6 for a fluid that only walls and solids at rest bound.",
         Bounds::positive());
       prm.declare_choice(
         "Finite element/History transfer",
@@ -84,10 +84,10 @@ namespace marscut
         "h/2",
         "The greatest distance between the markers that trace the boundary. On long runs the boundary often limits the accuracy, and h/8 costs little more.",
         {"h"});
-      prm.declare_real(
+      prm.declare_real_or_auto(
         "Tracking/Least fraction",
         "0.01",
-        "A marker is removed if it comes closer to its neighbour than this fraction of the marker spacing. At least 0.1 is used on a boundary that ends on a wall. At its default, fronts take 0.4, and two fluids or a tension that varies keep markers 0.18 cells apart.",
+        "A marker is removed if it comes closer to its neighbour than this fraction of the marker spacing. At least 0.1 is used on a boundary that ends on a wall. auto is 0.01, but 0.4 for fronts; with two fluids or a tension that varies, it keeps markers 0.18 cells apart.",
         {0, 0.5, true});
       prm.declare_bool(
         "Tracking/Adjust markers",

@@ -373,6 +373,26 @@ end
     EXPECT_NE(parameters.canonical_values(), before);
   }
 
+  TEST(Parameters, TellAutoFromItsUsualNumberHoweverThatIsSpelled)
+  {
+    for (const auto &[text, is_set] : {std::pair("auto", false),
+                                       {"Auto", false},
+                                       {"1e-3", true},
+                                       {"0.001", true},
+                                       {"1/1000", true}})
+      {
+        Parameters parameters;
+        parameters.declare_real_or_auto("Weight", "1e-3", "");
+        EXPECT_FALSE(parameters.was_set("Weight"));
+        parameters.set("Weight", text);
+        EXPECT_EQ(parameters.was_set("Weight"), is_set) << text;
+        EXPECT_EQ(parameters.get_real("Weight"), 1e-3) << text;
+        EXPECT_EQ(parameters.handler().get_double("Weight"), 1e-3) << text;
+        EXPECT_TRUE(parameters.has_value("Weight", "0.001")) << text;
+        EXPECT_FALSE(parameters.has_mistakes()) << text;
+      }
+  }
+
   TEST(CommandLine, IsReadAndChecked)
   {
     const auto parse = [](std::vector<const char *> arguments) {

@@ -93,6 +93,16 @@ namespace marscut
                  const std::string &documentation,
                  const Bounds      &bounds = {});
 
+    /**
+     * A real number or, by default, `auto`. For that, get_real() returns the
+     * @p usual_text, and was_set() tells a program that it may choose better.
+     */
+    void
+    declare_real_or_auto(const std::string &path,
+                         const std::string &usual_text,
+                         const std::string &documentation,
+                         const Bounds      &bounds = {});
+
     /** Real numbers, separated by commas. */
     void
     declare_reals(const std::string &path,
