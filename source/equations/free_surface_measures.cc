@@ -1,6 +1,7 @@
 #include <marscut/base/exceptions.h>
 #include <marscut/base/phase_timer.h>
 #include <marscut/equations/free_surface.h>
+#include <marscut/forms/free_modes.h>
 #include <marscut/forms/implicit_surface.h>
 #include <marscut/geometry/proximity.h>
 #include <marscut/postprocess/norms.h>
@@ -175,6 +176,9 @@ namespace marscut
     if (problem.source || gravity.norm() > 0)
       surface.weight =
         ImplicitSurface::find_greatest_weight(level, form, force_jump(state));
+    if (surface.weight > 0 && has_inertia())
+      surface.swing_frequency = FreeModes(state.get_shared_level(), form, true)
+                                  .swing_frequency(force_jump(state), inertia);
 
     StabilityLimits limits = surface.stability_limits();
     if (!problem.fields_have_history && limits.slowest_rate > 0)

@@ -189,7 +189,21 @@ namespace marscut::internal
     static thread_local std::pair<std::array<double, 9>, StabilityLimits> last;
     if (last.first != key)
       last = {key, rounded.find_limits()};
-    return last.second;
+
+    // No viscosity damps the swing of a whole body, and the implicit term
+    // leaves it explicit.
+    StabilityLimits limits = last.second;
+    for (unsigned int p = 1; p <= order && swing_frequency > 0; ++p)
+      {
+        const Oscillator swing{1, 0, std::pow(round_up(swing_frequency), 2), 0};
+        const double     step =
+          model_safety * first_unstable_step(swing, p, StabilityLimits::none);
+        limits.implicit_steps[p - 1] =
+          std::min(limits.implicit_steps[p - 1], step);
+        if (p == order)
+          limits.explicit_step = std::min(limits.explicit_step, step);
+      }
+    return limits;
   }
 
   StabilityLimits

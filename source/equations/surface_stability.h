@@ -34,6 +34,9 @@ namespace marscut::internal
     /** The time order. */
     unsigned int order;
 
+    /** See FreeModes::swing_frequency(). */
+    double swing_frequency = 0;
+
     /**
      * The longest stable steps. Each wave that the mesh carries is a damped
      * oscillator, to which the scheme's root condition is applied.
@@ -41,7 +44,7 @@ namespace marscut::internal
     StabilityLimits
     stability_limits() const;
 
-    /** As above, for just these measures. */
+    /** The limits of the waves, for just these measures. */
     StabilityLimits
     find_limits() const;
   };

@@ -1,3 +1,5 @@
+#include <deal.II/base/symmetric_tensor.h>
+
 #include <marscut/base/exceptions.h>
 #include <marscut/base/phase_timer.h>
 #include <marscut/forms/free_modes.h>
@@ -248,6 +250,70 @@ namespace marscut
     const Amounts amounts = invert_mass(test(difference));
     for (std::size_t m = 0; m < modes.size(); ++m)
       bodies.add(amounts[m], modes[m].field, solution);
+  }
+
+  double
+  FreeModes::swing_frequency(const ImplicitSurface::ForceJump &force_jump,
+                             const BySide                     &inertia) const
+  {
+    const auto has_traction = [&](const BoundaryId id) {
+      return form.is_free(id) && entry_of(form.conditions, id).value;
+    };
+
+    // For each body, the projection on the directions in which it may swing.
+    std::vector<dealii::Tensor<2, 2>> directions(bodies.size());
+    bool                              may_swing = false;
+    for (const Mode &mode : modes)
+      for (unsigned int b = 0; b < bodies.size(); ++b)
+        if (mode.component && mode.is_rigid() && mode.is_free[b] &&
+            std::none_of(bodies.boundaries(b).begin(),
+                         bodies.boundaries(b).end(),
+                         has_traction))
+          {
+            const unsigned int c = *mode.component - Stokes::velocity;
+            directions[b][c][c]  = 1;
+            may_swing            = true;
+          }
+    if (!may_swing)
+      return 0;
+
+    // For each body, the four entries of K, and then the mass.
+    constexpr std::size_t n_sums = 5;
+    std::vector<double>   sums(n_sums * bodies.size());
+    for (const SurfacePatch &patch : SurfacePatch::of_level(*level))
+      {
+        const NonMatching::SurfaceRule &rule = patch.rule;
+        const std::size_t               n    = rule.size();
+        std::vector<double>             force(2 * n);
+        force_jump(patch, force.data());
+        double *stiffness = &sums[n_sums * bodies.of_cell(patch.cells[0])];
+        for (std::size_t q = 0; q < n; ++q)
+          for (std::size_t c = 0; c < 2 && form.is_free(rule.boundary_id[q]);
+               ++c)
+            {
+              const double load = rule.weights[q] * force[c * n + q];
+              stiffness[2 * c] -= load * rule.nx[q];
+              stiffness[2 * c + 1] -= load * rule.ny[q];
+            }
+      }
+    const double cell_area = level->cell_size() * level->cell_size();
+    for (unsigned int cell = 0; cell < level->n_cells(); ++cell)
+      for (const double share : level->volume_rule(cell).weights)
+        sums[n_sums * bodies.of_cell(cell) + 4] +=
+          inertia[level->side(cell)] * share * cell_area;
+    level->get_communicator().reduce(dealii::make_array_view(sums), MPI_SUM);
+
+    double square = 0;
+    for (unsigned int b = 0; b < bodies.size(); ++b)
+      if (const double *sum = &sums[n_sums * b]; sum[4] > 0)
+        {
+          const dealii::Tensor<2, 2> stiffness(
+            dealii::make_array_view(sum, sum + 4));
+          const auto free_part =
+            symmetrize(directions[b] * stiffness * directions[b]);
+          square = std::max(square, eigenvalues(free_part)[0] / sum[4]);
+        }
+    return std::sqrt(square);
   }
 
   CellField

@@ -126,6 +126,14 @@ class ImplicitSurface(ApplicationTest):
             self.assertEqual(text.count(phrase), 1, text)
             self.assertNotIn("Warning", text)
 
+    def test_a_body_swings_in_a_restoring_force_without_gain(self):
+        # The force is linear, so the centroid is a harmonic oscillator, here along a diagonal. The growing
+        # steps of the start add 4% to its amplitude.
+        for order in (2, 3, 4):
+            rows = self.solve(h="1/8", degree=2, order=order, radius=0.25, center="0.51, 0.51", step=0.2, end=3,
+                              source="50*(1 - x - y); 50*(1 - x - y)", tension=10, into=f"order_{order}").statistics
+            self.assertLess(largest(abs(x - 0.5) for x in rows["Centroid x"]), 0.0105, order)
+
     def test_a_slice_of_the_stability_map(self):
         for ohnesorge, multiple in ((0.003, 0.3), (0.1, 1), (math.inf, 10)):
             entries, time_scale = stability.rippled_drop(ohnesorge, 2, 4)

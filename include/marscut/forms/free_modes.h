@@ -58,6 +58,16 @@ namespace marscut
     void
     constrain(CellField &solution, const CellField &reference) const;
 
+    /**
+     * The greatest angular frequency at which a body with the given @p inertia
+     * swings along its free translations, in a force that pulls it back with
+     * the stiffness $K = -\int_\Gamma [f] \otimes n$. A body with an extra
+     * traction is left out, since that may cancel $K$. Collective.
+     */
+    double
+    swing_frequency(const ImplicitSurface::ForceJump &force_jump,
+                    const BySide                     &inertia) const;
+
     /** A step's right-hand side, by what its terms do to the modes. */
     struct Loads
     {
