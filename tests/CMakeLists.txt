@@ -3,7 +3,7 @@
 set(MARSCUT_MPIEXEC ${DEAL_II_MPIEXEC})
 
 # The modules whose tests also run against the debug flavour of deal.II in CI.
-set(quick_modules base non_matching lac space characteristics forms postprocess)
+set(quick_modules base non_matching lac space characteristics stepping forms postprocess)
 
 add_library(test_main OBJECT main.cc)
 marscut_compile(test_main)

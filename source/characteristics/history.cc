@@ -16,12 +16,6 @@ namespace marscut
     return data;
   }
 
-  void
-  History::set_estimate_errors(const bool estimate_errors)
-  {
-    data.estimate_errors = estimate_errors;
-  }
-
   const std::vector<History::Entry> &
   History::get_entries() const
   {
@@ -119,13 +113,7 @@ namespace marscut
                     i < n_displacements ? fields.extract(n_values + 2 * i, 2) :
                                           CellField()};
     });
-    History history(data, std::move(carried));
-    if (data.estimate_errors)
-      history.squared_transfer_errors =
-        internal::measure_transfer_errors(entries[0].value,
-                                          history.entries[0].value,
-                                          flow_map);
-    return history;
+    return History(data, std::move(carried));
   }
 
   History
@@ -155,71 +143,10 @@ namespace marscut
     return carried;
   }
 
-  double
-  History::get_transfer_error(const unsigned int first,
-                              const unsigned int n) const
+  void
+  History::forget()
   {
-    double sum = 0;
-    for (std::size_t c = first;
-         c < squared_transfer_errors.size() && c - first < n;
-         ++c)
-      sum += squared_transfer_errors[c];
-    return std::sqrt(sum);
-  }
-
-  double
-  History::ErrorScales::norm(const CellField &field) const
-  {
-    const CellField part =
-      field.extract(first_component,
-                    std::min(n_components,
-                             field.n_components() - first_component));
-    double result = part.l2_norm();
-    if (on_all_sides && field.get_level().get_sides().size() > 1)
-      result = std::hypot(result, part.l2_norm(Side::outside));
-    return result;
-  }
-
-  double
-  History::local_error(const TimeStep  &step,
-                       const CellField &solution,
-                       const double     scale) const
-  {
-    return local_error(step,
-                       solution,
-                       {scale, solution.get_level().get_boundary().area()});
-  }
-
-  double
-  History::local_error(const TimeStep    &step,
-                       const CellField   &solution,
-                       const ErrorScales &scales) const
-  {
-    const auto distance_to = [&](const TimeStep &prediction) {
-      CellField difference = combine(prediction.b, -1);
-      difference.add(1, solution, 0, 0, difference.n_components());
-      return scales.norm(difference);
-    };
-    const TimeStep prediction(step.time, get_times(step.order + 1));
-    const double   distance = distance_to(prediction);
-    double         error    = distance > 0 ? distance / scales.value : 0;
-
-    // The first steps lack the spare entry. If the solution has a single time
-    // scale, the error is then a power of that of the order below.
-    if (prediction.order == step.order)
-      error = std::pow(error, (step.order + 1.) / step.order);
-    else
-      error *= step.size / (step.a[0] * (step.time - entries[step.order].time));
-
-    error *= scales.persistence;
-    if (data.drives_flow && data.velocity >= scales.first_component &&
-        data.velocity - scales.first_component < scales.n_components)
-      error = std::max(error,
-                       step.size *
-                         (prediction.order == step.order ? distance :
-                                                           distance_to(step)) /
-                         (step.a[0] * scales.displacement));
-    return error;
+    entries.resize(1);
   }
 
   void
@@ -231,9 +158,7 @@ namespace marscut
                   "Carry the history to the new time level first."));
     const double time = value.get_level().get_time();
     entries.insert(entries.begin(), {time, std::move(value), {}});
-    entries.resize(
-      std::min<std::size_t>(entries.size(),
-                            data.order + (data.estimate_errors ? 1 : 0)));
+    entries.resize(std::min<std::size_t>(entries.size(), data.order + 1));
   }
 
   void

@@ -166,39 +166,35 @@ namespace marscut
     return arrivals;
   }
 
-  void
-  Inflow::impose_further_values(const PointCloud          &feet,
-                                const bool                 inside,
-                                const std::vector<double> &times,
-                                const unsigned int         n_fields,
-                                Columns                   &past) const
+  std::vector<Inflow::Entry>
+  Inflow::find_entries(const PointCloud          &points,
+                       const PointCloud          &feet,
+                       const bool                 inside,
+                       const std::vector<double> &times) const
   {
+    std::vector<Entry> entries;
     for (unsigned int wall = 0; wall < n_walls; ++wall)
-      {
-        if (values[wall] || !further_values[wall])
-          continue;
-        std::vector<std::size_t> numbers;
-        PointCloud               beyond;
-        for (std::size_t q = 0; q < feet.size(); ++q)
-          if (box.distance_beyond(wall, feet[q]) >
-              least_entry * box.lower.distance(box.upper))
-            {
-              numbers.push_back(q);
-              beyond.push_back(feet[q]);
-            }
-        beyond = confine(std::move(beyond));
-
-        // Such a point entered in the last step, and had one value until then.
-        const std::vector<double> known =
-          Upstream{*this, wall, inside}.evaluate(further_values[wall],
-                                                 beyond,
-                                                 (times[0] + times[1]) / 2);
-        const std::size_t n = numbers.size();
-        for (std::size_t m = 1; m < times.size(); ++m)
-          for (std::size_t i = 0; i < known.size(); ++i)
-            past[m * n_fields - further_values[wall].n_components() + i / n]
-                [numbers[i % n]] = known[i];
-      }
+      for (std::size_t q = 0; q < feet.size() && profiles[wall]; ++q)
+        if (const double beyond = box.distance_beyond(wall, feet[q]);
+            beyond > least_entry * box.lower.distance(box.upper))
+          {
+            const double depth =
+              std::max(0., -box.distance_beyond(wall, points[q]));
+            const double share = depth / (depth + beyond);
+            const double time  = times[0] + share * (times[1] - times[0]);
+            PointCloud   place;
+            place.push_back(points[q] + share * (feet[q] - points[q]));
+            place = confine(std::move(place));
+            entries.push_back(
+              {q,
+               time,
+               place[0],
+               (wall % 2 == 0 ? 1. : -1.) * Point::unit_vector(wall / 2),
+               Upstream{*this, wall, inside}.evaluate(profiles[wall],
+                                                      place,
+                                                      time)});
+          }
+    return entries;
   }
 
   PointCloud

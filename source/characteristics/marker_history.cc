@@ -95,17 +95,10 @@ namespace marscut
     return sum;
   }
 
-  double
-  MarkerHistory::local_error(const TimeStep            &step,
-                             const MarkerField::Values &velocity) const
+  void
+  MarkerHistory::forget()
   {
-    MarkerField::Values miss = velocity;
-    for (unsigned int i = 1; i <= step.order; ++i)
-      add_scaled(-step.b[i], entries.at(i - 1).velocity, miss);
-    double sum = 0;
-    for (const dealii::Tensor<1, 2> &value : miss)
-      sum += value.norm_square();
-    return step.size / step.a[0] * std::sqrt(sum / miss.size());
+    entries.resize(std::min<std::size_t>(entries.size(), 1));
   }
 
   void

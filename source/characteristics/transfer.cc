@@ -72,6 +72,57 @@ namespace marscut::internal
       });
     }
 
+    /** Give the @p points whose @p feet lie beyond a wall's profile their past.
+     */
+    void
+    impose_profiles(const Cargo      &cargo,
+                    const Side        side,
+                    const PointCloud &points,
+                    const PointCloud &feet,
+                    Columns          &values)
+    {
+      const auto &profiles = cargo.inflow.profiles;
+      if (std::none_of(profiles.begin(),
+                       profiles.end(),
+                       std::mem_fn(&BatchFunction::n_components)))
+        return;
+      const TimeLevel           &level = cargo.fields.get_level();
+      std::vector<Inflow::Entry> entries;
+      level.get_communicator().all_or_none([&] {
+        entries = cargo.inflow.find_entries(points,
+                                            feet,
+                                            side == Side::inside,
+                                            cargo.times);
+      });
+
+      // On the wall itself, the condition would only give back the last Du/Dt.
+      PointCloud probes;
+      for (const Inflow::Entry &entry : entries)
+        probes.push_back(entry.place + level.cell_size() / 2 * entry.inward);
+      const Columns past = FieldEvaluator(cargo.fields, side).evaluate(probes);
+
+      const std::vector<double> &times    = cargo.times;
+      const std::size_t          n_fields = cargo.n_fields();
+      std::vector<double>        weights;
+      if (times.size() > 2)
+        {
+          const TimeStep last(times[1], {times.begin() + 2, times.end()});
+          for (const double a : last.a)
+            weights.push_back(a / last.size);
+        }
+      for (std::size_t e = 0; e < entries.size(); ++e)
+        for (std::size_t i = 0; i < entries[e].values.size(); ++i)
+          {
+            const std::size_t c    = n_fields - entries[e].values.size() + i;
+            double            rate = 0;
+            for (std::size_t m = 0; m < weights.size(); ++m)
+              rate += weights[m] * past[m * n_fields + c][e];
+            for (std::size_t m = 1; m < times.size(); ++m)
+              values[(m - 1) * n_fields + c][entries[e].number] =
+                entries[e].values[i] + (times[m] - entries[e].time) * rate;
+          }
+    }
+
     /** The cargo at @p points that were in the domain one step ago. */
     Columns
     sample_at_feet(const Cargo      &cargo,
@@ -86,11 +137,8 @@ namespace marscut::internal
       Columns          values = cargo.inflow.box.has_walls() ?
                                   evaluator.evaluate(cargo.inflow.confine(feet)) :
                                   evaluator.evaluate(feet);
-      if (cargo.inflow.box.has_walls())
-        level.get_communicator().all_or_none([&] {
-          cargo.inflow.impose_further_values(
-            feet, side == Side::inside, cargo.times, cargo.n_fields(), values);
-        });
+      impose_profiles(cargo, side, points, feet, values);
+
       add_way_back(feet, points, cargo.n_displacements, values);
       displacement =
         std::max(displacement, greatest_displacement(feet, points));
@@ -125,8 +173,12 @@ namespace marscut::internal
       PointCloud feet;
       for (const std::vector<double> &past : arrivals.pasts)
         feet.push_back({past[0], past[1]});
-      const Columns on_wall =
+      PointCloud arrived;
+      for (const std::size_t q : arrivals.numbers)
+        arrived.push_back(points[q]);
+      Columns on_wall =
         FieldEvaluator(cargo.fields, side).evaluate(cargo.inflow.confine(feet));
+      impose_profiles(cargo, side, arrived, feet, on_wall);
 
       for (std::size_t a = 0; a < arrivals.numbers.size(); ++a)
         for (std::size_t i = 0; i < n_entries; ++i)
@@ -243,39 +295,11 @@ namespace marscut::internal
     Projection::AdditionalData projection = data.projection;
     projection.ghost_penalty =
       std::min(projection.ghost_penalty, greatest_transfer_penalty);
+    projection.ghost_penalty *=
+      space.get_level().penalty_share(projection.ghost_penalty);
     return (data.project ?
               carry_by_projection :
               carry_by_interpolation)(cargo, flow_map, space, projection);
   }
 
-  std::vector<double>
-  measure_transfer_errors(const CellField &before,
-                          const CellField &after,
-                          const FlowMap   &flow_map)
-  {
-    const TimeLevel    &level = after.get_level();
-    PointCloud          points;
-    std::vector<double> weights;
-    for (unsigned int cell = 0; cell < level.n_cells(); ++cell)
-      if (level.is_cut(cell) && level.side(cell) == level.get_sides()[0])
-        {
-          const NonMatching::VolumeRule &rule = level.compressed_rule(cell);
-          level.append_points(cell, rule.x, rule.y, points);
-          weights.insert(weights.end(),
-                         rule.weights.begin(),
-                         rule.weights.end());
-        }
-
-    const Columns wanted = FieldEvaluator(before).evaluate(
-      flow_map.pull_back_on(level.get_sides()[0], points, level));
-    const Columns       found = FieldEvaluator(after).evaluate(points);
-    std::vector<double> sums(after.n_components());
-    for (unsigned int c = 0; c < sums.size(); ++c)
-      for (std::size_t q = 0; q < points.size(); ++q)
-        sums[c] +=
-          weights[q] * dealii::Utilities::fixed_power<2>(
-                         level.cell_size() * (wanted[c][q] - found[c][q]));
-    level.get_communicator().reduce(dealii::make_array_view(sums), MPI_SUM);
-    return sums;
-  }
 } // namespace marscut::internal

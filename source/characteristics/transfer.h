@@ -33,11 +33,6 @@ namespace marscut::internal
            const ActiveSpace             &space,
            const History::AdditionalData &data);
 
-  /** The square of History::get_transfer_error() by component. Collective. */
-  std::vector<double>
-  measure_transfer_errors(const CellField &before,
-                          const CellField &after,
-                          const FlowMap   &flow_map);
 } // namespace marscut::internal
 
 #endif

@@ -1,6 +1,6 @@
-#include <marscut/base/step_control.h>
 #include <marscut/base/threads.h>
 #include <marscut/forms/loads.h>
+#include <marscut/stepping/stability_limits.h>
 
 #include "convection.h"
 

@@ -93,8 +93,6 @@ namespace marscut
       parameters.add_mistake(
         "Solver/Method",
         "cholmod needs a symmetric matrix, but the Source or the conservative Form couples the components. Choose auto.");
-    problem.has_steady_data =
-      !has_terms() && problem.data_are_steady() && transport->is_steady();
   }
 
   void

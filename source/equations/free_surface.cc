@@ -235,7 +235,8 @@ namespace marscut
                              !condition.value;
                     }))
       {
-        system.budget = {Loads::totals(loads.applied), inertia.inside};
+        system.budget          = {Loads::totals(loads.applied), inertia.inside};
+        system.budget.turnover = Loads::total_size(loads.applied);
         for (unsigned int c = 0; c < 2; ++c)
           system.budget.sources[c] +=
             density.inside * gravity[c] * level.get_boundary().area();

@@ -7,8 +7,8 @@
 #include <marscut/postprocess/norms.h>
 #include <marscut/space/integrals.h>
 
-#include "buoyancy.h"
 #include "scalar.h"
+#include "scalar_coupling.h"
 #include "surface_stability.h"
 
 // What FreeSurface measures of a state: its stable steps, whether its surfaces
@@ -48,6 +48,29 @@ namespace marscut
     /** Order 5 is kept to this share of the limit of order 4, and of the
      * slowest motion's time. */
     constexpr double fifth_order_share = 0.5;
+
+    /** The length of a @p stretch, and the integral of its curvatures' sizes.
+     */
+    std::pair<double, double>
+    length_and_turn(const TimeLevel &level, const Boundary::Stretch &stretch)
+    {
+      const Spline &loop   = level.get_boundary().loop(stretch.loop);
+      double        length = 0;
+      double        turn   = 0;
+      for (unsigned int i = stretch.begin; i < stretch.end; ++i)
+        {
+          const Cubic &segment = loop.segment(i);
+          const auto   tangent = segment.derivative(0.5);
+          const auto   next    = i + 1 < stretch.end ?
+                                   loop.segment(i + 1).derivative(0.5) :
+                                   segment.derivative(1);
+          length += tangent.norm();
+          turn += std::abs(std::atan2(cross(tangent, next), tangent * next));
+          if (level.get_coordinates() == Coordinates::axisymmetric)
+            turn += std::abs(tangent[1] / segment.value(0.5)[0]);
+        }
+      return {length, turn};
+    }
 
     /** A gap or a neck that is below the touching distance, and narrowing. */
     std::optional<Gap>
@@ -91,13 +114,17 @@ namespace marscut
       {
         const BySide &least = form.viscosity_variation.least();
         scalar->transport.restrict_steps(state, limits);
-        limits.restrict_to(
-          internal::buoyancy_limit(get_problem().source,
-                                   state,
-                                   inertia,
-                                   {form.viscosity * least.inside,
-                                    form.outer_viscosity * least.outside}),
-          "the limit of buoyancy");
+        const internal::ScalarCoupling coupling{solution,
+                                                inertia,
+                                                {form.viscosity * least.inside,
+                                                 form.outer_viscosity *
+                                                   least.outside}};
+        limits.restrict_to(coupling.buoyancy_limit(get_problem().source),
+                           "the limit of buoyancy");
+        limits.restrict_to(coupling.tension_limit(surface_tension),
+                           "the limit of Marangoni flow");
+        limits.restrict_to(coupling.viscosity_limit(viscosity),
+                           "the limit of the viscosity's change");
       }
     return limits;
   }
@@ -124,9 +151,8 @@ namespace marscut
   {
     if (!may_be_eulerian || must_be_eulerian)
       return may_be_eulerian;
-    const TimeSteppingSettings &time = get_problem().settings.time_stepping;
-    const bool                  chooses_steps =
-      (time.is_free && time.may_adapt) || time.tolerance > 0;
+    const bool chooses_steps =
+      get_problem().settings.time_stepping.is_adaptive();
 
     const TimeLevel &level = solution.get_level();
     const CellField  state = state_of(solution);
@@ -156,9 +182,21 @@ namespace marscut
                                   level.cell_size(),
                                   problem.settings.finite_element.degree,
                                   problem.settings.time_stepping.order};
-    const Boundary         &boundary = level.get_boundary();
+    const Boundary         &boundary       = level.get_boundary();
+    double                  surface_length = 0;
+    bool                    is_open        = false;
+    bool                    has_tractions  = false;
+    surface.bend_radius                    = HUGE_VAL;
     for (const Boundary::Stretch &stretch : boundary.stretches())
-      if (stokes.is_free(stretch.id))
+      if (is_wall(stretch.id))
+        {
+          is_open = is_open || stokes.holds(stretch.id, Stokes::pressure);
+          if (const double slip =
+                entry_of(stokes.conditions, stretch.id).slip_length;
+              std::isfinite(slip))
+            surface.slip_length = std::max(surface.slip_length, slip);
+        }
+      else if (stokes.is_free(stretch.id))
         {
           // A curve that ends on walls is half of a loop, with its mirror
           // image.
@@ -172,15 +210,27 @@ namespace marscut
                        form.tension_variation.greatest().inside);
           surface.least_radius    = std::min(surface.least_radius, radius);
           surface.greatest_radius = std::max(surface.greatest_radius, radius);
+
+          const auto [length, turn] = length_and_turn(level, stretch);
+          surface_length += length;
+          has_tractions = has_tractions || stokes.conditions[stretch.id].value;
+          surface.bend_radius =
+            std::min(surface.bend_radius,
+                     std::max(radius,
+                              loop.touches_walls() ? length / turn : 0));
         }
+    if (is_open)
+      surface.open_depth = boundary.area() / surface_length;
     if (problem.source || gravity.norm() > 0)
       surface.weight =
         ImplicitSurface::find_greatest_weight(level, form, force_jump(state));
-    if (surface.weight > 0 && has_inertia())
+    if (has_inertia() && (surface.weight > 0 || has_tractions))
       surface.swing_frequency = FreeModes(state.get_shared_level(), form, true)
                                   .swing_frequency(force_jump(state), inertia);
 
     StabilityLimits limits = surface.stability_limits();
+    if (has_terms() && surface_length > 0)
+      limits.wave_step = 0;
     if (!problem.fields_have_history && limits.slowest_rate > 0)
       limits.fifth_order_step =
         fifth_order_share *

@@ -215,10 +215,11 @@ namespace marscut
       };
     problem.reconnection.bridge_radius = problem.settings.mesh.cell_size / 2;
 
-    // A second fluid and a gradient of tension sweep the markers together for
-    // as long as the run lasts.
+    // A second fluid, a gradient of tension and the mesh's currents under a
+    // force sweep the markers together for as long as the run lasts.
     if (Tracker::AdditionalData &tracking = problem.settings.tracking;
-        (has_outside || surface_tension.varies()) &&
+        (has_outside || surface_tension.varies() || gravity.norm() > 0 ||
+         (problem.source && !problem.source_is_derived)) &&
         !parameters.was_set("Tracking/Least fraction"))
       tracking.least_fraction =
         std::min(0.5,
@@ -226,9 +227,6 @@ namespace marscut
                    tracking.marker_spacing);
 
     problem.is_incompressible = !has_terms();
-    problem.has_steady_data =
-      !has_terms() && problem.data_are_steady() && viscosity.is_steady() &&
-      surface_tension.is_steady() && (!scalar || scalar->transport.is_steady());
     // A viscosity that varies may be as small as it likes.
     if (!viscosity.varies() || !has_inertia())
       problem.memory_time =
@@ -300,8 +298,7 @@ namespace marscut
     const TimeSteppingSettings &time = get_problem().settings.time_stepping;
     const CellField             no_state(
       std::shared_ptr<const TimeLevel>(std::shared_ptr<void>(), &level), 0);
-    if (!scalar && (time.surface == SurfaceStepping::explicit_motion ||
-                    (time.is_free && !time.may_adapt)))
+    if (!scalar && time.surface == SurfaceStepping::explicit_motion)
       if (const double limit =
             surface_limits(form_at(no_state), no_state).explicit_step;
           limit * Limits::steps < time.end_time)

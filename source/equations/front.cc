@@ -15,6 +15,9 @@ namespace marscut
     /** The shortest chord sets the step, so chords are kept this even. */
     constexpr double least_fraction_of_fronts = 0.4;
 
+    /** The order is lowered if that spares a run more steps than this. */
+    constexpr double most_explicit_steps = 1e5;
+
     /** The expression of a scalar formula, and else zero. */
     Expression
     expression_of(const BatchFunction &function)
@@ -128,9 +131,6 @@ namespace marscut
     transport->form.ghost_penalty = settings.finite_element.ghost_penalty;
     parse_materials(parameters, problem);
     parse_conditions(parameters, problem);
-    problem.has_steady_data =
-      !has_terms() && transport->is_steady() &&
-      law->speed.is_free_of({Variable::x, Variable::y, Variable::t});
   }
 
   void
@@ -356,7 +356,7 @@ namespace marscut
         .stability(time.order,
                    time.surface == SurfaceStepping::implicit_motion ?
                      StabilityLimits::none :
-                     time.end_time / StepControl::most_free_steps,
+                     time.end_time / most_explicit_steps,
                    gap > 0 ? std::min(h, gap / 2) : h);
 
     // A starting value need not meet its conditions, and then has no true flux.

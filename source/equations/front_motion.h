@@ -1,10 +1,10 @@
 #ifndef marscut_equations_front_motion_h
 #define marscut_equations_front_motion_h
 
-#include <marscut/base/step_control.h>
 #include <marscut/base/time_step.h>
 #include <marscut/forms/diffusion.h>
 #include <marscut/geometry/marker_field.h>
+#include <marscut/stepping/stability_limits.h>
 
 #include "spline_space.h"
 

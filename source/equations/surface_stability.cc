@@ -16,6 +16,9 @@ namespace marscut::internal
     /** In a body of a few cells, waves as short as this over its radius fit. */
     constexpr double body_wave_number = 16;
 
+    /** A surface is flat if it bends with this many times its own size. */
+    constexpr double flat_radius = 1e6;
+
     /** The ratio of neighbouring wave numbers, and steps, that are tried. */
     constexpr double scan_ratio = 1.15;
 
@@ -96,19 +99,25 @@ namespace marscut::internal
       return bound;
     }
 
-    /** A wave on deep fluid, whose amplitude decays at a rate of 1 to 2 nu k^2.
+    /**
+     * A wave. On deep fluid its amplitude decays at a rate of 1 to 2 nu k^2.
+     * Over an open floor a long one moves less fluid, and shears it less.
      */
     Oscillator
     wave(const WavySurface &surface, const double tension, const double k)
     {
-      const double mass      = surface.density / k;
+      const double reach     = std::tanh(k * surface.open_depth);
+      const double mass      = surface.density * reach / k;
       const double stiffness = tension * k * k + surface.weight;
+      const double shear     = reach * (1 + 3 * reach * reach) / 4 /
+                           (1 + (1 - reach) * k * surface.slip_length);
 
       // The vortical layer's depth times k, inverted: a fit to Lamb's roots.
       const double thinness =
         std::sqrt(std::sqrt(mass * stiffness) / (surface.viscosity * k));
       return {mass,
-              2 * surface.viscosity * k * (1 + thinness / (thinness + 2)),
+              2 * surface.viscosity * k * shear *
+                (1 + thinness / (thinness + 2)),
               stiffness,
               stiffness};
     }
@@ -132,7 +141,7 @@ namespace marscut::internal
 
       // The unknowns are the potential flow, and the slip on top of it, which
       // drags a vortical layer along.
-      const double radius  = surface.least_radius;
+      const double radius  = surface.bend_radius;
       const double viscous = surface.viscosity * rate;
       const double inertia = surface.density * std::pow(radius * rate, 2);
       const double tension = surface.tension / radius;
@@ -169,7 +178,7 @@ namespace marscut::internal
   StabilityLimits
   WavySurface::stability_limits() const
   {
-    if (tension == 0 && weight == 0)
+    if (tension == 0 && weight == 0 && swing_frequency == 0)
       return {};
 
     // With rounded measures, the limits stay the same over many steps.
@@ -177,16 +186,23 @@ namespace marscut::internal
     rounded.weight          = round_up(weight);
     rounded.least_radius    = cell_size / round_up(cell_size / least_radius);
     rounded.greatest_radius = cell_size * round_up(greatest_radius / cell_size);
-    const std::array<double, 9> key{{density,
-                                     viscosity,
-                                     tension,
-                                     rounded.weight,
-                                     rounded.least_radius,
-                                     rounded.greatest_radius,
-                                     cell_size,
-                                     double(degree),
-                                     double(order)}};
-    static thread_local std::pair<std::array<double, 9>, StabilityLimits> last;
+    rounded.bend_radius =
+      cell_size / round_up(cell_size / std::min(bend_radius,
+                                                flat_radius * greatest_radius));
+    rounded.open_depth = cell_size / round_up(cell_size / open_depth);
+    const std::array<double, 12> key{{density,
+                                      rounded.bend_radius,
+                                      rounded.open_depth,
+                                      slip_length,
+                                      viscosity,
+                                      tension,
+                                      rounded.weight,
+                                      rounded.least_radius,
+                                      rounded.greatest_radius,
+                                      cell_size,
+                                      double(degree),
+                                      double(order)}};
+    static thread_local std::pair<std::array<double, 12>, StabilityLimits> last;
     if (last.first != key)
       last = {key, rounded.find_limits()};
 
@@ -209,13 +225,17 @@ namespace marscut::internal
   StabilityLimits
   WavySurface::find_limits() const
   {
+    if (tension == 0 && weight == 0)
+      return {};
     StabilityLimits limits;
     const double    on_mesh = mesh_wave_numbers.at(degree - 2) / cell_size;
     const double shortest = std::max(on_mesh, body_wave_number / least_radius);
     const double longest  = 1 / greatest_radius;
     double       gravity_limit = StabilityLimits::none;
     limits.implicit_steps.fill(StabilityLimits::none);
-    for (double k = shortest; k > longest; k /= scan_ratio)
+    // An open wall admits a quarter of a wave, and the rise of the whole.
+    const double least_k = std::isfinite(open_depth) ? longest / 3 : longest;
+    for (double k = shortest; k > least_k; k /= scan_ratio)
       {
         for (unsigned int p = 3; p <= order; ++p)
           limits.implicit_steps[p - 1] =
@@ -234,10 +254,12 @@ namespace marscut::internal
       {
         // Stokes flow is unstable beyond 5.5 viscous times, even at order 1.
         double step =
-          6 * (viscosity * least_radius / tension +
-               std::sqrt(density * std::pow(least_radius, 3) / tension));
-        for (double n = 2; n < shortest * least_radius;
-             n        = std::ceil(n * scan_ratio))
+          6 * (viscosity * bend_radius / tension +
+               std::sqrt(density * std::pow(bend_radius, 3) / tension));
+        for (double n = std::max(2., longest * bend_radius);
+             n < shortest * bend_radius;
+
+             n = std::ceil(n * scan_ratio))
           while (!is_stable_with_slip(*this, n, p, step))
             step /= std::sqrt(scan_ratio);
         limits.implicit_steps[p - 1] =
@@ -246,10 +268,11 @@ namespace marscut::internal
 
     // The implicit term also resists a slip along a curved surface, which no
     // force does.
-    const Oscillator slip{density * least_radius / 2,
-                          1.5 * viscosity / least_radius,
+    const Oscillator slip{density * bend_radius / 2,
+                          1.5 * viscosity / bend_radius,
                           0,
-                          tension / (least_radius * least_radius)};
+                          tension / (bend_radius * bend_radius)};
+
     for (unsigned int p = 1; p <= order; ++p)
       {
         double &step = limits.implicit_steps[p - 1];
@@ -265,6 +288,10 @@ namespace marscut::internal
          0) +
       (weight > 0 ? 1 / (explicit_safety * gravity_limit) : 0);
     limits.explicit_step = std::min(1 / rate, StabilityLimits::none);
+
+    if (const Oscillator mode = wave(*this, tension, shortest);
+        mode.damping * mode.damping < 4 * mode.mass * mode.stiffness)
+      limits.wave_step = limits.explicit_step;
 
     const Oscillator slowest = wave(*this, tension, 2 * longest);
     limits.slowest_rate =

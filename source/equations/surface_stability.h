@@ -1,7 +1,9 @@
 #ifndef marscut_equations_surface_stability_h
 #define marscut_equations_surface_stability_h
 
-#include <marscut/base/step_control.h>
+#include <marscut/stepping/stability_limits.h>
+
+#include <cmath>
 
 namespace marscut::internal
 {
@@ -36,6 +38,16 @@ namespace marscut::internal
 
     /** See FreeModes::swing_frequency(). */
     double swing_frequency = 0;
+
+    /** The least mean radius of curvature of a surface, if that is greater than
+     * the #least_radius. */
+    double bend_radius = 0;
+
+    /** The mean depth of a fluid that an open wall lets move as a whole. */
+    double open_depth = HUGE_VAL;
+
+    /** The greatest slip length of the walls that brake that motion. */
+    double slip_length = 0;
 
     /**
      * The longest stable steps. Each wave that the mesh carries is a damped

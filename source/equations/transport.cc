@@ -41,19 +41,25 @@ namespace marscut::internal
                     const bool       is_vector)
     {
       before.add(-1, after);
-      History::ErrorScales part{};
-      part.on_all_sides     = true;
-      const double rounding = shared_rounding * part.norm(after);
-      part.n_components     = is_vector ? after.n_components() : 1;
+      const auto norm = [](const CellField &field) {
+        double result = 0;
+        for (const Side side : field.get_level().get_sides())
+          result = std::hypot(result, field.l2_norm(side));
+        return result;
+      };
+      const double       rounding = shared_rounding * norm(after);
+      const unsigned int n        = is_vector ? after.n_components() : 1;
 
       double greatest = 0;
-      for (; part.first_component < after.n_components();
-           part.first_component += part.n_components)
-        if (const double change = part.norm(before); !std::isfinite(change))
+      for (unsigned int c = 0; c < after.n_components(); c += n)
+        if (const double change = norm(before.extract(c, n));
+            !std::isfinite(change))
           return change;
         else if (change > rounding)
           greatest =
-            std::max(greatest, change / std::max(part.norm(after), change));
+            std::max(greatest,
+                     change / std::max(norm(after.extract(c, n)), change));
+
       return greatest;
     }
   } // namespace
@@ -100,6 +106,7 @@ namespace marscut::internal
               const unsigned int c,
               const unsigned int d,
               auto &matrix) { reaction->assemble(cell, c, d, matrix); },
+          reaction->find_units(step.mass_factor),
           added);
       else
         matrices.assemble(
@@ -209,19 +216,6 @@ namespace marscut::internal
   {
     return reaction.is_nonlinear() ||
            std::any_of(coefficients.begin(), coefficients.end(), uses_state);
-  }
-
-  bool
-  Transport::is_steady() const
-  {
-    return reaction.get_source().is_free_of(
-             {Variable::x, Variable::y, Variable::t}) &&
-           std::all_of(form.conditions.begin(),
-                       form.conditions.end(),
-                       std::mem_fn(&BoundaryCondition::is_steady)) &&
-           std::all_of(coefficients.begin(),
-                       coefficients.end(),
-                       std::mem_fn(&Coefficient::is_steady));
   }
 
   std::vector<Expression>

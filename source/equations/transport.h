@@ -1,13 +1,13 @@
 #ifndef marscut_equations_transport_h
 #define marscut_equations_transport_h
 
-#include <marscut/base/step_control.h>
 #include <marscut/characteristics/history.h>
 #include <marscut/equations/added_terms.h>
 #include <marscut/forms/diffusion.h>
 #include <marscut/forms/reaction.h>
 #include <marscut/run/budget.h>
 #include <marscut/run/problem.h>
+#include <marscut/stepping/stability_limits.h>
 
 #include "convection.h"
 
@@ -82,11 +82,6 @@ namespace marscut::internal
      */
     bool
     is_nonlinear() const;
-
-    /** Whether no event can lie in wait in the data; see
-     * Problem::data_are_steady(). */
-    bool
-    is_steady() const;
 
     /** c Du/Dt - div(nu grad u) of each component of an @p exact solution. */
     std::vector<Expression>

@@ -30,14 +30,6 @@ namespace marscut
            are_alike(robin_coefficient, other.robin_coefficient);
   }
 
-  bool
-  BoundaryCondition::is_steady() const
-  {
-    const std::vector<Variable> all = {Variable::x, Variable::y, Variable::t};
-    return (!value || value_function) && value_function.is_free_of(all) &&
-           robin_coefficient.is_free_of(all);
-  }
-
   void
   BoundaryCondition::set_value(const BatchFunction &function)
   {

@@ -50,13 +50,6 @@ namespace marscut
     return formulas[0] || formulas[1];
   }
 
-  bool
-  Coefficient::is_steady() const
-  {
-    const std::vector<Variable> all = {Variable::x, Variable::y, Variable::t};
-    return formulas[0].is_free_of(all) && formulas[1].is_free_of(all);
-  }
-
   Expression
   Coefficient::get_expression(const std::vector<Expression> &state) const
   {

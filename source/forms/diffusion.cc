@@ -144,7 +144,10 @@ namespace marscut
                                 const double       mass_factor,
                                 LinearSystem      &system) const
   {
-    const double m = penalizes_mass ? mass_factor : 0;
+    const double m =
+      penalizes_mass ?
+        mass_factor * space.get_level().penalty_share(ghost_penalty) :
+        0;
     for (const Side side : space.get_level().get_sides())
       assemble_ghost_penalty(
         space,

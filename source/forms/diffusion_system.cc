@@ -212,6 +212,7 @@ namespace marscut
       };
 
     blocks.clear();
+    component_units.assign(form.coefficients.size(), 1);
     block_of_component.clear();
     std::map<double, unsigned int> block_of_coefficient;
     for (unsigned int c = 0; c < form.coefficients.size(); ++c)
@@ -235,13 +236,23 @@ namespace marscut
   void
   DiffusionSystem::assemble_coupled(const double         mass_factor,
                                     const CouplingTerms &terms,
+                                    std::vector<double>  units,
                                     const ExtraMatrices &extra_matrices)
   {
     const PhaseTimer::Scope scope("cell matrices");
     blocks = {std::make_shared<Block>(space, form.coefficients.size(), solver)};
     block_of_component.assign(form.coefficients.size(), 0);
-    blocks[0]->components = {0};
-    blocks[0]->factorize(form, mass_factor, terms, extra_matrices);
+    blocks[0]->components   = {0};
+    component_units         = std::move(units);
+    const auto scaled_terms = [&](const unsigned int          cell,
+                                  const unsigned int          c,
+                                  const unsigned int          d,
+                                  dealii::FullMatrix<double> &matrix) {
+      terms(cell, c, d, matrix);
+      if (c != d)
+        matrix *= component_units[d] / component_units[c];
+    };
+    blocks[0]->factorize(form, mass_factor, scaled_terms, extra_matrices);
   }
 
   CellField
@@ -252,7 +263,15 @@ namespace marscut
     AssertThrow(loads.n_components() == block_of_component.size(),
                 dealii::ExcDimensionMismatch(loads.n_components(),
                                              block_of_component.size()));
-    CellField solution(space.get_shared_level(), loads.n_components());
+    CellField  solution(space.get_shared_level(), loads.n_components());
+    const auto in_units = [&](const CellField   &field,
+                              const unsigned int first,
+                              const unsigned int size) {
+      CellField part(space.get_shared_level(), size);
+      for (unsigned int i = 0; i < size && field.n_components() > 0; ++i)
+        part.add(1 / component_units[first + i], field, first + i, i, 1);
+      return part;
+    };
     for (const std::shared_ptr<Block> &block : blocks)
       {
         const unsigned int     size = block->space.n_components();
@@ -260,11 +279,8 @@ namespace marscut
         std::vector<std::vector<internal::Border::Numbers>> totals;
         for (const unsigned int c : block->components)
           {
-            CellField      &sum = sums.emplace_back(loads.extract(c, size));
-            const CellField applied =
-              applied_loads.n_components() > 0 ?
-                applied_loads.extract(c, size) :
-                CellField(space.get_shared_level(), size);
+            CellField      &sum = sums.emplace_back(in_units(loads, c, size));
+            const CellField applied = in_units(applied_loads, c, size);
             totals.emplace_back();
             for (const internal::Border::Unknown &constant : block->constants)
               {
@@ -287,7 +303,8 @@ namespace marscut
               .solve(block->space, block->matrix, sums, totals) :
             internal::solve_together(block->space, block->matrix, sums);
         for (std::size_t i = 0; i < parts.size(); ++i)
-          solution.add(1, parts[i], 0, block->components[i], size);
+          for (unsigned int j = 0, c = block->components[i]; j < size; ++j, ++c)
+            solution.add(component_units[c], parts[i], j, c, 1);
       }
     return solution;
   }

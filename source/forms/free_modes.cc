@@ -20,6 +20,38 @@ namespace marscut
     {
       return std::find(flags.begin(), flags.end(), true) != flags.end();
     }
+
+    /** The derivatives of the extra traction as a @p patch moves in a @p
+     * direction. */
+    std::vector<double>
+    traction_slopes(const Stokes       &form,
+                    const TimeLevel    &level,
+                    const SurfacePatch &patch,
+                    const unsigned int  direction)
+    {
+      constexpr double    shift = 1e-4;
+      std::vector<double> slopes(2 * patch.rule.size());
+      for (const double sign : {-1., 1.})
+        {
+          NonMatching::SurfaceRule moved = patch.rule;
+          for (double &coordinate : direction == 0 ? moved.x : moved.y)
+            coordinate += sign * shift;
+          try
+            {
+              const BoundaryValues values(
+                form.conditions, 2, level, patch.cells[0], moved);
+              for (std::size_t i = 0; i < slopes.size(); ++i)
+                slopes[i] +=
+                  sign * values.g[i] / (2 * shift * level.cell_size());
+            }
+          catch (const RunError &)
+            {
+              // Data need not be finite off the surface, nor at time zero.
+              return std::vector<double>(slopes.size());
+            }
+        }
+      return slopes;
+    }
   } // namespace
 
   FreeModes::FreeModes(std::shared_ptr<const TimeLevel> level,
@@ -256,19 +288,12 @@ namespace marscut
   FreeModes::swing_frequency(const ImplicitSurface::ForceJump &force_jump,
                              const BySide                     &inertia) const
   {
-    const auto has_traction = [&](const BoundaryId id) {
-      return form.is_free(id) && entry_of(form.conditions, id).value;
-    };
-
     // For each body, the projection on the directions in which it may swing.
     std::vector<dealii::Tensor<2, 2>> directions(bodies.size());
     bool                              may_swing = false;
     for (const Mode &mode : modes)
       for (unsigned int b = 0; b < bodies.size(); ++b)
-        if (mode.component && mode.is_rigid() && mode.is_free[b] &&
-            std::none_of(bodies.boundaries(b).begin(),
-                         bodies.boundaries(b).end(),
-                         has_traction))
+        if (mode.component && mode.is_rigid() && mode.is_free[b])
           {
             const unsigned int c = *mode.component - Stokes::velocity;
             directions[b][c][c]  = 1;
@@ -286,14 +311,19 @@ namespace marscut
         const std::size_t               n    = rule.size();
         std::vector<double>             force(2 * n);
         force_jump(patch, force.data());
+        const std::array<std::vector<double>, 2> slopes{
+          {traction_slopes(form, *level, patch, 0),
+           traction_slopes(form, *level, patch, 1)}};
         double *stiffness = &sums[n_sums * bodies.of_cell(patch.cells[0])];
         for (std::size_t q = 0; q < n; ++q)
           for (std::size_t c = 0; c < 2 && form.is_free(rule.boundary_id[q]);
                ++c)
             {
               const double load = rule.weights[q] * force[c * n + q];
-              stiffness[2 * c] -= load * rule.nx[q];
-              stiffness[2 * c + 1] -= load * rule.ny[q];
+              stiffness[2 * c] -=
+                load * rule.nx[q] + rule.weights[q] * slopes[0][c * n + q];
+              stiffness[2 * c + 1] -=
+                load * rule.ny[q] + rule.weights[q] * slopes[1][c * n + q];
             }
       }
     const double cell_area = level->cell_size() * level->cell_size();

@@ -151,4 +151,15 @@ namespace marscut::Loads
     level.get_communicator().reduce(dealii::make_array_view(sums), MPI_SUM);
     return sums;
   }
+
+  double
+  total_size(const CellField &loads)
+  {
+    double sum = 0;
+    for (const double *load = loads.block(0);
+         load != loads.block(loads.get_level().n_cells());
+         ++load)
+      sum += std::abs(*load);
+    return loads.get_level().get_communicator().sum(sum);
+  }
 } // namespace marscut::Loads

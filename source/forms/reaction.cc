@@ -29,7 +29,12 @@ namespace marscut
       dealii::LAPACKFullMatrix<double> matrix(n);
       for (unsigned int i = 0; i < n * n; ++i)
         matrix(i / n, i % n) = entries[i * stride];
-      const double negligible = negligible_eigenvalue * matrix.frobenius_norm();
+
+      // These products do not depend on the components' units.
+      double square = 0;
+      for (unsigned int i = 0; i < n * n; ++i)
+        square += std::abs(matrix(i / n, i % n) * matrix(i % n, i / n));
+      const double negligible = negligible_eigenvalue * std::sqrt(square);
       matrix.compute_eigenvalues();
 
       double rate = 0;
@@ -174,14 +179,19 @@ namespace marscut
                                const int          derivative,
                                const auto        &slope) {
       std::vector<double> weights(n);
+      const double scale = derivative == Moments::Factor::value ? h * h : h;
+      double       size  = 0;
       for (std::size_t q = 0; q < n; ++q)
-        weights[q] = (derivative == Moments::Factor::value ? h * h : h) *
-                     rule.weights[q] * slope(q);
+        {
+          weights[q] = scale * rule.weights[q] * slope(q);
+          size       = std::max(size, std::abs(slope(q)) * scale / (h * h));
+        }
       slopes_of_cells[cell].push_back(
         {c,
          d,
          derivative,
-         Moments(level.get_basis().get_degree(), rule.x, rule.y, weights)});
+         Moments(level.get_basis().get_degree(), rule.x, rule.y, weights),
+         size});
     };
 
     // What the loads have beside f(z).
@@ -255,6 +265,29 @@ namespace marscut
     for (const Slope &slope : slopes_of_cells[cell])
       if (slope.c == c && slope.d == d)
         slope.moments.add_product(-1, {k}, {k, slope.derivative}, matrix);
+  }
+
+  std::vector<double>
+  LinearizedReaction::find_units(const double mass_factor) const
+  {
+    const std::size_t   n = loads.n_components();
+    std::vector<double> sizes(n * n);
+    for (const std::vector<Slope> &slopes : slopes_of_cells)
+      for (const Slope &slope : slopes)
+        sizes[slope.c * n + slope.d] =
+          std::max(sizes[slope.c * n + slope.d], slope.size);
+    loads.get_level().get_communicator().reduce(dealii::make_array_view(sizes),
+                                                MPI_MAX);
+
+    std::vector<double> units(n, 1);
+    for (std::size_t sweep = 1; sweep < n; ++sweep)
+      for (std::size_t c = 0; c < n; ++c)
+        for (std::size_t d = 0; d < n; ++d)
+          if (const double driven =
+                units[d] * sizes[c * n + d] / (mass_factor + sizes[c * n + c]);
+              driven > units[c])
+            units[c] = std::exp2(std::floor(std::log2(driven)));
+    return units;
   }
 
   std::vector<double>

@@ -312,7 +312,9 @@ namespace marscut
             space,
             c,
             [&](const ActiveSpace::Face &face) {
-              return std::pair(ghost_penalty * mu(face), ghost_penalty * m);
+              return std::pair(ghost_penalty * mu(face),
+                               ghost_penalty * m *
+                                 level.penalty_share(ghost_penalty));
             },
             system,
             side);

@@ -54,7 +54,9 @@ namespace marscut
           case Kind::coefficient:
             return "A number or a formula in x, y, t" + bounds;
           case Kind::formula:
-            return "A formula in " + join(variables, ", ");
+            return (entry.default_text == "auto" ? "auto or a formula in " :
+                                                   "A formula in ") +
+                   join(variables, ", ");
           case Kind::function:
             return "A formula in x, y, t";
           case Kind::pattern:

@@ -272,6 +272,31 @@ namespace marscut
     return get_formula(path);
   }
 
+  std::vector<Expression>
+  Parameters::get_expressions_in_time()
+  {
+    using Kind = ParameterEntry::Kind;
+    std::vector<Expression> found;
+    for (const ParameterEntry &entry : table->entries)
+      try
+        {
+          const std::string       text = table->value_of(entry);
+          std::vector<Expression> all;
+          if (entry.kind == Kind::coefficient)
+            all = table->coefficients_of(entry, text);
+          else if (entry.kind == Kind::formula || entry.kind == Kind::function)
+            all = table->expressions_of(entry, text);
+          for (const Expression &expression : all)
+            if (expression.depends_on(Variable::t))
+              found.push_back(expression);
+        }
+      catch (const InputError &)
+        {
+          continue;
+        }
+    return found;
+  }
+
   Constants
   Parameters::get_constants()
   {

@@ -151,57 +151,85 @@ namespace marscut
         check_whole_cells(parameters, box);
     }
 
-    TimeSteppingSettings
+    /** Whether the step is auto, for which a bare h stands too. */
+    bool
+    has_automatic_step(Parameters &parameters)
+    {
+      const std::string path = "Time stepping/Time step";
+      return !parameters.was_set(path) || parameters.get_text(path) == "h";
+    }
+
+    /** See StudySettings::step_factor, for this first @p step. */
+    double
+    find_step_factor(const Settings &settings, const double step)
+    {
+      // The graded start takes about six steps' time.
+      constexpr double            fewest_steps = 16;
+      const TimeSteppingSettings &time         = settings.time_stepping;
+      const double                interval =
+        time.end_time / std::max(settings.output.snapshots, 1U);
+      const double longest =
+        time.exact_start ? step : std::min(step, time.end_time / fewest_steps);
+      const double factor =
+        interval / std::max(1., std::ceil(interval / longest - 1e-8)) / step;
+      return factor < 1 - 1e-8 ? factor : 1;
+    }
+
+    /** Read the time stepping, once the mesh and the output are known. */
+    void
     parse_time_stepping(Parameters        &parameters,
-                        const Settings    &settings,
+                        Settings          &settings,
                         const unsigned int refinement)
     {
-      const auto step_of_run = [&](const unsigned int run) {
-        const std::string path = "Time stepping/Time step";
-        const double      h    = settings.mesh.cell_size;
-        const int         r    = static_cast<int>(run);
-        return settings.study.time_only ?
-                 std::ldexp(get_in_terms_of_h(parameters, path, h), -r) :
-                 get_in_terms_of_h(
-                   parameters,
-                   path,
-                   std::ldexp(h, static_cast<int>(refinement) - r));
-      };
-
-      TimeSteppingSettings time;
+      TimeSteppingSettings &time = settings.time_stepping = {};
       time.end_time  = parameters.get_real("Time stepping/End time");
-      time.time_step = step_of_run(refinement);
       time.tolerance = parameters.get_real("Time stepping/Tolerance");
       time.exact_start =
         parameters.get_text("Time stepping/Start") == "exact solution";
-      time.order = parameters.is_empty("Time stepping/Order") ?
-                     settings.finite_element.degree :
-                     std::max(1, parameters.get_integer("Time stepping/Order"));
 
-      const auto formula = parameters.get_formula("Time stepping/Time step");
-      time.is_free = formula && formula->get_expressions()[0].get_checksum() ==
-                                  Expression(Variable::x).get_checksum();
-      time.may_adapt = !time.exact_start && settings.study.refinements == 0;
-
+      // Orders of convergence need equal steps of one scheme.
+      const bool is_automatic = has_automatic_step(parameters);
+      const bool is_h =
+        is_automatic && (time.exact_start || settings.study.refinements > 0);
       const std::string surface = parameters.get_text("Time stepping/Surface");
-      if (surface != "auto")
-        time.surface = surface == "explicit" ?
-                         SurfaceStepping::explicit_motion :
-                         SurfaceStepping::implicit_motion;
-      if (time.is_free && time.may_adapt)
-        return time;
+      if (surface == "implicit")
+        time.surface = SurfaceStepping::implicit_motion;
+      else if (surface == "explicit" || is_h)
+        time.surface = SurfaceStepping::explicit_motion;
+
+      if (!parameters.is_empty("Time stepping/Order"))
+        time.order = std::max(1, parameters.get_integer("Time stepping/Order"));
+      else
+        time.order = is_automatic && !is_h ? 4 : settings.finite_element.degree;
+      if (is_automatic && !is_h)
+        return;
+
+      const std::string path        = "Time stepping/Time step";
+      const auto        step_of_run = [&](const unsigned int run) {
+        const int    r = static_cast<int>(run);
+        const double h = std::ldexp(settings.mesh.cell_size,
+                                    settings.study.time_only ?
+                                             0 :
+                                             static_cast<int>(refinement) - r);
+        return std::ldexp(is_h ? h : get_in_terms_of_h(parameters, path, h),
+                          settings.study.time_only ? -r : 0);
+      };
+      double &factor = settings.study.step_factor = 1;
+      if (settings.study.refinements > 0 && time.tolerance == 0 &&
+          step_of_run(1) < step_of_run(0))
+        factor = find_step_factor(settings, step_of_run(0));
+      time.time_step = factor * step_of_run(refinement);
 
       for (unsigned int run = 0; run <= settings.study.refinements; ++run)
-        if (const double n_steps = time.end_time / step_of_run(run);
+        if (const double n_steps = time.end_time / (factor * step_of_run(run));
             n_steps > Limits::steps &&
             !parameters.is_at_fault("Mesh/Cell size"))
-          parameters.add_mistake("Time stepping/Time step",
+          parameters.add_mistake(path,
                                  "It takes " + to_text(n_steps) +
                                    " steps to the End time" +
                                    (run > 0 ? " in a run of the study" : "") +
                                    "; the limit is " +
                                    std::to_string(Limits::steps) + ".");
-      return time;
     }
 
     std::vector<std::array<Point, 2>>
@@ -277,7 +305,9 @@ namespace marscut
     finite_element.project_history =
       parameters.get_text("Finite element/History transfer") == "project";
 
-    time_stepping = parse_time_stepping(parameters, *this, refinement);
+    accuracy = parameters.get_real("Accuracy");
+    output   = parse_output(parameters, mesh);
+    parse_time_stepping(parameters, *this, refinement);
 
     const std::string spacing = "Tracking/Marker spacing";
     tracking.marker_spacing =
@@ -327,7 +357,6 @@ namespace marscut
     domain_returns = parameters.get_bool("Exact solution/Domain returns");
 
     solver_method = parameters.get_text("Solver/Method");
-    output        = parse_output(parameters, mesh);
 
     checkpoints.steps_between =
       parameters.get_integer("Checkpoints/Steps between");

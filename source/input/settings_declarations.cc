@@ -54,13 +54,14 @@ namespace marscut
                        Bounds::positive());
       prm.declare_formula(
         "Time stepping/Time step",
-        "h",
-        "The largest step that is taken, a formula in the cell size h. Just h, written or not, leaves the program free to choose a sound step.",
+        "auto",
+        "The longest step, a formula in the cell size h. It is not shortened for accuracy. auto, or a bare h, chooses the steps by the Accuracy; in a study or from an exact start, both are the step h.",
+
         {"h"});
       prm.declare_integer(
         "Time stepping/Order",
         "",
-        "The order of the time scheme. If empty, the degree of the elements.",
+        "The highest order of the time scheme. If empty, it is 4 where the Time step is auto, and else the degree of the elements.",
         1,
         4);
       prm.declare_choice(
@@ -71,7 +72,7 @@ namespace marscut
       prm.declare_real(
         "Time stepping/Tolerance",
         "0",
-        "If above 0, steps adapt so that the relative error made in each stays below this.",
+        "If above 0, steps adapt so that the relative error made in each is about this. A given Time step is then shortened too.",
         {0, 1});
       prm.declare_choice(
         "Time stepping/Surface",
@@ -87,7 +88,7 @@ namespace marscut
       prm.declare_real_or_auto(
         "Tracking/Least fraction",
         "0.01",
-        "A marker is removed if it comes closer to its neighbour than this fraction of the marker spacing. At least 0.1 is used on a boundary that ends on a wall. auto is 0.01, but 0.4 for fronts; with two fluids or a tension that varies, it keeps markers 0.18 cells apart.",
+        "A marker is removed if it comes closer to its neighbour than this fraction of the marker spacing. At least 0.1 is used on a boundary that ends on a wall. auto is 0.01, but 0.4 for fronts; with two fluids, a force on a fluid, or a tension that varies, it keeps markers 0.18 cells apart.",
         {0, 0.5, true});
       prm.declare_bool(
         "Tracking/Adjust markers",
@@ -195,6 +196,11 @@ namespace marscut
       "Output directory",
       "output",
       "The folder for all results, relative to the working directory.");
+    parameters.declare_real(
+      "Accuracy",
+      "1e-3",
+      "The relative error that is aimed at, by every choice that is left at auto.",
+      {1e-12, 0.1});
     declare_space(parameters);
     declare_time(parameters);
     parameters.declare_numbered("Boundary", BoundarySettings::declare);

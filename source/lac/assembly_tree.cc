@@ -43,7 +43,19 @@ namespace marscut::internal
         {
           const unsigned int first_new = graph.variables.size();
           members.clear();
-          for (const auto &[unknown, row] : elements[e].entries)
+
+          // Fronts are symmetric, so none may absorb an element that is not.
+          const auto &entries = elements[e].entries;
+          if (std::none_of(entries.begin(),
+                           entries.end(),
+                           [&](const auto &entry) {
+                             return unknowns.may_eliminate[entry.first] != 0;
+                           }))
+            {
+              graph.add_clique(members);
+              continue;
+            }
+          for (const auto &[unknown, row] : entries)
             {
               unsigned int &v = variable_of[unknown];
               if (v == none)

@@ -45,6 +45,8 @@ namespace marscut::internal::Output
       add("Area", rounded(summary.get_measures().area, 6));
       for (const std::string &key : error_keys(summary))
         add(error_name(key), scientific(summary.errors.at(key), 2));
+      for (const auto &[key, value] : summary.estimated_errors)
+        add("Estimated error in " + key, scientific(value, 1));
       for (const auto &[key, value] : summary.checks)
         add(key_name(key), scientific(value, 1));
       if (!summary.seconds.empty())

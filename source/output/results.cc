@@ -24,11 +24,13 @@ namespace marscut
     {
       std::string text = "\n";
       const auto  add  = [&](const std::string &name, const double value) {
-        text += "  " + align_left(name, 20) +
+        text += "  " + align_left(name, 24) +
                 align_right(scientific(value, 3), 12) + "\n";
       };
       for (const std::string &key : error_keys(summary))
         add(error_name(key), summary.errors.at(key));
+      for (const auto &[key, value] : summary.estimated_errors)
+        add("Estimated error in " + key, value);
       for (const auto &[key, value] : summary.checks)
         add(key_name(key), value);
       return text + "  The report is " + (folder / report_name).string();

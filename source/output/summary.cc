@@ -97,6 +97,10 @@ namespace marscut
       if (json.value("checks", Json()).is_object())
         summary.checks =
           to_named_numbers<std::map<std::string, double>>(take("checks"));
+      if (json.value("estimated_errors", Json()).is_object())
+        summary.estimated_errors =
+          to_named_numbers<std::map<std::string, double>>(
+            take("estimated_errors"));
       if (json.value("walls", Json()).is_object())
         {
           const Json walls = take("walls");
@@ -181,6 +185,7 @@ namespace marscut
     if (bodies || boundary.n_loops() > 0)
       json.emplace("bodies", bodies ? *bodies : boundary.bodies().size());
     json.emplace("checks", checks);
+    json.emplace("estimated_errors", estimated_errors);
     Json wall_fluxes;
     for (unsigned int wall = 0; wall < n_walls; ++wall)
       {

@@ -5,6 +5,19 @@
 #include "checkpoint_format_1.h"
 #include "checkpoint_part.h"
 
+namespace marscut
+{
+  NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(StepAdvice, accurate, next)
+  NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(ErrorGauge::Sum, total, delay)
+  NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(ErrorGauge,
+                                     first_mean,
+                                     variation,
+                                     scale,
+                                     sums,
+                                     error,
+                                     error_integral)
+} // namespace marscut
+
 namespace marscut::internal
 {
   NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Watchdog::Account,
@@ -30,12 +43,12 @@ namespace marscut::internal
       visit("time", steps.time);
       visit("step_number", steps.step_number);
       visit("longest_step", steps.longest_step);
-      visit("proposed_step", steps.proposed_step);
       visit("recent_steps", steps.recent_steps);
-      visit("accurate_steps", control.accurate_steps);
+      visit("step_advice", control.advice);
+      visit("start_time", control.start_time);
+      visit("is_starting", control.is_starting);
+      visit("usual_step", control.usual_step);
       visit("order", control.order);
-      visit("has_taken_over", control.has_taken_over);
-      visit("has_told_of_choice", control.has_told_of_choice);
       visit("has_told_of_stability", control.has_told_of_stability);
       visit("is_eulerian", state.is_eulerian);
       visit("n_solved", state.n_solved);
@@ -43,10 +56,7 @@ namespace marscut::internal
       visit("last_step_rate", state.last_step_rate);
       visit("most_unknowns", state.most_unknowns);
       visit("h1_error_square", state.h1_error_square);
-      visit("greatest_norms", state.greatest_norms);
-      visit("retry_debt", control.retry_debt);
-      visit("n_untrusted", control.n_untrusted);
-      visit("spatial_error_rate", control.spatial_error_rate);
+      visit("error_gauges", state.gauges);
       visit("postprocessor_columns", state.postprocessor_columns);
       visit("snapshot_time", state.snapshot_time);
       visit("warned_of_curvature", state.warned_of_curvature);
@@ -179,7 +189,8 @@ namespace marscut::internal
           read_boundary(shared.at("loops"),
                         problem.initial_boundary.n_boundary_ids()),
           shared.at("history_times").at(0).get<double>(),
-          problem.settings.finite_element.degree);
+          problem.settings.finite_element.degree,
+          shared.value("travel", std::numeric_limits<double>::max()));
       }
     catch (const RunError &error)
       {
@@ -217,6 +228,7 @@ namespace marscut::internal
     shared["upper_corner"]   = {grid.upper_corner()[0], grid.upper_corner()[1]};
     shared["loops"]          = write_boundary(level.get_boundary());
     shared["n_boundary_ids"] = level.get_boundary().n_boundary_ids();
+    shared["travel"]         = level.get_travel();
     shared["marker_history"] = write_markers(state.markers);
     shared["state"]          = write_members(state);
     shared["results"]        = to_blob(attachments.results);

@@ -14,6 +14,7 @@ namespace marscut::internal
     {
       static const std::vector<std::string> prefixes = {
         "Output directory",
+        "Accuracy",
         "Mesh/Lower corner",
         "Mesh/Upper corner",
         "Time stepping/End time",

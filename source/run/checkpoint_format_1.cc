@@ -199,17 +199,17 @@ namespace marscut::internal::Format1
     read_progress(Archive &archive, CheckpointRecord &record)
     {
       archive.begin_object("steps");
-      record["time"]            = archive.number<double>();
-      record["step_number"]     = archive.number<std::uint32_t>();
-      record["longest_step"]    = archive.number<double>();
-      record["proposed_step"]   = archive.number<double>();
+      record["time"]         = archive.number<double>();
+      record["step_number"]  = archive.number<std::uint32_t>();
+      record["longest_step"] = archive.number<double>();
+      archive.number<double>(); // The bound on the next step.
       record["recent_steps"]    = archive.numbers<double>();
       record["n_solved"]        = archive.number<std::uint32_t>();
       record["n_rejected"]      = archive.number<std::uint32_t>();
       record["most_unknowns"]   = archive.number<std::uint64_t>();
       record["h1_error_square"] = archive.number<double>();
-      record["greatest_norms"]  = std::vector<double>{archive.number<double>()};
-      record["retry_debt"]      = archive.number<std::uint32_t>();
+      archive.number<double>(); // The greatest norm.
+      record["retry_debt"] = archive.number<std::uint32_t>();
 
       record["postprocessor_columns"] = CheckpointRecord::array();
       for (auto n = archive.begin_container("columns"); n > 0; --n)

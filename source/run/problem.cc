@@ -51,16 +51,6 @@ namespace marscut
                          "The Source derived from the Exact solution"};
   }
 
-  bool
-  Problem::data_are_steady() const
-  {
-    return flow.is_free_of({Variable::t}) &&
-           source.is_free_of({Variable::x, Variable::y, Variable::t}) &&
-           std::all_of(conditions.begin(),
-                       conditions.end(),
-                       std::mem_fn(&BoundaryCondition::is_steady));
-  }
-
   std::size_t
   Problem::n_boundary_ids() const
   {

@@ -256,7 +256,7 @@ namespace marscut::internal
         settings.output.snapshots < settings.time_stepping.order &&
         settings.time_stepping.end_time <
           (settings.time_stepping.order - 1 + 1e-6) *
-            settings.time_stepping.time_step)
+            *settings.time_stepping.time_step)
       parameters.add_mistake(
         "Time stepping/Time step",
         "the exact start would reach the End time, and nothing would be computed. Shorten the step.");

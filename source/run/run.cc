@@ -152,7 +152,7 @@ namespace marscut::internal
                      problem,
                      *mesh,
                      initial,
-                     state->control.get_sequence().next_time());
+                     StepControl(state->control).propose({}).time);
           if (!parameters.has_mistakes())
             simulation.check_input(parameters, initial);
         }
@@ -164,6 +164,11 @@ namespace marscut::internal
     if (!state)
       throw InputError("The initial boundary has no loops.");
     identity = {simulation.description.name, parameters};
+    step_judge.emplace(parameters, problem);
+    if (settings.study.step_factor < 1)
+      problem.remarks.push_back(
+        "Each step of the study is " + to_text(settings.study.step_factor) +
+        " of the Time step, so that the snapshots and the graded start leave their ratios as they are.");
   }
 
   std::vector<StartingLevel>
@@ -239,9 +244,9 @@ namespace marscut::internal
       std::to_string(settings.finite_element.degree) +
       " with h = " + to_text(settings.mesh.cell_size) + ", SBDF-" +
       std::to_string(settings.time_stepping.order) +
-      (settings.time_stepping.is_free && settings.time_stepping.may_adapt ?
-         "" :
-         " with steps up to " + to_text(settings.time_stepping.time_step)) +
+      (settings.time_stepping.time_step ?
+         " with steps up to " + to_text(*settings.time_stepping.time_step) :
+         " for an accuracy of " + to_text(settings.accuracy)) +
       ", " + std::to_string(communicator.n_ranks()) + " rank(s) of " +
       std::to_string(dealii::MultithreadInfo::n_threads()) + " thread(s)");
     for (const std::string &note : problem.notes)
@@ -308,6 +313,12 @@ namespace marscut::internal
                    to_text(state->control.get_sequence().get_time()) +
                    (failed ? ", in the step to " + to_text(*failed) : "") +
                    ". " + explain(error) + save_last_good_step();
+          if (!state->control.is_adaptive() &&
+              state->warnings.insert("retry").second)
+            recorder->results.say(
+              "The step to t = " + to_text(*failed) +
+              " is tried again, shorter, as any is that fails. " +
+              explain(error));
         }
   }
 
@@ -385,6 +396,7 @@ namespace marscut::internal
                          4000, 8. * problem.initial_boundary.n_markers())) :
                      make_reference_boundary(problem.settings);
           });
+          report_time_error(summary);
           if (!summary.finished && signal != 0)
             summary.extras.emplace_back("signal", signal);
           else

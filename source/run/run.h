@@ -8,6 +8,7 @@
 #include "folder_locks.h"
 #include "interruptions.h"
 #include "recorder.h"
+#include "step_judge.h"
 #include "study.h"
 #include "user_data.h"
 
@@ -56,9 +57,14 @@ namespace marscut::internal
     Problem                       problem;
     std::optional<BackgroundMesh> mesh;
     std::optional<State>          state;
+    std::optional<StepJudge>      step_judge;
 
     /** The end of the step that is proposed and not yet judged. */
     std::optional<double> open_step;
+
+    /** What was known of that step when it was proposed. */
+    StabilityLimits limits;
+    double          speed = 0;
 
     /** The markers' history on the boundary of that step. */
     MarkerHistory moved_markers;
@@ -66,7 +72,7 @@ namespace marscut::internal
     /** The step that led to the present state, if it was solved in this run. */
     std::optional<SolvedStep> solved_step;
 
-    /** For each field of the history, the norm to which its errors are
+    /** For each field of the history, the norm to which its balance is
      * relative. */
     std::vector<double> norm_scales;
 
@@ -132,6 +138,10 @@ namespace marscut::internal
     /** Warn or stop if the state does not keep what it must. */
     void
     watch();
+
+    /** Enter the estimated error of the steps, and warn if it is too large. */
+    void
+    report_time_error(Summary &summary);
 
     /** Write what was measured, and a checkpoint if one is due. */
     void

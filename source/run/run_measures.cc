@@ -17,9 +17,6 @@ namespace marscut::internal
     constexpr DefectBounds volume_bounds{1e-3, 2e-2};
     constexpr DefectBounds balance_bounds{1e-2, 2e-1};
 
-    /** The drift of a volume at which a free step is given up. */
-    constexpr double drift_of_unsound_step = 1e-4;
-
     std::string
     percent(const double fraction)
     {
@@ -31,7 +28,9 @@ namespace marscut::internal
   Run::take(StartingLevel &level)
   {
     const PhaseTimer::Scope scope("norms");
-    state->advance(std::move(level.history), std::move(level.solution));
+    state->history  = std::move(level.history);
+    state->solution = std::move(level.solution);
+    state->control.set_progress(level.steps);
     start_markers();
     run_postprocessors();
     measure();
@@ -102,16 +101,15 @@ namespace marscut::internal
                            measured->fluxes,
                            norm_scales,
                            solved_step);
-    if (volume.size > drift_of_unsound_step)
-      state->control.take_over("loses area");
-    pass_on_remarks();
-
     const auto judge = [&](const std::string  &topic,
                            const double        size,
                            const DefectBounds &bounds,
                            const std::string  &finding) {
       const std::string advice =
-        ". Shorten Time stepping/Time step or set a Tolerance; if that does not help, lower Mesh/Cell size or Tracking/Marker spacing.";
+        std::string(state->control.is_adaptive() ?
+                      ". Lower the Accuracy" :
+                      ". Shorten Time stepping/Time step") +
+        "; if that does not help, lower Mesh/Cell size or Tracking/Marker spacing.";
       if (size > bounds.stop)
         throw RunError("The answer is lost: " + finding + advice);
       if (size > bounds.warning)
@@ -128,6 +126,25 @@ namespace marscut::internal
           "the integral of " + balance.subject +
             " misses its balance of sources and fluxes by " +
             percent(balance.size) + " of its size");
+  }
+
+  void
+  Run::report_time_error(Summary &summary)
+  {
+    double error = 0;
+    for (const ErrorGauge &gauge : state->gauges)
+      error = std::max(error, gauge.estimated_error(summary.time));
+    summary.estimated_errors["time"] = error;
+
+    const TimeSteppingSettings &time = problem.settings.time_stepping;
+    if (error > 10 * problem.settings.accuracy &&
+        (time.time_step || time.tolerance > 0))
+      recorder->results.warn(
+        "The error in time is estimated at " + percent(error) +
+        ", over ten times the Accuracy. " +
+        (time.tolerance > 0 ?
+           "Lower Time stepping/Tolerance." :
+           "Shorten Time stepping/Time step, or set it to auto."));
   }
 
   void

@@ -3,6 +3,8 @@
 #include <marscut/characteristics/given_flow_map.h>
 #include <marscut/space/background_mesh.h>
 
+#include <boost/algorithm/string/predicate.hpp>
+
 #include "state.h"
 
 namespace marscut::internal
@@ -13,17 +15,19 @@ namespace marscut::internal
     control_data(const Problem &problem)
     {
       const TimeSteppingSettings &time = problem.settings.time_stepping;
-      return {{time.end_time,
-               time.time_step,
-               time.order,
-               !time.exact_start,
-               time.tolerance,
-               problem.settings.output.snapshots},
-              time.is_free,
-              time.may_adapt,
-              problem.has_steady_data,
-              time.surface,
-              problem.reconnection.distance > 0};
+      return {{time.end_time, problem.settings.output.snapshots, time.order},
+              {problem.settings.accuracy, time.tolerance, time.end_time},
+              time.time_step,
+              time.exact_start,
+              time.surface};
+    }
+
+    /** Whether a wall's @p value says what lies beyond that @p wall. */
+    bool
+    holds_upstream(const BatchFunction &value, const unsigned int wall)
+    {
+      return !value.is_free_of({wall < 2 ? Variable::x : Variable::y}) ||
+             boost::ends_with(value.get_name(), "Exact solution");
     }
 
     Inflow
@@ -37,14 +41,16 @@ namespace marscut::internal
           {
             const BoundaryCondition &condition =
               entry_of(problem.conditions, wall_id(wall));
-            if (condition.type == ConditionKind::dirichlet &&
-                condition.value_function)
-              inflow.values[wall] = condition.value_function;
-            else if (condition.type == ConditionKind::dirichlet && problem.flow)
-              inflow.values[wall] = {std::make_shared<Formula>(
-                                       std::vector<Expression>(
-                                         problem.n_components)),
-                                     "Zero"};
+            BatchFunction known = condition.value_function;
+            if (condition.type == ConditionKind::dirichlet && !known &&
+                problem.flow)
+              known = {std::make_shared<Formula>(
+                         std::vector<Expression>(problem.n_components)),
+                       "Zero"};
+            if (condition.type == ConditionKind::dirichlet && known)
+              (!problem.flow || holds_upstream(known, wall) ?
+                 inflow.values :
+                 inflow.profiles)[wall] = known;
             else if (condition.type != ConditionKind::slip)
               inflow.values[wall] = problem.exact_solution;
 
@@ -52,7 +58,10 @@ namespace marscut::internal
               if (const BoundaryCondition &own =
                     entry_of(problem.scalar->conditions, wall_id(wall));
                   own.type == ConditionKind::dirichlet)
-                inflow.further_values[wall] = own.value_function;
+                (inflow.values[wall] &&
+                     holds_upstream(own.value_function, wall) ?
+                   inflow.further_values :
+                   inflow.profiles)[wall] = own.value_function;
           }
       return inflow;
     }
@@ -122,7 +131,6 @@ namespace marscut::internal
 
   State::State(const Problem &problem)
     : history_data{problem.settings.time_stepping.order,
-                   problem.settings.time_stepping.tolerance > 0,
                    !problem.flow,
                    problem.settings.finite_element.project_history,
                    {problem.settings.finite_element.ghost_penalty,
@@ -136,15 +144,6 @@ namespace marscut::internal
                        (problem.fields_have_history ? 0 : 1))
     , control(control_data(problem))
   {}
-
-  void
-  State::advance(History new_history, CellField new_solution)
-  {
-    history  = std::move(new_history);
-    solution = std::move(new_solution);
-    if (solution.get_level().get_time() > 0)
-      control.advance(solution.get_level().get_time());
-  }
 
   std::vector<StartingLevel>
   make_first_levels(
@@ -165,8 +164,10 @@ namespace marscut::internal
     while (levels.size() < n_levels)
       {
         if (!times.empty())
-          state.control.advance(
-            state.control.propose(limits(levels.back().solution)).time);
+          {
+            state.control.propose({limits(levels.back().solution)});
+            state.control.advance();
+          }
         if (!times.empty() && !state.is_eulerian)
           {
             const GivenFlowMap flow_map(problem.flow ? problem.flow :
@@ -194,8 +195,8 @@ namespace marscut::internal
             past.push_back(make_exact_entry(problem, state, space, time));
         levels.push_back(
           {History(state.history_data, std::move(past)),
-           complete(space,
-                    make_exact_entry(problem, state, space, now).value)});
+           complete(space, make_exact_entry(problem, state, space, now).value),
+           state.control.get_progress()});
         levels.back().history.push(
           problem.fields.carried_part(levels.back().solution));
         if (times.empty())

@@ -1,11 +1,12 @@
 #ifndef marscut_run_state_h
 #define marscut_run_state_h
 
-#include <marscut/base/step_control.h>
 #include <marscut/characteristics/history.h>
 #include <marscut/characteristics/marker_history.h>
 #include <marscut/postprocess/postprocessor.h>
 #include <marscut/run/problem.h>
+#include <marscut/stepping/error_gauge.h>
+#include <marscut/stepping/step_control.h>
 
 #include <set>
 
@@ -18,10 +19,6 @@ namespace marscut::internal
   {
     /** At time zero, with no solution yet. */
     explicit State(const Problem &problem);
-
-    /** Take a new solution, and the history whose newest entry it is. */
-    void
-    advance(History new_history, CellField new_solution);
 
     History::AdditionalData history_data;
 
@@ -48,9 +45,8 @@ namespace marscut::internal
     /** The sum of tau |u - u_h|_1^2 over the solved steps. */
     double h1_error_square = 0;
 
-    /** The greatest norm of each field of the history, to which local errors
-     * are relative. */
-    std::vector<double> greatest_norms;
+    /** One for each of the quantities that a step's error is measured on. */
+    std::vector<ErrorGauge> gauges;
 
     /** What the user's postprocessors made of the solution. */
     Statistics postprocessor_columns;
@@ -65,8 +61,9 @@ namespace marscut::internal
   /** A solution that is given rather than computed, and its history. */
   struct StartingLevel
   {
-    History   history;
-    CellField solution;
+    History               history;
+    CellField             solution;
+    StepControl::Progress steps;
   };
 
   /**

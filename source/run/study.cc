@@ -36,11 +36,11 @@ namespace marscut::internal
     std::map<std::string, std::string> own{
       {"Output directory", output.directory},
       {"Convergence study/Refinements", "0"}};
-    if (problem.refinement > 0 && settings.study.time_only)
-      own["Time stepping/Time step"] =
-        "(" + parameters.get_text("Time stepping/Time step") + ")/" +
-        std::to_string(1U << problem.refinement);
-    else if (problem.refinement > 0)
+    own["Time stepping/Time step"] =
+      shortest_text(*settings.time_stepping.time_step);
+    if (settings.time_stepping.surface == SurfaceStepping::explicit_motion)
+      own["Time stepping/Surface"] = "explicit";
+    if (problem.refinement > 0 && !settings.study.time_only)
       {
         // The box stays that of a whole number of the first run's cells.
         const Point &corner   = settings.mesh.upper_corner;

@@ -15,12 +15,6 @@ namespace marscut
     /** The error of tracing a given flow, relative to the domain's size. */
     constexpr double tracing_tolerance = 1e-7;
 
-    /**
-     * A velocity that moves the domain by this fraction of its size in the
-     * whole run is as good as rest, and no error is relative to less.
-     */
-    constexpr double negligible_travel = 1e-4;
-
     void
     require_finite_solution(const CellField &solution)
     {
@@ -115,49 +109,6 @@ namespace marscut
             " within one step. Shorten Time stepping/Time step, or raise Tracking/Reconnect distance.");
     }
 
-    /** The norm of a displacement by the domain's size. */
-    double
-    size_of(const TimeLevel &level)
-    {
-      const Boundary &boundary = level.get_boundary();
-      return std::sqrt(boundary.area() *
-                       boundary.volume(level.get_coordinates()));
-    }
-
-    /** The scales of each field of a history that has this newest @p value. */
-    std::vector<History::ErrorScales>
-    error_scales(const Problem       &problem,
-                 const TimeStep      &step,
-                 const CellField     &value,
-                 std::vector<double> &greatest_norms)
-    {
-      const Fields fields   = problem.fields.carried();
-      const double size     = size_of(value.get_level());
-      const double end_time = problem.settings.time_stepping.end_time;
-      greatest_norms.resize(fields.get().size());
-
-      std::vector<History::ErrorScales> all;
-      for (const Fields::Field &field : fields.get())
-        {
-          History::ErrorScales &scales = all.emplace_back();
-          scales.first_component       = field.first_component;
-          scales.n_components          = field.n_components;
-          scales.on_all_sides = field.role != Fields::Role::moves_domain;
-
-          double &norm        = greatest_norms[all.size() - 1];
-          norm                = std::max(norm, scales.norm(value));
-          scales.value        = norm;
-          scales.displacement = size;
-          if (field.role == Fields::Role::moves_domain)
-            {
-              scales.value =
-                std::max(norm, negligible_travel * size / end_time);
-              scales.displacement = std::min(size, scales.value * end_time);
-              scales.persistence  = 1 / (1 + step.size / problem.memory_time);
-            }
-        }
-      return all;
-    }
   } // namespace
 
   bool
@@ -175,15 +126,23 @@ namespace marscut
         Limits::steps)
       throw RunError("The run has reached the limit of " +
                      std::to_string(Limits::steps) +
-                     " steps. Raise Time stepping/Tolerance.");
+                     " steps. Raise the Accuracy, or Time stepping/Tolerance.");
 
     current->reconnect();
     current->check_eulerian_steps();
-    const StepControl::Plan plan =
-      state.control.propose(stability_limits(state.solution));
+    current->limits              = stability_limits(state.solution);
+    current->speed               = current->step_judge->typical_speed(state);
+    const StepControl::Plan plan = state.control.propose(
+      current->step_judge->outlook(state, current->limits, current->speed));
     current->open_step = plan.time;
     current->pass_on_remarks();
-    state.history.set_estimate_errors(state.control.needs_sharp_estimates());
+    if (!state.control.is_adaptive())
+      if (const auto pulse =
+            current->step_judge->find_missed_pulse(state, plan.time))
+        warn_once(
+          "pulse",
+          "the data peak near t = " + to_text(*pulse) +
+            ", unseen between two steps. Shorten Time stepping/Time step, or set it to auto.");
 
     const bool is_raised = plan.order > state.history_data.order &&
                            plan.order == state.markers.get_entries().size();
@@ -234,7 +193,14 @@ namespace marscut
     std::optional<MarkerField> displacement;
     if (get_problem().markers_have_history)
       displacement.emplace(before, state.markers.displacement(step));
-    const auto move = [&](std::vector<Point>              &points,
+    // Waves count as motion: with too little mass, those in slivers would
+    // outrun their stable step.
+    const TimeLevel &level  = state.solution.get_level();
+    const double     k      = settings.finite_element.degree;
+    double           travel = step.size * std::max(current->speed,
+                                         2 * level.cell_size() / (k * k) /
+                                           current->limits.wave_step);
+    const auto       move   = [&](std::vector<Point>              &points,
                           const std::vector<BoundarySite> &sites) {
       const std::vector<Point> unmoved = points;
       if (displacement)
@@ -243,6 +209,8 @@ namespace marscut
       else
         flow_map.move_markers(points);
       move_driven_points(*current, step, sites, unmoved, points);
+      for (std::size_t p = 0; p < points.size(); ++p)
+        travel = std::max(travel, points[p].distance(unmoved[p]));
     };
     const auto [boundary, origins] =
       Tracker(settings.tracking).track(before, move);
@@ -261,7 +229,8 @@ namespace marscut
     return std::make_shared<TimeLevel>(*current->mesh,
                                        boundary,
                                        step.time,
-                                       settings.finite_element.degree);
+                                       settings.finite_element.degree,
+                                       travel);
   }
 
   History
@@ -301,53 +270,23 @@ namespace marscut
     internal::State        &state = *current->state;
     require_finite_solution(solution);
 
-    // A rejected step counts too: the first steps from a state of rest look
-    // alike at any length, and would never be accepted otherwise.
-    CellField value = get_problem().fields.carried_part(solution);
-    const std::vector<History::ErrorScales> scales =
-      error_scales(get_problem(), step, value, state.greatest_norms);
-
+    CellField           value = get_problem().fields.carried_part(solution);
     MarkerField::Values velocities;
     if (get_problem().markers_have_history)
       velocities = marker_velocities(solution);
 
-    const auto estimate = [&](const unsigned int order) {
-      const TimeStep trial = history.make_step(step.time, order);
-      // Where a field moves the domain, its history covers the markers too.
-      const bool markers_count = get_problem().markers_have_history &&
-                                 (!get_problem().fields_have_history ||
-                                  get_problem().fields.velocity() == nullptr);
-      const double marker_error =
-        markers_count ? current->moved_markers.local_error(trial, velocities) *
-                          std::sqrt(space.get_level().get_boundary().volume(
-                            space.get_level().get_coordinates())) /
-                          scales[0].displacement :
-                        0;
-      if (!get_problem().fields_have_history)
-        return marker_error;
-
-      // Shorter steps cannot undercut the error of carrying the history, so
-      // that is added to the tolerance.
-      const double tolerance = state.control.get_tolerance();
-      double       error     = marker_error;
-      for (const History::ErrorScales &field : scales)
-        {
-          const double allowed =
-            field.value *
-            (tolerance > 0 ? tolerance : StepControl::automatic_tolerance);
-          const double noise =
-            2 * history.get_transfer_error(field.first_component,
-                                           field.n_components);
-          error = std::max(error,
-                           (noise > 0 ? allowed / (allowed + noise) : 1) *
-                             history.local_error(trial, value, field));
-        }
-      return error;
-    };
-    const bool is_accurate = state.control.judge(step.order, estimate);
+    internal::StepJudge::Findings findings =
+      current->step_judge->examine(state.gauges,
+                                   step,
+                                   value,
+                                   history,
+                                   velocities,
+                                   current->moved_markers,
+                                   current->limits);
+    const StepControl::Verdict verdict =
+      state.control.judge(step.order, findings.errors);
     current->open_step.reset();
-    current->pass_on_remarks();
-    if (!is_accurate)
+    if (verdict == StepControl::Verdict::reject)
       return false;
 
     ++state.n_solved;
@@ -361,10 +300,15 @@ namespace marscut
         state.markers = std::move(current->moved_markers);
       }
     history.push(step, std::move(value));
-    state.advance(std::move(history), std::move(solution));
-    current->norm_scales.clear();
-    for (const History::ErrorScales &field : scales)
-      current->norm_scales.push_back(field.value);
+    if (verdict == StepControl::Verdict::accept_and_restart)
+      {
+        history.forget();
+        state.markers.forget();
+      }
+    state.history        = std::move(history);
+    state.solution       = std::move(solution);
+    state.gauges         = std::move(findings.gauges);
+    current->norm_scales = std::move(findings.norms);
     current->solved_step = {step, std::move(budgets)};
     return true;
   }

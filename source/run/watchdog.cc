@@ -10,6 +10,9 @@ namespace marscut::internal
     /** The relative rounding error of a flux. */
     constexpr double flux_rounding = 1e-11;
 
+    /** The share of a run in which defects count less than in full. */
+    constexpr double youth = 0.05;
+
     /** One entry in an Account. */
     struct Booking
     {
@@ -21,6 +24,9 @@ namespace marscut::internal
 
       /** The rate that it meets only to its order. */
       double geometric_rate = 0;
+
+      /** The sum of the sizes of the rate's parts. */
+      double turnover = 0;
     };
 
     /** Book source @p i of a @p budget, and the @p fluxes of component @p c. */
@@ -32,6 +38,7 @@ namespace marscut::internal
               Booking                                &booking)
     {
       booking.rate          = budget.sources[i] / budget.capacity;
+      booking.turnover      = budget.turnover / budget.capacity;
       booking.rate_rounding = flux_rounding * budget.stiffness * booking.scale;
       for (const std::vector<double> &flux : fluxes)
         {
@@ -56,6 +63,7 @@ namespace marscut::internal
           for (unsigned int i = 1; i <= step->order; ++i)
             expected -= step->a[i] * account.expected[i - 1];
           expected /= step->a[0];
+          account.scale += step->size * booking.turnover;
           account.allowance +=
             step->size *
             (booking.rate_rounding +
@@ -221,6 +229,11 @@ namespace marscut::internal
     if (!dilations)
       return findings;
 
+    // A solution that has only just left zero is no measure of a defect.
+    const double maturity =
+      std::min(1.,
+               value.get_level().get_time() /
+                 (youth * problem.settings.time_stepping.end_time));
     integrals.resize(value.n_components());
     for (std::size_t f = 0; f < fields.size(); ++f)
       for (unsigned int i = 0; i < fields[f].n_components && is_watched(f); ++i)
@@ -235,7 +248,7 @@ namespace marscut::internal
           booking.geometric_rate = (*dilations)[c] - leaving[c];
           if (solved)
             add_rates(solved->budgets[f], i, fluxes, c, booking);
-          if (const double size = enter(booking, step, integrals[c]);
+          if (const double size = maturity * enter(booking, step, integrals[c]);
               size > findings.balance.size)
             findings.balance = {size,
                                 f > 0 ? fields[f].name :

@@ -28,7 +28,8 @@ namespace marscut::internal
       /** What the quantity should be, newest first. */
       std::vector<double> expected;
 
-      /** The greatest size that it has had, which defects are relative to. */
+      /** The greatest size that it has had, and what has come and gone since.
+       * Defects are relative to it. */
       double scale = 0;
 
       /** The defect that rounding and the integration of the rate explain. */

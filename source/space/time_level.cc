@@ -76,8 +76,10 @@ namespace marscut
   TimeLevel::TimeLevel(BackgroundMesh    &mesh,
                        const Boundary    &boundary,
                        const double       time,
-                       const unsigned int degree)
+                       const unsigned int degree,
+                       const double       travel)
     : time(time)
+    , travel(std::min(travel, std::numeric_limits<double>::max()))
     , basis(TensorBasis::get(degree))
     , coordinates(mesh.get_additional_data().coordinates)
     , walls(mesh.get_additional_data().walls)
@@ -94,6 +96,22 @@ namespace marscut
     : TimeLevel(std::move(other))
   {
     this->time = time;
+  }
+
+  double
+  TimeLevel::get_travel() const
+  {
+    return travel;
+  }
+
+  double
+  TimeLevel::penalty_share(const double ghost_penalty) const
+  {
+    constexpr double least_penalty = 1e-10;
+    const double     k             = basis.get_degree();
+    return std::min(1.,
+                    std::max(travel / (2 * cell_size()) * k * k,
+                             least_penalty / ghost_penalty));
   }
 
   void

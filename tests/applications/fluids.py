@@ -83,8 +83,7 @@ def oscillating_drop(test, n, degree, end):
     peaks = [e[i] - (e[i + 1] - e[i - 1]) ** 2 / (8 * (e[i + 1] - 2 * e[i] + e[i - 1]))
              for i in range(5, len(t) - 1) if e[i - 1] < e[i] >= e[i + 1]]
     period = zeros[2] - zeros[0]
-    return {"frequency": 2 * math.pi / period, "damping": math.log(peaks[1] / peaks[3]) / (2 * period),
-            "text": outcome.text}
+    return {"frequency": 2 * math.pi / period, "damping": math.log(peaks[1] / peaks[3]) / (2 * period)}
 
 
 def closing_ring(test, n, degree, end):

@@ -17,6 +17,7 @@ FLUID = "marscut-free-surface"
 # Short names for the entries that tests vary.
 ENTRIES = {
     "constants": "Constants",
+    "accuracy": "Accuracy",
     "h": "Mesh/Cell size",
     "lower": "Mesh/Lower corner",
     "upper": "Mesh/Upper corner",
@@ -38,6 +39,12 @@ ENTRIES = {
     "condition": "Boundary 1/Condition",
     "value": "Boundary 1/Value",
     "robin": "Boundary 1/Robin coefficient",
+    "level_set": "Boundary 1/Level set",
+    "left": "Left wall/Condition",
+    "left_value": "Left wall/Value",
+    "right": "Right wall/Condition",
+    "bottom": "Bottom wall/Condition",
+    "top": "Top wall/Condition",
     "nu": "Equation/Diffusion coefficient",
     "density": "Fluid/Density",
     "inertia": "Fluid/Inertia",
@@ -51,6 +58,7 @@ ENTRIES = {
     "pressure": "Exact solution/Pressure",
     "returns": "Exact solution/Domain returns",
     "snapshots": "Output/Snapshots",
+    "probes": "Output/Probes",
     "every": "Checkpoints/Steps between",
     "solver": "Solver/Method",
 }

@@ -33,9 +33,9 @@ def rippled_drop(ohnesorge, degree, spacing, radius=0.3, force="tension"):
 def accepted_step(test, step, **entries):
     """The step and the order that the program makes of a given step, by its note."""
     text = test.solve(step=step, end=step / 1000, **entries).text
-    if found := re.search(r"order is lowered to (\d), with steps up to (\S+),", text):
+    if found := re.search(r"it is (\d), with steps up to (\S+)\.", text):
         return float(found[2]), int(found[1])
-    found = re.search(r"shortened from \S+ to (\S+),", text)
+    found = re.search(r"it allows steps up to (\S+)\.", text)
     return float(found[1]) if found else step, entries["order"]
 
 

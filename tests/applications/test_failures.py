@@ -26,8 +26,8 @@ class Stops(ApplicationTest):
             self.assert_close(outcome["area"], math.pi / 16, 1e-4)
 
     def test_bodies_that_run_into_each_other(self):
-        # The gap of 0.5 closes within the second step, before any cell is shared.
-        self.expect_stop(["Boundary 1", "Boundary 2"], 0.1, 0.1, "Boundary 2/Center=0.85, 0.5",
+        # The gap of 0.5 closes at t = 1/6, within the second step.
+        self.expect_stop(["Boundary 1", "Boundary 2"], 0.1665, 1 / 6, "Boundary 2/Center=0.85, 0.5",
                          "Boundary 2/Radius=0.1", center="0.15, 0.5", radius=0.1, step=0.1, order=1,
                          initial="if(x < 0.5, 1.5, -1.5); 0", h="1/32")
 
@@ -40,7 +40,7 @@ class Stops(ApplicationTest):
 
     def test_a_hole_that_a_sink_closes(self):
         sink = "-0.01*({} - 0.5)/((x - 0.5)^2 + (y - 0.5)^2)"
-        self.expect_stop(["Flow cannot be traced"], 0.4, 0.5, "Boundary 2/Radius=0.1", initial="1",
+        self.expect_stop(["Flow cannot be traced"], 0.499, 0.501, "Boundary 2/Radius=0.1", initial="1",
                          flow=sink.format("x") + ";" + sink.format("y"))
 
     def test_a_value_that_is_not_finite(self):
@@ -50,7 +50,7 @@ class Stops(ApplicationTest):
         self.expect_stop(["not finite"], 0.3, 0.6, flow="0; 0", source="exp(700*t)", step=0.01)
 
     def test_too_many_markers(self):
-        self.expect_stop(["markers"], 0.1, 0.1, flow="if(t > 0.1, 45*(x - 0.5), 0); 0", initial="1", radius=0.1,
+        self.expect_stop(["markers"], 0.1, 0.2, flow="if(t > 0.1, 45*(x - 0.5), 0); 0", initial="1", radius=0.1,
                          step=0.1, order=1, spacing=1e-5, lower="-20, 0", upper="20, 1")
 
     def test_a_full_disk_leaves_earlier_output_whole(self):

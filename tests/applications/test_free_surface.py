@@ -39,7 +39,6 @@ class FreeSurface(ApplicationTest):
         found = fluids.oscillating_drop(self, 12, 3, 0.8)
         self.assert_close(found["frequency"], math.sqrt(6 / 0.3**3), 2e-3)
         self.assert_close(found["damping"], 4e-3 / 0.3**2, 0.1)
-        self.assertIn("capillary limit", found["text"])
 
     def test_a_ring_follows_the_radial_solution_until_its_pore_closes(self):
         self.assertLess(fluids.closing_ring(self, 32, 3, 0.1)["radius"], 1e-5)

@@ -1,4 +1,4 @@
-"""Problems with known answers, drawn over many decades of their units and ratios, end right or not with status 0.
+"""Problems with known answers, drawn over many decades of their units and ratios, end right.
 
 MARSCUT_RANDOM_CASES and MARSCUT_RANDOM_SEED set the number of cases and the first seed. Each case has its own seed.
 """
@@ -13,8 +13,11 @@ from harness import DIFFUSION, FLUID, ApplicationTest, largest
 
 CELLS = 8
 
-# Right, on so coarse a mesh, is within this share of what the solution varies by.
+# With a given step, right is within this share of what the solution varies by.
 ALLOWED_ERROR = 0.02
+
+# A run that takes more steps than this crawls.
+MOST_STEPS = 2000
 
 
 class Draw(random.Random):
@@ -26,14 +29,9 @@ class Draw(random.Random):
         super().__init__(seed)
         self.length, self.size = self.decades(-7, 5), self.decades(-6, 6)
         self.origin = self.choice([0, -self.length / 2, 100 * self.length])
+        self.time = self.decades(-9, 13) * self.length
         self.degree = self.choice([2, 2, 2, 3, 3, 4])
-        self.is_long = self.random() < 0.04
-        self.stepping = self.choice(["default", "default", "given", "tolerance"])
-        # Between these ranges the default step is kept, and the run is merely long.
-        steps_of_h = self.choice([self.decades(-9, 1), self.decades(1, 2), self.decades(5.1, 13)])
-        if self.is_long:
-            self.degree, steps_of_h = 2, 1000
-        self.time = steps_of_h * self.length / CELLS
+        self.accuracy = self.choice([1e-3, 1e-3, self.decades(-3, -2), self.decades(-4, -3) if self.degree > 2 else 1e-3])
 
     def decades(self, least, greatest):
         return 10 ** self.uniform(least, greatest)
@@ -46,10 +44,12 @@ class Draw(random.Random):
         return f"O + ({x} + 0.5)*L, O + ({y} + 0.5)*L"
 
     def entries(self):
-        steps = {"given": {"step": self.time / (1000 if self.is_long else self.randint(30, 60))},
-                 "tolerance": {"tolerance": self.decades(-7, -4.5)}, "default": {}}[self.stepping]
         return {"constants": f"L={self.length}, O={self.origin}, T={self.time}, U={self.size}", "lower": "O, O",
-                "upper": "O + L, O + L", "h": f"L/{CELLS}", "end": "T", "degree": self.degree, **steps}
+                "upper": "O + L, O + L", "h": f"L/{CELLS}", "end": "T", "degree": self.degree, "accuracy": self.accuracy}
+
+    def offset(self):
+        """In units of U."""
+        return self.choice([0, self.decades(-1, 4)])
 
 
 def scaled_l2_error(outcome, size):
@@ -144,29 +144,104 @@ def strained_drop(draw):
     return FLUID, entries, lambda outcome: scaled_l2_error(outcome, 0.2 * speed)
 
 
-KINDS = [carried_wave, falling_drop, insulated_square, settling_drop, cooling_disk, hoppers_drop, expanding_disk,
-         strained_drop]
+def still_disk(draw):
+    return {"center": draw.place(*draw.near(0, 0)), "radius": "0.2*L", "flow": "0; 0",
+            "nu": f"{draw.decades(-6, 6)}*L^2/T"}
+
+
+def trading_species(draw):
+    """Two species of very different sizes trade places, about their own offsets."""
+    phase, ratio, (a, b) = draw.decades(0, 1.7), draw.decades(-8, 8), (draw.offset(), draw.offset())
+    entries = {**still_disk(draw), "initial": f"U*({a} + 1); {ratio}*U*{b}",
+               "source": f"-{phase}/T*(u_1/{ratio} - U*{b}); {phase}/T*{ratio}*(u_0 - U*{a})"}
+    return DIFFUSION, entries, lambda outcome: math.hypot(outcome["maximum"][0] / draw.size - a - math.cos(phase),
+                                                          outcome["maximum"][1] / draw.size / ratio - b - math.sin(phase))
+
+
+def heat_pulse(draw):
+    """A heater gives the amount U in a pulse of any shape and width."""
+    middle, width, offset = draw.uniform(0.2, 0.8), draw.decades(-6, -1.5), draw.offset()
+    s = f"((t/T - {middle})/{width})"
+    shape = draw.choice([f"if(abs({s}) < 0.5, 1, 0)", f"max(0, 1 - abs({s}))", f"exp(-{s}^2)/sqrt(pi)", f"({s} > 0)*exp(-abs({s})*4)*4"])
+    entries = {**still_disk(draw), "initial": f"U*{offset}", "source": f"U/T/{width}*{shape}"}
+    return DIFFUSION, entries, lambda outcome: abs(outcome["maximum"][0] / draw.size - offset - 1)
+
+
+def deep_decay(draw):
+    """The error counts against what is left at the end."""
+    rate, offset = draw.uniform(1, 13), draw.choice([0, draw.decades(-2, 0)])
+    entries = {**still_disk(draw), "initial": f"U*({offset} + 1)", "source": f"-{rate}/T*(u - U*{offset})"}
+    return DIFFUSION, entries, lambda outcome: abs((outcome["maximum"][0] / draw.size - offset) * math.exp(rate) - 1)
+
+
+def heated_channel(draw):
+    """A flow carries a changing inlet value through a heater."""
+    passes, phase, offset = draw.uniform(1.5, 4), draw.uniform(0, 2), draw.offset()
+    entries = {"shape": "box", "upper": f"O + L, O + L/{CELLS}", "flow": f"{passes}*L/T; 0", "nu": "1e-6*L^2/T",
+               "initial": f"U*({offset} + {draw.X} + 0.5 - sin({phase}*({draw.X} + 0.5)))", "source": f"U*{passes}/T",
+               "left": "dirichlet", "left_value": f"U*({offset} + sin({phase * passes}*t/T))", "right": "neumann",
+               "bottom": "neumann", "top": "neumann", "probes": "O + L/2, O + L/20"}
+    return DIFFUSION, entries, lambda outcome: abs(outcome["probes"][0][0] / draw.size - offset - 0.5
+                                                   - math.sin(phase * (passes - 0.5)))
+
+
+def small_ripple(draw):
+    """On a Stokes drop a ripple of mode 2 decays at sigma/(mu R), however small it is."""
+    height, rate = draw.decades(-5, -3.5), draw.decades(-0.5, 0.5)
+    entries = {"shape": "ellipse", "center": draw.place(*draw.near(0, 0)), "spacing": "h/4", "degree": 4, "density": 0,
+               "axes": f"0.3*L*(1 + {height}), 0.3*L/(1 + {height})", "viscosity": draw.size,
+               "tension": f"{rate}*U*0.3*L/T"}
+
+    def error_of(outcome):
+        xx, yy = outcome["second_moments"][:2]
+        return abs((xx - yy) / (xx + yy) / (2 * height) - math.exp(-rate))
+    return FLUID, entries, error_of
+
+
+def pool_at_rest(draw):
+    """A flat pool stays still for up to 1e5 of its waves' periods, with a hydrostatic pressure."""
+    gravity, depth = draw.length * (draw.decades(0, 6) / draw.time)**2, draw.uniform(0.3, 0.7)
+    entries = {"shape": "level set", "level_set": f"{draw.Y} + 0.5 - {depth}", "density": draw.size,
+               "viscosity": draw.size * draw.length * math.sqrt(gravity * draw.length) * draw.decades(-5, 0),
+               "tension": draw.size * gravity * draw.length**2 * draw.decades(-3, 2), "gravity": f"0, {-gravity}",
+               "left": "slip", "right": "slip", "bottom": "dirichlet", "probes": "O + L/2, O"}
+    return FLUID, entries, lambda outcome: abs(outcome["probes"][0][2] / (draw.size * gravity * draw.length * depth) - 1)
+
+
+SMOOTH_KINDS = [carried_wave, falling_drop, insulated_square, settling_drop, cooling_disk, hoppers_drop, expanding_disk,
+                strained_drop]
+KINDS = SMOOTH_KINDS + [trading_species, heat_pulse, deep_decay, heated_channel, small_ripple, pool_at_rest]
 
 
 class RandomProblems(ApplicationTest):
-    def test_each_ends_right_or_says_that_it_does_not(self):
-        first, count = int(os.environ.get("MARSCUT_RANDOM_SEED", 4)), int(os.environ.get("MARSCUT_RANDOM_CASES", 12))
-        unfinished = []
-        for seed in range(first, first + count):
-            kind = KINDS[seed % len(KINDS)]
-            draw = Draw(seed)
+    def outcomes(self, kinds, choose_steps):
+        """Each case's draw, outcome and error."""
+        first = int(os.environ.get("MARSCUT_RANDOM_SEED", 0))
+        for seed in range(first, first + int(os.environ.get("MARSCUT_RANDOM_CASES", len(kinds)))):
+            kind, draw = kinds[seed % len(kinds)], Draw(seed)
             self.program, entries, error_of = kind(draw)
             with self.subTest(seed=seed, kind=kind.__name__):
-                outcome = self.attempt(**draw.entries(), **entries, into=str(seed))
-                self.assertIn(outcome.status, (0, 2, 3), outcome.text)
-                if outcome.status != 0:
-                    unfinished.append(seed)
-                    continue
-                print(seed, kind.__name__, draw.stepping, outcome["steps"], f"steps, error {error_of(outcome):.1e}",
-                      flush=True)
-                self.assertLess(error_of(outcome), ALLOWED_ERROR, self.command(**draw.entries(), **entries))
-        # A program that refused everything would pass otherwise.
-        self.assertLessEqual(len(unfinished), count // 20, unfinished)
+                outcome = self.solve(**{**draw.entries(), **entries, **choose_steps(draw)}, into=str(seed))
+                error = error_of(outcome)
+                print(f"{seed} {kind.__name__} Q{draw.degree}: {outcome['steps']} steps, accuracy {draw.accuracy:.0e}, "
+                      f"error {error:.1e}, estimate {outcome['estimated_errors']['time']:.1e}",
+                      "warned" * ("Warning" in outcome.text), flush=True)
+                yield seed, draw, outcome, error
+
+    def test_default_steps_meet_the_accuracy(self):
+        cases = list(self.outcomes(KINDS, lambda draw: {}))
+        self.assertEqual([seed for seed, draw, _, error in cases if not error < 10 * draw.accuracy], [])
+        self.assertEqual([seed for seed, _, outcome, _ in cases if outcome["steps"] > MOST_STEPS], [])
+        warned = [seed for seed, _, outcome, _ in cases if "Warning" in outcome.text]
+        self.assertLessEqual(len(warned), len(cases) // 20, warned)
+
+    def test_given_steps_and_tolerances_end_right(self):
+        def choose_steps(draw):
+            if draw.random() < 0.08:
+                return {"step": draw.time / 1000, "degree": 2}
+            return draw.choice([{"step": draw.time / draw.randint(30, 60)}, {"tolerance": draw.decades(-7, -4.5)}])
+        cases = self.outcomes(SMOOTH_KINDS, choose_steps)
+        self.assertEqual([seed for seed, _, _, error in cases if not error < ALLOWED_ERROR], [])
 
 
 if __name__ == "__main__":

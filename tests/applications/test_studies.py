@@ -7,8 +7,8 @@ from output_case import PROGRAM, OutputCase
 
 QUICK = ("Mesh/Cell size=1/8", "Finite element/Degree=1", "Time stepping/End time=0.25", "Output/Snapshots=1",
          "Time stepping/Start=exact solution")
-# Only runs after the first have a step at this time.
-FAILS = "Source/Function expression=0.4 + if(abs(t - 3/16) < 0.01, sqrt(-t), 0)"
+# Only the second run has a quadrature point at this place.
+FAILS = "Source/Function expression=0.4 + if(t > 0.15 && abs(x - 21/32) + abs(y - 19/32) < 1e-9, sqrt(-t), 0)"
 
 
 class Studies(OutputCase):

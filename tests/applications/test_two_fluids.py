@@ -25,7 +25,7 @@ class TwoFluids(ApplicationTest):
     def test_order_with_a_kink_and_a_jump_at_any_ratio(self):
         for density, viscosity in ((2, 0.3), (1e4, 1e3), (1e-4, 1e-5)):
             coarse, fine = (self.solve(*outer(density, viscosity), *walls(*["dirichlet"] * 4), h=f"1/{n}", degree=3,
-                                       viscosity=0.1, **KINKED).errors for n in (6, 12))
+                                       viscosity=0.1, **KINKED).errors for n in (8, 16))
             self.assertGreater(order_of(coarse["l2"], fine["l2"]), 2.7, density)
             self.assertGreater(order_of(coarse["pressure"], fine["pressure"]), 2, density)
 

@@ -19,7 +19,7 @@ namespace
            const CellField &field,
            const bool       project)
   {
-    History history({2, false, true, project, {}});
+    History history({2, true, project, {}});
     history.push(field);
     const Boundary moved =
       Tracker({1. / 32}).advance(field.get_level().get_boundary(),

@@ -27,7 +27,7 @@ TEST(ParallelParts, FeetStayInTheirOwnBody)
         const DisplacementMap map(
           interpolate(before,
                       "0.13*(y > 0.41005); -" + fall + "*(y > 0.41005)"));
-        History history({1, false, false, project, {}});
+        History history({1, false, project, {}});
         history.push(interpolate(before, "if(y > 0.41005, 5 + x*y, x^3)"));
 
         history = history.carry(map, stage.space(blocks(0.13, 0), 3, 1));
@@ -67,7 +67,7 @@ TEST(ParallelParts, EachSideCarriesItsOwnHistoryAboutAnAxis)
                                    {Side::inside, Side::outside}});
       const ActiveSpace     before = stage.space(core(0.5), 3);
       const DisplacementMap map(by_side(before, "-0.2*x; 0", "0.2*(x - 1); 0"));
-      History               history({1, false, false, project, {}});
+      History               history({1, false, project, {}});
       history.push(by_side(before, "x^2*y", "7 - x"));
 
       const ActiveSpace after = stage.space(core(0.4), 3, 1);

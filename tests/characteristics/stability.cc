@@ -97,7 +97,7 @@ namespace
           mesh, disk(center, radius, 0.5), 0, degree));
     };
     auto    space = make_space();
-    History history({1, false, false, project, {}});
+    History history({1, false, project, {}});
     history.push(noise(*space));
 
     const RigidMap map          = motion == Motion::rotation ?
@@ -146,7 +146,7 @@ TEST(ParallelTransfer, SmearsNoMoreInShortStepsThanInLongOnes)
   const auto change = [&](const double angle, const unsigned int n_steps) {
     RigidMap map(angle / n_steps, {});
     map.shift = Point(Point(0.5, 0.5) - map.turn(Point(0.5, 0.5), 1));
-    History history({1, false, false, false, {}});
+    History history({1, false, false, {}});
     history.push(start);
     for (unsigned int step = 0; step < n_steps; ++step)
       history = history.carry(map, space);
@@ -171,7 +171,7 @@ TEST(ParallelTransfer, CarriesABodyFarSmallerThanACellOverVertices)
                              std::make_shared<TimeLevel>(
                                mesh, disk(center, radius, radius / 4), 0, 4));
         };
-        History history({1, false, false, project, {}});
+        History history({1, false, project, {}});
         history.push(interpolate(make_space(), "3"));
         for (unsigned int step = 0; step < 30; ++step)
           {

@@ -10,12 +10,24 @@ namespace input_tests
     ASSERT_EQ(problem.mistakes, "");
     const marscut::Settings &settings = problem.settings;
     EXPECT_EQ(settings.mesh.n_cells[1], 32U);
-    EXPECT_EQ(settings.time_stepping.time_step, 1. / 32);
+    EXPECT_FALSE(settings.time_stepping.time_step);
+    EXPECT_EQ(settings.accuracy, 1e-3);
     EXPECT_EQ(settings.time_stepping.order, 4U);
     EXPECT_EQ(settings.tracking.marker_spacing, 1. / 64);
     EXPECT_EQ(settings.exact_solution, nullptr);
     EXPECT_EQ(problem.boundary->n_markers(), 101U);
     EXPECT_NEAR(make_reference_boundary(settings).area(), pi / 16, 1e-13);
+  }
+
+  TEST(Settings, ABareHIsAutoButInStudiesAndExactStarts)
+  {
+    const auto step_of = [](const std::string &text) {
+      return Problem(text).settings.time_stepping.time_step;
+    };
+    EXPECT_FALSE(step_of("Time stepping/Time step=h"));
+    EXPECT_EQ(step_of("Time stepping/Time step=1*h"), 1. / 32);
+    EXPECT_EQ(step_of("Time stepping/Start=exact solution"), 1. / 32);
+    EXPECT_EQ(step_of("Convergence study/Refinements=1"), 1. / 32);
   }
 
   TEST(Settings, TheUpperCornerIsRaisedToWholeCells)

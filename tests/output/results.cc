@@ -180,9 +180,14 @@ TEST_F(ParallelResults, PicturesMirrorTheAxisAndSetWallsApart)
 TEST_F(ParallelResults, ChecksAreShown)
 {
   Summary summary;
-  summary.checks = {{"backward_error", 2e-15}};
+  summary.checks           = {{"backward_error", 2e-15}};
+  summary.estimated_errors = {{"time", 3e-4}};
   Results(data(), ranks).finish(summary);
-  EXPECT_EQ(occurrences(read("log.txt"), "Backward error         2.000e-15"),
+  for (const char *line : {"Backward error             2.000e-15",
+                           "Estimated error in time    3.000e-04"})
+    EXPECT_EQ(occurrences(read("log.txt"), line), 1U);
+  EXPECT_EQ(occurrences(read("report.html"),
+                        "Estimated error in time</dt><dd>3.0e-4"),
             1U);
   EXPECT_EQ(occurrences(read("report.html"), "Backward error</dt><dd>2.0e-15"),
             1U);

@@ -20,11 +20,9 @@ namespace marscut
     /** What to keep, and how to carry it. */
     struct AdditionalData
     {
-      /** The order of the time stepping. */
+      /** The order of the time stepping. One time more is kept, to estimate its
+       * error. */
       unsigned int order = 4;
-
-      /** Keep one time more than the order needs, for local_error(). */
-      bool estimate_errors = false;
 
       /** Keep the displacements, for displacement(). */
       bool drives_flow = false;
@@ -72,10 +70,6 @@ namespace marscut
     const AdditionalData &
     get_data() const;
 
-    /** Set AdditionalData::estimate_errors from the next step on. */
-    void
-    set_estimate_errors(const bool estimate_errors);
-
     /** The entries, newest first. */
     const std::vector<Entry> &
     get_entries() const;
@@ -121,60 +115,9 @@ namespace marscut
     History
     carry_times(const std::shared_ptr<const TimeLevel> &level) const;
 
-    /**
-     * An estimate of the $L^2$ norm of the local error of @p solution, relative
-     * to @p scale, from its distance to the extrapolation of all entries. If
-     * the fields drive the flow, it also covers the error of the displacement,
-     * relative to the domain's size. Call it on the carried history.
-     * Collective.
-     */
-    double
-    local_error(const TimeStep  &step,
-                const CellField &solution,
-                const double     scale) const;
-
-    /** What a local error is measured on, and relative to. */
-    struct ErrorScales
-    {
-      /** An $L^2$ norm of the fields. */
-      double value;
-
-      /** An $L^2$ norm of the displacement. */
-      double displacement;
-
-      /** The share of the fields' error that outlasts the step. */
-      double persistence = 1;
-
-      /** The first of the components that are measured. */
-      unsigned int first_component = 0;
-
-      /** Their number; by default, all. */
-      unsigned int n_components = dealii::numbers::invalid_unsigned_int;
-
-      /** Whether they are measured on all sides, or on the first. */
-      bool on_all_sides = false;
-
-      /** The $L^2$ norm of what is measured of a @p field. Collective. */
-      double
-      norm(const CellField &field) const;
-    };
-
-    /** As above, with the given @p scales. */
-    double
-    local_error(const TimeStep    &step,
-                const CellField   &solution,
-                const ErrorScales &scales) const;
-
-    /**
-     * The $L^2$ norm, over the cut cells, of what carry() changed in @p n
-     * components of the newest entry, from @p first on; zero unless errors are
-     * estimated. No step length reduces it, and it is the noise in
-     * local_error().
-     */
-    double
-    get_transfer_error(
-      const unsigned int first = 0,
-      const unsigned int n     = dealii::numbers::invalid_unsigned_int) const;
+    /** Drop all entries but the newest. */
+    void
+    forget();
 
     /** Add the @p value at its level's time, and drop what is too old. */
     void
@@ -198,9 +141,6 @@ namespace marscut
 
     AdditionalData     data;
     std::vector<Entry> entries;
-
-    /** By component. */
-    std::vector<double> squared_transfer_errors;
   };
 } // namespace marscut
 

@@ -4,15 +4,16 @@
 #include <marscut/base/batch_function.h>
 #include <marscut/base/point_cloud.h>
 #include <marscut/geometry/box.h>
-#include <marscut/lac/dof_layout.h>
 
 namespace marscut
 {
   /**
    * The past of what flows in through the walls. A polynomial that is continued
    * upstream grows without bound, so a point that has just entered is traced
-   * back along the wall's own formula, which gives its values too. Where a wall
-   * has no formula, a foot beyond it takes the values on the wall.
+   * back along the wall's own formula, which gives its values too. Where that
+   * holds on the wall alone, the point takes its value at the time and place of
+   * entry, continued back by $Du/Dt$. Where a wall has no formula, a foot
+   * beyond it takes the values on the wall.
    */
   struct Inflow
   {
@@ -30,6 +31,9 @@ namespace marscut
 
     /** For each wall, the fields that follow its #values, if they are known. */
     std::array<BatchFunction, n_walls> further_values = {};
+
+    /** For each wall, the last of the fields, if they are known only on it. */
+    std::array<BatchFunction, n_walls> profiles = {};
 
     /** Points that have entered since the last step. */
     struct Arrivals
@@ -51,18 +55,32 @@ namespace marscut
                   const bool                 inside,
                   const std::vector<double> &times) const;
 
-    /**
-     * Where @p feet are beyond a wall that has only #further_values, set those
-     * in
-     * @p past. It has the columns of @p n_fields for each of the @p times but
-     * the first.
-     */
-    void
-    impose_further_values(const PointCloud          &feet,
-                          const bool                 inside,
-                          const std::vector<double> &times,
-                          const unsigned int         n_fields,
-                          Columns                   &past) const;
+    /** The entry of a point through a wall that has a profile. */
+    struct Entry
+    {
+      /** The point's number. */
+      std::size_t number;
+
+      /** The time of the entry. */
+      double time;
+
+      /** Its place. */
+      Point place;
+
+      /** The wall's inward normal. */
+      Point inward;
+
+      /** The profile there and then. */
+      std::vector<double> values;
+    };
+
+    /** The entries of @p points at `times[0]` that had these @p feet at
+     * `times[1]`. */
+    std::vector<Entry>
+    find_entries(const PointCloud          &points,
+                 const PointCloud          &feet,
+                 const bool                 inside,
+                 const std::vector<double> &times) const;
 
     /** The @p points, put back on the walls that they are beyond. */
     PointCloud

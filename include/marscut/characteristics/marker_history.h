@@ -66,13 +66,9 @@ namespace marscut
     MarkerField::Values
     predicted_velocity(const TimeStep &step) const;
 
-    /**
-     * An estimate of the root mean square error of the positions after a @p
-     * step that ends with this @p velocity. Call it on the carried history.
-     */
-    double
-    local_error(const TimeStep            &step,
-                const MarkerField::Values &velocity) const;
+    /** Drop all entries but the newest. */
+    void
+    forget();
 
     /**
      * Add the @p velocity at the end of a @p step. After an implicit one, the

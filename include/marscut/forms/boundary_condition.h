@@ -46,10 +46,6 @@ namespace marscut
     bool
     is_like(const BoundaryCondition &other) const;
 
-    /** Whether its data are known to depend on neither time nor place. */
-    bool
-    is_steady() const;
-
     /** Take $g$ from @p function. */
     void
     set_value(const BatchFunction &function);

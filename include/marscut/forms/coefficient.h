@@ -42,10 +42,6 @@ namespace marscut
     bool
     varies() const;
 
-    /** Whether it depends on neither time nor place. */
-    bool
-    is_steady() const;
-
     /** The value on both sides, in terms of Variable::inside, at a given @p
      * state. */
     Expression

@@ -179,10 +179,15 @@ namespace marscut
                          const unsigned int          d,
                          dealii::FullMatrix<double> &matrix)>;
 
-    /** As above, with one matrix for all components. Collective. */
+    /**
+     * As above, with one matrix for all components. Each is solved for in its
+     * own one of the @p units, so that their sizes do not upset the pivots.
+     * Collective.
+     */
     void
     assemble_coupled(const double         mass_factor,
                      const CouplingTerms &terms,
+                     std::vector<double>  units,
                      const ExtraMatrices &extra_matrices = {});
 
     /**
@@ -205,6 +210,7 @@ namespace marscut
     struct Block;
     std::vector<std::shared_ptr<Block>> blocks;
     std::vector<unsigned int>           block_of_component;
+    std::vector<double>                 component_units;
   };
 } // namespace marscut
 

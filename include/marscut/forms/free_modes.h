@@ -61,8 +61,8 @@ namespace marscut
     /**
      * The greatest angular frequency at which a body with the given @p inertia
      * swings along its free translations, in a force that pulls it back with
-     * the stiffness $K = -\int_\Gamma [f] \otimes n$. A body with an extra
-     * traction is left out, since that may cancel $K$. Collective.
+     * the stiffness $K = -\int_\Gamma ([f] \otimes n + \nabla g)$, where $g$ is
+     * the extra traction. Collective.
      */
     double
     swing_frequency(const ImplicitSurface::ForceJump &force_jump,

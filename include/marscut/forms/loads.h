@@ -54,6 +54,11 @@ namespace marscut::Loads
   /** The sum of the @p loads of each component: what they give to $v = 1$. */
   std::vector<double>
   totals(const CellField &loads);
+
+  /** The sum of the sizes of all @p loads, which bounds $\int |f|$. Collective.
+   */
+  double
+  total_size(const CellField &loads);
 } // namespace marscut::Loads
 
 #endif

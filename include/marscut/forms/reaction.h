@@ -81,6 +81,13 @@ namespace marscut
              const unsigned int          d,
              dealii::FullMatrix<double> &matrix) const;
 
+    /**
+     * A power of two for each component, in which none acts on another more
+     * strongly than that on itself, with this @p mass_factor. Collective.
+     */
+    std::vector<double>
+    find_units(const double mass_factor) const;
+
     /** The integral of the linearisation at a @p solution, by component.
      * Collective. */
     std::vector<double>
@@ -93,6 +100,9 @@ namespace marscut
       unsigned int c, d;
       int          derivative;
       Moments      moments;
+
+      /** Its greatest size on the cell. */
+      double size;
     };
 
     void

@@ -265,6 +265,11 @@ namespace marscut
     get_function(const std::string &subsection,
                  const std::string &entry = "Function expression");
 
+    /** The expressions in which time occurs, of all entries without a mistake.
+     */
+    std::vector<Expression>
+    get_expressions_in_time();
+
     /** The names that the entry "Constants" defines. */
     Constants
     get_constants();

@@ -1,7 +1,7 @@
 #ifndef marscut_input_settings_h
 #define marscut_input_settings_h
 
-#include <marscut/base/step_control.h>
+#include <marscut/base/surface_stepping.h>
 #include <marscut/geometry/tracker.h>
 #include <marscut/input/boundary_settings.h>
 #include <marscut/input/wall_settings.h>
@@ -52,10 +52,10 @@ namespace marscut
     /** The time at which the run ends. */
     double end_time = 0;
 
-    /** The largest step. */
-    double time_step = 0;
+    /** The longest step, if one is given. */
+    std::optional<double> time_step;
 
-    /** The relative local error of adaptive steps; 0 for fixed steps. */
+    /** If above zero, the relative error allowed in each step. */
     double tolerance = 0;
 
     /** The order of the SBDF scheme. */
@@ -64,15 +64,15 @@ namespace marscut
     /** Whether the first levels come from the exact solution. */
     bool exact_start = false;
 
-    /** Whether the step is h, which leaves the program free to choose. */
-    bool is_free = false;
-
-    /** Whether a free step may vary: not in a study, nor from an exact start.
-     */
-    bool may_adapt = false;
-
     /** How a free surface is stepped. */
     SurfaceStepping surface = SurfaceStepping::automatic;
+
+    /** Whether errors set the step. */
+    bool
+    is_adaptive() const
+    {
+      return !time_step || tolerance > 0;
+    }
   };
 
   /** The subsection "Convergence study". */
@@ -89,6 +89,12 @@ namespace marscut
 
     /** The same for the marker spacing. */
     double marker_ratio = 1;
+
+    /**
+     * The factor on all runs' steps by which those of the first fit between the
+     * snapshots, and are reached by its graded start.
+     */
+    double step_factor = 1;
   };
 
   /** The subsection "Output". */
@@ -125,6 +131,9 @@ namespace marscut
   {
     /** Where results are written. */
     std::string output_directory;
+
+    /** The relative error that all automatic choices aim at. */
+    double accuracy = 0;
 
     /** The background mesh. */
     MeshSettings mesh;

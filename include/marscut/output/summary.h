@@ -93,6 +93,9 @@ namespace marscut
     /** Errors by name: `l2`, `h1`, `pressure`, `geometric`. */
     std::map<std::string, double> errors;
 
+    /** Estimates of the relative errors, by their source: `time`. */
+    std::map<std::string, double> estimated_errors;
+
     /** Wall time: `total`, and one entry for each phase. */
     std::vector<std::pair<std::string, double>> seconds;
 

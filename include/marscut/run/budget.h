@@ -27,6 +27,9 @@ namespace marscut
      * $\int_\Omega u$, as Nitsche's penalty does.
      */
     double stiffness = 0;
+
+    /** About $\int_\Omega |f|$, of all components together. */
+    double turnover = 0;
   };
 } // namespace marscut
 

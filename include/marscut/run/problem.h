@@ -86,9 +86,6 @@ namespace marscut
     /** Whether each body must keep its volume. */
     bool is_incompressible = false;
 
-    /** Whether no event can lie in wait in the data; see data_are_steady(). */
-    bool has_steady_data = false;
-
     /**
      * The time for which the velocity that moves the domain remembers an error.
      * Longer steps are judged by the error of the displacement.
@@ -153,13 +150,6 @@ namespace marscut
      */
     Expression
     exact_laplacian(const unsigned int component) const;
-
-    /**
-     * Whether the flow does not depend on time, and the source and the boundary
-     * data on neither time nor place.
-     */
-    bool
-    data_are_steady() const;
 
     /** The divergence of a @p vector, in the problem's coordinates. */
     Expression

@@ -1,13 +1,13 @@
 #ifndef marscut_run_simulation_h
 #define marscut_run_simulation_h
 
-#include <marscut/base/step_control.h>
 #include <marscut/characteristics/history.h>
 #include <marscut/characteristics/marker_history.h>
 #include <marscut/output/summary.h>
 #include <marscut/postprocess/postprocessor.h>
 #include <marscut/run/budget.h>
 #include <marscut/run/problem.h>
+#include <marscut/stepping/stability_limits.h>
 
 #include <memory>
 

@@ -47,7 +47,8 @@ namespace marscut
     };
 
     /**
-     * Cut the grid with @p boundary, and make @p mesh cover it. Collective.
+     * Cut the grid with @p boundary, and make @p mesh cover it. The @p travel
+     * is how far points have moved in the step that leads here. Collective.
      *
      * @throws RunError if the domain, with its strip, leaves the grid where
      * there is no wall.
@@ -55,7 +56,8 @@ namespace marscut
     TimeLevel(BackgroundMesh    &mesh,
               const Boundary    &boundary,
               const double       time,
-              const unsigned int degree);
+              const unsigned int degree,
+              const double       travel = std::numeric_limits<double>::max());
 
     /** The domain of @p other, with the same cell numbers, at another @p time.
      */
@@ -64,6 +66,20 @@ namespace marscut
     /** The time. */
     double
     get_time() const;
+
+    /** How far points have moved in the step that leads here. */
+    double
+    get_travel() const;
+
+    /**
+     * The share $s = \min(1, k^2 d / (2h))$, for the travel $d$, that acts of a
+     * penalty on the mass term. Such a penalty smooths as much in a short step
+     * as in a long one, so unscaled it would make many steps worse than few.
+     * With the factor @p ghost_penalty $\gamma$, $\gamma s \ge 10^{-10}$ keeps
+     * the matrices regular.
+     */
+    double
+    penalty_share(const double ghost_penalty) const;
 
     /** The shape functions of degree $k$. */
     const TensorBasis &
@@ -295,6 +311,7 @@ namespace marscut
     make_rules(const unsigned int cell, Rules &own) const;
 
     double                              time;
+    double                              travel;
     const TensorBasis                  &basis;
     Coordinates                         coordinates;
     std::array<bool, n_walls>           walls;

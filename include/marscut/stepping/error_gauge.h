@@ -1,0 +1,99 @@
+#ifndef marscut_stepping_error_gauge_h
+#define marscut_stepping_error_gauge_h
+
+#include <marscut/stepping/error_controller.h>
+#include <marscut/stepping/observation.h>
+
+namespace marscut
+{
+  /**
+   * Turns the observations of one quantity into relative errors, and sums them.
+   *
+   * The scale $S$ is the greatest variation so far: the size about the mean, or
+   * the mean's change if that is greater. So neither units nor offsets matter.
+   * It follows a decay down, by up to a factor of $10^6$ in the run.
+   *
+   * With the distance $d_j$ from the extrapolation of $j$ entries, a step of
+   * order $q$ adds $\tau d_{q+1} / (t_n - t_{n-q-1})$ to the error of the
+   * quantity. A velocity also adds $\tau d_q$ to that of the positions, whose
+   * scale is the domain's size or, if less, the way that points go while their
+   * velocity lasts.
+   */
+  struct ErrorGauge
+  {
+    /** A step, as far as it concerns the quantity. */
+    struct Context
+    {
+      /** Its end, and then the times of the history. */
+      std::vector<double> times;
+
+      /** The end time of the run. */
+      double end_time = 1;
+
+      /** For a velocity the domain's size, and else zero. */
+      double length = 0;
+
+      /** The time for which the quantity remembers an error. */
+      double memory_time = std::numeric_limits<double>::infinity();
+
+      /** The rate of the slowest wave, if there is one. */
+      double slowest_rate = 0;
+
+      /** The time before which nothing drives a scalar that starts at zero. */
+      double onset = 0;
+    };
+
+    /** The errors of one kind, summed over the steps. */
+    struct Sum
+    {
+      /** Their plain sum. */
+      double total = 0;
+
+      /** The shift in time that they amount to. */
+      double delay = 0;
+    };
+
+    /** Bring the scale up to date with an @p observation. */
+    void
+    rescale(const Context &context, const Observation &observation);
+
+    /** The errors of a step of this @p order, after rescale(). */
+    std::vector<LocalError>
+    local_errors(const Context     &context,
+                 const Observation &observation,
+                 const unsigned int order) const;
+
+    /**
+     * Add the errors of a step of this @p order to the sums. Errors fade with
+     * the motion that made them, as a shift in time does.
+     */
+    void
+    book(const Context     &context,
+         const Observation &observation,
+         const unsigned int order);
+
+    /**
+     * The estimated relative error at this @p time or, if that is greater, its
+     * mean over the run.
+     */
+    double
+    estimated_error(const double time) const;
+
+    /** The mean at the start, once that is known. */
+    std::vector<double> first_mean;
+
+    /** The greatest variation, as far as it is remembered. */
+    double variation = 0;
+
+    /** The scale $S$. */
+    double scale = 0;
+
+    /** Of the quantity, and of the positions. */
+    std::array<Sum, 2> sums;
+
+    /** The estimated relative error, and its integral over time. */
+    double error = 0, error_integral = 0;
+  };
+} // namespace marscut
+
+#endif

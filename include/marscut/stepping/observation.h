@@ -1,0 +1,66 @@
+#ifndef marscut_stepping_observation_h
+#define marscut_stepping_observation_h
+
+#include <marscut/characteristics/history.h>
+#include <marscut/characteristics/marker_history.h>
+
+namespace marscut
+{
+  /** A scalar component or a velocity, on one side of the boundary. */
+  struct Quantity
+  {
+    /** Its first component in the History. */
+    unsigned int first_component = 0;
+
+    /** Whether it has two components, and moves the domain. */
+    bool is_velocity = false;
+
+    /** The side. */
+    Side side = Side::inside;
+  };
+
+  /** What a step shows of one quantity. Sizes are root mean squares. */
+  struct Observation
+  {
+    /** The mean; a scalar has only the first component. */
+    Point mean;
+
+    /** The mean of the newest entry of the history. */
+    Point previous_mean;
+
+    /** The size about the mean. */
+    double deviation = 0;
+
+    /** The surplus: the size of what degree $k-1$ cannot fit, cell by cell. */
+    double surplus = 0;
+
+    /** The same for degree $k$, as the surpluses' decay in each cell predicts.
+     */
+    double mesh_error = 0;
+
+    /** The distance from the extrapolation of 1, 2 and so on of the entries. */
+    std::vector<double> distances;
+  };
+
+  /**
+   * Observe the @p quantities of a new @p value against the carried @p history.
+   * Distances are those of the cell means, since the mesh's noise sits in the
+   * modes that it barely resolves. Collective.
+   */
+  std::vector<Observation>
+  observe(const std::vector<Quantity> &quantities,
+          const CellField             &value,
+          const History               &history);
+
+  /**
+   * Observe the markers' new @p velocities on a @p level against their carried
+   * @p history. Fourth differences along the boundary stand for the surplus,
+   * and eighth for the error of the mesh.
+   */
+  Observation
+  observe(const MarkerField::Values &velocities,
+          const TimeLevel           &level,
+          const MarkerHistory       &history);
+} // namespace marscut
+
+#endif

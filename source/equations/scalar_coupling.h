@@ -1,0 +1,37 @@
+#ifndef marscut_equations_scalar_coupling_h
+#define marscut_equations_scalar_coupling_h
+
+#include <marscut/forms/coefficient.h>
+
+namespace marscut::internal
+{
+  /**
+   * The longest stable steps of a fluid on which its scalar acts. The scalar is
+   * carried by the extrapolated velocity, so whatever it drives by being
+   * displaced is stepped explicitly. All functions are collective.
+   */
+  struct ScalarCoupling
+  {
+    /** For internal waves under a @p force, and their creeping counterpart. */
+    double
+    buoyancy_limit(const BatchFunction &force) const;
+
+    /** For the Marangoni flow of a @p tension. */
+    double
+    tension_limit(const Coefficient &tension) const;
+
+    /** For the change of the stress with the @p viscosity. */
+    double
+    viscosity_limit(const Coefficient &viscosity) const;
+
+    /** The velocity, the pressure and the scalar. */
+    const CellField &solution;
+
+    BySide inertia;
+
+    /** The least on each side. */
+    BySide viscosities;
+  };
+} // namespace marscut::internal
+
+#endif

@@ -1,0 +1,286 @@
+#include <marscut/space/integrals.h>
+
+#include "step_judge.h"
+
+namespace marscut::internal
+{
+  namespace
+  {
+    /** The height, over a datum's range, of a pulse that steps must meet. */
+    constexpr double least_pulse = 0.05;
+
+    /** That of one which a given step is said to miss. */
+    constexpr double least_missed_pulse = 0.5;
+
+    /** Singular data shorten a first step to this share of the run. */
+    constexpr double least_first_step = 1e-11;
+
+    /** The functions by which a solution may leave zero. */
+    std::vector<BatchFunction>
+    sources_of(const Problem &problem)
+    {
+      std::vector<BatchFunction> all = {problem.initial_value,
+                                        problem.exact_solution};
+      if (!problem.source_is_derived)
+        all.push_back(problem.source);
+      for (const BoundaryCondition &condition : problem.conditions)
+        all.push_back(condition.value_function);
+      return all;
+    }
+
+    std::vector<BatchFunction>
+    sources_of(const Problem::Scalar &scalar)
+    {
+      std::vector<BatchFunction> all = {scalar.initial_value, scalar.source};
+      for (const BoundaryCondition &condition : scalar.conditions)
+        all.push_back(condition.value_function);
+      return all;
+    }
+
+    /** All formulas in time, a user's own too, and the data given in C++. */
+    std::vector<BatchFunction>
+    data_of(Parameters &parameters, const Problem &problem)
+    {
+      std::vector<Expression> formulas  = parameters.get_expressions_in_time();
+      std::vector<BatchFunction> others = sources_of(problem);
+      std::vector<BatchFunction> data;
+      others.push_back(problem.flow);
+      for (const BatchFunction &function : others)
+        if (const Formula *formula = function.get_formula())
+          std::copy_if(formula->get_expressions().begin(),
+                       formula->get_expressions().end(),
+                       std::back_inserter(formulas),
+                       [&](const Expression &f) {
+                         return f.depends_on(Variable::t) &&
+                                std::none_of(formulas.begin(),
+                                             formulas.end(),
+                                             [&](const Expression &known) {
+                                               return known.get_checksum() ==
+                                                      f.get_checksum();
+                                             });
+                       });
+        else if (function)
+          data.push_back(function);
+      if (!formulas.empty())
+        data.emplace_back(std::make_shared<Formula>(std::move(formulas)), "");
+      return data;
+    }
+
+    /** Whether only the markers know how the domain has moved. */
+    bool
+    follows_markers(const Problem &problem)
+    {
+      return problem.markers_have_history &&
+             (!problem.fields_have_history ||
+              problem.fields.velocity() == nullptr);
+    }
+
+    template <typename Entry>
+    std::vector<double>
+    times_of(const TimeStep &step, const std::vector<Entry> &entries)
+    {
+      std::vector<double> times = {step.time};
+      for (const Entry &entry : entries)
+        times.push_back(entry.time);
+      return times;
+    }
+  } // namespace
+
+  StepJudge::StepJudge(Parameters &parameters, const Problem &problem)
+    : problem(problem)
+    , scanner(data_of(parameters, problem),
+              problem.initial_boundary,
+              problem.settings.time_stepping.end_time)
+    , onset(scanner.find_onset(problem.scalar ? sources_of(*problem.scalar) :
+                                                sources_of(problem),
+                               problem.initial_boundary))
+  {
+    const std::vector<Fields::Field> fields = problem.fields.carried().get();
+    for (std::size_t f = 0; f < fields.size(); ++f)
+      {
+        const bool moves = fields[f].role == Fields::Role::moves_domain;
+        for (unsigned int c = 0; c < (moves ? 1 : fields[f].n_components); ++c)
+          for (const Side side : problem.sides)
+            {
+              quantities.push_back(
+                {fields[f].first_component + c, moves, side});
+              field_numbers.push_back(f);
+            }
+      }
+  }
+
+  double
+  StepJudge::typical_speed(const State &state) const
+  {
+    const TimeLevel     &level    = state.solution.get_level();
+    const Fields::Field *velocity = problem.fields.velocity();
+    double               square   = 0;
+    if (problem.markers_have_history && velocity == nullptr)
+      {
+        const MarkerField::Values &all =
+          state.markers.get_entries()[0].velocity;
+        for (const dealii::Tensor<1, 2> &value : all)
+          square += value.norm_square() / all.size();
+        return 2 * std::sqrt(square);
+      }
+
+    // One point in each cell is enough. A given flow need not hold at t = 0.
+    std::array<double, 4>              sums{};
+    std::array<PointCloud, 2>          points;
+    std::array<std::vector<double>, 2> values;
+    for (unsigned int cell = 0; cell < level.n_cells(); ++cell)
+      if (const NonMatching::VolumeRule &rule = level.compressed_rule(cell);
+          rule.size() > 0)
+        {
+          const NonMatching::VolumeRule middle{{rule.x[rule.size() / 2]},
+                                               {rule.y[rule.size() / 2]},
+                                               {}};
+          const bool is_inside = level.side(cell) == Side::inside;
+          if (problem.flow)
+            level.append_points(cell, middle.x, middle.y, points[0]);
+          else if (velocity != nullptr)
+            {
+              state.solution.evaluate(cell, middle, values[0]);
+              sums[is_inside ? 0 : 2] +=
+                Point(values[0][velocity->first_component],
+                      values[0][velocity->first_component + 1])
+                  .norm_square();
+            }
+          sums[is_inside ? 1 : 3] += 1;
+        }
+    if (problem.flow)
+      level.get_communicator().all_or_none([&] {
+        values[0].resize(2 * points[0].size());
+        problem.flow.evaluate({points[0].size(),
+                               points[0].x.data(),
+                               points[0].y.data(),
+                               level.get_time()},
+                              values[0].data());
+        for (const double value : values[0])
+          sums[0] += value * value;
+      });
+    level.get_communicator().reduce(dealii::make_array_view(sums.begin(),
+                                                            sums.end()),
+                                    MPI_SUM);
+    return 2 * std::sqrt(std::max(sums[0] / std::max(sums[1], 1.),
+                                  sums[2] / std::max(sums[3], 1.)));
+  }
+
+  StepControl::Outlook
+  StepJudge::outlook(const State           &state,
+                     const StabilityLimits &limits,
+                     const double           speed) const
+  {
+    const TimeLevel     &level = state.solution.get_level();
+    StepControl::Outlook ahead{limits};
+    if (speed > 0)
+      ahead.passing_time =
+        level.cell_size() / (2 * level.get_basis().get_degree() * speed);
+    ahead.find_jump = [this, &level](const double time) {
+      return scanner.find_jump(level.get_time(), time);
+    };
+    if (state.control.is_adaptive())
+      ahead.find_earlier_end =
+        [this, &level, is_starting = state.control.get_progress().is_starting](
+          const double time) -> std::optional<double> {
+        // No estimate judges the first steps, whose error is about the square
+        // of the data's change.
+        const double now = level.get_time();
+        if (is_starting &&
+            time - now >
+              least_first_step * problem.settings.time_stepping.end_time &&
+            10 * std::pow(scanner.find_change(now, time, level.get_boundary()),
+                          2) >
+              problem.settings.accuracy)
+          return now + (time - now) / 4;
+        const DataScanner::Pulse pulse =
+          scanner.find_pulse(now, time, level.get_boundary());
+        return pulse.height > least_pulse ? std::optional(pulse.time) :
+                                            std::nullopt;
+      };
+
+    return ahead;
+  }
+
+  std::optional<double>
+  StepJudge::find_missed_pulse(const State &state, const double new_time) const
+  {
+    const TimeLevel         &level = state.solution.get_level();
+    const DataScanner::Pulse pulse =
+      scanner.find_pulse(level.get_time(), new_time, level.get_boundary());
+    return pulse.height > least_missed_pulse ? std::optional(pulse.time) :
+                                               std::nullopt;
+  }
+
+  StepJudge::Findings
+  StepJudge::examine(std::vector<ErrorGauge>    gauges,
+                     const TimeStep            &step,
+                     const CellField           &value,
+                     const History             &history,
+                     const MarkerField::Values &velocities,
+                     const MarkerHistory       &markers,
+                     const StabilityLimits     &limits) const
+  {
+    const TimeLevel   &level    = value.get_level();
+    const Boundary    &boundary = level.get_boundary();
+    const double       length   = std::sqrt(boundary.area());
+    const double       end_time = problem.settings.time_stepping.end_time;
+    const unsigned int order =
+      std::min(step.order, problem.settings.time_stepping.order);
+    Findings findings{StepControl::ErrorsByOrder(std::min<std::size_t>(
+                        history.get_entries().size() - 1,
+                        problem.settings.time_stepping.order)),
+                      std::move(gauges),
+                      std::vector<double>(field_numbers.back() + 1)};
+    findings.gauges.resize(quantities.size() + 1);
+    const auto enter = [&](const ErrorGauge::Context &context,
+                           const Observation         &observation,
+                           ErrorGauge                &gauge) {
+      gauge.rescale(context, observation);
+      gauge.book(context, observation, order);
+      for (unsigned int q = 1; q <= findings.errors.size(); ++q)
+        for (const LocalError &error :
+             gauge.local_errors(context, observation, q))
+          findings.errors[q - 1].push_back(error);
+    };
+
+    const std::vector<Observation> observations =
+      observe(quantities, value, history);
+    const double root_of_volume =
+      std::sqrt(boundary.volume(level.get_coordinates()));
+    for (std::size_t i = 0; i < quantities.size(); ++i)
+      {
+        ErrorGauge::Context context{times_of(step, history.get_entries()),
+                                    end_time};
+        if (quantities[i].is_velocity)
+          {
+            context.length       = length;
+            context.memory_time  = problem.memory_time;
+            context.slowest_rate = limits.slowest_rate;
+          }
+        else
+          context.onset = onset;
+        if (problem.fields_have_history)
+          enter(context, observations[i], findings.gauges[i]);
+
+        double &norm = findings.norms[field_numbers[i]];
+        norm         = std::hypot(norm,
+                          root_of_volume *
+                            std::max(std::hypot(observations[i].mean.norm(),
+                                                observations[i].deviation),
+                                     findings.gauges[i].scale));
+      }
+
+    if (follows_markers(problem))
+      enter({times_of(step, markers.get_entries()),
+             end_time,
+             length,
+             0,
+             limits.slowest_rate == StabilityLimits::none ?
+               0 :
+               limits.slowest_rate},
+            observe(velocities, level, markers),
+            findings.gauges.back());
+    return findings;
+  }
+} // namespace marscut::internal

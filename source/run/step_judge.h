@@ -1,0 +1,70 @@
+#ifndef marscut_run_step_judge_h
+#define marscut_run_step_judge_h
+
+#include <marscut/stepping/data_scanner.h>
+
+#include "state.h"
+
+namespace marscut::internal
+{
+  /** Tells the StepControl what a Problem's data and solution say of a step. */
+  class StepJudge
+  {
+  public:
+    /** The @p problem must outlive this object. */
+    StepJudge(Parameters &parameters, const Problem &problem);
+
+    /** Twice the root mean square of the speed at which points move.
+     * Collective. */
+    double
+    typical_speed(const State &state) const;
+
+    /** What lies ahead of a @p state, to which the result refers. */
+    StepControl::Outlook
+    outlook(const State           &state,
+            const StabilityLimits &limits,
+            const double           speed) const;
+
+    /** The peak of a pulse that a step to @p new_time would all but miss. */
+    std::optional<double>
+    find_missed_pulse(const State &state, const double new_time) const;
+
+    /** What a solved step shows. */
+    struct Findings
+    {
+      StepControl::ErrorsByOrder errors;
+
+      /** The gauges, if the step is kept. */
+      std::vector<ErrorGauge> gauges;
+
+      /** For each field of the history, its L2 norm or that of its scale. */
+      std::vector<double> norms;
+    };
+
+    /**
+     * Examine the new @p value and the markers' @p velocities against their
+     * carried histories. Collective.
+     */
+    Findings
+    examine(std::vector<ErrorGauge>    gauges,
+            const TimeStep            &step,
+            const CellField           &value,
+            const History             &history,
+            const MarkerField::Values &velocities,
+            const MarkerHistory       &markers,
+            const StabilityLimits     &limits) const;
+
+  private:
+    const Problem        &problem;
+    const DataScanner     scanner;
+    std::vector<Quantity> quantities;
+
+    /** For each quantity, the number of its field in the history. */
+    std::vector<std::size_t> field_numbers;
+
+    /** See ErrorGauge::Context::onset. */
+    double onset = 0;
+  };
+} // namespace marscut::internal
+
+#endif

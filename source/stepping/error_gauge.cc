@@ -1,0 +1,190 @@
+#include <marscut/stepping/error_gauge.h>
+
+#include <cmath>
+
+namespace marscut
+{
+  namespace
+  {
+    /** The scale forgets by this factor in a run, and is at least this share of
+     * the mean. */
+    constexpr double least_scale = 1e-6;
+
+    /** The scale follows a decay only while it is this many surpluses. */
+    constexpr double least_resolution = 100;
+
+    /** The noise that rounding leaves in the differences, over the solution. */
+    constexpr double rounding = 1e-10;
+
+    /** A velocity that moves the domain by this share of its size, in the run
+     * or in its slowest wave, is as good as rest. */
+    constexpr double negligible_travel = 1e-4;
+
+    /** Early errors count against the variation that this share of the run will
+     * bring, since a start from rest has none yet. */
+    constexpr double foresight = 1e-3;
+
+    /** The error of the quantity, or that of the positions. */
+    struct ErrorKind
+    {
+      /** As it is estimated, and the part of that which cannot be noise. */
+      LocalError whole, smooth;
+
+      /** The scale to which both are relative. */
+      double scale;
+
+      /** The rate at which what is measured changes. */
+      double rate;
+    };
+
+    /**
+     * The product of the step and the frequency, from the first two of the
+     * distances @p d less the given @p noise. The second fills the zeros of an
+     * oscillation's first.
+     */
+    double
+    phase_of(const std::vector<double> &d,
+             const double               scale,
+             const double               noise)
+    {
+      const auto share = [&](const std::size_t j) {
+        return j < d.size() ? std::max(0., d[j] - noise) / scale : 0;
+      };
+      return std::max(share(0), std::sqrt(share(1)));
+    }
+
+    std::vector<ErrorKind>
+    measure_errors(const ErrorGauge::Context &context,
+                   const Observation         &observation,
+                   const double               scale,
+                   const unsigned int         order)
+    {
+      const double time = context.times[0];
+      const double step = time - context.times[1];
+      if (scale == 0 || time < context.onset)
+        return {};
+
+      const std::vector<double> &d = observation.distances;
+      const double size       = observation.mean.norm() + observation.deviation;
+      const double mesh_error = observation.mesh_error / scale;
+      const double least_noise = rounding * size;
+      const double noise       = 2 * observation.surplus + least_noise;
+      const double phase       = phase_of(d, scale, 0);
+
+      // Noise grows with the order of a difference. So the highest bounds that
+      // of the lowest two, and they tell what any would be without it.
+      const bool   has_spare = d.size() > 2;
+      const bool   is_rough  = has_spare && d.back() > d[d.size() - 3];
+      const double smooth_phase =
+        has_spare ? phase_of(d, scale, d.back() / 2) : 0;
+      const auto of_distance = [&](const unsigned int j,
+                                   const double       weight,
+                                   const double       noise_weight,
+                                   const double       own_scale,
+                                   const double       rate) {
+        const double distance = j <= d.size() ? d[j - 1] : 0;
+        return ErrorKind{
+          {weight * distance / own_scale,
+           mesh_error,
+           noise_weight * noise / own_scale,
+           is_rough},
+          {weight * std::min(distance, scale * std::pow(smooth_phase, j)) /
+             own_scale,
+           mesh_error,
+           noise_weight * least_noise / own_scale},
+          own_scale,
+          rate};
+      };
+
+      const double persistence =
+        context.memory_time > 0 ? 1 / (1 + step / context.memory_time) : 0;
+      const double span =
+        time - context.times[std::min<std::size_t>(order + 1, d.size())];
+      std::vector<ErrorKind> kinds = {of_distance(
+        order + 1, persistence * step / span, 1, scale, scale * phase / step)};
+
+      // Each lower difference has half the noise, and weighs five times more.
+      if (context.length > 0)
+        kinds.push_back(of_distance(
+          order,
+          step,
+          2.5 * step,
+          std::min(2 * context.length,
+                   scale * std::min(context.end_time, 4 * step / phase)),
+          std::max(size, d[0])));
+      return kinds;
+    }
+  } // namespace
+
+  void
+  ErrorGauge::rescale(const Context &context, const Observation &observation)
+  {
+    if (first_mean.empty())
+      first_mean = {observation.previous_mean[0], observation.previous_mean[1]};
+    const double time   = context.times[0];
+    const double step   = time - context.times[1];
+    const double change = observation.distances[0];
+
+    // A mean that has come to rest no longer varies, however far it has come.
+    const double drift =
+      std::min(observation.mean.distance(Point(first_mean[0], first_mean[1])),
+               observation.mean.distance(observation.previous_mean) * time /
+                 step);
+    variation =
+      std::max({variation * std::pow(least_scale, step / context.end_time),
+                std::min(variation, least_resolution * observation.surplus),
+                observation.deviation,
+                change,
+                drift});
+    scale = std::max({variation,
+                      change / step * (foresight * context.end_time - time),
+                      least_scale * observation.mean.norm(),
+                      negligible_travel * context.length *
+                        std::max(1 / context.end_time, context.slowest_rate)});
+  }
+
+  std::vector<LocalError>
+  ErrorGauge::local_errors(const Context     &context,
+                           const Observation &observation,
+                           const unsigned int order) const
+  {
+    std::vector<LocalError> errors;
+    for (const ErrorKind &kind :
+         measure_errors(context, observation, scale, order))
+      errors.insert(errors.end(), {kind.whole, kind.smooth});
+    return errors;
+  }
+
+  void
+  ErrorGauge::book(const Context     &context,
+                   const Observation &observation,
+                   const unsigned int order)
+  {
+    error    = 0;
+    auto sum = sums.begin();
+    for (const ErrorKind &kind :
+         measure_errors(context, observation, scale, order))
+      {
+        if (const double own =
+              kind.scale * std::max(kind.whole.error - kind.whole.noise,
+                                    kind.smooth.error - kind.smooth.noise);
+            own > 0 && kind.rate > 0)
+          {
+            sum->total += own;
+            sum->delay += own / kind.rate;
+          }
+        error =
+          std::max(error,
+                   std::min(sum->total, sum->delay * kind.rate) / kind.scale);
+        ++sum;
+      }
+    error = std::min(error, 1.);
+    error_integral += (context.times[0] - context.times[1]) * error;
+  }
+
+  double
+  ErrorGauge::estimated_error(const double time) const
+  {
+    return std::max(error, time > 0 ? error_integral / time : 0);
+  }
+} // namespace marscut
