@@ -17,11 +17,28 @@ namespace marscut
 
       bool
       evaluate(FieldEvaluator   &evaluator,
+               const Box        &box,
                const std::size_t n,
                const double     *x,
                const double     *y)
       {
-        return evaluator.try_evaluate(n, x, y, stride, values, gradients);
+        if (!box.has_walls())
+          return evaluator.try_evaluate(n, x, y, stride, values, gradients);
+        double inside[2][stride] = {};
+        for (std::size_t q = 0; q < n; ++q)
+          {
+            const Point point = box.confine({x[q], y[q]});
+            inside[0][q]      = point[0];
+            inside[1][q]      = point[1];
+          }
+        if (!evaluator.try_evaluate(
+              n, inside[0], inside[1], stride, values, gradients))
+          return false;
+        for (std::size_t q = 0; q < n; ++q)
+          for (const unsigned int d : {0, 1})
+            if (inside[d][q] != (d == 0 ? x : y)[q])
+              gradients[d * stride + q] = gradients[(2 + d) * stride + q] = 0;
+        return true;
       }
 
       double
@@ -73,10 +90,12 @@ namespace marscut
     public:
       /** Collective. The parts of the new level are optional. */
       FootFinder(const CellField              &displacement,
+                 const Box                    &box,
                  const Side                    side,
                  const Partition              &partition,
                  const NonMatching::CellParts *new_parts)
         : level(displacement.get_level())
+        , box(box)
         , parts(level.get_parts(side))
         , new_parts(new_parts)
         , grid(level.get_cut_grid().get_grid())
@@ -128,7 +147,7 @@ namespace marscut
         for (unsigned int iteration = 0; iteration < max_iterations;
              ++iteration)
           {
-            if (!w.evaluate(evaluator, n, foot_x, foot_y))
+            if (!w.evaluate(evaluator, box, n, foot_x, foot_y))
               return false;
             improve_feet(w, n, x, y, grid.cell_size(), foot_x, foot_y, lengths);
             if (std::all_of(lengths,
@@ -178,11 +197,12 @@ namespace marscut
                iteration < max_iterations && least > tolerance;
                ++iteration)
             {
-              part                = parts.follow(part, trial);
+              const Point inside  = box.confine(trial);
+              part                = parts.follow(part, inside);
               const double *block = evaluator.find_block(part);
               if (block == nullptr)
                 return false;
-              auto   unit = (trial - grid.corner(part.cell)) / grid.cell_size();
+              auto unit = (inside - grid.corner(part.cell)) / grid.cell_size();
               double values[2];
               double gradients[4];
               level.get_basis().evaluate(block,
@@ -198,7 +218,8 @@ namespace marscut
               for (unsigned int c = 0; c < 2; ++c)
                 w.values[c * Displacements::stride] = values[c];
               for (unsigned int c = 0; c < 4; ++c)
-                w.gradients[c * Displacements::stride] = gradients[c];
+                w.gradients[c * Displacements::stride] =
+                  inside[c % 2] == trial[c % 2] ? gradients[c] : 0;
               double length = 0;
               Point  target = point;
               improve_feet(w,
@@ -223,6 +244,7 @@ namespace marscut
       }
 
       const TimeLevel              &level;
+      const Box                    &box;
       const NonMatching::CellParts &parts;
       const NonMatching::CellParts *new_parts;
       const NonMatching::Grid       grid;
@@ -233,8 +255,9 @@ namespace marscut
     };
   } // namespace
 
-  DisplacementMap::DisplacementMap(CellField field)
+  DisplacementMap::DisplacementMap(CellField field, const Box &box)
     : displacement(std::move(field))
+    , box(box)
   {
     AssertThrow(displacement.n_components() == 2,
                 dealii::ExcDimensionMismatch(displacement.n_components(), 2));
@@ -272,7 +295,7 @@ namespace marscut
     evaluator.for_each_batch(points.n_batches(), [&](const std::size_t batch) {
       const auto [first, n] = points.batch_range(batch);
       Displacements w;
-      if (!w.evaluate(evaluator, n, &points.x[first], &points.y[first]))
+      if (!w.evaluate(evaluator, box, n, &points.x[first], &points.y[first]))
         return false;
       for (std::size_t q = 0; q < n; ++q)
         {
@@ -291,6 +314,7 @@ namespace marscut
                              const Partition  &partition) const
   {
     return FootFinder(displacement,
+                      box,
                       displacement.get_level().get_sides()[0],
                       partition,
                       nullptr)
@@ -303,6 +327,7 @@ namespace marscut
                                 const TimeLevel  &level) const
   {
     return FootFinder(displacement,
+                      box,
                       side,
                       level.get_partition(),
                       &level.get_parts(side))

@@ -200,12 +200,13 @@ namespace marscut
   PointCloud
   Inflow::confine(PointCloud points) const
   {
-    for (unsigned int wall = 0; wall < n_walls; ++wall)
-      if (box.walls[wall])
-        for (double &coordinate : wall < 2 ? points.x : points.y)
-          coordinate = wall % 2 == 0 ?
-                         std::max(coordinate, box.position(wall)) :
-                         std::min(coordinate, box.position(wall));
+    for (std::size_t q = 0; q < points.size(); ++q)
+      {
+        const Point inside = box.confine(points[q]);
+        points.x[q]        = inside[0];
+        points.y[q]        = inside[1];
+      }
+
     return points;
   }
 } // namespace marscut

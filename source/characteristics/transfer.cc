@@ -223,15 +223,16 @@ namespace marscut::internal
       return stabilize(space, displacement, std::move(vectors));
     }
 
-    /** A quadrature rule of one @p side, without the values. */
+    /** A dense rule on the cells of one @p side that are @p chosen, without the
+     * values. */
     Projection::Samples
-    points_to_push(const TimeLevel &level, const Side side)
+    sampling_rule(const TimeLevel                         &level,
+                  const Side                               side,
+                  const dealii::Quadrature<2>             &quadrature,
+                  const std::function<bool(unsigned int)> &is_chosen)
     {
-      // The fit is a contraction in the norm of the pushed points. With k + 2
-      // points each way, that is too far from the L2 norm, and Q4 amplifies.
-      const dealii::QGauss<2> gauss(level.get_basis().get_degree() + 4);
-      NonMatching::VolumeRule dense_rule{{}, {}, gauss.get_weights()};
-      for (const Point &point : gauss.get_points())
+      NonMatching::VolumeRule dense_rule{{}, {}, quadrature.get_weights()};
+      for (const Point &point : quadrature.get_points())
         {
           dense_rule.x.push_back(point[0]);
           dense_rule.y.push_back(point[1]);
@@ -240,7 +241,7 @@ namespace marscut::internal
       const double        area = level.cell_size() * level.cell_size();
       Projection::Samples rule{{}, {}, Columns()};
       for (unsigned int cell = 0; cell < level.n_cells(); ++cell)
-        if (level.side(cell) == side)
+        if (level.side(cell) == side && is_chosen(cell))
           {
             const bool                     is_cut = level.is_cut(cell);
             const NonMatching::VolumeRule &own =
@@ -256,20 +257,89 @@ namespace marscut::internal
       return rule;
     }
 
+    /**
+     * The part of the box that pushed points cover: all but the rows of cells
+     * into which the flow has come through a wall. Collective.
+     */
+    Box
+    find_covered_box(const Box        &box,
+                     const TimeLevel  &level,
+                     const PointCloud &feet,
+                     const PointCloud &points)
+    {
+      // A lesser way is the leak of a weak condition.
+      constexpr double least_inflow = 1e-3;
+
+      const double                    h = level.cell_size();
+      std::array<double, n_walls + 1> ways{};
+      for (std::size_t q = 0; q < feet.size(); ++q)
+        {
+          ways[n_walls] = std::max(ways[n_walls], points[q].distance(feet[q]));
+          for (unsigned int wall = 0; wall < n_walls; ++wall)
+            if (const double beyond = box.distance_beyond(wall, feet[q]);
+                box.walls[wall] && beyond > -h / 8)
+              ways[wall] =
+                std::max(ways[wall],
+                         beyond - box.distance_beyond(wall, points[q]));
+        }
+      level.get_communicator().reduce(dealii::make_array_view(ways.begin(),
+                                                              ways.end()),
+                                      MPI_MAX);
+
+      Box covered = box;
+      for (unsigned int wall = 0; wall < n_walls; ++wall)
+        if (ways[wall] > least_inflow * ways[n_walls])
+          (wall % 2 == 0 ? covered.lower : covered.upper)[wall / 2] +=
+            (wall % 2 == 0 ? h : -h) * std::ceil(ways[wall] / h);
+      return covered;
+    }
+
+    /** The @p pushed samples within a @p box, and then all @p others. */
+    Projection::Samples
+    join(const Projection::Samples &pushed,
+         const Box                 &box,
+         const Projection::Samples &others)
+    {
+      std::vector<std::pair<const Projection::Samples *, std::size_t>> kept;
+      for (std::size_t q = 0; q < pushed.points.size(); ++q)
+        if (box.confine(pushed.points[q]) == pushed.points[q])
+          kept.emplace_back(&pushed, q);
+      for (std::size_t q = 0; q < others.points.size(); ++q)
+        kept.emplace_back(&others, q);
+
+      Projection::Samples all{{},
+                              {},
+                              Columns(kept.size(), pushed.values.n_columns())};
+      for (const auto &[samples, q] : kept)
+        {
+          for (unsigned int c = 0; c < all.values.n_columns(); ++c)
+            all.values[c][all.weights.size()] = samples->values[c][q];
+          all.points.push_back(samples->points[q]);
+          all.weights.push_back(samples->weights[q]);
+        }
+      return all;
+    }
+
     CellField
     carry_by_projection(const Cargo                      &cargo,
                         const FlowMap                    &flow_map,
                         const ActiveSpace                &space,
                         const Projection::AdditionalData &data)
     {
+      // The fit is a contraction in the norm of the pushed points. With k + 2
+      // points each way, that is too far from the L2 norm, and Q4 amplifies.
+      const unsigned int               n_points  = space.get_degree() + 4;
+      const TimeLevel                 &level     = space.get_level();
       const TimeLevel                 &old_level = cargo.fields.get_level();
       std::vector<Projection::Samples> samples;
       double                           displacement = 0;
       for (const Side side : old_level.get_sides())
         {
-          auto &[points, weights, values] =
-            samples.emplace_back(points_to_push(old_level, side));
-          const PointCloud feet = points;
+          auto &[points, weights, values] = samples.emplace_back(sampling_rule(
+            old_level, side, dealii::QGauss<2>(n_points), [](unsigned int) {
+              return true;
+            }));
+          const PointCloud feet           = points;
           values = FieldEvaluator(cargo.fields, side).evaluate(feet);
           flow_map.push_forward_on(side, points, weights);
           if (old_level.get_coordinates() == Coordinates::axisymmetric)
@@ -279,6 +349,29 @@ namespace marscut::internal
           add_way_back(feet, points, cargo.n_displacements, values);
           displacement =
             std::max(displacement, greatest_displacement(feet, points));
+          if (!cargo.inflow.box.has_walls())
+            continue;
+
+          // What has come in is pulled back, from the wall itself too.
+          const Box covered =
+            find_covered_box(cargo.inflow.box, level, feet, points);
+          const double        h = level.cell_size();
+          Projection::Samples entered =
+            sampling_rule(level,
+                          side,
+                          dealii::QGaussLobatto<2>(n_points),
+                          [&](const unsigned int cell) {
+                            const Point middle =
+                              level.get_cut_grid().get_grid().corner(
+                                level.get_cells()[cell]) +
+                              Point(h / 2, h / 2);
+                            return covered.confine(middle) != middle ||
+                                   covered.lower[0] > covered.upper[0] ||
+                                   covered.lower[1] > covered.upper[1];
+                          });
+          entered.values = sample_with_inflow(
+            cargo, flow_map, level, side, entered.points, displacement);
+          samples.back() = join(samples.back(), covered, entered);
         }
       return stabilize(space,
                        displacement,

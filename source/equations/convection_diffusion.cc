@@ -114,7 +114,7 @@ namespace marscut
           history = carry_history(*flow_map, space);
           return transport->past_of(history, step, has_terms());
         };
-        auto [solution, budget, warning] = transport->solve(
+        auto [solution, warning] = transport->solve(
           {space,
            step.a[0] / step.size,
            find_past,
@@ -126,8 +126,7 @@ namespace marscut
         if (!get_problem().flow)
           require_smooth_flow(solution);
 
-        if (accept_step(
-              step, space, std::move(history), std::move(solution), {budget}))
+        if (accept_step(step, space, std::move(history), std::move(solution)))
           output_results();
       }
   }

@@ -91,11 +91,7 @@ namespace marscut
         if (!kept && has_same_matrix(*system, rate))
           kept = system;
 
-        if (accept_step(step,
-                        space,
-                        std::move(history),
-                        std::move(solution),
-                        {system->budget, carried.budget}))
+        if (accept_step(step, space, std::move(history), std::move(solution)))
           output_results();
       }
   }
@@ -224,23 +220,6 @@ namespace marscut
     Loads::add_mass(1, force, loads.inertial);
     Loads::add_source(get_problem().source, system.state, loads.applied);
 
-    // Momentum is watched where nothing but these forces can change it.
-    if (has_inertia() && !has_terms() &&
-        level.get_coordinates() == Coordinates::planar &&
-        std::all_of(stokes.conditions.begin(),
-                    stokes.conditions.end(),
-                    [](const BoundaryCondition &condition) {
-                      return condition.type ==
-                               BoundaryCondition::Type::neumann &&
-                             !condition.value;
-                    }))
-      {
-        system.budget          = {Loads::totals(loads.applied), inertia.inside};
-        system.budget.turnover = Loads::total_size(loads.applied);
-        for (unsigned int c = 0; c < 2; ++c)
-          system.budget.sources[c] +=
-            density.inside * gravity[c] * level.get_boundary().area();
-      }
     system.form.add_boundary_loads(system.mass_factor, loads.applied);
     system.terms = assemble_terms(system.space,
                                   extrapolation,

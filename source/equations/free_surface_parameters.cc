@@ -226,7 +226,8 @@ namespace marscut
                  least_chord_in_cells * problem.settings.mesh.cell_size /
                    tracking.marker_spacing);
 
-    problem.is_incompressible = !has_terms();
+    problem.is_incompressible = true;
+    problem.may_dilate        = has_terms();
     // A viscosity that varies may be as small as it likes.
     if (!viscosity.varies() || !has_inertia())
       problem.memory_time =

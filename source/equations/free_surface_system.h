@@ -48,7 +48,6 @@ namespace marscut
     std::optional<ImplicitSurface> surface;
     LinearSystem                   matrix;
     FreeModes::Loads               loads;
-    Budget                         budget;
     TermMatrices                   terms;
   };
 } // namespace marscut

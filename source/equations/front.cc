@@ -95,6 +95,10 @@ namespace marscut
     problem.markers_have_history = true;
     settings.tracking.is_front   = true;
 
+    // At rest, interpolation is exact.
+    if (!parameters.was_set("Finite element/History transfer"))
+      settings.finite_element.project_history = false;
+
     // A front has no volume to keep, and a boundary that stays put is rigid.
     problem.reconnection.keep_volume = false;
     problem.reconnection.may_merge =

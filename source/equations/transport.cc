@@ -123,10 +123,7 @@ namespace marscut::internal
       if (reaction)
         loads = reaction->get_loads();
       else
-        {
-          Loads::add_source(equation.reaction.get_source(), loads);
-          sources = Loads::totals(loads);
-        }
+        Loads::add_source(equation.reaction.get_source(), loads);
       form.add_boundary_loads(loads);
       if (step.add_terms)
         loads.add(1, known.term_loads);
@@ -152,17 +149,6 @@ namespace marscut::internal
     Result
     result(CellField solution) const
     {
-      // Added terms, a radial component and a second side all change the
-      // integral in ways that a Budget does not hold.
-      const TimeLevel &level    = solution.get_level();
-      const double     capacity = form.capacities.inside;
-      Budget           budget;
-      if (!step.add_terms && !form.is_radial(level, 0) &&
-          level.get_sides().size() == 1 && capacity > 0)
-        budget = {reaction ? reaction->totals(solution) : sources,
-                  capacity,
-                  form.flux_stiffness(level) / capacity};
-
       const bool has_data =
         std::any_of(form.conditions.begin(),
                     form.conditions.end(),
@@ -179,7 +165,6 @@ namespace marscut::internal
                     });
       return {
         std::move(solution),
-        budget,
         has_data && vanishes ?
           "the Diffusion coefficient is 0 in places, and boundary conditions have no effect there. If they are to act, add a small positive number to it." :
           ""};
@@ -192,7 +177,6 @@ namespace marscut::internal
     DiffusionSystem                   matrices;
     std::optional<LinearizedReaction> reaction;
     CellField                         loads;
-    std::vector<double>               sources;
   };
 
 

@@ -5,7 +5,6 @@
 #include <marscut/equations/added_terms.h>
 #include <marscut/forms/diffusion.h>
 #include <marscut/forms/reaction.h>
-#include <marscut/run/budget.h>
 #include <marscut/run/problem.h>
 #include <marscut/stepping/stability_limits.h>
 
@@ -67,7 +66,6 @@ namespace marscut::internal
     struct Result
     {
       CellField solution;
-      Budget    budget;
 
       /** What the user should be warned of, if anything. */
       std::string warning;

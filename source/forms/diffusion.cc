@@ -270,16 +270,4 @@ namespace marscut
       side);
   }
 
-  double
-  Diffusion::flux_stiffness(const TimeLevel &level) const
-  {
-    const auto is_insulated = [](const BoundaryCondition &condition) {
-      return condition.type != ConditionKind::dirichlet &&
-             condition.type != ConditionKind::robin && !condition.value;
-    };
-    if (std::all_of(conditions.begin(), conditions.end(), is_insulated))
-      return 0;
-    return greatest_of_all(*this) * nitsche_penalty(level, ghost_penalty) /
-           std::sqrt(level.get_boundary().area());
-  }
 } // namespace marscut

@@ -152,14 +152,4 @@ namespace marscut::Loads
     return sums;
   }
 
-  double
-  total_size(const CellField &loads)
-  {
-    double sum = 0;
-    for (const double *load = loads.block(0);
-         load != loads.block(loads.get_level().n_cells());
-         ++load)
-      sum += std::abs(*load);
-    return loads.get_level().get_communicator().sum(sum);
-  }
 } // namespace marscut::Loads

@@ -290,35 +290,4 @@ namespace marscut
     return units;
   }
 
-  std::vector<double>
-  LinearizedReaction::totals(const CellField &solution) const
-  {
-    const TimeLevel &level = solution.get_level();
-    CellField        all   = loads;
-    parallel_for(level.n_cells(), [&](const std::size_t cell) {
-      std::vector<double> u;
-      std::vector<double> gradients;
-      for (const Slope &slope : slopes_of_cells[cell])
-        {
-          // All moments have the same points.
-          const NonMatching::VolumeRule rule = slope.moments.as_rule();
-          if (u.empty())
-            solution.evaluate(cell, rule, u, gradients);
-          const std::size_t n = rule.size();
-          *all.block(cell, slope.c) +=
-            slope.derivative == Moments::Factor::value ?
-              std::inner_product(rule.weights.begin(),
-                                 rule.weights.end(),
-                                 &u[slope.d * n],
-                                 0.) :
-              level.cell_size() *
-                std::inner_product(
-                  rule.weights.begin(),
-                  rule.weights.end(),
-                  &gradients[(2 * slope.d + slope.derivative) * n],
-                  0.);
-        }
-    });
-    return Loads::totals(all);
-  }
 } // namespace marscut

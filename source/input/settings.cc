@@ -302,8 +302,10 @@ namespace marscut
     finite_element.degree = parameters.get_integer("Finite element/Degree");
     finite_element.ghost_penalty =
       parameters.get_real("Finite element/Ghost penalty");
+    const std::string transfer =
+      parameters.get_text("Finite element/History transfer");
     finite_element.project_history =
-      parameters.get_text("Finite element/History transfer") == "project";
+      transfer == "auto" ? finite_element.degree < 4 : transfer == "project";
 
     accuracy = parameters.get_real("Accuracy");
     output   = parse_output(parameters, mesh);

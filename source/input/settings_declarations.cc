@@ -40,9 +40,9 @@ namespace marscut
         Bounds::positive());
       prm.declare_choice(
         "Finite element/History transfer",
-        "interpolate",
-        "interpolate|project",
-        "How earlier solutions are carried along the flow to the new domain. Both ways have the same order; interpolation is faster.");
+        "auto",
+        "auto|interpolate|project",
+        "How earlier solutions are carried along the flow to the new domain. Interpolation is faster, but loses an order in space, which shows below degree 4. auto projects there.");
     }
 
     void

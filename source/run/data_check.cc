@@ -14,55 +14,6 @@ namespace marscut::internal
 {
   namespace
   {
-    /** Whether anything may cross a wall, as far as the @p initial level tells.
-     */
-    bool
-    crosses_walls(const Problem &problem, const TimeLevel &initial)
-    {
-      if (!problem.flow)
-        return std::any_of(problem.settings.walls.begin(),
-                           problem.settings.walls.end(),
-                           [](const WallSettings &wall) {
-                             return wall.condition != ConditionKind::none &&
-                                    wall.condition != ConditionKind::slip &&
-                                    (wall.condition !=
-                                       ConditionKind::dirichlet ||
-                                     wall.value);
-                           });
-
-      // The flow across the walls and along them, at some times.
-      constexpr unsigned int n_times = 7;
-      const auto             flows   = integrate_by_loop(
-        initial, 2, [&](const unsigned int cell, double *values) {
-          const NonMatching::SurfaceRule &rule = initial.surface_rule(cell);
-          const std::size_t               n = rule.size();
-          PointCloud                      points;
-          FormulaArguments    at = initial.place(cell, rule, points);
-          std::vector<double> w(2 * n);
-          std::fill_n(values, 2 * n, 0.);
-          for (unsigned int i = 0; i < n_times; ++i)
-            {
-              at.t = problem.settings.time_stepping.end_time * i / n_times;
-              problem.flow.evaluate(at, w.data());
-              for (std::size_t q = 0; q < n; ++q)
-                {
-                  values[q] +=
-                    std::abs(w[q] * rule.nx[q] + w[n + q] * rule.ny[q]);
-                  values[n + q] += std::hypot(w[q], w[n + q]);
-                }
-            }
-        });
-      double across = 0;
-      double all    = 0;
-      for (std::size_t i = 0; i < flows.size(); ++i)
-        {
-          across += i + n_walls >= flows.size() ? flows[i][0] : 0;
-          all += flows[i][1];
-        }
-      constexpr double rounding = 1e-10;
-      return across > rounding * all;
-    }
-
     /** The level after a first step by whatever velocity is known before it. */
     std::shared_ptr<const TimeLevel>
     guess_first_level(const Problem   &problem,
@@ -183,15 +134,6 @@ namespace marscut::internal
     for (const BatchFunction *function :
          {&problem.flow, &problem.initial_value, &problem.exact_solution})
       check_everywhere(*function, initial);
-
-    if (problem.settings.finite_element.project_history &&
-        initial.has_walls() && at_fault.empty())
-      check("Flow", [&] {
-        if (crosses_walls(problem, initial))
-          parameters.add_mistake(
-            "Finite element/History transfer",
-            "project cannot carry what flows through a wall. Choose interpolate.");
-      });
 
     const auto first = guess_first_level(problem, mesh, initial, first_time);
     check_everywhere(problem.flow, *first);

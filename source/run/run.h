@@ -70,11 +70,7 @@ namespace marscut::internal
     MarkerHistory moved_markers;
 
     /** The step that led to the present state, if it was solved in this run. */
-    std::optional<SolvedStep> solved_step;
-
-    /** For each field of the history, the norm to which its balance is
-     * relative. */
-    std::vector<double> norm_scales;
+    std::optional<Watchdog::SolvedStep> solved_step;
 
     /** The signal that asks to stop, or zero. */
     int signal = 0;

@@ -17,6 +17,9 @@ namespace marscut::internal
     constexpr DefectBounds volume_bounds{1e-3, 2e-2};
     constexpr DefectBounds balance_bounds{1e-2, 2e-1};
 
+    /** The same over the accuracy, where that is less. */
+    constexpr DefectBounds accuracy_bounds{10, 50};
+
     std::string
     percent(const double fraction)
     {
@@ -34,13 +37,6 @@ namespace marscut::internal
     start_markers();
     run_postprocessors();
     measure();
-    norm_scales.clear();
-    const Fields fields = problem.fields.carried();
-    for (const Fields::Field &field : fields.get())
-      norm_scales.push_back(
-        state->history.get_entries()[0]
-          .value.extract(field.first_component, field.n_components)
-          .l2_norm());
   }
 
   void
@@ -97,10 +93,9 @@ namespace marscut::internal
     const auto [volume, balance] =
       state->watchdog.book(problem,
                            state->history.get_entries()[0].value,
-                           measured->summary.integral,
-                           measured->fluxes,
-                           norm_scales,
+                           state->is_eulerian,
                            solved_step);
+
     const auto judge = [&](const std::string  &topic,
                            const double        size,
                            const DefectBounds &bounds,
@@ -110,16 +105,25 @@ namespace marscut::internal
                       ". Lower the Accuracy" :
                       ". Shorten Time stepping/Time step") +
         "; if that does not help, lower Mesh/Cell size or Tracking/Marker spacing.";
-      if (size > bounds.stop)
-        throw RunError("The answer is lost: " + finding + advice);
-      if (size > bounds.warning)
+      const double accuracy = problem.settings.accuracy;
+      if (size > std::min(bounds.stop, accuracy_bounds.stop * accuracy))
+        {
+          // Coarse runs belong to a study.
+          if (problem.settings.study.refinements == 0)
+            throw RunError("The answer is lost: " + finding + advice);
+          warn_once("lost",
+                    "the answer is lost, but the study goes on: " + finding +
+                      ".");
+        }
+      if (size > std::min(bounds.warning, accuracy_bounds.warning * accuracy))
         warn_once(topic, finding + advice);
     };
     judge("volume",
           volume.size,
           volume_bounds,
           "the area or volume of " + volume.subject + " is off by " +
-            percent(volume.size) + ", although it is incompressible");
+            percent(volume.size) +
+            " of the whole, although it is incompressible");
     judge("balance",
           balance.size,
           balance_bounds,

@@ -96,15 +96,13 @@ namespace marscut::internal
                                problem.initial_boundary))
   {
     const std::vector<Fields::Field> fields = problem.fields.carried().get();
-    for (std::size_t f = 0; f < fields.size(); ++f)
+    for (const Fields::Field &field : fields)
       {
-        const bool moves = fields[f].role == Fields::Role::moves_domain;
-        for (unsigned int c = 0; c < (moves ? 1 : fields[f].n_components); ++c)
+        const bool moves = field.role == Fields::Role::moves_domain;
+        for (unsigned int c = 0; c < (moves ? 1 : field.n_components); ++c)
           for (const Side side : problem.sides)
             {
-              quantities.push_back(
-                {fields[f].first_component + c, moves, side});
-              field_numbers.push_back(f);
+              quantities.push_back({field.first_component + c, moves, side});
             }
       }
   }
@@ -231,7 +229,7 @@ namespace marscut::internal
                         history.get_entries().size() - 1,
                         problem.settings.time_stepping.order)),
                       std::move(gauges),
-                      std::vector<double>(field_numbers.back() + 1)};
+                      {}};
     findings.gauges.resize(quantities.size() + 1);
     const auto enter = [&](const ErrorGauge::Context &context,
                            const Observation         &observation,
@@ -245,10 +243,9 @@ namespace marscut::internal
     };
 
     const std::vector<Observation> observations =
-      observe(quantities, value, history);
-    const double root_of_volume =
-      std::sqrt(boundary.volume(level.get_coordinates()));
-    for (std::size_t i = 0; i < quantities.size(); ++i)
+      problem.fields_have_history ? observe(quantities, value, history, step) :
+                                    std::vector<Observation>();
+    for (std::size_t i = 0; i < observations.size(); ++i)
       {
         ErrorGauge::Context context{times_of(step, history.get_entries()),
                                     end_time};
@@ -260,15 +257,18 @@ namespace marscut::internal
           }
         else
           context.onset = onset;
-        if (problem.fields_have_history)
-          enter(context, observations[i], findings.gauges[i]);
-
-        double &norm = findings.norms[field_numbers[i]];
-        norm         = std::hypot(norm,
-                          root_of_volume *
-                            std::max(std::hypot(observations[i].mean.norm(),
-                                                observations[i].deviation),
-                                     findings.gauges[i].scale));
+        const Observation &seen = observations[i];
+        enter(context, seen, findings.gauges[i]);
+        for (unsigned int d = 0; d < (quantities[i].is_velocity ? 2 : 1) &&
+                                 !follows_markers(problem);
+             ++d)
+          findings.changes.push_back(
+            {quantities[i].first_component + d,
+             quantities[i].side,
+             seen.rate[d],
+             seen.rate_size,
+             std::max(std::hypot(seen.mean.norm(), seen.deviation),
+                      findings.gauges[i].scale)});
       }
 
     if (follows_markers(problem))

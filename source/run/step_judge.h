@@ -37,8 +37,8 @@ namespace marscut::internal
       /** The gauges, if the step is kept. */
       std::vector<ErrorGauge> gauges;
 
-      /** For each field of the history, its L2 norm or that of its scale. */
-      std::vector<double> norms;
+      /** What the watchdog needs, unless the history is not of the material. */
+      std::vector<Watchdog::Change> changes;
     };
 
     /**
@@ -58,9 +58,6 @@ namespace marscut::internal
     const Problem        &problem;
     const DataScanner     scanner;
     std::vector<Quantity> quantities;
-
-    /** For each quantity, the number of its field in the history. */
-    std::vector<std::size_t> field_numbers;
 
     /** See ErrorGauge::Context::onset. */
     double onset = 0;

@@ -167,7 +167,7 @@ namespace marscut
         CellField(current->state->solution.get_shared_level(), 2));
     if (!get_problem().flow)
       return std::make_unique<DisplacementMap>(
-        get_history().displacement(step));
+        get_history().displacement(step), get_problem().settings.tracking.box);
 
     return std::make_unique<GivenFlowMap>(
       map_of(get_problem().flow,
@@ -260,11 +260,10 @@ namespace marscut
   }
 
   bool
-  Simulation::accept_step(const TimeStep     &step,
-                          const ActiveSpace  &space,
-                          History             history,
-                          CellField           solution,
-                          std::vector<Budget> budgets)
+  Simulation::accept_step(const TimeStep    &step,
+                          const ActiveSpace &space,
+                          History            history,
+                          CellField          solution)
   {
     const PhaseTimer::Scope scope("norms");
     internal::State        &state = *current->state;
@@ -305,11 +304,11 @@ namespace marscut
         history.forget();
         state.markers.forget();
       }
-    state.history        = std::move(history);
-    state.solution       = std::move(solution);
-    state.gauges         = std::move(findings.gauges);
-    current->norm_scales = std::move(findings.norms);
-    current->solved_step = {step, std::move(budgets)};
+    state.history  = std::move(history);
+    state.solution = std::move(solution);
+    state.gauges   = std::move(findings.gauges);
+
+    current->solved_step = {step, std::move(findings.changes)};
     return true;
   }
 

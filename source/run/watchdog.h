@@ -2,23 +2,22 @@
 #define marscut_run_watchdog_h
 
 #include <marscut/base/time_step.h>
-#include <marscut/run/budget.h>
 #include <marscut/run/problem.h>
 #include <marscut/space/cell_field.h>
 
 namespace marscut::internal
 {
-  /** A step that was solved, and what the equation knows of the balance of each
-   * field. */
-  struct SolvedStep
-  {
-    TimeStep            step;
-    std::vector<Budget> budgets;
-  };
-
   /**
    * Compares what the equations conserve with what the run has kept of it: the
-   * volume of each incompressible body, and the integral of each component.
+   * volume of each incompressible body, and the integral of each component on
+   * each side.
+   *
+   * Every step conserves its own $\int Du/Dt$, whatever the sources, fluxes and
+   * added terms are. So by Reynolds' theorem the integral must change at
+   *
+   *     int Du/Dt + int u div(w) - int_walls u w.n,
+   *
+   * and what it misses of that was lost in carrying the history.
    */
   struct Watchdog
   {
@@ -32,11 +31,31 @@ namespace marscut::internal
        * Defects are relative to it. */
       double scale = 0;
 
-      /** The defect that rounding and the integration of the rate explain. */
+      /** The defect that the integration of the rate explains. */
       double allowance = 0;
 
       /** The part of the last rate that was due to the domain's motion. */
       double geometric_rate = 0;
+    };
+
+    /** What a step has done to one component on one side. */
+    struct Change
+    {
+      unsigned int component;
+      Side         side;
+
+      /** The mean of the scheme's derivative. */
+      double rate;
+
+      /** The root mean squares of that derivative, and of the field. */
+      double rate_size, size;
+    };
+
+    /** A step that was solved. */
+    struct SolvedStep
+    {
+      TimeStep            step;
+      std::vector<Change> changes;
     };
 
     /** The greatest relative defect of one kind, and where it is. */
@@ -53,16 +72,14 @@ namespace marscut::internal
     };
 
     /**
-     * Book the state with the given @p value, its integrals and its
-     * @p fluxes. Without a @p solved step, it is a starting level. Collective.
+     * Book the state with the given @p value. Without a @p solved step, it is a
+     * starting level. Collective.
      */
     Findings
-    book(const Problem                          &problem,
-         const CellField                        &value,
-         const std::vector<double>              &measured_integrals,
-         const std::vector<std::vector<double>> &fluxes,
-         const std::vector<double>              &norm_scales,
-         const std::optional<SolvedStep>        &solved);
+    book(const Problem                   &problem,
+         const CellField                 &value,
+         const bool                       is_eulerian,
+         const std::optional<SolvedStep> &solved);
 
     std::vector<Account> volumes, integrals;
 

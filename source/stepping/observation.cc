@@ -17,7 +17,7 @@ namespace marscut
     /** Integrals of one component over one cell. */
     struct CellSums
     {
-      double volume = 0, mean = 0, previous_mean = 0;
+      double volume = 0, mean = 0, previous_mean = 0, rate = 0;
 
       /** Of squares. */
       double variance = 0, surplus = 0, mesh_error = 0;
@@ -124,6 +124,7 @@ namespace marscut
     std::vector<CellSums>
     sum_by_cell(const CellField             &value,
                 const History               &history,
+                const TimeStep              &step,
                 const std::vector<TimeStep> &steps)
     {
       const TimeLevel      &level       = value.get_level();
@@ -180,6 +181,8 @@ namespace marscut
                 sums.distances[j] = volume * miss * miss;
               }
             sums.previous_mean = past[0];
+            for (unsigned int i = 1; i <= step.order; ++i)
+              sums.rate += step.a[i] / step.size * (past[i - 1] - sums.mean);
           }
       });
       return all;
@@ -189,12 +192,14 @@ namespace marscut
   std::vector<Observation>
   observe(const std::vector<Quantity> &quantities,
           const CellField             &value,
-          const History               &history)
+          const History               &history,
+          const TimeStep              &step)
   {
     const TimeLevel            &level = value.get_level();
     const std::vector<TimeStep> steps =
       extrapolations(level.get_time(), history.get_entries());
-    const std::vector<CellSums> cells = sum_by_cell(value, history, steps);
+    const std::vector<CellSums> cells =
+      sum_by_cell(value, history, step, steps);
 
     // Sums over all ranks: n numbers for each quantity.
     const auto sum_up = [&](const std::size_t n, const auto &add) {
@@ -215,23 +220,25 @@ namespace marscut
 
     std::vector<Observation>  all(quantities.size());
     const std::vector<double> firsts = sum_up(
-      5,
+      7,
       [](std::size_t, const unsigned int d, const CellSums &cell, double *sum) {
         sum[0] += d == 0 ? cell.volume : 0;
         sum[1 + d] += cell.volume * cell.mean;
         sum[3 + d] += cell.volume * cell.previous_mean;
+        sum[5 + d] += cell.volume * cell.rate;
       });
     const auto volume_of = [&](const std::size_t i) {
-      return std::max(firsts[5 * i], std::numeric_limits<double>::min());
+      return std::max(firsts[7 * i], std::numeric_limits<double>::min());
     };
     for (std::size_t i = 0; i < all.size(); ++i)
       {
-        const double *sum    = &firsts[5 * i];
+        const double *sum    = &firsts[7 * i];
         all[i].mean          = Point(sum[1], sum[2]) / volume_of(i);
         all[i].previous_mean = Point(sum[3], sum[4]) / volume_of(i);
+        all[i].rate          = Point(sum[5], sum[6]) / volume_of(i);
       }
 
-    const std::size_t         n = 3 + steps.size();
+    const std::size_t         n = 4 + steps.size();
     const std::vector<double> squares =
       sum_up(n,
              [&](const std::size_t  i,
@@ -242,8 +249,9 @@ namespace marscut
                          cell.volume * std::pow(cell.mean - all[i].mean[d], 2);
                sum[1] += cell.surplus;
                sum[2] += cell.mesh_error;
+               sum[3] += cell.volume * cell.rate * cell.rate;
                for (std::size_t j = 0; j < steps.size(); ++j)
-                 sum[3 + j] += cell.distances[j];
+                 sum[4 + j] += cell.distances[j];
              });
     for (std::size_t i = 0; i < all.size(); ++i)
       {
@@ -253,7 +261,8 @@ namespace marscut
         all[i].deviation  = size(0);
         all[i].surplus    = size(1);
         all[i].mesh_error = size(2);
-        for (std::size_t j = 3; j < n; ++j)
+        all[i].rate_size  = size(3);
+        for (std::size_t j = 4; j < n; ++j)
           all[i].distances.push_back(size(j));
       }
 

@@ -26,8 +26,11 @@ TEST(ParallelObservation, MeasuresMeansSurplusesAndDifferences)
   const ActiveSpace space = stage.space(square, 2, 4);
   const auto        found = observe({{0, false}, {1, true}},
                              Testing::interpolate(space, text),
-                             history.carry_in_place(space.get_shared_level()));
+                             history.carry_in_place(space.get_shared_level()),
+                             history.make_step(4));
 
+  EXPECT_NEAR(found[0].rate[0], 48, 1e-9);
+  EXPECT_NEAR(found[1].rate_size, 8, 1e-9);
   EXPECT_NEAR(found[0].mean[0], 1064 + 1. / 48, 1e-9);
   EXPECT_NEAR(found[0].previous_mean[0], 1027 + 1. / 48, 1e-9);
   EXPECT_NEAR(found[0].deviation, 0.25 / std::sqrt(180), 1e-9);

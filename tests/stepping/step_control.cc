@@ -41,7 +41,9 @@ namespace
     void
     judge(const TimeStep &step, const double u)
     {
-      Observation observation{Point(u, 0), Point(values[0], 0), 0, 0, 0, {}};
+      Observation observation;
+      observation.mean[0]          = u;
+      observation.previous_mean[0] = values[0];
       for (std::size_t n = 1; n <= times.size(); ++n)
         {
           const TimeStep extrapolation = make_step(step.time, n);

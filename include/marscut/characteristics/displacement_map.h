@@ -17,8 +17,11 @@ namespace marscut
   class DisplacementMap : public FlowMap
   {
   public:
-    /** The map of a @p displacement with two components. */
-    explicit DisplacementMap(CellField displacement);
+    /**
+     * The map of a @p displacement with two components. Beyond the walls of the
+     * @p box it is that on the wall, since a polynomial would fold there.
+     */
+    explicit DisplacementMap(CellField displacement, const Box &box = {});
 
     void
     move_markers(std::vector<Point> &markers) const override;
@@ -47,6 +50,7 @@ namespace marscut
 
   private:
     CellField displacement;
+    Box       box;
   };
 } // namespace marscut
 

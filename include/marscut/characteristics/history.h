@@ -42,7 +42,7 @@ namespace marscut
       /** The first of the two fields that drive the flow. */
       unsigned int velocity = 0;
 
-      /** What enters through walls. Only interpolation carries it. */
+      /** What enters through walls. */
       Inflow inflow = {};
     };
 

@@ -128,10 +128,6 @@ namespace marscut
     fluxes(const CellField          &solution,
            const bool                is_solved,
            const std::optional<Side> side = {}) const;
-
-    /** The rate by which fluxes() magnify the rounding of $\int u$. */
-    double
-    flux_stiffness(const TimeLevel &level) const;
   };
 
 

@@ -55,10 +55,6 @@ namespace marscut::Loads
   std::vector<double>
   totals(const CellField &loads);
 
-  /** The sum of the sizes of all @p loads, which bounds $\int |f|$. Collective.
-   */
-  double
-  total_size(const CellField &loads);
 } // namespace marscut::Loads
 
 #endif

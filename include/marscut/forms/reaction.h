@@ -88,11 +88,6 @@ namespace marscut
     std::vector<double>
     find_units(const double mass_factor) const;
 
-    /** The integral of the linearisation at a @p solution, by component.
-     * Collective. */
-    std::vector<double>
-    totals(const CellField &solution) const;
-
   private:
     /** The factor of $u_d$, or of a derivative, in the equation of $u_c$. */
     struct Slope

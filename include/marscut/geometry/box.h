@@ -96,6 +96,16 @@ namespace marscut
       return (wall % 2 == 0 ? -1 : 1) * (point[wall / 2] - position(wall));
     }
 
+    /** The point nearest to @p point that is beyond no wall. */
+    Point
+    confine(Point point) const
+    {
+      for (unsigned int wall = 0; wall < n_walls; ++wall)
+        if (walls[wall] && distance_beyond(wall, point) > 0)
+          point[wall / 2] = position(wall);
+      return point;
+    }
+
     /** Whether any side is a wall. */
     bool
     has_walls() const

@@ -86,6 +86,9 @@ namespace marscut
     /** Whether each body must keep its volume. */
     bool is_incompressible = false;
 
+    /** Whether added terms may give its velocity a divergence all the same. */
+    bool may_dilate = false;
+
     /**
      * The time for which the velocity that moves the domain remembers an error.
      * Longer steps are judged by the error of the displacement.

@@ -5,7 +5,6 @@
 #include <marscut/characteristics/marker_history.h>
 #include <marscut/output/summary.h>
 #include <marscut/postprocess/postprocessor.h>
-#include <marscut/run/budget.h>
 #include <marscut/run/problem.h>
 #include <marscut/stepping/stability_limits.h>
 
@@ -259,15 +258,12 @@ namespace marscut
     /**
      * Make @p solution and the carried @p history the present state, unless the
      * step's error exceeds the tolerance. The @p space is the scalar one.
-     * With @p budgets, one for each field of the history, the balances of their
-     * integrals are watched.
      */
     bool
-    accept_step(const TimeStep     &step,
-                const ActiveSpace  &space,
-                History             history,
-                CellField           solution,
-                std::vector<Budget> budgets = {});
+    accept_step(const TimeStep    &step,
+                const ActiveSpace &space,
+                History            history,
+                CellField          solution);
 
     /** Write the statistics, and a snapshot and a checkpoint when they are due.
      */

@@ -28,6 +28,11 @@ namespace marscut
     /** The mean of the newest entry of the history. */
     Point previous_mean;
 
+    /** The mean of the scheme's derivative in time, and the size of that in
+     * cell means. */
+    Point  rate;
+    double rate_size = 0;
+
     /** The size about the mean. */
     double deviation = 0;
 
@@ -43,14 +48,15 @@ namespace marscut
   };
 
   /**
-   * Observe the @p quantities of a new @p value against the carried @p history.
-   * Distances are those of the cell means, since the mesh's noise sits in the
-   * modes that it barely resolves. Collective.
+   * Observe the @p quantities of a new @p value against the carried @p history,
+   * after a @p step. Distances are those of the cell means, since the mesh's
+   * noise sits in the modes that it barely resolves. Collective.
    */
   std::vector<Observation>
   observe(const std::vector<Quantity> &quantities,
           const CellField             &value,
-          const History               &history);
+          const History               &history,
+          const TimeStep              &step);
 
   /**
    * Observe the markers' new @p velocities on a @p level against their carried
