@@ -16,12 +16,12 @@ namespace marscut
     constexpr double least_chord_in_cells = 0.18;
 
     /**
-     * Around a solid at rest, no field is continued beyond the domain, so the
-     * ghost penalty has only slivers to hold. A greater one biases the forces.
+     * The ghost penalty stiffens the boundary layer of a solid, which is often
+     * thinner than a cell. At 1e-3, that adds tens of percent to the force.
      */
-    constexpr double ghost_penalty_at_rest = 1e-6;
+    constexpr double ghost_penalty_at_solids = 1e-6;
 
-    /** Whether the @p condition is that of a solid at rest. */
+/** Whether the @p condition is that of a solid at rest. */
     bool
     is_at_rest(const BoundaryCondition &condition, const Problem &problem)
     {
@@ -272,7 +272,7 @@ namespace marscut
          problem.initial_boundary.stretches())
       if (!is_wall(stretch.id))
         {
-          has_solids = true;
+          has_solids = has_solids || problem.conditions[stretch.id].type == ConditionKind::dirichlet;
           rests = rests && is_at_rest(problem.conditions[stretch.id], problem);
         }
     problem.domain_is_at_rest = rests;
@@ -283,13 +283,12 @@ namespace marscut
       parameters.add_mistake(
         "Fluid/Convection",
         "Eulerian steps need one fluid that only walls and solids at rest bound. Choose auto.");
-    if (rests && has_solids &&
+    if (has_solids &&
         !parameters.was_set("Finite element/Ghost penalty"))
       {
-        problem.settings.finite_element.ghost_penalty = ghost_penalty_at_rest;
+        problem.settings.finite_element.ghost_penalty = ghost_penalty_at_solids;
         problem.remarks.push_back(
-          "All solids are at rest, so the Ghost penalty is " +
-          to_text(ghost_penalty_at_rest) + ".");
+          "The fluid has a solid boundary, so the Ghost penalty is " + to_text(ghost_penalty_at_solids) + ".");
       }
   }
 
