@@ -139,17 +139,4 @@ namespace marscut::Loads
       loads);
   }
 
-  std::vector<double>
-  totals(const CellField &loads)
-  {
-    const TimeLevel    &level = loads.get_level();
-    std::vector<double> sums(loads.n_components());
-    for (unsigned int cell = 0; cell < level.n_cells(); ++cell)
-      for (unsigned int c = 0; c < sums.size(); ++c)
-        sums[c] +=
-          std::accumulate(loads.block(cell, c), loads.block(cell, c + 1), 0.);
-    level.get_communicator().reduce(dealii::make_array_view(sums), MPI_SUM);
-    return sums;
-  }
-
 } // namespace marscut::Loads

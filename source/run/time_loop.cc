@@ -89,14 +89,18 @@ namespace marscut
 
     /**
      * Fail a step that leaps from a wide gap to one so narrow that no bridge
-     * may fit, so that a shorter one is tried.
+     * may fit, so that a shorter one is tried. A gap may also appear without
+     * that much @p travel, as the sides of a wedge turn to face each other.
      */
     void
     require_gradual_approach(const Reconnector::AdditionalData &data,
                              const Boundary                    &before,
-                             const Boundary                    &after)
+                             const Boundary                    &after,
+                             const double                       travel)
     {
       constexpr double least_share = 0.1;
+      if (2 * travel < (1 - least_share) * data.distance)
+        return;
       for (const Side side : {Side::inside, Side::outside})
         if (const auto gap =
               find_gap(after, least_share * data.distance, side, data.box);
@@ -215,7 +219,10 @@ namespace marscut
     const auto [boundary, origins] =
       Tracker(settings.tracking).track(before, move);
     if (get_problem().reconnection.distance > 0)
-      require_gradual_approach(get_problem().reconnection, before, boundary);
+      require_gradual_approach(get_problem().reconnection,
+                               before,
+                               boundary,
+                               travel);
     if (displacement)
       current->moved_markers =
         state.markers.carry(before, origins, *displacement);

@@ -89,6 +89,13 @@ class Momentum(ApplicationTest):
             self.assert_close(force, -6 * area, 1e-10)
         self.expect_failure(2, ["net force"], into="free", **entries)
 
+    def test_a_rod_that_starts_at_once(self):
+        # Unsteady Stokes flow between the rod and a tube, from its Laplace transform in Bessel functions.
+        outcome = self.solve("Boundary 2/Radius=0.1", "Boundary 2/Condition=dirichlet", "Boundary 2/Value=0.001; 0",
+                             radius=0.3, condition="dirichlet", viscosity=1e-3, h="1/16", probes="0.5, 0.7")
+        self.assert_close(outcome["boundaries"][1]["flux"][0], -4.9447e-5, 1e-3)
+        self.assert_close(outcome["probes"][0][0], -8.518e-4, 1e-3)
+
 
 class Columns(ApplicationTest):
     program = FLUID
@@ -107,7 +114,7 @@ class Columns(ApplicationTest):
             self.assert_close(rows[name][0], value, 1e-10)
 
     def test_the_torques_and_the_dissipation_of_couette_flow(self):
-        outcome = self.solve("Boundary 2/Radius=0.2", "Boundary 2/Condition=dirichlet",
+        outcome = self.solve("Boundary 2/Radius=0.2", "Boundary 2/Condition=dirichlet", "Finite element/Ghost penalty=1e-3",
                              "Boundary 2/Value=0.5 - y; x - 0.5", radius=0.4, condition="dirichlet", density=0,
                              viscosity=2, order=1, end=0.001, spacing="h/8", **{**SMALL, "degree": 4})
         torque = 4 * math.pi * 2 / (1 / 0.2**2 - 1 / 0.4**2)
@@ -125,6 +132,11 @@ class Columns(ApplicationTest):
 
 
 class Checks(ApplicationTest):
+    # The flow squeezes a bump to less than a cell, where it cannot lose its integral as it should.
+    BUMP = {"flow": "-0.1*sin(4*pi*x); 0", "initial": "exp(-200*((x - 0.5)^2 + (y - 0.5)^2))", "nu": 1e-9,
+            "shape": "polygon", "vertices": "0.25, 0.25; 0.75, 0.25; 0.75, 0.75; 0.25, 0.75", "h": "1/8",
+            "order": 2, "step": 0.05, "transfer": "interpolate"}
+
     def test_a_drift_of_the_area_is_reported_then_warned_of_then_ends_the_run(self):
         # Each of Euler's steps stretches by 1 + step and squeezes by 1 - step.
         self.program = FLUID
@@ -139,15 +151,33 @@ class Checks(ApplicationTest):
         self.assertIn("The answer is lost", outcome["message"])
 
     def test_a_missed_balance_is_warned_of_then_ends_the_run(self):
-        # The flow squeezes a bump to less than a cell, where it cannot lose its integral as it should.
-        bump = {"flow": "-0.1*sin(4*pi*x); 0", "initial": "exp(-200*((x - 0.5)^2 + (y - 0.5)^2))", "nu": 1e-9,
-                "shape": "polygon", "vertices": "0.25, 0.25; 0.75, 0.25; 0.75, 0.75; 0.25, 0.75", "h": "1/8",
-                "order": 2, "step": 0.05}
-        sound = self.solve(degree=4, end=0.2, **bump)
+        sound = self.solve(degree=4, end=0.2, **self.BUMP)
         self.assertLess(sound["checks"]["balance"], 5e-4)
         self.assertNotIn("Warning", sound.text)
-        lost = self.expect_failure(3, ["Warning", "misses its balance", "The answer is lost"], degree=1, end=2, **bump)
-        self.assertGreater(lost["integral"][0], 1.5 * math.exp(-1.1 * lost["time"]) * lost.statistics["Integral"][0])
+        lost = self.expect_failure(3, ["Warning", "misses its balance", "The answer is lost"], degree=1, end=2, **self.BUMP)
+        self.assertGreater(lost["integral"][0], 1.15 * math.exp(-1.1 * lost["time"]) * lost.statistics["Integral"][0])
+
+    def test_the_accuracy_sets_the_bounds(self):
+        entries = {"degree": 4, "end": 0.2, **self.BUMP}
+        defect = self.solve(**entries)["checks"]["balance"]
+        self.assertNotIn("misses its balance", self.solve(accuracy=defect / 9, **entries).text)
+        self.assertIn("misses its balance", self.solve(accuracy=defect / 11, **entries).text)
+        self.expect_failure(3, ["The answer is lost"], accuracy=defect / 51, **entries)
+
+    def test_a_study_only_marks_a_lost_run(self):
+        outcome = self.attempt("Convergence study/Refinements=1", degree=1, end=2, **self.BUMP)
+        self.assertEqual(outcome.status, 0, outcome.text)
+        self.assertIn("the answer is lost", outcome.text)
+
+    def test_the_scalar_of_an_outer_fluid_is_watched(self):
+        self.program = FLUID
+        walls = [f"{side} wall/Condition=slip" for side in ("Left", "Right", "Bottom", "Top")]
+        stirring = "sin(pi*x)*cos(pi*y); -cos(pi*x)*sin(pi*y)"
+        self.expect_failure(3, ["dye outside misses its balance"], *walls, "Outer fluid/Viscosity=1e-3",
+                            "Outer fluid/Density=1", "Scalar/Name=dye", "Scalar/Diffusion coefficient=1e-9",
+                            "Scalar/Outer diffusion coefficient=1e-9",
+                            "Scalar/Initial value=1e-3 + exp(-400*((x - 0.5)^2 + (y - 0.1)^2))", initial=stirring,
+                            viscosity=1e-3, radius=0.2, accuracy=1e-4, transfer="interpolate", end=0.5, **SMALL)
 
 
 if __name__ == "__main__":

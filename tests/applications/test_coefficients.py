@@ -32,7 +32,8 @@ class Diffusion(Orders):
     def test_order_of_a_conservative_vector_that_drives_itself(self):
         entries = {"exact": "x*cos(t + y)/2; sin(x^2 - t)/4", "nu": "0.2 + u_1^2, 0.3 + u_0^2*y", "end": 0.3,
                    "step": "h/4", "spacing": "h/4", "radius": 0.3}
-        self.assert_order(3, CONSERVATIVE, cells=(12, 24), **entries)
+        # The graded start would be half of the coarse run, and more accurate than its full steps.
+        self.assert_order(3, CONSERVATIVE, start="exact solution", **entries)
         self.assert_order(3, CONSERVATIVE, ABOUT_THE_AXIS, center="0, 0.5", cells=(16, 32), **entries)
 
     def test_long_steps_settle_where_the_coefficient_varies_fiftyfold(self):

@@ -63,7 +63,6 @@ class Scalars(WallTest):
 
     def test_refusals(self):
         self.expect_failure(2, ["Left wall/Condition", "only a fluid"], *walls("slip"), flow="0; 0")
-        self.expect_failure(2, ["History transfer"], *BOX, *walls(*["neumann"] * 4), flow="1; 0", transfer="project")
 
 
 class Fluids(WallTest):

@@ -51,10 +51,6 @@ namespace marscut::Loads
                 const CellField &field,
                 CellField       &loads);
 
-  /** The sum of the @p loads of each component: what they give to $v = 1$. */
-  std::vector<double>
-  totals(const CellField &loads);
-
 } // namespace marscut::Loads
 
 #endif
