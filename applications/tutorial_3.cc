@@ -149,8 +149,9 @@ namespace Tutorial3
                    NonMatching::LocationToLevelSet::outside;
         });
       data_out.build_patches(dof_handler.get_fe().degree);
-      data_out.write_vtu_in_parallel(directory + "/temperature.vtu",
-                                     dof_handler.get_communicator());
+      data_out.write_vtu_in_parallel(
+        directory + "/temperature.vtu",
+        solution.get_level().get_communicator().get());
     }
 
   private:

@@ -2,8 +2,13 @@
 
 set(missing "")
 
+# Earlier ones have no std::to_chars() for floating-point numbers.
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 11)
+  string(APPEND missing "  - GCC 11; this is ${CMAKE_CXX_COMPILER_VERSION}\n")
+endif()
+
 if(deal.II_FOUND)
-  set(features MPI P4EST TRILINOS)
+  set(features MPI P4EST TRILINOS UMFPACK)
   if(MARSCUT_BUILD_TESTS)
     list(APPEND features MUPARSER)
   endif()
@@ -13,8 +18,14 @@ if(deal.II_FOUND)
              "  - deal.II with DEAL_II_WITH_${feature}=ON; the one in ${DEAL_II_PATH} lacks it\n")
     endif()
   endforeach()
+  # Up to 9.7, deal.II accepts no Trilinos without Epetra.
+  if(DEAL_II_WITH_TRILINOS AND DEAL_II_PACKAGE_VERSION VERSION_GREATER_EQUAL 9.8
+     AND NOT DEAL_II_TRILINOS_WITH_EPETRA)
+    string(APPEND missing "  - deal.II on a Trilinos with Epetra, which Trilinos 17 has dropped; "
+                          "the one in ${DEAL_II_PATH} lacks it\n")
+  endif()
 else()
-  string(APPEND missing "  - deal.II 9.4 with MPI, p4est and Trilinos "
+  string(APPEND missing "  - deal.II 9.4 with MPI, p4est, Trilinos and UMFPACK "
                         "(Debian: libdeal.ii-dev; elsewhere: -DDEAL_II_DIR=PATH)\n")
 endif()
 
@@ -22,9 +33,9 @@ find_package(nlohmann_json 3.9 QUIET)
 if(NOT nlohmann_json_FOUND)
   string(APPEND missing "  - nlohmann-json 3.9 (Debian: nlohmann-json3-dev)\n")
 endif()
-find_package(ICU QUIET COMPONENTS uc i18n)
+find_package(ICU 65 QUIET COMPONENTS uc i18n)
 if(NOT ICU_FOUND)
-  string(APPEND missing "  - ICU (Debian: libicu-dev)\n")
+  string(APPEND missing "  - ICU 65 (Debian: libicu-dev)\n")
 endif()
 find_package(Boost QUIET CONFIG COMPONENTS program_options)
 if(NOT TARGET Boost::program_options)

@@ -104,7 +104,11 @@ namespace marscut::Testing
                                                 surface->normal_vector(q));
                 }
           }
+#if DEAL_II_VERSION_GTE(9, 7, 0)
+      dealii::Utilities::MPI::sum(sums, mesh.get_mpi_communicator(), sums);
+#else
       dealii::Utilities::MPI::sum(sums, mesh.get_communicator(), sums);
+#endif
       EXPECT_NEAR(sums[0], boundary.area(), 1e-14);
       EXPECT_NEAR(sums[1], 0.9 - boundary.area(), 1e-14);
       EXPECT_NEAR(sums[2], boundary.length(), 1e-11);
