@@ -1,11 +1,44 @@
 #include <deal.II/base/multithread_info.h>
 #include <deal.II/base/parallel.h>
+#include <deal.II/base/thread_management.h>
 
 #include <marscut/base/phase_timer.h>
 #include <marscut/base/threads.h>
 
+#include <atomic>
+
 namespace marscut
 {
+  namespace
+  {
+    /** Call `run_range(begin, end)` on ranges that cover [0, n), on all
+     * threads. */
+    template <typename Function>
+    void
+    share_out(const std::size_t n, const Function &run_range)
+    {
+      const std::size_t grain = 1 + n / 256;
+#ifdef DEAL_II_WITH_TBB
+      dealii::parallel::apply_to_subranges(std::size_t(0), n, run_range, grain);
+#else
+      // Without TBB, apply_to_subranges() is serial up to deal.II 9.7.
+      std::atomic<std::size_t> next        = 0;
+      const auto               take_ranges = [&] {
+        for (std::size_t begin = next.fetch_add(grain); begin < n;
+             begin             = next.fetch_add(grain))
+          run_range(begin, std::min(begin + grain, n));
+      };
+      dealii::Threads::TaskGroup<void> helpers;
+      for (std::size_t t = 1;
+           t < std::min<std::size_t>(n, dealii::MultithreadInfo::n_threads());
+           ++t)
+        helpers += dealii::Threads::new_task(take_ranges);
+      take_ranges();
+      helpers.join_all();
+#endif
+    }
+  } // namespace
+
   void
   parallel_for(const std::size_t                       n,
                const std::function<void(std::size_t)> &work)
@@ -36,10 +69,7 @@ namespace marscut
               std::pair(begin, std::current_exception());
         }
     };
-    dealii::parallel::apply_to_subranges(std::size_t(0),
-                                         n,
-                                         run_range,
-                                         1 + n / 256);
+    share_out(n, run_range);
     if (failure)
       std::rethrow_exception(failure);
   }
