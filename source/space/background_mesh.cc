@@ -23,6 +23,16 @@ namespace marscut
     /** For each cell of the triangulation, in the units of a Workload. */
     constexpr double repartition_work = 0.6;
 
+    /** The statuses with which deal.II asks for the weights of cells to come.
+     */
+#if DEAL_II_VERSION_GTE(9, 6, 0)
+    constexpr auto first_child = dealii::CellStatus::cell_will_be_refined;
+    constexpr auto later_child = dealii::CellStatus::cell_invalid;
+#else
+    constexpr auto first_child = dealii::Triangulation<2>::CELL_REFINE;
+    constexpr auto later_child = dealii::Triangulation<2>::CELL_INVALID;
+#endif
+
     std::uint64_t
     block_of(const CellIndex cell)
     {
@@ -110,11 +120,19 @@ namespace marscut
     boost::signals2::scoped_connection weights;
     if (n_ranks > 1)
       weights = forest->signals.weight.connect(
-        [this, ends = workload.emplace(cut_grids, n_ranks).best_last_keys()](
-          const auto &cell, const auto /*status*/) -> unsigned int {
-          const std::uint64_t first = Partition::key(first_cell_of(grid, cell));
-          const std::uint64_t n_cells = std::uint64_t(1)
-                                        << (2 * (finest_level - cell->level()));
+        [this,
+         ends  = workload.emplace(cut_grids, n_ranks).best_last_keys(),
+         child = 0U](const auto &cell,
+                     const auto  status) mutable -> unsigned int {
+          // A cell that is to be refined is asked for each child in turn. Cells
+          // that are to be coarsened come as their parent.
+          child               = status == later_child ? child + 1 : 0;
+          const bool is_child = status == first_child || status == later_child;
+          const std::uint64_t n_cells =
+            std::uint64_t(1)
+            << (2 * (finest_level - cell->level() - (is_child ? 1 : 0)));
+          const std::uint64_t first =
+            Partition::key(first_cell_of(grid, cell)) + child * n_cells;
           return std::lower_bound(ends.begin(), ends.end(), first + n_cells) -
                  std::lower_bound(ends.begin(), ends.end(), first);
         });

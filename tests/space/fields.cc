@@ -5,6 +5,7 @@
 
 #include <gtest/gtest.h>
 
+#include "../../source/space/workload.h"
 #include "stage.h"
 
 using namespace marscut;
@@ -129,6 +130,19 @@ TEST(ParallelBackgroundMesh, KeepsBordersBetweenRanksShort)
               length += 1. / steps;
     }
   EXPECT_LE(length, 1.2 * width * (ranks.n_ranks() - 1));
+}
+
+TEST(ParallelBackgroundMesh, RefinementEndsInTheBestPartition)
+{
+  const Communicator ranks;
+  for (int step = 0; step < 10; ++step)
+    {
+      BackgroundMesh  mesh(NonMatching::Grid({0, 0}, 1. / 32, 32, 32), ranks);
+      const TimeLevel level(mesh, disk({0.4 + 0.02 * step, 0.5}, 0.3), 0, 1);
+      const internal::Workload workload({level.get_cut_grid()},
+                                        ranks.n_ranks());
+      EXPECT_EQ(workload.time_lost(level.get_partition()), 0);
+    }
 }
 
 TEST(TimeLevel, NamesTheCornerThatIsInTheWay)
