@@ -101,29 +101,10 @@ namespace marscut::internal
   }
 
   MARSCUT_VECTOR_CLONES void
-  Front::take_remainder(Front              &child,
-                        const unsigned int *unknowns_of_child,
-                        const unsigned int *position_of,
-                        Workspace          &workspace)
+  Front::add_runs(Front &child, Run *first, const Run *end) noexcept
   {
-    struct Run
-    {
-      unsigned int there, here, length;
-    };
-    static thread_local std::vector<Run> runs;
-    runs.clear();
-    const unsigned int n = child.n_unknowns - child.n_eliminated;
-    for (unsigned int j = 0; j < n; ++j)
-      if (const unsigned int here =
-            row_of(position_of[unknowns_of_child[child.n_eliminated + j]]);
-          j > 0 && here == runs.back().here + runs.back().length)
-        ++runs.back().length;
-      else
-        runs.push_back({j, here, 1});
-
     // Each row starts at the diagonal, so the first run shrinks row by row.
-    const Run *const end = runs.data() + runs.size();
-    for (Run *first = runs.data(); first != end;)
+    while (first != end)
       {
         const double     *from  = child.row(child.n_pivots + first->there);
         double           *to    = row(first->here);
@@ -145,6 +126,26 @@ namespace marscut::internal
         *first = {first->there + 1, first->here + 1, first->length - 1};
         first += first->length == 0 ? 1 : 0;
       }
+  }
+
+  void
+  Front::take_remainder(Front              &child,
+                        const unsigned int *unknowns_of_child,
+                        const unsigned int *position_of,
+                        Workspace          &workspace)
+  {
+    static thread_local std::vector<Run> runs;
+    runs.clear();
+    const unsigned int n = child.n_unknowns - child.n_eliminated;
+    for (unsigned int j = 0; j < n; ++j)
+      if (const unsigned int here =
+            row_of(position_of[unknowns_of_child[child.n_eliminated + j]]);
+          j > 0 && here == runs.back().here + runs.back().length)
+        ++runs.back().length;
+      else
+        runs.push_back({j, here, 1});
+
+    add_runs(child, runs.data(), runs.data() + runs.size());
     workspace.recycle(child.remainder);
   }
 
@@ -308,12 +309,8 @@ namespace marscut::internal
 
   // Leaves z = D^-1 y in the eliminated rows, where U^T D^-1 y = b.
   MARSCUT_VECTOR_CLONES void
-  Front::substitute_forward(const unsigned int *unknowns,
-                            double             *vectors,
-                            const std::size_t   width) const
+  Front::solve_lower(double *x, const std::size_t width) const noexcept
   {
-    prefetch(0, prefetched_rows);
-    double *const x = gather(unknowns, vectors, width);
     for (std::size_t begin = 0; begin < n_eliminated; begin += prefetched_rows)
       {
         const std::size_t end =
@@ -340,26 +337,31 @@ namespace marscut::internal
               }
           }
       }
+  }
+
+  void
+  Front::substitute_forward(const unsigned int *unknowns,
+                            double             *vectors,
+                            const std::size_t   width) const
+  {
+    prefetch(0, prefetched_rows);
+    double *const x = gather(unknowns, vectors, width);
+    solve_lower(x, width);
     scatter(x, unknowns, n_unknowns, vectors, width);
   }
 
   // Solves x_i = z_i - sum_{j > i} U_ij x_j / d_i, from the last row up.
   MARSCUT_VECTOR_CLONES void
-  Front::substitute_back(const unsigned int *unknowns,
-                         double             *vectors,
-                         const std::size_t   width) const
+  Front::solve_upper(double           *x,
+                     const std::size_t width,
+                     double           *sums) const noexcept
   {
-    prefetch(n_pivots - std::min<std::size_t>(n_pivots, prefetched_rows),
-             n_pivots);
-    double *const x = gather(unknowns, vectors, width);
-    static thread_local std::vector<double> scratch;
     for (std::size_t end = n_pivots; end > 0; end -= tile)
       {
         const std::size_t first = end - tile;
         if (first >= prefetched_rows)
           prefetch(first - prefetched_rows, end - prefetched_rows);
-        scratch.assign(tile * width, 0.);
-        double *const sums = scratch.data();
+        std::fill_n(sums, tile * width, 0.);
         subtract_product({upper.data() + first * size + end, size, 1},
                          x + end * width,
                          width,
@@ -380,6 +382,19 @@ namespace marscut::internal
                                 sums + (above - first) * width);
           }
       }
+  }
+
+  void
+  Front::substitute_back(const unsigned int *unknowns,
+                         double             *vectors,
+                         const std::size_t   width) const
+  {
+    prefetch(n_pivots - std::min<std::size_t>(n_pivots, prefetched_rows),
+             n_pivots);
+    static thread_local std::vector<double> sums;
+    sums.resize(tile * width);
+    double *const x = gather(unknowns, vectors, width);
+    solve_upper(x, width, sums.data());
     scatter(x, unknowns, n_eliminated, vectors, width);
   }
 } // namespace marscut::internal

@@ -76,6 +76,30 @@ namespace marscut::internal
                     const std::size_t   width) const;
 
   private:
+    /** Rows that are consecutive both in a child's remainder and here. */
+    struct Run
+    {
+      unsigned int there, here, length;
+    };
+
+    // GCC may abort if an exception leaves a function with vector clones. So
+    // the public functions allocate, and these three do their arithmetic.
+
+    /** Add the rows of @p child in the runs from @p first to @p end, which are
+     * used up. */
+    void
+    add_runs(Front &child, Run *first, const Run *end) noexcept;
+
+    /** Forward substitution in the gathered rows @p x. */
+    void
+    solve_lower(double *x, const std::size_t width) const noexcept;
+
+    /** Back substitution in them, with room for a tile of rows in @p sums. */
+    void
+    solve_upper(double           *x,
+                const std::size_t width,
+                double           *sums) const noexcept;
+
     /** The padded row of the unknown at a @p position. */
     unsigned int
     row_of(const unsigned int position) const;
