@@ -185,6 +185,7 @@ namespace marscut::internal
                                std::to_string(Limits::includes) + ", or of " +
                                std::to_string(Limits::nesting) + " levels.");
             read(read_bytes(file, Limits::parameter_bytes), file, section);
+            table.included_files.push_back(file);
           }
         catch (const InputError &error)
           {

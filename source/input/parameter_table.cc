@@ -271,11 +271,11 @@ namespace marscut::internal
     if (entry->kind != Kind::pattern && text.size() > 1 && text[0] == '"' &&
         text.find('"', 1) == text.size() - 1)
       text = trim(text.substr(1, text.size() - 2));
-    if (!text.empty() && (entry->kind == Kind::file ||
-                          entry->form == "[FileName (Type: input)]"))
+    if (!text.empty() && entry->is_input_file())
       text = resolve_file(origin.folder, text).string();
 
-    entry->origin = origin;
+    entry->origin      = origin;
+    entry->is_assigned = true;
     if (std::exchange(entry->at_fault, false))
       mistakes.erase(std::remove_if(mistakes.begin(),
                                     mistakes.end(),

@@ -68,7 +68,14 @@ namespace marscut::internal
     std::string path;
 
     Origin origin;
-    bool   at_fault = false;
+    bool   at_fault    = false;
+    bool   is_assigned = false;
+
+    bool
+    is_input_file() const
+    {
+      return kind == Kind::file || form == "[FileName (Type: input)]";
+    }
 
     /** A value that waits until the constants are known. */
     std::optional<std::string> pending;
@@ -177,6 +184,9 @@ namespace marscut::internal
     dealii::ParameterHandler   handler;
     std::deque<ParameterEntry> entries;
     std::vector<Section>       sections;
+
+    /** The full paths of the files that were included. */
+    std::vector<std::string> included_files;
 
     /** Whether others have had the handler, to declare entries of their own. */
     bool handler_is_shared = false;

@@ -257,6 +257,18 @@ namespace marscut
 
 
   std::map<std::string, std::string>
+  Parameters::written_values() const
+  {
+    table->discover();
+    std::map<std::string, std::string> values;
+    for (const ParameterEntry &entry : table->entries)
+      values[entry.path] = table->value_of(entry);
+    return values;
+  }
+
+
+
+  std::map<std::string, std::string>
   Parameters::canonical_values() const
   {
     table->discover();

@@ -354,6 +354,22 @@ namespace marscut
            internal::fold(entry.default_text);
   }
 
+  bool
+  Parameters::is_left_out(const std::string &path) const
+  {
+    return !table->at(path).is_assigned && !was_set(path);
+  }
+
+  std::vector<std::string>
+  Parameters::named_files() const
+  {
+    std::vector<std::string> files = table->included_files;
+    for (const ParameterEntry &entry : table->entries)
+      if (entry.is_input_file() && !table->value_of(entry).empty())
+        files.push_back(table->value_of(entry));
+    return files;
+  }
+
 
 
   void

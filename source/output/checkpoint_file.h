@@ -19,6 +19,16 @@
 // The format versions differ only in what the state and the parts hold.
 namespace marscut::internal::Output
 {
+  /** Where in a run's folder the checkpoints are. */
+  inline constexpr std::string_view checkpoint_subfolder = "checkpoints";
+
+  /**
+   * All that a CheckpointStore has written for the run in @p folder, with the
+   * remains of writing that was interrupted.
+   */
+  std::vector<Path>
+  checkpoint_files(const Path &folder);
+
   /** Writes a checkpoint, which appears only when it is committed. */
   class CheckpointWriter
   {

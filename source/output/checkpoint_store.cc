@@ -18,7 +18,7 @@ namespace marscut
     Path
     checkpoint_folder(const std::string &directory)
     {
-      return Path(directory) / "checkpoints";
+      return Path(directory) / checkpoint_subfolder;
     }
 
     Path
@@ -47,18 +47,14 @@ namespace marscut
       return files;
     }
 
-    /** Remove checkpoints, and the remains of writing that was interrupted. */
+    /** Remove all of checkpoint_files() but those to be @p kept. */
     void
     remove_checkpoints(const std::string       &directory,
                        const std::vector<Path> &kept)
     {
-      for (const NumberedFile &file :
-           list_numbered_files(checkpoint_folder(directory), checkpoint_prefix))
-        if ((file.extension == checkpoint_extension ||
-             file.extension ==
-               checkpoint_extension + std::string(partial_suffix)) &&
-            std::count(kept.begin(), kept.end(), file.path) == 0)
-          remove_file(file.path);
+      for (const Path &file : checkpoint_files(directory))
+        if (std::count(kept.begin(), kept.end(), file) == 0)
+          remove_file(file);
     }
 
     /** Do @p work on rank 0, and give its result or its error to all. */
@@ -118,6 +114,20 @@ namespace marscut
       return received;
     }
   } // namespace
+
+  std::vector<Path>
+  internal::Output::checkpoint_files(const Path &folder)
+  {
+    std::vector<Path> files;
+    for (const NumberedFile &file :
+         list_numbered_files(checkpoint_folder(folder), checkpoint_prefix))
+      if (file.extension == checkpoint_extension ||
+          file.extension == checkpoint_extension + std::string(partial_suffix))
+        files.push_back(file.path);
+    if (is_present(finished_mark(folder)))
+      files.push_back(finished_mark(folder));
+    return files;
+  }
 
   CheckpointStore::CheckpointStore(std::string         directory,
                                    const Communicator &communicator)
@@ -256,28 +266,9 @@ namespace marscut
                      [&] { remove_file(finished_mark(directory)); });
   }
 
-  std::string
-  CheckpointStore::set_aside()
-  {
-    return ask_first_rank(communicator, [&] {
-      Path target;
-      for (unsigned int n = 1; target.empty() || is_present(target); ++n)
-        target = Path(directory) / ("unfinished-" + std::to_string(n));
-      create_folder(target);
-      if (is_present(checkpoint_folder(directory)))
-        rename_file(checkpoint_folder(directory), checkpoint_folder(target));
-      return target.string();
-    });
-  }
-
   void
   CheckpointStore::clear()
   {
-    do_on_first_rank(communicator, [&] {
-      if (!is_present(checkpoint_folder(directory)))
-        return;
-      remove_checkpoints(directory, {});
-      remove_file(finished_mark(directory));
-    });
+    do_on_first_rank(communicator, [&] { remove_checkpoints(directory, {}); });
   }
 } // namespace marscut

@@ -1,5 +1,6 @@
 #include <marscut/output/convergence_table.h>
 
+#include <algorithm>
 #include <cmath>
 #include <limits>
 #include <locale>
@@ -51,7 +52,12 @@ namespace marscut
     study_columns(const std::vector<StudyRun> &runs)
     {
       std::vector<StudyColumn> columns;
-      for (const std::string &key : error_keys(runs[0].summary))
+      const auto               finished =
+        std::find_if(runs.begin(), runs.end(), [](const StudyRun &run) {
+          return run.summary.finished;
+        });
+      for (const std::string &key :
+           error_keys((finished != runs.end() ? *finished : runs[0]).summary))
         {
           columns.push_back({key, error_name(key), latex_symbol(key), {}});
           for (const StudyRun &run : runs)
@@ -142,6 +148,7 @@ namespace marscut
         for (const StudyColumn &column : columns)
           text += "," + escape_csv(column.key) + "," +
                   escape_csv(column.key + "_order");
+        text += ",finished";
         for (std::size_t r = 0; r < runs.size(); ++r)
           {
             const Summary &summary = runs[r].summary;
@@ -150,6 +157,7 @@ namespace marscut
                     field(total_seconds(summary.seconds));
             for (const StudyColumn &column : columns)
               text += field(column.values[r]) + field(order(column, r));
+            text += summary.finished ? ",1" : ",0";
           }
         return text + "\n";
       }
@@ -231,7 +239,8 @@ namespace marscut
                 const double value = column.values[r];
                 const double rate  = order(column, r);
                 rows[r].push_back(std::isfinite(value) ? scientific(value, 2) :
-                                                         "-");
+                                  runs[r].summary.finished ? "-" :
+                                                             "stopped");
                 rows[r].push_back(std::isfinite(rate) ? fixed(rate, 2) : "-");
               }
           }
@@ -295,6 +304,8 @@ namespace marscut
           for (const std::string &warning :
                read_notes(folder / name, warning_prefix))
             warnings.push_back(name + ": " + warning);
+          if (!run.summary.finished && &run != &runs.back())
+            warnings.push_back(name + ": " + run.summary.message);
         }
 
       create_folder(folder);

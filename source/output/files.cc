@@ -159,10 +159,21 @@ namespace marscut::internal::Output
   }
 
   void
-  rename_file(const Path &from, const Path &to)
+  duplicate_file(const Path &from, const Path &to)
   {
-    if (::rename(from.c_str(), to.c_str()) != 0)
+    if (std::error_code error; !std::filesystem::copy_file(from, to, error))
+      fail_to("write", to, error.value());
+  }
+
+  void
+  move_file(const Path &from, const Path &to)
+  {
+    if (::rename(from.c_str(), to.c_str()) == 0)
+      return;
+    if (errno != EXDEV)
       fail_to("move", from, errno);
+    duplicate_file(from, to);
+    remove_file(from);
   }
 
   void

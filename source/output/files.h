@@ -58,9 +58,13 @@ namespace marscut::internal::Output
   void
   sync_file(const Path &path);
 
-  /** Move a file or folder. */
+  /** Copy a file to a name that is free. */
   void
-  rename_file(const Path &from, const Path &to);
+  duplicate_file(const Path &from, const Path &to);
+
+  /** Move a file, even to another disk. */
+  void
+  move_file(const Path &from, const Path &to);
 
   /** Remove a file, if it exists. */
   void

@@ -1,5 +1,7 @@
 #include <boost/crc.hpp>
 
+#include <algorithm>
+
 #include "folder.h"
 
 namespace marscut::internal::Output
@@ -17,11 +19,8 @@ namespace marscut::internal::Output
     }
 
     bool
-    is_users_file(const Path &path, const std::string &input_file)
+    is_users_file(const Path &path)
     {
-      std::error_code ignored;
-      if (std::filesystem::equivalent(path, input_file, ignored))
-        return true;
       const std::string text = read_file(path);
       return !text.empty() &&
              text != with_signature(text.substr(text.find('\n') + 1));
@@ -45,6 +44,18 @@ namespace marscut::internal::Output
     return data;
   }
 
+  bool
+  is_input(const Path &file, const Results::AdditionalData &data)
+  {
+    const auto is_file = [&](const std::string &input) {
+      std::error_code missing;
+      return std::filesystem::equivalent(file, input, missing);
+    };
+    return is_file(data.input_file) || std::any_of(data.named_files.begin(),
+                                                   data.named_files.end(),
+                                                   is_file);
+  }
+
   void
   write_parameters(const Results::AdditionalData &data, Console &console)
   {
@@ -52,29 +63,31 @@ namespace marscut::internal::Output
     const Path        usual = Path(data.directory) / parameters_name(0);
     Path              path  = usual;
     for (unsigned int n = 1; read_file(path) != text; ++n)
-      if (is_users_file(path, data.input_file))
+      if (is_input(path, data) || is_users_file(path))
         path.replace_filename(parameters_name(n));
       else
         {
           replace_file(path, text);
           break;
         }
-    remove_parameters(data.directory, data.input_file, path);
+    for (const Path &file : parameter_files(data.directory))
+      if (file != path && !is_input(file, data))
+        remove_file(file);
     if (path != usual)
       console.say(usual.string() +
                   " is left as it is. The parameters as used are in " +
                   path.string() + ".");
   }
 
-  void
-  remove_parameters(const Path        &folder,
-                    const std::string &input_file,
-                    const Path        &kept)
+  std::vector<Path>
+  parameter_files(const Path &folder)
   {
+    std::vector<Path> files;
     for (unsigned int n = 0; n < 2 || is_present(folder / parameters_name(n));
          ++n)
       if (const Path path = folder / parameters_name(n);
-          path != kept && !is_users_file(path, input_file))
-        remove_file(path);
+          is_present(path) && !is_users_file(path))
+        files.push_back(path);
+    return files;
   }
 } // namespace marscut::internal::Output

@@ -25,18 +25,20 @@ namespace marscut::internal::Output
   Results::AdditionalData
   with_folder(Results::AdditionalData data);
 
+  /** Whether the run of @p data reads the @p file, by whatever name. */
+  bool
+  is_input(const Path &file, const Results::AdditionalData &data);
+
   /**
-   * Write `parameters.prm`. If that is the input, or a file that a person wrote
+   * Write `parameters.prm`. If that is an input, or a file that a person wrote
    * or changed, write a file of another name and say so.
    */
   void
   write_parameters(const Results::AdditionalData &data, Console &console);
 
-  /** Remove what write_parameters() wrote, unless it is edited or the input. */
-  void
-  remove_parameters(const Path        &folder,
-                    const std::string &input_file,
-                    const Path        &kept = {});
+  /** What write_parameters() wrote to @p folder, unless it is edited. */
+  std::vector<Path>
+  parameter_files(const Path &folder);
 } // namespace marscut::internal::Output
 
 #endif

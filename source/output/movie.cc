@@ -140,13 +140,14 @@ namespace marscut::internal::Output
                 draw_figure(*picture, view, title));
   }
 
-  void
-  Movie::remove_figures(const Path &folder)
+  std::vector<Path>
+  Movie::figure_files(const Path &folder)
   {
-    remove_file(folder / picture_folder / outlines_name);
+    std::vector<Path> files{folder / picture_folder / outlines_name};
     for (const NumberedFile &file :
          list_numbered_files(folder / picture_folder, line_prefix))
       if (file.extension == "svg")
-        remove_file(file.path);
+        files.push_back(file.path);
+    return files;
   }
 } // namespace marscut::internal::Output

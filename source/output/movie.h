@@ -35,9 +35,9 @@ namespace marscut::internal::Output
     void
     write_figures(const std::string &title) const;
 
-    /** Remove the figures of the outlines and the line cuts. */
-    static void
-    remove_figures(const Path &folder);
+    /** The files that the figures of the outlines and the line cuts take. */
+    static std::vector<Path>
+    figure_files(const Path &folder);
 
   private:
     Path folder;

@@ -31,6 +31,37 @@ namespace marscut::internal::Output
                "<section>\n<h2>" + heading + "</h2>\n" + html + "</section>\n";
     }
 
+    /**
+     * @p text as HTML, with the absolute paths of the run's files cut down to
+     * their last parts. Reports are passed on, and such a path holds the user's
+     * name.
+     */
+    std::string
+    without_paths(std::string text, const Results::AdditionalData &data)
+    {
+      std::vector<std::string> paths = data.named_files;
+      paths.push_back(data.input_file);
+      paths.push_back(
+        boost::trim_right_copy_if(data.name_in_study.empty() ?
+                                    data.directory :
+                                    Path(data.directory).parent_path().string(),
+                                  [](const char c) { return c == '/'; }));
+
+      // A folder sorts before the files in it, which must be replaced first.
+      std::sort(paths.rbegin(), paths.rend());
+      for (const std::string &path : paths)
+        if (Path(path).is_absolute())
+          {
+            const std::string name = Path(path).filename();
+            boost::replace_all(text, path, name);
+            // This is how a parameter file spells it.
+            boost::replace_all(text,
+                               boost::replace_all_copy(path, "#", "\\#"),
+                               boost::replace_all_copy(name, "#", "\\#"));
+          }
+      return escape_xml(text);
+    }
+
     std::string
     key_figures(const Summary &summary)
     {
@@ -172,10 +203,11 @@ namespace marscut::internal::Output
     const std::string of_run = study.empty() ? "" : " of the last run";
     std::string       notes;
     if (!summary.message.empty())
-      notes =
-        "<p class=\"note stopped\">" + escape_xml(summary.message) + "</p>\n";
+      notes = "<p class=\"note stopped\">" +
+              without_paths(summary.message, data) + "</p>\n";
     for (const std::string &warning : warnings)
-      notes += "<p class=\"note warning\">" + escape_xml(warning) + "</p>\n";
+      notes +=
+        "<p class=\"note warning\">" + without_paths(warning, data) + "</p>\n";
     for (const std::string &event : read_notes(run_folder, event_prefix))
       notes += "<p class=\"note event\">" + escape_xml(event) + "</p>\n";
 
@@ -205,7 +237,8 @@ namespace marscut::internal::Output
         section("Outlines" + of_run, outlines(movie)) +
         section("Timings" + of_run, timings(summary)) +
         section(study.empty() ? "Parameters" : "Parameters of the study",
-                "<pre>\n" + escape_xml(data.parameters_as_used) + "</pre>\n") +
+                "<pre>\n" + without_paths(data.parameters_as_used, data) +
+                  "</pre>\n") +
         "<footer>Written by marscut " MARSCUT_VERSION "</footer>\n<script>\n" +
         std::string(report_readout_script) + "</script>\n</body>\n</html>\n");
   }

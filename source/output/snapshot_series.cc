@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "figure.h"
+#include "folder.h"
 #include "movie.h"
 #include "pieces.h"
 #include "sampler.h"
@@ -17,6 +18,12 @@ namespace marscut::internal::Output
   {
     const char *const vtu_folder   = "solution";
     const char *const table_folder = "tables";
+
+    constexpr std::array<const char *, 3> vtu_kinds{
+      {"solution", "boundary", "mesh"}};
+
+    /** What goes before the extension of a table whose name an input has. */
+    constexpr std::string_view second_choice = "this-run.";
 
     void
     check_fields(const Snapshot &snapshot)
@@ -35,13 +42,63 @@ namespace marscut::internal::Output
             "A line cut needs points, and a value for each point and component.");
     }
 
-    /** Whether @p extension is that of a rank's piece, as "12.vtu" is. */
+    /** Whether @p extension is that of a rank's piece, as "12.vtu" is. Earlier
+     * releases wrote those, and a .pvtu file that joins them. */
     bool
     is_piece(const std::string &extension)
     {
       const std::size_t dot = extension.find_first_not_of("0123456789");
       return dot > 0 && dot != std::string::npos &&
              extension.substr(dot) == ".vtu";
+    }
+
+    /** The files of one kind. Users derive their names from ours, so only the
+     * very names that we write count. */
+    std::vector<NumberedFile>
+    list_kind(const Path        &subfolder,
+              const std::string &prefix,
+              const std::string &ours)
+    {
+      std::vector<NumberedFile> files;
+      for (NumberedFile &file : list_numbered_files(subfolder, prefix))
+        {
+          std::string extension = file.extension;
+          if (boost::ends_with(extension, partial_suffix))
+            boost::erase_last(extension, partial_suffix);
+          if (ours == "csv")
+            boost::erase_all(extension, second_choice);
+          if (extension == ours ||
+              (prefix == "solution" &&
+               (extension == "pvtu" || is_piece(extension))))
+            files.push_back(std::move(file));
+        }
+      return files;
+    }
+
+    /** The files of all kinds. */
+    std::vector<NumberedFile>
+    list_snapshots(const Path &folder)
+    {
+      std::vector<NumberedFile> files;
+      const auto                add =
+        [&](const Path &subfolder, const char *prefix, const char *extension) {
+          for (NumberedFile &file :
+               list_kind(folder / subfolder, prefix, extension))
+            files.push_back(std::move(file));
+        };
+      add(picture_folder, "snapshot", "svg");
+      add(frame_folder, "frame", "json");
+      add(table_folder, "outline", "csv");
+      add(table_folder, "lines", "csv");
+      for (const char *kind : vtu_kinds)
+        add(vtu_folder, kind, "vtu");
+      return files;
+    }
+
+    Path
+    list_file(const Path &folder, const std::string &kind)
+    {
+      return folder / (kind + ".pvd");
     }
   } // namespace
 
@@ -55,42 +112,40 @@ namespace marscut::internal::Output
   void
   SnapshotSeries::cut_back()
   {
-    // Only the very names that we write: users derive theirs from them.
-    const auto remove_later = [&](const Path        &subfolder,
-                                  const std::string &prefix,
-                                  const std::string &ours) {
-      std::vector<NumberedFile> kept;
-      for (NumberedFile &file : list_numbered_files(folder / subfolder, prefix))
-        {
-          const std::string extension =
-            boost::ends_with(file.extension, partial_suffix) ?
-              Path(file.extension).stem().string() :
-              file.extension;
-          const bool is_parallel = prefix == "solution" &&
-                                   (extension == "pvtu" || is_piece(extension));
-          if (extension != ours && !is_parallel)
-            continue;
-          if (file.number >= times.size() || extension != file.extension)
-            remove_file(file.path);
-          else if (!is_piece(extension))
-            kept.push_back(std::move(file));
-        }
-      return kept;
-    };
-    remove_later(picture_folder, "snapshot", "svg");
-    remove_later(frame_folder, "frame", "json");
-    remove_later(table_folder, "outline", "csv");
-    remove_later(table_folder, "lines", "csv");
-    for (const char *kind : {"solution", "boundary", "mesh"})
+    for (const NumberedFile &file : list_snapshots(folder))
+      if ((file.number >= times.size() ||
+           boost::ends_with(file.extension, partial_suffix)) &&
+          !is_input(file.path, data))
+        remove_file(file.path);
+    for (const char *kind : vtu_kinds)
       {
         std::vector<Collection::Entry> entries;
-        for (const NumberedFile &file : remove_later(vtu_folder, kind, "vtu"))
-          entries.emplace_back(times[file.number],
-                               vtu_folder / file.path.filename());
+        for (const NumberedFile &file :
+             list_kind(folder / vtu_folder, kind, "vtu"))
+          if (file.number < times.size() && !is_piece(file.extension))
+            entries.emplace_back(times[file.number],
+                                 vtu_folder / file.path.filename());
         lists.insert_or_assign(kind,
-                               Collection(folder / (std::string(kind) + ".pvd"),
+                               Collection(list_file(folder, kind),
                                           std::move(entries)));
       }
+  }
+
+  std::vector<Path>
+  SnapshotSeries::files(const Path &folder)
+  {
+    std::vector<Path> paths;
+    for (const NumberedFile &file : list_snapshots(folder))
+      paths.push_back(file.path);
+    for (const char *kind : vtu_kinds)
+      paths.push_back(list_file(folder, kind));
+    return paths;
+  }
+
+  bool
+  SnapshotSeries::can_spare(const Path &file)
+  {
+    return file.parent_path().filename() == table_folder;
   }
 
   std::vector<Path>
@@ -105,16 +160,7 @@ namespace marscut::internal::Output
   {
     if (!times.empty() && snapshot.time == times.back())
       return;
-    const std::size_t number   = times.size();
-    const bool        parallel = communicator.n_ranks() > 1;
-    const auto        vtu_name = [&](const std::string &kind,
-                              const std::string &extension) {
-      return Path(vtu_folder) / (numbered_name(kind, number) + extension);
-    };
-    const auto piece_name = [&](const unsigned int rank) {
-      return vtu_name("solution",
-                      parallel ? "." + std::to_string(rank) + ".vtu" : ".vtu");
-    };
+    const std::size_t number = times.size();
 
     VtuPiece               piece;
     std::optional<Sampler> sampler;
@@ -122,64 +168,58 @@ namespace marscut::internal::Output
       check_fields(snapshot);
       piece = solution_piece(snapshot);
       sampler.emplace(snapshot, piece);
-      create_folder(folder / vtu_folder);
-      if (!parallel || piece.n_points() > 0)
-        piece.write(folder / piece_name(communicator.rank()), snapshot.time);
     });
     const Picture picture = std::move(*sampler).combine(communicator);
-    const std::vector<std::size_t> sizes =
-      communicator.all_gather(piece.n_points());
+
+    // VisIt needs the same number of files at every time, whatever the ranks.
+    piece.gather(communicator);
 
     communicator.all_or_none([&] {
       if (communicator.rank() != 0)
         return;
-      std::map<std::string, Path> files{
-        {"solution", parallel ? vtu_name("solution", ".pvtu") : piece_name(0)},
-        {"boundary", vtu_name("boundary", ".vtu")}};
-      if (parallel)
-        {
-          std::vector<std::string> pieces;
-          for (unsigned int rank = 0; rank < sizes.size(); ++rank)
-            if (sizes[rank] > 0)
-              pieces.push_back(piece_name(rank).filename());
-          piece.write_index(folder / files["solution"], pieces, snapshot.time);
-        }
+      std::map<std::string, Path> vtu_files;
+      const auto                  write_vtu = [&](const std::string &kind,
+                                 const VtuPiece    &cells) {
+        vtu_files[kind] =
+          Path(vtu_folder) / (numbered_name(kind, number) + ".vtu");
+        cells.write(folder / vtu_files[kind], snapshot.time);
+      };
       const VtuPiece boundary =
         boundary_piece(snapshot.cut_grid->get_boundary());
-      boundary.write(folder / files["boundary"], snapshot.time);
+      create_folder(folder / vtu_folder);
+      write_vtu("solution", piece);
+      write_vtu("boundary", boundary);
       if (data.background_mesh)
-        {
-          files["mesh"] = vtu_name("mesh", ".vtu");
-          mesh_piece(*snapshot.cut_grid)
-            .write(folder / files["mesh"], snapshot.time);
-        }
+        write_vtu("mesh", mesh_piece(*snapshot.cut_grid));
 
       const auto write_numbered = [&](const Path        &subfolder,
                                       const char        *prefix,
                                       const char        *extension,
                                       const std::string &text) {
         create_folder(folder / subfolder);
-        replace_file(folder / subfolder /
-                       (numbered_name(prefix, number) + extension),
-                     text);
+        Path file = folder / subfolder /
+                    (numbered_name(prefix, number) + "." + extension);
+        while (is_input(file, data))
+          file.replace_extension(std::string(second_choice) + extension);
+        replace_file(file, text);
       };
       write_numbered(table_folder,
                      "outline",
-                     ".csv",
+                     "csv",
                      outline_table(boundary, snapshot.time));
       if (!snapshot.line_cuts.empty())
-        write_numbered(table_folder, "lines", ".csv", line_table(snapshot));
+        write_numbered(table_folder, "lines", "csv", line_table(snapshot));
       write_numbered(picture_folder,
                      "snapshot",
-                     ".svg",
+                     "svg",
                      draw_figure(picture, picture.extent(), data.title));
       write_numbered(frame_folder,
                      "frame",
-                     ".json",
+                     "json",
                      json_text(picture.to_frame()) + "\n");
 
       // A list names a file only when that is whole.
-      for (const auto &[kind, file] : files)
+      for (const auto &[kind, file] : vtu_files)
         lists.at(kind).add({snapshot.time, file});
     });
     times.push_back(snapshot.time);

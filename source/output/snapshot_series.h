@@ -19,7 +19,8 @@ namespace marscut::internal::Output
     /** Go on after snapshots at the given @p times. */
     SnapshotSeries(Results::AdditionalData data, std::vector<double> times);
 
-    /** Remove the files of all later snapshots. For rank 0, before write(). */
+    /** Remove the files of all later snapshots, but for the run's inputs. For
+     * rank 0, before write(). */
     void
     cut_back();
 
@@ -27,6 +28,16 @@ namespace marscut::internal::Output
      */
     void
     write(const Snapshot &snapshot, const Communicator &communicator);
+
+    /** The files of all snapshots in @p folder, and the names of their lists.
+     */
+    static std::vector<Path>
+    files(const Path &folder);
+
+    /** Whether a run that reads this one of files() writes its own beside it.
+     */
+    static bool
+    can_spare(const Path &file);
 
     /** The folders that snapshots are written to, inner ones first. */
     static std::vector<Path>

@@ -32,7 +32,7 @@ namespace marscut::internal::Output
   } // namespace
 
   StatisticsFile::StatisticsFile(const Path &folder)
-    : path(folder / "statistics")
+    : path(folder / statistics_name)
   {}
 
   void

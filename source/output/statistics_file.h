@@ -9,6 +9,9 @@
 
 namespace marscut::internal::Output
 {
+  /** The name of the table in a run's folder. */
+  inline constexpr std::string_view statistics_name = "statistics";
+
   /** A table in ASPECT's layout: "# 1: Name" for each column, then the rows. */
   class StatisticsFile
   {

@@ -1,5 +1,7 @@
 #include <boost/predef/other/endian.h>
 
+#include <numeric>
+
 #include "text.h"
 #include "vtu.h"
 
@@ -75,6 +77,19 @@ namespace marscut::internal::Output
                     array.values);
       file.write("</" + element + ">\n");
     }
+
+    /** Leave the @p values of all ranks on the first, and none on the others.
+     */
+    template <typename Number>
+    void
+    concatenate(std::vector<Number> &values, const Communicator &communicator)
+    {
+      std::vector<std::vector<Number>> outgoing(communicator.n_ranks());
+      outgoing[0].swap(values);
+      for (const std::vector<Number> &part :
+           communicator.exchange(std::move(outgoing)))
+        values.insert(values.end(), part.begin(), part.end());
+    }
   } // namespace
 
   void
@@ -129,21 +144,31 @@ namespace marscut::internal::Output
   }
 
   void
-  VtuPiece::write_index(const Path                     &path,
-                        const std::vector<std::string> &files,
-                        const double                    time) const
+  VtuPiece::gather(const Communicator &communicator)
   {
-    std::string text = vtk_header("PUnstructuredGrid") +
-                       "<PUnstructuredGrid GhostLevel=\"0\">\n" +
-                       time_data(time) + "<PPointData>\n";
-    for (const Array &array : point_data)
-      text += "<PDataArray " +
-              array_attributes("Float64", array.name, array.n_components) +
-              "/>\n";
-    text += "</PPointData>\n<PPoints>\n<PDataArray " +
-            array_attributes("Float64", "Points", 3) + "/>\n</PPoints>\n";
-    for (const std::string &file : files)
-      text += "<Piece Source=\"" + file + "\"/>\n";
-    replace_file(path, text + "</PUnstructuredGrid>\n</VTKFile>\n");
+    if (communicator.n_ranks() == 1)
+      return;
+
+    // Indices count on from those of the ranks before.
+    const auto shift = [&](std::vector<std::int32_t> &indices,
+                           const std::size_t          n_here) {
+      const std::vector<std::size_t> counts = communicator.all_gather(n_here);
+      const std::size_t              first =
+        std::accumulate(counts.begin(),
+                        counts.begin() + communicator.rank(),
+                        std::size_t(0));
+      for (std::int32_t &index : indices)
+        index += static_cast<std::int32_t>(first);
+    };
+    shift(connectivity, n_points());
+    shift(offsets, connectivity.size());
+
+    concatenate(coordinates, communicator);
+    concatenate(connectivity, communicator);
+    concatenate(offsets, communicator);
+    concatenate(types, communicator);
+    for (std::vector<Array> *arrays : {&point_data, &cell_data})
+      for (Array &array : *arrays)
+        concatenate(array.values, communicator);
   }
 } // namespace marscut::internal::Output

@@ -1,6 +1,7 @@
 #ifndef marscut_output_vtu_h
 #define marscut_output_vtu_h
 
+#include <marscut/base/communicator.h>
 #include <marscut/geometry/cubic.h>
 
 #include <cstdint>
@@ -47,11 +48,10 @@ namespace marscut::internal::Output
     void
     write(const Path &path, const double time) const;
 
-    /** Write a .pvtu file that joins @p files, whose arrays are like ours. */
+    /** Move the cells of all ranks, whose arrays are alike, to the first.
+     * Collective. */
     void
-    write_index(const Path                     &path,
-                const std::vector<std::string> &files,
-                const double                    time) const;
+    gather(const Communicator &communicator);
 
     std::vector<double>       coordinates;
     std::vector<std::int32_t> connectivity;

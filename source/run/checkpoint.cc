@@ -4,6 +4,7 @@
 #include "checkpoint_agreement.h"
 #include "checkpoint_format_1.h"
 #include "checkpoint_part.h"
+#include "checkpoint_upgrade.h"
 
 namespace marscut
 {
@@ -170,14 +171,6 @@ namespace marscut::internal
       return Boundary::from_oriented(std::move(loops), std::move(ids), n_ids);
     }
 
-    std::string
-    to_cbor(const CheckpointRecord &record)
-    {
-      std::string bytes;
-      CheckpointRecord::to_cbor(record, bytes);
-      return bytes;
-    }
-
     std::shared_ptr<const TimeLevel>
     read_level(const CheckpointRecord &shared,
                const Problem          &problem,
@@ -252,7 +245,19 @@ namespace marscut::internal
     std::string part;
     level.get_communicator().all_or_none(
       [&] { part = to_cbor(write_part(level, fields)); });
-    store.write(to_cbor(shared), part);
+    store.write(to_cbor(escape_texts(shared)), part);
+  }
+
+  CheckpointRecord
+  read_shared_state(const CheckpointStore::Loaded &loaded)
+  {
+    CheckpointRecord shared =
+      loaded.format_version == 1 ?
+        Format1::read_shared_state(loaded.shared_state) :
+        unescape_texts(CheckpointRecord::from_cbor(loaded.shared_state));
+    if (!shared.contains("texts"))
+      add_released_texts(shared);
+    return shared;
   }
 
   Attachments
@@ -271,10 +276,8 @@ namespace marscut::internal
         .load({},
               [&](const std::string &warning) { warnings.push_back(warning); })
         .value();
-    const bool             is_format_1 = loaded.format_version == 1;
-    const CheckpointRecord shared =
-      is_format_1 ? Format1::read_shared_state(loaded.shared_state) :
-                    CheckpointRecord::from_cbor(loaded.shared_state);
+    const bool                   is_format_1 = loaded.format_version == 1;
+    const CheckpointRecord       shared      = read_shared_state(loaded);
     const NonMatching::CellIndex shift =
       require_agreement(shared, identity, parameters, problem);
 

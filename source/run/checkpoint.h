@@ -6,6 +6,7 @@
 #include <map>
 #include <set>
 
+#include "checkpoint_record.h"
 #include "state.h"
 
 namespace marscut::internal
@@ -21,6 +22,9 @@ namespace marscut::internal
 
     /** The canonical value of each entry. */
     std::map<std::string, std::string> parameters;
+
+    /** The text of each entry, for a resumed run that leaves it out. */
+    std::map<std::string, std::string> texts;
 
     /** The entries that were left at their defaults. */
     std::set<std::string> defaulted;
@@ -43,6 +47,10 @@ namespace marscut::internal
              const Identity    &identity,
              const State       &state,
              const Attachments &attachments);
+
+  /** The state that all ranks share, from a checkpoint of any format. */
+  CheckpointRecord
+  read_shared_state(const CheckpointStore::Loaded &loaded);
 
   /**
    * Read the newest whole checkpoint into @p state, on any number of ranks.

@@ -48,9 +48,10 @@ namespace marscut::internal
       const std::set<std::string> defaulted = shared.at("defaulted");
       for (const auto &[path, value] : identity.parameters)
         {
-          const bool is_new      = !stored.contains(path);
-          const bool never_given = (is_new || defaulted.count(path) > 0) &&
-                                   identity.defaulted.count(path) > 0;
+          const bool is_new = !stored.contains(path);
+          const bool never_given =
+            is_new ? identity.defaulted.count(path) > 0 :
+                     defaulted.count(path) > 0 && parameters.is_left_out(path);
           if (!may_change(path) && !never_given &&
               (is_new || !parameters.has_value(path, stored.at(path))))
             parameters.add_mistake(
@@ -128,6 +129,7 @@ namespace marscut::internal
   Identity::Identity(std::string program, const Parameters &given)
     : program(std::move(program))
     , parameters(given.canonical_values())
+    , texts(given.written_values())
   {
     for (const auto &entry : parameters)
       if (!given.was_set(entry.first))
@@ -139,7 +141,55 @@ namespace marscut::internal
   {
     shared["program"]    = identity.program;
     shared["parameters"] = identity.parameters;
+    shared["texts"]      = identity.texts;
     shared["defaulted"]  = identity.defaulted;
+  }
+
+  std::vector<std::string>
+  keep_stored_values(const CheckpointRecord &shared,
+                     const std::string      &program,
+                     Parameters             &parameters)
+  {
+    if (shared.at("program") != program)
+      return {};
+    const CheckpointRecord     &values    = shared.at("parameters");
+    const CheckpointRecord     &texts     = shared.at("texts");
+    const std::set<std::string> defaulted = shared.at("defaulted");
+
+    std::vector<std::string> sentences;
+    for (const auto &[path, text] : parameters.written_values())
+      {
+        // These two have chosen the checkpoint.
+        if (path == "Output directory" ||
+            path == "Convergence study/Refinements")
+          continue;
+        // parameters.prm lists every entry, and leaves empty those with no
+        // value.
+        if (!parameters.is_left_out(path) &&
+            (!text.empty() || may_change(path)))
+          continue;
+
+        const bool has_other_value =
+          values.contains(path) && !parameters.has_value(path, values.at(path));
+        if (texts.contains(path))
+          {
+            const std::string stored = texts.at(path);
+            if (stored == text ||
+                (defaulted.count(path) > 0 && !has_other_value))
+              continue;
+            parameters.set(path, stored);
+            sentences.push_back(
+              path + " is left out, and keeps the checkpoint's value: " +
+              (stored.empty() ? "none" : stored) + ".");
+          }
+        else if (has_other_value && defaulted.count(path) == 0)
+          parameters.add_mistake(
+            path,
+            std::string(
+              "it is left out, but was given to the run of the checkpoint. ") +
+              restore_it);
+      }
+    return sentences;
   }
 
   NonMatching::CellIndex

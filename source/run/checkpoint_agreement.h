@@ -11,6 +11,17 @@ namespace marscut::internal
   write_identity(const Identity &identity, CheckpointRecord &shared);
 
   /**
+   * Give each entry that the @p parameters leave out its value in @p shared, if
+   * that is a checkpoint of this @p program. So no run changes with a default.
+   *
+   * @return A sentence for each entry that is changed.
+   */
+  std::vector<std::string>
+  keep_stored_values(const CheckpointRecord &shared,
+                     const std::string      &program,
+                     Parameters             &parameters);
+
+  /**
    * Check that the run that wrote @p shared may go on as @p problem.
    *
    * @return What to add to the checkpoint's cell indices, if the box has moved.

@@ -16,6 +16,22 @@ namespace marscut::internal
   /** The shared state or a part of a checkpoint. */
   using CheckpointRecord = nlohmann::json;
 
+  /** The bytes of a @p record. */
+  std::string
+  to_cbor(const CheckpointRecord &record);
+
+  /**
+   * CBOR's strings must be UTF-8, which names of files and users' texts need
+   * not be. Spell each other string or key of @p record as U+FFFF and
+   * hexadecimal digits.
+   */
+  CheckpointRecord
+  escape_texts(const CheckpointRecord &record);
+
+  /** The inverse of escape_texts(). */
+  CheckpointRecord
+  unescape_texts(const CheckpointRecord &record);
+
   /** Numbers as a CBOR byte string, each with its least byte first. */
   template <typename Number>
   CheckpointRecord
@@ -43,7 +59,7 @@ namespace marscut::internal
     return numbers;
   }
 
-  /** A string of any bytes. CBOR's own strings must be UTF-8. */
+  /** A string of any bytes, as a byte string. */
   inline CheckpointRecord
   to_blob(const std::string &bytes)
   {

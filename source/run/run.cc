@@ -8,6 +8,7 @@
 #include <filesystem>
 #include <iostream>
 
+#include "checkpoint_agreement.h"
 #include "column_labels.h"
 #include "problem_setup.h"
 #include "run.h"
@@ -39,6 +40,7 @@ namespace marscut::internal
     data.background_mesh    = problem.settings.output.background_mesh;
     data.quiet              = options.quiet;
     data.input_file         = options.input_file;
+    data.named_files        = parameters.named_files();
     data.column_labels      = column_labels(problem);
     return data;
   }
@@ -48,8 +50,14 @@ namespace marscut::internal
   {
     std::string why_stopped;
     {
-      const PhaseTimer::Scope scope(&timer, "other");
+      const PhaseTimer::Scope        scope(&timer, "other");
+      const std::vector<std::string> restored = refinement == 0 ?
+                                                  restore_entries(parameters) :
+                                                  std::vector<std::string>();
       read_input(parameters, refinement);
+      problem.remarks.insert(problem.remarks.end(),
+                             restored.begin(),
+                             restored.end());
       if (options.validate)
         {
           start();
@@ -63,12 +71,44 @@ namespace marscut::internal
     return finish(why_stopped);
   }
 
+  std::vector<std::string>
+  Run::restore_entries(Parameters &parameters)
+  try
+    {
+      if (!options.resume)
+        return {};
+      if (!options.validate)
+        locks.lock(parameters.get_text("Output directory"), /*create=*/false);
+      std::optional<CheckpointStore> stored =
+        find_checkpoints(parameters, communicator);
+      if (!stored)
+        return {};
+      return keep_stored_values(read_shared_state(stored->load({}, {}).value()),
+                                simulation.description.name,
+                                parameters);
+    }
+  catch (const RunError &error)
+    {
+      throw InputError(error.what());
+    }
+
+  void
+  Run::clear_folder(const Results::AdditionalData  &output,
+                    const std::vector<std::string> &subfolders)
+  {
+    if (const auto remark =
+          make_room(output, subfolders, identity.program, communicator))
+      problem.remarks.push_back(*remark);
+  }
+
   std::vector<StartingLevel>
   Run::open_folder(Parameters &parameters)
   try
     {
-      Results::AdditionalData output = results_data(parameters);
-      if (problem.settings.study.refinements > 0)
+      const Results::AdditionalData whole  = results_data(parameters);
+      Results::AdditionalData       output = whole;
+      const bool is_study = problem.settings.study.refinements > 0;
+      if (is_study)
         narrow_to_run(output, parameters, problem);
       store.emplace(output.directory, communicator);
       const auto lock = [&](const bool create) {
@@ -77,15 +117,23 @@ namespace marscut::internal
       };
 
       lock(/*create=*/false);
-      // The folders of an earlier study are about to be cleared.
-      for (const std::string &folder : other_run_folders(problem.settings))
-        if (problem.refinement == 0 &&
-            folder != problem.settings.output_directory)
-          FolderLocks(communicator).lock(folder, /*create=*/false);
+      // The first run deals with the folders of all runs of a study.
+      const bool is_first = problem.refinement == 0;
+      if (is_first)
+        for (const std::string &name : study_folders())
+          if (name != output.name_in_study)
+            FolderLocks(communicator)
+              .lock(std::filesystem::path(whole.directory) / name,
+                    /*create=*/false);
 
       if (options.resume && store->has_checkpoint())
         {
           resume(parameters, output);
+          if (is_first)
+            reopen_results(whole,
+                           study_folders(),
+                           identity.program,
+                           communicator);
           return {};
         }
 
@@ -96,13 +144,14 @@ namespace marscut::internal
       if (options.resume)
         problem.notes.emplace_back(
           "There is no checkpoint to resume from, so the run starts afresh.");
-      if (store->holds_unfinished_run())
-        problem.notes.push_back(
-          "The checkpoints of an unfinished run were moved to " +
-          store->set_aside() +
-          ". To go on with that run, make this its Output directory and add --resume.");
+      if (is_first && options.resume &&
+          find_checkpoints(parameters, communicator))
+        reopen_results(whole, study_folders(), identity.program, communicator);
+      else if (is_first)
+        clear_folder(whole, study_folders());
+      if (is_study)
+        clear_folder(output, {});
       begin_output(output);
-      store->clear();
       return first_levels;
     }
   catch (const RunError &error)
@@ -230,14 +279,6 @@ namespace marscut::internal
   {
     const PhaseTimer::Scope scope("output");
     const Settings         &settings = problem.settings;
-    if (problem.refinement == 0)
-      for (std::string &note :
-           clear_earlier_results(settings.output_directory,
-                                 other_run_folders(settings),
-                                 options.input_file,
-                                 options.resume,
-                                 communicator))
-        problem.notes.push_back(std::move(note));
     recorder.emplace(problem, output, communicator, saved_results);
     recorder->results.say(
       identity.program + " " MARSCUT_VERSION ": Q" +
@@ -305,7 +346,8 @@ namespace marscut::internal
               !is_out_of_memory(error))
             throw;
           vote.agree_or_abort(explain(error), 3);
-          signal = 0;
+          signal       = 0;
+          lacks_memory = is_out_of_memory(error);
           const std::optional<double> failed =
             std::exchange(open_step, std::nullopt);
           if (!failed || !state->control.retry())

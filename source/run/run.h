@@ -79,7 +79,19 @@ namespace marscut::internal
     /** The signal that asks to stop, or zero. */
     int signal = 0;
 
+    /** Whether the run has stopped for want of memory. */
+    bool lacks_memory = false;
+
   private:
+    /**
+     * With `--resume`, give the entries that are left out the stored run's
+     * values.
+     *
+     * @return What to tell the user of that.
+     */
+    std::vector<std::string>
+    restore_entries(Parameters &parameters);
+
     void
     read_input(Parameters &parameters, const unsigned int refinement);
 
@@ -90,6 +102,12 @@ namespace marscut::internal
      */
     std::vector<StartingLevel>
     open_folder(Parameters &parameters);
+
+    /** Deal with an earlier run in the folder of @p output, and in @p
+     * subfolders of it. */
+    void
+    clear_folder(const Results::AdditionalData  &output,
+                 const std::vector<std::string> &subfolders);
 
     std::vector<StartingLevel>
     start();

@@ -187,7 +187,10 @@ namespace marscut
                    current->state->control.get_sequence().get_longest_step(),
                    internal::study_folder(runs.size()),
                    summary});
-                if (summary.finished &&
+                // A finer run may get past what stopped this one, but not past
+                // a signal or a lack of memory.
+                if ((summary.finished ||
+                     (current->signal == 0 && !current->lacks_memory)) &&
                     runs.size() <= settings.study.refinements)
                   continue;
                 write_study(runs,

@@ -1,6 +1,7 @@
 #include <marscut/input/limits.h>
 
 #include <charconv>
+#include <filesystem>
 
 #include "study.h"
 
@@ -58,14 +59,25 @@ namespace marscut::internal
   }
 
   std::vector<std::string>
-  other_run_folders(const Settings &settings)
+  study_folders()
   {
-    const bool               is_study = settings.study.refinements > 0;
     std::vector<std::string> folders;
-    if (is_study)
-      folders.push_back(settings.output_directory);
-    for (unsigned int r = is_study ? 1 : 0; r <= Limits::refinements; ++r)
-      folders.push_back(settings.output_directory + "/" + study_folder(r));
+    for (unsigned int r = 0; r <= Limits::refinements; ++r)
+      folders.push_back(study_folder(r));
     return folders;
+  }
+
+  std::optional<CheckpointStore>
+  find_checkpoints(Parameters &parameters, const Communicator &communicator)
+  {
+    const std::filesystem::path top = parameters.get_text("Output directory");
+    const bool                  is_study =
+      parameters.get_integer("Convergence study/Refinements") > 0;
+    for (const std::string &name :
+         is_study ? study_folders() : std::vector<std::string>{""})
+      if (CheckpointStore store(top / name, communicator);
+          store.has_checkpoint())
+        return store;
+    return std::nullopt;
   }
 } // namespace marscut::internal

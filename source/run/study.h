@@ -1,6 +1,7 @@
 #ifndef marscut_run_study_h
 #define marscut_run_study_h
 
+#include <marscut/output/checkpoint_store.h>
 #include <marscut/output/results.h>
 #include <marscut/run/problem.h>
 
@@ -19,12 +20,16 @@ namespace marscut::internal
                 Parameters              &parameters,
                 const Problem           &problem);
 
-  /**
-   * The folders in which an earlier run or study with the same `Output
-   * directory` may have left results, but for that of the first run to come.
-   */
+  /** The subfolders of all runs that a study may have. */
   std::vector<std::string>
-  other_run_folders(const Settings &settings);
+  study_folders();
+
+  /**
+   * The checkpoints from which the run or study of @p parameters goes on: those
+   * of its first run that has any. Collective.
+   */
+  std::optional<CheckpointStore>
+  find_checkpoints(Parameters &parameters, const Communicator &communicator);
 } // namespace marscut::internal
 
 #endif

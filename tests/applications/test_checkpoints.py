@@ -111,12 +111,6 @@ class Checkpoints(InterruptedRuns):
         self.assertEqual(refused.statistics, before)
         self.solve("--resume", **{**entries, "h": 0.0625})
 
-    def test_a_fresh_run_spares_an_unfinished_one(self):
-        self.interrupt(signal.SIGTERM, 3, **VORTEX)
-        saved = self.checkpoints()[-1].read_bytes()
-        self.solve(**{**VORTEX, "end": 0.01})
-        self.assertIn(saved, [file.read_bytes() for file in (self.scratch / "output").rglob("*.marscut")])
-
     def test_resuming_nothing_starts_afresh(self):
         self.assertIn("afresh", self.solve("--resume", **{**VORTEX, "end": 0.01}).text)
 

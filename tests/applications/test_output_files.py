@@ -30,14 +30,10 @@ def cell_areas(mesh: Any) -> Any:
 
 
 class OutputFiles(OutputCase):
-    def series(self, kind: str) -> list[tuple[float, list[Any]]]:
-        """The time and the pieces of each snapshot that a .pvd file lists."""
-        snapshots = []
-        for entry in ElementTree.parse(self.output / f"{kind}.pvd").iter("DataSet"):
-            files = [self.output / entry.attrib["file"]]
-            if files[0].suffix == ".pvtu":
-                files = [files[0].parent / p.attrib["Source"] for p in ElementTree.parse(files[0]).iter("Piece")]
-            snapshots.append((float(entry.attrib["timestep"]), [meshio.read(file) for file in files]))
+    def series(self, kind: str) -> list[tuple[float, Any]]:
+        """The time and the cells of each snapshot that a .pvd file lists."""
+        snapshots = [(float(entry.attrib["timestep"]), meshio.read(self.output / entry.attrib["file"]))
+                     for entry in ElementTree.parse(self.output / f"{kind}.pvd").iter("DataSet")]
         self.assertEqual([time for time, _ in snapshots], [0, 0.125, 0.25, 0.375, 0.5])
         return snapshots
 
@@ -46,30 +42,35 @@ class OutputFiles(OutputCase):
         greatest_loss = 2 * math.pi * (math.sqrt(2) * H / 4) ** 2 / 12
         for ranks in (3, 1):
             self.execute(self.command(ranks=ranks))
-            for time, pieces in self.series("solution"):
-                areas = numpy.concatenate([cell_areas(piece) for piece in pieces])
+            for time, piece in self.series("solution"):
+                areas = cell_areas(piece)
                 self.assertGreater(areas.min(), -1e-15)
                 self.assertAlmostEqual(areas.sum(), AREA, delta=greatest_loss)
-                for piece in pieces:
-                    x, y, _ = piece.points.T
-                    self.assertLess(numpy.hypot(x - 0.45 - 0.2 * time, y - 0.45 - 0.1 * time).max(), 0.3 + 1e-3 * H)
-                    (values,) = piece.point_data.values()
-                    numpy.testing.assert_allclose(values, x + 2 * y, atol=1e-9)
+                x, y, _ = piece.points.T
+                self.assertLess(numpy.hypot(x - 0.45 - 0.2 * time, y - 0.45 - 0.1 * time).max(), 0.3 + 1e-3 * H)
+                (values,) = piece.point_data.values()
+                numpy.testing.assert_allclose(values, x + 2 * y, atol=1e-9)
+
+    def test_each_time_has_one_file_after_a_resume_on_other_ranks(self) -> None:
+        self.execute(self.command("Time stepping/End time=0.25", "Output/Snapshots=2"))
+        self.execute([*self.command("Output/Snapshots=4", ranks=3), "--resume"])
+        self.assertEqual(sorted(file.name for file in (self.output / "solution").glob("solution-*")),
+                         [f"solution-0000{number}.vtu" for number in range(len(self.series("solution")))])
 
     def test_cells_fill_a_polygon_exactly(self) -> None:
         self.execute(self.command("Boundary 1/Shape=polygon", "Boundary 1/Vertices=0.1, 0.2; 0.85, 0.2; 0.45, 0.9"))
-        for _, (piece,) in self.series("solution"):
+        for _, piece in self.series("solution"):
             self.assertAlmostEqual(cell_areas(piece).sum(), 0.75 * 0.7 / 2 - 0.2**2, delta=1e-12)
 
     def test_boundary_and_background_mesh(self) -> None:
         self.execute(self.command())
-        for _, (boundary,) in self.series("boundary"):
+        for _, boundary in self.series("boundary"):
             data = boundary.point_data
             numpy.testing.assert_allclose(data["curvature"][data["boundary"] == 1], 1 / 0.3, rtol=2e-3)
             numpy.testing.assert_allclose(data["curvature"][data["boundary"] == 2], 0, atol=1e-8)
             self.assertEqual((data["marker"] == 2).sum(), 4)
             self.assertEqual((data["marker"] > 0).sum(), len(boundary.cells_dict["vertex"]))
-        for _, (mesh,) in self.series("mesh"):
+        for _, mesh in self.series("mesh"):
             (kind,), (fraction,) = mesh.cell_data["class"], mesh.cell_data["area_fraction"]
             self.assertEqual(set(kind), {0, 1, 2})
             self.assertEqual((set(fraction[kind == 0]), set(fraction[kind == 2])), ({0}, {1}))

@@ -1,5 +1,6 @@
 """A study's folder holds no result of an earlier run, and each of its runs can be repeated alone."""
 
+import csv
 import json
 import unittest
 
@@ -31,18 +32,29 @@ class Studies(OutputCase):
             self.study(refinements)
             self.assertEqual(self.files(), clean[refinements])
 
-    def test_a_failed_study_leaves_no_later_run_but_the_users_files(self) -> None:
+    def test_a_shorter_study_leaves_no_later_run_but_the_users_files(self) -> None:
         self.study(2)
         (self.output / "refinement-2/pictures/snapshot-00001.pdf").write_text("mine")
-        self.study(2, FAILS, status=3)
+        self.study(1)
         self.assertEqual([name for name in self.files() if name.startswith("refinement-2/")],
                          ["refinement-2/pictures", "refinement-2/pictures/snapshot-00001.pdf"])
 
-    def test_an_unfinished_run_keeps_its_checkpoints(self) -> None:
+    def test_a_run_that_stops_is_marked_and_the_study_goes_on(self) -> None:
+        for cell_size, marks in (("1/8", ["1", "0", "1"]), ("1/16", ["0", "1"])):
+            said = self.study(len(marks) - 1, FAILS, f"Mesh/Cell size={cell_size}")
+            self.assertRegex(said, r"1/16 +\S+ +stopped")
+            with open(self.output / "convergence.csv", newline="") as file:
+                self.assertEqual([row["finished"] for row in csv.DictReader(file)], marks)
+            self.assertIn(f"refinement-{marks.index('0')}: Stopped", (self.output / "report.html").read_text())
+
+    def test_an_unfinished_study_is_set_aside_whole(self) -> None:
         self.study(1, FAILS, "Checkpoints/Steps between=1", status=3)
-        said = self.study(0)
-        self.assertIn("refinement-1/unfinished-1", said)
-        self.assertTrue(list(self.output.glob("refinement-1/unfinished-1/checkpoints/*.marscut")))
+        before = self.files()
+        self.assertIn("output/unfinished-1", self.study(0))
+        self.output /= "unfinished-1"
+        self.assertEqual(self.files(), before)
+        said = self.study(1, FAILS, f"Output directory={self.output}", resume=True, status=3)
+        self.assertEqual(said.count("Resuming"), 2)
 
     def test_a_resumed_study_withdraws_the_outcome_of_later_runs_and_loses_no_work(self) -> None:
         self.study(2)

@@ -146,7 +146,7 @@ TEST_F(ParallelCheckpoints, AFullDiskLeavesTheEarlierOne)
   EXPECT_EQ(list("checkpoints").size(), 1U);
 }
 
-TEST_F(ParallelCheckpoints, AnUnfinishedRunCanBeSetAsideAndResumed)
+TEST_F(ParallelCheckpoints, TheMarkOfAFinishedRunAndClearing)
 {
   store().write("state", "");
   EXPECT_TRUE(store().holds_unfinished_run());
@@ -155,15 +155,9 @@ TEST_F(ParallelCheckpoints, AnUnfinishedRunCanBeSetAsideAndResumed)
   store().mark_unfinished();
   EXPECT_TRUE(store().holds_unfinished_run());
 
-  const std::string aside = store().set_aside();
-  EXPECT_FALSE(store().has_checkpoint());
-  store().write("other", "");
-  EXPECT_NE(store().set_aside(), aside);
-  store().write("third", "");
   write("checkpoints/checkpoint-00001.marscut.partial", "ours");
   write("checkpoints/checkpoint-00001.zip.partial", "the user's");
   store().clear();
   EXPECT_EQ(list("checkpoints"),
             std::vector<std::string>{"checkpoint-00001.zip.partial"});
-  EXPECT_EQ(load({aside, ranks}), "state");
 }

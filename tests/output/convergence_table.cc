@@ -56,8 +56,10 @@ TEST_F(ParallelStudy, FindsTheOrdersOfErrors)
 \end{tabular}
 )");
   const std::string csv = read("convergence.csv");
-  EXPECT_EQ(occurrences(csv, ",l2,l2_order,geometric,geometric_order\n"), 1U);
-  EXPECT_EQ(occurrences(csv, ",4,0.00390625,2\n"), 1U);
+  EXPECT_EQ(occurrences(csv,
+                        ",l2,l2_order,geometric,geometric_order,finished\n"),
+            1U);
+  EXPECT_EQ(occurrences(csv, ",4,0.00390625,2,1\n"), 1U);
   EXPECT_EQ(occurrences(read("log.txt"), " 4.00"), 2U);
   EXPECT_EQ(occurrences(read("report.html"), "<polyline"), 3U);
   EXPECT_EQ(occurrences(read("report.html"), "run-3/report.html"), 1U);
@@ -87,6 +89,6 @@ TEST_F(ParallelStudy, AUsersNameIsNoFormula)
   study[0].summary.errors     = {{"=sum(a1,b1)", 1}};
   write_study(study, data(), ranks);
   EXPECT_EQ(occurrences(read("convergence.csv"),
-                        ",\"'=sum(a1,b1)\",\"'=sum(a1,b1)_order\"\n"),
+                        ",\"'=sum(a1,b1)\",\"'=sum(a1,b1)_order\",finished\n"),
             1U);
 }

@@ -294,6 +294,14 @@ namespace marscut
     bool
     was_set(const std::string &path) const;
 
+    /** Whether the input gives the entry no value, not even its default. */
+    bool
+    is_left_out(const std::string &path) const;
+
+    /** The full paths of the files that the input includes or names. */
+    std::vector<std::string>
+    named_files() const;
+
     ///@}
     /** @name Mistakes */
     ///@{
@@ -343,6 +351,10 @@ namespace marscut
     /** The manual of all entries, in Markdown, from headings of level two. */
     std::string
     markdown() const;
+
+    /** Each entry's text by path, as set() takes it. */
+    std::map<std::string, std::string>
+    written_values() const;
 
     /**
      * Each entry's value by path, such that equal meaning gives equal text:

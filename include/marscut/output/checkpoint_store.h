@@ -80,14 +80,7 @@ namespace marscut
     void
     mark_unfinished();
 
-    /**
-     * Move the checkpoints into a fresh subfolder of the output and return its
-     * path. A run with that output folder can resume from them.
-     */
-    std::string
-    set_aside();
-
-    /** Remove the checkpoints, but not those that were set aside. */
+    /** Remove the checkpoints. */
     void
     clear();
 

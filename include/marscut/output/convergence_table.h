@@ -34,7 +34,7 @@ namespace marscut
    * `convergence.tex`, with a log, the parameters, a report and the last run's
    * summary. Where h stays the same, $\tau$ takes its place. Runs without
    * errors are judged by the changes of area, energy and integral from one run
-   * to the next. Collective.
+   * to the next. The row of a run that stopped is marked. Collective.
    */
   void
   write_study(const std::vector<StudyRun>   &runs,
@@ -52,19 +52,30 @@ namespace marscut
   namespace internal
   {
     /**
-     * Before a run or a study starts in @p directory, clear away the
-     * tables of an earlier study, and the results in @p other_runs: folders
-     * that the first run will not itself take over. For a @p resume, these lose
-     * only their outcome, so that they can go on. Checkpoints of unfinished
-     * runs are set aside, and the notes returned say where. The @p input_file
-     * stays. Collective.
+     * Make room for the run or study of @p data, which starts afresh in its
+     * folder and the given @p subfolders. What these hold is removed if it is a
+     * finished run of the same @p program and parameter file. Any other is
+     * moved to a new subfolder, from which it can be resumed. Files that the
+     * new run reads stay. Collective.
+     *
+     * @return A sentence that says where the earlier run went, if anywhere.
+     * @throws InputError if an input would be overwritten.
      */
-    std::vector<std::string>
-    clear_earlier_results(const std::string              &directory,
-                          const std::vector<std::string> &other_runs,
-                          const std::string              &input_file,
-                          const bool                      resume,
-                          const Communicator             &communicator);
+    std::optional<std::string>
+    make_room(const Results::AdditionalData  &data,
+              const std::vector<std::string> &subfolders,
+              const std::string              &program,
+              const Communicator             &communicator);
+
+    /**
+     * As make_room(), for a run or study that is resumed. The results become
+     * those of its parameter file, and lose only what was written at their end.
+     */
+    void
+    reopen_results(const Results::AdditionalData  &data,
+                   const std::vector<std::string> &subfolders,
+                   const std::string              &program,
+                   const Communicator             &communicator);
   } // namespace internal
 } // namespace marscut
 

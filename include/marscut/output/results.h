@@ -66,6 +66,12 @@ namespace marscut
 
       /** If this is a run of the study in the folder above, its name. */
       std::string name_in_study = {};
+
+      /**
+       * The other files that the run reads. They are never overwritten either,
+       * and the report shows their names without their folders.
+       */
+      std::vector<std::string> named_files = {};
     };
 
     /**
