@@ -444,9 +444,9 @@ namespace marscut::Shapes
     const double side     = std::sqrt(diagonal[0] * diagonal[1]);
     const double finest   = side / max_samples_across;
 
-    ZeroSet              zero_set(function, box);
-    std::vector<Contour> contours;
-    bool                 is_wet = false;
+    ZeroSet                          zero_set(function, box);
+    std::vector<internal::FreeCurve> curves;
+    bool                             is_wet = false;
     for (double spacing =
            std::clamp(resolution.spacing > 0 ? resolution.spacing : side,
                       finest,
@@ -454,26 +454,37 @@ namespace marscut::Shapes
          ;
          spacing = std::max(spacing / 2, finest))
       {
-        contours = find_contours(zero_set, box, spacing, is_wet);
-        const std::optional<Point> missed =
-          range ? find_missed_part(contours, zero_set, range, box, spacing) :
-                  std::nullopt;
-        if (!missed)
-          break;
+        const std::vector<Contour> contours =
+          find_contours(zero_set, box, spacing, is_wet);
+        std::string flaw;
+        if (const std::optional<Point> missed =
+              range ?
+                find_missed_part(contours, zero_set, range, box, spacing) :
+                std::nullopt)
+          flaw = "The level set has a part near " + to_text(*missed) +
+                 " that its samples miss.";
+        else
+          try
+            {
+              std::vector<internal::CurvePath> paths;
+              paths.reserve(contours.size());
+              for (const Contour &contour : contours)
+                paths.push_back(path_along(contour, zero_set));
+              curves = internal::place_markers(paths, resolution);
+              break;
+            }
+          catch (const InputError &error)
+            {
+              // The samples break a thin band into pieces, whose paths jump.
+              flaw = error.what();
+            }
         if (spacing == finest)
-          throw InputError("The level set has a part near " + to_text(*missed) +
-                           " that is finer than its samples, which are " +
-                           to_text(spacing) +
-                           " apart. Remove that part, give it as a shape of "
-                           "its own, or make the box smaller.");
+          throw InputError(
+            flaw + " A part that is finer than the samples, which are " +
+            to_text(spacing) +
+            " apart, must be removed or given as a shape of its own, or needs a smaller box.");
       }
 
-    std::vector<internal::CurvePath> paths;
-    paths.reserve(contours.size());
-    for (const Contour &contour : contours)
-      paths.push_back(path_along(contour, zero_set));
-    std::vector<internal::FreeCurve> curves =
-      internal::place_markers(paths, resolution);
     for (internal::FreeCurve &curve : curves)
       if (!curve.is_closed)
         for (Point *end : {&curve.markers.front(), &curve.markers.back()})

@@ -93,10 +93,16 @@ namespace marscut
         {
           throw InputError(at_line(name, polygon.back().line) + error.what());
         }
+
+      const unsigned int line = polygon.back().line;
+      if (!closure && !comes_round(polygon))
+        remarks.push_back(
+          at_line(name, line) +
+          "the last point is joined to the first across a gap of " +
+          to_text(polygon.back().point.distance(polygon[0].point)) + ".");
       if (!closure)
         return;
 
-      const unsigned int line = polygon.back().line;
       remarks.push_back(at_line(name, line) +
                         "the outline is closed from here along " +
                         closure->walls + ".");

@@ -64,7 +64,7 @@ class Shapes(ApplicationTest):
         entries = dict(shape="level set", level_set=speck, **STILL)
         whole, holed = (self.solve(constants=f"r={r}", **entries) for r in [0, 1e-3])
         self.assert_close(holed["area"] - whole["area"], math.pi * 1e-6, 1e-3)
-        self.expect_failure(2, ["a part near (0.802", "finer than its samples"], constants="r=1e-5", **entries)
+        self.expect_failure(2, ["a part near (0.802", "finer than the samples"], constants="r=1e-5", **entries)
 
     def test_names_in_formulas_are_explained(self):
         self.expect_failure(2, ["limit of 25 names, from u_0 to u_24"], source="u_25", **STILL)

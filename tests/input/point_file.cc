@@ -140,7 +140,7 @@ namespace input_tests
         "2\" boss,0.5,-1,1/4\" bolt\nb,12.25,0,\n1\" lug,3,1.5 # c\nd,-0.75,2",
         "\"Big\" boss,0.5,-1\nb,12.25,0\nc,3,1.5\nd,-0.75,2",
         "\"y\n(m)\",\"x\n(m)\"\n-1,0.5\n0,12.25\n1.5,3\n2,-0.75",
-        "n;x;y\n\"a\n\n# b\";0,5;-1\n\"c \"\"d\"\" #1\";12,25;0\ne;3;1,5;\"f\ng\"\nh;-0,75;2",
+        "n;x;y;note\n\"a\n\n# b\";0,5;-1\n\"c \"\"d\"\" #1\";12,25;0\ne;3;1,5;\"f\ng\"\nh;-0,75;2",
         "0.5,-1\n" + plain + "0.5,-1",
         "x,y\n0.5,-1\n12.25,0\nx,y\n3,1.5\n-0.75,2",
         "\"0,5\",\"-1\"\n\"12,25\",0\n3,\"1,5\"\n\"-0,75\",2",
@@ -411,16 +411,18 @@ namespace input_tests
                 3e-3,
                 "3 corners");
 
-    data.noise = 0;
-    data.box   = {{0, -2}, {1, 2}, {{true, true, true, false}}};
-    expect_area(Reading(arc(90), data),
-                2 - half_turn / 4,
+    const double width = std::sin(half_turn / 3);
+    data.noise         = 0;
+    data.box           = {{0, -2}, {width, 2}, {{true, true, true, false}}};
+    expect_area(Reading(arc(60), data),
+                1.75 * width - half_turn / 6,
                 1e-6,
                 "the Bottom wall");
     data.box.walls[3] = true;
-    EXPECT_TRUE(says(Reading(arc(90), data).error, "either way round"));
+    EXPECT_TRUE(says(Reading(arc(60), data).error, "either way round"));
     data.box.walls[2] = data.box.walls[3] = false;
-    EXPECT_TRUE(says(Reading(arc(90), data).error, "no wall joins"));
+    EXPECT_TRUE(says(Reading(arc(60), data).error, "no wall joins"));
+    EXPECT_TRUE(says(Reading(arc(60)).remarks, "across a gap of 1"));
   }
 
   TEST(OutlineFile, ManyCornersHintAtSmoothing)

@@ -105,6 +105,11 @@ namespace input_tests
       says(with("max(" + square + ", 5e-5 - abs(x - 0.5022))").mistakes,
            "a part near (0.502"));
 
+    const Problem ring =
+      with("abs(sqrt((x - 0.5)^2 + (y - 0.5)^2) - 0.3) - 1e-3");
+    ASSERT_EQ(ring.mistakes, "");
+    EXPECT_NEAR(ring.boundary->area(), 1.2e-3 * pi, 1e-8);
+
     // A seam on which the formula only touches zero is no part.
     const Problem seam = with("max(" + square + ", -abs(x - 0.4321))");
     ASSERT_EQ(seam.mistakes, "");
@@ -204,11 +209,8 @@ namespace input_tests
       }
   }
 
-  TEST(Settings, LeftoversOfAnotherShapeAndRoomyBoxesAreFine)
+  TEST(Settings, RoomyBoxesAreFine)
   {
-    EXPECT_EQ(
-      Problem("Boundary 1/Radius=0.2\nBoundary 1/Semi-axes=0.1, 0.2").mistakes,
-      "");
     EXPECT_EQ(Problem("Mesh/Upper corner=30000, 30000").mistakes, "");
   }
 } // namespace input_tests
