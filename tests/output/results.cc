@@ -187,7 +187,7 @@ TEST_F(ParallelResults, ChecksAreShown)
                            "Estimated error in time    3.000e-04"})
     EXPECT_EQ(occurrences(read("log.txt"), line), 1U);
   EXPECT_EQ(occurrences(read("report.html"),
-                        "Estimated error in time</dt><dd>3.0e-4"),
+                        "Estimated error in time</dt><dd>3.0e-04"),
             1U);
   EXPECT_EQ(occurrences(read("report.html"), "Backward error</dt><dd>2.0e-15"),
             1U);

@@ -134,11 +134,17 @@ TEST(ParallelBackgroundMesh, KeepsBordersBetweenRanksShort)
 
 TEST(ParallelBackgroundMesh, RefinementEndsInTheBestPartition)
 {
+  // As the disk leaps on, some borders fall in new cells and others in old
+  // ones.
   const Communicator ranks;
-  for (int step = 0; step < 10; ++step)
+  for (int leap = 1; leap <= 12; ++leap)
     {
-      BackgroundMesh  mesh(NonMatching::Grid({0, 0}, 1. / 32, 32, 32), ranks);
-      const TimeLevel level(mesh, disk({0.4 + 0.02 * step, 0.5}, 0.3), 0, 1);
+      BackgroundMesh  mesh(NonMatching::Grid({0, 0}, 1. / 32, 64, 64), ranks);
+      const TimeLevel first(mesh, disk({0.5, 0.5}, 0.3), 0, 1);
+      const TimeLevel level(mesh,
+                            disk({0.75 + 0.03 * leap, 0.5 + 0.03 * leap}, 0.3),
+                            0,
+                            1);
       const internal::Workload workload({level.get_cut_grid()},
                                         ranks.n_ranks());
       EXPECT_EQ(workload.time_lost(level.get_partition()), 0);
