@@ -264,7 +264,7 @@ class Report(OutputCase):
     def test_users_text_stays_text(self) -> None:
         markup = "<img src=x onerror=alert(1)><b id=\"ours\">&amp;'<!--<script>"
         self.output = self.folder / markup / "pre><" / "script>"
-        self.execute(self.command(f"Output directory={self.output}", name=f"{markup}.prm"))
+        self.execute(self.command(f"Output directory={self.output.relative_to(self.folder)}", name=f"{markup}.prm"))
         report = (self.output / "report.html").read_bytes()
         for name in ("snapshot-00000.svg", "outlines.svg"):
             figure = ElementTree.parse(self.output / "pictures" / name)
