@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <deque>
 #include <limits>
 #include <map>
 #include <set>
@@ -286,6 +287,119 @@ namespace marscut::Shapes
 
 
 
+    /**
+     * The refined contours. @p is_wet tells whether the region holds the lower
+     * corner of the @p box, but for a speck.
+     */
+    std::vector<Contour>
+    find_contours(ZeroSet     &zero_set,
+                  const Box   &box,
+                  const double spacing,
+                  bool        &is_wet)
+    {
+      const double tolerance = internal::wall_tolerance(box);
+      const double cluster   = 1e4 * tolerance;
+
+      std::vector<Contour> contours;
+      is_wet = zero_set.value(box.lower) < 0;
+      for (Contour &contour : march(zero_set, box, spacing))
+        {
+          // A zero at a sample gives a cluster of vertices, and so does a kink.
+          thin(contour, cluster);
+          if (contour.vertices.size() < (contour.is_closed ? 3 : 2))
+            {
+              if (!contour.is_closed &&
+                  contour.vertices[0].distance(box.lower) < cluster)
+                is_wet = !is_wet;
+              continue;
+            }
+          refine(contour, zero_set, tolerance);
+          thin(contour, cluster);
+          contours.push_back(std::move(contour));
+        }
+      return contours;
+    }
+
+
+
+    /**
+     * A point of the zero set that the @p contours miss. A rectangle that is
+     * clear of them must have one sign. It is quartered until the @p range
+     * proves that, or until two of its points disprove it.
+     */
+    std::optional<Point>
+    find_missed_part(const std::vector<Contour> &contours,
+                     ZeroSet                    &zero_set,
+                     const RangeFunction        &range,
+                     const Box                  &box,
+                     const double                spacing)
+    {
+      using Rectangle = dealii::BoundingBox<2>;
+      struct Patch
+      {
+        Rectangle              extent;
+        std::vector<Rectangle> nearby_chords;
+
+        /** The centre of the patch around this one, if that is clear. */
+        std::optional<Point> reference;
+      };
+
+      const auto overlap = [](const Rectangle &a, const Rectangle &b) {
+        return a.lower_bound(0) <= b.upper_bound(0) &&
+               b.lower_bound(0) <= a.upper_bound(0) &&
+               a.lower_bound(1) <= b.upper_bound(1) &&
+               b.lower_bound(1) <= a.upper_bound(1);
+      };
+
+      std::deque<Patch> patches = {
+        {Rectangle(std::make_pair(box.lower, box.upper)), {}, {}}};
+      for (const auto &[vertices, is_closed] : contours)
+        for (std::size_t i = is_closed ? 0 : 1, n = vertices.size(); i < n; ++i)
+          patches[0]
+            .nearby_chords
+            .emplace_back(std::vector{vertices[(i + n - 1) % n], vertices[i]})
+            .extend(spacing / 8);
+
+      // A function that touches zero along a line would be searched for ever.
+      constexpr unsigned int most_bounds = 100000;
+      for (unsigned int n_bounds = 0;
+           !patches.empty() && n_bounds < most_bounds;
+           patches.pop_front())
+        {
+          const Patch &patch = patches.front();
+          const double size =
+            std::max(patch.extent.side_length(0), patch.extent.side_length(1));
+          std::optional<Point> center;
+          if (patch.nearby_chords.empty())
+            {
+              center               = patch.extent.center();
+              const bool is_inside = zero_set.value(*center) < 0;
+              if (patch.reference &&
+                  is_inside != (zero_set.value(*patch.reference) < 0))
+                return zero_set.between(*center, *patch.reference);
+
+              ++n_bounds;
+              if (const auto [least, most] = range(patch.extent);
+                  is_inside ? most <= 0 : least >= 0)
+                continue;
+            }
+          if (size < (center ? 1e4 * internal::wall_tolerance(box) : spacing))
+            continue;
+
+          for (unsigned int child = 0; child < 4; ++child)
+            {
+              Patch quarter = {patch.extent.child(child), {}, center};
+              for (const Rectangle &chord : patch.nearby_chords)
+                if (overlap(chord, quarter.extent))
+                  quarter.nearby_chords.push_back(chord);
+              patches.push_back(std::move(quarter));
+            }
+        }
+      return std::nullopt;
+    }
+
+
+
     /** The zero set near @p contour, with the sum of the chords as parameter.
      */
     internal::CurvePath
@@ -323,38 +437,54 @@ namespace marscut::Shapes
   Boundary
   level_set(const std::function<double(const Point &)> &function,
             const Box                                  &box,
-            const Resolution                           &resolution)
+            const Resolution                           &resolution,
+            const RangeFunction                        &range)
   {
     const auto   diagonal = box.upper - box.lower;
     const double side     = std::sqrt(diagonal[0] * diagonal[1]);
-    const double spacing =
-      std::clamp(resolution.spacing > 0 ? resolution.spacing : side,
-                 side / max_samples_across,
-                 side / min_samples_across);
-    const double tolerance = internal::wall_tolerance(box);
-    const double cluster   = 1e4 * tolerance;
+    const double finest   = side / max_samples_across;
 
     ZeroSet                          zero_set(function, box);
-    std::vector<internal::CurvePath> paths;
-    bool                             is_wet = zero_set.value(box.lower) < 0;
-    for (Contour &contour : march(zero_set, box, spacing))
+    std::vector<internal::FreeCurve> curves;
+    bool                             is_wet = false;
+    for (double spacing =
+           std::clamp(resolution.spacing > 0 ? resolution.spacing : side,
+                      finest,
+                      side / min_samples_across);
+         ;
+         spacing = std::max(spacing / 2, finest))
       {
-        // A zero at a sample gives a cluster of vertices, and so does a kink.
-        thin(contour, cluster);
-        if (contour.vertices.size() < (contour.is_closed ? 3 : 2))
-          {
-            if (!contour.is_closed &&
-                contour.vertices[0].distance(box.lower) < cluster)
-              is_wet = !is_wet;
-            continue;
-          }
-        refine(contour, zero_set, tolerance);
-        thin(contour, cluster);
-        paths.push_back(path_along(contour, zero_set));
+        const std::vector<Contour> contours =
+          find_contours(zero_set, box, spacing, is_wet);
+        std::string flaw;
+        if (const std::optional<Point> missed =
+              range ?
+                find_missed_part(contours, zero_set, range, box, spacing) :
+                std::nullopt)
+          flaw = "The level set has a part near " + to_text(*missed) +
+                 " that its samples miss.";
+        else
+          try
+            {
+              std::vector<internal::CurvePath> paths;
+              paths.reserve(contours.size());
+              for (const Contour &contour : contours)
+                paths.push_back(path_along(contour, zero_set));
+              curves = internal::place_markers(paths, resolution);
+              break;
+            }
+          catch (const InputError &error)
+            {
+              // The samples break a thin band into pieces, whose paths jump.
+              flaw = error.what();
+            }
+        if (spacing == finest)
+          throw InputError(
+            flaw + " A part that is finer than the samples, which are " +
+            to_text(spacing) +
+            " apart, must be removed or given as a shape of its own, or needs a smaller box.");
       }
 
-    std::vector<internal::FreeCurve> curves =
-      internal::place_markers(paths, resolution);
     for (internal::FreeCurve &curve : curves)
       if (!curve.is_closed)
         for (Point *end : {&curve.markers.front(), &curve.markers.back()})

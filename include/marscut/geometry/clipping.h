@@ -49,19 +49,26 @@ namespace marscut
     Boundary
     whole_box(const Box &box);
 
+    /** Gives a lower and an upper bound of a function within a rectangle. */
+    using RangeFunction =
+      std::function<std::pair<double, double>(const dealii::BoundingBox<2> &)>;
+
     /**
      * The part of @p box where @p function is negative. Markers lie on the zero
      * set, and kinks of over 3 degrees become corners.
      *
      * The sign is sampled at the markers' spacing, but on at least $256^2$ and
-     * at most $2048^2$ points. Finer features may be missed. Throws InputError
-     * if the region reaches a side that is no wall, if a value is not a number,
-     * or if it passes max_level_set_contours or max_level_set_values.
+     * at most $2048^2$ points. Given the function's @p range, parts that lie
+     * between the samples are searched for, and the samples are refined for
+     * them. Throws InputError if such a part is still too fine, if the region
+     * reaches a side that is no wall, if a value is not a number, or if it
+     * passes max_level_set_contours or max_level_set_values.
      */
     Boundary
     level_set(const std::function<double(const Point &)> &function,
               const Box                                  &box,
-              const Resolution                           &resolution);
+              const Resolution                           &resolution,
+              const RangeFunction                        &range = {});
   } // namespace Shapes
 } // namespace marscut
 

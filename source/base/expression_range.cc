@@ -1,0 +1,153 @@
+#include <marscut/base/expression_range.h>
+
+#include <algorithm>
+#include <map>
+
+#include "expression_node.h"
+
+namespace marscut::internal
+{
+  namespace
+  {
+    using Range = std::pair<double, double>;
+
+    constexpr Range unbounded = {-HUGE_VAL, HUGE_VAL};
+
+    Range
+    hull_of(const Range &a, const Range &b)
+    {
+      return {std::min(a.first, b.first), std::max(a.second, b.second)};
+    }
+
+    bool
+    holds_zero(const Range &a)
+    {
+      return a.first <= 0 && a.second >= 0;
+    }
+
+    /** Whether @p a holds @p phase plus a whole multiple of @p period. */
+    bool
+    holds_phase(const Range &a, const double phase, const double period)
+    {
+      return std::ceil((a.first - phase) / period) <=
+             (a.second - phase) / period;
+    }
+
+    /** The range of an @p operation that is monotone in each operand. */
+    Range
+    monotone_range(const Operation operation, const Range &a, const Range &b)
+    {
+      Range range = {HUGE_VAL, -HUGE_VAL};
+      for (const double left : {a.first, a.second})
+        for (const double right : {b.first, b.second})
+          {
+            const double value = compute(operation, left, right);
+            if (std::isnan(value))
+              return unbounded;
+            range = hull_of(range, {value, value});
+          }
+      return range;
+    }
+
+    Range
+    range_of(const Operation operation,
+             const Range    &a,
+             const Range    &b,
+             const Range    &c)
+    {
+      constexpr double half_turn = dealii::numbers::PI;
+      const auto       within    = [&](const double lower, const double upper) {
+        return monotone_range(operation,
+                              {std::clamp(a.first, lower, upper),
+                               std::clamp(a.second, lower, upper)},
+                              b);
+      };
+      switch (operation)
+        {
+          case Operation::select:
+            return !holds_zero(a) ? b : a == Range(0, 0) ? c : hull_of(b, c);
+          case Operation::equal:
+            return a.second < b.first || b.second < a.first ? Range(0, 0) :
+                   a.first == a.second && a == b            ? Range(1, 1) :
+                                                              Range(0, 1);
+          case Operation::divide:
+            return holds_zero(b) ? unbounded : monotone_range(operation, a, b);
+          case Operation::atan2:
+            return holds_zero(a) && b.first <= 0 ?
+                     Range(-half_turn, half_turn) :
+                     monotone_range(operation, a, b);
+          case Operation::power:
+            if (b.first != b.second || b.first != std::round(b.first))
+              return within(0, HUGE_VAL);
+            if (b.first < 0 && holds_zero(a))
+              return unbounded;
+            [[fallthrough]];
+          case Operation::abs:
+          case Operation::cosh:
+            return holds_zero(a) ?
+                     hull_of(within(-HUGE_VAL, 0), within(0, HUGE_VAL)) :
+                     monotone_range(operation, a, b);
+          case Operation::sqrt:
+          case Operation::log:
+            return within(0, HUGE_VAL);
+          case Operation::asin:
+          case Operation::acos:
+            return within(-1, 1);
+          case Operation::tan:
+            return holds_phase(a, half_turn / 2, half_turn) ?
+                     unbounded :
+                     monotone_range(operation, a, b);
+          case Operation::sin:
+          case Operation::cos:
+            {
+              const double peak =
+                operation == Operation::sin ? half_turn / 2 : 0;
+              const Range ends = monotone_range(operation, a, b);
+              return {holds_phase(a, peak + half_turn, 2 * half_turn) ?
+                        -1 :
+                        ends.first,
+                      holds_phase(a, peak, 2 * half_turn) ? 1 : ends.second};
+            }
+          default:
+            return monotone_range(operation, a, b);
+        }
+    }
+  } // namespace
+
+
+
+  ExpressionRange::ExpressionRange(const Expression &expression)
+  {
+    const std::vector<Expression>                 roots = {expression};
+    std::map<const ExpressionNode *, std::size_t> numbers;
+    for (const Expression *part : in_order_of_evaluation(roots))
+      {
+        const ExpressionNode &node = part->get_node();
+        Step                  step = {*part, {}};
+        for (std::size_t i = 0; i < node.operands.size(); ++i)
+          step.operands[i] = numbers.at(&node.operands[i].get_node());
+        numbers[&node] = steps.size();
+        steps.push_back(step);
+      }
+  }
+
+
+
+  std::pair<double, double>
+  ExpressionRange::operator()(const dealii::BoundingBox<2> &box) const
+  {
+    std::vector<Range> ranges(steps.size());
+    for (std::size_t s = 0; s < steps.size(); ++s)
+      {
+        const ExpressionNode &node = steps[s].expression.get_node();
+        const auto [a, b, c]       = steps[s].operands;
+        if (node.operation == Operation::constant)
+          ranges[s] = {node.value, node.value};
+        else if (node.operation != Operation::variable)
+          ranges[s] = range_of(node.operation, ranges[a], ranges[b], ranges[c]);
+        else if (const auto d = static_cast<unsigned int>(node.value); d < 2)
+          ranges[s] = {box.lower_bound(d), box.upper_bound(d)};
+      }
+    return ranges.back();
+  }
+} // namespace marscut::internal
