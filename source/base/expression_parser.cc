@@ -110,12 +110,14 @@ namespace marscut
           }
         if (is_digit(position) || (sees(".") && is_digit(position + 1)))
           return number();
+        refuse_foreign_character();
         if (!is_letter(position))
           fail("A number, a name or \"(\" is missing");
 
         const std::size_t start = position;
         while (is_letter(position) || is_digit(position))
           ++position;
+        refuse_foreign_character();
         const std::string name = text.substr(start, position - start);
         if (const auto function = internal::named_functions().find(name);
             function != internal::named_functions().end() && accept("("))
@@ -212,6 +214,19 @@ namespace marscut
         if (name == "e")
           return "Unknown name \"e\": write exp(1) for Euler's number";
 
+        // Names like u_0, u_1, ... end at a limit.
+        const std::string stem =
+          name.substr(0, name.find_last_not_of("0123456789") + 1);
+        std::size_t n_named = 0;
+        while (std::count(variables.begin(),
+                          variables.end(),
+                          stem + std::to_string(n_named)) > 0)
+          ++n_named;
+        if (n_named > 1 && stem != name && name[stem.size()] != '0')
+          return in_quotes(name) + " passes the limit of " +
+                 std::to_string(n_named) + " names, from " + stem + "0 to " +
+                 stem + std::to_string(n_named - 1);
+
         std::vector<std::string> known = {"pi"};
         std::string              listed;
         constexpr std::size_t    most_listed = 8;
@@ -304,6 +319,14 @@ namespace marscut
         return expression;
       }
 
+      void
+      refuse_foreign_character() const
+      {
+        if (static_cast<unsigned char>(text[position]) > 0x7f)
+          fail("Names are written in the Latin letters a to z, as theta, and "
+               "powers with ^. This character is not understood");
+      }
+
       [[noreturn]] void
       fail_on_chain() const
       {
@@ -314,6 +337,7 @@ namespace marscut
       [[noreturn]] void
       fail_after_operand(const std::string &expected)
       {
+        refuse_foreign_character();
         if (sees(","))
           fail(may_be_decimal_comma() ?
                  decimal_comma_advice :

@@ -54,7 +54,8 @@ namespace marscut::internal
                          "write a point, as in 0.5.");
       if (equals == std::string::npos || !is_identifier(name))
         throw InputError(in_quotes(definition) +
-                         " is not of the form name=value.");
+                         " is not of the form name=value, with a name of the "
+                         "Latin letters a to z, digits and _.");
       try
         {
           const double value =
