@@ -26,6 +26,11 @@ find_package(ICU QUIET COMPONENTS uc i18n)
 if(NOT ICU_FOUND)
   string(APPEND missing "  - ICU (Debian: libicu-dev)\n")
 endif()
+find_path(MARSCUT_CSV_INCLUDE_DIR csv.h)
+find_library(MARSCUT_CSV_LIBRARY csv)
+if(NOT MARSCUT_CSV_INCLUDE_DIR OR NOT MARSCUT_CSV_LIBRARY)
+  string(APPEND missing "  - libcsv (Debian: libcsv-dev)\n")
+endif()
 find_package(Boost QUIET CONFIG COMPONENTS program_options)
 if(NOT TARGET Boost::program_options)
   string(APPEND missing "  - Boost.Program_options (Debian: libboost-program-options-dev)\n")
@@ -50,9 +55,9 @@ endif()
 
 # Libraries beyond deal.II's, for whatever links the modules' objects.
 # No public header includes theirs, so users need only the shared libraries.
-set(MARSCUT_LIBRARIES ICU::uc ICU::i18n $<TARGET_LINKER_FILE:Boost::program_options>)
+set(MARSCUT_LIBRARIES ICU::uc ICU::i18n ${MARSCUT_CSV_LIBRARY} $<TARGET_LINKER_FILE:Boost::program_options>)
 get_target_property(MARSCUT_INCLUDE_DIRS nlohmann_json::nlohmann_json INTERFACE_INCLUDE_DIRECTORIES)
-list(APPEND MARSCUT_INCLUDE_DIRS ${ICU_INCLUDE_DIRS} ${Boost_INCLUDE_DIRS})
+list(APPEND MARSCUT_INCLUDE_DIRS ${ICU_INCLUDE_DIRS} ${MARSCUT_CSV_INCLUDE_DIR} ${Boost_INCLUDE_DIRS})
 
 find_library(MARSCUT_MVEC_LIBRARY mvec)
 if(MARSCUT_MVEC_LIBRARY)

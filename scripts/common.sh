@@ -7,7 +7,7 @@ build=$root/build
 jobs=${MARSCUT_JOBS:-$(nproc)}
 werror=${MARSCUT_WERROR:-OFF}
 library_packages=(g++ cmake ninja-build libdeal.ii-dev openmpi-bin libopenblas-dev libsuitesparse-dev
-  nlohmann-json3-dev libicu-dev libboost-program-options-dev)
+  nlohmann-json3-dev libicu-dev libcsv-dev libboost-program-options-dev)
 
 # Install those of the named Debian packages that are missing.
 install_packages() {

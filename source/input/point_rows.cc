@@ -23,15 +23,14 @@ namespace marscut::internal
                       const OutlineFile::AdditionalData &data)
         : name(name)
         , chosen_columns(data.columns)
-        , rows(split_rows(content, name, data.rows[1] > 0 ? data.rows[1] : -1))
-        , first_row(std::partition_point(rows.begin(),
-                                         rows.end(),
-                                         [&](const TableRow &row) {
-                                           return row.line < data.rows[0];
-                                         }) -
-                    rows.begin())
-        , separator(find_separator(rows, first_row))
       {
+        // Only the separator tells where a quote opens a field.
+        const std::string text = decode_text(content, name);
+        split(text, data.rows, std::nullopt);
+        separator = find_separator(rows, first_row);
+        if (text.find('"') != std::string::npos)
+          split(text, data.rows, separator);
+
         for (std::size_t i = first_row; i < rows.size(); ++i)
           if (!rows[i].is_comment && numeric_columns(fields_of(i)).size() > 1)
             numeric_rows.push_back(i);
@@ -70,20 +69,25 @@ namespace marscut::internal
       }
 
     private:
+      void
+      split(const std::string                 &text,
+            const std::array<unsigned int, 2> &lines,
+            const std::optional<char>          between_fields)
+      {
+        rows =
+          split_rows(text, name, lines[1] > 0 ? lines[1] : -1, between_fields);
+        first_row = std::partition_point(rows.begin(),
+                                         rows.end(),
+                                         [&](const TableRow &row) {
+                                           return row.line < lines[0];
+                                         }) -
+                    rows.begin();
+      }
+
       Fields
       fields_of(const std::size_t row) const
       {
         return split_fields(rows[row].text, separator);
-      }
-
-      static std::vector<std::size_t>
-      numeric_columns(const Fields &fields)
-      {
-        std::vector<std::size_t> found;
-        for (std::size_t i = 0; i < fields.size(); ++i)
-          if (read_number(fields[i]))
-            found.push_back(i);
-        return found;
       }
 
       /** The user's choice, or else the header's, or else a guess. */
@@ -349,12 +353,13 @@ namespace marscut::internal
                 damage_of(*interruption);
             interruption = lone_number = std::nullopt;
             numbers.insert(numbers.end(), {*x, *y});
-            point_rows.push_back(row);
             table.rows.push_back(
               {{},
                line,
                x->last_place == 0 && y->last_place == 0,
-               !table.rows.empty() && table.rows.back().line + 1 < line});
+               !point_rows.empty() &&
+                 rows[point_rows.back()].last_line + 1 < line});
+            point_rows.push_back(row);
           }
         if (lone_number)
           fail(*lone_number, damage_of(*lone_number));
@@ -407,13 +412,13 @@ namespace marscut::internal
         throw InputError(at_line(name, rows[row].line) + message);
       }
 
-      const std::string          &name;
-      const Fields               &chosen_columns;
-      const std::vector<TableRow> rows;
+      const std::string    &name;
+      const Fields         &chosen_columns;
+      std::vector<TableRow> rows;
 
       /** The rows before this one may hold the header, but no point. */
-      std::size_t first_row;
-      const char  separator;
+      std::size_t first_row = 0;
+      char        separator = ',';
 
       /** The rows with two numbers or more, and the middle one of them. */
       std::vector<std::size_t> numeric_rows;

@@ -3,13 +3,13 @@
 #include <marscut/input/limits.h>
 
 #include <boost/algorithm/string/replace.hpp>
-#include <boost/tokenizer.hpp>
 
 #include <algorithm>
 #include <charconv>
 #include <cstring>
-#include <sstream>
 
+#include "csv_record.h"
+#include "point_rows.h"
 #include "point_table.h"
 #include "text.h"
 
@@ -19,18 +19,74 @@ namespace marscut::internal
   {
     /** Where a comment starts: at # or //, outside quotes, after a blank. */
     std::size_t
-    find_comment(const std::string &line)
+    find_comment(const std::string_view line, const char separator)
     {
-      bool quoted = false;
-      for (std::size_t i = 1; i < line.size(); ++i)
-        if (line[i] == '"')
-          quoted = !quoted;
-        else if (!quoted &&
-                 (line[i] == '#' || (line[i] == '/' && line[i + 1] == '/')) &&
-                 (line[i - 1] == ' ' || line[i - 1] == '\t' ||
-                  is_digit(line[i - 1])))
-          return i;
+      // Each try reads the line again.
+      constexpr unsigned int most_tries = 100;
+      for (std::size_t i = 1, n_tries = 0;
+           i < line.size() && n_tries < most_tries;
+           ++i)
+        if ((line[i] == '#' || line.substr(i, 2) == "//") &&
+            (line[i - 1] == ' ' || line[i - 1] == '\t' ||
+             is_digit(line[i - 1])))
+          {
+            if (!ends_within_quotes(line.substr(0, i), separator))
+              return i;
+            ++n_tries;
+          }
       return std::string::npos;
+    }
+
+    /** Take the first line off @p text. */
+    std::string
+    take_line(std::string_view &text)
+    {
+      const std::string_view line = text.substr(0, text.find('\n'));
+      text.remove_prefix(std::min(line.size() + 1, text.size()));
+      return to_plain_signs(std::string(line));
+    }
+
+    /**
+     * If @p row ends within quotes, add the lines of the @p rest up to the one
+     * that closes them. A quote that none closes is a plain character.
+     */
+    void
+    complete_record(TableRow          &row,
+                    std::string_view  &rest,
+                    const std::string &name,
+                    const char         separator)
+    {
+      constexpr unsigned int most_lines = 20;
+      const auto             is_open    = [&](const std::string &text) {
+        return ends_within_quotes(text.substr(0, find_comment(text, separator)),
+                                  separator);
+      };
+      const auto holds_point = [&](const std::string &line) {
+        return numeric_columns(split_fields(line, separator)).size() > 1;
+      };
+      if (!is_open(row.text))
+        return;
+
+      std::string      record   = row.text;
+      std::string_view ahead    = rest;
+      unsigned int     n_points = holds_point(record) ? 1 : 0;
+      for (unsigned int n = 1; n < most_lines && !ahead.empty(); ++n)
+        {
+          const std::string line = take_line(ahead);
+          record += " " + line;
+          n_points += holds_point(line) ? 1 : 0;
+          if (is_open(record))
+            continue;
+          if (n_points > 1)
+            throw InputError(
+              at_line(name, row.line) +
+              "A quote opens a field here that ends on line " +
+              std::to_string(row.line + n) +
+              ", and so hides rows of numbers. Close or remove the quote.");
+          row  = {row.line, row.line + n, record, false};
+          rest = ahead;
+          return;
+        }
     }
 
     /** Whether @p row starts with a cell like #N/A, and so is no comment. */
@@ -78,21 +134,26 @@ namespace marscut::internal
 
 
   std::vector<TableRow>
-  split_rows(const std::string &content,
-             const std::string &name,
-             const unsigned int last_line)
+  split_rows(const std::string        &content,
+             const std::string        &name,
+             const unsigned int        last_line,
+             const std::optional<char> separator)
   {
     // Room for titles and headers. Points with labels are counted later.
     constexpr std::size_t most_rows = Limits::points + 2 * Limits::outlines;
 
     std::vector<TableRow> rows;
-    std::istringstream    lines(decode_text(content, name));
-    unsigned int          number = 0, n_numeric = 0;
-    for (std::string line; number < last_line && std::getline(lines, line);)
+    std::string_view      rest = content;
+    for (unsigned int number = 1, n_numeric = 0;
+         number <= last_line && !rest.empty();
+         ++number)
       {
-        ++number;
-        line                   = to_plain_signs(line);
-        const std::string text = trim(line);
+        TableRow row = {number, number, take_line(rest), false};
+        if (separator && row.text.find_first_not_of("#%!/>") == 0)
+          complete_record(row, rest, name, *separator);
+        number = row.last_line;
+
+        const std::string text = trim(row.text);
         if (text.find_first_not_of(",;|\"\t ") == std::string::npos)
           continue;
         n_numeric += text.find_first_not_of("0123456789+-.,;|eE\" \t") ==
@@ -106,19 +167,21 @@ namespace marscut::internal
 
         if (const std::size_t start = text.find_first_not_of("#%!/>");
             start > 0 && !is_spreadsheet_error(text))
-          rows.push_back(
-            {number, text.substr(std::min(start, text.size())), true});
+          {
+            row.text       = text.substr(std::min(start, text.size()));
+            row.is_comment = true;
+          }
         else if (text[0] == '(' || text[0] == '[')
           {
             const std::size_t first =
               std::min(text.find_first_not_of("(["), text.size());
-            rows.push_back(
-              {number,
-               text.substr(first, text.find_last_not_of(")],;") + 1 - first),
-               false});
+            row.text =
+              text.substr(first, text.find_last_not_of(")],;") + 1 - first);
           }
         else
-          rows.push_back({number, line.substr(0, find_comment(line)), false});
+          row.text =
+            row.text.substr(0, find_comment(row.text, separator.value_or(',')));
+        rows.push_back(std::move(row));
       }
     return rows;
   }
@@ -128,24 +191,24 @@ namespace marscut::internal
   std::vector<std::string>
   split_fields(const std::string &row, const char separator)
   {
-    constexpr std::size_t most_fields = 1000;
+    return read_record(separator == ' ' ?
+                         boost::replace_all_copy(with_signs_set_apart(row),
+                                                 "\t",
+                                                 " ") :
+                         row,
+                       separator);
+  }
 
-    // A quote without a partner stands for inches or seconds of arc.
-    const boost::escaped_list_separator<char> format(
-      "",
-      separator == ' ' ? " \t" : std::string(1, separator),
-      std::count(row.begin(), row.end(), '"') % 2 == 0 ? "\"" : "");
 
-    const std::string text = separator == ' ' ? with_signs_set_apart(row) : row;
 
-    std::vector<std::string> fields;
-    for (const std::string &field :
-         boost::tokenizer<boost::escaped_list_separator<char>>(text, format))
-      if (fields.size() < most_fields && (separator != ' ' || !field.empty()))
-        fields.push_back(trim(field));
-    while (!fields.empty() && fields.back().empty())
-      fields.pop_back();
-    return fields;
+  std::vector<std::size_t>
+  numeric_columns(const std::vector<std::string> &fields)
+  {
+    std::vector<std::size_t> found;
+    for (std::size_t i = 0; i < fields.size(); ++i)
+      if (read_number(fields[i]))
+        found.push_back(i);
+    return found;
   }
 
 
@@ -203,6 +266,9 @@ namespace marscut::internal
   read_number(const std::string &field)
   {
     // Spreadsheets mark a number that is kept as text as '0.5 or ="0.5".
+    if (field.size() > 3 && field.rfind("=\"", 0) == 0 &&
+        field.find('"', 2) == field.size() - 1)
+      return read_number(field.substr(2, field.size() - 3));
     std::size_t start    = field[0] == '\'' || field[0] == '=' ? 1 : 0;
     const bool  negative = field[start] == '-';
     start += negative || field[start] == '+' ? 1 : 0;

@@ -9,23 +9,31 @@
 /** The rows, fields and numbers of a point file. */
 namespace marscut::internal
 {
-  /** A line that is not empty. */
+  /** A line that is not empty, or the lines that a quoted field spans. */
   struct TableRow
   {
-    unsigned int line;
+    unsigned int line, last_line;
     std::string  text;
     bool         is_comment;
   };
 
-  /** The rows of the file @p name up to @p last_line, without comment marks. */
+  /**
+   * The rows of the decoded @p text of the file @p name up to @p last_line,
+   * without comment marks. With no @p separator, each line is a row.
+   */
   std::vector<TableRow>
-  split_rows(const std::string &content,
-             const std::string &name,
-             const unsigned int last_line);
+  split_rows(const std::string        &text,
+             const std::string        &name,
+             const unsigned int        last_line,
+             const std::optional<char> separator);
 
   /** The fields, unquoted. A space as @p separator stands for any blanks. */
   std::vector<std::string>
   split_fields(const std::string &row, const char separator);
+
+  /** Which of the @p fields are numbers. */
+  std::vector<std::size_t>
+  numeric_columns(const std::vector<std::string> &fields);
 
   /** The separator that gives the most rows of numbers, from @p first on. */
   char

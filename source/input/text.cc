@@ -5,10 +5,11 @@
 #include <boost/algorithm/string/trim_all.hpp>
 #include <unicode/errorcode.h>
 #include <unicode/uchar.h>
-#include <unicode/ucsdet.h>
+#include <unicode/ucnv.h>
 #include <unicode/unistr.h>
 #include <unicode/uset.h>
 
+#include <algorithm>
 #include <array>
 #include <charconv>
 
@@ -19,33 +20,20 @@ namespace marscut::internal
   namespace
   {
     /**
-     * UTF-16 and UTF-32 are converted. Other bytes stay as they are, since
-     * names of files and the checksums in checkpoints depend on them.
+     * A byte order mark of UTF-16 or UTF-32 has the text converted. Other bytes
+     * stay as they are, since names of files and checksums depend on them.
      */
     std::string
     to_utf8(const std::string &bytes)
     {
-      // ICU gives UTF-16 this confidence where there is no sign of it.
-      constexpr int          no_evidence = 10;
-      const std::string_view start = std::string_view(bytes).substr(0, 1024);
-
-      icu::ErrorCode                          status;
-      const icu::LocalUCharsetDetectorPointer detector(ucsdet_open(status));
-      ucsdet_setText(detector.getAlias(), start.data(), start.size(), status);
-      int               n = 0;
-      const auto *const matches =
-        ucsdet_detectAll(detector.getAlias(), &n, status);
-      for (int i = 0;
-           i < n && ucsdet_getConfidence(matches[i], status) > no_evidence;
-           ++i)
-        if (const std::string name = ucsdet_getName(matches[i], status);
-            boost::starts_with(name, "UTF-") && name != "UTF-8")
-          {
-            std::string text;
-            return icu::UnicodeString(bytes.data(), bytes.size(), name.c_str())
-              .toUTF8String(text);
-          }
-      return bytes;
+      const auto        size     = static_cast<std::int32_t>(bytes.size());
+      const char *const encoding = ucnv_detectUnicodeSignature(
+        bytes.data(), size, nullptr, icu::ErrorCode());
+      if (encoding == nullptr || std::string_view(encoding) == "UTF-8")
+        return bytes;
+      std::string text;
+      return icu::UnicodeString(bytes.data(), size, encoding)
+        .toUTF8String(text);
     }
   } // namespace
 
@@ -55,9 +43,15 @@ namespace marscut::internal
   decode_text(const std::string &bytes, const std::string &name)
   {
     std::string text = to_utf8(bytes);
-    if (text.find('\0') != std::string::npos)
-      throw InputError(name + " is not a text file. Save it as plain text" +
-                       (text.rfind("PK", 0) == 0 ? " or CSV." : "."));
+    if (const auto nul = std::find(text.begin(), text.end(), '\0');
+        nul != text.end())
+      throw InputError(
+        name + " is not a text file" +
+        (text.rfind("PK", 0) == 0 ?
+           ". Save it as plain text or CSV." :
+           ": line " + std::to_string(1 + std::count(text.begin(), nul, '\n')) +
+             " has a NUL byte. If it is UTF-16 or UTF-32, it lacks the byte "
+             "order mark. Save it as plain text in UTF-8."));
 
     if (boost::ends_with(text, "\x1a")) // MS-DOS's end of file
       text.pop_back();

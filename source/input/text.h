@@ -16,8 +16,8 @@ namespace marscut::internal
   read_bytes(const std::string &file, const std::size_t limit);
 
   /**
-   * UTF-8 with plain line feeds, from the UTF-8, UTF-16 or UTF-32 @p bytes of
-   * the file @p name. Throws InputError if they are no text.
+   * UTF-8 with plain line feeds, from the @p bytes of the file @p name. UTF-16
+   * and UTF-32 need a byte order mark. Throws InputError if they are no text.
    */
   std::string
   decode_text(const std::string &bytes, const std::string &name);

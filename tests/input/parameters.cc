@@ -79,10 +79,9 @@ end
           upper,
           "\xff\xfe" + widened(sample, false),
           "\xfe\xff" + widened(sample, true),
-          widened(sample, false),
-          widened(sample, true),
-          widened(widened(sample, false), false),
-          widened(widened(sample, true), true),
+          std::string("\xff\xfe\0\0", 4) +
+            widened(widened(sample, false), false),
+          std::string("\0\0\xfe\xff", 4) + widened(widened(sample, true), true),
           "# 5 \xb5m, in Latin-1\n" + sample,
           "# This is the one that is in the text of the report and in the "
           "table at the end of it.\n" +
@@ -90,6 +89,9 @@ end
           replaced(sample, "2*pi", "\uff12\u2009\u00d7\u200b\u03c0")})
       EXPECT_EQ(meaning_of(variant), expected) << variant;
     EXPECT_NE(meaning_of(replaced(sample, "2*pi", "3*pi")), expected);
+    for (const bool big_endian : {false, true})
+      EXPECT_TRUE(says(mistakes_in(widened(sample, big_endian)),
+                       "lacks the byte order mark"));
   }
 
   TEST(Parameters, JsonIsReadInBothOfDealiisForms)
