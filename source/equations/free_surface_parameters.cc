@@ -99,8 +99,8 @@ namespace marscut
       "Eulerian steps need a domain at rest. They are limited in length, but a steady state does not depend on them. Auto takes them while the mesh resolves the flow, and else follows the characteristics.");
     parameters.declare_real(
       "Outer fluid/Density",
-      "1",
-      "The density of the fluid that fills the rest of the box.",
+      "",
+      "The density of the fluid that fills the rest of the box. It may be left empty only if both densities are 1.",
       Bounds::non_negative());
     parameters.declare_coefficient(
       "Outer fluid/Viscosity",
@@ -244,17 +244,24 @@ namespace marscut
   void
   FreeSurface::parse_outer_fluid(Parameters &parameters, Problem &problem)
   {
-    const std::string entry = "Outer fluid/Viscosity";
-    if (parameters.is_empty(entry))
+    const std::string entry = "Outer fluid/Density";
+    if (parameters.is_empty("Outer fluid/Viscosity"))
       {
-        if (parameters.was_set("Outer fluid/Density"))
-          parameters.add_mistake(
+        if (internal::has_outer_value(parameters, entry))
+          parameters.add_unused(
             entry,
-            "it is needed with a Density. Without it, the rest of the box is a void.");
+            "Outer fluid/Viscosity",
+            "without an Outer fluid/Viscosity, since the rest of the box is then a void");
         return;
       }
-    density.outside = parameters.get_real("Outer fluid/Density");
-    problem.sides   = {Side::inside, Side::outside};
+
+    // Two fluids of one density are rarely meant, unless the units make it 1.
+    if (parameters.is_empty(entry) && density.inside != 1)
+      parameters.add_mistake(entry,
+                             "it is needed, since Fluid/Density is not 1.");
+    density.outside = parameters.get_real(
+      internal::outer_entry(parameters, "Fluid/Density", entry));
+    problem.sides = {Side::inside, Side::outside};
     for (BoundaryId id = 0; id < problem.settings.boundaries.size(); ++id)
       if (problem.settings.boundaries[id].condition == ConditionKind::dirichlet)
         parameters.add_mistake(

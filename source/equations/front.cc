@@ -64,12 +64,12 @@ namespace marscut
     parameters.declare_real(
       "Equation/Outer capacity",
       "",
-      "The factor c outside. If empty, it is 1 with Side = both, and else the Capacity.",
+      "The factor c outside. If empty, it is the Capacity.",
       Bounds::non_negative());
     parameters.declare_coefficient(
       "Equation/Outer diffusion coefficient",
       "",
-      "The coefficient nu outside. If empty, it is 1 with Side = both, and else the Diffusion coefficient.",
+      "The coefficient nu outside. If empty, it is the Diffusion coefficient.",
       Bounds::positive());
     parameters.declare_choice(
       "Front/Side",
@@ -145,29 +145,30 @@ namespace marscut
     // The entries for the inside and for the outside.
     const auto entries = [&](const std::string &inner,
                              const std::string &outer) {
-      if (parameters.was_set(outer) && problem.sides.back() == Side::inside)
-        parameters.add_mistake(outer,
-                               "it has no effect, since Front/Side is inside.");
-      const std::string &only = parameters.was_set(outer) ? outer : inner;
-      return problem.sides.size() == 2 ? std::pair(inner, outer) :
-                                         std::pair(only, only);
+      const std::string outside =
+        internal::outer_entry(parameters, inner, outer);
+      if (side == "both")
+        return std::pair(inner, outside);
+      if (side == "inside")
+        parameters.add_unused(outer,
+                              "Front/Side",
+                              "where Front/Side is inside");
+      else if (outside != inner)
+        parameters.add_unused(inner,
+                              "Front/Side",
+                              "where Front/Side is outside and " + outer +
+                                " is given");
+      return side == "inside" ? std::pair(inner, inner) :
+                                std::pair(outside, outside);
     };
     const auto c  = entries("Equation/Capacity", "Equation/Outer capacity");
     const auto nu = entries("Equation/Diffusion coefficient",
                             "Equation/Outer diffusion coefficient");
-    const auto capacity = [&](const std::string &entry) {
-      return parameters.is_empty(entry) && entry != c.first ?
-               1 :
-               parameters.get_real(entry);
-    };
-    const auto conductivity = [&](const std::string &entry) {
-      return parameters.is_empty(entry) && entry != nu.first ?
-               Coefficient::Law() :
-               internal::read_law(parameters, entry);
-    };
-    transport->form.capacities = {capacity(c.first), capacity(c.second)};
-    transport->set_coefficients(
-      {{conductivity(nu.first), conductivity(nu.second), false}});
+    transport->form.capacities = {parameters.get_real(c.first),
+                                  parameters.get_real(c.second)};
+    transport->set_coefficients({{internal::read_law(parameters, nu.first),
+                                  internal::read_law(parameters, nu.second),
+                                  false}});
 
     internal::bind_source(parameters, problem);
     if (problem.must_derive_source(parameters))

@@ -67,6 +67,20 @@ namespace marscut::internal
       entry};
   }
 
+  std::string
+  outer_entry(const Parameters  &parameters,
+              const std::string &inner,
+              const std::string &outer)
+  {
+    return parameters.is_empty(outer) ? inner : outer;
+  }
+
+  bool
+  has_outer_value(Parameters &parameters, const std::string &entry)
+  {
+    return !parameters.is_empty(entry) && parameters.get_text(entry) != "1";
+  }
+
   bool
   uses_state(const Coefficient &coefficient)
   {

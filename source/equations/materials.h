@@ -31,6 +31,19 @@ namespace marscut::internal
   Coefficient::Law
   read_law(Parameters &parameters, const std::string &entry);
 
+  /** The entry that holds a property outside: the @p outer if it is given. */
+  std::string
+  outer_entry(const Parameters  &parameters,
+              const std::string &inner,
+              const std::string &outer);
+
+  /**
+   * Whether the user means something by an @p entry of the Outer fluid.
+   * Releases up to 2.0 wrote 1 for those that were not given.
+   */
+  bool
+  has_outer_value(Parameters &parameters, const std::string &entry);
+
   /** Whether a @p coefficient depends on the state. */
   bool
   uses_state(const Coefficient &coefficient);

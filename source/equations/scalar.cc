@@ -1,5 +1,7 @@
 #include <marscut/base/exceptions.h>
 
+#include <set>
+
 #include "materials.h"
 #include "scalar.h"
 
@@ -57,8 +59,21 @@ namespace marscut::internal
       return own.size() == 1 &&
              own[0].get_checksum() ==
                Expression(extra_variable(0)).get_checksum() &&
-             reads({"x", "y", "t", "nx", "ny"}).empty() && name != "velocity" &&
-             name != "pressure";
+             reads({"x", "y", "t", "nx", "ny"}).empty();
+    }
+
+    /** Whether the output has an array or a column of this @p name already. */
+    bool
+    is_name_in_output(const std::string &name)
+    {
+      static const std::set<std::string> names = {"velocity",
+                                                  "velocity_x",
+                                                  "velocity_y",
+                                                  "pressure",
+                                                  "time",
+                                                  "line",
+                                                  "distance"};
+      return names.count(name) > 0;
     }
 
     /** An entry that has one formula, or none. */
@@ -103,10 +118,10 @@ namespace marscut::internal
            problem.settings.walls[place - problem.n_boundary_ids()].is_axis))
         {
           for (const char *entry : condition_entries)
-            if (parameters.was_set(name + entry))
-              parameters.add_mistake(
-                name + entry,
-                "this side of the box is the axis, or has no Condition for the fluid.");
+            parameters.add_unused(
+              name + entry,
+              name + "/Condition",
+              "on the axis, or on a side that has no Condition for the fluid");
           return condition;
         }
 
@@ -126,6 +141,10 @@ namespace marscut::internal
               return {};
             }
         }
+      else
+        parameters.add_unused(name + condition_entries[2],
+                              name + condition_entries[0],
+                              "unless the Scalar condition is robin");
       if (const BatchFunction value =
             read_function(parameters, name + condition_entries[1]))
         condition.set_value(value);
@@ -148,16 +167,17 @@ namespace marscut::internal
     {
       std::vector<std::string> entries(inner_entries.begin(),
                                        inner_entries.end());
-      entries.insert(entries.end(), outer_entries.begin(), outer_entries.end());
+      for (const char *entry : outer_entries)
+        if (has_outer_value(parameters, entry))
+          entries.emplace_back(entry);
       entries.emplace_back("Scalar/Exact solution");
       for (std::size_t place = 0; place < problem.conditions.size(); ++place)
         for (const char *entry : condition_entries)
           entries.push_back(problem.subsection_of(place) + entry);
       for (const std::string &entry : entries)
-        if (parameters.was_set(entry))
-          parameters.add_mistake(
-            entry,
-            "it has no effect until Scalar/Name names the scalar, as T.");
+        parameters.add_unused(entry,
+                              "Scalar/Name",
+                              "until Scalar/Name names the scalar, as T");
     }
 
     BatchFunction
@@ -192,19 +212,21 @@ namespace marscut::internal
       "1",
       "The coefficient nu: a diffusivity, or with a Capacity a conductivity.",
       Bounds::non_negative());
-    parameters.declare_coefficient("Scalar/Outer diffusion coefficient",
-                                   "1",
-                                   "The coefficient nu in the Outer fluid.",
-                                   Bounds::non_negative());
+    parameters.declare_coefficient(
+      "Scalar/Outer diffusion coefficient",
+      "",
+      "The coefficient nu in the Outer fluid. If empty, it is the inner one.",
+      Bounds::non_negative());
     parameters.declare_real(
       "Scalar/Capacity",
       "1",
       "The factor c, such as the density times the specific heat.",
       Bounds::positive());
-    parameters.declare_real("Scalar/Outer capacity",
-                            "1",
-                            "The factor c in the Outer fluid.",
-                            Bounds::positive());
+    parameters.declare_real(
+      "Scalar/Outer capacity",
+      "",
+      "The factor c in the Outer fluid. If empty, it is the inner one.",
+      Bounds::positive());
 
     const std::vector<std::string> variables = {"x", "y", "t"};
     parameters.declare_formula(
@@ -250,17 +272,26 @@ namespace marscut::internal
     if (!is_free_name(scalar->name, parameters.get_constants()))
       parameters.add_mistake(
         "Scalar/Name",
-        "it must be one word of letters, digits and _ that is not yet a variable, a constant or a field. T and c will do.");
+        "it must be one word of the Latin letters a to z, digits and _ that is not yet a variable or a constant. T, c and theta will do.");
+    if (is_name_in_output(scalar->name))
+      parameters.add_mistake(
+        "Scalar/Name",
+        "the output has a field or a column of this name already. Choose another.");
 
     const bool has_outside = problem.sides.size() == 2;
     for (const char *entry : outer_entries)
-      if (!has_outside && parameters.was_set(entry))
-        parameters.add_mistake(entry,
-                               "it has no effect without an Outer fluid.");
-    const Coefficient nu(
-      read_law(parameters, inner_entries[0]),
-      read_law(parameters, has_outside ? outer_entries[0] : inner_entries[0]),
-      true);
+      if (!has_outside && has_outer_value(parameters, entry))
+        parameters.add_unused(entry,
+                              "Outer fluid/Viscosity",
+                              "without an Outer fluid");
+    const auto outside = [&](const unsigned int i) -> std::string {
+      return has_outside ?
+               outer_entry(parameters, inner_entries[i], outer_entries[i]) :
+               inner_entries[i];
+    };
+    const Coefficient nu(read_law(parameters, inner_entries[0]),
+                         read_law(parameters, outside(0)),
+                         true);
     if (nu.constants().inside == 0 || nu.constants().outside == 0)
       problem.remarks.emplace_back(
         "Where the Scalar's Diffusion coefficient is 0, its conditions act only on what flows in.");
@@ -270,8 +301,7 @@ namespace marscut::internal
     form.ghost_penalty = problem.settings.finite_element.ghost_penalty;
     form.joins_sides   = has_outside;
     form.capacities    = {parameters.get_real(inner_entries[1]),
-                          parameters.get_real(has_outside ? outer_entries[1] :
-                                                         inner_entries[1])};
+                          parameters.get_real(outside(1))};
     for (std::size_t place = 0; place < problem.conditions.size(); ++place)
       form.conditions.push_back(
         read_condition(parameters, problem, place, nu, scalar->exact_solution));

@@ -1,4 +1,5 @@
 #include <marscut/base/exceptions.h>
+#include <marscut/base/expression_range.h>
 #include <marscut/geometry/clipping.h>
 #include <marscut/geometry/limits.h>
 #include <marscut/input/boundary_settings.h>
@@ -13,43 +14,40 @@ namespace marscut
   {
     using ShapeMaker = std::function<Spline(const Shapes::Resolution &)>;
 
-    /**
-     * Entries of other shapes may be left over from an earlier choice. They
-     * are mistakes only where ignoring them is unlikely to be what was meant.
-     */
+    /** Name the entries that describe other shapes than this @p shape. */
     void
     check_other_shapes(Parameters        &prm,
                        const std::string &in,
                        const std::string &shape)
     {
-      const auto is_set = [&](const char *entry) {
-        return prm.was_set(in + entry);
+      const auto check = [&](const std::vector<std::string> &owners,
+                             const std::vector<std::string> &entries) {
+        if (std::count(owners.begin(), owners.end(), shape) == 0)
+          for (const std::string &entry : entries)
+            prm.add_unused(in + entry,
+                           in + "Shape",
+                           "where Shape is " + shape +
+                             ". Set Shape = " + owners[0] + ", or remove it");
       };
-      const auto refuse = [&](const char *entry, const std::string &owner) {
-        if (is_set(entry) && shape != owner)
-          prm.add_mistake(in + entry,
-                          "This has no effect, since Shape is " + shape +
-                            ". Set Shape = " + owner + ", or remove it.");
-      };
-
-      if (shape == "circle" && !is_set("Radius"))
-        {
-          refuse("Semi-axes", "ellipse");
-          refuse("Vertices", "polygon");
-          refuse("Curve", "curve");
-          refuse("File", "file");
-          refuse("Level set", "level set");
-        }
-      if (shape != "ellipse" && !is_set("Radius") && !is_set("Semi-axes"))
-        refuse("Center", "circle");
-      if (!is_set("File"))
-        for (const char *entry : {"Columns",
-                                  "Rows",
-                                  "Scale",
-                                  "Offset",
-                                  "Smoothing",
-                                  "Corner angle"})
-          refuse(entry, "file");
+      check({"circle", "ellipse"}, {"Center"});
+      check({"circle"}, {"Radius"});
+      check({"ellipse"}, {"Semi-axes"});
+      check({"polygon"}, {"Vertices"});
+      check({"curve"}, {"Curve"});
+      check({"level set"}, {"Level set"});
+      check({"file"},
+            {"File",
+             "Columns",
+             "Rows",
+             "Scale",
+             "Offset",
+             "Smoothing",
+             "Corner angle"});
+      if (shape == "box")
+        for (const char *entry : {"Markers", "Value"})
+          prm.add_unused(in + entry,
+                         in + "Shape",
+                         "where Shape is box, which has only walls");
     }
 
     ShapeMaker
@@ -83,15 +81,17 @@ namespace marscut
         return Shapes::level_set(
           [&](const Point &point) { return formula->value(point); },
           box,
-          resolution);
+          resolution,
+          internal::ExpressionRange(formula->get_expressions()[0]));
       };
     }
 
     /** Null after a mistake. */
     std::shared_ptr<const OutlineFile>
-    parse_file(Parameters &prm, const std::string &in)
+    parse_file(Parameters &prm, const std::string &in, const Box &box)
     {
       OutlineFile::AdditionalData data;
+      data.box     = box;
       data.columns = internal::split_fields(prm.get_text(in + "Columns"), ',');
       if (!data.columns.empty() &&
           (data.columns.size() != 2 || data.columns[0] == data.columns[1]))
@@ -220,7 +220,7 @@ namespace marscut
       {"x", "y"});
     prm.declare_file(
       in + "File",
-      "A text or CSV file with one point x, y per row, in order along the outline. Blocks of rows that close are further loops of this boundary. Its path is relative to the parameter file.");
+      "A text or CSV file with one point x, y per row, in order along the outline. Blocks of rows that close are further loops of this boundary. Points that run from wall to wall are closed along the walls. Its path is relative to the parameter file.");
     prm.declare_text(
       in + "Columns",
       "",
@@ -283,7 +283,9 @@ namespace marscut
 
 
   void
-  BoundarySettings::parse(Parameters &prm, const std::string &subsection)
+  BoundarySettings::parse(Parameters        &prm,
+                          const std::string &subsection,
+                          const Box         &box)
   {
     const std::string in = subsection + "/";
 
@@ -295,12 +297,12 @@ namespace marscut
       {
         check_other_shapes(prm, in, shape);
         if (shape == "file")
-          file = parse_file(prm, in);
+          file = parse_file(prm, in, box);
         else if (shape == "level set")
           make_region = parse_level_set(prm, in + "Level set");
         else if (shape == "box")
-          make_region = [](const Box &box, const Shapes::Resolution &) {
-            return Shapes::whole_box(box);
+          make_region = [](const Box &whole, const Shapes::Resolution &) {
+            return Shapes::whole_box(whole);
           };
         else
           make_shape = parse_shape(prm, in, shape);
@@ -330,5 +332,9 @@ namespace marscut
     robin_coefficient = prm.get_formula(in + "Robin coefficient");
     if (!robin_coefficient)
       prm.add_mistake(in + "Robin coefficient", "A formula is needed.");
+    if (condition != Condition::robin)
+      prm.add_unused(in + "Robin coefficient",
+                     in + "Condition",
+                     "unless the Condition is robin");
   }
 } // namespace marscut

@@ -19,6 +19,9 @@ namespace marscut::internal
   std::string
   path_of(const Section &section, const std::string &name);
 
+  /** The place of the values that the command line gives. */
+  inline constexpr const char *command_line_place = "--set";
+
   /** Where a value was given. */
   struct Origin
   {
@@ -190,6 +193,13 @@ namespace marscut::internal
     /** Pairs of an entry's path, if any, and the message. */
     std::vector<std::pair<std::string, std::string>> mistakes;
 
+    /** The entries without effect, with a sentence for each that is let pass.
+     */
+    std::map<std::string, std::string> unused;
+
+    /** Whether all such entries are. */
+    bool tolerates_unused = false;
+
     /** Readers give up after this many. */
     static constexpr std::size_t most_mistakes = 50;
 
@@ -241,6 +251,15 @@ namespace marscut::internal
     /** The text of "Constants", for patterns; and that of the plain values. */
     std::string current_constants, applied_constants;
   };
+
+  /**
+   * A @p text of the @p entry, as in Parameters::canonical_values(). Throws
+   * InputError.
+   */
+  std::string
+  canonical_value(ParameterTable       &table,
+                  const ParameterEntry &entry,
+                  const std::string    &text);
 
   /** Read the bytes of a .prm or JSON file into @p table. */
   void

@@ -121,11 +121,14 @@ namespace marscut
                    static_cast<unsigned int>(78 - indent.size())))
               text.append(indent).append("# ").append(line) += '\n';
 
-          const auto        other = other_values.find(entry.path);
-          const std::string value = documented ? entry.default_text :
-                                    other != other_values.end() ?
-                                                 other->second :
-                                                 table.value_of(entry);
+          const auto other  = other_values.find(entry.path);
+          const auto unused = table.unused.find(entry.path);
+          const bool is_ignored =
+            unused != table.unused.end() && !unused->second.empty();
+          const std::string value =
+            documented || is_ignored    ? entry.default_text :
+            other != other_values.end() ? other->second :
+                                          table.value_of(entry);
           text.append(indent).append("set ").append(entry.name).append(" =");
           if (!value.empty())
             text += " " + with_backslash_before("#", value) +
@@ -158,38 +161,41 @@ namespace marscut
                             std::to_string(part.get_checksum()));
       return join(parts, separator);
     }
-
-    std::string
-    canonical_value(ParameterTable &table, const ParameterEntry &entry)
-    {
-      using Kind                = ParameterEntry::Kind;
-      std::string     text      = table.value_of(entry);
-      const Constants constants = table.constants_for(entry);
-      if (text.empty())
-        return text;
-      switch (entry.kind)
-        {
-          case Kind::integer:
-            // Checkpoints hold whole numbers as reals are written: 1e+05.
-            return to_plain_value(Kind::real, "", text, constants);
-          case Kind::file:
-            {
-              const std::string content = internal::decode_text(
-                internal::read_bytes(text, Limits::point_file_bytes), text);
-              boost::crc_32_type checksum;
-              checksum.process_bytes(content.data(), content.size());
-              return "a file with checksum " + std::to_string(checksum());
-            }
-          case Kind::coefficient:
-            return checksums(table.coefficients_of(entry, text), ", ");
-          case Kind::formula:
-          case Kind::function:
-            return checksums(table.expressions_of(entry, text), "; ");
-          default:
-            return to_plain_value(entry.kind, entry.form, text, constants);
-        }
-    }
   } // namespace
+
+
+
+  std::string
+  internal::canonical_value(ParameterTable       &table,
+                            const ParameterEntry &entry,
+                            const std::string    &text)
+  {
+    using Kind                = ParameterEntry::Kind;
+    const Constants constants = table.constants_for(entry);
+    if (text.empty())
+      return text;
+    switch (entry.kind)
+      {
+        case Kind::integer:
+          // Checkpoints hold whole numbers as reals are written: 1e+05.
+          return to_plain_value(Kind::real, "", text, constants);
+        case Kind::file:
+          {
+            const std::string content = internal::decode_text(
+              internal::read_bytes(text, Limits::point_file_bytes), text);
+            boost::crc_32_type checksum;
+            checksum.process_bytes(content.data(), content.size());
+            return "a file with checksum " + std::to_string(checksum());
+          }
+        case Kind::coefficient:
+          return checksums(table.coefficients_of(entry, text), ", ");
+        case Kind::formula:
+        case Kind::function:
+          return checksums(table.expressions_of(entry, text), "; ");
+        default:
+          return to_plain_value(entry.kind, entry.form, text, constants);
+      }
+  }
 
 
 
@@ -266,7 +272,8 @@ namespace marscut
         {
           if (entry.kind != ParameterEntry::Kind::constants &&
               entry.kind != ParameterEntry::Kind::variables)
-            values[entry.path] = canonical_value(*table, entry);
+            values[entry.path] =
+              canonical_value(*table, entry, table->value_of(entry));
         }
       catch (const InputError &)
         {
@@ -280,6 +287,8 @@ namespace marscut
   {
     using Kind           = ParameterEntry::Kind;
     ParameterEntry entry = table->at(path);
+    if (table->unused.count(entry.path) > 0)
+      return true;
     for (const Kind kind : {Kind(entry.kind),
                             Kind::reals,
                             Kind::points,
@@ -289,7 +298,7 @@ namespace marscut
       try
         {
           entry.kind = kind;
-          if (canonical_value(*table, entry) == value)
+          if (canonical_value(*table, entry, table->value_of(entry)) == value)
             return true;
         }
       catch (const InputError &)

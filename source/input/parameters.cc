@@ -132,15 +132,24 @@ namespace marscut
       read_parameters(internal::read_bytes(file, Limits::parameter_bytes),
                       file,
                       *table);
+    if (!file.empty() && !has_mistakes() &&
+        std::all_of(table->entries.begin(),
+                    table->entries.end(),
+                    [](const ParameterEntry &entry) {
+                      return entry.origin.place.empty();
+                    }))
+      throw InputError(file +
+                       " sets no parameter, so it describes no problem. "
+                       "--print-parameters prints a file to start from.");
     for (const std::string &text : overrides)
       if (const std::size_t equals = text.find('=');
           equals != std::string::npos)
         table->assign({},
                       internal::trim(text.substr(0, equals)),
                       text.substr(equals + 1),
-                      {"--set", {}});
+                      {internal::command_line_place, {}});
       else
-        table->complain({"--set", {}},
+        table->complain({internal::command_line_place, {}},
                         internal::in_quotes(text) +
                           " is not of the form \"Mesh/Cell size=1/64\".");
     table->apply_pending();

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 
+#include "open_profile.h"
 #include "outline_repair.h"
 #include "text.h"
 
@@ -20,6 +21,17 @@ namespace marscut
     counted(const std::size_t n, const std::string &noun)
     {
       return std::to_string(n) + " " + noun + (n == 1 ? "" : "s");
+    }
+
+    /** How far off the points may be whose last place is worth @p digit. */
+    double
+    rounding_error(const Polygon &polygon, const double digit)
+    {
+      // Numbers that were typed with few digits are meant exactly.
+      constexpr double widest_part = 1e-3;
+      return std::clamp(digit,
+                        rounding_of(polygon),
+                        widest_part * extent_of(polygon));
     }
 
     /** Markers for each curve, of which @p resolution counts all together. */
@@ -63,6 +75,55 @@ namespace marscut
     /** Whether the curves need not pass through the points. */
     bool is_smoothed = false;
 
+    /** The walls that close the only outline, if its points leave it open. */
+    std::optional<internal::WallClosure> closure;
+
+    /** Let the walls close the only polygon, if it ends on them. */
+    void
+    close_along_walls(const AdditionalData &data, const double digit)
+    {
+      Polygon     &polygon = polygons[0];
+      const double tolerance =
+        std::max(3 * data.noise, rounding_error(polygon, digit));
+      try
+        {
+          closure = internal::find_wall_closure(polygon, data.box, tolerance);
+        }
+      catch (const InputError &error)
+        {
+          throw InputError(at_line(name, polygon.back().line) + error.what());
+        }
+
+      const unsigned int line = polygon.back().line;
+      if (!closure && !comes_round(polygon))
+        remarks.push_back(
+          at_line(name, line) +
+          "the last point is joined to the first across a gap of " +
+          to_text(polygon.back().point.distance(polygon[0].point)) + ".");
+      if (!closure)
+        return;
+
+      remarks.push_back(at_line(name, line) +
+                        "the outline is closed from here along " +
+                        closure->walls + ".");
+      for (std::size_t i = 1; i + 1 < closure->path.size(); ++i)
+        polygon.push_back({closure->path[i], line});
+    }
+
+    /** A sentence, if there are more corners than anyone draws. */
+    std::string
+    hint_at_noise() const
+    {
+      constexpr std::size_t most_drawn = 100;
+      std::size_t           most       = 0;
+      for (const Spline &curve : curves)
+        most = std::max(most, curve.get_corners().size());
+      return is_smoothed || most <= most_drawn ?
+               "" :
+               " If its " + counted(most, "corner") +
+                 " are noise, set Smoothing to the size of the noise.";
+    }
+
     /** Fit the curves to the polygons. Returns remarks. */
     std::vector<std::string>
     fit(const AdditionalData &data)
@@ -74,6 +135,8 @@ namespace marscut
           {
             curves.push_back(internal::fit_outline(
               points_of(polygon), data.noise, data.corner_angle, held));
+            if (closure)
+              curves.back() = closure->apply_to(curves.back());
           }
         catch (const InputError &error)
           {
@@ -92,16 +155,10 @@ namespace marscut
     bool
     drop_tails(const double digit)
     {
-      // Numbers that were typed with few digits are meant exactly.
-      constexpr double widest_part = 1e-3;
-
       const std::size_t n_before = remarks.size();
       for (Polygon &polygon : polygons)
-        if (const auto tails = internal::drop_tails(
-              polygon,
-              std::clamp(digit,
-                         rounding_of(polygon),
-                         widest_part * extent_of(polygon)));
+        if (const auto tails =
+              internal::drop_tails(polygon, rounding_error(polygon, digit));
             !tails.empty())
           remarks.push_back(
             at_line(name, tails[0][0]) +
@@ -159,7 +216,8 @@ namespace marscut
         std::to_string(row(0, 1)) + " crosses or touches that from line " +
         std::to_string(row(1, 0)) + " to line " + std::to_string(row(1, 1)) +
         ", in " + columns +
-        ". The rows must follow the outline in order. Rows and Columns choose what is read.");
+        ". The rows must follow the outline in order. Rows and Columns choose what is read." +
+        hint_at_noise());
     }
   };
 
@@ -177,6 +235,7 @@ namespace marscut
     internal::PointTable table   = internal::read_point_table(text, name, data);
     file->columns                = table.columns;
     const unsigned int last_line = table.rows.back().line;
+    const Point        last_point = table.rows.back().point;
     const double       scale =
       std::max(std::abs(data.scale[0]), std::abs(data.scale[1]));
     const double digit = scale * table.last_digit;
@@ -185,6 +244,10 @@ namespace marscut
                                    data.noise / scale,
                                    data.rows[0] > 0,
                                    file->remarks);
+
+    const Polygon &only    = file->polygons[0];
+    const bool     is_open = file->polygons.size() == 1 &&
+                         last_point.distance(only[0].point) > rounding_of(only);
 
     std::size_t  n_points   = 0;
     unsigned int first_line = last_line;
@@ -202,6 +265,8 @@ namespace marscut
                           counted(file->polygons.size(), "outline") + ", " +
                           counted(n_points, "point");
 
+    if (is_open)
+      file->close_along_walls(data, digit);
     std::vector<std::string> on_fit = file->fit(data);
     if (!internal::find_crossings(file->curves, 1).empty())
       {
@@ -249,9 +314,9 @@ namespace marscut
     std::size_t n_corners = 0;
     for (const Spline &loop : result->loops)
       n_corners += loop.get_corners().size();
-    remarks.push_back(content->what_was_read + ", " +
-                      counted(n_corners, "corner") + ", area " +
-                      to_text(Boundary(result->loops).area()) + ".");
+    remarks.push_back(
+      content->what_was_read + ", " + counted(n_corners, "corner") + ", area " +
+      to_text(Boundary(result->loops).area()) + "." + content->hint_at_noise());
     remarks.insert(remarks.end(),
                    content->remarks.begin(),
                    content->remarks.end());

@@ -38,14 +38,6 @@ namespace marscut::internal
       return longest;
     }
 
-    /** Whether the step from the last point to the first is like the others. */
-    bool
-    comes_round(const Polygon &open)
-    {
-      return open.size() >= 3 &&
-             distance(open.back(), open[0]) <= usual_side * longest_side(open);
-    }
-
     bool
     is_count(const double number)
     {
@@ -385,6 +377,15 @@ namespace marscut::internal
       std::vector<std::string> &remarks;
     };
   } // namespace
+
+
+
+  bool
+  comes_round(const Polygon &open)
+  {
+    return open.size() >= 3 &&
+           distance(open.back(), open[0]) <= usual_side * longest_side(open);
+  }
 
 
 

@@ -24,6 +24,10 @@ namespace marscut::internal
   /** Vertices in order. The first is not repeated at the end. */
   using Polygon = std::vector<PointRow>;
 
+  /** Whether the step from the last point to the first is like the others. */
+  bool
+  comes_round(const Polygon &open);
+
   /** What a point file holds, before its geometry is looked at. */
   struct PointTable
   {

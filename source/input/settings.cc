@@ -265,6 +265,10 @@ namespace marscut
       output.background_mesh = parameters.get_bool("Output/Background mesh");
       output.line_cuts       = parse_line_cuts(parameters);
       output.line_cut_points = parameters.get_integer("Output/Line cut points");
+      if (parameters.is_empty("Output/Line cuts"))
+        parameters.add_unused("Output/Line cut points",
+                              "Output/Line cuts",
+                              "without Line cuts");
       if (output.probes.size() > Limits::probes)
         parameters.add_mistake("Output/Probes",
                                "The limit is " +
@@ -336,7 +340,7 @@ namespace marscut
     for (std::size_t i = 0; i < boundaries.size(); ++i)
       {
         const std::string name = "Boundary " + std::to_string(i + 1);
-        boundaries[i].parse(parameters, name);
+        boundaries[i].parse(parameters, name, tracking.box);
 
         Shapes::Resolution &resolution = boundaries[i].resolution;
         resolution.spacing             = tracking.marker_spacing;

@@ -56,6 +56,19 @@ namespace marscut
       prm.add_mistake(in + "Contact angle", "It must be below 180 degrees.");
     contact_angle = degrees / 180 * dealii::numbers::PI;
 
+    const auto unused = [&](const char *entry, const std::string &reason) {
+      prm.add_unused(in + entry,
+                     on_axis ? "Mesh/Coordinates" : in + "Condition",
+                     on_axis ? "on the axis" : reason);
+    };
+    if (on_axis || condition == ConditionKind::none)
+      unused("Value", "until this side has a Condition");
+    if (on_axis || condition != ConditionKind::robin)
+      unused("Robin coefficient", "unless the Condition is robin");
+    if (on_axis || condition != ConditionKind::slip)
+      for (const char *entry : {"Slip length", "Contact angle"})
+        unused(entry, "unless the Condition is slip");
+
     if (!on_axis)
       return;
     if (condition != ConditionKind::none && condition != ConditionKind::slip &&

@@ -8,7 +8,7 @@ namespace marscut
     const BatchFunction &velocity = flow ? flow : exact_solution;
     if (source || !exact_solution ||
         exact_solution.n_components() != n_components ||
-        velocity.n_components() != 2)
+        (velocity.n_components() != 2 && (flow || n_components != 1)))
       return false;
     if (exact_solution.get_formula() != nullptr &&
         velocity.get_formula() != nullptr)
@@ -29,6 +29,8 @@ namespace marscut
   Expression
   Problem::material_derivative(const Expression &u) const
   {
+    if (!flow && n_components == 1)
+      return u.derivative(Variable::t);
     const auto &w =
       (flow ? flow : exact_solution).get_formula()->get_expressions();
     return u.derivative(Variable::t) + w[0] * u.derivative(Variable::x) +
@@ -97,7 +99,7 @@ namespace marscut
     return diffusion_term(
       1,
       exact_solution.get_formula()->get_expressions()[component],
-      !flow && component == 0);
+      !flow && n_components > 1 && component == 0);
   }
 
   Expression

@@ -111,12 +111,31 @@ namespace marscut::internal
       if (given.condition == ConditionKind::slip && given.value)
         parameters.add_mistake(name + "/Value",
                                "a slip wall is at rest, and takes no Value.");
-      for (const char *entry : {"/Slip length", "/Contact angle"})
-        if (given.condition != ConditionKind::slip &&
-            parameters.was_set(name + entry))
+    }
+
+    /** Record a mistake unless there is an outside, with walls all round. */
+    void
+    check_outside(Parameters &parameters, Problem &problem)
+    {
+      for (unsigned int wall = 0; wall < n_walls; ++wall)
+        if (!problem.settings.tracking.box.walls[wall])
           parameters.add_mistake(
-            name + entry,
-            "it has an effect only on a wall whose Condition is slip.");
+            boundary_name(wall_id(wall)) + "/Condition",
+            "the solution fills the rest of the box, which then needs walls all round.");
+
+      const auto stretches = problem.initial_boundary.stretches();
+      if (!stretches.empty() &&
+          std::all_of(stretches.begin(), stretches.end(), [](const auto &part) {
+            return is_wall(part.id);
+          }))
+        {
+          parameters.add_mistake(
+            "Boundary 1/Shape",
+            std::string("it fills the box, and leaves no room for ") +
+              (problem.fluxes_are_forces ? "the Outer fluid." :
+                                           "the solution outside."));
+          problem.initial_boundary = {};
+        }
     }
 
     std::vector<BoundaryCondition>
@@ -244,7 +263,7 @@ namespace marscut::internal
   {
     const Settings    &settings = problem.settings;
     const unsigned int n        = problem.n_components;
-    const std::string  why      = problem.flow ?
+    const std::string  why      = problem.flow || n != 2 ?
                                     "the solution has that many" :
                                     "without a Flow, the solution is the velocity";
 
@@ -261,12 +280,8 @@ namespace marscut::internal
         "Time stepping/Time step",
         "the exact start would reach the End time, and nothing would be computed. Shorten the step.");
 
-    for (unsigned int wall = 0; wall < n_walls; ++wall)
-      if (problem.sides.back() == Side::outside &&
-          !settings.tracking.box.walls[wall])
-        parameters.add_mistake(
-          boundary_name(wall_id(wall)) + "/Condition",
-          "the solution fills the rest of the box, which then needs walls all round.");
+    if (problem.sides.back() == Side::outside)
+      check_outside(parameters, problem);
 
     if (!fits(parameters, problem.flow, 2, "it is a velocity"))
       problem.flow = {};
@@ -314,6 +329,8 @@ namespace marscut::internal
                          settings.finite_element.degree,
                          problem.flow || n != 2 ? Fields::Role::carried :
                                                   Fields::Role::moves_domain);
+    if (!problem.flow && problem.fields.velocity() == nullptr)
+      problem.flow = {std::make_shared<Formula>("0; 0"), "Rest"};
     if (problem.output_fields.empty())
       problem.output_fields.assign(problem.fields.get().begin(),
                                    problem.fields.get().end());

@@ -9,6 +9,7 @@
 #include <iostream>
 
 #include "column_labels.h"
+#include "memory_estimate.h"
 #include "problem_setup.h"
 #include "run.h"
 
@@ -114,6 +115,7 @@ namespace marscut::internal
   Run::read_input(Parameters &parameters, const unsigned int refinement)
   {
     const PhaseTimer::Scope scope("start");
+    parameters.tolerate_unused(options.resume);
     problem = read_problem(parameters,
                            user_data,
                            simulation.description.offers_flow,
@@ -121,6 +123,9 @@ namespace marscut::internal
     simulation.parse_parameters(parameters, problem);
     problem.solver_settings.method = problem.solver;
     complete_problem(parameters, user_data, problem);
+    check_memory(parameters, problem, communicator);
+    for (std::string &sentence : parameters.unused_entries())
+      problem.notes.push_back(std::move(sentence));
     for (std::string &sentence : parameters.hidden_variables())
       problem.remarks.push_back(std::move(sentence));
     for (const auto &postprocessor : user_data.postprocessors)

@@ -60,8 +60,8 @@ class Orders(ApplicationTest):
     def test_each_boundary_condition(self):
         for degree in (2, 4):
             for condition in ("neumann", "dirichlet", "robin"):
-                self.assert_order(degree, "Boundary 1/Robin coefficient=2 + x*nx", degree=degree, condition=condition,
-                                  **SCALAR)
+                alpha = {"robin": "2 + x*nx"} if condition == "robin" else {}
+                self.assert_order(degree, degree=degree, condition=condition, **alpha, **SCALAR)
 
     def test_from_large_diffusion_to_none(self):
         for nu in (1e3, 1e-3, 0):

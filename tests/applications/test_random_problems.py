@@ -63,6 +63,8 @@ def carried_wave(draw):
                "flow": f"-{draw.Y}*({turn})*L/T; {draw.X}*({turn})*L/T",
                "exact": f"U*sin(2*{draw.X} + {draw.Y} + 2*t/T + {phase})",
                "condition": draw.choice(["neumann", "dirichlet", "robin"]), "robin": f"{draw.decades(-6, 6)}/L"}
+    if entries["condition"] != "robin":
+        del entries["robin"]
     return DIFFUSION, entries, lambda outcome: scaled_l2_error(outcome, draw.size)
 
 

@@ -118,7 +118,7 @@ class Scalar(ApplicationTest):
             self.assertGreater(float(list(csv.DictReader(table))[1]["scalar_order"]), 1.9)
 
     def test_refusals(self):
-        for name in ("x", "pi", "two words", "pressure", "2T", "inside"):
+        for name in ("x", "pi", "two words", "2T", "inside"):
             self.expect_failure(2, ["Scalar/Name", "one word"], *scalar(name))
         self.expect_failure(2, ["Scalar/Name"], *scalar("k"), constants="k=1")
         self.expect_failure(2, ["Scalar/Source", "Boundary 1/Scalar condition", "no effect"], "Scalar/Source=1",

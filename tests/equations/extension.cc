@@ -8,6 +8,8 @@
 #include <marscut/equations/free_surface.h>
 #include <marscut/equations/front.h>
 #include <marscut/equations/term.h>
+#include <marscut/forms/diffusion.h>
+#include <marscut/forms/loads.h>
 #include <marscut/geometry/shapes.h>
 
 #include <gtest/gtest.h>
@@ -207,6 +209,52 @@ namespace
     options.quiet = true;
     return simulation.execute(parameters, options);
   }
+
+  /** The heat equation, for one component and with no flow. */
+  struct Heat : Simulation
+  {
+    Heat()
+      : Simulation({"heat", "Solves the heat equation."})
+    {}
+
+    void
+    parse_parameters(Parameters &parameters, Problem &problem) override
+    {
+      problem.n_components = 1;
+      if (problem.must_derive_source(parameters))
+        problem.set_derived_source(
+          {problem.material_derivative(0) - problem.exact_laplacian(0)});
+      problem.derive_boundary_values();
+      diffusion = {{1.},
+                   problem.conditions,
+                   problem.settings.finite_element.ghost_penalty};
+    }
+
+    void
+    run() override
+    {
+      while (!is_at_end())
+        {
+          const TimeStep                 step     = propose_step();
+          const std::unique_ptr<FlowMap> flow_map = make_flow_map(step);
+          const ActiveSpace space(get_mesh(), move_domain(*flow_map, step));
+          History           history = get_history().carry(*flow_map, space);
+
+          CellField loads(space.get_shared_level(), 1);
+          Loads::add_mass(-1, history.known_derivative(step), loads);
+          Loads::add_source(get_problem().source, loads);
+          diffusion.add_boundary_loads(loads);
+          DiffusionSystem system(space,
+                                 diffusion,
+                                 get_problem().solver_settings);
+          system.assemble(step.a[0] / step.size);
+          if (accept_step(step, space, std::move(history), system.solve(loads)))
+            output_results();
+        }
+    }
+
+    Diffusion diffusion;
+  };
 
   /** Adds 2 u implicitly to the left-hand side. */
   struct Decay : Term
@@ -426,4 +474,16 @@ TEST(ParallelExtension, AFrontTakesATerm)
   ASSERT_TRUE(summary.finished) << summary.message;
   EXPECT_NEAR(summary.maximum[0], 0.2, 1e-10);
   EXPECT_NEAR(summary.get_measures().extent[2], 0.8, 1e-5);
+}
+
+TEST(Extension, OneComponentWithoutAFlowIsAtRest)
+{
+  Heat       heat;
+  const auto deviation = std::make_shared<Deviation>("(1 + t)*(1 + x^2)");
+  heat.add_postprocessor(deviation);
+  EXPECT_TRUE(
+    execute_coarsely(heat,
+                     {"Exact solution/Function expression=(1 + t)*(1 + x^2)"})
+      .finished);
+  EXPECT_LT(deviation->greatest, 1e-8);
 }

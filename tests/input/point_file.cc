@@ -137,6 +137,10 @@ namespace input_tests
           replaced("1,2," + plain, "\n", "\n1,2,").substr(0, plain.size() + 16),
         "x (\xb5m),y (\xb5m)\n" + plain,
         "5\" pipe,0.5,-1\nb,=\"12.25\",0\nc,3,1.5\nd,-0.75,2",
+        "2\" boss,0.5,-1,1/4\" bolt\nb,12.25,0,\n1\" lug,3,1.5 # c\nd,-0.75,2",
+        "\"Big\" boss,0.5,-1\nb,12.25,0\nc,3,1.5\nd,-0.75,2",
+        "\"y\n(m)\",\"x\n(m)\"\n-1,0.5\n0,12.25\n1.5,3\n2,-0.75",
+        "n;x;y;note\n\"a\n\n# b\";0,5;-1\n\"c \"\"d\"\" #1\";12,25;0\ne;3;1,5;\"f\ng\"\nh;-0,75;2",
         "0.5,-1\n" + plain + "0.5,-1",
         "x,y\n0.5,-1\n12.25,0\nx,y\n3,1.5\n-0.75,2",
         "\"0,5\",\"-1\"\n\"12,25\",0\n3,\"1,5\"\n\"-0,75\",2",
@@ -182,6 +186,9 @@ namespace input_tests
                {"100.50200.50\n10.00 20.00\n30.00 20.00\n30.00 40.00",
                 "line 1"},
                {"10.00 20.00\n30.00 20.00\n30.00 40.00\n10.00******", "line 4"},
+               {"0,0,a\n1,0,\"\n1,1,\"\n0,1,b\n-1,1,c",
+                "line 2: A quote opens a field here that ends on line 3"},
+               {std::string("0,0\n1,0\0\n1,1", 12), "line 2 has a NUL byte"},
                {"0,0\n1,1\n0,0", "at least three"},
                {"", "no row with two numbers"}})
       EXPECT_TRUE(says(error_of([&, &text = text] {
@@ -361,6 +368,72 @@ namespace input_tests
           reading.remarks.find("runs straight") != std::string::npos ? 1 : 0;
       }
     EXPECT_GT(n_repaired, 15U);
+  }
+
+  TEST(OutlineFile, WallsCloseAnOpenProfile)
+  {
+    // An arc of the unit circle, from its lowest point.
+    const auto arc = [](const double degrees, const Point &center = {}) {
+      Points points;
+      for (unsigned int i = 0; i <= 60; ++i)
+        {
+          const double angle = degrees / 180 * half_turn * i / 60;
+          points.push_back(center + Point(std::sin(angle), -std::cos(angle)));
+        }
+      return rows_of(points);
+    };
+    marscut::OutlineFile::AdditionalData data;
+    data.box = {{0, -2}, {2, 0}, {{true, false, false, true}}};
+    expect_area(Reading(arc(90), data),
+                half_turn / 4,
+                1e-6,
+                "along the Top wall and the Left wall");
+    expect_area(Reading(arc(90) + "0 -1\n", data),
+                half_turn / 4 - 0.5,
+                1e-6,
+                "2 corners");
+    EXPECT_TRUE(says(Reading(arc(90, {0.001, 0}), data).error, "just short"));
+    EXPECT_TRUE(says(Reading("0 -1\n1 -1\n1 0\n", data).error,
+                     "a straight side may close them"));
+
+    // The end on the top wall turns by less than the corner angle.
+    const double angle = 170. / 180 * half_turn;
+    data.box.upper[1]  = -std::cos(angle);
+    expect_area(Reading(arc(170), data),
+                angle / 2 - std::sin(2 * angle) / 4,
+                1e-6,
+                "3 corners");
+
+    data.box.upper[1] = 0;
+    data.noise        = 1e-3;
+    expect_area(Reading(arc(90, {0.001, 0}), data),
+                half_turn / 4,
+                3e-3,
+                "3 corners");
+
+    const double width = std::sin(half_turn / 3);
+    data.noise         = 0;
+    data.box           = {{0, -2}, {width, 2}, {{true, true, true, false}}};
+    expect_area(Reading(arc(60), data),
+                1.75 * width - half_turn / 6,
+                1e-6,
+                "the Bottom wall");
+    data.box.walls[3] = true;
+    EXPECT_TRUE(says(Reading(arc(60), data).error, "either way round"));
+    data.box.walls[2] = data.box.walls[3] = false;
+    EXPECT_TRUE(says(Reading(arc(60), data).error, "no wall joins"));
+    EXPECT_TRUE(says(Reading(arc(60)).remarks, "across a gap of 1"));
+  }
+
+  TEST(OutlineFile, ManyCornersHintAtSmoothing)
+  {
+    Points points;
+    for (unsigned int i = 0; i < 200; ++i)
+      points.push_back(
+        (1 + 0.05 * (i % 2)) *
+        Point(std::cos(half_turn * i / 100), std::sin(half_turn * i / 100)));
+    EXPECT_TRUE(says(Reading(rows_of(points)).remarks,
+                     "200 corners are noise, set Smoothing"));
   }
 
   TEST(OutlineFile, RowsOutOfOrderAreNamed)

@@ -1,3 +1,4 @@
+#include <marscut/base/expression_range.h>
 #include <marscut/input/settings.h>
 
 #include "helpers.h"
@@ -90,6 +91,57 @@ namespace input_tests
     EXPECT_EQ(third.condition, marscut::BoundarySettings::Condition::robin);
   }
 
+  TEST(Settings, NoPartOfALevelSetIsLostBetweenItsSamples)
+  {
+    const auto with = [](const std::string &formula) {
+      return Problem("Boundary 1/Shape=level set\nBoundary 1/Level set=" +
+                     formula);
+    };
+    const std::string square = "max(abs(x - 0.5), abs(y - 0.5)) - 0.25";
+    const Problem     slit = with("max(" + square + ", 5e-4 - abs(x - 0.502))");
+    ASSERT_EQ(slit.mistakes, "");
+    EXPECT_NEAR(slit.boundary->area(), 0.25 - 0.5e-3, 1e-8);
+    EXPECT_TRUE(
+      says(with("max(" + square + ", 5e-5 - abs(x - 0.5022))").mistakes,
+           "a part near (0.502"));
+
+    const Problem ring =
+      with("abs(sqrt((x - 0.5)^2 + (y - 0.5)^2) - 0.3) - 1e-3");
+    ASSERT_EQ(ring.mistakes, "");
+    EXPECT_NEAR(ring.boundary->area(), 1.2e-3 * pi, 1e-8);
+
+    // A seam on which the formula only touches zero is no part.
+    const Problem seam = with("max(" + square + ", -abs(x - 0.4321))");
+    ASSERT_EQ(seam.mistakes, "");
+    EXPECT_NEAR(seam.boundary->area(), 0.25, 1e-8);
+  }
+
+  TEST(Settings, TheRangeOfAFormulaHoldsItsValues)
+  {
+    for (const char *text : {"sin(7*x)*cos(5*y) + tan(x)",
+                             "x^2 - y^3 + abs(x)^0.5 + y^-2",
+                             "atan2(y, x)",
+                             "cosh(x)/(y - 0.3)",
+                             "min(x, y) + floor(3*x) + (x == y)",
+                             "sqrt(x*x) + log(1 + y*y) + acos(x/3) + erfc(y)"})
+      for (double corner = -2; corner < 2; corner += 0.37)
+        {
+          const marscut::Formula formula(text);
+          const marscut::Point   lower(corner, -0.7 * corner - 0.2);
+          const auto [least, most] = marscut::internal::ExpressionRange(
+            formula.get_expressions()[0])(dealii::BoundingBox<2>(
+            std::make_pair(lower, lower + marscut::Point(0.5, 0.5))));
+          for (unsigned int i = 0; i <= 20; ++i)
+            for (unsigned int j = 0; j <= 20; ++j)
+              {
+                const double value =
+                  formula.value(lower + marscut::Point(i, j) / 40);
+                ASSERT_TRUE(least - 1e-12 <= value && value <= most + 1e-12)
+                  << text;
+              }
+        }
+  }
+
   TEST(Settings, TheLoopsOfAFileAreOneBoundary)
   {
     const Folder      folder;
@@ -157,11 +209,8 @@ namespace input_tests
       }
   }
 
-  TEST(Settings, LeftoversOfAnotherShapeAndRoomyBoxesAreFine)
+  TEST(Settings, RoomyBoxesAreFine)
   {
-    EXPECT_EQ(
-      Problem("Boundary 1/Radius=0.2\nBoundary 1/Semi-axes=0.1, 0.2").mistakes,
-      "");
     EXPECT_EQ(Problem("Mesh/Upper corner=30000, 30000").mistakes, "");
   }
 } // namespace input_tests

@@ -57,9 +57,14 @@ namespace marscut
     static void
     declare(Parameters &parameters, const std::string &subsection);
 
-    /** Read them. This leaves the spacing of #resolution as it is. */
+    /**
+     * Read them, for a shape in this @p box. This leaves the spacing of
+     * #resolution as it is.
+     */
     void
-    parse(Parameters &parameters, const std::string &subsection);
+    parse(Parameters        &parameters,
+          const std::string &subsection,
+          const Box         &box);
   };
 } // namespace marscut
 

@@ -199,7 +199,7 @@ namespace marscut
      * @p overrides, each written "Mesh/Cell size=1/64". One constant is changed
      * by "Constants/R=2", or in every list that defines it by "R=2".
      *
-     * @throws InputError if the file cannot be read at all.
+     * @throws InputError if the file cannot be read at all, or sets nothing.
      */
     void
     read(const std::string              &file,
@@ -304,6 +304,26 @@ namespace marscut
      */
     void
     add_mistake(const std::string &path, const std::string &message);
+
+    /**
+     * Say that the entry @p path has no effect at this value of the entry
+     * @p cause. The @p reason continues "It has no effect". Unless the entry is
+     * at its default, that is a mistake. It is only listed by unused_entries()
+     * if an override of the cause has made it so, or if an earlier release
+     * wrote the file.
+     */
+    void
+    add_unused(const std::string &path,
+               const std::string &cause,
+               const std::string &reason);
+
+    /** Let add_unused() record no mistakes, as for a run that is resumed. */
+    void
+    tolerate_unused(const bool tolerate);
+
+    /** A sentence for each entry without effect that is no mistake. */
+    std::vector<std::string>
+    unused_entries() const;
 
     /** Whether the entry, or any in the subsection, has a mistake. */
     bool

@@ -3,6 +3,7 @@
 
 #include <deal.II/base/point.h>
 
+#include <marscut/geometry/box.h>
 #include <marscut/geometry/shapes.h>
 
 #include <limits>
@@ -44,6 +45,9 @@ namespace marscut
 
       /** The turn that makes a corner, in radians. */
       double corner_angle = dealii::numbers::PI / 4;
+
+      /** Its walls close points that run from one of them to another. */
+      Box box;
     };
 
     /**
