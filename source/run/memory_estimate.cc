@@ -16,7 +16,7 @@ namespace marscut::internal
      * below the least that was measured at any degree, so that a run that fits
      * is not refused.
      */
-    constexpr double bytes_per_node = 800, bytes_per_node_of_fluid = 6000;
+    constexpr double bytes_per_node = 800, bytes_per_node_of_fluid = 5000;
 
     /** The cells of all sides on which the solution lives. */
     double

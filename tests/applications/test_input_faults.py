@@ -111,7 +111,7 @@ class Fluids(ApplicationTest):
             done = subprocess.run(self.command(*self.TWO, *options, upper="125, 125"), cwd=self.scratch, text=True,
                                   capture_output=True, preexec_fn=limit)
             self.assertEqual(done.returncode, 2, done.stderr)
-            self.assertIn("covers 1.6e+07 cells, which need at least 1536 GB", done.stderr)
+            self.assertIn("covers 1.6e+07 cells, which need at least 1280 GB", done.stderr)
 
 
 class Fronts(ApplicationTest):
