@@ -273,7 +273,7 @@ namespace marscut::internal
       parameters.add_mistake(
         "Scalar/Name",
         "it must be one word of the Latin letters a to z, digits and _ that is not yet a variable or a constant. T, c and theta will do.");
-    if (is_name_in_output(scalar->name))
+    if (is_name_in_output(scalar->name) && !parameters.is_resumed())
       parameters.add_mistake(
         "Scalar/Name",
         "the output has a field or a column of this name already. Choose another.");

@@ -208,7 +208,7 @@ namespace marscut::internal
     std::map<std::string, std::string> unused;
 
     /** Whether all such entries are. */
-    bool tolerates_unused = false;
+    bool is_resumed = false;
 
     /** Readers give up after this many. */
     static constexpr std::size_t most_mistakes = 50;

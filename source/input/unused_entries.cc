@@ -62,7 +62,7 @@ namespace marscut
       return;
 
     // A sweep over the cause cannot take the entry out of its file.
-    if (table->tolerates_unused ||
+    if (table->is_resumed ||
         (is_from_file(&entry) && (is_from_command_line(table->at(cause)) ||
                                   is_record_of_earlier_release(*table))))
       sentence = entry.path + " has no effect " + reason + ".";
@@ -72,10 +72,18 @@ namespace marscut
 
 
 
-  void
-  Parameters::tolerate_unused(const bool tolerate)
+  bool
+  Parameters::is_resumed() const
   {
-    table->tolerates_unused = tolerate;
+    return table->is_resumed;
+  }
+
+
+
+  void
+  Parameters::set_resumed(const bool resumed)
+  {
+    table->is_resumed = resumed;
     table->unused.clear();
   }
 

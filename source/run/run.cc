@@ -164,7 +164,7 @@ namespace marscut::internal
   Run::read_input(Parameters &parameters, const unsigned int refinement)
   {
     const PhaseTimer::Scope scope("start");
-    parameters.tolerate_unused(options.resume);
+    parameters.set_resumed(options.resume);
     problem = read_problem(parameters,
                            user_data,
                            simulation.description.offers_flow,

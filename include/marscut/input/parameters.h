@@ -325,9 +325,14 @@ namespace marscut
                const std::string &cause,
                const std::string &reason);
 
-    /** Let add_unused() record no mistakes, as for a run that is resumed. */
+    /** Say whether the run is resumed. Then add_unused() records no mistakes.
+     */
     void
-    tolerate_unused(const bool tolerate);
+    set_resumed(const bool resumed);
+
+    /** Whether it is. What an earlier release has run must then be accepted. */
+    bool
+    is_resumed() const;
 
     /** A sentence for each entry without effect that is no mistake. */
     std::vector<std::string>
