@@ -4,6 +4,7 @@
 #include <marscut/space/field_evaluator.h>
 #include <marscut/space/filter.h>
 
+#include "strays.h"
 #include "transfer.h"
 
 namespace marscut::internal
@@ -137,6 +138,9 @@ namespace marscut::internal
       Columns          values = cargo.inflow.box.has_walls() ?
                                   evaluator.evaluate(cargo.inflow.confine(feet)) :
                                   evaluator.evaluate(feet);
+      if (side == Side::inside)
+        reclaim_stray_feet(
+          cargo.fields, level, cargo.inflow.confine(feet), points, values);
       impose_profiles(cargo, side, points, feet, values);
 
       add_way_back(feet, points, cargo.n_displacements, values);
@@ -342,6 +346,8 @@ namespace marscut::internal
           const PointCloud feet           = points;
           values = FieldEvaluator(cargo.fields, side).evaluate(feet);
           flow_map.push_forward_on(side, points, weights);
+          if (side == Side::inside)
+            drop_stray_points(old_level, level, feet, points, weights);
           if (old_level.get_coordinates() == Coordinates::axisymmetric)
             for (std::size_t q = 0; q < feet.size(); ++q)
               if (feet.x[q] > 0)

@@ -29,6 +29,14 @@ class Parts(ApplicationTest):
                                  **PASSING)
             self.assertLess(outcome.errors["l2"], 1e-11)
 
+    def test_a_front_that_nears_another_body_keeps_its_own_value(self):
+        self.program = "marscut-front"
+        outcome = self.solve("Front/Speed=u", "Boundary 2/Center=0.7, 0.5", "Boundary 2/Radius=0.15", center="0.3, 0.5",
+                             radius=0.15, initial="x < 0.5", nu=1e-3, h="1/16", degree=2, step=0.03, end=0.0995,
+                             probes="0.548, 0.5; 0.552, 0.5")
+        for (found,), exact in zip(outcome["probes"], (1, 0)):
+            self.assertAlmostEqual(found, exact, delta=1e-10)
+
 
 if __name__ == "__main__":
     unittest.main()
