@@ -257,6 +257,26 @@ namespace marscut::internal
       return problem.is_incompressible && !problem.may_dilate;
     }
 
+    /**
+     * Whether a @p component is the velocity in a full, closed vessel. There
+     * incompressibility fixes its integral, and any defect is the walls'.
+     */
+    bool
+    is_enclosed_velocity(const Problem &problem, const unsigned int component)
+    {
+      const Fields::Field *velocity = problem.fields.velocity();
+      bool is_enclosed = problem.is_incompressible && problem.domain_is_at_rest;
+      for (unsigned int wall = 0; wall < n_walls; ++wall)
+        if (is_enclosed && problem.settings.tracking.box.walls[wall])
+          {
+            const ConditionKind kind =
+              entry_of(problem.conditions, wall_id(wall)).type;
+            is_enclosed =
+              kind == ConditionKind::dirichlet || kind == ConditionKind::slip;
+          }
+      return is_enclosed && component < velocity->first_component + 2;
+    }
+
     std::string
     name_of(const Problem &problem, const Watchdog::Change &change)
     {
@@ -334,6 +354,9 @@ namespace marscut::internal
       1., level.get_time() / (youth * problem.settings.time_stepping.end_time));
     for (const Change &change : solved->changes)
       {
+        if (is_enclosed_velocity(problem, change.component))
+          continue;
+
         // By Cauchy and Schwarz, the scale bounds the integral of |u|.
         const std::size_t i =
           inventory.amounts.place(change.component, change.side);
