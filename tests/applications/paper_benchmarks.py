@@ -67,6 +67,29 @@ class Benchmarks(ApplicationTest):
                          speed=(largest(rows["Mean velocity y"]), 0.241658, allowed[1]),
                          centroid=(rows["Centroid y"][-1], 1.081753, allowed[2]))
 
+    def test_a_plate_draws_landau_and_levichs_film(self):
+        # Lengths are capillary lengths. The second term is Wilson's, and higher ones add a few percent.
+        number = 0.02
+        rows = self.solve("Left wall/Value=0; Ca", "Bottom wall/Value=2", constants=f"Ca={number}", lower="0, -2",
+                          upper="5, 4", h=0.25, end=340, step=7, tolerance=1e-4, shape="level set",
+                          level_set="x - 0.1 - 0.3/max(y + 0.06, 1e-9)*exp(-max(y, 0)^2)", density=2.8, viscosity=1,
+                          tension=1, gravity="0, -1/2.8", left="dirichlet", right="slip", bottom="open",
+                          top="open").statistics
+        film = 0.94581 * number**(2 / 3) - 0.10685 * number
+        self.compare("landau_levich", film=(rows["Top wall greatest contact x"][-1], film, 0.045 * film))
+
+    def test_a_water_drop_bounces(self):
+        # Richard, Clanet and Quere (2002) saw it leave after 2.6 sqrt(rho R^3/sigma), which is 9.7 ms.
+        for step in ("auto", 2e-5):
+            outcome = self.solve("Mesh/Coordinates=axisymmetric", "Tracking/Reconnect distance=h/4",
+                                 "Bottom wall/Slip length=1e-5", "Bottom wall/Contact angle=170", upper="3e-3, 6e-3",
+                                 h="1e-3/6", end=0.013, step=step, center="0, 1.1e-3", radius=1e-3, initial="0; -0.4",
+                                 density=998, viscosity=1e-3, tension=0.072, gravity="0, -9.81", bottom="slip")
+            rows = outcome.statistics
+            contact = [time for time, least in zip(rows["Time"], rows["Boundary 1 least y"]) if least <= 0]
+            self.compare("bouncing_drop", contact_time=(contact[-1] - contact[0], 9.7e-3, 1e-3),
+                         volume=(outcome["volume"], 4e-9 * math.pi / 3, 1.5e-11))
+
     def test_heated_cavity_has_de_vahl_davis_nusselt_number(self):
         flux = self.solve(file=PRM / "cookbooks/heated_cavity.prm")["walls"]["right"]["scalar_flux"][0]
         self.compare("heated_cavity", nusselt=(flux, 2.244, 1e-3))

@@ -120,5 +120,26 @@ class ImpulsiveStart(ApplicationTest):
         self.assert_close(outcome.statistics["Probe 1, component 1"][0], speed, 0.025)
 
 
+class Characteristics(ApplicationTest):
+    program = FLUID
+
+    def test_a_pressure_starts_a_flow_between_plates(self):
+        # Fourier's series for the centre line of a gap of 1/2, under a unit gradient.
+        nu, time = 0.002, 4
+        exact = sum((-1)**(n // 2) / (nu * (n * math.pi)**3) * (1 - math.exp(-4 * nu * (n * math.pi)**2 * time))
+                    for n in range(1, 2000, 2))
+        for step in ("auto", 0.05):
+            outcome = self.solve(*BOX, *walls("open", "open", "dirichlet", "dirichlet"), "Fluid/Convection=characteristics",
+                                 left_value=1, upper="1, 0.5", h="1/8", viscosity=nu, end=time, step=step,
+                                 probes="0.5, 0.25")
+            self.assert_close(outcome["probes"][0][0], exact, 1e-4)
+
+    def test_a_lid_stirs_a_dye(self):
+        outcome = self.solve(*CAVITY, "Top wall/Value=1; 0", "Scalar/Name=C", "Scalar/Diffusion coefficient=1e-3",
+                             "Scalar/Initial value=y", h="1/8", viscosity=0.01, end=2)
+        self.assert_close(outcome["integral"][2], 0.5, 2e-3)
+        self.assertNotIn("Warning", outcome.text)
+
+
 if __name__ == "__main__":
     unittest.main()
