@@ -11,17 +11,11 @@ namespace marscut
 {
   using internal::combine;
   using internal::ExpressionNode;
+  using internal::mix_checksum;
   using internal::Operation;
 
   namespace
   {
-    std::uint64_t
-    mix_checksum(std::uint64_t sum, const std::uint64_t word)
-    {
-      sum = (sum ^ word) * 0x9e3779b97f4a7c15ULL + 1;
-      return sum ^ (sum >> 29U);
-    }
-
     std::shared_ptr<const ExpressionNode>
     make_node(const Operation         operation,
               const double            value,

@@ -54,6 +54,14 @@ namespace marscut::internal
   inline constexpr double not_a_number =
     std::numeric_limits<double>::quiet_NaN();
 
+  /** The checksum @p sum, continued by one more @p word. */
+  inline std::uint64_t
+  mix_checksum(std::uint64_t sum, const std::uint64_t word)
+  {
+    sum = (sum ^ word) * 0x9e3779b97f4a7c15ULL + 1;
+    return sum ^ (sum >> 29U);
+  }
+
   /** A new node, or a simpler expression of the same value. */
   Expression
   combine(const Operation operation, std::vector<Expression> operands);

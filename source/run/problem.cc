@@ -60,6 +60,27 @@ namespace marscut
            (settings.tracking.box.has_walls() ? n_walls : 0);
   }
 
+  Branches
+  Problem::volume_branches() const
+  {
+    return Branches({source, scalar ? scalar->source : BatchFunction()});
+  }
+
+  Branches
+  Problem::surface_branches() const
+  {
+    std::vector<BatchFunction> data = {exact_solution};
+    const auto add = [&](const std::vector<BoundaryCondition> &list) {
+      for (const BoundaryCondition &condition : list)
+        data.insert(data.end(),
+                    {condition.value_function, condition.robin_coefficient});
+    };
+    add(conditions);
+    if (scalar)
+      add(scalar->conditions);
+    return Branches(data);
+  }
+
   std::string
   Problem::subsection_of(const std::size_t condition) const
   {

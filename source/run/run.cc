@@ -196,7 +196,9 @@ namespace marscut::internal
             communicator,
             BackgroundMesh::AdditionalData{settings.mesh.coordinates,
                                            settings.tracking.box.walls,
-                                           problem.sides});
+                                           problem.sides,
+                                           problem.volume_branches(),
+                                           problem.surface_branches()});
           state.emplace(problem);
           const TimeLevel initial(*mesh,
                                   problem.initial_boundary,

@@ -2,6 +2,7 @@
 
 #include <marscut/characteristics/given_flow_map.h>
 #include <marscut/space/background_mesh.h>
+#include <marscut/space/jump_projection.h>
 
 #include <boost/algorithm/string/predicate.hpp>
 
@@ -119,10 +120,22 @@ namespace marscut::internal
           }
         return values;
       };
-      const CellField fields =
+      CellField fields =
         Projection::interpolate_by_side(space,
                                         sample_at_feet,
                                         state.history_data.projection);
+      if (level.get_time() == 0)
+        {
+          const auto &data = state.history_data.projection;
+          Projection::project_if_jumping(
+            space, problem.initial_value, data, 0, fields);
+          if (problem.scalar)
+            Projection::project_if_jumping(space,
+                                           problem.scalar->initial_value,
+                                           data,
+                                           problem.n_components,
+                                           fields);
+        }
       return {time,
               fields.extract(0, n),
               with_displacement ? fields.extract(n, 2) : CellField()};

@@ -84,6 +84,8 @@ namespace marscut
     , coordinates(mesh.get_additional_data().coordinates)
     , walls(mesh.get_additional_data().walls)
     , sides(mesh.get_additional_data().sides)
+    , volume_branches(mesh.get_additional_data().volume_branches)
+    , surface_branches(mesh.get_additional_data().surface_branches)
     , parts_of_sides(cut_sides(mesh, boundary))
     , partition(partition_for(mesh, parts_of_sides))
   {
@@ -96,6 +98,8 @@ namespace marscut
     : TimeLevel(std::move(other))
   {
     this->time = time;
+    if (volume_branches.depend_on_time() || surface_branches.depend_on_time())
+      make_rules();
   }
 
   double

@@ -1,6 +1,7 @@
 #include <deal.II/base/quadrature_lib.h>
 
 #include <marscut/base/threads.h>
+#include <marscut/space/jump_rules.h>
 #include <marscut/space/time_level.h>
 
 #include <map>
@@ -22,7 +23,7 @@ namespace marscut
   {
     // At k + 1 Gauss points, the error of a solution would look too small.
     const dealii::QGauss<2> gauss(basis.get_degree() + 2);
-    gauss_rule.weights = gauss.get_weights();
+    gauss_rule = {{}, {}, gauss.get_weights()};
     for (const Point &point : gauss.get_points())
       {
         gauss_rule.x.push_back(point[0]);
@@ -35,7 +36,8 @@ namespace marscut
       {
         const int column =
           coordinates == Coordinates::planar ? 0 : cells[cell].i;
-        bool is_unique = is_cut(cell);
+        bool is_unique =
+          is_cut(cell) || JumpRules(volume_branches, *this, cell).may_jump();
         for (unsigned int wall = 0; wall < n_walls; ++wall)
           is_unique = is_unique || is_at_wall(cell, wall);
         entries[cell].kind =
@@ -47,10 +49,39 @@ namespace marscut
           cell_of_kind.push_back(cell);
       }
 
-    rules_of_kinds.resize(cell_of_kind.size());
+    rules_of_kinds.assign(cell_of_kind.size(), {});
     parallel_for(get_communicator(), n_kinds(), [&](const std::size_t k) {
       make_rules(cell_of_kind[k], rules_of_kinds[k]);
     });
+  }
+
+  template <typename Rule>
+  void
+  TimeLevel::weigh(const unsigned int cell, Rule &rule) const
+  {
+    if (coordinates == Coordinates::planar)
+      return;
+    const double left = get_cut_grid().get_grid().corner(cells[cell])[0];
+    const double h    = cell_size();
+    for (unsigned int q = 0; q < rule.size(); ++q)
+      rule.weights[q] *= measure_factor(coordinates, left + h * rule.x[q]);
+  }
+
+  NonMatching::VolumeRule
+  TimeLevel::volume_rule_for(const unsigned int cell,
+                             const Branches    &branches) const
+  {
+    // The radius raises the degree of every integrand by one.
+    const unsigned int n =
+      basis.get_degree() + (coordinates == Coordinates::planar ? 0 : 1);
+    NonMatching::VolumeRule rule;
+    if (is_cut(cell))
+      get_parts(side(cell)).volume_rule(part(cell), n + 3, n + 1, rule);
+    else
+      rule = gauss_rule;
+    JumpRules(branches, *this, cell).split(rule);
+    weigh(cell, rule);
+    return rule;
   }
 
   void
@@ -59,31 +90,21 @@ namespace marscut
     const unsigned int k = basis.get_degree();
     if (is_cut(cell))
       {
-        // The radius raises the degree of every integrand by one.
-        const unsigned int n = coordinates == Coordinates::planar ? k : k + 1;
         const NonMatching::CellParts &parts = get_parts(side(cell));
-        parts.volume_rule(part(cell), n + 3, n + 1, own.volume);
         parts.compressed_rule(part(cell), k + 2, k + 2, own.compressed);
         parts.surface_rule(part(cell), points_per_arc(k), own.surface);
       }
     else
-      own.volume = own.compressed = gauss_rule;
+      own.compressed = gauss_rule;
     append_wall_points(cell, own.surface);
+    own.arc_sizes = JumpRules(surface_branches, *this, cell)
+                      .split(own.surface, points_per_arc(k));
+    weigh(cell, own.compressed);
+    weigh(cell, own.surface);
 
-    if (coordinates != Coordinates::planar)
-      {
-        const double left  = get_cut_grid().get_grid().corner(cells[cell])[0];
-        const auto   weigh = [&, h = cell_size()](auto &rule) {
-          for (unsigned int q = 0; q < rule.size(); ++q)
-            rule.weights[q] *=
-              measure_factor(coordinates, left + h * rule.x[q]);
-        };
-        weigh(own.volume);
-        weigh(own.compressed);
-        weigh(own.surface);
-      }
+    own.volume     = volume_rule_for(cell, volume_branches);
     own.moments    = Moments(k, own.volume);
-    own.polynomial = is_cut(cell) ? own.moments.as_rule() : own.volume;
+    own.polynomial = is_cut(cell) ? own.moments.as_rule() : own.compressed;
   }
 
   bool
@@ -178,20 +199,25 @@ namespace marscut
     const auto own        = get_parts(side(cell)).parts_of_arcs(cells[cell]);
     const auto others     = get_parts(other_side).parts_of_arcs(cells[cell]);
     const unsigned int first_other = find(cells[cell], other_side);
-    const unsigned int n           = points_per_arc(basis.get_degree());
 
-    std::vector<unsigned int> n_passed(
+    // For each part on the other side, the arcs and the points so far.
+    std::vector<std::pair<unsigned int, unsigned int>> passed(
       get_parts(other_side).n_parts(cells[cell]));
     unsigned int first = 0;
-    for (std::size_t a = 0; a < own.size(); n_passed[others[a++]] += n)
-      if (own[a] == entries[cell].number)
-        {
-          if (a == 0 || own[a - 1] != own[a] || others[a - 1] != others[a])
-            runs.push_back(
-              {first, 0, first_other + others[a], n_passed[others[a]]});
-          runs.back().size += n;
-          first += n;
-        }
+    for (std::size_t a = 0; a < own.size(); ++a)
+      {
+        auto &[n_arcs, n_points] = passed[others[a]];
+        const unsigned int other = first_other + others[a];
+        const unsigned int n = rules_of_kinds[kind(other)].arc_sizes[n_arcs++];
+        if (own[a] == entries[cell].number)
+          {
+            if (a == 0 || own[a - 1] != own[a] || others[a - 1] != others[a])
+              runs.push_back({first, 0, other, n_points});
+            runs.back().size += n;
+            first += n;
+          }
+        n_points += n;
+      }
     return runs;
   }
 } // namespace marscut

@@ -133,6 +133,14 @@ namespace marscut
     std::size_t
     n_boundary_ids() const;
 
+    /** Where the sources jump. */
+    Branches
+    volume_branches() const;
+
+    /** Where the data of the conditions jump. */
+    Branches
+    surface_branches() const;
+
     /** The subsection that holds the entries of a boundary id or wall, by its
      * place in the #conditions. */
     std::string

@@ -1,6 +1,7 @@
 #ifndef marscut_space_background_mesh_h
 #define marscut_space_background_mesh_h
 
+#include <marscut/base/branches.h>
 #include <marscut/non_matching/cut_grid.h>
 #include <marscut/space/partition.h>
 
@@ -42,6 +43,12 @@ namespace marscut
 
       /** The sides that have unknowns. The outside is the rest of the grid. */
       std::vector<Side> sides = {Side::inside};
+
+      /** Where the data in the domain jump. The volume rules follow these. */
+      Branches volume_branches = {};
+
+      /** Likewise, for the data on boundaries and walls. */
+      Branches surface_branches = {};
     };
 
     /** An unrefined mesh that covers @p grid. Collective. */

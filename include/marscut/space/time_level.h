@@ -1,7 +1,7 @@
 #ifndef marscut_space_time_level_h
 #define marscut_space_time_level_h
 
-#include <marscut/base/formula.h>
+#include <marscut/base/branches.h>
 #include <marscut/base/point_cloud.h>
 #include <marscut/non_matching/cell_parts.h>
 #include <marscut/space/moments.h>
@@ -60,6 +60,7 @@ namespace marscut
               const double       travel = std::numeric_limits<double>::max());
 
     /** The domain of @p other, with the same cell numbers, at another @p time.
+     * Collective.
      */
     TimeLevel(TimeLevel other, const double time);
 
@@ -216,9 +217,14 @@ namespace marscut
     const NonMatching::VolumeRule &
     uncut_rule() const;
 
-    /** A rule that follows every piece of the spline. */
+    /** A rule that follows every piece of the spline, and the jumps of the data
+     * that the mesh was told of. */
     const NonMatching::VolumeRule &
     volume_rule(const unsigned int cell) const;
+
+    /** As above, for data with other @p branches. It is made anew. */
+    NonMatching::VolumeRule
+    volume_rule_for(const unsigned int cell, const Branches &branches) const;
 
     /** A rule whose size does not grow with the markers, for norms and fits. */
     const NonMatching::VolumeRule &
@@ -234,7 +240,8 @@ namespace marscut
     moments(const unsigned int cell) const;
 
     /** The rule on the boundary and on wet walls, empty where there is none.
-     * Its normals point out of the cell's side. */
+     * Its normals point out of the cell's side, and it follows the data's
+     * jumps. */
     const NonMatching::SurfaceRule &
     surface_rule(const unsigned int cell) const;
 
@@ -276,6 +283,9 @@ namespace marscut
       NonMatching::VolumeRule  volume, compressed, polynomial;
       NonMatching::SurfaceRule surface;
       Moments                  moments;
+
+      /** The number of surface points on each arc. */
+      std::vector<unsigned int> arc_sizes;
     };
 
     struct Row
@@ -306,6 +316,11 @@ namespace marscut
     append_wall_points(const unsigned int        cell,
                        NonMatching::SurfaceRule &rule) const;
 
+    /** Give the weights of a @p rule on a @p cell the factor about an axis. */
+    template <typename Rule>
+    void
+    weigh(const unsigned int cell, Rule &rule) const;
+
     /** Fill in the rules of a @p cell. */
     void
     make_rules(const unsigned int cell, Rules &own) const;
@@ -316,6 +331,8 @@ namespace marscut
     Coordinates                         coordinates;
     std::array<bool, n_walls>           walls;
     std::vector<Side>                   sides;
+    Branches                            volume_branches;
+    Branches                            surface_branches;
     std::vector<NonMatching::CellParts> parts_of_sides;
     Partition                           partition;
     std::vector<NonMatching::CellIndex> cells;
