@@ -1,6 +1,7 @@
 #include <marscut/base/exceptions.h>
 #include <marscut/base/threads.h>
 #include <marscut/forms/loads.h>
+#include <marscut/forms/reaction_state.h>
 
 #include "materials.h"
 #include "transport.h"
@@ -11,6 +12,10 @@ namespace marscut::internal
   {
     /** The greatest product of the step and a reaction's growth rate. */
     constexpr double greatest_growth = 0.5;
+
+    /** Beyond this product of the time and the growth rate, steps are lost in
+     * the time's rounding. */
+    constexpr double unbounded_growth = 1e12;
 
     /** The relative change up to which one more of Newton's iterations is not
      * needed. */
@@ -77,7 +82,10 @@ namespace marscut::internal
   class Transport::System
   {
   public:
-    System(const Transport &equation, const Step &step, const CellField &state)
+    System(const Transport                    &equation,
+           const Step                         &step,
+           const CellField                    &state,
+           const std::optional<ReactionState> &source_state)
       : equation(equation)
       , step(step)
       , form(equation.form_at(state))
@@ -86,7 +94,27 @@ namespace marscut::internal
     {
       form.penalizes_mass = step.eulerian_size == 0;
       if (equation.reaction.has_matrix())
-        reaction.emplace(equation.reaction, state);
+        reaction.emplace(equation.reaction, state, *source_state);
+    }
+
+    /** By component, about how strongly the terms other than the reaction
+     * resist a change at one point. */
+    std::vector<BySide>
+    stiffnesses() const
+    {
+      const TimeLevel &level = step.space.get_level();
+      const double     waves =
+        std::pow(level.get_basis().get_degree() / level.cell_size(), 2);
+      std::vector<BySide> result;
+      for (unsigned int c = 0; c < form.coefficients.size(); ++c)
+        {
+          const BySide nu = form.greatest_coefficients(c);
+          result.emplace_back(form.capacities.inside * step.mass_factor +
+                                waves * nu.inside,
+                              form.capacities.outside * step.mass_factor +
+                                waves * nu.outside);
+        }
+      return result;
     }
 
     void
@@ -149,6 +177,8 @@ namespace marscut::internal
     Result
     result(CellField solution) const
     {
+      equation.require_open_boundary(form, solution);
+
       const bool has_data =
         std::any_of(form.conditions.begin(),
                     form.conditions.end(),
@@ -279,7 +309,10 @@ namespace marscut::internal
         return iterate(step, known);
       }
 
-    System system(*this, step, zero);
+    std::optional<ReactionState> source_state;
+    if (reaction.has_matrix())
+      source_state.emplace(reaction, zero, zero);
+    System system(*this, step, zero, source_state);
     run_together(
       step.space.get_level().get_communicator(),
       [&] { system.assemble_matrix({}); },
@@ -293,49 +326,120 @@ namespace marscut::internal
   Transport::Result
   Transport::iterate(const Step &step, const Known &known) const
   {
+    CellField                    state;
+    std::optional<ReactionState> source_state;
+    std::optional<System>        system;
+    const auto                   start_from = [&](const CellField &guess) {
+      state = guess;
+      if (reaction.has_matrix())
+        source_state.emplace(reaction, state, known.past.newest);
+      system.emplace(*this, step, state, source_state);
+    };
+
     // An extrapolation may leave the range in which the formulas hold.
-    CellField             state = known.past.extrapolation;
-    std::optional<System> system;
-    bool                  is_of_full_order =
+    bool is_of_full_order =
       form.capacities.inside > 0 && form.capacities.outside > 0;
     try
       {
-        system.emplace(*this, step, state);
+        start_from(known.past.extrapolation);
       }
     catch (const RunError &)
       {
-        state            = known.past.newest;
         is_of_full_order = false;
-        system.emplace(*this, step, state);
+        start_from(known.past.newest);
       }
 
     const bool is_lagged =
       std::any_of(coefficients.begin(), coefficients.end(), uses_state);
     double first_change = 0;
+    double least_so_far = HUGE_VAL;
+    bool   is_rough     = false;
     for (unsigned int iteration = 0; iteration < most_iterations; ++iteration)
       {
         system->assemble_matrix(known.terms);
         system->assemble_loads(known);
         CellField solution = system->solve(known);
+        if (!is_nonlinear())
+          return system->result(std::move(solution));
 
         const double change =
-          is_nonlinear() ? relative_change(state,
-                                           solution,
-                                           form.radial_component.has_value()) :
-                           0;
-        if (iteration == 0)
-          first_change = change;
-        if (change <= least_change ||
-            (is_of_full_order && change <= small_change &&
-             (!is_lagged || change <= least_contraction * first_change)))
-          return system->result(std::move(solution));
+          relative_change(state, solution, form.radial_component.has_value());
         if (!std::isfinite(change))
           break;
+        if (iteration == 0)
+          first_change = change;
+        const double lag =
+          source_state ?
+            source_state->advance(solution, system->stiffnesses()) :
+            0;
+
+        // A source that has held its state back converges as slowly as a lagged
+        // coefficient. One that jumps may have no solution to converge to.
+        is_rough                 = is_rough || lag > 0;
+        const bool stalls        = change >= least_so_far;
+        least_so_far             = std::min(least_so_far, change);
+        const bool must_contract = is_lagged || (is_rough && !stalls);
+        if (lag <= small_change &&
+            (change <= least_change ||
+             (is_of_full_order && change <= small_change &&
+              (!must_contract || change <= least_contraction * first_change))))
+          {
+            if (source_state)
+              source_state->require_branch_of(form.conditions);
+            return system->result(std::move(solution));
+          }
         state = std::move(solution);
-        system.emplace(*this, step, state);
+        system.emplace(*this, step, state, source_state);
       }
+
+    if (source_state)
+      source_state->require_branch_of(state);
     throw RunError(
       "The iteration for the Source or the Diffusion coefficient, which depend on the solution, does not converge. Shorten Time stepping/Time step, or make the formula smoother.");
+  }
+
+  void
+  Transport::require_open_boundary(const Diffusion &form,
+                                   const CellField &solution) const
+  {
+    // Where a front only just arrives at the boundary, nu(g) is small too.
+    constexpr double vanishing_share = 1e-10, least_share = 0.1;
+
+    const TimeLevel &level = solution.get_level();
+    for (unsigned int c = 0; c < coefficients.size(); ++c)
+      if (uses_state(coefficients[c]))
+        level.get_communicator().all_or_none([&] {
+          const Formula nu(
+            std::vector<Expression>{coefficients[c].get_expression()});
+          for (unsigned int cell = 0; cell < level.n_cells(); ++cell)
+            {
+              const BoundaryValues boundary(form.conditions,
+                                            coefficients.size(),
+                                            level,
+                                            cell);
+              if (!boundary.has_dirichlet)
+                continue;
+              PointCloud          points;
+              std::vector<double> u;
+              FormulaArguments    at =
+                solution.place(cell, boundary.rule, points, u);
+              const std::vector<double> within = nu.evaluate_where_defined(at);
+              at.extras                        = boundary.g.data();
+              const std::vector<double> given  = nu.evaluate_where_defined(at);
+              const double              greatest =
+                form.greatest_coefficients(c)[level.side(cell)];
+              for (unsigned int q = 0; q < boundary.rule.size(); ++q)
+                if (boundary.dirichlet_weights[q] > 0 &&
+                    given[q] > least_share * greatest &&
+                    within[q] <= vanishing_share * given[q])
+                  throw RunError(
+                    "The Diffusion coefficient vanishes with the solution at " +
+                    to_text(points[q]) + ", so the Value of " +
+                    boundary_name(boundary.rule.boundary_id[q]) +
+                    " cannot enter. Add a small positive number to the coefficient, such as " +
+                    to_text(given[q] / 100) + ".");
+            }
+        });
   }
 
   CellField
@@ -381,8 +485,12 @@ namespace marscut::internal
   Transport::restrict_steps(const CellField &state,
                             StabilityLimits &limits) const
   {
-    if (const double rate = reaction.growth_rate(state, form.capacities);
-        rate > 0)
+    const double rate = reaction.growth_rate(state, form.capacities);
+    if (rate * state.get_level().get_time() > unbounded_growth)
+      throw RunError(
+        reaction.get_source().get_name() +
+        " grows without bound: the solution blows up, or runs into a pole. End the run sooner, or bound the formula, as K + abs(u) does in the place of K + u.");
+    if (rate > 0)
       limits.restrict_to(greatest_growth / rate,
                          "the limit of the reaction's growth");
   }

@@ -19,7 +19,8 @@ namespace marscut::internal
    * The coefficient is taken at the extrapolated solution, and the reaction is
    * linearised there. Both keep the order. The step is solved again about its
    * solution while that is far from the guess, and for stability at least once
-   * if the coefficient depends on it.
+   * if the coefficient depends on it. A ReactionState keeps that iteration from
+   * cycling.
    */
   class Transport
   {
@@ -128,6 +129,12 @@ namespace marscut::internal
   private:
     struct Known;
     class System;
+
+    /** Throw a RunError if a coefficient that vanishes with the @p solution
+     * keeps a Dirichlet value out. Collective. */
+    void
+    require_open_boundary(const Diffusion &form,
+                          const CellField &solution) const;
 
     Result
     iterate(const Step &step, const Known &known) const;

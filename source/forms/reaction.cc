@@ -4,6 +4,7 @@
 #include <marscut/base/threads.h>
 #include <marscut/forms/loads.h>
 #include <marscut/forms/reaction.h>
+#include <marscut/forms/reaction_state.h>
 #include <marscut/space/integrals.h>
 
 #include <numeric>
@@ -53,6 +54,8 @@ namespace marscut
     source    = std::move(function);
     is_affine = true;
     jacobian.reset();
+    parts_and_slopes.clear();
+    poles = {};
     if (!source.depends_on_extras())
       return;
     std::vector<Expression> slopes;
@@ -66,7 +69,11 @@ namespace marscut
     is_affine = std::all_of(parts.begin(),
                             parts.end(),
                             std::mem_fn(&Expression::is_affine_in_extras));
-    jacobian  = std::make_shared<Formula>(std::move(slopes));
+    for (std::size_t c = 0; c < parts.size() && !is_affine; ++c)
+      parts_and_slopes.emplace_back(
+        std::vector<Expression>{parts[c], slopes[c * parts.size() + c]});
+    poles    = Poles(*source.get_formula());
+    jacobian = std::make_shared<Formula>(std::move(slopes));
   }
 
   void
@@ -145,25 +152,26 @@ namespace marscut
 
 
 
-  LinearizedReaction::LinearizedReaction(const Reaction  &reaction,
-                                         const CellField &state)
+  LinearizedReaction::LinearizedReaction(const Reaction      &reaction,
+                                         const CellField     &state,
+                                         const ReactionState &source_state)
     : loads(state.get_shared_level(), state.n_components())
     , slopes_of_cells(state.get_level().n_cells())
   {
     const PhaseTimer::Scope scope("cell matrices");
-    Loads::add_source(reaction.source, state, loads);
     parallel_for(state.get_level().get_communicator(),
                  slopes_of_cells.size(),
                  [&](const std::size_t cell) {
                    if (state.get_level().volume_rule(cell).size() > 0)
-                     linearize_cell(reaction, state, cell);
+                     linearize_cell(reaction, state, source_state, cell);
                  });
   }
 
   void
-  LinearizedReaction::linearize_cell(const Reaction    &reaction,
-                                     const CellField   &state,
-                                     const unsigned int cell)
+  LinearizedReaction::linearize_cell(const Reaction      &reaction,
+                                     const CellField     &state,
+                                     const ReactionState &source_state,
+                                     const unsigned int   cell)
   {
     const TimeLevel               &level = state.get_level();
     const NonMatching::VolumeRule &rule  = level.volume_rule(cell);
@@ -171,8 +179,8 @@ namespace marscut
     const unsigned int             m     = state.n_components();
     const double                   h     = level.cell_size();
     PointCloud                     points;
-    std::vector<double>            z;
-    const FormulaArguments         at = state.place(cell, rule, points, z);
+    FormulaArguments               at = level.place(cell, rule, points);
+    at.extras                         = source_state.values(cell).data();
 
     const auto add_slope = [&](const unsigned int c,
                                const unsigned int d,
@@ -194,8 +202,10 @@ namespace marscut
          size});
     };
 
-    // What the loads have beside f(z).
+    // The part of the linearisation that does not depend on u.
     std::vector<double> rest(m * n);
+    if (reaction.source)
+      reaction.source.evaluate(at, rest.data());
     if (reaction.jacobian)
       {
         const std::vector<double> slopes =
@@ -208,7 +218,8 @@ namespace marscut
                         Moments::Factor::value,
                         [&](const std::size_t q) { return slopes[i * n + q]; });
               for (std::size_t q = 0; q < n; ++q)
-                rest[i / m * n + q] -= slopes[i * n + q] * z[i % m * n + q];
+                rest[i / m * n + q] -=
+                  slopes[i * n + q] * at.extras[i % m * n + q];
             }
       }
     if (reaction.diluting_flow)
@@ -228,6 +239,7 @@ namespace marscut
           });
 
         // Where u is the flow, u div u is u div z + z div u - z div z.
+        const std::vector<double> &z = w;
         for (unsigned int c = 0; c < m && !flow; ++c)
           {
             for (const int d : {0, 1})

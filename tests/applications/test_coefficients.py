@@ -63,7 +63,7 @@ class Diffusion(Orders):
         self.assertIn("u is the constant", outcome.text)
 
     def test_a_coefficient_that_shuts_out_the_boundary_is_warned_of(self):
-        outcome = self.solve(nu="u", initial=0, condition="dirichlet", value=1, end=0.1, **AT_REST)
+        outcome = self.solve(nu="max(x - 0.5, 0)", initial=0, condition="dirichlet", value=1, end=0.1, **AT_REST)
         self.assertIn("boundary conditions have no effect there", outcome.text)
 
 

@@ -2,10 +2,13 @@
 #define marscut_forms_reaction_h
 
 #include <marscut/base/batch_function.h>
+#include <marscut/base/poles.h>
 #include <marscut/forms/by_side.h>
 
 namespace marscut
 {
+  class ReactionState;
+
   /**
    * The terms $f(x, t, u) - u\,\nabla\cdot w$ of a transport equation. The
    * second makes it conservative, and is optional.
@@ -47,12 +50,18 @@ namespace marscut
 
   private:
     friend class LinearizedReaction;
+    friend class ReactionState;
 
     BatchFunction source;
     bool          is_affine = true;
 
     /** Row c n + d is the derivative of f_c by u_d. Null if all are absent. */
     std::shared_ptr<const Formula> jacobian;
+
+    /** For each c, f_c and its derivative by u_c. Empty if f is affine. */
+    std::vector<Formula> parts_and_slopes;
+
+    Poles poles;
 
     std::optional<BatchFunction> diluting_flow;
   };
@@ -67,8 +76,11 @@ namespace marscut
   class LinearizedReaction
   {
   public:
-    /** Constructor. Collective. */
-    LinearizedReaction(const Reaction &reaction, const CellField &state);
+    /** Linearise the source about @p source_state, and the dilution about
+     * @p state. Collective. */
+    LinearizedReaction(const Reaction      &reaction,
+                       const CellField     &state,
+                       const ReactionState &source_state);
 
     /** The loads $(r(z) - r'(z) z, v)$. */
     const CellField &
@@ -101,9 +113,10 @@ namespace marscut
     };
 
     void
-    linearize_cell(const Reaction    &reaction,
-                   const CellField   &state,
-                   const unsigned int cell);
+    linearize_cell(const Reaction      &reaction,
+                   const CellField     &state,
+                   const ReactionState &source_state,
+                   const unsigned int   cell);
 
     CellField                       loads;
     std::vector<std::vector<Slope>> slopes_of_cells;
