@@ -28,18 +28,19 @@ namespace marscut
         patches[p].distribute(blocks[p], form.surface_weights(), loads);
     }
 
-    /** The data where a cell's fluid ends. */
+    /** The @p data on the @p boundary where a cell's fluid ends. */
     void
-    add_data_of_cell(const Stokes      &form,
-                     const unsigned int cell,
-                     const double       mass_factor,
-                     CellField         &loads)
+    add_data_of_cell(const Stokes                  &form,
+                     const unsigned int             cell,
+                     const internal::FluidBoundary &boundary,
+                     const std::vector<double>     &data,
+                     const double                   mass_factor,
+                     CellField                     &loads)
     {
-      const TimeLevel              &level = loads.get_level();
-      const internal::FluidBoundary boundary(form, level, cell);
-      const auto                   &rule      = boundary.rule;
-      const std::size_t             n         = rule.size();
-      const std::vector<double>     penalties = internal::velocity_penalties(
+      const TimeLevel          &level     = loads.get_level();
+      const auto               &rule      = boundary.rule;
+      const std::size_t         n         = rule.size();
+      const std::vector<double> penalties = internal::velocity_penalties(
         form, level, boundary.viscosities, mass_factor);
 
       std::vector<double> values(Stokes::n_components * n);
@@ -47,7 +48,7 @@ namespace marscut
       for (std::size_t c = 0; c < 2; ++c)
         for (std::size_t q = 0, i = c * n; q < n; ++q, ++i)
           {
-            const double g = rule.weights[q] * boundary.values.g[i];
+            const double g = rule.weights[q] * data[i];
             held[i]        = boundary.is_held[c][q] * g;
             values[i]      = boundary.is_held[c][q] > 0 ? penalties[q] * g : g;
             values[Stokes::pressure * n + q] +=
@@ -116,11 +117,19 @@ namespace marscut
                      }))
       return;
 
-    parallel_for(
-      level.get_communicator(), level.n_cells(), [&](const std::size_t cell) {
-        if (level.surface_rule(cell).size() > 0)
-          add_data_of_cell(*this, cell, mass_factor[level.side(cell)], loads);
-      });
+    parallel_for(level.get_communicator(),
+                 level.n_cells(),
+                 [&](const std::size_t cell) {
+                   if (level.surface_rule(cell).size() == 0)
+                     return;
+                   const internal::FluidBoundary boundary(*this, level, cell);
+                   add_data_of_cell(*this,
+                                    cell,
+                                    boundary,
+                                    boundary.values.g,
+                                    mass_factor[level.side(cell)],
+                                    loads);
+                 });
     if (outer_viscosity == 0)
       return;
 
@@ -133,6 +142,43 @@ namespace marscut
         boundary.g.data(), 2, rule.size(), rule.x.data(), rule.y.data(), block);
     };
     add_on_patches(*this, add_traction, loads);
+  }
+
+  void
+  Stokes::add_motion_of_solids(const BySide    &mass_factor,
+                               const CellField &velocity,
+                               const double     time,
+                               CellField       &loads) const
+  {
+    const TimeLevel &level = loads.get_level();
+    parallel_for(
+      level.get_communicator(), level.n_cells(), [&](const std::size_t cell) {
+        if (level.surface_rule(cell).n_points_off_walls() == 0)
+          return;
+        const internal::FluidBoundary boundary(*this, level, cell);
+        const std::size_t             n = boundary.rule.size();
+        if (!boundary.has_matrix)
+          return;
+
+        std::vector<double> u, moved_u;
+        velocity.evaluate(cell, boundary.rule, u);
+        NonMatching::SurfaceRule moved = boundary.rule;
+        for (std::size_t q = 0; q < moved.n_points_off_walls(); ++q)
+          if (!is_free(moved.boundary_id[q]))
+            {
+              moved.x[q] += time * u[q] / level.cell_size();
+              moved.y[q] += time * u[n + q] / level.cell_size();
+            }
+        velocity.evaluate(cell, moved, moved_u);
+
+        // The fluid is to meet g there, not here.
+        std::vector<double> change =
+          BoundaryValues(conditions, 2, level, cell, moved).g;
+        for (std::size_t i = 0; i < change.size(); ++i)
+          change[i] -= boundary.values.g[i] + (moved_u[i] - u[i]);
+        add_data_of_cell(
+          *this, cell, boundary, change, mass_factor[level.side(cell)], loads);
+      });
   }
 
   void

@@ -156,6 +156,17 @@ namespace marscut
                   const CellField   &state,
                   CellField          value) const;
 
+    /** The time in which momentum diffuses over a @p share of a cell, at a
+     * @p state; infinite without inertia. Collective. */
+    double
+    diffusion_time(const CellField &state, const double share) const;
+
+    /** The pressure that goes with a @p velocity and a @p state. Collective. */
+    CellField
+    find_pressure(const ActiveSpace &space,
+                  const CellField   &state,
+                  const CellField   &velocity) const;
+
     /** Whether a step with this @p rate has the matrix of an earlier @p system.
      */
     bool

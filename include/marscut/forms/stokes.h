@@ -122,6 +122,17 @@ namespace marscut
     add_boundary_loads(const BySide &mass_factor, CellField &loads) const;
 
     /**
+     * Add what the terms with $g$ gain, to first order, when each solid has
+     * moved with the fluid's @p velocity for a short @p time but the level has
+     * not. Collective.
+     */
+    void
+    add_motion_of_solids(const BySide    &mass_factor,
+                         const CellField &velocity,
+                         const double     time,
+                         CellField       &loads) const;
+
+    /**
      * Add $-\int \sigma \nabla_\Gamma \cdot v$, the traction
      * $-\sigma\kappa n + \nabla_\Gamma \sigma$ in a form that needs neither the
      * curvature nor the gradient. Collective.
