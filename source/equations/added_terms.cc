@@ -151,17 +151,11 @@ namespace marscut
       if (!has_volume && !has_surface)
         return false;
 
-      std::fill(matrices.begin(), matrices.end(), 0.);
-      std::fill(right_hand_sides.begin(), right_hand_sides.end(), 0.);
-      const auto [tree_level, tree_index] =
-        space.get_mesh().find(level.get_cells()[cell]);
-      const CellIterator iterator(&space.get_mesh().get_triangulation(),
-                                  tree_level,
-                                  tree_index);
+      const CellIterator iterator = begin_cell(cell);
       if (has_volume)
         assemble_volume(cell, iterator);
       if (has_surface)
-        assemble_surface(cell, iterator);
+        assemble_surface(cell, iterator, level.surface_rule(cell));
 
       for (unsigned int e = 0; e < matrices.size(); ++e)
         {
@@ -212,8 +206,57 @@ namespace marscut
         }
     }
 
+    /** Add the residuals of a @p solution in the boundary terms, on a part
+     * @p rule of a cell's surface, to the @p sums. */
+    void
+    add_residuals(const unsigned int              cell,
+                  const NonMatching::SurfaceRule &rule,
+                  const CellField                &solution,
+                  const ResidualSum              &add,
+                  std::vector<double>            &sums)
+    {
+      assemble_surface(cell, begin_cell(cell), rule);
+      for (unsigned int e = 0; e < matrices.size(); ++e)
+        {
+          dealii::Vector<double> u(element.dof_of_row.size());
+          for (unsigned int c = 0; c < space.n_components(); ++c)
+            {
+              const dealii::FullMatrix<double> &shapes = element.to_loads[c];
+              const double                     *block =
+                solution.block(cell, e * space.n_components() + c);
+              for (unsigned int i = 0; i < shapes.m(); ++i)
+                for (unsigned int j = 0; j < shapes.n(); ++j)
+                  u(element.dof_of_row[space.get_offset(c) + j]) +=
+                    shapes(i, j) * block[i];
+            }
+
+          dealii::Vector<double> residual(u.size());
+          matrices[e].vmult(residual, u);
+          residual -= right_hand_sides[e];
+          const Point corner =
+            level.get_cut_grid().get_grid().corner(level.get_cells()[cell]);
+          for (unsigned int i = 0; i < residual.size(); ++i)
+            add(e * space.n_components() +
+                  element.fe->system_to_component_index(i).first,
+                corner + level.cell_size() * element.fe->unit_support_point(i),
+                residual(i),
+                sums);
+        }
+    }
+
   private:
     using CellIterator = dealii::Triangulation<2>::cell_iterator;
+
+    /** Clear the sums, and find a @p cell in the triangulation. */
+    CellIterator
+    begin_cell(const unsigned int cell)
+    {
+      std::fill(matrices.begin(), matrices.end(), 0.);
+      std::fill(right_hand_sides.begin(), right_hand_sides.end(), 0.);
+      const auto [tree_level, tree_index] =
+        space.get_mesh().find(level.get_cells()[cell]);
+      return {&space.get_mesh().get_triangulation(), tree_level, tree_index};
+    }
 
     void
     assemble_volume(const unsigned int cell, const CellIterator &iterator)
@@ -241,9 +284,10 @@ namespace marscut
     }
 
     void
-    assemble_surface(const unsigned int cell, const CellIterator &iterator)
+    assemble_surface(const unsigned int              cell,
+                     const CellIterator             &iterator,
+                     const NonMatching::SurfaceRule &rule)
     {
-      const NonMatching::SurfaceRule &rule = level.surface_rule(cell);
       dealii::NonMatching::ImmersedSurfaceQuadrature<2> quadrature;
       for (unsigned int q = 0; q < rule.size(); ++q)
         quadrature.push_back({rule.x[q], rule.y[q]},
@@ -340,6 +384,104 @@ namespace marscut
       [this, &space, method](const CellField &extrapolation, CellField &loads) {
         return assemble_terms(space, extrapolation, method, loads);
       };
+  }
+
+  void
+  AddedTerms::sum_residuals(const ActiveSpace &space,
+                            const CellField   &solution,
+                            const CellField   &extrapolation,
+                            const std::function<bool(Side, BoundaryId)> &counts,
+                            const ResidualSum                           &add,
+                            std::vector<std::vector<double>> &sums) const
+  {
+    const TimeLevel                 &level = space.get_level();
+    std::vector<std::vector<double>> own(sums.size(),
+                                         std::vector<double>(sums[0].size()));
+    level.get_communicator().all_or_none([&] {
+      Assembler assembler(*this,
+                          space,
+                          get_term_element(space),
+                          extrapolation,
+                          solution.n_components() / space.n_components());
+      for (unsigned int cell = 0; cell < level.n_cells(); ++cell)
+        {
+          const NonMatching::SurfaceRule &rule = level.surface_rule(cell);
+          for (unsigned int first = 0, end = 0; first < rule.size();
+               first = end)
+            {
+              const BoundaryId id = rule.boundary_id[first];
+              while (end < rule.size() && rule.boundary_id[end] == id)
+                ++end;
+              if (counts(level.side(cell), id))
+                assembler.add_residuals(cell,
+                                        rule.slice(first, end - first),
+                                        solution,
+                                        add,
+                                        entry_of(own, id));
+            }
+        }
+    });
+    for (std::size_t b = 0; b < sums.size(); ++b)
+      {
+        level.get_communicator().reduce(dealii::make_array_view(own[b]),
+                                        MPI_SUM);
+        for (std::size_t c = 0; c < own[b].size(); ++c)
+          sums[b][c] += own[b][c];
+      }
+  }
+
+  void
+  AddedTerms::add_fluxes_of_terms(const BackgroundMesh             &mesh,
+                                  const CellField                  &solution,
+                                  std::vector<std::vector<double>> &fluxes,
+                                  const std::optional<Side>         side) const
+  {
+    if (boundary_terms.empty())
+      return;
+    const Side chosen = side.value_or(solution.get_level().get_sides()[0]);
+    sum_residuals(
+      ActiveSpace(mesh, solution.get_shared_level()),
+      solution,
+      solution,
+      [&](const Side own, const BoundaryId id) {
+        return own == chosen || (!side && is_wall(id));
+      },
+      [](const unsigned int c,
+         const Point & /*node*/,
+         const double         residual,
+         std::vector<double> &flux) { flux[c] += residual; },
+      fluxes);
+  }
+
+  void
+  AddedTerms::add_forces_of_terms(
+    const BackgroundMesh             &mesh,
+    const std::vector<unsigned int>  &degrees,
+    const CellField                  &solution,
+    std::vector<std::vector<double>> &forces) const
+  {
+    if (boundary_terms.empty())
+      return;
+
+    // No force is reported on the surface between two fluids.
+    const bool is_alone = solution.get_level().get_sides().size() == 1;
+    sum_residuals(
+      ActiveSpace(mesh, solution.get_shared_level(), degrees),
+      solution,
+      solution.extract(0, 2),
+      [&](const Side /*side*/, const BoundaryId id) {
+        return is_alone || is_wall(id);
+      },
+      [](const unsigned int   c,
+         const Point         &node,
+         const double         residual,
+         std::vector<double> &force) {
+        if (c >= 2)
+          return;
+        force[c] += residual;
+        force[2] += residual * cross(node, Point::unit_vector(c));
+      },
+      forces);
   }
 
   void

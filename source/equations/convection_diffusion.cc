@@ -153,6 +153,9 @@ namespace marscut
   ConvectionDiffusion::boundary_fluxes(const CellField &solution,
                                        const bool       is_solved) const
   {
-    return transport->form_at(solution).fluxes(solution, is_solved);
+    auto fluxes = transport->form_at(solution).fluxes(solution, is_solved);
+    if (is_solved)
+      add_fluxes_of_terms(get_mesh(), solution, fluxes);
+    return fluxes;
   }
 } // namespace marscut

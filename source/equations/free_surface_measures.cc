@@ -320,11 +320,16 @@ namespace marscut
     const bool is_solved =
       get_last_step_rate() > 0 ||
       (!has_inertia() && !get_problem().settings.time_stepping.exact_start);
-    return form_at(state_of(solution))
-      .forces_and_torques(solution,
-                          is_solved ?
-                            std::optional(mass_factors(get_last_step_rate())) :
-                            std::nullopt);
+    auto forces = form_at(state_of(solution))
+                    .forces_and_torques(solution,
+                                        is_solved ? std::optional(mass_factors(
+                                                      get_last_step_rate())) :
+                                                    std::nullopt);
+    add_forces_of_terms(get_mesh(),
+                        get_problem().fields.degrees({"velocity", "pressure"}),
+                        solution,
+                        forces);
+    return forces;
   }
 
   std::vector<std::vector<double>>

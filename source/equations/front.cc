@@ -379,9 +379,12 @@ namespace marscut
   std::vector<std::vector<double>>
   Front::boundary_fluxes(const CellField &solution, const bool is_solved) const
   {
-    return transport_on(solution.get_level())
-      .form_at(solution)
-      .fluxes(solution, is_solved);
+    auto fluxes = transport_on(solution.get_level())
+                    .form_at(solution)
+                    .fluxes(solution, is_solved);
+    if (is_solved)
+      add_fluxes_of_terms(get_mesh(), solution, fluxes);
+    return fluxes;
   }
 
   void
@@ -392,10 +395,12 @@ namespace marscut
     const TimeLevel &level = solution.get_level();
     if (level.get_sides().size() == 1)
       return;
-    const auto fluxes =
+    auto fluxes =
       transport_on(level).form_at(solution).fluxes(solution,
                                                    get_last_step_rate() > 0,
                                                    Side::outside);
+    if (get_last_step_rate() > 0)
+      add_fluxes_of_terms(get_mesh(), solution, fluxes, Side::outside);
     for (BoundaryId id = 0; id < level.get_boundary().n_boundary_ids(); ++id)
       statistics.emplace_back("Outer flux through boundary " +
                                 std::to_string(id + 1),

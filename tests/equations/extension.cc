@@ -364,6 +364,11 @@ TEST(ParallelExtension, TakesABoundaryTermAndASolver)
   ASSERT_TRUE(summary.finished) << summary.message;
   EXPECT_LT(summary.errors.at("l2"), 1e-9);
   EXPECT_GT(most_rows, 100U);
+
+  // The whole flux is the term's, and equals that of the exact solution.
+  EXPECT_NEAR(summary.fluxes[0][0],
+              -2 * (1 + summary.time) * summary.area,
+              1e-8);
 }
 
 TEST(ParallelExtension, AFluidTakesABoundaryTerm)
@@ -380,6 +385,42 @@ TEST(ParallelExtension, AFluidTakesABoundaryTerm)
                                             "Time stepping/Time step=0.05"});
   ASSERT_TRUE(summary.finished) << summary.message;
   EXPECT_LT(laplace->greatest, 1e-5);
+}
+
+TEST(ParallelExtension, ForcesIncludeBoundaryTerms)
+{
+  /** The traction (y, 0). */
+  struct Wind : BoundaryTerm
+  {
+    void
+    assemble(const Cell &cell,
+             dealii::FullMatrix<double> &,
+             dealii::Vector<double> &rhs) const override
+    {
+      const auto &fe = cell.fe_values;
+      for (const unsigned int q : fe.quadrature_point_indices())
+        for (const unsigned int i : fe.dof_indices())
+          rhs(i) += fe.quadrature_point(q)[1] *
+                    fe.shape_value_component(i, q, 0) * fe.JxW(q);
+    }
+  };
+
+  FreeSurface simulation;
+  simulation.add_boundary_term(std::make_shared<Wind>());
+  const Summary summary = execute_coarsely(simulation,
+                                           {"Boundary 1/Radius=0.3",
+                                            "Boundary 1/Center=0.5, 0.5",
+                                            "Tracking/Marker spacing=h/16",
+                                            "Fluid/Density=1e9",
+                                            "Time stepping/Time step=0.5",
+                                            "Time stepping/Order=1"});
+  ASSERT_TRUE(summary.finished) << summary.message;
+  const std::map<std::string, double> extras(summary.extras.begin(),
+                                             summary.extras.end());
+  EXPECT_NEAR(summary.fluxes[0][0], -0.3 * dealii::numbers::PI, 1e-5);
+  EXPECT_NEAR(extras.at("torque_on_boundary_1"),
+              0.027 * dealii::numbers::PI,
+              1e-5);
 }
 
 TEST(ParallelExtension, AFluidTakesACellTerm)

@@ -75,6 +75,28 @@ namespace marscut
     std::function<TermMatrices(const CellField &, CellField &)>
     term_assembler(const ActiveSpace &space, const SolverMethod method) const;
 
+    /**
+     * Add to the @p fluxes, listed as for entry_of(), what the boundary terms
+     * take out of a @p solution: $a(u, 1) - l(1)$, with $u$ as its own
+     * extrapolation. Sides count as in integrate_by_loop(). Collective.
+     */
+    void
+    add_fluxes_of_terms(const BackgroundMesh             &mesh,
+                        const CellField                  &solution,
+                        std::vector<std::vector<double>> &fluxes,
+                        const std::optional<Side>         side = {}) const;
+
+    /**
+     * As above, for a fluid whose velocity and pressure have these @p degrees:
+     * the two components of each of the @p forces, and its torque about the
+     * origin. Collective.
+     */
+    void
+    add_forces_of_terms(const BackgroundMesh             &mesh,
+                        const std::vector<unsigned int>  &degrees,
+                        const CellField                  &solution,
+                        std::vector<std::vector<double>> &forces) const;
+
     /** Record a mistake if there are terms, for which no source can be derived.
      */
     void
@@ -82,6 +104,22 @@ namespace marscut
 
   private:
     class Assembler;
+
+    /** Adds to a boundary's sums the residual of a component at a node. */
+    using ResidualSum = std::function<void(unsigned int         component,
+                                           const Point         &node,
+                                           double               residual,
+                                           std::vector<double> &sums)>;
+
+    /** Add the boundary terms' residuals to the @p sums of each boundary, on
+     * the sides and boundaries that count. Collective. */
+    void
+    sum_residuals(const ActiveSpace                           &space,
+                  const CellField                             &solution,
+                  const CellField                             &extrapolation,
+                  const std::function<bool(Side, BoundaryId)> &counts,
+                  const ResidualSum                           &add,
+                  std::vector<std::vector<double>>            &sums) const;
 
     std::vector<std::shared_ptr<const Term>>         cell_terms;
     std::vector<std::shared_ptr<const BoundaryTerm>> boundary_terms;
