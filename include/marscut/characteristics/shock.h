@@ -11,9 +11,11 @@ namespace marscut
    * caps the gradient. Collective.
    *
    * A shock is a drop $\delta$ of the velocity between neighbouring nodes of an
-   * uncut cell, along the line that joins them, that is over 0.4 of the
-   * velocity's whole range, over five times the mean difference, and too steep
-   * for the @p diffusion to smooth: $\delta h / k > 5\nu$.
+   * uncut cell, along the line that joins them, that is over five times the
+   * mean difference, and too steep for the @p diffusion to smooth: $\delta h /
+   * k > 5\nu$. A strong one is over 0.4 of the velocity's whole range. A weak
+   * one passes the line's trend by a fifth of its variation, and would have
+   * made the nodes meet twice in the run so far.
    *
    * @throws RunError with the place.
    */
