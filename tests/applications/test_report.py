@@ -178,8 +178,8 @@ class Report(OutputCase):
         # Only the second run has a quadrature point at the place where the source is not finite.
         self.execute(self.command("Convergence study/Refinements=1", "Mesh/Cell size=1/8",
                                   "Time stepping/Start=exact solution", "Finite element/Degree=1",
-                                  "Source/Function expression=0.4 + "
-                                  "if(t > 0.25 && abs(x - 21/32) + abs(y - 19/32) < 1e-9, sqrt(-t), 0)"), status=3)
+                                  "Source/Function expression=0.4 + 1e-30*sqrt(abs(x - 21/32) + abs(y - 19/32) "
+                                  "- 1e-9*(t > 0.25))"), status=3)
         self.open_report()
         self.assertEqual(self.texts("tbody th")[:2], ["refinement-0", "refinement-1 stopped"])
         self.assertIn("The last run, refinement-1", self.texts("h2"))

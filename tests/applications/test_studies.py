@@ -9,7 +9,7 @@ from output_case import PROGRAM, OutputCase
 QUICK = ("Mesh/Cell size=1/8", "Finite element/Degree=1", "Time stepping/End time=0.25", "Output/Snapshots=1",
          "Time stepping/Start=exact solution")
 # Only the second run has a quadrature point at this place.
-FAILS = "Source/Function expression=0.4 + if(t > 0.15 && abs(x - 21/32) + abs(y - 19/32) < 1e-9, sqrt(-t), 0)"
+FAILS = "Source/Function expression=0.4 + 1e-30*sqrt(abs(x - 21/32) + abs(y - 19/32) - 1e-9*(t > 0.15))"
 
 
 class Studies(OutputCase):

@@ -367,7 +367,7 @@ TEST(ParallelExtension, TakesABoundaryTermAndASolver)
 
   // The whole flux is the term's, and equals that of the exact solution.
   EXPECT_NEAR(summary.fluxes[0][0],
-              -2 * (1 + summary.time) * summary.area,
+              -2 * (1 + summary.time) * summary.get_measures().area,
               1e-8);
 }
 
