@@ -57,15 +57,23 @@ class Benchmarks(ApplicationTest):
             with self.subTest(title=title, figure=name):
                 self.assertLess(abs(ours - theirs), allowed, f"{ours} is not {theirs}")
 
-    def test_rising_bubble_beats_basilisk_on_four_grids(self):
+    def check_bubble(self, title, n, *words, **entries):
         # The references are MooNMD's. Basilisk at h = 1/256 is off by 6.1e-4, 1.4e-4 and 1.7e-4.
-        for n, allowed in ((16, (5e-5, 6e-6, 1.3e-4)), (18, (8e-5, 7e-6, 5e-5)), (20, (8e-5, 6e-6, 4e-5)),
-                           (24, (7e-5, 3e-6, 2e-5))):
-            rows = self.solve(file=PRM / "hysing_1.prm", h=f"1/{n}", snapshots=1).statistics
-            least = -largest(-math.sqrt(2 * math.pi * area) / arc for area, arc in zip(rows["Area"], rows["Perimeter"]))
-            self.compare(f"bubble_{n}", circularity=(least, 0.901252, allowed[0]),
-                         speed=(largest(rows["Mean velocity y"]), 0.241658, allowed[1]),
-                         centroid=(rows["Centroid y"][-1], 1.081753, allowed[2]))
+        allowed = {16: (5e-5, 6e-6, 1.3e-4), 18: (8e-5, 7e-6, 5e-5), 20: (8e-5, 6e-6, 4e-5), 24: (7e-5, 3e-6, 2e-5)}[n]
+        rows = self.solve(*words, file=PRM / "hysing_1.prm", h=f"1/{n}", snapshots=1, **entries).statistics
+        least = -largest(-math.sqrt(2 * math.pi * area) / arc for area, arc in zip(rows["Area"], rows["Perimeter"]))
+        self.compare(f"{title}_{n}", circularity=(least, 0.901252, allowed[0]),
+                     speed=(largest(rows["Mean velocity y"]), 0.241658, allowed[1]),
+                     centroid=(rows["Centroid y"][-1], 1.081753, allowed[2]))
+
+    def test_rising_bubble_beats_basilisk(self):
+        for n in (16, 18, 24):
+            self.check_bubble("bubble", n)
+
+    def test_rising_bubble_without_errors_that_cancel(self):
+        # As the file stands, the step and the ghost penalty shift the circularity in opposite ways.
+        for n in (18, 20):
+            self.check_bubble("refined_bubble", n, "Finite element/Ghost penalty=1e-6", step="h/4")
 
     def test_a_plate_draws_landau_and_levichs_film(self):
         # Lengths are capillary lengths. The second term is Wilson's, and higher ones add a few percent.
