@@ -1,4 +1,5 @@
 #include <marscut/base/exceptions.h>
+#include <marscut/geometry/axis.h>
 #include <marscut/geometry/reconnector.h>
 
 #include <algorithm>
@@ -53,36 +54,99 @@ namespace marscut
 
 
 
+    /** The first radius of a disk that must not fit into a given @p width. */
     double
-    first_radius(const Reconnector::AdditionalData &data)
+    first_radius(const double width, const Reconnector::AdditionalData &data)
     {
-      return first_radius_factor * std::max({data.distance,
-                                             data.bridge_radius,
-                                             hysteresis * data.least_radius});
+      return first_radius_factor *
+             std::max(
+               {width, data.bridge_radius, hysteresis * data.least_radius});
+    }
+
+
+
+    /** The @p boundary without some of its @p loops. */
+    internal::Closure
+    remove_loops(const Boundary                  &boundary,
+                 const std::vector<unsigned int> &loops)
+    {
+      std::vector<unsigned int> kept;
+      for (unsigned int l = 0; l < boundary.n_loops(); ++l)
+        if (std::find(loops.begin(), loops.end(), l) == loops.end())
+          kept.push_back(l);
+      return {boundary.subset(kept), {}, {}};
+    }
+
+
+
+    /** The numbers by which an event shows. */
+    struct Topology
+    {
+      Topology(const Boundary                    &boundary,
+               const Reconnector::AdditionalData &data)
+        : n_loops(boundary.n_loops())
+      {
+        for (const ContactPoint &contact : boundary.contact_points())
+          ++(is_axis(wall_id(contact.wall), data.box, data.coordinates) ?
+               n_on_axis :
+               n_on_walls);
+      }
+
+      bool
+      operator==(const Topology &other) const
+      {
+        return n_loops == other.n_loops && n_on_axis == other.n_on_axis &&
+               n_on_walls == other.n_on_walls;
+      }
+
+      unsigned int n_loops;
+
+      /** The contact points. */
+      unsigned int n_on_axis = 0, n_on_walls = 0;
+    };
+
+
+
+    /** What the @p closure that a @p trigger led to has done to a @p boundary.
+     */
+    Kind
+    kind_of(const Trigger                     &trigger,
+            const Boundary                    &boundary,
+            const internal::Closure           &closure,
+            const Reconnector::AdditionalData &data)
+    {
+      const bool is_inside = trigger.approach.side == Side::inside;
+      if (trigger.is_at_outlet)
+        return is_inside || closure.bridges.empty() ? Kind::outflow :
+                                                      Kind::arrival;
+      if (closure.bridges.empty())
+        return is_inside ? Kind::speck_vanishes : Kind::pore_vanishes;
+      if (!trigger.wall ||
+          !is_axis(wall_id(*trigger.wall), data.box, data.coordinates))
+        return trigger.kind;
+
+      // A thread on the axis may end on a wall, or in a tip.
+      const Topology before(boundary, data);
+      const Topology after(closure.boundary, data);
+      if (after.n_on_walls < before.n_on_walls)
+        return Kind::lift_off;
+      return after == before ? Kind::rounding : trigger.kind;
     }
 
 
 
     /**
-     * Close up with the least radius that leaves no narrow place of the other
-     * side nearby, or else with the greatest that works.
+     * Close up with the least radius from @p radius on that leaves no narrow
+     * place of the other side nearby, or else with the greatest that works.
      */
     std::optional<internal::Closure>
-    carry_out(const Boundary                    &boundary,
-              const internal::Approach          &approach,
-              const Reconnector::AdditionalData &data)
+    roll_disks(const Boundary                    &boundary,
+               const internal::Approach          &approach,
+               double                             radius,
+               const Reconnector::AdditionalData &data)
     {
-      const Gap &gap = approach.gap;
-      if (!may_all_merge({gap.ids[0], gap.ids[1]}, data))
-        throw RunError(
-          boundary_name(gap.ids[0]) +
-          " comes within the reconnect distance of " +
-          (is_wall(gap.ids[1]) ? "the " : "") + boundary_name(gap.ids[1]) +
-          " at " + to_text(gap.place) +
-          ", but their conditions do not let them merge. End the run earlier, or lower the distance.");
-
+      const Gap                       &gap = approach.gap;
       std::optional<internal::Closure> best;
-      double                           radius = first_radius(data);
       for (unsigned int attempt = 0; attempt < n_radii;
            ++attempt, radius *= radius_ratio)
         {
@@ -104,15 +168,49 @@ namespace marscut
             internal::find_triggers(best->boundary,
                                     hysteresis * data.distance,
                                     data);
-          if (std::none_of(
-                left.begin(), left.end(), [&](const Trigger &trigger) {
-                  return trigger.approach.side != approach.side &&
-                         trigger.approach.gap.place.distance(gap.place) <
-                           radii_per_place * radius;
-                }))
+          if (std::none_of(left.begin(), left.end(), [&](const Trigger &other) {
+                return other.approach.side != approach.side &&
+                       other.approach.gap.place.distance(gap.place) <
+                         radii_per_place * radius;
+              }))
             break;
         }
       return best;
+    }
+
+
+
+    /** The boundary after the event that a @p trigger asks for, if one fits. */
+    std::optional<internal::Closure>
+    carry_out(const Boundary                    &boundary,
+              const Trigger                     &trigger,
+              const Reconnector::AdditionalData &data)
+    {
+      const Gap &gap = trigger.approach.gap;
+      if (!may_all_merge({gap.ids[0], gap.ids[1]}, data))
+        throw RunError(
+          boundary_name(gap.ids[0]) +
+          " comes within the reconnect distance of " +
+          (is_wall(gap.ids[1]) ? "the " : "") + boundary_name(gap.ids[1]) +
+          " at " + to_text(gap.place) +
+          ", but their conditions do not let them merge. End the run earlier, or lower the distance.");
+
+      const double radius =
+        first_radius(trigger.is_bend ? data.distance :
+                                       std::max(data.distance, gap.width),
+                     data);
+      std::optional<internal::Closure> closure =
+        roll_disks(boundary, trigger.approach, radius, data);
+
+      // That disk takes the whole of a thin body with its sharp tip.
+      if (trigger.is_bend &&
+          (!closure || std::abs(closure->boundary.area() - boundary.area()) >
+                         dealii::numbers::PI * radius * radius))
+        return roll_disks(boundary,
+                          trigger.approach,
+                          first_radius(data.distance / 2, data),
+                          data);
+      return closure;
     }
 
 
@@ -124,7 +222,7 @@ namespace marscut
       Reconnection(const Boundary                    &boundary,
                    const Reconnector::AdditionalData &data)
         : data(data)
-        , reach(radii_per_place * first_radius(data))
+        , reach(radii_per_place * first_radius(data.distance, data))
         , result{boundary, {}, {}}
       {}
 
@@ -133,9 +231,11 @@ namespace marscut
       {
         for (unsigned int round = 0; round < max_volume_rounds; ++round)
           {
+            n_earlier = result.events.size();
             while (take_next_event())
               ;
-            if (!data.keep_volume || !restore_volumes())
+            if (!data.keep_volume || result.boundary.n_loops() == 0 ||
+                !restore_volumes())
               break;
           }
         return std::move(result);
@@ -159,12 +259,15 @@ namespace marscut
               continue;
 
             std::optional<internal::Closure> closure;
-            if (std::count_if(result.events.begin(),
-                              result.events.end(),
-                              [&](const auto &event) {
-                                return is_near(event.place);
-                              }) < max_events_per_place)
-              closure = carry_out(result.boundary, trigger.approach, data);
+            if (!trigger.loops.empty())
+              closure = remove_loops(result.boundary, trigger.loops);
+            else if (std::count_if(result.events.begin() +
+                                     (trigger.is_bend ? n_earlier : 0),
+                                   result.events.end(),
+                                   [&](const auto &event) {
+                                     return is_near(event.place);
+                                   }) < max_events_per_place)
+              closure = carry_out(result.boundary, trigger, data);
             if (closure)
               {
                 accept(trigger, std::move(*closure));
@@ -178,25 +281,30 @@ namespace marscut
       void
       accept(const Trigger &trigger, internal::Closure closure)
       {
-        const Gap &gap = trigger.approach.gap;
-        if (closure.boundary.n_loops() == 0)
-          throw RunError(
-            "The last body is smaller than the reconnect distance, and vanishes at " +
-            to_text(gap.place) +
-            ". End the run earlier, or lower the distance.");
+        const Gap &gap  = trigger.approach.gap;
+        Kind       kind = kind_of(trigger, result.boundary, closure, data);
 
-        Kind kind = trigger.kind;
+        // An event that is undone at once has only changed the shape.
+        const Topology before(result.boundary, data);
+        const Topology after(closure.boundary, data);
+        if (before_last == after && !(before == after) &&
+            !trigger.is_at_outlet && !closure.bridges.empty() &&
+            result.events.back().kind != Kind::outflow &&
+            result.events.back().place.distance(gap.place) < reach)
+          kind = result.events.back().kind = Kind::rounding;
+        before_last = before;
+
         if (closure.bridges.empty())
-          {
-            kind            = trigger.approach.side == Side::inside ?
-                                Kind::speck_vanishes :
-                                Kind::pore_vanishes;
-            closure.bridges = {gap.place};
-          }
+          closure.bridges = {gap.place};
         const double change = closure.boundary.volume(data.coordinates) -
                               result.boundary.volume(data.coordinates);
         result.events.push_back(
-          {kind, gap.place, {{gap.ids[0], gap.ids[1]}}, change, change});
+          {kind,
+           gap.place,
+           {{gap.ids[0],
+             trigger.is_at_outlet ? wall_id(*trigger.wall) : gap.ids[1]}},
+           change,
+           change});
         result.boundary = std::move(closure.boundary);
         bridges.push_back(std::move(closure.bridges));
       }
@@ -209,8 +317,9 @@ namespace marscut
         bool has_moved = false;
         for (std::size_t e = 0; e < bridges.size(); ++e)
           if (double &error = result.events[e].volume_error;
+              result.events[e].kind != Kind::outflow &&
               std::abs(error) >
-              volume_tolerance * result.boundary.volume(data.coordinates))
+                volume_tolerance * result.boundary.volume(data.coordinates))
             {
               const double added =
                 internal::add_volume(result.boundary, bridges[e], -error, data);
@@ -223,6 +332,12 @@ namespace marscut
       const Reconnector::AdditionalData &data;
       const double                       reach;
       Reconnector::Result                result;
+
+      /** What the last event started from. */
+      std::optional<Topology> before_last;
+
+      /** The events before the last move, which may sharpen any bend anew. */
+      std::size_t n_earlier = 0;
 
       /** For each event, points on the bodies that it involved. */
       std::vector<std::vector<Point>> bridges;
@@ -259,6 +374,10 @@ namespace marscut
           return "A pore of " + first + " vanishes" + at;
         case Kind::speck_vanishes:
           return "A speck of " + first + " vanishes" + at;
+        case Kind::arrival:
+          return first + " reaches the outlet in " + other + at;
+        case Kind::outflow:
+          return "A film of " + first + " leaves through " + other + at;
         default:
           return "A sharp bend of " + first + " is rounded" + at;
       }
@@ -274,10 +393,11 @@ namespace marscut
         throw InputError(
           "The reconnect distance and the marker spacing must be positive and finite, not " +
           to_text(length) + ".");
-    for (const double radius : {data.bridge_radius, data.least_radius})
+    for (const double radius :
+         {data.bridge_radius, data.least_radius, data.least_size})
       if (!(radius >= 0 && std::isfinite(radius)))
         throw InputError(
-          "A bridge's radius and the least radius must be finite and not negative.");
+          "A bridge's radius, the least radius and the least size must be finite and not negative.");
   }
 
 

@@ -1,4 +1,5 @@
 #include <marscut/base/exceptions.h>
+#include <marscut/geometry/axis.h>
 #include <marscut/geometry/tracker.h>
 
 #include <algorithm>
@@ -121,21 +122,34 @@ namespace marscut
 
 
 
+    /** The end of a message about stretches that meet. */
+    std::string
+    advice_on_contact(const Tracker::AdditionalData &data)
+    {
+      return data.is_reconnected ?
+               ". No bridge has fitted there. Try another Tracking/Reconnect distance, or lower the marker spacing." :
+               ". To let bodies merge and split, set Tracking/Reconnect distance. If they should not "
+               "meet, lower the time step or the marker spacing.";
+    }
+
+
+
     /** Check that the contact points around a wet stretch have not passed. */
     void
-    check_wet_stretch(const internal::MovingCurve &before,
-                      const internal::MovingCurve &after,
-                      const Box                   &box)
+    check_wet_stretch(const internal::MovingCurve   &before,
+                      const internal::MovingCurve   &after,
+                      const Tracker::AdditionalData &data)
     {
+      const Box   &box  = data.box;
       const Point &from = before.old_marker(before.get_run().n_segments);
       const double length =
         internal::distance_along_walls(box, from, after.old_marker(0)) +
         after.slide(0, box) - before.slide(1, box);
       if (!(length > 0 && length < internal::perimeter(box)))
-        throw RunError(
-          "Two contact points meet near " + to_text(from) + ", so that " +
-          before.describe() +
-          " comes off the wall or collapses. End the run earlier.");
+        throw RunError("Two contact points meet near " + to_text(from) +
+                       ", so that " + before.describe() +
+                       " comes off the wall or the axis, or collapses" +
+                       advice_on_contact(data));
     }
 
 
@@ -155,7 +169,7 @@ namespace marscut
           if (!curves[c]->get_run().is_closed)
             check_wet_stretch(*curves[c],
                               *curves[(c + 1) % curves.size()],
-                              data.box);
+                              data);
           parts.push_back(curves[c]->result(!data.adjust_markers));
           for (const BoundarySite &origin : curves[c]->origins())
             free_origins.push_back(origin);
@@ -195,15 +209,15 @@ namespace marscut
 
 
     [[noreturn]] void
-    throw_landing(const BoundaryId id,
-                  const BoundaryId wall,
-                  const Point     &place)
+    throw_landing(const std::array<BoundaryId, 2> &ids,
+                  const Point                     &place,
+                  const Tracker::AdditionalData   &data)
     {
-      throw RunError(
-        boundary_name(id) + " lands on the " + boundary_name(wall) + " at " +
-        to_text(place) +
-        ". End the run earlier. If they should not meet, lower the "
-        "time step or the marker spacing.");
+      throw RunError(boundary_name(ids[0]) +
+                     (is_axis(ids[1], data.box, data.coordinates) ?
+                        " reaches the axis" :
+                        " lands on the " + boundary_name(ids[1])) +
+                     " at " + to_text(place) + advice_on_contact(data));
     }
 
 
@@ -218,7 +232,9 @@ namespace marscut
       const double slack = internal::wall_slack * data.marker_spacing;
       for (const internal::Approach &found :
            internal::find_wall_gaps(boundary, data.box, -slack))
-        throw_landing(found.gap.ids[0], found.gap.ids[1], found.gap.place);
+        throw_landing({{found.gap.ids[0], found.gap.ids[1]}},
+                      found.gap.place,
+                      data);
     }
   } // namespace
 
@@ -310,14 +326,11 @@ namespace marscut
                  splines[curve.get_run().loop],
                  data.marker_spacing);
 
-    const std::string advice =
-      ". To let bodies merge and split, set Tracking/Reconnect distance. If they should not "
-      "meet, lower the time step or the marker spacing.";
     if (const auto crossing = internal::find_collision(result.boundary))
       {
         if (is_wall(crossing->ids[1]) && !is_wall(crossing->ids[0]))
-          throw_landing(crossing->ids[0], crossing->ids[1], crossing->place);
-        throw RunError(crossing->describe() + advice);
+          throw_landing(crossing->ids, crossing->place, data);
+        throw RunError(crossing->describe() + advice_on_contact(data));
       }
 
     const std::vector<int> before =
@@ -326,7 +339,8 @@ namespace marscut
     for (const auto &curve : curves)
       if (before[curve.get_run().loop] != after[curve.get_run().loop])
         throw RunError(curve.describe() +
-                       " crosses another boundary within one step" + advice);
+                       " crosses another boundary within one step" +
+                       advice_on_contact(data));
     return result;
   }
 } // namespace marscut

@@ -14,6 +14,18 @@ namespace marscut::internal
   {
     Approach                 approach;
     Reconnector::Event::Kind kind;
+
+    /** The wall at which it is, if any. */
+    std::optional<unsigned int> wall = {};
+
+    /** The loops that go whole. If there are none, a disk rolls there. */
+    std::vector<unsigned int> loops = {};
+
+    /** Whether the material can pass that wall there. */
+    bool is_at_outlet = false;
+
+    /** Whether it is only a sharp bend. */
+    bool is_bend = false;
   };
 
   /** The places that are narrower than @p distance, the most urgent first. */

@@ -68,12 +68,17 @@ namespace marscut::internal
             std::max(bisector.norm_square(),
                      1 / (greatest_corner_speed * greatest_corner_speed));
 
-          // Contact points slide, and no wedge is pushed through its wall.
+          // No wedge is pushed through its wall, nor a pinned one along it.
           const Point &marker = spline.get_markers()[run.index(boundary, k)];
           for (unsigned int wall = 0; wall < n_walls; ++wall)
             if (data.box.walls[wall])
-              velocities[k][wall / 2] *= std::tanh(
-                -data.box.distance_beyond(wall, marker) / data.distance);
+              {
+                const double damping = std::tanh(
+                  -data.box.distance_beyond(wall, marker) / data.distance);
+                velocities[k][wall / 2] *= damping;
+                if (data.pins[wall])
+                  velocities[k][1 - wall / 2] *= damping;
+              }
         }
       return velocities;
     }

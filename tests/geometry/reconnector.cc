@@ -139,7 +139,7 @@ namespace marscut::Testing
       region_where_negative([](const double x, const double y) {
         return x - 0.105 - 0.1 * std::cos(pi * y);
       });
-    EXPECT_LT(expect_events(half, {EventKind::pinch}, about_axis)
+    EXPECT_LT(expect_events(half, {EventKind::lift_off}, about_axis)
                 .bounding_box()
                 .upper_bound(1),
               1 - reach);
@@ -218,9 +218,101 @@ namespace marscut::Testing
                               {EventKind::speck_vanishes})
                   .n_loops(),
                 1);
-    EXPECT_TRUE(throws<RunError>("The last body", [] {
-      Reconnector(in_tank).reconnect(disk_in(tank, {0.5, 0.5}, 0.3 * reach));
-    }));
+    EXPECT_EQ(Reconnector(in_tank)
+                .reconnect(disk_in(tank, {0.5, 0.5}, 0.3 * reach))
+                .boundary.n_loops(),
+              0);
+
+    // The least size is the side of a square of the same area.
+    Reconnector::AdditionalData data = in_tank;
+    data.least_size                  = 4 * reach;
+    const double radius              = data.least_size / std::sqrt(pi);
+    expect_events(with({0.8, 0.8}, 1.01 * radius), {}, data);
+    expect_events(with({0.8, 0.8}, 0.99 * radius),
+                  {EventKind::speck_vanishes},
+                  data);
+    expect_events(with({0, 0}, 1.99 * radius),
+                  {EventKind::speck_vanishes},
+                  data);
+  }
+
+
+
+  TEST(Reconnector, LetsBodiesAndPoresOutThroughOutletsAlone)
+  {
+    Reconnector::AdditionalData data = in_tank;
+    data.acts_everywhere             = false;
+    data.is_outlet = [](const unsigned int wall, const Point &) {
+      return wall == 2;
+    };
+    expect_events(disk_in(tank, {0.5, 0.796}, 0.2), {}, data);
+    expect_events(disk_in(tank, {0.5, 0.204}, 0.2), {EventKind::arrival}, data);
+
+    const Boundary cap = disk_in(tank, {0.5, -0.195}, 0.2);
+    for (const Boundary &rest :
+         {disk_in(tank, {0.5, 0.5}, 0.2), Shapes::whole_box(tank)})
+      {
+        const auto result =
+          Reconnector(data).reconnect(combine({rest, cap}, tank));
+        ASSERT_EQ(result.events.size(), 1);
+        EXPECT_EQ(result.events[0].kind, EventKind::outflow);
+        EXPECT_NEAR(std::abs(result.events[0].volume_change),
+                    cap.area(),
+                    1e-14);
+        EXPECT_NEAR(result.boundary.area(), rest.area(), 1e-14);
+      }
+  }
+
+
+
+  TEST(Reconnector, LeavesPinnedContactPointsWhereTheyAre)
+  {
+    Reconnector::AdditionalData data = about_axis;
+    data.pins                        = {{false, false, true, true}};
+    const Boundary thread =
+      region_where_negative([](const double x, const double y) {
+        return x - 0.105 - 0.1 * std::cos(2 * pi * y);
+      });
+    const auto on_plates = [](const Boundary &boundary) {
+      std::map<unsigned int, Point> places;
+      for (const ContactPoint &contact : boundary.contact_points())
+        if (contact.wall != 0)
+          places[contact.wall] = contact.position;
+      return places;
+    };
+    EXPECT_EQ(on_plates(expect_events(thread, {EventKind::pinch}, data)),
+              on_plates(thread));
+  }
+
+
+
+  TEST(Reconnector, ReportsNoEventThatIsUndoneAtOnce)
+  {
+    // The wet spot is too small to last, but the drop is then too near the
+    // wall.
+    const Boundary drop   = disk_in(tank, {0, 0.2 - 1e-5}, 0.2);
+    const auto     result = Reconnector(about_axis).reconnect(drop);
+    EXPECT_EQ(result.boundary.contact_points().size(), 2);
+    EXPECT_EQ(result.boundary.bounding_box().lower_bound(1), 0);
+    for (const Reconnector::Event &event : result.events)
+      EXPECT_NE(event.kind, EventKind::lift_off);
+  }
+
+
+
+  TEST(Reconnector, RoundsTheTipOfAThinBodyAndNoMore)
+  {
+    Reconnector::AdditionalData data = in_tank;
+    data.least_radius                = reach / 8;
+    const Boundary needle({Shapes::ellipse({0.5, 0.5},
+                                           Point(8 * reach, 0.95 * reach),
+                                           {reach / 32})});
+    const auto     result = Reconnector(data).reconnect(needle);
+    ASSERT_EQ(result.boundary.n_loops(), 1);
+    EXPECT_FALSE(result.events.empty());
+
+    // No more goes than is thinner than the distance, which leaves 13.6 of 16.
+    EXPECT_GT(result.boundary.bounding_box().side_length(0), 13 * reach);
   }
 
 

@@ -61,6 +61,26 @@ namespace marscut
 
       /** Whether volumes are restored. A front has none to keep. */
       bool keep_volume = true;
+
+      /**
+       * A body with less area than a square of this side goes, however round it
+       * is, and so does a film on an outlet that is thinner on average. Unless
+       * volumes are kept, so do such pores, and such films on any wall.
+       */
+      double least_size = 0;
+
+      /**
+       * Whether the material can pass a wall beside a point. What thins away
+       * there has left the box, and its volume is not restored. If empty, it
+       * cannot.
+       */
+      std::function<bool(unsigned int wall, const Point &)> is_outlet = {};
+
+      /** Whether the distance acts away from outlets too. */
+      bool acts_everywhere = true;
+
+      /** For each wall, whether its contact points must stay where they are. */
+      std::array<bool, n_walls> pins = {};
     };
 
     /** One change. */
@@ -76,7 +96,9 @@ namespace marscut
         pinch,          /**< A thread breaks on the axis. */
         pore_vanishes,  /**< A small hole is filled. */
         speck_vanishes, /**< A small body goes; the nearest gets its volume. */
-        rounding        /**< A sharp bend is rounded. */
+        rounding,       /**< A sharp bend or a thin tip is rounded. */
+        arrival,        /**< A surface reaches an outlet. */
+        outflow /**< What is left of a body or a pore passes an outlet. */
       };
 
       /** The kind. */
@@ -102,7 +124,10 @@ namespace marscut
     /** A new boundary, and how it came about. */
     struct Result
     {
-      /** The boundary; without events, the old one. Loops are numbered anew. */
+      /**
+       * The boundary; without events, the old one. Loops are numbered anew, and
+       * there are none if the last body has gone.
+       */
       Boundary boundary;
 
       /** The events, in the order in which they were carried out. */
@@ -120,8 +145,7 @@ namespace marscut
 
     /**
      * Carry out all events that are due on @p boundary, the narrowest first.
-     * Throws RunError if stretches that may not merge come within the distance,
-     * or if the last body vanishes.
+     * Throws RunError if stretches that may not merge come within the distance.
      */
     Result
     reconnect(const Boundary &boundary) const;

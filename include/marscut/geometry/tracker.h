@@ -67,6 +67,12 @@ namespace marscut
        * it.
        */
       bool is_front = false;
+
+      /** For messages: whether a left wall at zero is the axis. */
+      Coordinates coordinates = Coordinates::planar;
+
+      /** For messages: whether a Reconnector acts between the steps. */
+      bool is_reconnected = false;
     };
 
     /** Throws InputError for settings out of range. */
