@@ -3,6 +3,7 @@
 #include <marscut/equations/free_surface.h>
 #include <marscut/forms/free_modes.h>
 #include <marscut/forms/implicit_surface.h>
+#include <marscut/geometry/axis.h>
 #include <marscut/geometry/proximity.h>
 #include <marscut/postprocess/norms.h>
 #include <marscut/space/integrals.h>
@@ -287,30 +288,40 @@ namespace marscut
     const std::string limit =
       ". To let bodies merge and split, set Tracking/Reconnect distance, say to h/4.";
 
-    const double least_area =
-      dealii::numbers::PI * std::pow(least_pore_radius * level.cell_size(), 2);
+    // A pore that was small from the start must have shrunk.
+    const auto least_area = [&](const BoundaryId id) {
+      const Boundary &initial = get_problem().initial_boundary;
+      double          least   = dealii::numbers::PI *
+                     std::pow(least_pore_radius * level.cell_size(), 2);
+      for (unsigned int loop = 0; loop < initial.n_loops(); ++loop)
+        if (initial.boundary_id(loop) == id && initial.loop(loop).area() < 0)
+          least = std::min(least, -0.9 * initial.loop(loop).area());
+      return least;
+    };
     for (unsigned int loop = 0; loop < boundary.n_loops(); ++loop)
       if (const double area = boundary.loop(loop).area();
-          area < 0 &&
-          -area <
-            std::min(least_area,
-                     -0.9 * get_problem().initial_boundary.loop(loop).area()))
+          area < 0 && -area < least_area(boundary.boundary_id(loop)))
         throw RunError(
           "The pore of " + boundary_name(boundary.boundary_id(loop)) +
           " closes at " + to_text(boundary.loop(loop).bounding_box().center()) +
           limit);
+    const Box &box = get_problem().settings.tracking.box;
     for (const Side side : {Side::outside, Side::inside})
-      if (const auto gap = find_closing_gap(
-            before, level, side, get_problem().settings.tracking.box))
+      if (const auto gap = find_closing_gap(before, level, side, box))
         {
-          const bool is_neck = side == Side::inside;
-          throw RunError((is_wall(gap->ids[1]) ?
-                            (is_neck ? "A neck or a film thins away at the " :
-                                       "The surface lands on the ") +
-                              boundary_name(gap->ids[1]) + ", at " :
-                          is_neck ? "A neck pinches off at " :
-                                    "Two surfaces touch at ") +
-                         to_text(gap->place) + limit);
+          const bool       is_neck = side == Side::inside;
+          const BoundaryId other   = gap->ids[1];
+          if (!is_wall(other) || is_axis(other, box, level.get_coordinates()))
+            throw RunError(
+              (is_neck ? "A neck pinches off at " : "Two surfaces touch at ") +
+              to_text(gap->place) + limit);
+          if (!get_problem().is_outlet(wall_of(other),
+                                       gap->place,
+                                       level.get_time()))
+            throw RunError((is_neck ? "A neck or a film thins away at the " :
+                                      "The surface lands on the ") +
+                           boundary_name(other) + ", at " +
+                           to_text(gap->place) + limit);
         }
   }
 
@@ -367,14 +378,9 @@ namespace marscut
   FreeSurface::add_statistics(const CellField &solution,
                               Statistics      &statistics) const
   {
-    const Problem    &problem     = get_problem();
-    const Coordinates coordinates = problem.settings.mesh.coordinates;
-    const Boundary   &boundary    = solution.get_level().get_boundary();
+    const Problem &problem = get_problem();
     statistics.emplace_back("Surface energy", surface_energy(solution));
-    statistics.emplace_back("Area drift",
-                            boundary.volume(coordinates) /
-                                problem.initial_boundary.volume(coordinates) -
-                              1);
+    statistics.emplace_back("Area drift", get_volume_drift());
     if (exact_pressure)
       statistics.emplace_back(
         "Pressure error",

@@ -63,6 +63,9 @@ namespace marscut::internal
       visit("warned_of_curvature", state.warned_of_curvature);
       visit("warnings", state.warnings);
       visit("volume_accounts", state.watchdog.volumes);
+      visit("outflow_account", state.watchdog.outflow);
+      visit("volume_drift", state.watchdog.drift);
+      visit("volume_drift_change", state.watchdog.drift_change);
       visit("integral_accounts", state.watchdog.integrals);
       visit("greatest_defects", state.watchdog.greatest);
     }

@@ -19,6 +19,36 @@ namespace marscut
     return false;
   }
 
+  bool
+  Problem::is_outlet(const unsigned int wall,
+                     const Point       &point,
+                     const double       time) const
+  {
+    // In cells over the whole run. Less is the rounding of a flow along a wall.
+    constexpr double least_travel = 1e-6;
+
+    const BoundaryCondition &condition = entry_of(conditions, wall_id(wall));
+    if (settings.walls[wall].is_axis || (!flow && fields.velocity() == nullptr))
+      return false;
+    if (!flow && condition.type != ConditionKind::dirichlet)
+      return condition.type != ConditionKind::slip;
+
+    Point normal;
+    normal[wall / 2]  = wall % 2 == 0 ? -1 : 1;
+    Point at_wall     = point;
+    at_wall[wall / 2] = settings.tracking.box.position(wall);
+    const FormulaArguments at{
+      1, &at_wall[0], &at_wall[1], time, &normal[0], &normal[1]};
+    std::vector<double> velocity(std::max(2U, n_components));
+    if (flow)
+      flow.evaluate(at, velocity.data());
+    else if (condition.value)
+      condition.value(at, velocity.data());
+    return normal * Point(velocity[0], velocity[1]) *
+             settings.time_stepping.end_time >
+           least_travel * settings.mesh.cell_size;
+  }
+
   Expression
   Problem::material_derivative(const unsigned int component) const
   {

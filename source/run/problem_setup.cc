@@ -237,17 +237,19 @@ namespace marscut::internal
     if (!problem.flow && !(offers_flow && parameters.is_at_fault("Flow")))
       problem.n_components = 2;
 
-    problem.conditions   = read_conditions(problem, user_data);
-    problem.reconnection = {settings.reconnect_distance,
-                            settings.tracking.marker_spacing,
-                            settings.tracking.box,
-                            settings.mesh.coordinates,
-                            [conditions =
+    problem.conditions                    = read_conditions(problem, user_data);
+    problem.reconnection                  = {settings.reconnect_distance,
+                                             settings.tracking.marker_spacing,
+                                             settings.tracking.box,
+                                             settings.mesh.coordinates,
+                                             [conditions =
                                problem.conditions](const BoundaryId a,
                                                    const BoundaryId b) {
                               return a == b || is_wall(b) ||
                                      conditions[a].is_like(conditions[b]);
                             }};
+    problem.settings.tracking.coordinates = settings.mesh.coordinates;
+    problem.settings.tracking.is_reconnected = settings.reconnect_distance > 0;
     if (!user_data.boundary_values.empty() &&
         user_data.boundary_values.rbegin()->first >= problem.n_boundary_ids())
       parameters.add_mistake(

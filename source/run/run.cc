@@ -345,6 +345,14 @@ namespace marscut::internal
                         "") +
                      ". A checkpoint is written: go on with --resume.";
         }
+      catch (const LastBodyGone &end)
+        {
+          if (unsaved_time)
+            write_checkpoint();
+          recorder->results.note_event(
+            end.event + " It was the last, so the run is finished.");
+          return "";
+        }
       catch (const std::exception &error)
         {
           if (dynamic_cast<const RunError *>(&error) == nullptr &&

@@ -33,7 +33,18 @@ namespace marscut::internal
     void
     record();
 
-    /** Carry out the merges and splits that are due, if that is asked for. */
+    /** Thrown by all ranks to end the time loop when no body is left. */
+    struct LastBodyGone
+    {
+      /** The event that took it. */
+      std::string event;
+    };
+
+    /**
+     * Carry out the events that are due.
+     *
+     * @throws LastBodyGone if they leave nothing to solve on.
+     */
     void
     reconnect();
 
@@ -145,6 +156,10 @@ namespace marscut::internal
     void
     run_postprocessors();
 
+    /** Enter the present state in the watchdog's accounts. */
+    void
+    book();
+
     /** A state that @p is_interpolated solves no step, whatever came before. */
     void
     measure(const bool is_interpolated = false);
@@ -174,6 +189,7 @@ namespace marscut::internal
     std::optional<CheckpointStore> store;
     std::optional<Recorder>        recorder;
     std::optional<Measurement>     measured;
+    Watchdog::Findings             findings;
     double                         checkpoint_seconds = 0;
 
     /** The time of the state that is in the statistics and in no checkpoint. */

@@ -36,6 +36,12 @@ namespace marscut::internal
     state->control.set_progress(level.steps);
     start_markers();
     run_postprocessors();
+
+    const Coordinates coordinates = problem.settings.mesh.coordinates;
+    state->watchdog.set_outflow(
+      problem.initial_boundary.volume(coordinates) -
+      state->solution.get_level().get_boundary().volume(coordinates));
+    book();
     measure();
   }
 
@@ -55,8 +61,18 @@ namespace marscut::internal
   {
     const PhaseTimer::Scope scope("norms");
     run_postprocessors();
+    book();
     measure();
     write();
+  }
+
+  void
+  Run::book()
+  {
+    findings = state->watchdog.book(problem,
+                                    state->history.get_entries()[0].value,
+                                    state->is_eulerian,
+                                    solved_step);
   }
 
   void
@@ -79,6 +95,10 @@ namespace marscut::internal
                             state->postprocessor_columns.begin(),
                             state->postprocessor_columns.end());
     simulation.add_diagnostics(state->solution, measures.diagnostics);
+    if (problem.settings.tracking.box.has_walls() &&
+        problem.reconnection.keep_volume && !problem.domain_is_at_rest)
+      measures.diagnostics.emplace_back("Outflow",
+                                        state->watchdog.outflow.expected[0]);
     measured = Measurement(problem, *state, measures);
   }
 
@@ -90,13 +110,8 @@ namespace marscut::internal
       std::max(backward_error,
                problem.solver_settings.context->greatest_backward_error());
 
-    const auto [volume, balance] =
-      state->watchdog.book(problem,
-                           state->history.get_entries()[0].value,
-                           state->is_eulerian,
-                           solved_step);
-
-    const auto judge = [&](const std::string  &topic,
+    const auto &[volume, balance] = findings;
+    const auto judge              = [&](const std::string  &topic,
                            const double        size,
                            const DefectBounds &bounds,
                            const std::string  &finding) {

@@ -151,6 +151,14 @@ namespace marscut
     return current->state->last_step_rate;
   }
 
+  double
+  Simulation::get_volume_drift() const
+  {
+    const internal::State &state = *current->state;
+    return state.watchdog.volume_drift(
+      current->problem, state.solution.get_level().get_boundary());
+  }
+
   const BackgroundMesh &
   Simulation::get_mesh() const
   {

@@ -88,6 +88,25 @@ namespace marscut
     }
 
     /**
+     * The markers' errors do not show what happens at contact points, as where
+     * a body passes a wall. The volume does, so its drift bounds the next step.
+     */
+    double
+    step_for_contact_points(const internal::State &state, const double accuracy)
+    {
+      constexpr double share_per_step = 0.01;
+      constexpr double least_factor   = 0.5;
+
+      const double change = std::abs(state.watchdog.drift_change);
+      if (change == 0 || !state.control.is_adaptive() ||
+          state.solution.get_level().get_boundary().contact_points().empty())
+        return StabilityLimits::none;
+      return state.control.get_sequence().get_last_step() *
+             std::max(least_factor,
+                      std::sqrt(share_per_step * accuracy / change));
+    }
+
+    /**
      * Fail a step that leaps from a wide gap to one so narrow that no bridge
      * may fit, so that a shorter one is tried. A gap may also appear without
      * that much @p travel, as the sides of a wedge turn to face each other.
@@ -134,7 +153,10 @@ namespace marscut
 
     current->reconnect();
     current->check_eulerian_steps();
-    current->limits              = stability_limits(state.solution);
+    current->limits = stability_limits(state.solution);
+    current->limits.restrict_to(
+      step_for_contact_points(state, get_problem().settings.accuracy),
+      "the limit of the volume's drift");
     current->speed               = current->step_judge->typical_speed(state);
     const StepControl::Plan plan = state.control.propose(
       current->step_judge->outlook(state, current->limits, current->speed));

@@ -2,6 +2,7 @@
 #include <marscut/space/integrals.h>
 
 #include <numeric>
+#include <utility>
 
 #include "watchdog.h"
 
@@ -292,6 +293,21 @@ namespace marscut::internal
 
   } // namespace
 
+  void
+  Watchdog::set_outflow(const double volume)
+  {
+    enter({volume, 0}, nullptr, outflow);
+  }
+
+  double
+  Watchdog::volume_drift(const Problem &problem, const Boundary &boundary) const
+  {
+    const Coordinates coordinates = problem.settings.mesh.coordinates;
+    const double      initial = problem.initial_boundary.volume(coordinates);
+    return (boundary.volume(coordinates) + outflow.expected[0] - initial) /
+           std::max(initial, outflow.scale);
+  }
+
   Watchdog::Findings
   Watchdog::book(const Problem                   &problem,
                  const CellField                 &value,
@@ -306,8 +322,22 @@ namespace marscut::internal
 
     const bool      dilates = !is_solenoidal(problem);
     const Inventory inventory(problem, value, dilates || is_eulerian);
+    if (problem.flow && !dilates)
+      set_outflow(problem.initial_boundary.volume(coordinates) -
+                  boundary.volume(coordinates));
+    else if (solved && !problem.domain_is_at_rest)
+      enter({outflow.expected[0],
+             boundary.volume(coordinates),
+             inventory.outflow.of_side(Side::inside)},
+            step,
+            outflow);
     if (problem.is_incompressible)
       {
+        const double before =
+          std::exchange(drift, dilates ? 0 : volume_drift(problem, boundary));
+        drift_change    = solved ? drift - before : 0;
+        findings.volume = {std::abs(drift), "the fluid"};
+
         const auto bodies = boundary.bodies();
         volumes.resize(bodies.size());
         for (std::size_t b = 0; b < bodies.size(); ++b)

@@ -81,7 +81,23 @@ namespace marscut::internal
          const bool                       is_eulerian,
          const std::optional<SolvedStep> &solved);
 
+    /** Set the #outflow where no step says what it is. */
+    void
+    set_outflow(const double volume);
+
+    /** The volume of a @p boundary and the #outflow, less the initial volume,
+     * over the greatest so far. */
+    double
+    volume_drift(const Problem &problem, const Boundary &boundary) const;
+
     std::vector<Account> volumes, integrals;
+
+    /** The volume that has left the box, less what has come in. Unlike the
+     * other accounts, it outlasts events. */
+    Account outflow{std::vector<double>(5)};
+
+    /** The volume_drift() of an incompressible fluid, and its last change. */
+    double drift = 0, drift_change = 0;
 
     /** The greatest defects so far, by their names in the summary. */
     std::map<std::string, double> greatest;

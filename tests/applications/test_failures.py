@@ -35,9 +35,6 @@ class Stops(ApplicationTest):
         # Burgers' equation forms a shock at t = 1/4.
         self.expect_stop(["folds"], 0.15, 0.4, initial="-0.2*sin(20*(x - 0.5)); 0", nu=0, h="1/32", step=0.01)
 
-    def test_a_body_that_collapses(self):
-        self.expect_stop(["Boundary 1"], 0.1, 1, flow="30*(0.5 - x); 30*(0.5 - y)", initial="1", step=0.02)
-
     def test_a_hole_that_a_sink_closes(self):
         sink = "-0.01*({} - 0.5)/((x - 0.5)^2 + (y - 0.5)^2)"
         self.expect_stop(["Flow cannot be traced"], 0.499, 0.501, "Boundary 2/Radius=0.1", initial="1",

@@ -101,7 +101,8 @@ namespace marscut
      */
     bool fields_have_history = true;
 
-    /** How boundaries merge and split; not at all if the distance is zero. */
+    /** How boundaries merge and split; only at outlets if the distance is zero.
+     */
     Reconnector::AdditionalData reconnection = {};
 
     /** The sides of the boundary on which the solution lives. */
@@ -132,6 +133,12 @@ namespace marscut
     /** The number of the #conditions that are not those of walls. */
     std::size_t
     n_boundary_ids() const;
+
+    /** Whether the material can leave through a @p wall, beside a @p point. */
+    bool
+    is_outlet(const unsigned int wall,
+              const Point       &point,
+              const double       time) const;
 
     /** The subsection that holds the entries of a boundary id or wall, by its
      * place in the #conditions. */

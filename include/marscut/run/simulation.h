@@ -283,6 +283,13 @@ namespace marscut
     double
     get_last_step_rate() const;
 
+    /**
+     * The present volume and what has left the box, less the initial volume,
+     * over the greatest so far.
+     */
+    double
+    get_volume_drift() const;
+
     /** The mesh. */
     const BackgroundMesh &
     get_mesh() const;
