@@ -21,7 +21,7 @@ namespace marscut
      */
     constexpr double ghost_penalty_at_solids = 1e-6;
 
-/** Whether the @p condition is that of a solid at rest. */
+    /** Whether the @p condition is that of a solid at rest. */
     bool
     is_at_rest(const BoundaryCondition &condition, const Problem &problem)
     {
@@ -279,7 +279,8 @@ namespace marscut
          problem.initial_boundary.stretches())
       if (!is_wall(stretch.id))
         {
-          has_solids = has_solids || problem.conditions[stretch.id].type == ConditionKind::dirichlet;
+          has_solids = has_solids || problem.conditions[stretch.id].type ==
+                                       ConditionKind::dirichlet;
           rests = rests && is_at_rest(problem.conditions[stretch.id], problem);
         }
     problem.domain_is_at_rest = rests;
@@ -290,12 +291,12 @@ namespace marscut
       parameters.add_mistake(
         "Fluid/Convection",
         "Eulerian steps need one fluid that only walls and solids at rest bound. Choose auto.");
-    if (has_solids &&
-        !parameters.was_set("Finite element/Ghost penalty"))
+    if (has_solids && !parameters.was_set("Finite element/Ghost penalty"))
       {
         problem.settings.finite_element.ghost_penalty = ghost_penalty_at_solids;
         problem.remarks.push_back(
-          "The fluid has a solid boundary, so the Ghost penalty is " + to_text(ghost_penalty_at_solids) + ".");
+          "The fluid has a solid boundary, so the Ghost penalty is " +
+          to_text(ghost_penalty_at_solids) + ".");
       }
   }
 
