@@ -114,8 +114,9 @@ class Columns(ApplicationTest):
             self.assert_close(rows[name][0], value, 1e-10)
 
     def test_the_torques_and_the_dissipation_of_couette_flow(self):
-        outcome = self.solve("Boundary 2/Radius=0.2", "Boundary 2/Condition=dirichlet", "Finite element/Ghost penalty=1e-3",
-                             "Boundary 2/Value=0.5 - y; x - 0.5", radius=0.4, condition="dirichlet", density=0,
+        outcome = self.solve("Boundary 2/Radius=0.2", "Boundary 2/Condition=dirichlet",
+                             "Finite element/Ghost penalty=1e-3", "Boundary 2/Value=0.5 - y; x - 0.5",
+                             radius=0.4, condition="dirichlet", density=0,
                              viscosity=2, order=1, end=0.001, spacing="h/8", **{**SMALL, "degree": 4})
         torque = 4 * math.pi * 2 / (1 / 0.2**2 - 1 / 0.4**2)
         self.assert_close(outcome["torque_on_boundary_1"], torque, 5e-3)
@@ -154,7 +155,8 @@ class Checks(ApplicationTest):
         sound = self.solve(degree=4, end=0.2, **self.BUMP)
         self.assertLess(sound["checks"]["balance"], 5e-4)
         self.assertNotIn("Warning", sound.text)
-        lost = self.expect_failure(3, ["Warning", "misses its balance", "The answer is lost"], degree=1, end=2, **self.BUMP)
+        lost = self.expect_failure(3, ["Warning", "misses its balance", "The answer is lost"], degree=1, end=2,
+                                   **self.BUMP)
         self.assertGreater(lost["integral"][0], 1.15 * math.exp(-1.1 * lost["time"]) * lost.statistics["Integral"][0])
 
     def test_the_accuracy_sets_the_bounds(self):

@@ -129,7 +129,8 @@ class Characteristics(ApplicationTest):
         exact = sum((-1)**(n // 2) / (nu * (n * math.pi)**3) * (1 - math.exp(-4 * nu * (n * math.pi)**2 * time))
                     for n in range(1, 2000, 2))
         for step in ("auto", 0.05):
-            outcome = self.solve(*BOX, *walls("open", "open", "dirichlet", "dirichlet"), "Fluid/Convection=characteristics",
+            outcome = self.solve(*BOX, *walls("open", "open", "dirichlet", "dirichlet"),
+                                 "Fluid/Convection=characteristics",
                                  left_value=1, upper="1, 0.5", h="1/8", viscosity=nu, end=time, step=step,
                                  probes="0.5, 0.25")
             self.assert_close(outcome["probes"][0][0], exact, 1e-4)

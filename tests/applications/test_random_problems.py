@@ -31,7 +31,8 @@ class Draw(random.Random):
         self.origin = self.choice([0, -self.length / 2, 100 * self.length])
         self.time = self.decades(-9, 13) * self.length
         self.degree = self.choice([2, 2, 2, 3, 3, 4])
-        self.accuracy = self.choice([1e-3, 1e-3, self.decades(-3, -2), self.decades(-4, -3) if self.degree > 2 else 1e-3])
+        self.accuracy = self.choice([1e-3, 1e-3, self.decades(-3, -2),
+                                     self.decades(-4, -3) if self.degree > 2 else 1e-3])
 
     def decades(self, least, greatest):
         return 10 ** self.uniform(least, greatest)
@@ -45,7 +46,8 @@ class Draw(random.Random):
 
     def entries(self):
         return {"constants": f"L={self.length}, O={self.origin}, T={self.time}, U={self.size}", "lower": "O, O",
-                "upper": "O + L, O + L", "h": f"L/{CELLS}", "end": "T", "degree": self.degree, "accuracy": self.accuracy}
+                "upper": "O + L, O + L", "h": f"L/{CELLS}", "end": "T", "degree": self.degree,
+                "accuracy": self.accuracy}
 
     def offset(self):
         """In units of U."""
@@ -157,14 +159,16 @@ def trading_species(draw):
     entries = {**still_disk(draw), "initial": f"U*({a} + 1); {ratio}*U*{b}",
                "source": f"-{phase}/T*(u_1/{ratio} - U*{b}); {phase}/T*{ratio}*(u_0 - U*{a})"}
     return DIFFUSION, entries, lambda outcome: math.hypot(outcome["maximum"][0] / draw.size - a - math.cos(phase),
-                                                          outcome["maximum"][1] / draw.size / ratio - b - math.sin(phase))
+                                                          outcome["maximum"][1] / draw.size / ratio - b
+                                                          - math.sin(phase))
 
 
 def heat_pulse(draw):
     """A heater gives the amount U in a pulse of any shape and width."""
     middle, width, offset = draw.uniform(0.2, 0.8), draw.decades(-6, -1.5), draw.offset()
     s = f"((t/T - {middle})/{width})"
-    shape = draw.choice([f"if(abs({s}) < 0.5, 1, 0)", f"max(0, 1 - abs({s}))", f"exp(-{s}^2)/sqrt(pi)", f"({s} > 0)*exp(-abs({s})*4)*4"])
+    shape = draw.choice([f"if(abs({s}) < 0.5, 1, 0)", f"max(0, 1 - abs({s}))", f"exp(-{s}^2)/sqrt(pi)",
+                         f"({s} > 0)*exp(-abs({s})*4)*4"])
     entries = {**still_disk(draw), "initial": f"U*{offset}", "source": f"U/T/{width}*{shape}"}
     return DIFFUSION, entries, lambda outcome: abs(outcome["maximum"][0] / draw.size - offset - 1)
 
@@ -207,7 +211,8 @@ def pool_at_rest(draw):
                "viscosity": draw.size * draw.length * math.sqrt(gravity * draw.length) * draw.decades(-5, 0),
                "tension": draw.size * gravity * draw.length**2 * draw.decades(-3, 2), "gravity": f"0, {-gravity}",
                "left": "slip", "right": "slip", "bottom": "dirichlet", "probes": "O + L/2, O"}
-    return FLUID, entries, lambda outcome: abs(outcome["probes"][0][2] / (draw.size * gravity * draw.length * depth) - 1)
+    pressure = draw.size * gravity * draw.length * depth
+    return FLUID, entries, lambda outcome: abs(outcome["probes"][0][2] / pressure - 1)
 
 
 SMOOTH_KINDS = [carried_wave, falling_drop, insulated_square, settling_drop, cooling_disk, hoppers_drop, expanding_disk,

@@ -93,14 +93,14 @@ class Fluids(ApplicationTest):
     COARSE = {"h": "1/12", "degree": 3, "spacing": "h/4", "tension": 1}
 
     def test_drops_that_collide_keep_their_momentum(self):
-        outcome = self.solve(*PAIR, RECONNECT, initial="0.1*(x < 0.5); 0", viscosity=0.3, end=1, step=0.02,
+        outcome = self.solve(*PAIR, RECONNECT, initial="0.1*(x < 0.5); 0", viscosity=0.3, end=1,
                              lower="0, -1", upper="2, 2", **self.COARSE)
         self.assertEqual(outcome["bodies"], 1)
-        self.assert_close(outcome["area"], math.pi * 0.25**2, 1e-3)
+        self.assert_close(outcome["area"], math.pi * 0.25**2, 1e-4)
         # They merge before the first step. The young neck, which the mesh does not resolve, then costs some more.
         momentum = 0.1 * math.pi * 0.2**2
         self.assert_close(outcome.statistics["Integral, component 1"][1], momentum, 2e-4)
-        self.assert_close(outcome["integral"][0], momentum, 3e-3)
+        self.assert_close(outcome["integral"][0], momentum, 7e-4)
 
     def test_each_merger_keeps_its_own_momentum_and_solute(self):
         # Two pairs merge before the one step, which is too short to change anything.

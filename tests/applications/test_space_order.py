@@ -13,7 +13,8 @@ FLOWS = {"expanding": ("x; y", "x*exp(-t)", "y*exp(-t)"),
 class SpaceOrder(ApplicationTest):
     def check_order(self, degree, *words, **entries):
         cells = (16, 32) if degree == 1 else (8, 16)
-        coarse, fine = (self.solve(*words, h=1 / n, step=1 / n / 2, end=0.5, degree=degree, nu=0.2, **entries).errors["l2"]
+        coarse, fine = (self.solve(*words, h=1 / n, step=1 / n / 2, end=0.5, degree=degree, nu=0.2,
+                                   **entries).errors["l2"]
                         for n in cells)
         self.assertGreater(order_of(coarse, fine), degree + 0.85)
 

@@ -45,7 +45,8 @@ class DefaultStep(ApplicationTest):
             self.assertLess(stability.growth(self.solve(end=end, **entries)), 1)
 
     def test_an_implicit_surface_meets_the_accuracy_in_fewer_steps(self):
-        explicit, chosen = (self.solve(surface=surface, end=3, accuracy=1e-4, **HOPPER) for surface in ("explicit", "auto"))
+        explicit, chosen = (self.solve(surface=surface, end=3, accuracy=1e-4, **HOPPER)
+                            for surface in ("explicit", "auto"))
         # The mesh alone lets the area drift by up to 1.4e-5, and the moments by twice that.
         self.assertLess(largest(hopper_error(run, 3) for run in (explicit, chosen)), 3e-5)
         self.assertLess(chosen["steps"] + chosen["rejected_steps"], 0.6 * explicit["steps"])
@@ -57,12 +58,15 @@ class DefaultStep(ApplicationTest):
                 (DIFFUSION, {"exact": "cos(12*t)*(x - 0.5) + 0.1*t; sin(9*t)*(x - y)", "radius": 0.2}),
                 (FLUID, {"exact": "cos(12*t)*(x - 0.5); cos(12*t)*(0.5 - y)", "radius": 0.2, "degree": 3})):
             self.program = program
-            coarse, fine = (self.solve(**{"h": "1/8", "degree": 2, **entries}, accuracy=accuracy) for accuracy in (1e-3, 1e-4))
-            self.assertGreater(coarse.errors["h1"] + coarse.errors["l2"], 5 * (fine.errors["h1"] + fine.errors["l2"]), entries)
+            coarse, fine = (self.solve(**{"h": "1/8", "degree": 2, **entries}, accuracy=accuracy)
+                            for accuracy in (1e-3, 1e-4))
+            self.assertGreater(coarse.errors["h1"] + coarse.errors["l2"], 5 * (fine.errors["h1"] + fine.errors["l2"]),
+                               entries)
             self.assertLess(fine["steps"], 2 * coarse["steps"], entries)
 
     def test_a_drop_at_rest_and_a_flat_film_take_long_steps(self):
-        water = {"density": 1000, "viscosity": 1e-3, "tension": 0.072, "upper": "4e-3, 4e-3", "h": "4e-3/8", "degree": 3}
+        water = {"density": 1000, "viscosity": 1e-3, "tension": 0.072, "upper": "4e-3, 4e-3", "h": "4e-3/8",
+                 "degree": 3}
         film = self.solve(shape="level set", level_set="y - 7e-4", left="slip", right="slip", bottom="dirichlet",
                           gravity="0, -9.81", end=100, **water)
         self.assertLess(film["steps"], 60)
@@ -103,8 +107,9 @@ class GivenStep(ApplicationTest):
 
     def test_inflow_through_a_heater_is_of_second_order(self):
         # u = sin(3(t - x)) + x t - x^2/2 has the source t.
-        errors = [self.solve(**{**CHANNEL, "h": f"1/{n}"}, nu=1e-7, left_value="sin(3*t)", source="t", step="1*h", end=2,
-                             initial="-sin(3*x) - x^2/2")["probes"][0][0] - math.sin(4.5) - 0.875 for n in (16, 32)]
+        errors = [self.solve(**{**CHANNEL, "h": f"1/{n}"}, nu=1e-7, left_value="sin(3*t)", source="t", step="1*h",
+                             end=2, initial="-sin(3*x) - x^2/2")["probes"][0][0] - math.sin(4.5) - 0.875
+                  for n in (16, 32)]
         self.assertGreater(order_of(*map(abs, errors)), 1.8)
 
     def test_a_study_gets_the_ratios_that_it_asks_for(self):
@@ -192,8 +197,9 @@ class ImplicitSurface(ApplicationTest):
         self.assertLess(largest(abs(x - 0.5) for x in rows["Centroid x"]), 0.0105)
 
     def test_a_layer_over_an_open_floor_bobs_without_gain(self):
-        rows = self.solve("Bottom wall/Value=9.81*0.4", shape="level set", level_set="y - 0.401", upper="1, 0.5", h="1/8",
-                          degree=3, order=4, viscosity=0.01, gravity="0, -9.81", left="dirichlet", right="slip",
+        rows = self.solve("Bottom wall/Value=9.81*0.4", shape="level set", level_set="y - 0.401", upper="1, 0.5",
+                          h="1/8", degree=3, order=4, viscosity=0.01, gravity="0, -9.81", left="dirichlet",
+                          right="slip",
                           bottom="open", step=0.2, end=15).statistics
         heights = [abs(y - 0.4) for y in rows["Right wall greatest contact y"]]
         self.assertLess(largest(heights[len(heights) // 2:]), 0.001)
@@ -204,8 +210,8 @@ class ImplicitSurface(ApplicationTest):
         self.assert_close(outcome["perimeter"], 0.6 * math.pi, 0.01)
 
     def test_a_scalar_that_sets_the_tension_or_the_viscosity_limits_the_step(self):
-        layer = {"shape": "level set", "level_set": "y - 0.45", "upper": "1, 0.5", "h": "1/8", "degree": 3, "density": 0,
-                 "bottom": "dirichlet", "step": 10, "end": 1e-3}
+        layer = {"shape": "level set", "level_set": "y - 0.45", "upper": "1, 0.5", "h": "1/8", "degree": 3,
+                 "density": 0, "bottom": "dirichlet", "step": 10, "end": 1e-3}
         scalar = ["Scalar/Name=T", "Scalar/Initial value=y"]
         # Half the time of the Marangoni flow, 2 mu/|grad sigma|, and half that of a unit shear.
         text = self.solve(*scalar, left="slip", right="slip", tension="100 - 20*T", **layer).text
