@@ -66,7 +66,7 @@ namespace marscut::internal
       visit("outflow_account", state.watchdog.outflow);
       visit("volume_drift", state.watchdog.drift);
       visit("volume_drift_change", state.watchdog.drift_change);
-      visit("integral_accounts", state.watchdog.integrals);
+      visit("amount_accounts", state.watchdog.integrals);
       visit("greatest_defects", state.watchdog.greatest);
     }
 
@@ -311,6 +311,11 @@ namespace marscut::internal
     state.solution = std::move(fields.at("solution"));
     state.history  = History(state.history_data, std::move(entries));
     read_members(shared.at("state"), state);
+    if (!shared.at("state").contains("outflow_account"))
+      {
+        state.watchdog.outflow = {};
+        state.watchdog.infer_outflow(problem, level->get_boundary());
+      }
     if (problem.markers_have_history)
       state.markers = read_markers(shared, state);
 

@@ -37,10 +37,8 @@ namespace marscut::internal
     start_markers();
     run_postprocessors();
 
-    const Coordinates coordinates = problem.settings.mesh.coordinates;
-    state->watchdog.set_outflow(
-      problem.initial_boundary.volume(coordinates) -
-      state->solution.get_level().get_boundary().volume(coordinates));
+    state->watchdog.infer_outflow(problem,
+                                  state->solution.get_level().get_boundary());
     book();
     measure();
   }

@@ -299,6 +299,14 @@ namespace marscut::internal
     enter({volume, 0}, nullptr, outflow);
   }
 
+  void
+  Watchdog::infer_outflow(const Problem &problem, const Boundary &boundary)
+  {
+    const Coordinates coordinates = problem.settings.mesh.coordinates;
+    set_outflow(problem.initial_boundary.volume(coordinates) -
+                boundary.volume(coordinates));
+  }
+
   double
   Watchdog::volume_drift(const Problem &problem, const Boundary &boundary) const
   {
@@ -322,9 +330,9 @@ namespace marscut::internal
 
     const bool      dilates = !is_solenoidal(problem);
     const Inventory inventory(problem, value, dilates || is_eulerian);
-    if (problem.flow && !dilates)
-      set_outflow(problem.initial_boundary.volume(coordinates) -
-                  boundary.volume(coordinates));
+    if ((problem.flow && !dilates) ||
+        (solved && outflow.expected.size() < step->order))
+      infer_outflow(problem, boundary);
     else if (solved && !problem.domain_is_at_rest)
       enter({outflow.expected[0],
              boundary.volume(coordinates),

@@ -85,6 +85,10 @@ namespace marscut::internal
     void
     set_outflow(const double volume);
 
+    /** Set it to the volume that a @p boundary lacks of the initial one. */
+    void
+    infer_outflow(const Problem &problem, const Boundary &boundary);
+
     /** The volume of a @p boundary and the #outflow, less the initial volume,
      * over the greatest so far. */
     double

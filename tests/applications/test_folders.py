@@ -123,6 +123,17 @@ class StoredValues(InterruptedRuns):
             self.assertAlmostEqual(read_statistics(outcome.folder)["Outer flux through boundary 1"][-1], 0.5, 9)
             self.assertIn("set Outer capacity = 1\n", (outcome.folder / "parameters.prm").read_text())
 
+    def test_a_run_of_release_2_opens_the_accounts_that_it_did_not_keep(self):
+        self.program = "marscut-free-surface"
+        stored = ROOT / "tests/release_2/tank"
+        shutil.copytree(stored / "checkpoints", self.scratch / "output/checkpoints")
+        outcome = self.solve("--resume", file=stored / "input.prm", end=1)
+        self.assertIn("Resuming at t = 0.5", outcome.text)
+        self.assertNotIn("Warning", outcome.text)
+        self.assertAlmostEqual(outcome["outflow"], -0.25, 9)
+        self.assertAlmostEqual(outcome["area_drift"], 0, 9)
+        self.assertAlmostEqual(outcome["integral"][2], 2 * 0.35, 9)
+
     def test_a_checkpoint_holds_names_that_are_not_utf_8(self):
         name = os.fsdecode(b"caf\xe9")
         self.assertEqual(self.run_quietly(into=name), 0)

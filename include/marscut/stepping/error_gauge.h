@@ -91,8 +91,10 @@ namespace marscut
     /** Of the quantity, and of the positions. */
     std::array<Sum, 2> sums;
 
-    /** The estimated relative error, and its integral over time. */
-    double error = 0, error_integral = 0;
+    /** The estimated relative error. */ double error = 0;
+
+    /** Its integral over time. */
+    double error_integral = 0;
   };
 } // namespace marscut
 
