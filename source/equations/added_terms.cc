@@ -356,6 +356,19 @@ namespace marscut
         system.add(matrix, space->cell_dofs(cell), space->place_of(cell));
   }
 
+  CellField
+  TermMatrices::resistance_to(const CellField &motion) const
+  {
+    CellField          loads(motion.get_shared_level(), motion.n_components());
+    const unsigned int n = 2 * motion.get_level().get_basis().size();
+    for (unsigned int cell = 0; cell < motion.get_level().n_cells(); ++cell)
+      if (const LocalMatrix matrix = get(cell))
+        for (unsigned int i = 0; i < n; ++i)
+          for (unsigned int j = 0; j < n; ++j)
+            loads.block(cell)[i] += (*matrix)(i, j) * motion.block(cell)[j];
+    return loads;
+  }
+
   void
   AddedTerms::add_term(std::shared_ptr<const Term> term)
   {

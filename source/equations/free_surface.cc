@@ -192,6 +192,11 @@ namespace marscut
                                 true);
     if (system.earlier)
       return;
+    if (!system.terms.empty() && !has_inertia())
+      FreeModes(system.space.get_shared_level(), system.form, false)
+        .require_held_by([&](const CellField &motion) {
+          return system.terms.resistance_to(motion);
+        });
 
     system.form.assemble(system.space, system.mass_factor, system.matrix);
     if (system.surface)

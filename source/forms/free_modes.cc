@@ -1,4 +1,5 @@
 #include <deal.II/base/symmetric_tensor.h>
+#include <deal.II/lac/lapack_full_matrix.h>
 
 #include <marscut/base/exceptions.h>
 #include <marscut/base/phase_timer.h>
@@ -270,6 +271,43 @@ namespace marscut
       if (any_of(modes[m].is_pinned))
         bodies.add(net[m], modes[m].loads, excess);
     loads.add(-1, excess);
+  }
+
+  void
+  FreeModes::require_held_by(
+    const std::function<CellField(const CellField &)> &resistance) const
+  {
+    // A lesser resistance is lost in the rounding of the viscous terms.
+    const double least = 1e-12 * form.viscosities().inside /
+                         (level->cell_size() * level->cell_size());
+
+    std::vector<Amounts> products;
+    Amounts              norm_squares;
+    for (const Mode &mode : modes)
+      if (mode.is_rigid())
+        {
+          products.push_back(test(resistance(mode.field)));
+          norm_squares.push_back(bodies.test(mode.loads, mode.field));
+        }
+    const std::size_t n = products.size();
+    for (unsigned int b = 0; b < bodies.size() && n > 0; ++b)
+      {
+        dealii::LAPACKFullMatrix<double> matrix(n);
+        for (std::size_t i = 0; i < n; ++i)
+          for (std::size_t j = 0; j < n; ++j)
+            if (modes[i].is_free[b] && modes[j].is_free[b])
+              matrix(i, j) =
+                products[j][i][b] /
+                std::sqrt(norm_squares[i][b] * norm_squares[j][b]) / least;
+            else if (i == j)
+              matrix(i, j) = 2;
+        matrix.compute_svd();
+        if (matrix.singular_value(n - 1) < 1)
+          throw RunError(
+            "An added term has a matrix, but does not resist every rigid motion of the free body around " +
+            to_text(bodies.place(b)) +
+            ", so Stokes flow does not determine it. Add a drag, hold the body by a dirichlet boundary or a wall, or give the Fluid inertia.");
+      }
   }
 
   void

@@ -446,6 +446,49 @@ TEST(ParallelExtension, AFluidTakesACellTerm)
   EXPECT_LT(strain->greatest, 1e-7);
 }
 
+TEST(ParallelExtension, AStokesTermMustHoldTheRigidMotions)
+{
+  /** A drag on the first components of the velocity. */
+  struct Drag : Term
+  {
+    explicit Drag(const unsigned int n_components)
+      : n_components(n_components)
+    {}
+
+    void
+    assemble(const Cell                 &cell,
+             dealii::FullMatrix<double> &matrix,
+             dealii::Vector<double> &) const override
+    {
+      const auto &fe = cell.fe_values;
+      for (const unsigned int q : fe.quadrature_point_indices())
+        for (const unsigned int i : fe.dof_indices())
+          for (const unsigned int j : fe.dof_indices())
+            for (unsigned int c = 0; c < n_components; ++c)
+              matrix(i, j) += fe.shape_value_component(i, q, c) *
+                              fe.shape_value_component(j, q, c) * fe.JxW(q);
+    }
+
+    unsigned int n_components;
+  };
+
+  const auto run = [](const unsigned int n_components) {
+    FreeSurface simulation;
+    simulation.add_term(std::make_shared<Drag>(n_components));
+    return execute_coarsely(simulation,
+                            {"Boundary 1/Radius=0.2",
+                             "Boundary 1/Center=0.5, 0.5",
+                             "Fluid/Density=0",
+                             "Fluid/Surface tension=0",
+                             "Source/Function expression=0.1; 0",
+                             "Time stepping/Time step=0.25"});
+  };
+  const Summary held = run(2);
+  ASSERT_TRUE(held.finished) << held.message;
+  EXPECT_NEAR(held.minimum[0], 0.1, 1e-9);
+  EXPECT_THROW(run(1), InputError);
+}
+
 TEST(ParallelExtension, KeepsTheMeanUnderATermAtAnyDiffusion)
 {
   for (const std::string nu : {"1", "1e6", "1e18"})

@@ -28,6 +28,10 @@ namespace marscut
     void
     add_to(LinearSystem &system, const unsigned int component = 0) const;
 
+    /** A fluid's matrices times a @p motion, in the velocity alone. */
+    CellField
+    resistance_to(const CellField &motion) const;
+
   private:
     friend class AddedTerms;
 

@@ -53,6 +53,12 @@ namespace marscut
     void
     require_no_net_inflow(const double time) const;
 
+    /** Throw a RunError unless an added @p resistance, which maps a motion to
+     * its loads, holds all free rigid motions. Collective. */
+    void
+    require_held_by(
+      const std::function<CellField(const CellField &)> &resistance) const;
+
     /** Give @p solution the same modes as $u_0$, whose loads are @p reference.
      * Collective. */
     void
