@@ -18,6 +18,10 @@ namespace marscut::internal
      */
     constexpr double least_contact_angle = 3 * dealii::numbers::PI / 180;
 
+    /** A fluid meets the axis at a right angle. A sharper cone than this is a
+     * jet or a dimple that has outrun its markers. */
+    constexpr double least_tip_angle = 30 * dealii::numbers::PI / 180;
+
 
 
     /** What happens where @p side is narrow between a curve and a @p wall. */
@@ -159,14 +163,21 @@ namespace marscut::internal
       for (const ContactPoint &contact : boundary.contact_points())
         {
           const BoundarySite &site = contact.site;
-          const auto          tangent =
-            boundary.loop(site.loop).segment(site.segment).derivative(site.s);
+          const Cubic &cubic   = boundary.loop(site.loop).segment(site.segment);
+          const auto   tangent = cubic.derivative(site.s);
+
+          // A ripple of the spline may keep the tangent steep over a flat film.
+          const auto   chord = cubic.value(1) - cubic.value(0);
           const double sine =
-            cross(contact.direction, tangent) / tangent.norm();
+            std::min(cross(contact.direction, tangent) / tangent.norm(),
+                     cross(contact.direction, chord) / chord.norm());
           const Side side = (site.s == 0) == (contact.direction * tangent > 0) ?
                               Side::outside :
                               Side::inside;
-          if (sine < std::sin(least_contact_angle))
+          const bool is_tip =
+            data.bridge_radius > 0 &&
+            is_axis(wall_id(contact.wall), data.box, data.coordinates);
+          if (sine < std::sin(is_tip ? least_tip_angle : least_contact_angle))
             {
               triggers.push_back(
                 {approach_at(boundary, site, distance * sine, side),
