@@ -1,4 +1,3 @@
-#include <deal.II/lac/vector.h>
 
 #include "border.h"
 
@@ -17,27 +16,23 @@ namespace marscut::internal
     const std::size_t n = vector.size();
     for (std::size_t body = 0; n > 0 && body < vector[0].size(); ++body)
       {
-        // Each row and column has its own units.
-        std::vector<double> scales(n);
-        for (std::size_t i = 0; i < n; ++i)
-          if (const double diagonal = std::abs(matrix[i][i][body]);
-              diagonal > 0)
-            scales[i] = 1 / std::sqrt(diagonal);
-
-        dealii::FullMatrix<double> inverse(n);
-        dealii::Vector<double>     right(n);
-        dealii::Vector<double>     solution(n);
+        // Each row and column has its own units, so the sizes of entries say
+        // nothing about pivots. Elimination in the given order ignores units.
+        dealii::FullMatrix<double> rows(n, n + 1);
         for (std::size_t i = 0; i < n; ++i)
           {
-            right(i) = scales[i] * vector[i][body];
             for (std::size_t j = 0; j < n; ++j)
-              inverse(i, j) = scales[i] * matrix[i][j][body] * scales[j];
-            inverse(i, i) = std::copysign(1 + diagonal_shift, inverse(i, i));
+              rows(i, j) = matrix[i][j][body];
+            rows(i, i) *= 1 + diagonal_shift;
+            rows(i, n) = vector[i][body];
           }
-        inverse.gauss_jordan();
-        inverse.vmult(solution, right);
         for (std::size_t i = 0; i < n; ++i)
-          vector[i][body] = scales[i] * solution(i);
+          for (std::size_t k = 0; k < n && matrix[i][i][body] != 0; ++k)
+            if (k != i)
+              rows.add_row(k, -rows(k, i) / rows(i, i), i);
+        for (std::size_t i = 0; i < n; ++i)
+          vector[i][body] =
+            matrix[i][i][body] != 0 ? rows(i, n) / rows(i, i) : 0;
       }
   }
 

@@ -68,6 +68,13 @@ class Momentum(ApplicationTest):
             self.assertLess(math.hypot(*outcome["integral"]), 5e-6)
             self.assert_turned(outcome, 0, 1e-4)
 
+    def test_an_implicit_surface_keeps_the_momentum_in_any_units(self):
+        for density in (1, 1e2, 1e4, 1e6):
+            outcome = self.solve(upper="1e-5, 1e-5", h="1e-5/8", degree=2, shape="ellipse", center="5e-6, 5.3e-6",
+                                 axes="3.3e-6, 2.7e-6", density=density, tension=1e32, viscosity=1e23, end=1e-13,
+                                 step=2e-15)
+            self.assertLess(math.dist(outcome["centroid"], (5e-6, 5.3e-6)), 1e-9)
+
     def test_nothing_pushes_on_a_free_surface(self):
         outcome = self.solve(shape="polygon", vertices="0.2, 0.2; 0.8, 0.3; 0.4, 0.8", density=0, tension=1, order=1,
                              end=0.01, **SMALL)
