@@ -30,7 +30,7 @@ namespace marscut
     // time to form.
     double                     abrupt      = 0;
     unsigned int               abrupt_cell = 0;
-    const double               h           = level.cell_size();
+    const double               h           = level.least_cell_size();
     const std::vector<double> &nodes =
       level.get_basis().get_node_coordinates(0);
     for (unsigned int cell = 0; cell < level.n_cells(); ++cell)

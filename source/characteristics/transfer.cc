@@ -47,7 +47,7 @@ namespace marscut::internal
     {
       const TimeLevel &level = space.get_level();
       const double     node_spacing =
-        level.cell_size() / (space.get_degree() * space.get_degree());
+        level.least_cell_size() / (space.get_degree() * space.get_degree());
       const double fraction = level.get_communicator().max(displacement) /
                               (full_filter_displacement * node_spacing);
       filter_uncut_faces(space,
@@ -99,7 +99,8 @@ namespace marscut::internal
       // On the wall itself, the condition would only give back the last Du/Dt.
       PointCloud probes;
       for (const Inflow::Entry &entry : entries)
-        probes.push_back(entry.place + level.cell_size() / 2 * entry.inward);
+        probes.push_back(entry.place +
+                         level.least_cell_size() / 2 * entry.inward);
       const Columns past = FieldEvaluator(cargo.fields, side).evaluate(probes);
 
       const std::vector<double> &times    = cargo.times;
@@ -242,7 +243,7 @@ namespace marscut::internal
           dense_rule.y.push_back(point[1]);
         }
 
-      const double        area = level.cell_size() * level.cell_size();
+      const double area = level.least_cell_size() * level.least_cell_size();
       Projection::Samples rule{{}, {}, Columns()};
       for (unsigned int cell = 0; cell < level.n_cells(); ++cell)
         if (level.side(cell) == side && is_chosen(cell))
@@ -274,7 +275,7 @@ namespace marscut::internal
       // A lesser way is the leak of a weak condition.
       constexpr double least_inflow = 1e-3;
 
-      const double                    h = level.cell_size();
+      const double                    h = level.least_cell_size();
       std::array<double, n_walls + 1> ways{};
       for (std::size_t q = 0; q < feet.size(); ++q)
         {
@@ -361,7 +362,7 @@ namespace marscut::internal
           // What has come in is pulled back, from the wall itself too.
           const Box covered =
             find_covered_box(cargo.inflow.box, level, feet, points);
-          const double        h = level.cell_size();
+          const double        h = level.least_cell_size();
           Projection::Samples entered =
             sampling_rule(level,
                           side,

@@ -55,7 +55,7 @@ namespace marscut
 
       std::unique_ptr<dealii::FiniteElement<2>> fe;
 
-      /** The element's shape function for each of ActiveSpace::cell_dofs(). */
+      /** The element's shape function for each of a cell's unknowns. */
       std::vector<unsigned int> dof_of_row;
 
       /**
@@ -233,12 +233,12 @@ namespace marscut
           dealii::Vector<double> residual(u.size());
           matrices[e].vmult(residual, u);
           residual -= right_hand_sides[e];
-          const Point corner =
-            level.get_cut_grid().get_grid().corner(level.get_cells()[cell]);
+
           for (unsigned int i = 0; i < residual.size(); ++i)
             add(e * space.n_components() +
                   element.fe->system_to_component_index(i).first,
-                corner + level.cell_size() * element.fe->unit_support_point(i),
+                level.corner(cell) +
+                  level.cell_size(cell) * element.fe->unit_support_point(i),
                 residual(i),
                 sums);
         }
@@ -291,7 +291,7 @@ namespace marscut
       dealii::NonMatching::ImmersedSurfaceQuadrature<2> quadrature;
       for (unsigned int q = 0; q < rule.size(); ++q)
         quadrature.push_back({rule.x[q], rule.y[q]},
-                             rule.weights[q] / level.cell_size(),
+                             rule.weights[q] / level.cell_size(cell),
                              Point(rule.nx[q], rule.ny[q]));
       dealii::NonMatching::FEImmersedSurfaceValues<2> on_surface(
         mapping,
@@ -353,7 +353,7 @@ namespace marscut
       return;
     for (unsigned int cell = 0; cell < matrices.at(component).size(); ++cell)
       if (const LocalMatrix &matrix = matrices[component][cell])
-        system.add(matrix, space->cell_dofs(cell), space->place_of(cell));
+        space->add_on_cell(matrix, system, cell);
   }
 
   CellField
@@ -405,11 +405,12 @@ namespace marscut
                             const CellField   &extrapolation,
                             const std::function<bool(Side, BoundaryId)> &counts,
                             const ResidualSum                           &add,
-                            std::vector<std::vector<double>> &sums) const
+                            BoundaryIntegrals &sums) const
   {
-    const TimeLevel                 &level = space.get_level();
-    std::vector<std::vector<double>> own(sums.size(),
-                                         std::vector<double>(sums[0].size()));
+    const TimeLevel  &level = space.get_level();
+    BoundaryIntegrals own;
+    for (const auto &[id, sum] : sums)
+      own[id].resize(sum.size());
     level.get_communicator().all_or_none([&] {
       Assembler assembler(*this,
                           space,
@@ -430,24 +431,23 @@ namespace marscut
                                         rule.slice(first, end - first),
                                         solution,
                                         add,
-                                        entry_of(own, id));
+                                        own.at(id));
             }
         }
     });
-    for (std::size_t b = 0; b < sums.size(); ++b)
+    for (auto &[id, sum] : own)
       {
-        level.get_communicator().reduce(dealii::make_array_view(own[b]),
-                                        MPI_SUM);
-        for (std::size_t c = 0; c < own[b].size(); ++c)
-          sums[b][c] += own[b][c];
+        level.get_communicator().reduce(dealii::make_array_view(sum), MPI_SUM);
+        for (std::size_t c = 0; c < sum.size(); ++c)
+          sums[id][c] += sum[c];
       }
   }
 
   void
-  AddedTerms::add_fluxes_of_terms(const BackgroundMesh             &mesh,
-                                  const CellField                  &solution,
-                                  std::vector<std::vector<double>> &fluxes,
-                                  const std::optional<Side>         side) const
+  AddedTerms::add_fluxes_of_terms(const BackgroundMesh     &mesh,
+                                  const CellField          &solution,
+                                  BoundaryIntegrals        &fluxes,
+                                  const std::optional<Side> side) const
   {
     if (boundary_terms.empty())
       return;
@@ -467,11 +467,10 @@ namespace marscut
   }
 
   void
-  AddedTerms::add_forces_of_terms(
-    const BackgroundMesh             &mesh,
-    const std::vector<unsigned int>  &degrees,
-    const CellField                  &solution,
-    std::vector<std::vector<double>> &forces) const
+  AddedTerms::add_forces_of_terms(const BackgroundMesh            &mesh,
+                                  const std::vector<unsigned int> &degrees,
+                                  const CellField                 &solution,
+                                  BoundaryIntegrals               &forces) const
   {
     if (boundary_terms.empty())
       return;

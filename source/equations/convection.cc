@@ -32,7 +32,7 @@ namespace marscut::internal
   double
   Convection::peclet_number(const TimeLevel &level, const double speed) const
   {
-    return speed * level.cell_size() / level.get_basis().get_degree() /
+    return speed * level.least_cell_size() / level.get_basis().get_degree() /
            diffusivity;
   }
 

@@ -149,7 +149,7 @@ namespace marscut
     return limits;
   }
 
-  std::vector<std::vector<double>>
+  BoundaryIntegrals
   ConvectionDiffusion::boundary_fluxes(const CellField &solution,
                                        const bool       is_solved) const
   {

@@ -132,27 +132,25 @@ namespace marscut
     if (problem.must_derive_source(parameters))
       derive_source(parameters, problem, mu);
 
-    const ExactFlow   flow{problem.exact_solution,
+    const ExactFlow flow{problem.exact_solution,
                          exact_pressure,
                          {std::make_shared<Formula>(
                             std::vector<Expression>{mu}),
-                            "The Viscosity"}};
-    const std::size_t n_ids = problem.n_boundary_ids();
-    for (std::size_t i = 0; i < problem.conditions.size(); ++i)
+                          "The Viscosity"}};
+    for (auto &[id, condition] : problem.conditions)
       {
-        BoundaryCondition &condition = problem.conditions[i];
         if (condition.value || condition.type == ConditionKind::dirichlet)
           continue;
-        if (i < n_ids)
+        if (!is_wall(id))
           {
             // The extra traction is [S] n less that of the tension, which it
             // cancels.
             condition.value =
               derive_surface_data(flow, problem.sides.size() > 1);
-            stokes.surface_tensions[i] = 0;
+            stokes.surface_tensions[id] = 0;
             continue;
           }
-        const std::size_t   normal = (i - n_ids) / 2;
+        const std::size_t   normal = wall_of(id) / 2;
         std::array<bool, 2> held{};
         held[normal]     = condition.type == ConditionKind::slip;
         held[1 - normal] = condition.type == ConditionKind::open;

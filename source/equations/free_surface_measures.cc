@@ -82,7 +82,7 @@ namespace marscut
     {
       const double distance =
         (now.get_sides().size() == 1 ? touching_distance : thinnest_film) *
-        now.cell_size();
+        now.least_cell_size();
       const auto gap = find_gap(now.get_boundary(), distance, side, box);
       if (!gap)
         return {};
@@ -180,7 +180,7 @@ namespace marscut
                                   0,
                                   HUGE_VAL,
                                   0,
-                                  level.cell_size(),
+                                  level.least_cell_size(),
                                   problem.settings.finite_element.degree,
                                   problem.settings.time_stepping.order};
     const Boundary         &boundary       = level.get_boundary();
@@ -192,8 +192,7 @@ namespace marscut
       if (is_wall(stretch.id))
         {
           is_open = is_open || stokes.holds(stretch.id, Stokes::pressure);
-          if (const double slip =
-                entry_of(stokes.conditions, stretch.id).slip_length;
+          if (const double slip = stokes.conditions.at(stretch.id).slip_length;
               std::isfinite(slip))
             surface.slip_length = std::max(surface.slip_length, slip);
         }
@@ -207,14 +206,15 @@ namespace marscut
             (dealii::numbers::PI * (loop.touches_walls() ? 1 : 2));
           surface.tension =
             std::max(surface.tension,
-                     form.surface_tensions[stretch.id] *
+                     form.surface_tensions.at(stretch.id) *
                        form.tension_variation.greatest().inside);
           surface.least_radius    = std::min(surface.least_radius, radius);
           surface.greatest_radius = std::max(surface.greatest_radius, radius);
 
           const auto [length, turn] = length_and_turn(level, stretch);
           surface_length += length;
-          has_tractions = has_tractions || stokes.conditions[stretch.id].value;
+          has_tractions =
+            has_tractions || stokes.conditions.at(stretch.id).value;
           surface.bend_radius =
             std::min(surface.bend_radius,
                      std::max(radius,
@@ -248,11 +248,11 @@ namespace marscut
                                 const TimeLevel &level) const
   {
     const Boundary &boundary = level.get_boundary();
-    const double    h        = level.cell_size();
+    const double    h        = level.least_cell_size();
     for (const Boundary::Stretch &stretch : boundary.stretches())
       for (unsigned int i = stretch.begin;
            i < stretch.end && stokes.is_free(stretch.id) &&
-           stokes.surface_tensions[stretch.id] > 0;
+           stokes.surface_tensions.at(stretch.id) > 0;
            ++i)
         {
           const Spline      &loop     = boundary.loop(stretch.loop);
@@ -269,7 +269,7 @@ namespace marscut
                 to_text(
                   2 * (form.viscosities().inside + form.viscosities().outside) *
                   h /
-                  (form.surface_tensions[stretch.id] *
+                  (form.surface_tensions.at(stretch.id) *
                    form.tension_variation.greatest().inside)) +
                 ", until when the neck may be a fifth too narrow. A smaller Mesh/Cell size shortens the delay, but only a rounder crevice removes it.");
         }
@@ -292,7 +292,7 @@ namespace marscut
     const auto least_area = [&](const BoundaryId id) {
       const Boundary &initial = get_problem().initial_boundary;
       double          least   = dealii::numbers::PI *
-                     std::pow(least_pore_radius * level.cell_size(), 2);
+                     std::pow(least_pore_radius * level.least_cell_size(), 2);
       for (unsigned int loop = 0; loop < initial.n_loops(); ++loop)
         if (initial.boundary_id(loop) == id && initial.loop(loop).area() < 0)
           least = std::min(least, -0.9 * initial.loop(loop).area());
@@ -325,7 +325,7 @@ namespace marscut
         }
   }
 
-  std::vector<std::vector<double>>
+  BoundaryIntegrals
   FreeSurface::forces_and_torques(const CellField &solution) const
   {
     const bool is_solved =
@@ -343,12 +343,12 @@ namespace marscut
     return forces;
   }
 
-  std::vector<std::vector<double>>
+  BoundaryIntegrals
   FreeSurface::boundary_fluxes(const CellField &solution,
                                const bool       is_solved) const
   {
-    std::vector<std::vector<double>> forces = forces_and_torques(solution);
-    for (std::vector<double> &force : forces)
+    BoundaryIntegrals forces = forces_and_torques(solution);
+    for (auto &[id, force] : forces)
       force.pop_back();
     if (!scalar)
       return forces;
@@ -356,8 +356,8 @@ namespace marscut
     const CellField state = state_of(solution);
     const auto      fluxes =
       scalar->transport.form_at(state).fluxes(state, is_solved);
-    for (std::size_t i = 0; i < forces.size(); ++i)
-      forces[i].push_back(fluxes[i][0]);
+    for (auto &[id, force] : forces)
+      force.push_back(fluxes.at(id)[0]);
     return forces;
   }
 
@@ -371,11 +371,10 @@ namespace marscut
         variation.values(cell, level.surface_rule(cell));
       std::copy(factors.begin(), factors.end(), values);
     };
-    const auto integrals = integrate_by_loop(level, 1, integrand);
-    double     sum       = 0;
-    for (BoundaryId id = 0; id < level.get_boundary().n_boundary_ids(); ++id)
+    double sum = 0;
+    for (const auto &[id, integral] : integrate_by_loop(level, 1, integrand))
       if (stokes.is_free(id))
-        sum += integrals[id][0];
+        sum += integral[0];
     return surface_tension.constants().inside * sum;
   }
 
@@ -441,11 +440,11 @@ namespace marscut
     const auto curves = boundary.curve_measures(coordinates);
     const auto forces = forces_and_torques(solution);
     for (BoundaryId id = 0; id < curves.size(); ++id)
-      statistics.emplace_back("Torque on boundary " + std::to_string(id + 1),
-                              coordinates == Coordinates::axisymmetric ?
-                                0 :
-                                forces[id][2] -
-                                  cross(curves[id].centroid,
-                                        Point(forces[id][0], forces[id][1])));
+      statistics.emplace_back(
+        "Torque on boundary " + std::to_string(id + 1),
+        coordinates == Coordinates::axisymmetric ?
+          0 :
+          forces.at(id)[2] - cross(curves[id].centroid,
+                                   Point(forces.at(id)[0], forces.at(id)[1])));
   }
 } // namespace marscut

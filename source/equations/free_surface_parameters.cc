@@ -146,11 +146,11 @@ namespace marscut
                                     has_outside ? "Outer fluid/Viscosity" :
                                                                "Fluid/Viscosity"),
                               false};
-    const std::size_t n_ids = problem.n_boundary_ids();
-    stokes                  = {viscosity.constants().inside,
-                               {},
-                               std::vector<double>(n_ids),
-                               problem.settings.finite_element.ghost_penalty,
+
+    stokes  = {viscosity.constants().inside,
+               {},
+               {},
+               problem.settings.finite_element.ghost_penalty,
               has_outside ? viscosity.constants().outside : 0};
     inertia = parameters.get_bool("Fluid/Inertia") ? density : 0;
 
@@ -183,21 +183,26 @@ namespace marscut
           "it needs one component, and the exact velocity as the Function expression.");
         exact_pressure = {};
       }
-    for (unsigned int loop = 0; loop < n_ids; ++loop)
+    for (const auto &[id, condition] : problem.conditions)
       {
-        if (problem.conditions[loop].type == BoundaryCondition::Type::robin)
+        if (is_wall(id))
+          continue;
+        if (condition.type == BoundaryCondition::Type::robin)
           parameters.add_mistake(
-            problem.subsection_of(loop) + "/Condition",
+            problem.subsection_of(id) + "/Condition",
             "a fluid's boundary is neumann (free) or dirichlet (prescribed velocity).");
-        if (problem.conditions[loop].type == BoundaryCondition::Type::neumann)
-          stokes.surface_tensions[loop] = surface_tension.constants().inside;
+        stokes.surface_tensions[id] =
+          condition.type == BoundaryCondition::Type::neumann ?
+            surface_tension.constants().inside :
+            0;
       }
 
     derive_data(parameters, problem);
     stokes.conditions = problem.conditions;
-    for (unsigned int loop = 0; loop < n_ids; ++loop)
-      if (const BatchFunction velocity = velocity_of(problem.conditions[loop]))
-        problem.loop_velocities[loop] = velocity;
+    for (const auto &[id, condition] : problem.conditions)
+      if (!is_wall(id))
+        if (const BatchFunction velocity = velocity_of(condition))
+          problem.loop_velocities[id] = velocity;
 
     const unsigned int degree = problem.settings.finite_element.degree;
     problem.fields.add("velocity", 2, degree, Fields::Role::moves_domain);
@@ -279,9 +284,10 @@ namespace marscut
          problem.initial_boundary.stretches())
       if (!is_wall(stretch.id))
         {
-          has_solids = has_solids || problem.conditions[stretch.id].type ==
+          has_solids = has_solids || problem.conditions.at(stretch.id).type ==
                                        ConditionKind::dirichlet;
-          rests = rests && is_at_rest(problem.conditions[stretch.id], problem);
+          rests =
+            rests && is_at_rest(problem.conditions.at(stretch.id), problem);
         }
     problem.domain_is_at_rest = rests;
     const std::string choice  = parameters.get_text("Fluid/Convection");

@@ -44,8 +44,8 @@ namespace marscut
     for (const Side side : level.get_sides())
       if (inertia[side] > 0)
         time = std::min(time,
-                        std::pow(share * level.cell_size(), 2) * inertia[side] /
-                          mu[side]);
+                        std::pow(share * level.least_cell_size(), 2) *
+                          inertia[side] / mu[side]);
     return time;
   }
 

@@ -199,11 +199,13 @@ namespace marscut
   Front::parse_conditions(Parameters &parameters, Problem &problem)
   {
     problem.derive_boundary_values();
-    for (std::size_t id = 0; id < problem.n_boundary_ids(); ++id)
+    for (auto &[id, condition] : problem.conditions)
       {
-        const std::string  name      = problem.subsection_of(id);
-        BoundaryCondition &condition = problem.conditions[id];
-        const Expression   g         = expression_of(condition.value_function);
+        if (is_wall(id))
+          continue;
+        const std::string name = problem.subsection_of(id);
+
+        const Expression g = expression_of(condition.value_function);
         law->moves.push_back(parameters.get_bool(name + "/Moves"));
         law->value_slopes.emplace_back();
 
@@ -291,7 +293,7 @@ namespace marscut
   {
     internal::Transport                         result = *transport;
     std::function<double(const BoundarySite &)> curvature;
-    for (BoundaryCondition &condition : result.form.conditions)
+    for (auto &[id, condition] : result.form.conditions)
       if (condition.curvature)
         {
           if (!curvature)
@@ -354,7 +356,7 @@ namespace marscut
     const TimeSteppingSettings &time = get_problem().settings.time_stepping;
 
     // Two fronts must not pass the Reconnect distance within one step.
-    const double           h   = solution.get_level().cell_size();
+    const double           h   = solution.get_level().least_cell_size();
     const double           gap = get_problem().reconnection.distance;
     FrontMotion::Stability stability =
       FrontMotion(*law, transport->form_at(solution), solution)
@@ -376,7 +378,7 @@ namespace marscut
     return stability.limits;
   }
 
-  std::vector<std::vector<double>>
+  BoundaryIntegrals
   Front::boundary_fluxes(const CellField &solution, const bool is_solved) const
   {
     auto fluxes = transport_on(solution.get_level())

@@ -44,7 +44,7 @@ namespace marscut::internal
     double
     resolved_wave_number(const TimeLevel &level)
     {
-      return level.get_basis().get_degree() / level.cell_size();
+      return level.get_basis().get_degree() / level.least_cell_size();
     }
 
     const Cubic &

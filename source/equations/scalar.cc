@@ -101,21 +101,21 @@ namespace marscut::internal
               "The Scalar value derived from its Exact solution"};
     }
 
-    /** The condition that has this @p place among the fluid's. */
+    /** The condition on the boundary or wall with this @p id. */
     BoundaryCondition
     read_condition(Parameters          &parameters,
                    const Problem       &problem,
-                   const std::size_t    place,
+                   const BoundaryId     id,
                    const Coefficient   &nu,
                    const BatchFunction &exact)
     {
-      const std::string name       = problem.subsection_of(place);
-      const bool        is_on_wall = place >= problem.n_boundary_ids();
-      const bool        is_between = !is_on_wall && problem.sides.size() == 2;
+      const std::string name = problem.subsection_of(id);
+
+      const bool        is_between = !is_wall(id) && problem.sides.size() == 2;
       BoundaryCondition condition;
-      if (is_on_wall &&
-          (problem.conditions[place].type == ConditionKind::none ||
-           problem.settings.walls[place - problem.n_boundary_ids()].is_axis))
+      if (is_wall(id) &&
+          (problem.conditions.at(id).type == ConditionKind::none ||
+           problem.settings.walls[wall_of(id)].is_axis))
         {
           for (const char *entry : condition_entries)
             parameters.add_unused(
@@ -171,9 +171,9 @@ namespace marscut::internal
         if (has_outer_value(parameters, entry))
           entries.emplace_back(entry);
       entries.emplace_back("Scalar/Exact solution");
-      for (std::size_t place = 0; place < problem.conditions.size(); ++place)
+      for (const auto &[id, condition] : problem.conditions)
         for (const char *entry : condition_entries)
-          entries.push_back(problem.subsection_of(place) + entry);
+          entries.push_back(problem.subsection_of(id) + entry);
       for (const std::string &entry : entries)
         parameters.add_unused(entry,
                               "Scalar/Name",
@@ -302,9 +302,9 @@ namespace marscut::internal
     form.joins_sides   = has_outside;
     form.capacities    = {parameters.get_real(inner_entries[1]),
                           parameters.get_real(outside(1))};
-    for (std::size_t place = 0; place < problem.conditions.size(); ++place)
-      form.conditions.push_back(
-        read_condition(parameters, problem, place, nu, scalar->exact_solution));
+    for (const auto &[id, condition] : problem.conditions)
+      form.conditions[id] =
+        read_condition(parameters, problem, id, nu, scalar->exact_solution);
     scalar->transport.set_coefficients({nu});
     scalar->transport.reaction.set_source(
       read_source(parameters, problem, *scalar));
@@ -326,8 +326,8 @@ namespace marscut::internal
       [conditions = form.conditions,
        alike      = problem.reconnection.may_merge](const BoundaryId a,
                                                const BoundaryId b) {
-        return alike(a, b) &&
-               (a == b || is_wall(b) || conditions[a].is_like(conditions[b]));
+        return alike(a, b) && (a == b || is_wall(b) ||
+                               conditions.at(a).is_like(conditions.at(b)));
       };
     return scalar;
   }

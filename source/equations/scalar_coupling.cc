@@ -99,7 +99,7 @@ namespace marscut::internal
     double
     wave_number_of(const TimeLevel &level)
     {
-      return level.get_basis().get_degree() / level.cell_size();
+      return level.get_basis().get_degree() / level.least_cell_size();
     }
 
     /** A creeping @p rate or, if that is less, the frequency with inertia. */

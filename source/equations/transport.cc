@@ -104,7 +104,7 @@ namespace marscut::internal
     {
       const TimeLevel &level = step.space.get_level();
       const double     waves =
-        std::pow(level.get_basis().get_degree() / level.cell_size(), 2);
+        std::pow(level.get_basis().get_degree() / level.least_cell_size(), 2);
       std::vector<BySide> result;
       for (unsigned int c = 0; c < form.coefficients.size(); ++c)
         {
@@ -182,7 +182,8 @@ namespace marscut::internal
       const bool has_data =
         std::any_of(form.conditions.begin(),
                     form.conditions.end(),
-                    [](const BoundaryCondition &condition) {
+                    [](const auto &entry) {
+                      const BoundaryCondition &condition = entry.second;
                       return condition.value ||
                              condition.type == ConditionKind::dirichlet ||
                              condition.type == ConditionKind::robin;
@@ -446,7 +447,7 @@ namespace marscut::internal
   Transport::solve_without_capacity(const CellField &value, Step step) const
   {
     // A step this short leaves a side with capacity as it is, in any units.
-    const double h   = value.get_level().cell_size();
+    const double h   = value.get_level().least_cell_size();
     step.mass_factor = 1e30 / (h * h);
     Past past{BySide(-step.mass_factor) * value, value, value};
     step.find_past = [&] { return past; };
@@ -470,7 +471,7 @@ namespace marscut::internal
     std::vector<double> is_held(level.n_regions());
     for (unsigned int cell = 0; cell < level.n_cells(); ++cell)
       for (const BoundaryId id : level.surface_rule(cell).boundary_id)
-        if (const ConditionKind kind = entry_of(form.conditions, id).type;
+        if (const ConditionKind kind = form.conditions.at(id).type;
             kind == ConditionKind::dirichlet || kind == ConditionKind::robin)
           is_held[level.region(cell)] = 1;
     level.get_communicator().reduce(dealii::make_array_view(is_held), MPI_MAX);

@@ -73,7 +73,7 @@ namespace marscut
                          const std::optional<Side>  side)
   {
     const unsigned int               k = space.get_degree(component);
-    const double                     h = space.get_level().cell_size();
+    const double                     h = space.get_level().least_cell_size();
     const dealii::FullMatrix<double> stiffness =
       GhostPenalty::patch_matrix(k, GhostPenalty::Weighting::stiffness, h);
     const dealii::FullMatrix<double> mass =
@@ -132,7 +132,7 @@ namespace marscut
                            const double     diffusion)
   {
     constexpr double greatest_ratio = 100;
-    return diffusion >
-           greatest_ratio * mass_factor * level.cell_size() * level.cell_size();
+    return diffusion > greatest_ratio * mass_factor * level.least_cell_size() *
+                         level.least_cell_size();
   }
 } // namespace marscut

@@ -83,12 +83,11 @@ namespace marscut
     };
   }
 
-  BoundaryValues::BoundaryValues(
-    const std::vector<BoundaryCondition> &conditions,
-    const unsigned int                    n_components,
-    const TimeLevel                      &level,
-    const unsigned int                    cell,
-    const bool                            with_values)
+  BoundaryValues::BoundaryValues(const BoundaryConditions &conditions,
+                                 const unsigned int        n_components,
+                                 const TimeLevel          &level,
+                                 const unsigned int        cell,
+                                 const bool                with_values)
     : BoundaryValues(conditions,
                      n_components,
                      level,
@@ -97,14 +96,13 @@ namespace marscut
                      with_values)
   {}
 
-  BoundaryValues::BoundaryValues(
-    const std::vector<BoundaryCondition> &conditions,
-    const unsigned int                    n_components,
-    const TimeLevel                      &level,
-    const unsigned int                    cell,
-    const NonMatching::SurfaceRule       &rule,
-    const bool                            with_values,
-    const std::optional<double>           time)
+  BoundaryValues::BoundaryValues(const BoundaryConditions       &conditions,
+                                 const unsigned int              n_components,
+                                 const TimeLevel                &level,
+                                 const unsigned int              cell,
+                                 const NonMatching::SurfaceRule &rule,
+                                 const bool                      with_values,
+                                 const std::optional<double>     time)
     : rule(rule)
     , dirichlet_weights(rule.size())
     , g(std::size_t(n_components) * rule.size())
@@ -121,7 +119,7 @@ namespace marscut
                     rule.boundary_id[first + n] == rule.boundary_id[first];)
           ++n;
         const BoundaryCondition &condition =
-          entry_of(conditions, rule.boundary_id[first]);
+          conditions.at(rule.boundary_id[first]);
         const FormulaArguments at{n,
                                   all.x + first,
                                   all.y + first,
@@ -185,6 +183,6 @@ namespace marscut
   nitsche_penalty(const TimeLevel &level, const double ghost_penalty)
   {
     const double k = level.get_basis().get_degree();
-    return 4 * (1 / ghost_penalty + k * k) / level.cell_size();
+    return 4 * (1 / ghost_penalty + k * k) / level.least_cell_size();
   }
 } // namespace marscut

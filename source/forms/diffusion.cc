@@ -26,7 +26,7 @@ namespace marscut
   Diffusion::is_joint(const BoundaryId id) const
   {
     return joins_sides && !is_wall(id) &&
-           conditions[id].type == ConditionKind::neumann;
+           conditions.at(id).type == ConditionKind::neumann;
   }
 
   const Variation &
@@ -83,7 +83,7 @@ namespace marscut
                              dealii::FullMatrix<double> &matrix) const
   {
     const unsigned int k = level.get_basis().get_degree();
-    const double       h = level.cell_size();
+    const double       h = level.least_cell_size();
     const double       nu =
       coefficients[component] * conductivities[level.side(cell)];
 
@@ -105,7 +105,7 @@ namespace marscut
                                dealii::FullMatrix<double> &matrix) const
   {
     const unsigned int k = level.get_basis().get_degree();
-    const double       h = level.cell_size();
+    const double       h = level.least_cell_size();
     if (greatest_coefficients(component)[level.side(cell)] == 0 ||
         level.surface_rule(cell).size() == 0)
       return;
@@ -217,7 +217,7 @@ namespace marscut
               d,
               weigh([&](const std::size_t q) {
                 return -dirichlet[q] * boundary.normal(d)[q] /
-                       level.cell_size();
+                       level.least_cell_size();
               }),
               n_components,
               n,
@@ -227,7 +227,7 @@ namespace marscut
       });
   }
 
-  std::vector<std::vector<double>>
+  BoundaryIntegrals
   Diffusion::fluxes(const CellField          &solution,
                     const bool                is_solved,
                     const std::optional<Side> side) const

@@ -133,7 +133,7 @@ namespace marscut
           std::none_of(bodies->boundaries(b).begin(),
                        bodies->boundaries(b).end(),
                        [&](const unsigned int boundary) {
-                         return entry_of(form.conditions, boundary).type ==
+                         return form.conditions.at(boundary).type ==
                                 BoundaryCondition::Type::dirichlet;
                        }));
         if (constant.is_active[b] && bodies->anchor(b) != TimeLevel::no_cell)
@@ -178,9 +178,9 @@ namespace marscut
   {
     AssertThrow(space.n_components() == 1,
                 dealii::ExcMessage("The space must be scalar."));
-    AssertThrow(form.conditions.size() >=
-                  space.get_level().get_boundary().n_boundary_ids(),
-                dealii::ExcMessage("Each boundary id needs one condition."));
+    for (const BoundaryId id : space.get_level().boundary_ids())
+      AssertThrow(form.conditions.count(id) > 0,
+                  dealii::ExcMessage("Each boundary id needs one condition."));
   }
 
   void
@@ -197,7 +197,8 @@ namespace marscut
                   [](const Variation &variation) { return bool(variation); }) ||
       std::any_of(form.conditions.begin(),
                   form.conditions.end(),
-                  [](const BoundaryCondition &condition) {
+                  [](const auto &entry) {
+                    const BoundaryCondition &condition = entry.second;
                     return condition.type == BoundaryCondition::Type::robin &&
                            condition.robin_coefficient.n_components() > 1;
                   });

@@ -22,7 +22,7 @@ namespace marscut::internal
     const double penalty = nitsche_penalty(level, form.ghost_penalty);
     const double m       = form.penalizes_mass ? mass_factor : 0;
     for (double &value : viscosities)
-      value = 2 * value * penalty + 10 * m * level.cell_size();
+      value = 2 * value * penalty + 10 * m * level.least_cell_size();
     return viscosities;
   }
 
@@ -44,7 +44,7 @@ namespace marscut::internal
       for (unsigned int q = 0; q < rule.size(); ++q)
         {
           const BoundaryId         id        = rule.boundary_id[q];
-          const BoundaryCondition &condition = entry_of(form.conditions, id);
+          const BoundaryCondition &condition = form.conditions.at(id);
           const bool               held      = prescribes(condition, id, c);
           is_held[c].push_back(held ? 1 : 0);
           friction[c].push_back(held ? 0 :
@@ -59,10 +59,9 @@ namespace marscut::internal
     std::vector<ContactForce> forces;
     for (const ContactPoint &point : level.get_boundary().contact_points())
       {
-        const BoundaryCondition &wall =
-          entry_of(form.conditions, wall_id(point.wall));
-        const double tension =
-          form.surface_tensions[point.id] *
+        const BoundaryCondition &wall = form.conditions.at(wall_id(point.wall));
+        const double             tension =
+          form.surface_tensions.at(point.id) *
           form.tension_variation.value(point.position) *
           measure_factor(level.get_coordinates(), point.position[0]);
         const auto tangent = level.get_boundary()

@@ -43,7 +43,7 @@ namespace marscut
                 form.conditions, 2, level, patch.cells[0], moved);
               for (std::size_t i = 0; i < slopes.size(); ++i)
                 slopes[i] +=
-                  sign * values.g[i] / (2 * shift * level.cell_size());
+                  sign * values.g[i] / (2 * shift * level.least_cell_size());
             }
           catch (const RunError &)
             {
@@ -214,16 +214,15 @@ namespace marscut
   {
     if (modes.empty() || modes.back().is_rigid())
       return;
-    const std::vector<std::vector<double>> flows =
-      form.prescribed_flows(*level, time);
+    const BoundaryIntegrals flows = form.prescribed_flows(*level, time);
     for (unsigned int b = 0; b < bodies.size(); ++b)
       {
         double net   = 0;
         double total = 0;
         for (const unsigned int boundary : bodies.boundaries(b))
           {
-            net += entry_of(flows, boundary)[0];
-            total += entry_of(flows, boundary)[1];
+            net += flows.at(boundary)[0];
+            total += flows.at(boundary)[1];
           }
         if (modes.back().is_free[b] &&
             std::abs(net) > allowed_imbalance * total)
@@ -279,7 +278,7 @@ namespace marscut
   {
     // A lesser resistance is lost in the rounding of the viscous terms.
     const double least = 1e-12 * form.viscosities().inside /
-                         (level->cell_size() * level->cell_size());
+                         (level->least_cell_size() * level->least_cell_size());
 
     std::vector<Amounts> products;
     Amounts              norm_squares;
@@ -364,7 +363,8 @@ namespace marscut
                 load * rule.ny[q] + rule.weights[q] * slopes[1][c * n + q];
             }
       }
-    const double cell_area = level->cell_size() * level->cell_size();
+    const double cell_area =
+      level->least_cell_size() * level->least_cell_size();
     for (unsigned int cell = 0; cell < level->n_cells(); ++cell)
       for (const double share : level->volume_rule(cell).weights)
         sums[n_sums * bodies.of_cell(cell) + 4] +=

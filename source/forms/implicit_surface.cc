@@ -105,7 +105,7 @@ namespace marscut
     const PhaseTimer::Scope  scope("cell matrices");
     const unsigned int       k       = space.get_degree(Stokes::velocity);
     const unsigned int       n_nodes = level->get_basis().size();
-    const double             h       = level->cell_size();
+    const double             h       = level->least_cell_size();
     std::vector<LocalMatrix> matrices(pieces.size());
     parallel_for(pieces.size(), [&](const std::size_t p) {
       const SurfacePatch &patch = pieces[p].patch;
@@ -175,7 +175,7 @@ namespace marscut
                 for (unsigned int d = 0; d < 2; ++d)
                   values[(2 + 2 * d + c) * n + q] =
                     tension[q] * (motion.derivative * normal) * normal[c] *
-                    tangent[d] / level->cell_size();
+                    tangent[d] / level->least_cell_size();
               }
           }
         std::vector<double> block(2 * std::size_t(basis.size()));

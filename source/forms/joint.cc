@@ -92,7 +92,7 @@ namespace marscut::internal
                   const Moments normal = moments([&](const std::size_t q) {
                     return nu[b][q] * (d == 0 ? rule.nx : rule.ny)[q];
                   });
-                  const double  scale  = -jump_signs[a] / level.cell_size();
+                  const double scale = -jump_signs[a] / level.least_cell_size();
                   normal.add_product(scale, shape(a), shape(b, d), *matrix);
                   normal.add_product(scale, shape(b, d), shape(a), *matrix);
                 }

@@ -16,9 +16,10 @@ namespace marscut::Loads
                       std::vector<double>           &values,
                       CellField                     &loads)
     {
-      const TimeLevel  &level  = loads.get_level();
-      const double      factor = scale * level.cell_size() * level.cell_size();
-      const std::size_t n      = rule.size();
+      const TimeLevel &level = loads.get_level();
+      const double     factor =
+        scale * level.least_cell_size() * level.least_cell_size();
+      const std::size_t n = rule.size();
       for (std::size_t first = 0; first < values.size(); first += n)
 #pragma omp simd
         for (std::size_t q = 0; q < n; ++q)

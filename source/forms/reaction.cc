@@ -177,7 +177,7 @@ namespace marscut
     const NonMatching::VolumeRule &rule  = level.volume_rule(cell);
     const std::size_t              n     = rule.size();
     const unsigned int             m     = state.n_components();
-    const double                   h     = level.cell_size();
+    const double                   h     = level.least_cell_size();
     PointCloud                     points;
     FormulaArguments               at = level.place(cell, rule, points);
     at.extras                         = source_state.values(cell).data();

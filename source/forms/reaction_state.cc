@@ -268,8 +268,7 @@ namespace marscut
   }
 
   void
-  ReactionState::require_branch_of(
-    const std::vector<BoundaryCondition> &conditions) const
+  ReactionState::require_branch_of(const BoundaryConditions &conditions) const
   {
     if (reaction.poles.empty())
       return;

@@ -94,7 +94,7 @@ namespace marscut
             {
               const Moments::Factor v      = jump.shape.velocity(c);
               const double          weight = jump.sign * other.weight;
-              const double          scale  = -weight / level.cell_size();
+              const double          scale  = -weight / level.least_cell_size();
               penalty.add_product(jump.sign * other.sign,
                                   v,
                                   other.shape.velocity(c),
@@ -122,7 +122,7 @@ namespace marscut
       const TimeLevel &level   = shape.space.get_level();
       const Moments   &moments = level.moments(cell);
       const Moments    viscous = variation.moments(level, cell);
-      const double     h       = level.cell_size();
+      const double     h       = level.least_cell_size();
       for (const int c : {0, 1})
         {
           moments.add_product(mass_factor * h * h,
@@ -217,7 +217,7 @@ namespace marscut
     std::vector<double> values =
       tension_variation.values(patch.cells[0], patch.rule);
     for (std::size_t q = 0; q < values.size(); ++q)
-      values[q] *= surface_tensions[patch.rule.boundary_id[q]];
+      values[q] *= surface_tensions.at(patch.rule.boundary_id[q]);
     return values;
   }
 
@@ -232,7 +232,7 @@ namespace marscut
   bool
   Stokes::is_free(const BoundaryId id) const
   {
-    return !is_wall(id) && conditions[id].type == ConditionKind::neumann;
+    return !is_wall(id) && conditions.at(id).type == ConditionKind::neumann;
   }
 
   bool
@@ -240,7 +240,7 @@ namespace marscut
   {
     if (!is_wall(id) && outer_viscosity > 0)
       return false;
-    const BoundaryCondition &condition = entry_of(conditions, id);
+    const BoundaryCondition &condition = conditions.at(id);
     if (component == pressure)
       return !internal::prescribes(condition,
                                    id,
@@ -259,7 +259,7 @@ namespace marscut
                 dealii::ExcDimensionMismatch(space.n_components(),
                                              n_components));
     const TimeLevel   &level = space.get_level();
-    const double       h     = level.cell_size();
+    const double       h     = level.least_cell_size();
     const MixedFactors shape{space};
     const BySide       constants(viscosity, outer_viscosity);
     AssertThrow((level.get_sides().size() == 2) == (outer_viscosity > 0),

@@ -67,7 +67,7 @@ namespace marscut
           for (std::size_t c = 0; c < 2; ++c)
             for (std::size_t q = 0; q < n; ++q)
               values[c * n + q] =
-                -boundary.viscosities[q] / level.cell_size() *
+                -boundary.viscosities[q] / level.least_cell_size() *
                 (held[c * n + q] * boundary.values.normal(d)[q] +
                  held[d * n + q] * boundary.values.normal(c)[q]);
           basis.integrate_derivative(d,
@@ -95,7 +95,7 @@ namespace marscut
             const auto unit =
               (point.position -
                level.get_cut_grid().get_grid().corner(part.cell)) /
-              level.cell_size();
+              level.least_cell_size();
             const auto share = form.surface_weights()[side] * force;
             const std::array<double, 2> values{{share[0], share[1]}};
             level.get_basis().integrate(
@@ -112,8 +112,8 @@ namespace marscut
     add_contact_forces(*this, loads);
     if (std::none_of(conditions.begin(),
                      conditions.end(),
-                     [](const BoundaryCondition &condition) {
-                       return bool(condition.value);
+                     [](const auto &entry) {
+                       return bool(entry.second.value);
                      }))
       return;
 
@@ -166,8 +166,8 @@ namespace marscut
         for (std::size_t q = 0; q < moved.n_points_off_walls(); ++q)
           if (!is_free(moved.boundary_id[q]))
             {
-              moved.x[q] += time * u[q] / level.cell_size();
-              moved.y[q] += time * u[n + q] / level.cell_size();
+              moved.x[q] += time * u[q] / level.least_cell_size();
+              moved.y[q] += time * u[n + q] / level.least_cell_size();
             }
         velocity.evaluate(cell, moved, moved_u);
 
@@ -200,9 +200,10 @@ namespace marscut
           for (std::size_t q = 0; q < n; ++q)
             {
               const Point  tangent(-rule.ny[q], rule.nx[q]);
-              const double factor = weights[q] * tangent[d] / level.cell_size();
-              values[q]           = factor * tangent[0];
-              values[n + q]       = factor * tangent[1];
+              const double factor =
+                weights[q] * tangent[d] / level.least_cell_size();
+              values[q]     = factor * tangent[0];
+              values[n + q] = factor * tangent[1];
             }
           basis.integrate_derivative(
             d, values.data(), 2, n, rule.x.data(), rule.y.data(), block);

@@ -4,16 +4,9 @@
 
 namespace marscut
 {
-  std::vector<std::vector<double>>
-  Stokes::forces(const CellField &solution) const
-  {
-    std::vector<std::vector<double>> result = forces_and_torques(solution, {});
-    for (std::vector<double> &force : result)
-      force.pop_back();
-    return result;
-  }
 
-  std::vector<std::vector<double>>
+
+  BoundaryIntegrals
   Stokes::forces_and_torques(const CellField             &solution,
                              const std::optional<BySide> &mass_factor) const
   {
@@ -59,7 +52,7 @@ namespace marscut
 
     for (const auto &[point, force] : internal::contact_forces(*this, level))
       {
-        std::vector<double> &sum = entry_of(result, wall_id(point.wall));
+        std::vector<double> &sum = result.at(wall_id(point.wall));
         sum[0] -= force[0];
         sum[1] -= force[1];
         sum[2] -= cross(point.position, force);
@@ -67,7 +60,7 @@ namespace marscut
     return result;
   }
 
-  std::vector<std::vector<double>>
+  BoundaryIntegrals
   Stokes::prescribed_flows(const TimeLevel &level, const double time) const
   {
     return integrate_by_loop(
@@ -109,8 +102,7 @@ namespace marscut
     };
     double mismatch = 0;
     double measure  = 0;
-    for (const std::vector<double> &sums :
-         integrate_by_loop(level, 2, integrand))
+    for (const auto &[id, sums] : integrate_by_loop(level, 2, integrand))
       {
         mismatch += sums[0];
         measure += sums[1];
@@ -169,7 +161,7 @@ namespace marscut
         if (const BoundaryId id = boundary.boundary_id(l, i); is_wall(id))
           for (const std::size_t m : {first + i, first + (i + 1) % n})
             {
-              const BoundaryCondition &wall = entry_of(conditions, id);
+              const BoundaryCondition &wall = conditions.at(id);
               Point                    normal;
               normal[wall_of(id) / 2] = wall_of(id) % 2 == 0 ? -1 : 1;
               std::array<double, 2> g{};

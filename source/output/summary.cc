@@ -66,14 +66,16 @@ namespace marscut
       measures.centroid       = to_array<2>(take("centroid"));
       measures.extent         = to_array<4>(take("extent"));
       measures.second_moments = to_array<3>(take("second_moments"));
+      const auto read_fluxes  = [&](const BoundaryId id, const Json &own) {
+        summary.fluxes[id] = to_numbers(own.at("flux"));
+        if (own.contains("scalar_flux"))
+          summary.scalar_fluxes[id] = to_number(own["scalar_flux"].at(0));
+      };
       for (const Json &loop : take("boundaries"))
         {
+          read_fluxes(measures.loops.size(), loop);
           measures.loops.push_back(
             {to_number(loop.at("length")), to_array<4>(loop.at("extent"))});
-          summary.fluxes.push_back(to_numbers(loop.at("flux")));
-          if (loop.contains("scalar_flux"))
-            summary.scalar_fluxes.push_back(
-              to_number(loop["scalar_flux"].at(0)));
         }
 
       summary.integral = to_numbers(take("integral"));
@@ -106,13 +108,7 @@ namespace marscut
           const Json walls = take("walls");
           for (unsigned int wall = 0; wall < n_walls; ++wall)
             if (walls.contains(wall_keys[wall]))
-              {
-                const Json &own     = walls[wall_keys[wall]];
-                summary.walls[wall] = to_numbers(own.at("flux"));
-                if (own.contains("scalar_flux"))
-                  summary.scalar_wall_fluxes[wall] =
-                    to_number(own["scalar_flux"].at(0));
-              }
+              read_fluxes(wall_id(wall), walls[wall_keys[wall]]);
         }
       summary.extras = to_named_numbers<NamedNumbers>(json);
       return summary;
@@ -160,15 +156,18 @@ namespace marscut
     json["minimum"]        = minimum;
     json["maximum"]        = maximum;
     json["boundaries"]     = Json::array();
-    for (std::size_t i = 0; i < measures.loops.size(); ++i)
+    const auto with_fluxes = [&](const BoundaryId id, Json own) {
+      own["flux"] =
+        fluxes.count(id) > 0 ? fluxes.at(id) : std::vector<double>();
+      if (scalar_fluxes.count(id) > 0)
+        own["scalar_flux"].push_back(scalar_fluxes.at(id));
+      return own;
+    };
+    for (BoundaryId id = 0; id < measures.loops.size(); ++id)
       json["boundaries"].push_back(
-        {{"length", measures.loops[i].length},
-         {"extent", measures.loops[i].extent},
-         {"flux", i < fluxes.size() ? fluxes[i] : std::vector<double>()}});
-    for (std::size_t i = 0;
-         i < std::min(scalar_fluxes.size(), measures.loops.size());
-         ++i)
-      json["boundaries"][i]["scalar_flux"].push_back(scalar_fluxes[i]);
+        with_fluxes(id,
+                    {{"length", measures.loops[id].length},
+                     {"extent", measures.loops[id].extent}}));
     json["probes"] = probes;
 
     // emplace() leaves an existing key alone: an extra yields to the keys
@@ -188,13 +187,8 @@ namespace marscut
     json.emplace("estimated_errors", estimated_errors);
     Json wall_fluxes;
     for (unsigned int wall = 0; wall < n_walls; ++wall)
-      {
-        if (walls[wall])
-          wall_fluxes[wall_keys[wall]]["flux"] = *walls[wall];
-        if (scalar_wall_fluxes[wall])
-          wall_fluxes[wall_keys[wall]]["scalar_flux"].push_back(
-            *scalar_wall_fluxes[wall]);
-      }
+      if (fluxes.count(wall_id(wall)) > 0)
+        wall_fluxes[wall_keys[wall]] = with_fluxes(wall_id(wall), {});
     if (!wall_fluxes.empty())
       json.emplace("walls", std::move(wall_fluxes));
     return json_text(json, 2) + "\n";

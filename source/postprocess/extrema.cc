@@ -140,11 +140,10 @@ namespace marscut
             const double *best              = s % 2 == 0 ?
                                                 std::max_element(first, first + x.size()) :
                                                 std::min_element(first, first + x.size());
-            of_cells[cell * n_searches + s] = {sign_of(s) * *best,
-                                               corner[0] + level.cell_size() *
-                                                             x[best - first],
-                                               corner[1] + level.cell_size() *
-                                                             y[best - first]};
+            of_cells[cell * n_searches + s] = {
+              sign_of(s) * *best,
+              corner[0] + level.least_cell_size() * x[best - first],
+              corner[1] + level.least_cell_size() * y[best - first]};
           }
       });
 
@@ -177,7 +176,7 @@ namespace marscut
         const auto [row, column] = std::div(static_cast<int>(trial), 7);
         return Point(best[s].x, best[s].y) +
                Point(column - 3, row - 3) *
-                 (radius * level.cell_size() /
+                 (radius * level.least_cell_size() /
                   (3 * level.get_basis().get_degree()));
       };
       close_in(field,

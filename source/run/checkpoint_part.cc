@@ -10,7 +10,8 @@ namespace marscut::internal
   {
     std::vector<std::int32_t> cells;
     for (const NonMatching::CellIndex cell : level.get_cells())
-      cells.insert(cells.end(), {cell.i, cell.j});
+      for (const int index : NonMatching::Grid::position(cell))
+        cells.push_back(index);
 
     CheckpointRecord part;
     part["cells"] = to_blob(cells);
@@ -75,8 +76,9 @@ namespace marscut::internal
     std::vector<Copy> copies;
     for (std::size_t source = 0; 2 * source < cells.size(); ++source)
       {
-        const NonMatching::CellIndex from{cells[2 * source] + shift.i,
-                                          cells[2 * source + 1] + shift.j};
+        const NonMatching::CellIndex from =
+          NonMatching::Grid::shifted({cells[2 * source], cells[2 * source + 1]},
+                                     shift);
         const Side side = labels.empty() || labels.at(3 * source) == 0 ?
                             Side::inside :
                             Side::outside;
@@ -102,11 +104,10 @@ namespace marscut::internal
     for (int dj = -1; dj <= 1; ++dj)
       for (int di = -1; di <= 1; ++di)
         {
-          const NonMatching::CellIndex next{from.cell.i + di, from.cell.j + dj};
-          const NonMatching::Part      to =
-            parts.follow(from,
-                         parts.get_cut_grid().get_grid().corner(next) +
-                           level.cell_size() * Point(0.5, 0.5));
+          const NonMatching::CellIndex next =
+            NonMatching::Grid::shifted(from.cell, {di, dj});
+          const NonMatching::Part to =
+            parts.follow(from, parts.get_cut_grid().get_grid().center(next));
           const unsigned int cell = level.find_part(to, side);
           if (to.cell != next || cell == TimeLevel::no_cell ||
               best_source[cell] == cell_itself)

@@ -56,9 +56,11 @@ namespace marscut::internal
     label_boundaries(const Problem &problem, ColumnLabels &labels)
     {
       const std::size_t n = problem.n_components;
-      for (std::size_t b = 1; b <= problem.conditions.size(); ++b)
+      for (const auto &[id, condition] : problem.conditions)
         {
-          const std::string number   = std::to_string(b);
+          if (is_wall(id))
+            continue;
+          const std::string number   = std::to_string(id + 1);
           const std::string boundary = "Boundary " + number;
           const std::string flux     = "Flux through boundary " + number;
           for (std::size_t c = 0; c < n; ++c)

@@ -79,8 +79,7 @@ namespace marscut::internal
         , sets(n_all)
       {
         const auto region = [&](const TimeLevel &level, const Point &point) {
-          const NonMatching::CellParts &parts = level.get_parts(side);
-          return std::size_t(parts.region(parts.locate(point)));
+          return std::size_t(level.get_parts(side).region_at(point));
         };
         for (const Boundary *boundary :
              {&before.get_boundary(), &after.get_boundary()})

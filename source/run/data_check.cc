@@ -56,17 +56,19 @@ namespace marscut::internal
 
     /** Halving finds each condition at fault, and sound ones cost one pass. */
     void
-    check_conditions(Parameters                           &parameters,
-                     const std::vector<BoundaryCondition> &conditions,
-                     const unsigned int                    n_components,
-                     const TimeLevel                      &level,
-                     const std::size_t                     begin,
-                     const std::size_t                     end)
+    check_conditions(Parameters               &parameters,
+                     const BoundaryConditions &conditions,
+                     const unsigned int        n_components,
+                     const TimeLevel          &level,
+                     const std::size_t         begin,
+                     const std::size_t         end)
     {
-      std::vector<BoundaryCondition> chosen(conditions.size());
-      std::copy(conditions.begin() + begin,
-                conditions.begin() + end,
-                chosen.begin() + begin);
+      BoundaryConditions chosen;
+      for (const auto &[id, condition] : conditions)
+        {
+          const bool is_chosen = chosen.size() >= begin && chosen.size() < end;
+          chosen[id]           = is_chosen ? condition : BoundaryCondition();
+        }
       try
         {
           integrate_by_loop(

@@ -61,7 +61,7 @@ namespace marscut::internal
   Measurement::Measurement(const Problem          &problem,
                            const State            &state,
                            const EquationMeasures &measures)
-    : fluxes(measures.fluxes)
+
   {
     const CellField    &u        = state.history.get_entries()[0].value;
     const Boundary     &boundary = u.get_level().get_boundary();
@@ -73,13 +73,16 @@ namespace marscut::internal
     const Extrema extrema(u);
     summary.minimum = extrema.minimum;
     summary.maximum = extrema.maximum;
-    summary.fluxes  = fluxes;
+    summary.fluxes  = measures.fluxes;
     if (problem.scalar)
       {
         summary.energy =
           std::pow(u.extract(0, problem.n_components).l2_norm(), 2) / 2;
-        for (std::vector<double> &flux : summary.fluxes)
-          flux.pop_back();
+        for (auto &[id, flux] : summary.fluxes)
+          {
+            summary.scalar_fluxes[id] = flux.back();
+            flux.pop_back();
+          }
       }
     summary.probes = probe(state.solution, problem.settings.output.probes);
 
@@ -94,13 +97,11 @@ namespace marscut::internal
     append_components(row, "Integral", summary.integral);
     append_components(row, "Minimum", summary.minimum);
     append_components(row, "Maximum", summary.maximum);
-    for (std::size_t id = 0;
-         id < std::min<std::size_t>(summary.fluxes.size(),
-                                    boundary.n_boundary_ids());
-         ++id)
-      append_components(row,
-                        "Flux through boundary " + std::to_string(id + 1),
-                        summary.fluxes[id]);
+    for (const auto &[id, flux] : summary.fluxes)
+      if (!is_wall(id))
+        append_components(row,
+                          "Flux through boundary " + std::to_string(id + 1),
+                          flux);
     for (std::size_t p = 0; p < summary.probes.size(); ++p)
       append_components(row,
                         "Probe " + std::to_string(p + 1),
@@ -136,8 +137,10 @@ namespace marscut::internal
     const std::size_t n_own = row.size();
     add_geometry(boundary, problem.settings.mesh.coordinates);
     add_walls(problem, boundary);
-    if (problem.scalar)
-      add_scalar_fluxes(problem);
+    for (const auto &[id, flux] : summary.scalar_fluxes)
+      row.emplace_back("Scalar flux through " +
+                         boost::to_lower_copy(boundary_name(id)),
+                       flux);
     row.erase(std::remove_if(row.begin() + n_own,
                              row.end(),
                              [&](const auto &column) {
@@ -170,11 +173,10 @@ namespace marscut::internal
         if (!box.walls[wall])
           continue;
         const std::string name = boundary_name(wall_id(wall));
-        if (summary.fluxes.size() > boundary.n_boundary_ids())
+        if (summary.fluxes.count(wall_id(wall)) > 0)
           {
-            const std::vector<double> &flux =
-              entry_of(summary.fluxes, wall_id(wall));
-            summary.walls[wall] = flux;
+            const std::vector<double> &flux = summary.fluxes.at(wall_id(wall));
+
             if (problem.fluxes_are_forces)
               row.insert(row.end(),
                          {{"Force x on " + boost::to_lower_copy(name), flux[0]},
@@ -203,22 +205,7 @@ namespace marscut::internal
       }
   }
 
-  void
-  Measurement::add_scalar_fluxes(const Problem &problem)
-  {
-    const std::size_t n_ids = problem.n_boundary_ids();
-    for (std::size_t i = 0; i < fluxes.size(); ++i)
-      if (i < n_ids || problem.settings.tracking.box.walls[i - n_ids])
-        {
-          const std::string name =
-            boundary_name(i < n_ids ? i : wall_id(i - n_ids));
-          row.emplace_back("Scalar flux through " + boost::to_lower_copy(name),
-                           fluxes[i].back());
-          (i < n_ids ? summary.scalar_fluxes.emplace_back() :
-                       summary.scalar_wall_fluxes[i - n_ids].emplace()) =
-            fluxes[i].back();
-        }
-  }
+
 
   void
   Measurement::add_geometry(const Boundary   &boundary,

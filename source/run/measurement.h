@@ -10,8 +10,8 @@ namespace marscut::internal
   /** What the equation and the postprocessors measure. */
   struct EquationMeasures
   {
-    /** By boundary id, and then by wall. */
-    std::vector<std::vector<double>> fluxes;
+    /** The fluxes of all components, the scalar too. */
+    BoundaryIntegrals fluxes;
 
     /** Columns whose names are their own. */
     Statistics columns;
@@ -38,8 +38,7 @@ namespace marscut::internal
     /** The part of the summary that describes this state. */
     Summary summary;
 
-    /** Those of all components, the scalar too; see entry_of(). */
-    std::vector<std::vector<double>> fluxes;
+
 
     /** The error in the H1 seminorm, if there is an exact solution. */
     double h1_error = 0;
@@ -51,8 +50,7 @@ namespace marscut::internal
     void
     add_walls(const Problem &problem, const Boundary &boundary);
 
-    void
-    add_scalar_fluxes(const Problem &problem);
+
 
     void
     add_geometry(const Boundary &boundary, const Coordinates coordinates);

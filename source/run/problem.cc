@@ -27,7 +27,7 @@ namespace marscut
     // In cells over the whole run. Less is the rounding of a flow along a wall.
     constexpr double least_travel = 1e-6;
 
-    const BoundaryCondition &condition = entry_of(conditions, wall_id(wall));
+    const BoundaryCondition &condition = conditions.at(wall_id(wall));
     if (settings.walls[wall].is_axis || (!flow && fields.velocity() == nullptr))
       return false;
     if (!flow && condition.type != ConditionKind::dirichlet)
@@ -70,7 +70,7 @@ namespace marscut
   void
   Problem::derive_boundary_values()
   {
-    for (BoundaryCondition &condition : conditions)
+    for (auto &[id, condition] : conditions)
       if (!condition.value && exact_solution.n_components() == n_components)
         condition.derive_value(exact_solution);
   }
@@ -83,12 +83,7 @@ namespace marscut
                          "The Source derived from the Exact solution"};
   }
 
-  std::size_t
-  Problem::n_boundary_ids() const
-  {
-    return conditions.size() -
-           (settings.tracking.box.has_walls() ? n_walls : 0);
-  }
+
 
   Branches
   Problem::volume_branches() const
@@ -100,8 +95,8 @@ namespace marscut
   Problem::surface_branches() const
   {
     std::vector<BatchFunction> data = {exact_solution};
-    const auto add = [&](const std::vector<BoundaryCondition> &list) {
-      for (const BoundaryCondition &condition : list)
+    const auto                 add  = [&](const BoundaryConditions &list) {
+      for (const auto &[id, condition] : list)
         data.insert(data.end(),
                     {condition.value_function, condition.robin_coefficient});
     };
@@ -112,11 +107,11 @@ namespace marscut
   }
 
   std::string
-  Problem::subsection_of(const std::size_t condition) const
+  Problem::subsection_of(const BoundaryId id) const
   {
-    return boundary_name(condition < n_boundary_ids() ?
-                           std::min(condition, settings.boundaries.size() - 1) :
-                           wall_id(condition - n_boundary_ids()));
+    return boundary_name(
+      is_wall(id) ? id :
+                    std::min<BoundaryId>(id, settings.boundaries.size() - 1));
   }
 
   Expression

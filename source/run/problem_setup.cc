@@ -138,15 +138,16 @@ namespace marscut::internal
         }
     }
 
-    std::vector<BoundaryCondition>
+    BoundaryConditions
     read_conditions(const Problem &problem, const UserData &user_data)
     {
-      using Given = BoundarySettings::Condition;
-      using Type  = BoundaryCondition::Type;
-      std::vector<BoundaryCondition> conditions(
-        user_data.make_boundary ? problem.initial_boundary.n_boundary_ids() :
-                                  problem.settings.boundaries.size());
-      for (std::size_t loop = 0; loop < conditions.size(); ++loop)
+      using Given              = BoundarySettings::Condition;
+      using Type               = BoundaryCondition::Type;
+      const BoundaryId   n_ids = user_data.make_boundary ?
+                                   problem.initial_boundary.n_boundary_ids() :
+                                   problem.settings.boundaries.size();
+      BoundaryConditions conditions;
+      for (BoundaryId loop = 0; loop < n_ids; ++loop)
         {
           const BoundarySettings &given =
             problem.settings.boundaries[subsection_of(problem, loop)];
@@ -157,8 +158,7 @@ namespace marscut::internal
             {
               condition.type              = Type::robin;
               condition.robin_coefficient = {given.robin_coefficient,
-                                             boundary_name(
-                                               subsection_of(problem, loop)) +
+                                             problem.subsection_of(loop) +
                                                "/Robin coefficient"};
             }
           if (const BatchFunction value =
@@ -168,8 +168,9 @@ namespace marscut::internal
       for (unsigned int wall = 0;
            wall < n_walls && problem.settings.tracking.box.has_walls();
            ++wall)
-        conditions.push_back(wall_condition(problem.settings.walls[wall],
-                                            boundary_name(wall_id(wall))));
+        conditions[wall_id(wall)] =
+          wall_condition(problem.settings.walls[wall],
+                         boundary_name(wall_id(wall)));
       return conditions;
     }
 
@@ -246,12 +247,14 @@ namespace marscut::internal
                                problem.conditions](const BoundaryId a,
                                                    const BoundaryId b) {
                               return a == b || is_wall(b) ||
-                                     conditions[a].is_like(conditions[b]);
+                                     conditions.at(a).is_like(conditions.at(b));
                             }};
     problem.settings.tracking.coordinates = settings.mesh.coordinates;
     problem.settings.tracking.is_reconnected = settings.reconnect_distance > 0;
     if (!user_data.boundary_values.empty() &&
-        user_data.boundary_values.rbegin()->first >= problem.n_boundary_ids())
+        (is_wall(user_data.boundary_values.rbegin()->first) ||
+         problem.conditions.count(user_data.boundary_values.rbegin()->first) ==
+           0))
       parameters.add_mistake(
         "",
         "set_boundary_value() names a loop that the boundary does not have.");
@@ -299,18 +302,16 @@ namespace marscut::internal
         problem.initial_value = problem.exact_solution;
       }
 
-    const std::size_t n_ids = problem.n_boundary_ids();
-    for (std::size_t i = 0; i < problem.conditions.size(); ++i)
+    for (auto &[id, condition] : problem.conditions)
       {
-        BoundaryCondition &condition = problem.conditions[i];
-        BatchFunction      value;
-        if (i < n_ids)
-          value = given_boundary_value(problem, user_data, i);
+        BatchFunction value;
+        if (!is_wall(id))
+          value = given_boundary_value(problem, user_data, id);
         else if (condition.type != ConditionKind::none)
           {
-            check_wall(parameters, problem, i - n_ids);
-            value = {settings.walls[i - n_ids].value,
-                     boundary_name(wall_id(i - n_ids)) + "/Value"};
+            check_wall(parameters, problem, wall_of(id));
+            value = {settings.walls[wall_of(id)].value,
+                     boundary_name(id) + "/Value"};
           }
         const bool is_open = condition.type == ConditionKind::open;
         if (!fits(parameters,

@@ -42,7 +42,7 @@ namespace marscut::internal
   Recorder::warn_of_geometry(State &state)
   {
     const TimeLevel  &level = state.solution.get_level();
-    const double      h     = level.cell_size();
+    const double      h     = level.least_cell_size();
     const std::string when  = "At t = " + to_text(level.get_time()) + ", ";
     if (!state.warned_of_curvature)
       if (const auto [curvature, place] =

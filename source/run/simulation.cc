@@ -104,7 +104,7 @@ namespace marscut
     return value;
   }
 
-  std::vector<std::vector<double>>
+  BoundaryIntegrals
   Simulation::boundary_fluxes(const CellField & /*solution*/,
                               const bool /*is_solved*/) const
   {

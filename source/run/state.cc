@@ -41,7 +41,7 @@ namespace marscut::internal
         if (inflow.box.walls[wall])
           {
             const BoundaryCondition &condition =
-              entry_of(problem.conditions, wall_id(wall));
+              problem.conditions.at(wall_id(wall));
             BatchFunction known = condition.value_function;
             if (condition.type == ConditionKind::dirichlet && !known &&
                 problem.flow)
@@ -57,7 +57,7 @@ namespace marscut::internal
 
             if (problem.scalar)
               if (const BoundaryCondition &own =
-                    entry_of(problem.scalar->conditions, wall_id(wall));
+                    problem.scalar->conditions.at(wall_id(wall));
                   own.type == ConditionKind::dirichlet)
                 (inflow.values[wall] &&
                      holds_upstream(own.value_function, wall) ?

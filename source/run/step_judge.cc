@@ -23,7 +23,7 @@ namespace marscut::internal
                                         problem.exact_solution};
       if (!problem.source_is_derived)
         all.push_back(problem.source);
-      for (const BoundaryCondition &condition : problem.conditions)
+      for (const auto &[id, condition] : problem.conditions)
         all.push_back(condition.value_function);
       return all;
     }
@@ -32,7 +32,7 @@ namespace marscut::internal
     sources_of(const Problem::Scalar &scalar)
     {
       std::vector<BatchFunction> all = {scalar.initial_value, scalar.source};
-      for (const BoundaryCondition &condition : scalar.conditions)
+      for (const auto &[id, condition] : scalar.conditions)
         all.push_back(condition.value_function);
       return all;
     }
@@ -173,7 +173,7 @@ namespace marscut::internal
     StepControl::Outlook ahead{limits};
     if (speed > 0)
       ahead.passing_time =
-        level.cell_size() / (2 * level.get_basis().get_degree() * speed);
+        level.least_cell_size() / (2 * level.get_basis().get_degree() * speed);
     ahead.find_jump = [this, &level](const double time) {
       return scanner.find_jump(level.get_time(), time);
     };

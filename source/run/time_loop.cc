@@ -29,9 +29,7 @@ namespace marscut
                           solution.block(cell + 1),
                           is_wild))
             throw RunError(
-              "The solution is not finite near " +
-              to_text(level.get_cut_grid().get_grid().corner(
-                level.get_cells()[cell])) +
+              "The solution is not finite near " + to_text(level.corner(cell)) +
               ". Check the data for growth without bound, or shorten Time stepping/Time step.");
       });
     }
@@ -224,7 +222,7 @@ namespace marscut
     const TimeLevel &level  = state.solution.get_level();
     const double     k      = settings.finite_element.degree;
     double           travel = step.size * std::max(current->speed,
-                                         2 * level.cell_size() / (k * k) /
+                                         2 * level.least_cell_size() / (k * k) /
                                            current->limits.wave_step);
     const auto       move   = [&](std::vector<Point>              &points,
                           const std::vector<BoundarySite> &sites) {

@@ -63,6 +63,7 @@ namespace marscut::internal
     std::vector<double>
     divergence_of(const BatchFunction    &flow,
                   const TimeLevel        &level,
+                  const unsigned int      cell,
                   const FormulaArguments &at)
     {
       const std::size_t   n = at.n_points;
@@ -71,7 +72,7 @@ namespace marscut::internal
       flow.evaluate(at,
                     w.data(),
                     flow.get_formula() != nullptr ? gradients.data() : nullptr);
-      const double shift = 1e-6 * level.cell_size();
+      const double shift = 1e-6 * level.cell_size(cell);
       for (std::size_t d = 0; d < 2 && flow.get_formula() == nullptr; ++d)
         {
           FormulaArguments    moved       = at;
@@ -197,7 +198,7 @@ namespace marscut::internal
           value.evaluate(cell, rule, u);
         weights = rule.weights;
         for (double &weight : weights)
-          weight *= level.cell_size() * level.cell_size();
+          weight *= level.cell_size(cell) * level.cell_size(cell);
         amounts.add(cell, u, weights);
         if (!with_dilation)
           return;
@@ -206,7 +207,7 @@ namespace marscut::internal
         const std::size_t      c =
           problem.flow ? 0 : problem.fields.velocity()->first_component;
         const std::vector<double> divergence =
-          problem.flow ? divergence_of(problem.flow, level, at) :
+          problem.flow ? divergence_of(problem.flow, level, cell, at) :
                          divergence_at(at,
                                        level.get_coordinates(),
                                        &u[c * n],
@@ -271,7 +272,7 @@ namespace marscut::internal
         if (is_enclosed && problem.settings.tracking.box.walls[wall])
           {
             const ConditionKind kind =
-              entry_of(problem.conditions, wall_id(wall)).type;
+              problem.conditions.at(wall_id(wall)).type;
             is_enclosed =
               kind == ConditionKind::dirichlet || kind == ConditionKind::slip;
           }

@@ -247,6 +247,14 @@ namespace marscut
     return {{level->get_cells()[cell].i, level->get_cells()[cell].j}};
   }
 
+  void
+  ActiveSpace::add_on_cell(const LocalMatrix &matrix,
+                           LinearSystem      &system,
+                           const unsigned int cell) const
+  {
+    system.add(matrix, cell_dofs(cell), place_of(cell));
+  }
+
   unsigned int
   ActiveSpace::n_faces() const
   {

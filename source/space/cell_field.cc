@@ -112,7 +112,7 @@ namespace marscut
           sum += weight * dealii::Utilities::fixed_power<2>(*value++);
       squares[cell] = sum;
     });
-    return level->cell_size() *
+    return level->least_cell_size() *
            std::sqrt(level->get_communicator().sum(
              std::accumulate(squares.begin(), squares.end(), 0.)));
   }

@@ -61,48 +61,47 @@ namespace marscut
 #pragma omp simd reduction(+ : sum)
             for (std::size_t q = 0; q < n; ++q)
               sum += weights[q] * values[c * n + q];
-            sums[c] += sum * level.cell_size() * level.cell_size();
+            sums[c] += sum * level.least_cell_size() * level.least_cell_size();
           }
       });
   }
 
-  std::vector<std::vector<double>>
+  BoundaryIntegrals
   integrate_by_loop(const TimeLevel          &level,
                     const unsigned int        n_components,
                     const CellIntegrand      &integrand,
                     const std::optional<Side> side)
   {
-    const std::size_t n_ids =
-      level.get_boundary().n_boundary_ids() + (level.has_walls() ? n_walls : 0);
-    const std::vector<double> all = sum_over_cells(
+    const std::vector<BoundaryId> ids = level.boundary_ids();
+    const std::vector<double>     all = sum_over_cells(
       level,
-      n_ids * n_components,
+      ids.size() * n_components,
       [&](const unsigned int cell, std::vector<double> &values, double *sums) {
         const NonMatching::SurfaceRule &rule = level.surface_rule(cell);
         const std::size_t               n    = rule.size();
         const std::size_t               first =
           level.side(cell) == side.value_or(level.get_sides()[0]) ? 0 :
-                        side ? n :
-                               rule.n_points_off_walls();
+                            side ? n :
+                                   rule.n_points_off_walls();
         if (first == n)
           return;
         values.resize(n_components * n);
         integrand(cell, values.data());
         for (std::size_t q = first; q < n; ++q)
           {
-            const BoundaryId  id = rule.boundary_id[q];
             const std::size_t entry =
-              is_wall(id) ? n_ids - n_walls + wall_of(id) : id;
+              std::lower_bound(ids.begin(), ids.end(), rule.boundary_id[q]) -
+              ids.begin();
             for (std::size_t c = 0; c < n_components; ++c)
               sums[entry * n_components + c] +=
                 rule.weights[q] * values[c * n + q];
           }
       });
 
-    std::vector<std::vector<double>> by_id(n_ids);
-    for (std::size_t id = 0; id < n_ids; ++id)
-      by_id[id].assign(all.begin() + id * n_components,
-                       all.begin() + (id + 1) * n_components);
+    BoundaryIntegrals by_id;
+    for (std::size_t i = 0; i < ids.size(); ++i)
+      by_id[ids[i]].assign(all.begin() + i * n_components,
+                           all.begin() + (i + 1) * n_components);
     return by_id;
   }
 

@@ -206,7 +206,7 @@ namespace marscut
     for (const NonMatching::Patch &patch :
          parts.get_cut_grid().patches(part.cell))
       if (parts.n_parts(part.cell) == 1 ||
-          parts.locate(corner + level.cell_size() * patch.value(0.5, 0.5))
+          parts.locate(corner + level.least_cell_size() * patch.value(0.5, 0.5))
               .number == part.number)
         own.push_back(patch);
     return own;

@@ -128,7 +128,7 @@ namespace marscut::Projection
     AssertDimension(space.n_components(), 1);
     const TimeLevel   &level = space.get_level();
     const TensorBasis &basis = level.get_basis();
-    const double       h     = level.cell_size();
+    const double       h     = level.least_cell_size();
     LinearSystem       system(space.get_layout(), without_hook(data.solver));
 
     std::vector<bool> pending = find_nodes_of_uncut_cells(space);
@@ -258,7 +258,7 @@ namespace marscut::Projection
     AssertThrow(samples.size() == level.get_sides().size(),
                 dealii::ExcMessage("Each side needs its own samples."));
     const unsigned int n_fields = samples[0].values.n_columns();
-    const double       h        = level.cell_size();
+    const double       h        = level.least_cell_size();
 
     std::vector<NonMatching::VolumeRule>          cell_rules(level.n_cells());
     std::vector<std::vector<std::vector<double>>> cell_values(

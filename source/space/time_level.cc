@@ -80,6 +80,7 @@ namespace marscut
                        const double       travel)
     : time(time)
     , travel(std::min(travel, std::numeric_limits<double>::max()))
+    , h(mesh.get_grid().cell_size())
     , basis(TensorBasis::get(degree))
     , coordinates(mesh.get_additional_data().coordinates)
     , walls(mesh.get_additional_data().walls)
@@ -114,7 +115,7 @@ namespace marscut
     constexpr double least_penalty = 1e-10;
     const double     k             = basis.get_degree();
     return std::min(1.,
-                    std::max(travel / (2 * cell_size()) * k * k,
+                    std::max(travel / (2 * least_cell_size()) * k * k,
                              least_penalty / ghost_penalty));
   }
 
@@ -214,10 +215,10 @@ namespace marscut
     return partition.get_communicator();
   }
 
-  double
-  TimeLevel::cell_size() const
+  Point
+  TimeLevel::corner(const unsigned int cell) const
   {
-    return get_cut_grid().get_grid().cell_size();
+    return get_cut_grid().get_grid().corner(cells[cell]);
   }
 
   unsigned int
@@ -285,7 +286,7 @@ namespace marscut
     const Point                   point =
       get_boundary().loop(site.loop).segment(site.segment).value(site.s);
     return (side == sides[0] ? 0 : parts_of_sides[0].n_regions()) +
-           parts.region(parts.locate(point));
+           parts.region_at(point);
   }
 
   unsigned int
@@ -344,8 +345,8 @@ namespace marscut
                            const std::vector<double> &y,
                            PointCloud                &points) const
   {
-    const Point       corner = get_cut_grid().get_grid().corner(cells[cell]);
-    const double      h      = cell_size();
+    const Point       corner = this->corner(cell);
+    const double      h      = cell_size(cell);
     const std::size_t first  = points.size();
     points.x.resize(first + x.size());
     points.y.resize(first + x.size());

@@ -5,6 +5,7 @@
 #include <marscut/space/time_level.h>
 
 #include <map>
+#include <numeric>
 
 namespace marscut
 {
@@ -61,8 +62,8 @@ namespace marscut
   {
     if (coordinates == Coordinates::planar)
       return;
-    const double left = get_cut_grid().get_grid().corner(cells[cell])[0];
-    const double h    = cell_size();
+    const double left = corner(cell)[0];
+    const double h    = cell_size(cell);
     for (unsigned int q = 0; q < rule.size(); ++q)
       rule.weights[q] *= measure_factor(coordinates, left + h * rule.x[q]);
   }
@@ -136,7 +137,7 @@ namespace marscut
               rule.x.push_back(wall < 2 ? across : along);
               rule.y.push_back(wall < 2 ? along : across);
               rule.weights.push_back(line.weights[q] * (to - from) *
-                                     cell_size());
+                                     cell_size(cell));
               rule.nx.push_back(wall < 2 ? 2 * across - 1 : 0);
               rule.ny.push_back(wall < 2 ? 0 : 2 * across - 1);
               rule.curvature.push_back(0);
@@ -144,6 +145,17 @@ namespace marscut
               rule.boundary_id.push_back(wall_id(wall));
               rule.site.push_back({});
             }
+  }
+
+  std::vector<BoundaryId>
+  TimeLevel::boundary_ids() const
+  {
+    std::vector<BoundaryId> ids(get_boundary().n_boundary_ids());
+    std::iota(ids.begin(), ids.end(), 0);
+    for (unsigned int wall = 0; wall < n_walls; ++wall)
+      if (walls[wall])
+        ids.push_back(wall_id(wall));
+    return ids;
   }
 
   bool

@@ -366,7 +366,7 @@ TEST(ParallelExtension, TakesABoundaryTermAndASolver)
   EXPECT_GT(most_rows, 100U);
 
   // The whole flux is the term's, and equals that of the exact solution.
-  EXPECT_NEAR(summary.fluxes[0][0],
+  EXPECT_NEAR(summary.fluxes.at(0)[0],
               -2 * (1 + summary.time) * summary.get_measures().area,
               1e-8);
 }
@@ -417,7 +417,7 @@ TEST(ParallelExtension, ForcesIncludeBoundaryTerms)
   ASSERT_TRUE(summary.finished) << summary.message;
   const std::map<std::string, double> extras(summary.extras.begin(),
                                              summary.extras.end());
-  EXPECT_NEAR(summary.fluxes[0][0], -0.3 * dealii::numbers::PI, 1e-5);
+  EXPECT_NEAR(summary.fluxes.at(0)[0], -0.3 * dealii::numbers::PI, 1e-5);
   EXPECT_NEAR(extras.at("torque_on_boundary_1"),
               0.027 * dealii::numbers::PI,
               1e-5);

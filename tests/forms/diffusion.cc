@@ -23,8 +23,9 @@ namespace
     Diffusion form{{nu}, {}};
     for (const ConditionType type : types)
       {
-        form.conditions.push_back({type, {}, formula("2 + x")});
-        form.conditions.back().derive_value(formula(quadric));
+        BoundaryCondition condition{type, {}, formula("2 + x")};
+        condition.derive_value(formula(quadric));
+        form.conditions.emplace(form.conditions.size(), condition);
       }
     return form;
   }
@@ -110,7 +111,7 @@ TEST(ParallelDiffusion, IsExactOnARingAndItsFluxesBalance)
       // Laplace(u) = 2, and the hole's loop runs clockwise.
       const auto fluxes = form.fluxes(u, true);
       for (unsigned int loop = 0; loop < 2; ++loop)
-        EXPECT_NEAR(fluxes[loop][0],
+        EXPECT_NEAR(fluxes.at(loop)[0],
                     -2 * nu * ring.loop(loop).area(),
                     1e-7 * nu);
     }

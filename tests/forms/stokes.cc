@@ -40,7 +40,7 @@ TEST(ParallelStokes, EachOfTwoDropsRestsWithItsOwnPressure)
 {
   const Boundary drops({Shapes::circle({0.25, 0.3}, 0.2, {1. / 256}),
                         Shapes::circle({0.75, 0.7}, 0.125, {1. / 256})});
-  const Stokes   form{0.5, {{}, {}}, {2, 2}};
+  const Stokes   form{0.5, {{0, {}}, {1, {}}}, {{0, 2}, {1, 2}}};
   EXPECT_LT(distance(solve_stokes(drops, form, "0; 0"),
                      "0; 0; if(x < 0.5, 2/0.2, 2/0.125)"),
             1e-5);
@@ -48,7 +48,9 @@ TEST(ParallelStokes, EachOfTwoDropsRestsWithItsOwnPressure)
 
 TEST(ParallelStokes, IsExactInAClosedBody)
 {
-  Stokes form{0.5, {{BoundaryCondition::Type::dirichlet, {}, {}}}, {0}};
+  Stokes form{0.5,
+              {{0, {BoundaryCondition::Type::dirichlet, {}, {}}}},
+              {{0, 0}}};
   form.conditions[0].set_value(formula("x*x; -2*x*y"));
   EXPECT_LT(
     distance(solve_stokes(disk({0.5, 0.5}, 0.3, 1. / 64), form, "-1; 3"),
@@ -61,7 +63,7 @@ TEST(ParallelStokes, IsExactInAClosedBody)
 
 TEST(ParallelStokes, RefusesANetForceOrTorqueOnAFreeBody)
 {
-  const Stokes form{1, {{}}, {1}};
+  const Stokes form{1, {{0, {}}}, {{0, 1}}};
   EXPECT_THROW(solve_stokes(disk({0.5, 0.5}, 0.2), form, "0; 1"), RunError);
   EXPECT_THROW(solve_stokes(disk({0.5, 0.5}, 0.2), form, "0.5 - y; x - 0.5"),
                RunError);

@@ -14,7 +14,8 @@ TEST(Summary, DerivesTheMeasuresOfARectangleAndReadsBackExactly)
   summary.time           = 0.1 + 0.2;
   summary.most_unknowns  = 5000000000;
   summary.integral       = {1e-300, -2};
-  summary.fluxes         = {{3, 4}};
+  summary.fluxes         = {{0, {3, 4}}, {wall_id(2), {5, 6}}};
+  summary.scalar_fluxes  = {{0, 7}, {wall_id(2), 8}};
   summary.probes         = {{1, 2}, {std::nan(""), HUGE_VAL}};
   summary.errors         = {{"l2", 1. / 3}};
   summary.extras         = {{"surface.energy", 7}};
@@ -24,6 +25,8 @@ TEST(Summary, DerivesTheMeasuresOfARectangleAndReadsBackExactly)
 
   const Summary copy = Summary::from_json(json).value();
   EXPECT_EQ(copy.to_json(), json);
+  EXPECT_EQ(copy.fluxes, summary.fluxes);
+  EXPECT_EQ(copy.scalar_fluxes, summary.scalar_fluxes);
   EXPECT_EQ(copy.time, summary.time);
   EXPECT_EQ(copy.message, summary.message);
   const Summary::Measures measures = copy.get_measures();

@@ -203,7 +203,7 @@ TEST(ParallelParts, VolumesOfRevolutionAreExact)
         level, 1, [&](const unsigned int cell, double *values) {
           std::fill_n(values, level.surface_rule(cell).size(), 1.);
         });
-      EXPECT_NEAR(surface[0][0],
+      EXPECT_NEAR(surface.at(0)[0],
                   pi * radius * (radius + std::hypot(radius, height)),
                   1e-14);
 

@@ -80,15 +80,15 @@ namespace marscut
     term_assembler(const ActiveSpace &space, const SolverMethod method) const;
 
     /**
-     * Add to the @p fluxes, listed as for entry_of(), what the boundary terms
+     * Add to the @p fluxes what the boundary terms
      * take out of a @p solution: $a(u, 1) - l(1)$, with $u$ as its own
      * extrapolation. Sides count as in integrate_by_loop(). Collective.
      */
     void
-    add_fluxes_of_terms(const BackgroundMesh             &mesh,
-                        const CellField                  &solution,
-                        std::vector<std::vector<double>> &fluxes,
-                        const std::optional<Side>         side = {}) const;
+    add_fluxes_of_terms(const BackgroundMesh     &mesh,
+                        const CellField          &solution,
+                        BoundaryIntegrals        &fluxes,
+                        const std::optional<Side> side = {}) const;
 
     /**
      * As above, for a fluid whose velocity and pressure have these @p degrees:
@@ -96,10 +96,10 @@ namespace marscut
      * origin. Collective.
      */
     void
-    add_forces_of_terms(const BackgroundMesh             &mesh,
-                        const std::vector<unsigned int>  &degrees,
-                        const CellField                  &solution,
-                        std::vector<std::vector<double>> &forces) const;
+    add_forces_of_terms(const BackgroundMesh            &mesh,
+                        const std::vector<unsigned int> &degrees,
+                        const CellField                 &solution,
+                        BoundaryIntegrals               &forces) const;
 
     /** Record a mistake if there are terms, for which no source can be derived.
      */
@@ -123,7 +123,7 @@ namespace marscut
                   const CellField                             &extrapolation,
                   const std::function<bool(Side, BoundaryId)> &counts,
                   const ResidualSum                           &add,
-                  std::vector<std::vector<double>>            &sums) const;
+                  BoundaryIntegrals                           &sums) const;
 
     std::vector<std::shared_ptr<const Term>>         cell_terms;
     std::vector<std::shared_ptr<const BoundaryTerm>> boundary_terms;

@@ -38,7 +38,7 @@ namespace marscut
     void
     run() override;
 
-    std::vector<std::vector<double>>
+    BoundaryIntegrals
     boundary_fluxes(const CellField &solution,
                     const bool       is_solved) const override;
 

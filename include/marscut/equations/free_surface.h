@@ -50,7 +50,7 @@ namespace marscut
     void
     run() override;
 
-    std::vector<std::vector<double>>
+    BoundaryIntegrals
     boundary_fluxes(const CellField &solution,
                     const bool       is_solved) const override;
 
@@ -130,7 +130,7 @@ namespace marscut
     double
     surface_energy(const CellField &solution) const;
 
-    std::vector<std::vector<double>>
+    BoundaryIntegrals
     forces_and_torques(const CellField &solution) const;
 
     void

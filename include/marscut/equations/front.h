@@ -40,7 +40,7 @@ namespace marscut
     CellField
     complete_start(const ActiveSpace &space, CellField value) const override;
 
-    std::vector<std::vector<double>>
+    BoundaryIntegrals
     boundary_fluxes(const CellField &solution,
                     const bool       is_solved) const override;
 

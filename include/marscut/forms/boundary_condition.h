@@ -59,6 +59,9 @@ namespace marscut
     derive_value(const BatchFunction &solution);
   };
 
+  /** The condition on each boundary and wall. */
+  using BoundaryConditions = ByBoundary<BoundaryCondition>;
+
 
 
   /**
@@ -68,23 +71,23 @@ namespace marscut
   struct BoundaryValues
   {
     /**
-     * Evaluate @p conditions, listed as for entry_of(), on a @p cell. Without
+     * Evaluate @p conditions on a @p cell. Without
      * @p with_values, only the coefficients $\alpha$ are evaluated.
      */
-    BoundaryValues(const std::vector<BoundaryCondition> &conditions,
-                   const unsigned int                    n_components,
-                   const TimeLevel                      &level,
-                   const unsigned int                    cell,
-                   const bool                            with_values = true);
+    BoundaryValues(const BoundaryConditions &conditions,
+                   const unsigned int        n_components,
+                   const TimeLevel          &level,
+                   const unsigned int        cell,
+                   const bool                with_values = true);
 
     /** As above, for some points of the cell, and at any @p time. */
-    BoundaryValues(const std::vector<BoundaryCondition> &conditions,
-                   const unsigned int                    n_components,
-                   const TimeLevel                      &level,
-                   const unsigned int                    cell,
-                   const NonMatching::SurfaceRule       &rule,
-                   const bool                            with_values = true,
-                   const std::optional<double>           time        = {});
+    BoundaryValues(const BoundaryConditions       &conditions,
+                   const unsigned int              n_components,
+                   const TimeLevel                &level,
+                   const unsigned int              cell,
+                   const NonMatching::SurfaceRule &rule,
+                   const bool                      with_values = true,
+                   const std::optional<double>     time        = {});
 
     /** The surface rule. */
     const NonMatching::SurfaceRule &rule;

@@ -24,8 +24,8 @@ namespace marscut
     /** The coefficient $\nu$ of each component. */
     std::vector<double> coefficients;
 
-    /** The conditions; see entry_of(). */
-    std::vector<BoundaryCondition> conditions;
+    /** The conditions. */
+    BoundaryConditions conditions;
 
     /** The factor $\gamma$ of the ghost penalty. */
     double ghost_penalty = 1e-3;
@@ -124,7 +124,7 @@ namespace marscut
      * flux is then the one that the scheme conserves. For the @p side, see
      * integrate_by_loop(). Collective.
      */
-    std::vector<std::vector<double>>
+    BoundaryIntegrals
     fluxes(const CellField          &solution,
            const bool                is_solved,
            const std::optional<Side> side = {}) const;

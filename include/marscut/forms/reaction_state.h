@@ -50,7 +50,7 @@ namespace marscut
 
     /** Likewise, for the Dirichlet values among some @p conditions. */
     void
-    require_branch_of(const std::vector<BoundaryCondition> &conditions) const;
+    require_branch_of(const BoundaryConditions &conditions) const;
 
   private:
     /** Throw that error for the ways of some points. */

@@ -28,7 +28,6 @@ namespace marscut
    * the strain and the divergence have the part $u_r/r$.
    *
    * Fields and loads have three components: the velocity and the pressure.
-   * Results by boundary are listed like the #conditions.
    */
   struct Stokes
   {
@@ -45,13 +44,13 @@ namespace marscut
     double viscosity = 1;
 
     /**
-     * The conditions; see entry_of(). Each component of $g$ is a velocity
+     * The conditions. Each component of $g$ is a velocity
      * where that is prescribed, and else a traction.
      */
-    std::vector<BoundaryCondition> conditions;
+    BoundaryConditions conditions;
 
     /** The surface tension $\sigma$ for each boundary id. */
-    std::vector<double> surface_tensions;
+    ByBoundary<double> surface_tensions;
 
     /** The factor $\gamma$ of the ghost penalty. */
     double ghost_penalty = 1e-3;
@@ -140,19 +139,14 @@ namespace marscut
     void
     add_surface_tension(CellField &loads) const;
 
-    /** The force $-\int S(u, p) n$ that the fluid exerts on each boundary.
-     * Collective. */
-    std::vector<std::vector<double>>
-    forces(const CellField &solution) const;
-
     /**
-     * As above, and as a third number the torque about the origin. Where the
-     * traction is given, that is taken. If @p solution solves a step with a
-     * known
-     * @p mass_factor, Nitsche's penalty is included. These are the forces by
-     * which the scheme conserves momentum. Collective.
+     * The force $-\int S(u, p) n$ that the fluid exerts on each boundary, and
+     * as a third number the torque about the origin. Where the traction is
+     * given, that is taken. If @p solution solves a step with a known @p
+     * mass_factor, Nitsche's penalty is included. These are the forces by which
+     * the scheme conserves momentum. Collective.
      */
-    std::vector<std::vector<double>>
+    BoundaryIntegrals
     forces_and_torques(const CellField             &solution,
                        const std::optional<BySide> &mass_factor) const;
 
@@ -160,7 +154,7 @@ namespace marscut
      * $\int g \cdot n$ and $\int |g|$ of the velocity that each boundary
      * prescribes at a @p time. Collective.
      */
-    std::vector<std::vector<double>>
+    BoundaryIntegrals
     prescribed_flows(const TimeLevel &level, const double time) const;
 
     /**

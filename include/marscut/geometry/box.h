@@ -4,7 +4,9 @@
 #include <marscut/geometry/cubic.h>
 
 #include <array>
+#include <map>
 #include <string>
+#include <vector>
 
 namespace marscut
 {
@@ -55,16 +57,12 @@ namespace marscut
     return id - wall_id(0);
   }
 
-  /**
-   * The entry for @p id in a @p list by boundary. Such a list has one entry for
-   * each id and then, if the box has walls, one for each of its four sides.
-   */
-  template <typename List>
-  auto &
-  entry_of(List &list, const BoundaryId id)
-  {
-    return list.at(is_wall(id) ? list.size() - n_walls + wall_of(id) : id);
-  }
+  /** One value for each of some boundary ids. In its order, walls come last. */
+  template <typename Value>
+  using ByBoundary = std::map<BoundaryId, Value>;
+
+  /** Integrals over the boundary, such as fluxes, by id and component. */
+  using BoundaryIntegrals = ByBoundary<std::vector<double>>;
 
   /** The subsection of @p id, such as "Boundary 1" or "Left wall". */
   std::string

@@ -90,6 +90,13 @@ namespace marscut::NonMatching
     unsigned int
     region(const Part &part) const;
 
+    /** The region of the part that locate() finds for a @p point. */
+    unsigned int
+    region_at(const Point &point) const
+    {
+      return region(locate(point));
+    }
+
     /** The area of a @p region in cells, or one if it is greater. */
     double
     region_size(const unsigned int region) const;

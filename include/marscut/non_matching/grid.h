@@ -98,6 +98,28 @@ namespace marscut::NonMatching
       return {origin[0] + h * cell.i, origin[1] + h * cell.j};
     }
 
+    /** The center of @p cell. */
+    Point
+    center(const CellIndex cell) const
+    {
+      return corner(cell) + Point(h / 2, h / 2);
+    }
+
+    /** The cell that lies as many columns and rows from @p cell as @p offset
+     * says. */
+    static CellIndex
+    shifted(const CellIndex cell, const CellIndex offset)
+    {
+      return {cell.i + offset.i, cell.j + offset.j};
+    }
+
+    /** The column and the row of @p cell. */
+    static std::array<int, 2>
+    position(const CellIndex cell)
+    {
+      return {{cell.i, cell.j}};
+    }
+
     /**
      * The cell that holds @p point. It may lie off the grid, and does if the
      * point is not finite.

@@ -87,8 +87,8 @@ namespace marscut
     /** $\frac12 \int_\Omega u \cdot u$ */
     double energy = 0;
 
-    /** The diffusive flux, by boundary and component; see entry_of(). */
-    std::vector<std::vector<double>> fluxes;
+    /** The diffusive flux through each boundary and wall. */
+    BoundaryIntegrals fluxes;
 
     /** Errors by name: `l2`, `h1`, `pressure`, `geometric`. */
     std::map<std::string, double> errors;
@@ -121,17 +121,13 @@ namespace marscut
      */
     std::map<std::string, double> checks = {};
 
-    /** The flux through each wall that the box has, by component. */
-    std::array<std::optional<std::vector<double>>, n_walls> walls = {};
+
 
     /** About an axis, the centroid is that of the body of revolution. */
     Coordinates coordinates = Coordinates::planar;
 
-    /** The diffusive flux of a fluid's scalar, by boundary id. */
-    std::vector<double> scalar_fluxes = {};
-
-    /** The same through each wall that the box has. */
-    std::array<std::optional<double>, n_walls> scalar_wall_fluxes = {};
+    /** The diffusive flux of a fluid's scalar. */
+    ByBoundary<double> scalar_fluxes = {};
 
     /** The stored measures if there are any, else those of the boundary. */
     Measures

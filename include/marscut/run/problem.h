@@ -48,11 +48,11 @@ namespace marscut
     /** The exact solution, if it is known. */
     BatchFunction exact_solution;
 
-    /** The conditions, by boundary id and then by wall; see entry_of(). */
-    std::vector<BoundaryCondition> conditions;
+    /** The conditions. A box with walls has one for each of its sides. */
+    BoundaryConditions conditions;
 
     /** By id, the boundaries whose markers have a velocity of their own. */
-    std::map<unsigned int, BatchFunction> loop_velocities;
+    ByBoundary<BatchFunction> loop_velocities;
 
     /** The names of the components in snapshots; the #fields if left empty. */
     std::vector<Snapshot::Field> output_fields;
@@ -120,8 +120,8 @@ namespace marscut
       /** Its source; zero if empty. */
       BatchFunction source;
 
-      /** Its conditions; see entry_of(). */
-      std::vector<BoundaryCondition> conditions;
+      /** Its conditions. */
+      BoundaryConditions conditions;
     };
 
     /** If there is one, it follows the first #n_components in the History. */
@@ -130,9 +130,7 @@ namespace marscut
     /** Whether only walls and solids at rest bound the domain. */
     bool domain_is_at_rest = false;
 
-    /** The number of the #conditions that are not those of walls. */
-    std::size_t
-    n_boundary_ids() const;
+
 
     /** Where the sources jump. */
     Branches
@@ -148,10 +146,9 @@ namespace marscut
               const Point       &point,
               const double       time) const;
 
-    /** The subsection that holds the entries of a boundary id or wall, by its
-     * place in the #conditions. */
+    /** The subsection that holds the entries of a boundary or wall. */
     std::string
-    subsection_of(const std::size_t condition) const;
+    subsection_of(const BoundaryId id) const;
 
     /**
      * $\nabla\cdot(\nu\nabla u)$ in the problem's coordinates, where @p u may

@@ -178,10 +178,9 @@ namespace marscut
 
     /**
      * The outward diffusive flux by boundary id and component, or nothing.
-     * Unless
-     * @p is_solved, @p solution is a starting value.
+     * Unless @p is_solved, @p solution is a starting value.
      */
-    virtual std::vector<std::vector<double>>
+    virtual BoundaryIntegrals
     boundary_fluxes(const CellField &solution, const bool is_solved) const;
 
     /** Append the equation's own columns. "X error" becomes `errors.x`. */

@@ -91,6 +91,12 @@ namespace marscut
     std::array<int, 2>
     place_of(const unsigned int cell) const;
 
+    /** Add the @p matrix of an owned @p cell to @p system. */
+    void
+    add_on_cell(const LocalMatrix &matrix,
+                LinearSystem      &system,
+                const unsigned int cell) const;
+
     /**
      * The number of faces that this rank penalises. A face is penalised if it
      * lies between joined cells of which at least one is cut.

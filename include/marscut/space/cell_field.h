@@ -155,7 +155,7 @@ namespace marscut
                                 rule.y.data(),
                                 result.data(),
                                 gradients.data(),
-                                level->cell_size());
+                                level->least_cell_size());
   }
 
   template <typename Rule>

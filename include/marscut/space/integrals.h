@@ -32,11 +32,11 @@ namespace marscut
             const std::optional<Side> side = {});
 
   /**
-   * The integral $\int_{\Gamma} f$ with TimeLevel::surface_rule(), by boundary
-   * (see entry_of()) and component. It is taken from one @p side, or else from
+   * The integral $\int_{\Gamma} f$ with TimeLevel::surface_rule(), for each of
+   * TimeLevel::boundary_ids(). It is taken from one @p side, or else from
    * the level's first, and on walls from all. Collective.
    */
-  std::vector<std::vector<double>>
+  BoundaryIntegrals
   integrate_by_loop(const TimeLevel          &level,
                     const unsigned int        n_components,
                     const CellIntegrand      &integrand,

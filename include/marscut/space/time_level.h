@@ -94,6 +94,10 @@ namespace marscut
     Coordinates
     get_coordinates() const;
 
+    /** The boundary's ids and then those of the box's walls, wet or dry. */
+    std::vector<BoundaryId>
+    boundary_ids() const;
+
     /** Whether the box has walls. The axis is one. */
     bool
     has_walls() const;
@@ -122,9 +126,23 @@ namespace marscut
     const Communicator &
     get_communicator() const;
 
-    /** The side $h$ of a cell. */
+    /** The side length $h$ of a @p cell. */
     double
-    cell_size() const;
+    cell_size(const unsigned int /*cell*/) const
+    {
+      return h;
+    }
+
+    /** The least cell_size() on any rank, for step limits and thresholds. */
+    double
+    least_cell_size() const
+    {
+      return h;
+    }
+
+    /** The lower left corner of a @p cell. */
+    Point
+    corner(const unsigned int cell) const;
 
     /** The number of owned active cells. */
     unsigned int
@@ -327,6 +345,7 @@ namespace marscut
 
     double                              time;
     double                              travel;
+    double                              h;
     const TensorBasis                  &basis;
     Coordinates                         coordinates;
     std::array<bool, n_walls>           walls;
