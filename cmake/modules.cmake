@@ -1,6 +1,6 @@
 # The modules, and for each all the modules that it may use.
 set(MARSCUT_MODULES base geometry non_matching input lac space characteristics
-                    stepping forms output postprocess run equations)
+                    stepping forms output postprocess physics run equations)
 set(MARSCUT_USES_geometry base)
 set(MARSCUT_USES_non_matching base geometry)
 set(MARSCUT_USES_input base geometry non_matching)
@@ -11,5 +11,6 @@ set(MARSCUT_USES_stepping ${MARSCUT_USES_characteristics} characteristics)
 set(MARSCUT_USES_forms ${MARSCUT_USES_space} space)
 set(MARSCUT_USES_output base geometry non_matching)
 set(MARSCUT_USES_postprocess ${MARSCUT_USES_forms} forms output)
-set(MARSCUT_USES_run ${MARSCUT_USES_postprocess} postprocess characteristics stepping input)
+set(MARSCUT_USES_physics ${MARSCUT_USES_postprocess} postprocess characteristics stepping input)
+set(MARSCUT_USES_run ${MARSCUT_USES_physics} physics)
 set(MARSCUT_USES_equations ${MARSCUT_USES_run} run)

@@ -135,6 +135,14 @@ namespace marscut
   }
 
   bool
+  BatchFunction::is_zero() const
+  {
+    return formula != nullptr && std::all_of(formula->get_expressions().begin(),
+                                             formula->get_expressions().end(),
+                                             std::mem_fn(&Expression::is_zero));
+  }
+
+  bool
   BatchFunction::is_free_of(const std::vector<Variable> &variables) const
   {
     if (formula == nullptr)

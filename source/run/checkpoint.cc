@@ -30,13 +30,14 @@ namespace marscut::internal
   namespace
   {
     /**
-     * Call `visit(key, member)` for each plain member of a State, for writing
-     * and reading alike. A member whose key an older checkpoint lacks keeps the
-     * value that it has at time zero.
+     * Call `visit(key, member)` for each plain member of a State and of the
+     * Records, for writing and reading alike. A member whose key an older
+     * checkpoint lacks keeps the value that it has at time zero.
      */
-    template <typename StateType, typename Visitor>
+    template <typename StateType, typename RecordsType, typename Visitor>
     void
     visit_members(StateType             &state,
+                  RecordsType           &records,
                   StepControl::Progress &control,
                   const Visitor         &visit)
     {
@@ -56,12 +57,13 @@ namespace marscut::internal
       visit("n_rejected", control.n_rejected);
       visit("last_step_rate", state.last_step_rate);
       visit("most_unknowns", state.most_unknowns);
-      visit("h1_error_square", state.h1_error_square);
+      visit("h1_error_square", records.h1_error_square);
       visit("error_gauges", state.gauges);
-      visit("postprocessor_columns", state.postprocessor_columns);
-      visit("snapshot_time", state.snapshot_time);
-      visit("warned_of_curvature", state.warned_of_curvature);
-      visit("warnings", state.warnings);
+      visit("postprocessor_columns", records.postprocessor_columns);
+      visit("snapshot_time", records.snapshot_time);
+      visit("warned_of_curvature", records.warned_of_curvature);
+      visit("warnings", records.warnings);
+      visit("physics", records.physics);
       visit("volume_accounts", state.watchdog.volumes);
       visit("outflow_account", state.watchdog.outflow);
       visit("volume_drift", state.watchdog.drift);
@@ -71,21 +73,24 @@ namespace marscut::internal
     }
 
     CheckpointRecord
-    write_members(const State &state)
+    write_members(const State &state, const Records &records)
     {
       CheckpointRecord      record;
       StepControl::Progress steps = state.control.get_progress();
-      visit_members(state, steps, [&](const char *key, const auto &member) {
-        record[key] = member;
-      });
+      visit_members(state,
+                    records,
+                    steps,
+                    [&](const char *key, const auto &member) {
+                      record[key] = member;
+                    });
       return record;
     }
 
     void
-    read_members(const CheckpointRecord &record, State &state)
+    read_members(const CheckpointRecord &record, State &state, Records &records)
     {
       StepControl::Progress steps;
-      visit_members(state, steps, [&](const char *key, auto &member) {
+      visit_members(state, records, steps, [&](const char *key, auto &member) {
         if (record.contains(key))
           record.at(key).get_to(member);
       });
@@ -128,7 +133,7 @@ namespace marscut::internal
     /** Format 1 has no history of the markers, so it is taken from the fields.
      */
     MarkerHistory
-    read_markers(const CheckpointRecord &shared, const State &state)
+    read_markers(const CheckpointRecord &shared, const Stepper &stepper)
     {
       using Vector = MarkerField::Values::value_type;
       std::vector<MarkerHistory::Entry> entries;
@@ -138,8 +143,8 @@ namespace marscut::internal
                            read_vectors<Vector>(entry.at("velocity")),
                            read_vectors<Vector>(entry.at("displacement"))});
       if (entries.empty())
-        entries = MarkerHistory(state.history).get_entries();
-      return MarkerHistory(state.n_marker_entries, std::move(entries));
+        entries = MarkerHistory(stepper.state.history).get_entries();
+      return MarkerHistory(stepper.data.n_marker_entries(), std::move(entries));
     }
 
     CheckpointRecord
@@ -213,6 +218,7 @@ namespace marscut::internal
   save_state(CheckpointStore   &store,
              const Identity    &identity,
              const State       &state,
+             const Records     &records,
              const Attachments &attachments)
   {
     const TimeLevel         &level = state.solution.get_level();
@@ -226,7 +232,7 @@ namespace marscut::internal
     shared["n_boundary_ids"] = level.get_boundary().n_boundary_ids();
     shared["travel"]         = level.get_travel();
     shared["marker_history"] = write_markers(state.markers);
-    shared["state"]          = write_members(state);
+    shared["state"]          = write_members(state, records);
     shared["results"]        = to_blob(attachments.results);
     shared["postprocessors"] = CheckpointRecord::array();
     for (const std::string &saved : attachments.postprocessors)
@@ -269,9 +275,12 @@ namespace marscut::internal
              Parameters               &parameters,
              const Problem            &problem,
              BackgroundMesh           &mesh,
-             State                    &state,
+             Stepper                  &stepper,
+             Records                  &records,
              std::vector<std::string> &warnings)
   {
+    State &state = stepper.state;
+
     // The owners of cells follow from the boundary, so the shared state is read
     // first.
     const CheckpointStore::Loaded loaded =
@@ -309,15 +318,15 @@ namespace marscut::internal
                            std::move(fields.at("displacement_" + age))});
       }
     state.solution = std::move(fields.at("solution"));
-    state.history  = History(state.history_data, std::move(entries));
-    read_members(shared.at("state"), state);
+    state.history  = History(stepper.data.history, std::move(entries));
+    read_members(shared.at("state"), state, records);
     if (!shared.at("state").contains("outflow_account"))
       {
         state.watchdog.outflow = {};
-        state.watchdog.infer_outflow(problem, level->get_boundary());
+        state.watchdog.infer_outflow(problem, *level);
       }
-    if (problem.markers_have_history)
-      state.markers = read_markers(shared, state);
+    if (stepper.data.markers_have_history())
+      state.markers = read_markers(shared, stepper);
 
     Attachments attachments{string_from_blob(shared.at("results")), {}};
     for (const CheckpointRecord &saved : shared.at("postprocessors"))

@@ -6,8 +6,9 @@
 #include <map>
 #include <set>
 
+#include "../stepping/stepper.h"
 #include "checkpoint_record.h"
-#include "state.h"
+#include "records.h"
 
 namespace marscut::internal
 {
@@ -46,6 +47,7 @@ namespace marscut::internal
   save_state(CheckpointStore   &store,
              const Identity    &identity,
              const State       &state,
+             const Records     &records,
              const Attachments &attachments);
 
   /** The state that all ranks share, from a checkpoint of any format. */
@@ -53,8 +55,9 @@ namespace marscut::internal
   read_shared_state(const CheckpointStore::Loaded &loaded);
 
   /**
-   * Read the newest whole checkpoint into @p state, on any number of ranks.
-   * Collective. What the user should hear is appended to @p warnings.
+   * Read the newest whole checkpoint into the @p stepper and the @p records, on
+   * any number of ranks. Collective. What the user should hear is appended to
+   * @p warnings.
    *
    * @throws InputError if the @p parameters contradict it.
    */
@@ -64,7 +67,8 @@ namespace marscut::internal
              Parameters               &parameters,
              const Problem            &problem,
              BackgroundMesh           &mesh,
-             State                    &state,
+             Stepper                  &stepper,
+             Records                  &records,
              std::vector<std::string> &warnings);
 } // namespace marscut::internal
 

@@ -215,8 +215,10 @@ namespace marscut::internal
       parameters.add_mistake("",
                              "The checkpoint has " + std::to_string(n_ids) +
                                " Boundary subsection(s). " + restore_it);
-    if (const unsigned int n = shared.at("components").at("value_0");
-        n != problem.fields.carried().n_components())
+    if (const unsigned int n = shared.at("components").at("solution");
+        n != problem.fields.n_components() ||
+        shared.at("components").at("value_0") !=
+          problem.fields.n_carried_components())
       parameters.add_mistake("",
                              "The checkpoint's solution has " +
                                std::to_string(n) + " component(s). " +

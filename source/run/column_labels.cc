@@ -31,18 +31,17 @@ namespace marscut::internal
               names[c] + " at the probes", probe};
           }
 
-      const Fields      carried = problem.fields.carried();
-      const std::size_t n       = carried.n_components();
-      for (const Fields::Field &field : carried.get())
-        for (std::size_t i = 0; i < field.n_components; ++i)
-          if (const std::size_t place =
-                problem.fields[field.name].first_component + i;
+      const std::size_t n = problem.fields.n_carried_components();
+      for (const Field &field : problem.fields)
+        for (std::size_t i = 0; i < field.n_components && field.is_carried();
+             ++i)
+          if (const std::size_t place = field.first_component + i;
               place < names.size())
             {
-              const std::size_t c = field.first_component + i;
+              const std::size_t c = field.first_in_history + i;
               labels[component_column("Integral", c, n)] = {
-                &field == carried.get().data() ? "Integral" :
-                                                 "Integral of " + names[place],
+                field.first_component == 0 ? "Integral" :
+                                             "Integral of " + names[place],
                 names[place]};
               for (const char *bound : {"Minimum", "Maximum"})
                 labels[component_column(bound, c, n)] = {"Range of " +
@@ -70,8 +69,7 @@ namespace marscut::internal
                                      c == 0 ? "x" : "y"} :
                 Results::ColumnLabel{
                   flux, n == 1 ? "" : "component " + std::to_string(c + 1)};
-          labels["Scalar flux through boundary " + number] = {
-            "Scalar flux", "through boundary " + number, true};
+
           labels["Torque on boundary " + number] = {"Torque",
                                                     "on boundary " + number};
           for (const std::string axis : {"x", "y"})
@@ -87,11 +85,9 @@ namespace marscut::internal
     {
       for (unsigned int wall = 0; wall < n_walls; ++wall)
         {
-          const std::string name                 = boundary_name(wall_id(wall));
-          const std::string lower                = boost::to_lower_copy(name);
-          labels["Scalar flux through " + lower] = {"Scalar flux",
-                                                    "through " + lower,
-                                                    true};
+          const std::string name  = boundary_name(wall_id(wall));
+          const std::string lower = boost::to_lower_copy(name);
+
           for (const std::string axis : {"x", "y"})
             labels["Force " + axis + " on " + lower] = {"Force on " + lower,
                                                         axis};
@@ -118,6 +114,15 @@ namespace marscut::internal
     label_solution(problem, labels);
     label_boundaries(problem, labels);
     label_walls(labels);
+    for (const Field &field : problem.fields)
+      for (const auto &[id, condition] : problem.data(field).conditions)
+        {
+          const std::string place =
+            "through " + boost::to_lower_copy(boundary_name(id));
+          labels[field.label + " flux " + place] = {field.label + " flux",
+                                                    place,
+                                                    true};
+        }
     return labels;
   }
 } // namespace marscut::internal

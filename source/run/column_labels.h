@@ -2,7 +2,7 @@
 #define marscut_run_column_labels_h
 
 #include <marscut/output/results.h>
-#include <marscut/run/problem.h>
+#include <marscut/physics/problem.h>
 
 namespace marscut::internal
 {

@@ -154,15 +154,17 @@ namespace marscut::internal
                        *first,
                        0,
                        problem.conditions.size());
-    if (problem.scalar)
+    for (const auto &[name, data] : problem.further_data)
       {
-        check_everywhere(problem.scalar->source, *first);
-        check_conditions(parameters,
-                         problem.scalar->conditions,
-                         1,
-                         *first,
-                         0,
-                         problem.conditions.size());
+        check_everywhere(data.source, *first);
+        if (!data.conditions.empty())
+          check_conditions(parameters,
+                           data.conditions,
+                           data.n_components,
+                           *first,
+                           0,
+                           data.conditions.size());
       }
   }
+
 } // namespace marscut::internal

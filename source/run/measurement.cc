@@ -56,13 +56,38 @@ namespace marscut::internal
         "l2_error", "h1_error",       "geometric_error"};
       return keys;
     }
+
+    /** The columns whose names no other may have. */
+    Statistics
+    own_columns(const Program    &program,
+                const Problem    &problem,
+                const Solution   &solution,
+                const Statistics &postprocessor_columns)
+    {
+      Statistics columns;
+      for (const Physics *physics : program.registry.get_active())
+        physics->add_statistics(solution, columns);
+      for (const Field &field : problem.fields)
+        if (const BatchFunction &exact = problem.data(field).exact_solution;
+            exact && field.first_component > 0)
+          columns.emplace_back(field.label + " error",
+                               Norms::errors(solution[field], exact, false).l2);
+      program.add_statistics(solution.values, columns);
+      columns.insert(columns.end(),
+                     postprocessor_columns.begin(),
+                     postprocessor_columns.end());
+      return columns;
+    }
   } // namespace
 
-  Measurement::Measurement(const Problem          &problem,
-                           const State            &state,
-                           const EquationMeasures &measures)
-
+  Measurement::Measurement(const Program    &program,
+                           const Problem    &problem,
+                           const State      &state,
+                           const Solution   &solution,
+                           const Statistics &postprocessor_columns)
   {
+    const Registry &registry = program.registry;
+
     const CellField    &u        = state.history.get_entries()[0].value;
     const Boundary     &boundary = u.get_level().get_boundary();
     const StepSequence &steps    = state.control.get_sequence();
@@ -73,17 +98,12 @@ namespace marscut::internal
     const Extrema extrema(u);
     summary.minimum = extrema.minimum;
     summary.maximum = extrema.maximum;
-    summary.fluxes  = measures.fluxes;
-    if (problem.scalar)
-      {
-        summary.energy =
-          std::pow(u.extract(0, problem.n_components).l2_norm(), 2) / 2;
-        for (auto &[id, flux] : summary.fluxes)
-          {
-            summary.scalar_fluxes[id] = flux.back();
-            flux.pop_back();
-          }
-      }
+    if (u.n_components() > problem.n_components)
+      summary.energy =
+        std::pow(u.extract(0, problem.n_components).l2_norm(), 2) / 2;
+    summary.fluxes =
+      registry.boundary_fluxes(solution, *problem.fields.begin());
+
     summary.probes = probe(state.solution, problem.settings.output.probes);
 
     row = {{"Time step number", steps.get_step_number()},
@@ -121,7 +141,8 @@ namespace marscut::internal
     std::set<std::string> taken;
     for (const auto &column : row)
       taken.insert(key_of(column.first));
-    for (const auto &[name, value] : measures.columns)
+    for (const auto &[name, value] :
+         own_columns(program, problem, solution, postprocessor_columns))
       {
         const std::string key = key_of(name);
         const bool        is_reserved =
@@ -137,17 +158,28 @@ namespace marscut::internal
     const std::size_t n_own = row.size();
     add_geometry(boundary, problem.settings.mesh.coordinates);
     add_walls(problem, boundary);
-    for (const auto &[id, flux] : summary.scalar_fluxes)
-      row.emplace_back("Scalar flux through " +
-                         boost::to_lower_copy(boundary_name(id)),
-                       flux);
+    for (const Field &field : problem.fields)
+      if (field.first_component > 0)
+        for (const auto &[id, flux] : registry.boundary_fluxes(solution, field))
+          {
+            summary.further_fluxes[key_of(field.label) + "_flux"][id] = flux;
+            append_components(row,
+                              field.label + " flux through " +
+                                boost::to_lower_copy(boundary_name(id)),
+                              flux);
+          }
     row.erase(std::remove_if(row.begin() + n_own,
                              row.end(),
                              [&](const auto &column) {
                                return taken.count(key_of(column.first)) > 0;
                              }),
               row.end());
-    for (const auto &[name, value] : measures.diagnostics)
+
+    Statistics last = registry.measure_columns(solution);
+    if (problem.settings.tracking.box.has_walls() &&
+        problem.reconnection.keep_volume && !problem.domain_is_at_rest())
+      last.emplace_back("Outflow", state.watchdog.outflow.expected[0]);
+    for (const auto &[name, value] : last)
       if (taken.count(key_of(name)) == 0)
         add_column(name, value);
   }

@@ -3,34 +3,25 @@
 
 #include <marscut/output/summary.h>
 
-#include "state.h"
+#include "../stepping/state.h"
+#include "program.h"
 
 namespace marscut::internal
 {
-  /** What the equation and the postprocessors measure. */
-  struct EquationMeasures
-  {
-    /** The fluxes of all components, the scalar too. */
-    BoundaryIntegrals fluxes;
-
-    /** Columns whose names are their own. */
-    Statistics columns;
-
-    /** Columns that give way to any of the above with the same name. */
-    Statistics diagnostics;
-  };
-
   /** One state in numbers. */
   struct Measurement
   {
     /**
-     * Measure the present @p state. Collective.
+     * Measure the @p solution of the present @p state, and add the
+     * postprocessors' columns. Collective.
      *
      * @throws InputError if a column's name is taken.
      */
-    Measurement(const Problem          &problem,
-                const State            &state,
-                const EquationMeasures &measures);
+    Measurement(const Program    &program,
+                const Problem    &problem,
+                const State      &state,
+                const Solution   &solution,
+                const Statistics &postprocessor_columns);
 
     /** The row of the statistics. */
     Statistics row;

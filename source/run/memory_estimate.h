@@ -2,7 +2,7 @@
 #define marscut_run_memory_estimate_h
 
 #include <marscut/base/communicator.h>
-#include <marscut/run/problem.h>
+#include <marscut/physics/problem.h>
 
 namespace marscut::internal
 {

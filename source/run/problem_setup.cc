@@ -9,18 +9,17 @@ namespace marscut::internal
   {
     Boundary
     read_boundary(Parameters               &parameters,
-                  const UserData           &user_data,
+                  const Program            &program,
                   const Settings           &settings,
                   std::vector<std::string> &remarks)
     {
-      if (!user_data.make_boundary)
+      if (!program.make_boundary)
         return make_boundary(settings, parameters, remarks)
           .value_or(Boundary());
       try
         {
           const Tracker::AdditionalData &tracking = settings.tracking;
-          const Boundary                 given =
-            user_data.make_boundary(tracking.marker_spacing);
+          const Boundary given = program.make_boundary(tracking.marker_spacing);
           if (parameters.is_at_fault("Mesh"))
             return given;
           Boundary clipped =
@@ -47,12 +46,12 @@ namespace marscut::internal
 
     BatchFunction
     given_boundary_value(const Problem    &problem,
-                         const UserData   &user_data,
+                         const Program    &program,
                          const std::size_t loop)
     {
-      const auto        own        = user_data.boundary_values.find(loop);
+      const auto        own        = program.boundary_values.find(loop);
       const std::size_t subsection = subsection_of(problem, loop);
-      if (own != user_data.boundary_values.end())
+      if (own != program.boundary_values.end())
         return {own->second, boundary_name(loop) + "/Value"};
       return {problem.settings.boundaries[subsection].value,
               boundary_name(subsection) + "/Value"};
@@ -139,11 +138,11 @@ namespace marscut::internal
     }
 
     BoundaryConditions
-    read_conditions(const Problem &problem, const UserData &user_data)
+    read_conditions(const Problem &problem, const Program &program)
     {
       using Given              = BoundarySettings::Condition;
       using Type               = BoundaryCondition::Type;
-      const BoundaryId   n_ids = user_data.make_boundary ?
+      const BoundaryId   n_ids = program.make_boundary ?
                                    problem.initial_boundary.n_boundary_ids() :
                                    problem.settings.boundaries.size();
       BoundaryConditions conditions;
@@ -162,7 +161,7 @@ namespace marscut::internal
                                                "/Robin coefficient"};
             }
           if (const BatchFunction value =
-                given_boundary_value(problem, user_data, loop))
+                given_boundary_value(problem, program, loop))
             condition.set_value(value);
         }
       for (unsigned int wall = 0;
@@ -172,6 +171,20 @@ namespace marscut::internal
           wall_condition(problem.settings.walls[wall],
                          boundary_name(wall_id(wall)));
       return conditions;
+    }
+
+    /** Let boundaries merge only where these @p conditions are alike, too. */
+    void
+    merge_only_alike(const BoundaryConditions &conditions, Problem &problem)
+    {
+      problem.reconnection.may_merge =
+        [conditions,
+         others = problem.reconnection.may_merge](const BoundaryId a,
+                                                  const BoundaryId b) {
+          return (!others || others(a, b)) &&
+                 (a == b || is_wall(b) ||
+                  conditions.at(a).is_like(conditions.at(b)));
+        };
     }
 
     /** Whether a function is absent or has @p n components; if not, say so. */
@@ -196,21 +209,21 @@ namespace marscut::internal
 
   Problem
   read_problem(Parameters        &parameters,
-               const UserData    &user_data,
-               const bool         offers_flow,
+               const Program     &program,
                const unsigned int refinement)
   {
     Problem problem;
     problem.refinement = refinement;
     problem.settings.parse(parameters, refinement);
-    const Settings &settings = problem.settings;
-    problem.solver           = to_solver_method(settings.solver_method);
+    const Settings &settings    = problem.settings;
+    const bool      offers_flow = program.description.offers_flow;
     problem.initial_boundary =
-      read_boundary(parameters, user_data, settings, problem.remarks);
+      read_boundary(parameters, program, settings, problem.remarks);
 
+    problem.solver_settings.method = to_solver_method(settings.solver_method);
     problem.solver_settings.elimination =
       to_elimination(parameters.get_text("Solver/Elimination"));
-    problem.solver_settings.hook    = user_data.solver_hook;
+    problem.solver_settings.hook    = program.solver_hook;
     problem.solver_settings.context = std::make_shared<SolverContext>();
 
     const auto choose = [](const Simulation::SharedFunction &own,
@@ -220,15 +233,14 @@ namespace marscut::internal
     };
     if (offers_flow)
       problem.flow =
-        choose(user_data.flow, parameters.get_function("Flow"), "Flow");
-    else if (user_data.flow)
+        choose(program.flow, parameters.get_function("Flow"), "Flow");
+    else if (program.flow)
       parameters.add_mistake("", "This equation takes no given flow.");
     problem.initial_value =
-      choose(user_data.initial_value, settings.initial_value, "Initial value");
-    problem.exact_solution = choose(user_data.exact_solution,
-                                    settings.exact_solution,
-                                    "Exact solution");
-    problem.source = choose(user_data.source, settings.source, "Source");
+      choose(program.initial_value, settings.initial_value, "Initial value");
+    problem.exact_solution =
+      choose(program.exact_solution, settings.exact_solution, "Exact solution");
+    problem.source = choose(program.source, settings.source, "Source");
 
     problem.n_components = problem.flow ? 1 : 2;
     for (const BatchFunction *function :
@@ -238,22 +250,20 @@ namespace marscut::internal
     if (!problem.flow && !(offers_flow && parameters.is_at_fault("Flow")))
       problem.n_components = 2;
 
-    problem.conditions                    = read_conditions(problem, user_data);
-    problem.reconnection                  = {settings.reconnect_distance,
-                                             settings.tracking.marker_spacing,
-                                             settings.tracking.box,
-                                             settings.mesh.coordinates,
-                                             [conditions =
-                               problem.conditions](const BoundaryId a,
-                                                   const BoundaryId b) {
-                              return a == b || is_wall(b) ||
-                                     conditions.at(a).is_like(conditions.at(b));
-                            }};
-    problem.settings.tracking.coordinates = settings.mesh.coordinates;
+    problem.conditions   = read_conditions(problem, program);
+    problem.reconnection = {settings.reconnect_distance,
+                            settings.tracking.marker_spacing,
+                            settings.tracking.box,
+                            settings.mesh.coordinates};
+    merge_only_alike(problem.conditions, problem);
+    for (unsigned int wall = 0; wall < n_walls; ++wall)
+      problem.reconnection.pins[wall] =
+        settings.walls[wall].condition == ConditionKind::dirichlet;
+    problem.settings.tracking.coordinates    = settings.mesh.coordinates;
     problem.settings.tracking.is_reconnected = settings.reconnect_distance > 0;
-    if (!user_data.boundary_values.empty() &&
-        (is_wall(user_data.boundary_values.rbegin()->first) ||
-         problem.conditions.count(user_data.boundary_values.rbegin()->first) ==
+    if (!program.boundary_values.empty() &&
+        (is_wall(program.boundary_values.rbegin()->first) ||
+         problem.conditions.count(program.boundary_values.rbegin()->first) ==
            0))
       parameters.add_mistake(
         "",
@@ -262,9 +272,9 @@ namespace marscut::internal
   }
 
   void
-  complete_problem(Parameters     &parameters,
-                   const UserData &user_data,
-                   Problem        &problem)
+  complete_problem(Parameters    &parameters,
+                   const Program &program,
+                   Problem       &problem)
   {
     const Settings    &settings = problem.settings;
     const unsigned int n        = problem.n_components;
@@ -306,7 +316,7 @@ namespace marscut::internal
       {
         BatchFunction value;
         if (!is_wall(id))
-          value = given_boundary_value(problem, user_data, id);
+          value = given_boundary_value(problem, program, id);
         else if (condition.type != ConditionKind::none)
           {
             check_wall(parameters, problem, wall_of(id));
@@ -326,16 +336,28 @@ namespace marscut::internal
           condition = {};
       }
 
-    if (problem.fields.get().empty())
-      problem.fields.add("u",
-                         n,
-                         settings.finite_element.degree,
-                         problem.flow || n != 2 ? Fields::Role::carried :
-                                                  Fields::Role::moves_domain);
-    if (!problem.flow && problem.fields.velocity() == nullptr)
+    for (const auto &[name, data] : problem.further_data)
+      if (!data.conditions.empty())
+        merge_only_alike(data.conditions, problem);
+
+    if (problem.fields.empty())
+      problem.fields.add(std::make_shared<Field>(
+        Field{"u",
+              problem.is_own_flow() ? Field::Role::moves_domain :
+                                      Field::Role::carried,
+              n}));
+    if (problem.flow && problem.is_own_flow())
+      parameters.add_mistake(
+        "Flow", "the solution has its own velocity, so none can be given.");
+    if (!problem.flow && !problem.is_own_flow())
       problem.flow = {std::make_shared<Formula>("0; 0"), "Rest"};
     if (problem.output_fields.empty())
-      problem.output_fields.assign(problem.fields.get().begin(),
-                                   problem.fields.get().end());
+      for (const Field &field : problem.fields)
+        problem.output_fields.push_back(
+          {field.name,
+           field.first_component,
+           field.n_components,
+           field.role == Field::Role::moves_domain});
   }
+
 } // namespace marscut::internal

@@ -1,22 +1,21 @@
 #ifndef marscut_run_problem_setup_h
 #define marscut_run_problem_setup_h
 
-#include "user_data.h"
+#include "program.h"
 
 namespace marscut::internal
 {
   /** The problem as the parameters and the user's program give it. */
   Problem
   read_problem(Parameters        &parameters,
-               const UserData    &user_data,
-               const bool         offers_flow,
+               const Program     &program,
                const unsigned int refinement);
 
   /** Fill in what the equation left empty, and drop data that do not fit. */
   void
-  complete_problem(Parameters     &parameters,
-                   const UserData &user_data,
-                   Problem        &problem);
+  complete_problem(Parameters    &parameters,
+                   const Program &program,
+                   Problem       &problem);
 
   /**
    * Record as mistakes the data that are not finite on the @p initial level,

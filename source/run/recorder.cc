@@ -17,18 +17,20 @@ namespace marscut::internal
   {}
 
   void
-  Recorder::record(State &state, const Measurement &measured)
+  Recorder::record(const State       &state,
+                   Records           &records,
+                   const Measurement &measured)
   {
     const StepSequence &steps = state.control.get_sequence();
     if (state.n_solved > 0)
-      state.h1_error_square +=
+      records.h1_error_square +=
         steps.get_last_step() * measured.h1_error * measured.h1_error;
-    warn_of_geometry(state);
+    warn_of_geometry(state.solution.get_level(), records);
 
     const PhaseTimer::Scope scope("output");
     results.add_statistics(measured.row);
     if (steps.is_at_interval_end() || steps.is_at_end())
-      write_snapshot(state);
+      write_snapshot(state.solution, records);
     const TimeLevel &level = state.solution.get_level();
     results.progress(level.get_time(),
                      steps.get_step_number(),
@@ -39,17 +41,16 @@ namespace marscut::internal
   }
 
   void
-  Recorder::warn_of_geometry(State &state)
+  Recorder::warn_of_geometry(const TimeLevel &level, Records &records)
   {
-    const TimeLevel  &level = state.solution.get_level();
-    const double      h     = level.least_cell_size();
-    const std::string when  = "At t = " + to_text(level.get_time()) + ", ";
-    if (!state.warned_of_curvature)
+    const double      h    = level.least_cell_size();
+    const std::string when = "At t = " + to_text(level.get_time()) + ", ";
+    if (!records.warned_of_curvature)
       if (const auto [curvature, place] =
             greatest_curvature(level.get_boundary());
           curvature * h > 2)
         {
-          state.warned_of_curvature = true;
+          records.warned_of_curvature = true;
           results.say(
             when + "the boundary's radius of curvature near " + to_text(place) +
             " is " + to_text(1 / curvature) +
@@ -58,14 +59,13 @@ namespace marscut::internal
   }
 
   void
-  Recorder::write_snapshot(State &state)
+  Recorder::write_snapshot(const CellField &solution, Records &records)
   {
-    const CellField &solution = state.solution;
-    const TimeLevel &level    = solution.get_level();
+    const TimeLevel &level = solution.get_level();
     if (problem.settings.output.snapshots == 0 ||
-        level.get_time() == state.snapshot_time)
+        level.get_time() == records.snapshot_time)
       return;
-    state.snapshot_time = level.get_time();
+    records.snapshot_time = level.get_time();
 
     Snapshot snapshot;
     snapshot.time         = level.get_time();
@@ -94,6 +94,7 @@ namespace marscut::internal
   Summary
   Recorder::summarize(
     const State                     &state,
+    const Records                   &records,
     const Measurement               &measured,
     const std::string               &why_stopped,
     const std::function<Boundary()> &make_exact_boundary) const
@@ -111,7 +112,7 @@ namespace marscut::internal
     summary.boundary       = level.get_boundary();
     summary.checks         = state.watchdog.greatest;
     if (problem.exact_solution)
-      summary.errors["h1"] = std::sqrt(state.h1_error_square);
+      summary.errors["h1"] = std::sqrt(records.h1_error_square);
     if (summary.finished && problem.settings.domain_returns)
       {
         const NonMatching::CutGrid exact(level.get_cut_grid().get_grid(),

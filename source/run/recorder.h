@@ -4,6 +4,7 @@
 #include <marscut/output/results.h>
 
 #include "measurement.h"
+#include "records.h"
 
 namespace marscut::internal
 {
@@ -18,16 +19,17 @@ namespace marscut::internal
 
     /** Write the @p measured row and any snapshot that is due, and warn. */
     void
-    record(State &state, const Measurement &measured);
+    record(const State &state, Records &records, const Measurement &measured);
 
     /** Write a snapshot, unless the last one is of this time or none is wanted.
      */
     void
-    write_snapshot(State &state);
+    write_snapshot(const CellField &solution, Records &records);
 
     /** The summary of the state that was @p measured last. */
     Summary
     summarize(const State                     &state,
+              const Records                   &records,
               const Measurement               &measured,
               const std::string               &why_stopped,
               const std::function<Boundary()> &make_exact_boundary) const;
@@ -36,7 +38,7 @@ namespace marscut::internal
 
   private:
     void
-    warn_of_geometry(State &state);
+    warn_of_geometry(const TimeLevel &level, Records &records);
 
     const Problem &problem;
   };

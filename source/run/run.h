@@ -2,15 +2,14 @@
 #define marscut_run_run_h
 
 #include <marscut/base/phase_timer.h>
-#include <marscut/space/background_mesh.h>
 
+#include "../stepping/stepper.h"
 #include "checkpoint.h"
 #include "folder_locks.h"
 #include "interruptions.h"
+#include "program.h"
 #include "recorder.h"
-#include "step_judge.h"
 #include "study.h"
-#include "user_data.h"
 
 namespace marscut::internal
 {
@@ -18,9 +17,10 @@ namespace marscut::internal
    * One run of a Simulation: all that happens before, after and around the time
    * loop. Its objects need MPI, so it lives only within Simulation::execute().
    */
-  struct Run
+  class Run
   {
-    Run(Simulation                &simulation,
+  public:
+    Run(Program                   &program,
         const Simulation::Options &options,
         const FailureVote         &vote,
         FolderLocks               &locks);
@@ -33,32 +33,13 @@ namespace marscut::internal
     void
     record();
 
-    /** Thrown by all ranks to end the time loop when no body is left. */
-    struct LastBodyGone
-    {
-      /** The event that took it. */
-      std::string event;
-    };
+    /** Whether the end time is reached, or a signal asks to stop. */
+    bool
+    is_at_end() const;
 
-    /**
-     * Carry out the events that are due.
-     *
-     * @throws LastBodyGone if they leave nothing to solve on.
-     */
-    void
-    reconnect();
-
-    /** End the Eulerian steps, if the equation no longer allows them. */
-    void
-    check_eulerian_steps();
-
-    /** Tell the user what the step control has to say. */
-    void
-    pass_on_remarks();
-
-    /** See Simulation::warn_once(). */
-    void
-    warn_once(const std::string &topic, const std::string &text);
+    /** Carry out and report the events that are due, and propose a step. */
+    TimeStep
+    propose_step();
 
     /** The description of the output folder, or of the study's. */
     Results::AdditionalData
@@ -67,21 +48,8 @@ namespace marscut::internal
     const Communicator            communicator;
     Problem                       problem;
     std::optional<BackgroundMesh> mesh;
-    std::optional<State>          state;
-    std::optional<StepJudge>      step_judge;
-
-    /** The end of the step that is proposed and not yet judged. */
-    std::optional<double> open_step;
-
-    /** What was known of that step when it was proposed. */
-    StabilityLimits limits;
-    double          speed = 0;
-
-    /** The markers' history on the boundary of that step. */
-    MarkerHistory moved_markers;
-
-    /** The step that led to the present state, if it was solved in this run. */
-    std::optional<Watchdog::SolvedStep> solved_step;
+    std::optional<Stepper>        stepper;
+    Records                       records;
 
     /** The signal that asks to stop, or zero. */
     int signal = 0;
@@ -107,7 +75,7 @@ namespace marscut::internal
      *
      * @return The first levels of a fresh start.
      */
-    std::vector<StartingLevel>
+    std::vector<Stepper::StartingLevel>
     open_folder(Parameters &parameters);
 
     /** Deal with an earlier run in the folder of @p output, and in @p
@@ -116,7 +84,7 @@ namespace marscut::internal
     clear_folder(const Results::AdditionalData  &output,
                  const std::vector<std::string> &subfolders);
 
-    std::vector<StartingLevel>
+    std::vector<Stepper::StartingLevel>
     start();
 
     void
@@ -128,7 +96,7 @@ namespace marscut::internal
 
     /** Run the time loop, and return why it stopped early, if it did. */
     std::string
-    run_time_loop(std::vector<StartingLevel> first_levels);
+    run_time_loop(std::vector<Stepper::StartingLevel> first_levels);
 
     /**
      * Write a checkpoint after a failure, if that is possible and needed.
@@ -143,22 +111,18 @@ namespace marscut::internal
 
     /** Make a @p level of the start the present state, and measure it. */
     void
-    take(StartingLevel &level);
+    take(Stepper::StartingLevel &level);
 
-    /** Drop all of the history but the present solution. */
+    /** See Registry::warn_once(). */
     void
-    restart_history();
+    warn_once(const std::string &topic, const std::string &text);
 
-    /** Give the markers their history, if they have one of their own. */
-    void
-    start_markers();
+    /** What the Stepper asks of the physics, and tells the user. */
+    Stepper::Hooks
+    make_hooks();
 
     void
     run_postprocessors();
-
-    /** Enter the present state in the watchdog's accounts. */
-    void
-    book();
 
     /** A state that @p is_interpolated solves no step, whatever came before. */
     void
@@ -179,8 +143,7 @@ namespace marscut::internal
     Summary
     finish(const std::string &why_stopped);
 
-    Simulation                    &simulation;
-    const UserData                &user_data;
+    Program                       &program;
     const Simulation::Options     &options;
     const FailureVote             &vote;
     FolderLocks                   &locks;
@@ -189,8 +152,8 @@ namespace marscut::internal
     std::optional<CheckpointStore> store;
     std::optional<Recorder>        recorder;
     std::optional<Measurement>     measured;
-    Watchdog::Findings             findings;
-    double                         checkpoint_seconds = 0;
+
+    double checkpoint_seconds = 0;
 
     /** The time of the state that is in the statistics and in no checkpoint. */
     std::optional<double> unsaved_time;

@@ -28,30 +28,12 @@ namespace marscut::internal
   } // namespace
 
   void
-  Run::take(StartingLevel &level)
+  Run::take(Stepper::StartingLevel &level)
   {
     const PhaseTimer::Scope scope("norms");
-    state->history  = std::move(level.history);
-    state->solution = std::move(level.solution);
-    state->control.set_progress(level.steps);
-    start_markers();
+    stepper->take(std::move(level));
     run_postprocessors();
-
-    state->watchdog.infer_outflow(problem,
-                                  state->solution.get_level().get_boundary());
-    book();
     measure();
-  }
-
-  void
-  Run::start_markers()
-  {
-    if (!problem.markers_have_history)
-      return;
-    std::vector<MarkerHistory::Entry> entries =
-      MarkerHistory(state->history).get_entries();
-    entries[0].velocity = simulation.marker_velocities(state->solution);
-    state->markers = MarkerHistory(state->n_marker_entries, std::move(entries));
   }
 
   void
@@ -59,62 +41,46 @@ namespace marscut::internal
   {
     const PhaseTimer::Scope scope("norms");
     run_postprocessors();
-    book();
     measure();
     write();
   }
 
   void
-  Run::book()
-  {
-    findings = state->watchdog.book(problem,
-                                    state->history.get_entries()[0].value,
-                                    state->is_eulerian,
-                                    solved_step);
-  }
-
-  void
   Run::run_postprocessors()
   {
-    state->postprocessor_columns.clear();
-    for (const auto &postprocessor : user_data.postprocessors)
-      postprocessor->execute(state->solution, state->postprocessor_columns);
+    records.postprocessor_columns.clear();
+    for (const auto &postprocessor : program.postprocessors)
+      postprocessor->execute(stepper->state.solution,
+                             records.postprocessor_columns);
   }
 
   void
   Run::measure(const bool is_interpolated)
   {
-    EquationMeasures measures;
-    measures.fluxes =
-      simulation.boundary_fluxes(state->solution,
-                                 state->n_solved > 0 && !is_interpolated);
-    simulation.add_statistics(state->solution, measures.columns);
-    measures.columns.insert(measures.columns.end(),
-                            state->postprocessor_columns.begin(),
-                            state->postprocessor_columns.end());
-    simulation.add_diagnostics(state->solution, measures.diagnostics);
-    if (problem.settings.tracking.box.has_walls() &&
-        problem.reconnection.keep_volume && !problem.domain_is_at_rest)
-      measures.diagnostics.emplace_back("Outflow",
-                                        state->watchdog.outflow.expected[0]);
-    measured = Measurement(problem, *state, measures);
+    Solution solution  = stepper->get_solution();
+    solution.is_solved = stepper->state.n_solved > 0 && !is_interpolated;
+    measured           = Measurement(program,
+                           problem,
+                           stepper->state,
+                           solution,
+                           records.postprocessor_columns);
   }
 
   void
   Run::watch()
   {
-    double &backward_error = state->watchdog.greatest["backward_error"];
+    double &backward_error = stepper->state.watchdog.greatest["backward_error"];
     backward_error =
       std::max(backward_error,
                problem.solver_settings.context->greatest_backward_error());
 
-    const auto &[volume, balance] = findings;
+    const auto &[volume, balance] = stepper->defects;
     const auto judge              = [&](const std::string  &topic,
                            const double        size,
                            const DefectBounds &bounds,
                            const std::string  &finding) {
       const std::string advice =
-        std::string(state->control.is_adaptive() ?
+        std::string(stepper->state.control.is_adaptive() ?
                       ". Lower the Accuracy" :
                       ". Shorten Time stepping/Time step") +
         "; if that does not help, lower Mesh/Cell size or Tracking/Marker spacing.";
@@ -149,7 +115,7 @@ namespace marscut::internal
   Run::report_time_error(Summary &summary)
   {
     double error = 0;
-    for (const ErrorGauge &gauge : state->gauges)
+    for (const ErrorGauge &gauge : stepper->state.gauges)
       error = std::max(error, gauge.estimated_error(summary.time));
     summary.estimated_errors["time"] = error;
 
@@ -165,20 +131,12 @@ namespace marscut::internal
   }
 
   void
-  Run::pass_on_remarks()
-  {
-    for (const std::string &remark : state->control.take_remarks())
-      recorder->results.say(remark);
-  }
-
-  void
   Run::warn_once(const std::string &topic, const std::string &text)
   {
     // An exact start is made before there is any output. What still holds after
     // it is warned of then.
-    if (recorder && state->warnings.insert(topic).second)
-      recorder->results.warn(
-        "At t = " + to_text(state->control.get_sequence().get_time()) + ", " +
-        text);
+    if (recorder && records.warnings.insert(topic).second)
+      recorder->results.warn("At t = " + to_text(stepper->state.time()) + ", " +
+                             text);
   }
 } // namespace marscut::internal

@@ -4,111 +4,135 @@
 
 #include "run.h"
 
-// The settings of a Simulation. The parts of its time loop are in time_loop.cc,
-// and what comes before and after the loop is in run.cc.
-
 namespace marscut
 {
+  namespace
+  {
+    internal::AddedTerms &
+    terms_of(internal::Program &program)
+    {
+      if (!program.terms)
+        program.registry.add(program.terms =
+                               std::make_shared<internal::AddedTerms>());
+      return *program.terms;
+    }
+  } // namespace
+
   Simulation::Simulation(Description description)
-    : description(std::move(description))
-    , user_data(std::make_unique<internal::UserData>())
-  {}
+    : program(std::make_unique<internal::Program>())
+  {
+    program->description      = std::move(description);
+    program->parse_parameters = [this](Parameters &parameters,
+                                       Problem    &problem) {
+      parse_parameters(parameters, problem);
+    };
+    program->run            = [this] { run(); };
+    program->add_statistics = [this](const CellField &solution,
+                                     Statistics      &statistics) {
+      add_statistics(solution, statistics);
+    };
+  }
 
   Simulation::~Simulation() = default;
 
   const Simulation::Description &
   Simulation::get_description() const
   {
-    return description;
+    return program->description;
   }
 
   void
   Simulation::set_initial_boundary(
     std::function<Boundary(double)> make_boundary)
   {
-    user_data->make_boundary = std::move(make_boundary);
+    program->make_boundary = std::move(make_boundary);
   }
 
   void
   Simulation::set_flow(SharedFunction function)
   {
-    user_data->flow = std::move(function);
+    program->flow = std::move(function);
   }
 
   void
   Simulation::set_initial_value(SharedFunction function)
   {
-    user_data->initial_value = std::move(function);
+    program->initial_value = std::move(function);
   }
 
   void
   Simulation::set_source(SharedFunction function)
   {
-    user_data->source = std::move(function);
+    program->source = std::move(function);
   }
 
   void
   Simulation::set_exact_solution(SharedFunction function)
   {
-    user_data->exact_solution = std::move(function);
+    program->exact_solution = std::move(function);
   }
 
   void
   Simulation::set_boundary_value(const unsigned int loop,
                                  SharedFunction     function)
   {
-    user_data->boundary_values[loop] = std::move(function);
+    program->boundary_values[loop] = std::move(function);
+  }
+
+  void
+  Simulation::add_physics(std::shared_ptr<Physics> physics)
+  {
+    program->registry.add(std::move(physics));
+  }
+
+  void
+  Simulation::add_term(std::shared_ptr<const Term> term)
+  {
+    terms_of(*program).cell_terms.push_back(std::move(term));
+  }
+
+  void
+  Simulation::add_boundary_term(std::shared_ptr<const BoundaryTerm> term)
+  {
+    terms_of(*program).boundary_terms.push_back(std::move(term));
   }
 
   void
   Simulation::add_postprocessor(std::shared_ptr<Postprocessor> postprocessor)
   {
-    user_data->postprocessors.push_back(std::move(postprocessor));
+    program->postprocessors.push_back(std::move(postprocessor));
   }
 
   void
-  Simulation::set_system_observer(
-    std::function<void(const LinearSystem &)> observer)
+  Simulation::set_system_observer(Solvers::Observer observer)
   {
-    user_data->system_observer = std::move(observer);
+    program->system_observer = std::move(observer);
   }
 
   void
   Simulation::set_solver(SolverHook hook)
   {
-    user_data->solver_hook = std::move(hook);
+    program->solver_hook = std::move(hook);
   }
 
   void
   Simulation::declare_parameters(Parameters &parameters)
   {
     Settings::declare(parameters);
-    if (description.offers_flow)
+    if (program->description.offers_flow)
       parameters.declare_function(
         "Flow",
         "The velocity that carries the domain and a solution of any number of components. "
         "If it is empty, the solution is that velocity, and has two components.");
-    for (const auto &postprocessor : user_data->postprocessors)
+    for (const auto &postprocessor : program->postprocessors)
       postprocessor->declare_parameters(parameters.handler());
+    program->registry.declare_parameters(parameters);
   }
 
   void
-  Simulation::check_input(Parameters & /*parameters*/,
-                          const TimeLevel & /*level*/) const
-  {}
-
-  CellField
-  Simulation::complete_start(const ActiveSpace & /*space*/,
-                             CellField value) const
+  Simulation::parse_parameters(Parameters &parameters, Problem & /*problem*/)
   {
-    return value;
-  }
-
-  BoundaryIntegrals
-  Simulation::boundary_fluxes(const CellField & /*solution*/,
-                              const bool /*is_solved*/) const
-  {
-    return {};
+    program->registry.setup(parameters);
   }
 
   void
@@ -116,47 +140,97 @@ namespace marscut
                              Statistics & /*statistics*/) const
   {}
 
-  void
-  Simulation::add_diagnostics(const CellField & /*solution*/,
-                              Statistics & /*statistics*/) const
-  {}
-
-  StabilityLimits
-  Simulation::stability_limits(const CellField & /*solution*/) const
+  bool
+  Simulation::is_at_end() const
   {
-    return {};
+    return current->is_at_end();
+  }
+
+  TimeStep
+  Simulation::propose_step()
+  {
+    return current->propose_step();
+  }
+
+  std::unique_ptr<FlowMap>
+  Simulation::make_flow_map(const TimeStep &step) const
+  {
+    return current->stepper->make_flow_map(step);
+  }
+
+  std::shared_ptr<const TimeLevel>
+  Simulation::move_domain(const FlowMap &flow_map, const TimeStep &step)
+  {
+    return current->stepper->move_domain(flow_map, step);
+  }
+
+  Solvers
+  Simulation::make_solvers() const
+  {
+    return Solvers(get_problem().solver_settings, program->system_observer);
+  }
+
+  Step
+  Simulation::make_step(const TimeStep    &time_step,
+                        const FlowMap     &flow_map,
+                        const ActiveSpace &space) const
+  {
+    const internal::Stepper &stepper = *current->stepper;
+    return {get_problem().fields,
+            stepper.get_solution(),
+            time_step,
+            space,
+            stepper.get_moved_markers(),
+            [&] { return stepper.carry_history(flow_map, space); }};
+  }
+
+  const std::vector<FieldGroup> &
+  Simulation::get_groups() const
+  {
+    return program->registry.get_groups();
+  }
+
+  std::unique_ptr<Assembler>
+  Simulation::assemble(const Step &step, const FieldGroup &group) const
+  {
+    return program->registry.assemble(step, group);
   }
 
   bool
-  Simulation::allows_eulerian_step(const CellField & /*solution*/) const
+  Simulation::accept_step(const TimeStep    &step,
+                          const ActiveSpace &space,
+                          History            history,
+                          CellField          solution)
   {
-    return false;
+    if (!current->stepper->accept_step(
+          step, space, std::move(history), std::move(solution)))
+      return false;
+    current->records.physics = program->registry.get_state();
+    return true;
   }
 
-  MarkerField::Values
-  Simulation::marker_velocities(const CellField &solution) const
+  bool
+  Simulation::accept_step(Step &step)
   {
-    return values_at_markers(solution, get_history().get_data().velocity);
+    for (Physics *physics : program->registry.get_active())
+      physics->after_solve(step);
+    auto [history, solution] = step.release();
+    return accept_step(step.get_time_step(),
+                       step.get_space(),
+                       std::move(history),
+                       std::move(solution));
+  }
+
+  void
+  Simulation::output_results()
+  {
+    current->record();
   }
 
   const Problem &
   Simulation::get_problem() const
   {
     return current->problem;
-  }
-
-  double
-  Simulation::get_last_step_rate() const
-  {
-    return current->state->last_step_rate;
-  }
-
-  double
-  Simulation::get_volume_drift() const
-  {
-    const internal::State &state = *current->state;
-    return state.watchdog.volume_drift(
-      current->problem, state.solution.get_level().get_boundary());
   }
 
   const BackgroundMesh &
@@ -168,7 +242,7 @@ namespace marscut
   const History &
   Simulation::get_history() const
   {
-    return current->state->history;
+    return current->stepper->state.history;
   }
 
   Summary
@@ -184,17 +258,17 @@ namespace marscut
         while (true)
           {
             current =
-              std::make_unique<internal::Run>(*this, options, vote, locks);
+              std::make_unique<internal::Run>(*program, options, vote, locks);
             Summary summary = current->execute(parameters, runs.size());
 
             const Settings &settings = current->problem.settings;
             if (settings.study.refinements > 0 && !options.validate)
               {
-                runs.push_back(
-                  {settings.mesh.cell_size,
-                   current->state->control.get_sequence().get_longest_step(),
-                   internal::study_folder(runs.size()),
-                   summary});
+                runs.push_back({settings.mesh.cell_size,
+                                current->stepper->state.control.get_sequence()
+                                  .get_longest_step(),
+                                internal::study_folder(runs.size()),
+                                summary});
                 // A finer run may get past what stopped this one, but not past
                 // a signal or a lack of memory.
                 if ((summary.finished ||

@@ -3,7 +3,7 @@
 
 #include <marscut/output/checkpoint_store.h>
 #include <marscut/output/results.h>
-#include <marscut/run/problem.h>
+#include <marscut/physics/problem.h>
 
 namespace marscut::internal
 {

@@ -62,6 +62,15 @@ namespace marscut
     add(factor, other, 0, 0, other.components);
   }
 
+  void
+  CellField::set(const unsigned int first, const CellField &other)
+  {
+    AssertThrow(other.level == level && first + other.components <= components,
+                dealii::ExcMessage("The fields do not fit together."));
+    for (unsigned int cell = 0; cell < level->n_cells(); ++cell)
+      std::copy(other.block(cell), other.block(cell + 1), block(cell, first));
+  }
+
   CellField
   CellField::extract(const unsigned int first, const unsigned int n) const
   {

@@ -44,6 +44,10 @@ namespace marscut
     bool
     depends_on_extras() const;
 
+    /** Whether it is a Formula whose components are all the number zero. */
+    bool
+    is_zero() const;
+
     /** Whether it is absent, or a Formula without any of these @p variables. */
     bool
     is_free_of(const std::vector<Variable> &variables) const;

@@ -1,12 +1,9 @@
 #ifndef marscut_run_simulation_h
 #define marscut_run_simulation_h
 
-#include <marscut/characteristics/history.h>
-#include <marscut/characteristics/marker_history.h>
 #include <marscut/output/summary.h>
-#include <marscut/postprocess/postprocessor.h>
-#include <marscut/run/problem.h>
-#include <marscut/stepping/stability_limits.h>
+#include <marscut/physics/physics.h>
+#include <marscut/physics/term.h>
 
 #include <memory>
 
@@ -14,21 +11,22 @@ namespace marscut
 {
   namespace internal
   {
-    struct Run;
-    struct UserData;
+    class Run;
+    struct Program;
   } // namespace internal
 
   /**
-   * The base of every equation on a moving domain. It supplies what they share:
-   * parameters, the start, step control, tracking, output and checkpoints. An
-   * equation adds its own parameters, and writes the time loop:
+   * The base of every program. It supplies what they share: parameters, the
+   * start, step control, tracking, output and checkpoints. A derived class
+   * writes the time loop from the parts below, for a list of Physics as
+   * FreeSurface does, or for an equation that it assembles itself:
    * @code
    * while (!is_at_end())
    *   {
    *     const TimeStep    step     = propose_step();
    *     const auto        flow_map = make_flow_map(step);
    *     const ActiveSpace space(get_mesh(), move_domain(*flow_map, step));
-   *     History           history  = carry_history(*flow_map, space);
+   *     History           history  = get_history().carry(*flow_map, space);
    *     CellField         solution = ...;
    *     if (accept_step(step, space, std::move(history), std::move(solution)))
    *       output_results();
@@ -116,14 +114,28 @@ namespace marscut
 
     ///@}
 
+    /** Add @p physics, before the parameters are declared. */
+    void
+    add_physics(std::shared_ptr<Physics> physics);
+
+    /**
+     * Add an integral over the domain to the equation of the first field. Its
+     * source can then not be derived.
+     */
+    void
+    add_term(std::shared_ptr<const Term> term);
+
+    /** As above, for an integral over the boundary. */
+    void
+    add_boundary_term(std::shared_ptr<const BoundaryTerm> term);
+
     /** Have @p postprocessor called at the start and after each step. */
     void
     add_postprocessor(std::shared_ptr<Postprocessor> postprocessor);
 
-    /** Have @p observer shown the factorised system of each step, or of each of
-     * its iterations. A fluid's scalar is not shown. */
+    /** Have @p observer shown each factorised system of each step. */
     void
-    set_system_observer(std::function<void(const LinearSystem &)> observer);
+    set_system_observer(Solvers::Observer observer);
 
     /**
      * Have @p hook solve each step's system, in place of `Solver/Method`. With
@@ -152,10 +164,11 @@ namespace marscut
 
     /**
      * Read the equation's own entries and complete the @p problem. Mistakes are
-     * recorded in @p parameters, so that they are reported together.
+     * recorded in @p parameters, so that they are reported together. This sets
+     * up the physics. If an override does not call it, that happens afterwards.
      */
     virtual void
-    parse_parameters(Parameters &parameters, Problem &problem) = 0;
+    parse_parameters(Parameters &parameters, Problem &problem);
 
     /**
      * The time loop. With adaptive steps, it is called again to retry a step
@@ -164,55 +177,9 @@ namespace marscut
     virtual void
     run() = 0;
 
-    /** Record mistakes in data that only show on the initial @p level. */
-    virtual void
-    check_input(Parameters &parameters, const TimeLevel &level) const;
-
-    /**
-     * The solution on a level of the start, given the @p value of the
-     * components that have a time derivative. Override it to append others,
-     * like a pressure.
-     */
-    virtual CellField
-    complete_start(const ActiveSpace &space, CellField value) const;
-
-    /**
-     * The outward diffusive flux by boundary id and component, or nothing.
-     * Unless @p is_solved, @p solution is a starting value.
-     */
-    virtual BoundaryIntegrals
-    boundary_fluxes(const CellField &solution, const bool is_solved) const;
-
     /** Append the equation's own columns. "X error" becomes `errors.x`. */
     virtual void
     add_statistics(const CellField &solution, Statistics &statistics) const;
-
-    /**
-     * Append columns that come last, and give way to any other of their name.
-     * A release that adds one thus disturbs no user's column.
-     */
-    virtual void
-    add_diagnostics(const CellField &solution, Statistics &statistics) const;
-
-    /** The longest stable steps from a @p solution; no limits by default. */
-    virtual StabilityLimits
-    stability_limits(const CellField &solution) const;
-
-    /**
-     * Whether the step from a @p solution can be Eulerian; never by default.
-     * The domain and the history then stay where they are, and the equation has
-     * the convection in its form. Once the answer is no, the history starts
-     * again, along characteristics for good. Collective.
-     */
-    virtual bool
-    allows_eulerian_step(const CellField &solution) const;
-
-    /**
-     * The markers' velocities, if Problem::markers_have_history. By default,
-     * they are those of the field that moves the domain. Collective.
-     */
-    virtual MarkerField::Values
-    marker_velocities(const CellField &solution) const;
 
     ///@}
     /** @name The parts of the time loop. All are collective. */
@@ -229,10 +196,6 @@ namespace marscut
     TimeStep
     propose_step();
 
-    /** Whether steps are Eulerian; see allows_eulerian_step(). */
-    bool
-    is_eulerian() const;
-
     /** The map of the given flow, or of the solution's explicit displacement.
      */
     std::unique_ptr<FlowMap>
@@ -242,17 +205,24 @@ namespace marscut
     std::shared_ptr<const TimeLevel>
     move_domain(const FlowMap &flow_map, const TimeStep &step);
 
-    /** The history on the level of a scalar @p space. */
-    History
-    carry_history(const FlowMap &flow_map, const ActiveSpace &space) const;
+    /** The solvers for a time loop. */
+    Solvers
+    make_solvers() const;
 
-    /** The markers' history, carried by the last call of move_domain(). */
-    const MarkerHistory &
-    get_moved_markers() const;
+    /** A @p time_step onto the level of a scalar @p space, whose history the
+     * @p flow_map carries. Both must outlive it. */
+    Step
+    make_step(const TimeStep    &time_step,
+              const FlowMap     &flow_map,
+              const ActiveSpace &space) const;
 
-    /** Show @p system to the observer, if there is one. */
-    void
-    observe(const LinearSystem &system) const;
+    /** The groups of fields, in the order in which they are solved. */
+    const std::vector<FieldGroup> &
+    get_groups() const;
+
+    /** The system of a @p group in a @p step, with the terms of all physics. */
+    std::unique_ptr<Assembler>
+    assemble(const Step &step, const FieldGroup &group) const;
 
     /**
      * Make @p solution and the carried @p history the present state, unless the
@@ -264,30 +234,18 @@ namespace marscut
                 History            history,
                 CellField          solution);
 
+    /** As above, for a @p step whose groups are all solved. It is used up. */
+    bool
+    accept_step(Step &step);
+
     /** Write the statistics, and a snapshot and a checkpoint when they are due.
      */
     void
     output_results();
 
-    /** Warn the user, unless the run has already done so on this @p topic. */
-    void
-    warn_once(const std::string &topic, const std::string &text) const;
-
     /** The problem of the run under way. */
     const Problem &
     get_problem() const;
-
-    /** $a_0/\tau$ of the step that led to the present state; zero at the start.
-     */
-    double
-    get_last_step_rate() const;
-
-    /**
-     * The present volume and what has left the box, less the initial volume,
-     * over the greatest so far.
-     */
-    double
-    get_volume_drift() const;
 
     /** The mesh. */
     const BackgroundMesh &
@@ -300,11 +258,8 @@ namespace marscut
     ///@}
 
   private:
-    friend struct internal::Run;
-
-    Description                         description;
-    std::unique_ptr<internal::UserData> user_data;
-    std::unique_ptr<internal::Run>      current;
+    std::unique_ptr<internal::Program> program;
+    std::unique_ptr<internal::Run>     current;
   };
 } // namespace marscut
 

@@ -68,6 +68,10 @@ namespace marscut
     void
     add(const double factor, const CellField &other);
 
+    /** Replace the components from @p first on by all of @p other's. */
+    void
+    set(const unsigned int first, const CellField &other);
+
     /** A copy of @p n components, starting at @p first. */
     CellField
     extract(const unsigned int first, const unsigned int n) const;

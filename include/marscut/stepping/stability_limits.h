@@ -38,6 +38,14 @@ namespace marscut
     /** What the user is told that it is. */
     const char *general_name = "";
 
+    /** Take all from the limits of a @p surface, within the #general_step. */
+    void
+    set_surface_limits(StabilityLimits surface)
+    {
+      surface.restrict_to(general_step, general_name);
+      *this = surface;
+    }
+
     /** Allow no step of any kind beyond @p step, which has this @p step_name.
      */
     void

@@ -1,0 +1,209 @@
+#ifndef marscut_physics_fluid_h
+#define marscut_physics_fluid_h
+
+#include <marscut/forms/free_modes.h>
+#include <marscut/physics/physics.h>
+
+namespace marscut
+{
+  /**
+   * Incompressible flow in bodies that it moves, in a void or in another fluid,
+   * @f[
+   *   \rho \frac{Du}{Dt} - \nabla\cdot(2\mu D(u)) + \nabla p = \rho g + f,
+   *   \qquad \nabla\cdot u = 0,
+   * @f]
+   * with the velocity in $Q_k$ and the pressure in $Q_{k-1}$. It is the first
+   * physics of its program. The materials and $f$ may use the other fields.
+   */
+  class Fluid : public Physics
+  {
+  public:
+    /** How $Du/Dt$ is taken in a domain at rest. */
+    enum class Convection
+    {
+      /** By Eulerian steps while the mesh resolves the flow. */
+      automatic,
+      /** Along characteristics, as in a domain that moves. */
+      characteristics,
+      /** By Eulerian steps at any speed. */
+      eulerian
+    };
+
+    /** The velocity. */
+    Field &velocity =
+      add_field({"velocity", Field::Role::moves_domain, 2}, Input::none);
+
+    /** The pressure. */
+    const Field &pressure = add_field({"pressure",
+                                       Field::Role::instantaneous,
+                                       1,
+                                       Field::Past::none,
+                                       1,
+                                       false,
+                                       "Pressure"},
+                                      Input::none);
+
+    /** The exact pressure, in place of the parameter file's. */
+    std::shared_ptr<dealii::Function<2>> given_exact_pressure;
+
+    void
+    declare_parameters(Parameters &parameters) override;
+
+    void
+    setup(Parameters &parameters, Registry &registry) override;
+
+    void
+    derive_data(Parameters &parameters, Problem &problem) override;
+
+    void
+    check_input(Parameters &parameters, const TimeLevel &level) override;
+
+    void
+    complete_start(const ActiveSpace &space, CellField &values) const override;
+
+    void
+    limit_step(const Solution  &solution,
+               StabilityLimits &limits) const override;
+
+    bool
+    allows_eulerian_step(const Solution &solution) const override;
+
+    /** A FlowSystem. */
+    std::unique_ptr<Assembler>
+    make_assembler(const Step &step, const FieldGroup &group) const override;
+
+    /** The force on each boundary. */
+    BoundaryIntegrals
+    boundary_fluxes(const Solution &solution,
+                    const Field    &field) const override;
+
+    /** The choice of `Fluid/Convection`. */
+    Convection
+    get_convection() const;
+
+    /** The density that has inertia. */
+    const BySide &
+    get_inertia() const;
+
+    /** Whether either fluid has inertia. */
+    bool
+    has_inertia() const;
+
+    /** Whether gravity or a source acts on it. */
+    bool
+    has_body_force() const;
+
+    /** The surface tension. */
+    const Coefficient &
+    get_tension() const;
+
+    /** The form, with only the constant factors of its coefficients. */
+    const Stokes &
+    get_form() const;
+
+    /** The values of the fields that its formulas use. */
+    CellField
+    state_of(const Solution &solution) const;
+
+    /** The form with the coefficients of such a @p state. Collective. */
+    Stokes
+    form_at(const CellField &state, const bool is_eulerian = false) const;
+
+    /** The force per volume at a @p state, to which it refers, inside less
+     * outside. */
+    ImplicitSurface::ForceJump
+    force_jump(const CellField &state) const;
+
+  private:
+    friend class FlowSystem;
+
+    void
+    read_outer_fluid(Parameters &parameters, Problem &problem);
+
+    /** Say how the solids move, and whether steps may be Eulerian. */
+    void
+    read_solids(Parameters &parameters, Problem &problem);
+
+    /** The source and the boundary data that make the exact solution one. */
+    void
+    derive_from_exact_solution(Parameters &parameters, Problem &problem);
+
+    BoundaryIntegrals
+    forces_and_torques(const Solution &solution) const;
+
+    /** The mean velocity, the energies and the torques. */
+    void
+    measure(const Solution &solution, Statistics &statistics) const;
+
+    /** The time in which momentum diffuses over a @p share of a cell, at a
+     * @p state; infinite without inertia. Collective. */
+    double
+    diffusion_time(const CellField &state, const double share) const;
+
+    /** The pressure that goes with the other @p values. Collective. */
+    CellField
+    find_pressure(const ActiveSpace &space, const CellField &values) const;
+
+    BySide      density, inertia;
+    Coefficient viscosity, surface_tension;
+    Point       gravity;
+    Stokes      stokes;
+    Convection  convection = Convection::automatic;
+  };
+
+
+
+  /**
+   * One step of a Fluid. Terms that leave rigid motions alone, like those of
+   * its surface, go into the #loads and the #surface: FreeModes keeps them
+   * apart.
+   */
+  class FlowSystem : public Assembler
+  {
+  public:
+    /** The system of the @p fluid's @p group in a @p step. */
+    FlowSystem(const Fluid &fluid, const Step &step, const FieldGroup &group);
+
+    CellField
+    solve(Solvers &solvers) override;
+
+    /**
+     * The velocity just after it has had the step's values: free of divergence,
+     * and at the prescribed velocities. The step must be very short.
+     */
+    CellField
+    apply_impulse(Solvers &solvers);
+
+    /** The values of the fields that the fluid's formulas use. */
+    const CellField state;
+
+    /** The form at that state. */
+    const Stokes form;
+
+    /** The right-hand side. */
+    FreeModes::Loads loads;
+
+    /** The terms of an implicit surface, if it has one. */
+    std::optional<ImplicitSurface> surface;
+
+  private:
+    void
+    find_free_modes(const double rate);
+
+    void
+    factorize(Solvers::Factorization &factorization);
+
+    void
+    assemble_loads(const double rate);
+
+    /** Solve with a @p factorization, and with further @p inertial loads. */
+    CellField
+    substitute(const Solvers::Factorization &factorization,
+               const CellField              &inertial = {}) const;
+
+    const Fluid             &fluid;
+    std::optional<FreeModes> free_modes;
+  };
+} // namespace marscut
+
+#endif

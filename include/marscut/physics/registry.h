@@ -1,0 +1,188 @@
+#ifndef marscut_physics_registry_h
+#define marscut_physics_registry_h
+
+#include <marscut/physics/problem.h>
+#include <marscut/physics/step.h>
+#include <marscut/postprocess/postprocessor.h>
+#include <marscut/stepping/stability_limits.h>
+
+namespace marscut
+{
+  class Assembler;
+
+  /** The physics of a program, and what each needs of the others and the run.
+   */
+  class Registry
+  {
+  public:
+    /** Takes a topic and a text; see warn_once(). */
+    using Warner =
+      std::function<void(const std::string &, const std::string &)>;
+
+    /** By name, the numbers of add_state(). */
+    using State = std::map<std::string, std::vector<double>>;
+
+    /** @name For Physics::setup() */
+    ///@{
+
+    /** The problem, to complete it. */
+    Problem &
+    get_problem();
+
+    /**
+     * Another physics' field with this @p name, which the caller reads. Its
+     * history is kept, and it is solved before the caller's fields. Without
+     * that, fields are solved in their order, and the first last.
+     *
+     * @throws InputError if there is no such field.
+     */
+    const Field &
+    require(const std::string &name);
+
+    /**
+     * Have Physics::assemble() called for the system of the field with this
+     * @p name. Unless its own physics @p knows_of_them, it will then derive no
+     * source. Throws as require() does.
+     */
+    const Field &
+    add_terms_to(const std::string &name, const bool knows_of_them = false);
+
+    /**
+     * Solve the caller's fields and the one with this @p name in one system.
+     * That is the general one, so neither physics may have its own Assembler.
+     */
+    const Field &
+    solve_together_with(const std::string &name);
+
+    /** Add a column to the end of the statistics. It yields to any of its name.
+     */
+    void
+    add_column(const std::string                      &name,
+               std::function<double(const Solution &)> measure);
+
+    /** As above, for several that are measured at once. */
+    void
+    add_columns(std::function<void(const Solution &, Statistics &)> measure);
+
+    /**
+     * Keep the caller's @p numbers, which are the same on all ranks, in
+     * checkpoints under a @p name, and restore them if a step is rejected.
+     */
+    void
+    add_state(const std::string &name, std::vector<double> &numbers);
+
+    ///@}
+    /** @name For any hook */
+    ///@{
+
+    /** The problem. */
+    const Problem &
+    get_problem() const;
+
+    /**
+     * Let the formula of a declared @p entry use the names of the fields of one
+     * component, but for those of the first physics.
+     */
+    void
+    offer_fields(Parameters &parameters, const std::string &entry) const;
+
+    /** The groups, in the order in which they are solved. */
+    const std::vector<FieldGroup> &
+    get_groups() const;
+
+    /** The group of a @p field. */
+    const FieldGroup &
+    group_of(const Field &field) const;
+
+    /** The system of a @p group in a @p step, with all terms. Collective. */
+    std::unique_ptr<Assembler>
+    assemble(const Step &step, const FieldGroup &group) const;
+
+    /** Warn the user, unless the run has already done so on this @p topic. */
+    void
+    warn_once(const std::string &topic, const std::string &text) const;
+
+    ///@}
+    /** @name For the run. Most call the hook of their name on all physics. */
+    ///@{
+
+    /** Append a @p physics. */
+    void
+    add(std::shared_ptr<Physics> physics);
+
+    /** Declare their entries, and those of their fields. */
+    void
+    declare_parameters(Parameters &parameters);
+
+    /** Forget the last run, and begin one of this @p problem. */
+    void
+    begin_run(Problem &problem, Warner warner);
+
+    /** Whether there are physics that this run has not set up. */
+    bool
+    is_pending() const;
+
+    /** Lay out the fields, set up the physics, and read and derive their data.
+     */
+    void
+    setup(Parameters &parameters);
+
+    /** The physics that take part in the run. */
+    const std::vector<Physics *> &
+    get_active() const;
+
+    /** Complete the @p values group by group. */
+    void
+    complete_start(const ActiveSpace &space, CellField &values) const;
+
+    /** The fluxes of a @p field, which its own physics reports. */
+    BoundaryIntegrals
+    boundary_fluxes(const Solution &solution, const Field &field) const;
+
+    /** The columns of add_column(). */
+    Statistics
+    measure_columns(const Solution &solution) const;
+
+    /** The present numbers of add_state(). */
+    State
+    get_state() const;
+
+    /** Restore those that a @p state has. */
+    void
+    set_state(const State &state) const;
+
+    ///@}
+
+  private:
+    /** Append the fields that take part, and make a group for each physics. */
+    void
+    lay_out_fields(Parameters &parameters);
+
+    /** The field with this @p name, whose history is kept from now on. */
+    Field &
+    find_field(const std::string &name);
+
+    /** The group that has a @p field, or else the caller's. */
+    std::vector<FieldGroup>::iterator
+    find_group(const Field *field);
+
+    std::vector<std::shared_ptr<Physics>> all_physics;
+
+    /** What lasts for one run. */
+    struct Run
+    {
+      Problem                                 *problem = nullptr;
+      Warner                                   warner;
+      std::vector<Physics *>                   active;
+      std::vector<FieldGroup>                  groups;
+      std::map<const Field *, const Physics *> owners;
+      std::vector<std::function<void(const Solution &, Statistics &)>> columns;
+      std::map<std::string, std::vector<double> *>                     states;
+
+      /** The physics whose setup() is under way. */
+      const Physics *caller = nullptr;
+    } run;
+  };
+} // namespace marscut
+
+#endif

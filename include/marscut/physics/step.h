@@ -1,0 +1,138 @@
+#ifndef marscut_physics_step_h
+#define marscut_physics_step_h
+
+#include <marscut/characteristics/history.h>
+#include <marscut/stepping/solution.h>
+
+#include <set>
+
+namespace marscut
+{
+  class Physics;
+
+  /** Fields that are the unknowns of one system. */
+  struct FieldGroup
+  {
+    /** The fields, in the order of the system's components. */
+    std::vector<const Field *> fields;
+
+    /** The physics that added them. */
+    std::vector<const Physics *> owners;
+
+    /** All physics that have terms in their equations. */
+    std::vector<const Physics *> contributors;
+  };
+
+
+
+  /**
+   * A time step under way on its new domain. Its groups of fields are solved
+   * one after the other, and a field that is not yet solved reads as its
+   * extrapolation.
+   *
+   * The history is carried on first use, so a matrix that does not need it can
+   * be factorised meanwhile. The functions that read fields are therefore
+   * collective, and are for one thread at a time.
+   */
+  class Step
+  {
+  public:
+    /**
+     * The @p time_step from the solution @p before to the level of a scalar
+     * @p space, to which the @p markers have been carried. All must outlive it.
+     */
+    Step(const Fields            &fields,
+         const Solution          &before,
+         TimeStep                 time_step,
+         const ActiveSpace       &space,
+         const MarkerHistory     &markers,
+         std::function<History()> carry_history);
+
+    /**
+     * A backward Euler step of any @p size, even infinite, in which the domain
+     * stays. It starts from @p values on the cells of the @p space.
+     */
+    Step(const Fields      &fields,
+         const ActiveSpace &space,
+         const CellField   &values,
+         const double       size);
+
+    /** The coefficients. */
+    const TimeStep &
+    get_time_step() const;
+
+    /** The factor $a_0/\tau$ of the unknown in its time derivative. */
+    double
+    get_rate() const;
+
+    /** See Solution::is_eulerian. */
+    bool
+    is_eulerian() const;
+
+    /** The scalar space. */
+    const ActiveSpace &
+    get_space() const;
+
+    /** The new time level. */
+    const TimeLevel &
+    get_level() const;
+
+    /** The same, to share it. */
+    const std::shared_ptr<const TimeLevel> &
+    get_shared_level() const;
+
+    /** The level that the step starts from. */
+    const TimeLevel &
+    get_previous_level() const;
+
+    /** The velocity of the prediction in an implicit step; see MarkerHistory.
+     */
+    MarkerField
+    predicted_velocity() const;
+
+    /** All components. An instantaneous field is zero until it is solved. */
+    const CellField &
+    get_values() const;
+
+    /** A copy of one @p field of them. */
+    CellField
+    operator[](const Field &field) const;
+
+    /** The history on the new level. */
+    const History &
+    get_history() const;
+
+    /** The known part of the time derivative of a carried @p field. */
+    CellField
+    known_derivative(const Field &field) const;
+
+    /** Take the @p solution of the system of a @p group. */
+    void
+    set(const FieldGroup &group, const CellField &solution);
+
+    /** Move the history and the solution out. */
+    std::pair<History, CellField>
+    release();
+
+  private:
+    const Fields            &fields;
+    TimeStep                 time_step;
+    const ActiveSpace       &space;
+    const TimeLevel         &previous_level;
+    const MarkerHistory     *markers  = nullptr;
+    bool                     eulerian = false;
+    std::function<History()> carry_history;
+
+    mutable std::optional<History> history;
+    mutable CellField              values;
+
+    /** The fields that #values holds already. */
+    mutable std::set<const Field *> known;
+  };
+
+  /** The @p values of a field, on another @p level with the same cells. */
+  CellField
+  on_level(const CellField &values, std::shared_ptr<const TimeLevel> level);
+} // namespace marscut
+
+#endif

@@ -1,0 +1,106 @@
+#ifndef marscut_physics_transport_h
+#define marscut_physics_transport_h
+
+#include <marscut/forms/diffusion.h>
+#include <marscut/forms/reaction.h>
+#include <marscut/physics/physics.h>
+
+namespace marscut
+{
+  /** The operator $c\,Du/Dt - \nabla\cdot(\nu(u) \nabla u) - r(u)$. */
+  struct TransportEquation
+  {
+    /** The capacities $c$, the conditions, and the constant factors of $\nu$.
+     */
+    Diffusion form;
+
+    /** The reaction $r$. */
+    Reaction reaction;
+
+    /** The coefficient $\nu$ of each component; see set_coefficients(). */
+    std::vector<Coefficient> coefficients;
+
+    /** Take the coefficients @p nu, and put their constants into the #form. */
+    void
+    set_coefficients(std::vector<Coefficient> nu);
+
+    /** Whether a coefficient depends on $u$. */
+    bool
+    has_lagged_coefficient() const;
+
+    /** Whether one does, or the reaction does other than linearly. */
+    bool
+    is_nonlinear() const;
+
+    /** The form with the coefficients of a @p state. Collective. */
+    Diffusion
+    form_at(const CellField &state) const;
+  };
+
+
+
+  /**
+   * A field with a TransportEquation. A derived class reads the #equation's
+   * coefficients in setup(). Each step solves
+   * @f[
+   *   c \frac{a_0}{\tau} u^n - \nabla\cdot(\nu \nabla u^n)
+   *     = r(u^n) - c \sum_{i=1}^k \frac{a_i}{\tau} \hat u^{n-i}
+   * @f]
+   * on the moved domain, where the $\hat u$ are the History.
+   */
+  class Transport : public Physics
+  {
+  public:
+    /** Derive the source and the boundary values, and take them. */
+    void
+    derive_data(Parameters &parameters, Problem &problem) override;
+
+    void
+    check_input(Parameters &parameters, const TimeLevel &level) override;
+
+    /** A side without capacity solves its steady equation. */
+    void
+    complete_start(const ActiveSpace &space, CellField &values) const override;
+
+    void
+    limit_step(const Solution  &solution,
+               StabilityLimits &limits) const override;
+
+    std::unique_ptr<Assembler>
+    make_assembler(const Step &step, const FieldGroup &group) const override;
+
+    BoundaryIntegrals
+    boundary_fluxes(const Solution &solution,
+                    const Field    &field) const override;
+
+  protected:
+    /** For a @p field with the given kind of @p input. */
+    explicit Transport(const Field &field,
+                       const Input  input = Input::subsection);
+
+    /** The #equation on a @p level, on which its boundary data may depend. */
+    virtual TransportEquation
+    equation_on(const TimeLevel &level) const;
+
+    /** The source for which $u$ has this @p exact solution. */
+    virtual std::vector<Expression>
+    derive_source(const std::vector<Expression> &exact) const;
+
+    /** The fluxes out of one @p side, or as in integrate_by_loop(). */
+    BoundaryIntegrals
+    fluxes(const Solution &solution, const std::optional<Side> side) const;
+
+    /** The field. */
+    Field &u;
+
+    /** Its equation. */
+    TransportEquation equation;
+
+  private:
+    /** Throw a RunError if nothing fixes the constant in a region. */
+    void
+    require_unique_solution(const TimeLevel &level) const;
+  };
+} // namespace marscut
+
+#endif

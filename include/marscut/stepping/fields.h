@@ -1,0 +1,143 @@
+#ifndef marscut_stepping_fields_h
+#define marscut_stepping_fields_h
+
+#include <marscut/space/cell_field.h>
+
+#include <boost/iterator/indirect_iterator.hpp>
+
+#include <memory>
+#include <string>
+#include <vector>
+
+namespace marscut
+{
+  /** A named range of the solution's components. */
+  struct Field
+  {
+    /** What a field is to the time stepping. */
+    enum class Role
+    {
+      /** It has a time derivative, and is the velocity of the domain. */
+      moves_domain,
+      /** It has a time derivative. */
+      carried,
+      /** It has none, like a pressure. */
+      instantaneous
+    };
+
+    /** How the earlier values of a field reach the new domain. */
+    enum class Past
+    {
+      /** Its time derivative is $Du/Dt$. */
+      along_characteristics,
+      /** Its time derivative is $\partial u/\partial t$. */
+      at_fixed_points,
+      /** Its equation needs no earlier values, as that of Stokes flow. */
+      none
+    };
+
+    /** Its name in formulas and snapshots. */
+    std::string name;
+
+    /** Its role. */
+    Role role = Role::carried;
+
+    /** The number of its components. */
+    unsigned int n_components = 1;
+
+    /** How its history is carried. */
+    Past past = Past::along_characteristics;
+
+    /** By how much its degree is below `Finite element/Degree`. */
+    unsigned int degree_deficit = 0;
+
+    /** Whether the run compares its integral with its sources and fluxes. */
+    bool is_balanced = true;
+
+    /** What entries and columns call it. */
+    std::string label = name;
+
+    /** Its place in the solution. Fields::add() sets it. */
+    unsigned int first_component = 0;
+
+    /** Likewise its place in a History, unless it is instantaneous. */
+    unsigned int first_in_history = 0;
+
+    /** Whether formulas know it by its name; see Registry::offer_fields(). */
+    bool is_variable = false;
+
+    /** Whether a History has a place for it. */
+    bool
+    is_carried() const
+    {
+      return role != Role::instantaneous;
+    }
+  };
+
+
+
+  /** The fields that make up a solution, in the order of its components. */
+  class Fields
+  {
+  public:
+    /** Append a @p field, which its owner may go on changing but for its size.
+     */
+    void
+    add(const std::shared_ptr<Field> &field);
+
+    /** The first field. */
+    auto
+    begin() const
+    {
+      return boost::make_indirect_iterator(fields.begin());
+    }
+
+    /** Past the last field. */
+    auto
+    end() const
+    {
+      return boost::make_indirect_iterator(fields.end());
+    }
+
+    /** Whether there is none. */
+    bool
+    empty() const;
+
+    /** The field with this @p name, or null. */
+    Field *
+    find(const std::string &name) const;
+
+    /** The field that moves the domain, or null. */
+    const Field *
+    velocity() const;
+
+    /** Whether any carried field has this kind of @p past. */
+    bool
+    any_has(const Field::Past past) const;
+
+    /** Whether earlier values are carried at all. */
+    bool
+    have_history() const;
+
+    /** The number of all components. */
+    unsigned int
+    n_components() const;
+
+    /** The number of the components that a History keeps. */
+    unsigned int
+    n_carried_components() const;
+
+    /** Those components of a @p solution. */
+    CellField
+    carried_part(const CellField &solution) const;
+
+    /** The solution that has this carried @p part, and zeros elsewhere. */
+    CellField
+    with_carried_part(const CellField &part) const;
+
+  private:
+    std::vector<std::shared_ptr<Field>> fields;
+  };
+} // namespace marscut
+
+#endif

@@ -1,0 +1,222 @@
+#include <marscut/base/exceptions.h>
+
+#include <boost/algorithm/string/case_conv.hpp>
+
+#include "field_entries.h"
+
+namespace marscut::internal
+{
+  namespace
+  {
+    /** The entries of a @p field's condition in a @p subsection. */
+    std::array<std::string, 3>
+    condition_entries(const std::string &subsection, const std::string &label)
+    {
+      const std::string start = subsection + "/" + label;
+      return {
+        {start + " condition", start + " value", start + " robin coefficient"}};
+    }
+
+    void
+    declare_condition(Parameters        &parameters,
+                      const std::string &subsection,
+                      const std::string &label)
+    {
+      const std::vector<std::string> variables = {"x", "y", "t", "nx", "ny"};
+      const auto [kind, value, alpha] = condition_entries(subsection, label);
+      parameters.declare_choice(
+        kind,
+        "neumann",
+        "dirichlet|neumann|robin",
+        "The condition on the field " + label +
+          ", say T: T = g, dT/dn = g, or dT/dn + alpha T = g.");
+      parameters.declare_formula(
+        value,
+        "",
+        "That condition's g. If empty, it is derived from the field's exact solution, or else is 0.",
+        variables);
+      parameters.declare_formula(alpha, "1", "Its alpha.", variables);
+    }
+
+    /** Whether formulas would read @p name as a variable of its own. */
+    bool
+    is_free_name(const std::string &name, const Constants &constants)
+    {
+      const auto reads = [&](const std::vector<std::string> &variables) {
+        try
+          {
+            return Expression::parse(name, constants, variables);
+          }
+        catch (const InputError &)
+          {
+            return std::vector<Expression>();
+          }
+      };
+      const std::vector<Expression> own = reads({"", "", "", "", "", name});
+      return own.size() == 1 &&
+             own[0].get_checksum() ==
+               Expression(extra_variable(0)).get_checksum() &&
+             reads({"x", "y", "t", "nx", "ny"}).empty();
+    }
+
+    /** An entry that is empty, or has a formula for each of @p n components. */
+    BatchFunction
+    read_function(Parameters        &parameters,
+                  const std::string &entry,
+                  const unsigned int n)
+    {
+      const std::shared_ptr<Formula> formula = parameters.get_formula(entry);
+      if (!formula || formula->n_components == n)
+        return {formula, entry};
+      parameters.add_mistake(
+        entry,
+        n == 1 ? "the field has one component, so one formula is needed." :
+                 "it needs " + std::to_string(n) +
+                   " components. Separate them with ';'.");
+      return {};
+    }
+
+    BoundaryCondition
+    read_condition(Parameters      &parameters,
+                   const Problem   &problem,
+                   const Field     &field,
+                   const BoundaryId id)
+    {
+      const std::string subsection = problem.subsection_of(id);
+      const auto [kind, value, alpha] =
+        condition_entries(subsection, field.label);
+      BoundaryCondition condition;
+      if (is_wall(id) &&
+          (problem.conditions.at(id).type == ConditionKind::none ||
+           problem.settings.walls[wall_of(id)].is_axis))
+        {
+          for (const std::string &entry : {kind, value, alpha})
+            parameters.add_unused(
+              entry,
+              subsection + "/Condition",
+              "on the axis, or on a side that has no Condition");
+          return condition;
+        }
+
+      condition.type = to_condition_kind(parameters.get_text(kind));
+      if (condition.type == ConditionKind::robin)
+        {
+          condition.robin_coefficient = read_function(parameters, alpha, 1);
+          if (!condition.robin_coefficient)
+            {
+              parameters.add_mistake(alpha, "a formula is needed.");
+              return {};
+            }
+        }
+      else
+        parameters.add_unused(
+          alpha, kind, "unless the " + field.label + " condition is robin");
+      if (const BatchFunction given =
+            read_function(parameters, value, field.n_components))
+        condition.set_value(given);
+      else if (condition.type == ConditionKind::dirichlet &&
+               !problem.data(field).exact_solution)
+        condition.set_value({std::make_shared<Formula>(
+                               std::vector<Expression>(field.n_components)),
+                             "Zero"});
+      return condition;
+    }
+  } // namespace
+
+  void
+  declare_entries(Parameters &parameters, const Field &field)
+  {
+    const std::vector<std::string> variables = {"x", "y", "t"};
+    if (field.is_carried())
+      parameters.declare_formula(
+        field.label + "/Initial value",
+        "",
+        "The value at time 0. If empty, it is taken from the exact solution, or else is 0.",
+        variables);
+    parameters.declare_formula(
+      field.label + "/Source",
+      "",
+      "The right-hand side f. If empty, it is derived from the exact solutions, or else is 0.",
+      variables);
+    parameters.declare_formula(
+      field.label + "/Exact solution",
+      "",
+      "A known solution. If it is given, its error is reported, and data left empty are derived from it.",
+      variables);
+
+    const auto declare = [label = field.label](Parameters        &own,
+                                               const std::string &subsection) {
+      declare_condition(own, subsection, label);
+    };
+    parameters.declare_numbered("Boundary", declare);
+    for (unsigned int wall = 0; wall < n_walls; ++wall)
+      declare(parameters, boundary_name(wall_id(wall)));
+  }
+
+  void
+  read_entries(Parameters &parameters, Problem &problem, const Field &field)
+  {
+    FieldData &data = problem.data(field);
+    const auto read = [&](const char *entry) {
+      return read_function(parameters, data.prefix + entry, field.n_components);
+    };
+    data.exact_solution = read("Exact solution");
+    data.source         = read("Source");
+    for (const auto &[id, condition] : problem.conditions)
+      data.conditions[id] = read_condition(parameters, problem, field, id);
+    if (!field.is_carried())
+      return;
+
+    const bool exact_start = problem.settings.time_stepping.exact_start;
+    data.initial_value     = read("Initial value");
+    if (exact_start && !data.exact_solution)
+      parameters.add_mistake(data.prefix + "Exact solution",
+                             "an exact start needs it.");
+    if (data.exact_solution && (exact_start || !data.initial_value))
+      data.initial_value = data.exact_solution;
+  }
+
+  void
+  refuse_entries(Parameters    &parameters,
+                 const Problem &problem,
+                 const Field   &field)
+  {
+    std::vector<std::string> entries = {field.label + "/Source",
+                                        field.label + "/Exact solution"};
+    if (field.is_carried())
+      entries.push_back(field.label + "/Initial value");
+    for (const auto &[id, condition] : problem.conditions)
+      for (const std::string &entry :
+           condition_entries(problem.subsection_of(id), field.label))
+        entries.push_back(entry);
+    for (const std::string &entry : entries)
+      parameters.add_unused(entry,
+                            field.label + "/Name",
+                            "until " + field.label + "/Name names the " +
+                              boost::to_lower_copy(field.label));
+  }
+
+  void
+  check_name(Parameters    &parameters,
+             const Problem &problem,
+             const Field   &field,
+             const bool     in_entry)
+  {
+    const std::string entry = in_entry ? field.label + "/Name" : "";
+    if (in_entry && !is_free_name(field.name, parameters.get_constants()))
+      parameters.add_mistake(
+        entry,
+        "it must be one word of the Latin letters a to z, digits and _ that is not yet a variable or a constant. T, c and theta will do.");
+
+    bool is_taken =
+      field.name == "time" || field.name == "line" || field.name == "distance";
+    for (const Field &other : problem.fields)
+      for (const char *suffix : {"", "_x", "_y"})
+        is_taken = is_taken || (field.name == other.name + suffix &&
+                                (*suffix == 0 || other.n_components > 1));
+    if (is_taken && !parameters.is_resumed())
+      parameters.add_mistake(entry,
+                             "the output has a field or a column called '" +
+                               field.name + "' already. Choose another name.");
+  }
+} // namespace marscut::internal

@@ -1,0 +1,32 @@
+#ifndef marscut_physics_field_entries_h
+#define marscut_physics_field_entries_h
+
+#include <marscut/physics/problem.h>
+
+// The entries that give the data of a field, unless it is the first.
+
+namespace marscut::internal
+{
+  void
+  declare_entries(Parameters &parameters, const Field &field);
+
+  /** Read them into the @p problem. */
+  void
+  read_entries(Parameters &parameters, Problem &problem, const Field &field);
+
+  /** Refuse them, since the @p field has no name. */
+  void
+  refuse_entries(Parameters    &parameters,
+                 const Problem &problem,
+                 const Field   &field);
+
+  /** Refuse a name that formulas or the output have for something else. It is
+   * @p in_entry, or else in the program. */
+  void
+  check_name(Parameters    &parameters,
+             const Problem &problem,
+             const Field   &field,
+             const bool     in_entry);
+} // namespace marscut::internal
+
+#endif

@@ -1,0 +1,154 @@
+#include <marscut/base/exceptions.h>
+#include <marscut/physics/fluid.h>
+
+#include "convection.h"
+#include "materials.h"
+#include "scalar_coupling.h"
+
+// A Fluid in a step. Its input is in fluid_parameters.cc and
+// fluid_derived_data.cc, its start in fluid_start.cc, and its statistics in
+// fluid_measures.cc.
+
+namespace marscut
+{
+  namespace
+  {
+    /** Up to this Peclet number, steps that must resolve each particle's path
+     * are rarely longer than Eulerian ones. */
+    constexpr double peclet_number_of_chosen_steps = 16;
+  } // namespace
+
+  Fluid::Convection
+  Fluid::get_convection() const
+  {
+    return convection;
+  }
+
+  const BySide &
+  Fluid::get_inertia() const
+  {
+    return inertia;
+  }
+
+  bool
+  Fluid::has_inertia() const
+  {
+    return inertia.inside > 0 || inertia.outside > 0;
+  }
+
+  bool
+  Fluid::has_body_force() const
+  {
+    return get_problem().source || gravity.norm() > 0;
+  }
+
+  const Coefficient &
+  Fluid::get_tension() const
+  {
+    return surface_tension;
+  }
+
+  const Stokes &
+  Fluid::get_form() const
+  {
+    return stokes;
+  }
+
+  CellField
+  Fluid::state_of(const Solution &solution) const
+  {
+    return internal::formula_state(get_problem().fields, solution);
+  }
+
+  Stokes
+  Fluid::form_at(const CellField &state, const bool is_eulerian) const
+  {
+    Stokes form              = stokes;
+    form.viscosity_variation = {viscosity, state};
+    form.tension_variation = {surface_tension, state, [&](const BoundaryId id) {
+                                return stokes.is_free(id);
+                              }};
+    form.penalizes_mass    = !is_eulerian;
+    return form;
+  }
+
+  ImplicitSurface::ForceJump
+  Fluid::force_jump(const CellField &state) const
+  {
+    return [this, &state](const SurfacePatch &patch, double *force) {
+      // A source need not be finite at time zero, where no step uses it.
+      constexpr double    earliest = 1e-9;
+      const std::size_t   n        = patch.rule.size();
+      PointCloud          points;
+      std::vector<double> values;
+      std::vector<double> source(2 * n);
+      for (const unsigned int cell : patch.cells)
+        {
+          FormulaArguments at = state.place(cell, patch.rule, points, values);
+          at.t =
+            std::max(at.t,
+                     earliest * get_problem().settings.time_stepping.end_time);
+          if (get_problem().source)
+            get_problem().source.evaluate(at, source.data());
+          for (std::size_t i = 0; i < source.size(); ++i)
+            force[i] += (at.inside ? 1 : -1) *
+                        (source[i] + density[state.get_level().side(cell)] *
+                                       gravity[i / n]);
+        }
+    };
+  }
+
+  std::unique_ptr<Assembler>
+  Fluid::make_assembler(const Step &step, const FieldGroup &group) const
+  {
+    return std::make_unique<FlowSystem>(*this, step, group);
+  }
+
+  bool
+  Fluid::allows_eulerian_step(const Solution &solution) const
+  {
+    if (convection != Convection::automatic)
+      return convection == Convection::eulerian;
+    return internal::Convection(form_at(state_of(solution)), inertia)
+             .peclet_number(solution.get_level(),
+                            internal::greatest_speed(solution.values)) <
+           (get_problem().settings.time_stepping.is_adaptive() ?
+              peclet_number_of_chosen_steps :
+              internal::Convection::greatest_peclet_number);
+  }
+
+  void
+  Fluid::limit_step(const Solution &solution, StabilityLimits &limits) const
+  {
+    const Problem  &problem = get_problem();
+    const CellField state   = state_of(solution);
+    if (!solution.is_eulerian && state.n_components() == 0)
+      return;
+    const Stokes form = form_at(state);
+    if (solution.is_eulerian)
+      internal::Convection(form, inertia).limit_step(solution, problem, limits);
+
+    const BySide &least    = form.viscosity_variation.least();
+    unsigned int  variable = 0;
+    for (const Field &field : problem.fields)
+      {
+        if (!field.is_variable)
+          continue;
+        const internal::ScalarCoupling coupling{solution.values,
+                                                state,
+                                                variable++,
+                                                inertia,
+                                                {form.viscosity * least.inside,
+                                                 form.outer_viscosity *
+                                                   least.outside}};
+        if (!field.is_carried())
+          continue;
+        limits.restrict_to(coupling.buoyancy_limit(problem.source),
+                           "the limit of buoyancy");
+        limits.restrict_to(coupling.tension_limit(surface_tension),
+                           "the limit of Marangoni flow");
+        limits.restrict_to(coupling.viscosity_limit(viscosity),
+                           "the limit of the viscosity's change");
+      }
+  }
+} // namespace marscut

@@ -1,0 +1,103 @@
+#include <marscut/physics/fluid.h>
+#include <marscut/space/integrals.h>
+
+#include "boundary_residuals.h"
+
+// The forces and the statistics of a Fluid.
+
+namespace marscut
+{
+  BoundaryIntegrals
+  Fluid::forces_and_torques(const Solution &solution) const
+  {
+    std::optional<BySide> mass_factors;
+    if (solution.rate > 0 ||
+        (!has_inertia() && !get_problem().settings.time_stepping.exact_start))
+      mass_factors = {inertia.inside * solution.rate,
+                      inertia.outside * solution.rate};
+    BoundaryIntegrals forces =
+      form_at(state_of(solution), solution.is_eulerian)
+        .forces_and_torques(solution.values, mass_factors);
+
+    // No force is reported on the surface between two fluids.
+    const bool is_alone = solution.get_level().get_sides().size() == 1;
+    add_boundary_residuals(
+      get_registry(),
+      solution,
+      velocity,
+      /*by_component=*/false,
+      [&](const Side /*side*/, const BoundaryId id) {
+        return is_alone || is_wall(id);
+      },
+      [](const unsigned int   c,
+         const Point         &node,
+         const double         residual,
+         std::vector<double> &force) {
+        if (c >= 2)
+          return;
+        force[c] += residual;
+        force[2] += residual * cross(node, Point::unit_vector(c));
+      },
+      forces);
+    return forces;
+  }
+
+  BoundaryIntegrals
+  Fluid::boundary_fluxes(const Solution &solution, const Field &field) const
+  {
+    BoundaryIntegrals forces;
+    if (&field == &velocity)
+      forces = forces_and_torques(solution);
+    for (auto &[id, force] : forces)
+      force.pop_back();
+    return forces;
+  }
+
+  void
+  Fluid::measure(const Solution &solution, Statistics &statistics) const
+  {
+    const TimeLevel  &level       = solution.get_level();
+    const Boundary   &boundary    = level.get_boundary();
+    const Coordinates coordinates = level.get_coordinates();
+
+    // The inner fluid's velocity, and the energies of all.
+    const auto integrand = [&](const unsigned int cell, double *values) {
+      static thread_local std::vector<double> u;
+      static thread_local PointCloud          points;
+      const NonMatching::VolumeRule &rule = level.compressed_rule(cell);
+      const std::size_t              n    = rule.size();
+      const Side                     side = level.side(cell);
+      solution.values.evaluate(cell, rule, u);
+      level.place(cell, rule, points);
+      for (std::size_t q = 0; q < n; ++q)
+        {
+          const Point w(u[q], u[n + q]);
+          values[q]         = side == Side::inside ? w[0] : 0;
+          values[n + q]     = side == Side::inside ? w[1] : 0;
+          values[2 * n + q] = density[side] * w.norm_square() / 2;
+          values[3 * n + q] = -density[side] * (gravity * points[q]);
+        }
+    };
+    const std::vector<double> integrals =
+      integrate(level, &TimeLevel::compressed_rule, 4, integrand);
+    const double volume = boundary.volume(coordinates);
+    statistics.insert(
+      statistics.end(),
+      {{"Mean velocity x", integrals[0] / volume},
+       {"Mean velocity y", integrals[1] / volume},
+       {"Kinetic energy", integrals[2]},
+       {"Potential energy", integrals[3]},
+       {"Dissipation",
+        form_at(state_of(solution)).dissipation(solution.values)}});
+
+    const auto curves = boundary.curve_measures(coordinates);
+    const auto forces = forces_and_torques(solution);
+    for (BoundaryId id = 0; id < curves.size(); ++id)
+      statistics.emplace_back(
+        "Torque on boundary " + std::to_string(id + 1),
+        coordinates == Coordinates::axisymmetric ?
+          0 :
+          forces.at(id)[2] - cross(curves[id].centroid,
+                                   Point(forces.at(id)[0], forces.at(id)[1])));
+  }
+} // namespace marscut

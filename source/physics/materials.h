@@ -1,0 +1,71 @@
+#ifndef marscut_physics_materials_h
+#define marscut_physics_materials_h
+
+#include <marscut/forms/coefficient.h>
+#include <marscut/physics/problem.h>
+
+// How the equations read coefficients and sources that may use the solution.
+
+namespace marscut::internal
+{
+  /** Let the Source and these @p entries use `u_0`, `u_1` and so on, or `u`. */
+  void
+  offer_solution(Parameters &parameters, std::vector<std::string> entries);
+
+  /**
+   * A @p formula of such an @p entry, with the solution's @p n_components as
+   * its first extra variables. The use of any other is recorded as a mistake.
+   */
+  Expression
+  bind_solution(Parameters        &parameters,
+                const std::string &entry,
+                const Expression  &formula,
+                const unsigned int n_components);
+
+  /** As above, for the source of a @p problem. */
+  void
+  bind_source(Parameters &parameters, Problem &problem);
+
+  /** The law in an @p entry whose extra variables stand for a state of one
+   * component. */
+  Coefficient::Law
+  read_law(Parameters &parameters, const std::string &entry);
+
+  /** The entry that holds a property outside: the @p outer if it is given. */
+  std::string
+  outer_entry(const Parameters  &parameters,
+              const std::string &inner,
+              const std::string &outer);
+
+  /**
+   * Whether the user means something by an @p entry of the Outer fluid.
+   * Releases up to 2.0 wrote 1 for those that were not given.
+   */
+  bool
+  has_outer_value(Parameters &parameters, const std::string &entry);
+
+  /**
+   * The extra variables of the formulas that know the @p fields by name, from a
+   * Solution or a Step.
+   */
+  template <typename Values>
+  CellField
+  formula_state(const Fields &fields, const Values &values)
+  {
+    CellField    state(values.get_shared_level(),
+                    std::count_if(fields.begin(),
+                                  fields.end(),
+                                  std::mem_fn(&Field::is_variable)));
+    unsigned int c = 0;
+    for (const Field &field : fields)
+      if (field.is_variable)
+        state.add(1, values[field], 0, c++, 1);
+    return state;
+  }
+
+  /** Whether a @p coefficient depends on the state. */
+  bool
+  uses_state(const Coefficient &coefficient);
+} // namespace marscut::internal
+
+#endif

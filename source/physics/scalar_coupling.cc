@@ -1,0 +1,195 @@
+#include <marscut/base/threads.h>
+#include <marscut/stepping/stability_limits.h>
+
+#include "scalar_coupling.h"
+
+namespace marscut::internal
+{
+  namespace
+  {
+    /** Internal waves grow slowly at twice this product of their frequency and
+     * the step. */
+    constexpr double greatest_phase = 0.5;
+
+    /** Half of 4 pi^2, by which the slowest roll in a unit square is damped. */
+    constexpr double least_drag = 20;
+
+    /** The scalar, and the slopes of some formulas in it, at the points
+     * of a rule. */
+    struct CellState
+    {
+      template <typename Rule>
+      CellState(const ScalarCoupling &coupling,
+                const Formula        &slope,
+                const unsigned int    cell,
+                const Rule           &rule)
+        : weights(rule.weights)
+        , variable(coupling.variable)
+      {
+        PointCloud       points;
+        FormulaArguments at =
+          coupling.state.get_level().place(cell, rule, points);
+        coupling.state.evaluate(cell, rule, values, gradients);
+        at.extras = values.data();
+        slopes    = slope.evaluate_where_defined(at);
+      }
+
+      /** The scalar's gradient at a point. */
+      Point
+      gradient(const std::size_t q) const
+      {
+        return {gradients[2 * variable * weights.size() + q],
+                gradients[(2 * variable + 1) * weights.size() + q]};
+      }
+
+      /** The mean of a function of the point's number. */
+      template <typename Function>
+      double
+      mean(const Function &function) const
+      {
+        double sum  = 0;
+        double size = 0;
+        for (std::size_t q = 0; q < weights.size(); ++q)
+          {
+            sum += weights[q] * function(q);
+            size += weights[q];
+          }
+        return size > 0 ? sum / size : 0;
+      }
+
+      /** The mean size of the gradient that the scalar gives the first formula.
+       */
+      double
+      steepness() const
+      {
+        return mean([&](const std::size_t q) {
+          return std::abs(slopes[q]) * gradient(q).norm();
+        });
+      }
+
+      const std::vector<double> &weights;
+      std::size_t                variable;
+      std::vector<double>        values, gradients, slopes;
+    };
+
+    /** The step for the greatest of the cells' rates. */
+    template <typename Rate>
+    double
+    limit_by(const TimeLevel &level, const Rate &rate_of_cell)
+    {
+      std::vector<double> rates(level.n_cells() + 1);
+      parallel_for(level.n_cells(), [&](const std::size_t cell) {
+        if (level.volume_rule(cell).size() > 0)
+          rates[cell] = rate_of_cell(cell);
+      });
+      const double rate = level.get_communicator().max(
+        *std::max_element(rates.begin(), rates.end()));
+      return rate > 0 ? greatest_phase / rate : StabilityLimits::none;
+    }
+
+    /** The area within which the slowest roll turns. */
+    double
+    area_of(const TimeLevel &level)
+    {
+      const NonMatching::Grid &grid = level.get_cut_grid().get_grid();
+      return level.get_sides().size() == 1 ?
+               level.get_boundary().area() :
+               (grid.upper_corner() - grid.lower_corner()).norm_square() / 2;
+    }
+
+    /** The number of the shortest wave. */
+    double
+    wave_number_of(const TimeLevel &level)
+    {
+      return level.get_basis().get_degree() / level.least_cell_size();
+    }
+
+    /** A creeping @p rate or, if that is less, the frequency with inertia. */
+    double
+    with_inertia(const double rate,
+                 const double stiffness,
+                 const double density)
+    {
+      return density > 0 ? std::min(rate, std::sqrt(stiffness / density)) :
+                           rate;
+    }
+
+
+  } // namespace
+
+  double
+  ScalarCoupling::buoyancy_limit(const BatchFunction &force) const
+  {
+    if (!force.depends_on_extras())
+      return StabilityLimits::none;
+    const std::vector<Expression> &f = force.get_formula()->get_expressions();
+    const Formula    slope({f[0].derivative(extra_variable(variable)),
+                            f[1].derivative(extra_variable(variable))});
+    const TimeLevel &level = solution.get_level();
+    const double     area  = area_of(level);
+    return limit_by(level, [&](const unsigned int cell) {
+      // The cell's mean restoring force per displacement: rho N^2.
+      const CellState own(*this, slope, cell, level.volume_rule(cell));
+      const double    stiffness = std::abs(own.mean([&](const std::size_t q) {
+        return Point(own.slopes[q], own.slopes[own.weights.size() + q]) *
+               own.gradient(q);
+      }));
+      const Side      side      = level.side(cell);
+      return with_inertia(stiffness * area / (least_drag * viscosities[side]),
+                          stiffness,
+                          inertia[side]);
+    });
+  }
+
+  double
+  ScalarCoupling::tension_limit(const Coefficient &tension) const
+  {
+    if (!tension.get_expression().depends_on_extras())
+      return StabilityLimits::none;
+    const Formula slope(
+      {tension.get_expression().derivative(extra_variable(variable))});
+    const TimeLevel &level = solution.get_level();
+    return limit_by(level, [&](const unsigned int cell) {
+      const NonMatching::SurfaceRule &all = level.surface_rule(cell);
+      if (all.n_points_off_walls() == 0)
+        return 0.;
+      const NonMatching::SurfaceRule rule =
+        all.slice(0, all.n_points_off_walls());
+      const double gradient = CellState(*this, slope, cell, rule).steepness();
+      return with_inertia(gradient /
+                            (2 * (viscosities.inside + viscosities.outside)),
+                          gradient * std::pow(wave_number_of(level), 2),
+                          inertia.inside + inertia.outside);
+    });
+  }
+
+  double
+  ScalarCoupling::viscosity_limit(const Coefficient &viscosity) const
+  {
+    const Expression mu = viscosity.get_expression();
+    if (!mu.depends_on_extras())
+      return StabilityLimits::none;
+    const Formula    slope({mu.derivative(extra_variable(variable)) / mu, mu});
+    const TimeLevel &level = solution.get_level();
+    const double     size  = std::sqrt(area_of(level) / least_drag);
+    return limit_by(level, [&](const unsigned int cell) {
+      const CellState     own(*this, slope, cell, level.volume_rule(cell));
+      std::vector<double> u;
+      std::vector<double> du;
+      solution.evaluate(cell, level.volume_rule(cell), u, du);
+      const std::size_t n          = own.weights.size();
+      const double      shear_rate = own.mean([&](const std::size_t q) {
+        return std::hypot(du[q] - du[3 * n + q], du[n + q] + du[2 * n + q]);
+      });
+      const double      mean       = own.mean([&](const std::size_t q) {
+        return own.slopes[own.weights.size() + q];
+      });
+
+      // A steep change of the viscosity acts only across its own thickness.
+      const double steepness = own.steepness();
+      return with_inertia(shear_rate * std::min(1., steepness * size),
+                          mean * steepness * shear_rate * wave_number_of(level),
+                          inertia[level.side(cell)]);
+    });
+  }
+} // namespace marscut::internal

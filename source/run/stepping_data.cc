@@ -1,0 +1,160 @@
+#include <marscut/input/limits.h>
+
+#include <boost/algorithm/string/predicate.hpp>
+
+#include "stepping_data.h"
+
+namespace marscut::internal
+{
+  namespace
+  {
+    /** Whether a wall's @p value says what lies beyond that @p wall. */
+    bool
+    holds_upstream(const BatchFunction &value, const unsigned int wall)
+    {
+      return !value.is_free_of({wall < 2 ? Variable::x : Variable::y}) ||
+             boost::ends_with(value.get_name(), "Exact solution");
+    }
+
+    /** Enter what a @p wall says of the past of a @p field that flows in. */
+    void
+    add_inflow(const Problem     &problem,
+               const Field       &field,
+               const unsigned int wall,
+               Inflow            &inflow)
+    {
+      const FieldData         &data      = problem.data(field);
+      const BoundaryCondition &condition = data.conditions.at(wall_id(wall));
+      const bool               is_first  = field.first_component == 0;
+      const bool is_flow = field.role == Field::Role::moves_domain;
+
+      BatchFunction known = condition.value_function;
+      if (!known && !is_flow)
+        known = {std::make_shared<Formula>(
+                   std::vector<Expression>(field.n_components)),
+                 "Zero"};
+      if (condition.type == ConditionKind::dirichlet && known)
+        {
+          // Points are traced upstream only where the first field holds there.
+          const bool is_traced =
+            is_flow || (holds_upstream(known, wall) &&
+                        (is_first || !inflow.values[wall].empty()));
+          (is_traced ? inflow.values : inflow.profiles)[wall].push_back(
+            {field.first_in_history, known});
+        }
+      else if (is_first && condition.type != ConditionKind::slip &&
+               data.exact_solution)
+        inflow.values[wall].push_back(
+          {field.first_in_history, data.exact_solution});
+    }
+
+    /** The functions by which a field with these @p data may leave zero. */
+    std::vector<BatchFunction>
+    sources_of(const FieldData &data)
+    {
+      std::vector<BatchFunction> all = {data.initial_value,
+                                        data.exact_solution};
+      if (!data.source_is_derived)
+        all.push_back(data.source);
+      for (const auto &[id, condition] : data.conditions)
+        all.push_back(condition.value_function);
+      return all;
+    }
+
+    /** All formulas in time, a user's own too, and the data given in C++. */
+    std::vector<BatchFunction>
+    signals_of(Parameters &parameters, const Problem &problem)
+    {
+      std::vector<Expression> formulas  = parameters.get_expressions_in_time();
+      std::vector<BatchFunction> others = sources_of(problem);
+      std::vector<BatchFunction> data;
+      others.push_back(problem.flow);
+      for (const BatchFunction &function : others)
+        if (const Formula *formula = function.get_formula())
+          std::copy_if(formula->get_expressions().begin(),
+                       formula->get_expressions().end(),
+                       std::back_inserter(formulas),
+                       [&](const Expression &f) {
+                         return f.depends_on(Variable::t) &&
+                                std::none_of(formulas.begin(),
+                                             formulas.end(),
+                                             [&](const Expression &known) {
+                                               return known.get_checksum() ==
+                                                      f.get_checksum();
+                                             });
+                       });
+        else if (function)
+          data.push_back(function);
+      if (!formulas.empty())
+        data.emplace_back(std::make_shared<Formula>(std::move(formulas)), "");
+      return data;
+    }
+  } // namespace
+
+  Branches
+  volume_branches(const Problem &problem)
+  {
+    std::vector<BatchFunction> sources;
+    for (const Field &field : problem.fields)
+      sources.push_back(problem.data(field).source);
+    return Branches(sources);
+  }
+
+  Branches
+  surface_branches(const Problem &problem)
+  {
+    std::vector<BatchFunction> data = {problem.exact_solution};
+    for (const Field &field : problem.fields)
+      for (const auto &[id, condition] : problem.data(field).conditions)
+        data.insert(data.end(),
+                    {condition.value_function, condition.robin_coefficient});
+    return Branches(data);
+  }
+
+  StepControl::AdditionalData
+  control_data(const Settings &settings)
+  {
+    const TimeSteppingSettings &time = settings.time_stepping;
+    return {{time.end_time, settings.output.snapshots, time.order},
+            {settings.accuracy, time.tolerance, time.end_time},
+            time.time_step,
+            time.exact_start,
+            time.surface};
+  }
+
+  SteppingData
+  stepping_data(Parameters &parameters, const Problem &problem)
+  {
+    const Settings &settings = problem.settings;
+    const Field    *velocity = problem.fields.velocity();
+    SteppingData    data{problem,
+                      control_data(settings),
+                      {settings.time_stepping.order,
+                          !problem.flow,
+                          settings.finite_element.project_history,
+                          {settings.finite_element.ghost_penalty,
+                           problem.solver_settings},
+                          problem.has_implicit_surface,
+                       velocity != nullptr ? velocity->first_in_history : 0,
+                          {settings.tracking.box, problem.flow}},
+                      settings.tracking,
+                      settings.finite_element.degree,
+                      settings.mesh.cell_size,
+                      4 * Limits::domain_cells,
+                      problem.flow ? problem.flow : problem.exact_solution};
+    data.signals = signals_of(parameters, problem);
+    for (const Field &field : problem.fields)
+      {
+        if (!field.is_carried())
+          continue;
+        if (problem.data(field).initial_value)
+          data.initial_values[field.name] = problem.data(field).initial_value;
+        data.sources[field.name] = sources_of(problem.data(field));
+        for (unsigned int wall = 0; wall < n_walls; ++wall)
+          if (settings.tracking.box.walls[wall] &&
+              !problem.data(field).conditions.empty())
+            add_inflow(problem, field, wall, data.history.inflow);
+      }
+    return data;
+  }
+} // namespace marscut::internal

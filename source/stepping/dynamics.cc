@@ -1,0 +1,40 @@
+#include <marscut/stepping/dynamics.h>
+
+namespace marscut
+{
+  const BoundaryMotion &
+  Dynamics::motion_of(const BoundaryId id) const
+  {
+    const auto own = motions.find(id);
+    return own != motions.end() ? own->second : motion;
+  }
+
+  bool
+  Dynamics::has_motion(const BoundaryMotion::Kind kind) const
+  {
+    return motion.kind == kind ||
+           std::any_of(motions.begin(), motions.end(), [&](const auto &own) {
+             return own.second.kind == kind;
+           });
+  }
+
+  bool
+  Dynamics::domain_is_at_rest() const
+  {
+    for (BoundaryId id = 0; id < initial_boundary.n_boundary_ids(); ++id)
+      if (motion_of(id).kind != BoundaryMotion::Kind::at_rest)
+        return false;
+    return true;
+  }
+
+  Expression
+  divergence(const std::vector<Expression> &vector,
+             const Coordinates              coordinates)
+  {
+    const Expression planar =
+      vector[0].derivative(Variable::x) + vector[1].derivative(Variable::y);
+    return coordinates == Coordinates::planar ?
+             planar :
+             planar + vector[0] / Variable::x;
+  }
+} // namespace marscut

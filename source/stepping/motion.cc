@@ -1,0 +1,202 @@
+#include <marscut/base/exceptions.h>
+#include <marscut/base/phase_timer.h>
+#include <marscut/characteristics/displacement_map.h>
+#include <marscut/characteristics/given_flow_map.h>
+#include <marscut/geometry/proximity.h>
+
+#include "stepper.h"
+
+// How a Stepper moves the domain, and the history with it.
+
+namespace marscut::internal
+{
+  namespace
+  {
+    /** The error of tracing a given flow, relative to the domain's size. */
+    constexpr double tracing_tolerance = 1e-7;
+
+    /**
+     * Fail a step that leaps from a wide gap to one so narrow that no bridge
+     * may fit, so that a shorter one is tried. A gap may also appear without
+     * that much @p travel, as the sides of a wedge turn to face each other.
+     */
+    void
+    require_gradual_approach(const Reconnector::AdditionalData &data,
+                             const Boundary                    &before,
+                             const Boundary                    &after,
+                             const double                       travel)
+    {
+      constexpr double least_share = 0.1;
+      if (2 * travel < (1 - least_share) * data.distance)
+        return;
+      for (const Side side : {Side::inside, Side::outside})
+        if (const auto gap =
+              find_gap(after, least_share * data.distance, side, data.box);
+            gap &&
+            data.may_merge(std::min(gap->ids[0], gap->ids[1]),
+                           std::max(gap->ids[0], gap->ids[1])) &&
+            !find_gap(before, data.distance, side, data.box))
+          throw RunError(
+            "Boundaries all but touch at " + to_text(gap->place) +
+            " within one step. Shorten Time stepping/Time step, or raise Tracking/Reconnect distance.");
+    }
+
+  } // namespace
+
+  std::unique_ptr<FlowMap>
+  Stepper::trace(const BatchFunction &velocity,
+                 const Boundary      &boundary,
+                 const double         time) const
+  {
+    const double tolerance = data.control.errors.tolerance;
+    return std::make_unique<GivenFlowMap>(
+      velocity,
+      state.time(),
+      time,
+      boundary,
+      state.solution.get_level().get_communicator(),
+      tolerance > 0 ? std::min(tolerance, tracing_tolerance) :
+                      tracing_tolerance);
+  }
+
+  std::unique_ptr<FlowMap>
+  Stepper::make_flow_map(const TimeStep &step) const
+  {
+    const PhaseTimer::Scope scope("tracking");
+    if (state.is_eulerian)
+      return std::make_unique<DisplacementMap>(
+        CellField(state.solution.get_shared_level(), 2));
+    if (!dynamics.flow)
+      return std::make_unique<DisplacementMap>(state.history.displacement(step),
+                                               data.tracking.box);
+    return trace(dynamics.flow,
+                 state.solution.get_level().get_boundary(),
+                 step.time);
+  }
+
+  void
+  Stepper::move_markers(const FlowMap                    &flow_map,
+                        const std::optional<MarkerField> &displacement,
+                        const TimeStep                   &step,
+                        const std::vector<BoundarySite>  &sites,
+                        std::vector<Point>               &points) const
+  {
+    using Kind               = BoundaryMotion::Kind;
+    const Boundary &boundary = state.solution.get_level().get_boundary();
+
+    // A given velocity is traced loop by loop, each to its own size.
+    std::vector<std::size_t> material;
+    std::map<std::pair<BoundaryId, unsigned int>, std::vector<std::size_t>>
+      given;
+    for (std::size_t p = 0; p < sites.size(); ++p)
+      {
+        const BoundaryId id =
+          boundary.boundary_id(sites[p].loop, sites[p].segment);
+        const Kind kind = dynamics.motion_of(id).kind;
+        if (kind == Kind::solved)
+          points[p] += displacement->value(sites[p]);
+        else if (kind == Kind::material)
+          material.push_back(p);
+        else if (kind == Kind::given)
+          given[{id, sites[p].loop}].push_back(p);
+      }
+
+    const auto move = [&](const FlowMap                  &map,
+                          const std::vector<std::size_t> &numbers) {
+      std::vector<Point> chosen(numbers.size());
+      for (std::size_t i = 0; i < numbers.size(); ++i)
+        chosen[i] = points[numbers[i]];
+      map.move_markers(chosen);
+      for (std::size_t i = 0; i < numbers.size(); ++i)
+        points[numbers[i]] = chosen[i];
+    };
+    if (!material.empty())
+      move(flow_map, material);
+    for (const auto &[place, numbers] : given)
+      move(*trace(dynamics.motion_of(place.first).velocity,
+                  boundary.subset({place.second}),
+                  step.time),
+           numbers);
+  }
+
+  std::shared_ptr<const TimeLevel>
+  Stepper::move_domain(const FlowMap &flow_map, const TimeStep &step)
+  {
+    const PhaseTimer::Scope scope("tracking");
+    const TimeLevel        &level  = state.solution.get_level();
+    const Boundary         &before = level.get_boundary();
+    if (state.is_eulerian)
+      {
+        proposal.value().moved_markers = state.markers;
+        return std::make_shared<TimeLevel>(level, step.time);
+      }
+
+    std::optional<MarkerField> displacement;
+    if (data.markers_have_history())
+      displacement.emplace(before, state.markers.displacement(step));
+    // Waves count as motion: with too little mass, those in slivers would
+    // outrun their stable step.
+    const double k      = data.degree;
+    double       travel = step.size * std::max(proposal.value().speed,
+                                         2 * level.least_cell_size() / (k * k) /
+                                           proposal->limits.wave_step);
+    const auto   move   = [&](std::vector<Point>              &points,
+                          const std::vector<BoundarySite> &sites) {
+      const std::vector<Point> unmoved = points;
+      move_markers(flow_map, displacement, step, sites, points);
+      for (std::size_t p = 0; p < points.size(); ++p)
+        travel = std::max(travel, points[p].distance(unmoved[p]));
+    };
+    const auto [boundary, origins] = Tracker(data.tracking).track(before, move);
+    if (dynamics.reconnection.distance > 0)
+      require_gradual_approach(dynamics.reconnection, before, boundary, travel);
+    if (displacement)
+      proposal->moved_markers =
+        state.markers.carry(before, origins, *displacement);
+
+    if (boundary.area() > data.most_cells * data.cell_size * data.cell_size)
+      throw RunError("The domain around " + to_text(boundary.centroid()) +
+                     " has grown past the limit of " +
+                     std::to_string(data.most_cells) +
+                     " cells. Raise Mesh/Cell size.");
+    return std::make_shared<TimeLevel>(
+      mesh, boundary, step.time, data.degree, travel);
+  }
+
+  History
+  Stepper::carry_history(const FlowMap     &flow_map,
+                         const ActiveSpace &space) const
+  {
+    const History &history = state.history;
+    if (!dynamics.fields.have_history())
+      return history.carry_times(space.get_shared_level());
+    if (state.is_eulerian)
+      return history.carry_in_place(space.get_shared_level());
+    if (!dynamics.fields.any_has(Field::Past::at_fixed_points) ||
+        dynamics.flow.is_zero())
+      return history.carry(flow_map, space);
+
+    // The fields at fixed points are carried again, by the identity.
+    const BatchFunction     rest(std::make_shared<Formula>("0; 0"), "Rest");
+    History::AdditionalData in_place = data.history;
+    in_place.drives_flow             = false;
+    in_place.inflow                  = {data.tracking.box, rest};
+    const History fixed =
+      History(in_place, history.get_entries())
+        .carry(*trace(rest,
+                      state.solution.get_level().get_boundary(),
+                      space.get_level().get_time()),
+               space);
+
+    std::vector<History::Entry> entries =
+      history.carry(flow_map, space).get_entries();
+    for (const Field &field : dynamics.fields)
+      if (field.is_carried() && field.past == Field::Past::at_fixed_points)
+        for (std::size_t i = 0; i < entries.size(); ++i)
+          entries[i].value.set(field.first_in_history,
+                               fixed.get_entries()[i].value.extract(
+                                 field.first_in_history, field.n_components));
+
+    return History(data.history, std::move(entries));
+  }
+} // namespace marscut::internal

@@ -1,0 +1,168 @@
+#include <marscut/characteristics/given_flow_map.h>
+#include <marscut/space/jump_projection.h>
+
+#include "stepper.h"
+
+// How a Stepper starts, and starts again.
+
+namespace marscut::internal
+{
+  namespace
+  {
+    constexpr double exact_tracing_tolerance = 1e-11;
+  } // namespace
+
+  History::Entry
+  Stepper::make_exact_entry(const ActiveSpace &space, const double time) const
+  {
+    const TimeLevel   &level = space.get_level();
+    const unsigned int n     = dynamics.fields.n_carried_components();
+    const bool is_traced     = time < level.get_time() && !state.is_eulerian;
+    const bool with_displacement = is_traced && data.history.drives_flow;
+
+    const auto sample_at_feet = [&](const PointCloud &points, const Side side) {
+      const PointCloud feet = !is_traced ?
+                                points :
+                                GivenFlowMap(data.exact_flow,
+                                             time,
+                                             level.get_time(),
+                                             level.get_boundary(),
+                                             level.get_communicator(),
+                                             exact_tracing_tolerance)
+                                  .pull_back(points);
+      Columns          values(points.size(), n + (with_displacement ? 2 : 0));
+      for (const auto &[name, function] : data.initial_values)
+        {
+          const Field &field = *dynamics.fields.find(name);
+          Columns      own(points.size(), field.n_components);
+          Projection::sample(function,
+                             field.past == Field::Past::at_fixed_points ?
+                               points :
+                               feet,
+                             time,
+                             level.get_communicator(),
+                             own,
+                             side);
+          for (unsigned int c = 0; c < field.n_components; ++c)
+            std::copy_n(own[c],
+                        points.size(),
+                        values[field.first_in_history + c]);
+        }
+      for (std::size_t q = 0; q < points.size() && with_displacement; ++q)
+        {
+          values[n][q]     = feet.x[q] - points.x[q];
+          values[n + 1][q] = feet.y[q] - points.y[q];
+        }
+      return values;
+    };
+    CellField fields = Projection::interpolate_by_side(space,
+                                                       sample_at_feet,
+                                                       data.history.projection);
+    if (level.get_time() == 0)
+      for (const auto &[name, function] : data.initial_values)
+        Projection::project_if_jumping(
+          space,
+          function,
+          data.history.projection,
+          dynamics.fields.find(name)->first_in_history,
+          fields);
+    return {time,
+            fields.extract(0, n),
+            with_displacement ? fields.extract(n, 2) : CellField()};
+  }
+
+  CellField
+  Stepper::complete_start(const ActiveSpace &space,
+                          const CellField   &values) const
+  {
+    CellField solution = dynamics.fields.with_carried_part(values);
+    hooks.complete_start(space, solution);
+    return solution;
+  }
+
+  std::vector<Stepper::StartingLevel>
+  Stepper::make_first_levels()
+  {
+    const unsigned int n_levels =
+      data.control.exact_start ? data.history.order : 1;
+
+    StepControl                control  = state.control;
+    Boundary                   boundary = dynamics.initial_boundary;
+    std::vector<double>        times;
+    std::vector<StartingLevel> levels;
+    while (levels.size() < n_levels)
+      {
+        if (!times.empty())
+          {
+            control.propose({hooks.limit_step(
+              {levels.back().solution, mesh, state.is_eulerian})});
+            control.advance();
+          }
+        const double now = control.get_sequence().get_time();
+        if (!times.empty() && !state.is_eulerian)
+          {
+            const GivenFlowMap flow_map(data.exact_flow,
+                                        times.front(),
+                                        now,
+                                        boundary,
+                                        mesh.get_partition().get_communicator(),
+                                        exact_tracing_tolerance);
+            boundary = Tracker(data.tracking)
+                         .advance(boundary, [&](std::vector<Point> &markers) {
+                           flow_map.move_markers(markers);
+                         });
+          }
+        const ActiveSpace space(
+          mesh, std::make_shared<TimeLevel>(mesh, boundary, now, data.degree));
+
+        // Only the last level goes on, so only it needs a history.
+        std::vector<History::Entry> past;
+        if (levels.size() + 1 == n_levels)
+          for (const double time : times)
+            past.push_back(make_exact_entry(space, time));
+        levels.push_back(
+          {History(data.history, std::move(past)),
+           complete_start(space, make_exact_entry(space, now).value),
+           control.get_progress()});
+        const CellField &solution = levels.back().solution;
+        levels.back().history.push(dynamics.fields.carried_part(solution));
+        if (times.empty())
+          state.is_eulerian = data.history.drives_flow &&
+                              dynamics.domain_is_at_rest() &&
+                              hooks.allows_eulerian_step({solution, mesh});
+        times.insert(times.begin(), now);
+      }
+    return levels;
+  }
+
+  void
+  Stepper::take(StartingLevel level)
+  {
+    state.history  = std::move(level.history);
+    state.solution = std::move(level.solution);
+    state.control.set_progress(level.steps);
+    start_markers();
+    state.watchdog.infer_outflow(dynamics, state.solution.get_level());
+    book();
+  }
+
+  void
+  Stepper::restart_history()
+  {
+    state.history = History(data.history);
+    state.history.push(dynamics.fields.carried_part(state.solution));
+    state.control.restart();
+    start_markers();
+  }
+
+  void
+  Stepper::start_markers()
+  {
+    if (!data.markers_have_history())
+      return;
+    std::vector<MarkerHistory::Entry> entries =
+      MarkerHistory(state.history).get_entries();
+    entries[0].velocity = hooks.marker_velocities(get_solution());
+    state.markers = MarkerHistory(data.n_marker_entries(), std::move(entries));
+  }
+} // namespace marscut::internal

@@ -1,0 +1,397 @@
+#include <marscut/base/exceptions.h>
+#include <marscut/space/integrals.h>
+
+#include <numeric>
+#include <utility>
+
+#include "watchdog.h"
+
+namespace marscut::internal
+{
+  namespace
+  {
+    /** The share of a run in which defects count less than in full. */
+    constexpr double youth = 0.05;
+
+    /** One entry in an Account. */
+    struct Booking
+    {
+      double amount;
+      double scale;
+
+      /** The rate that the scheme meets exactly. */
+      double rate = 0;
+
+      /** The rate that it meets only to its order. */
+      double geometric_rate = 0;
+
+      /** The sum of the sizes of the rate's parts. */
+      double turnover = 0;
+    };
+
+    /** Make the entry, and return the relative defect. */
+    double
+    enter(const Booking     &booking,
+          const TimeStep    *step,
+          Watchdog::Account &account)
+    {
+      constexpr std::size_t highest_order = 5;
+
+      double expected = booking.amount;
+      if (step != nullptr && account.expected.size() >= step->order)
+        {
+          expected = step->size * (booking.rate + booking.geometric_rate);
+          for (unsigned int i = 1; i <= step->order; ++i)
+            expected -= step->a[i] * account.expected[i - 1];
+          expected /= step->a[0];
+          account.scale += step->size * booking.turnover;
+          account.allowance += step->size * std::abs(booking.geometric_rate -
+                                                     account.geometric_rate);
+        }
+      account.geometric_rate = booking.geometric_rate;
+      account.scale          = std::max(account.scale, booking.scale);
+      account.expected.insert(account.expected.begin(), expected);
+      account.expected.resize(std::min(account.expected.size(), highest_order));
+
+      const double defect =
+        std::abs(booking.amount - expected) - account.allowance;
+      return defect > 0 && account.scale > 0 ? defect / account.scale : 0;
+    }
+
+    /** The divergence of a given @p flow, by differences unless it is a
+     * formula. */
+    std::vector<double>
+    divergence_of(const BatchFunction    &flow,
+                  const TimeLevel        &level,
+                  const unsigned int      cell,
+                  const FormulaArguments &at)
+    {
+      const std::size_t   n = at.n_points;
+      std::vector<double> w(2 * n);
+      std::vector<double> gradients(4 * n);
+      flow.evaluate(at,
+                    w.data(),
+                    flow.get_formula() != nullptr ? gradients.data() : nullptr);
+      const double shift = 1e-6 * level.cell_size(cell);
+      for (std::size_t d = 0; d < 2 && flow.get_formula() == nullptr; ++d)
+        {
+          FormulaArguments    moved       = at;
+          const double      *&coordinates = d == 0 ? moved.x : moved.y;
+          std::vector<double> shifted(coordinates, coordinates + n);
+          std::vector<double> other(2 * n);
+          for (double &coordinate : shifted)
+            coordinate += shift;
+          coordinates = shifted.data();
+          flow.evaluate(moved, other.data());
+          for (std::size_t q = 0; q < n; ++q)
+            gradients[3 * d * n + q] =
+              (other[d * n + q] - w[d * n + q]) / shift;
+        }
+      return divergence_at(at,
+                           level.get_coordinates(),
+                           w.data(),
+                           gradients.data());
+    }
+
+    /** Integrals over each side of each component, and then over each region of
+     * the number one. */
+    class Totals
+    {
+    public:
+      explicit Totals(const CellField &value)
+        : level(value.get_level())
+        , n_components(value.n_components())
+        , sums(2 * n_components + level.n_regions())
+      {}
+
+      /** Add the values @p u on a @p cell with these @p weights. */
+      void
+      add(const unsigned int         cell,
+          const std::vector<double> &u,
+          const std::vector<double> &weights)
+      {
+        for (std::size_t c = 0; c < n_components; ++c)
+          sums[place(c, level.side(cell))] += std::inner_product(
+            weights.begin(), weights.end(), &u[c * weights.size()], 0.);
+        sums[2 * n_components + level.region(cell)] +=
+          std::accumulate(weights.begin(), weights.end(), 0.);
+      }
+
+      /** Collective. */
+      void
+      compress()
+      {
+        level.get_communicator().reduce(dealii::make_array_view(sums), MPI_SUM);
+      }
+
+      /** The number of a component on a side. The first side comes first. */
+      std::size_t
+      place(const std::size_t component, const Side side) const
+      {
+        return component + (side == level.get_sides()[0] ? 0 : n_components);
+      }
+
+      double
+      operator[](const std::size_t place) const
+      {
+        return sums[place];
+      }
+
+      double
+      of_region(const unsigned int region) const
+      {
+        return sums[2 * n_components + region];
+      }
+
+      double
+      of_side(const Side side) const
+      {
+        double sum = 0;
+        for (unsigned int region = 0; region < level.n_regions(); ++region)
+          sum += level.side_of_region(region) == side ? of_region(region) : 0;
+        return sum;
+      }
+
+    private:
+      const TimeLevel    &level;
+      std::size_t         n_components;
+      std::vector<double> sums;
+    };
+
+    /** The integrals of u, of u div(w), and of u w.n over the walls. */
+    struct Inventory
+    {
+      /** Collective. Without @p with_dilation, that is left at zero. */
+      Inventory(const Dynamics  &dynamics,
+                const CellField &value,
+                const bool       with_dilation)
+        : amounts(value)
+        , dilation(value)
+        , outflow(value)
+      {
+        const TimeLevel &level = value.get_level();
+        level.get_communicator().all_or_none([&] {
+          for (unsigned int cell = 0; cell < level.n_cells(); ++cell)
+            {
+              add_cell(dynamics, value, cell, with_dilation);
+              add_walls(dynamics, value, cell);
+            }
+        });
+        for (Totals *totals : {&amounts, &dilation, &outflow})
+          totals->compress();
+      }
+
+      void
+      add_cell(const Dynamics    &dynamics,
+               const CellField   &value,
+               const unsigned int cell,
+               const bool         with_dilation)
+      {
+        const TimeLevel               &level = value.get_level();
+        const NonMatching::VolumeRule &rule  = level.compressed_rule(cell);
+        const std::size_t              n     = rule.size();
+        if (n == 0)
+          return;
+        if (with_dilation && !dynamics.flow)
+          value.evaluate(cell, rule, u, gradients);
+        else
+          value.evaluate(cell, rule, u);
+        weights = rule.weights;
+        for (double &weight : weights)
+          weight *= level.cell_size(cell) * level.cell_size(cell);
+        amounts.add(cell, u, weights);
+        if (!with_dilation)
+          return;
+
+        const FormulaArguments at = level.place(cell, rule, points);
+        const std::size_t      c =
+          dynamics.flow ? 0 : dynamics.fields.velocity()->first_in_history;
+        const std::vector<double> divergence =
+          dynamics.flow ? divergence_of(dynamics.flow, level, cell, at) :
+                          divergence_at(at,
+                                        level.get_coordinates(),
+                                        &u[c * n],
+                                        &gradients[2 * c * n]);
+        for (std::size_t q = 0; q < n; ++q)
+          weights[q] *= divergence[q];
+        dilation.add(cell, u, weights);
+      }
+
+      void
+      add_walls(const Dynamics    &dynamics,
+                const CellField   &value,
+                const unsigned int cell)
+      {
+        const TimeLevel                &level = value.get_level();
+        const NonMatching::SurfaceRule &all   = level.surface_rule(cell);
+        const std::size_t n = all.size() - all.n_points_off_walls();
+        if (n == 0)
+          return;
+        const NonMatching::SurfaceRule rule = all.slice(all.size() - n, n);
+        std::vector<double>            w(2 * n);
+        value.evaluate(cell, rule, u);
+        if (dynamics.flow)
+          dynamics.flow.evaluate(level.place(cell, rule, points), w.data());
+        else
+          std::copy_n(&u[dynamics.fields.velocity()->first_in_history * n],
+                      2 * n,
+                      w.begin());
+        weights = rule.weights;
+        for (std::size_t q = 0; q < n; ++q)
+          weights[q] *= w[q] * rule.nx[q] + w[n + q] * rule.ny[q];
+        outflow.add(cell, u, weights);
+      }
+
+      Totals amounts, dilation, outflow;
+
+      /** Scratch space. */
+      PointCloud          points;
+      std::vector<double> u, gradients, weights;
+    };
+
+    /** Whether the flow is free of divergence, by its formula or its equation.
+     */
+    bool
+    is_solenoidal(const Dynamics &dynamics, const Coordinates coordinates)
+    {
+      if (const Formula *flow = dynamics.flow.get_formula())
+        return divergence(flow->get_expressions(), coordinates).is_zero();
+      return dynamics.is_incompressible && !dynamics.may_dilate;
+    }
+
+    std::string
+    name_of(const Fields &fields, const Watchdog::Change &change)
+    {
+      std::string name = fields.n_carried_components() == 1 ?
+                           "the solution" :
+                           "component " + std::to_string(change.component + 1);
+      for (const Field &field : fields)
+        if (field.is_carried() && field.first_in_history == change.component &&
+            change.component > 0)
+          name = field.name;
+      return name + (change.side == Side::outside ? " outside" : "");
+    }
+  } // namespace
+
+  void
+  Watchdog::restart(const double volume)
+  {
+    volumes.clear();
+    integrals.clear();
+    enter({outflow.expected[0] + volume, 0}, nullptr, outflow);
+  }
+
+  void
+  Watchdog::infer_outflow(const Dynamics &dynamics, const TimeLevel &level)
+  {
+    const Coordinates coordinates = level.get_coordinates();
+    enter({dynamics.initial_boundary.volume(coordinates) -
+             level.get_boundary().volume(coordinates),
+           0},
+          nullptr,
+          outflow);
+  }
+
+  double
+  Watchdog::volume_drift(const Dynamics &dynamics, const TimeLevel &level) const
+  {
+    const Coordinates coordinates = level.get_coordinates();
+    const double      initial = dynamics.initial_boundary.volume(coordinates);
+    return (level.get_boundary().volume(coordinates) + outflow.expected[0] -
+            initial) /
+           std::max(initial, outflow.scale);
+  }
+
+  Watchdog::Findings
+  Watchdog::book(const Dynamics                  &dynamics,
+                 const CellField                 &value,
+                 const bool                       is_eulerian,
+                 const double                     progress,
+                 const std::optional<SolvedStep> &solved)
+  {
+    const TimeLevel  &level       = value.get_level();
+    const Boundary   &boundary    = level.get_boundary();
+    const Coordinates coordinates = level.get_coordinates();
+    const TimeStep   *step        = solved ? &solved->step : nullptr;
+    Findings          findings;
+
+    const bool      dilates = !is_solenoidal(dynamics, coordinates);
+    const Inventory inventory(dynamics, value, dilates || is_eulerian);
+    if ((dynamics.flow && !dilates) ||
+        (solved && outflow.expected.size() < step->order))
+      infer_outflow(dynamics, level);
+    else if (solved && !dynamics.domain_is_at_rest())
+      enter({outflow.expected[0],
+             boundary.volume(coordinates),
+             inventory.outflow.of_side(Side::inside)},
+            step,
+            outflow);
+    if (dynamics.is_incompressible)
+      {
+        const double before =
+          std::exchange(drift, dilates ? 0 : volume_drift(dynamics, level));
+        drift_change    = solved ? drift - before : 0;
+        findings.volume = {std::abs(drift), "the fluid"};
+
+        const auto bodies = boundary.bodies();
+        volumes.resize(bodies.size());
+        for (std::size_t b = 0; b < bodies.size(); ++b)
+          {
+            const Boundary     body = boundary.subset(bodies[b]);
+            const unsigned int region =
+              level.region_at({bodies[b][0], 0, 0.5}, Side::inside);
+
+            // What seeps through a weak condition changes no domain at rest.
+            Booking booking{body.volume(coordinates),
+                            boundary.volume(coordinates)};
+            if (!dynamics.domain_is_at_rest())
+              booking.rate =
+                (dilates ? inventory.dilation.of_region(region) : 0) -
+                inventory.outflow.of_region(region);
+            if (const double size = enter(booking, step, volumes[b]);
+                size > findings.volume.size)
+              findings.volume = {size,
+                                 "the body around " + to_text(body.centroid())};
+          }
+        greatest["area_drift"] =
+          std::max(greatest["area_drift"], findings.volume.size);
+      }
+
+    // An Eulerian step has the convection in its rate, but for u div(w).
+    const auto booking_of = [&](const std::size_t i) {
+      return Booking{inventory.amounts[i],
+                     0,
+                     0,
+                     is_eulerian ?
+                       -inventory.dilation[i] :
+                       inventory.dilation[i] - inventory.outflow[i]};
+    };
+    integrals.resize(level.get_sides().size() * value.n_components());
+    if (!solved)
+      {
+        for (std::size_t i = 0; i < integrals.size(); ++i)
+          enter(booking_of(i), nullptr, integrals[i]);
+        return findings;
+      }
+
+    // A solution that has only just left zero is no measure of a defect.
+    const double maturity = std::min(1., progress / youth);
+    for (const Change &change : solved->changes)
+      {
+        // By Cauchy and Schwarz, the scale bounds the integral of |u|.
+        const std::size_t i =
+          inventory.amounts.place(change.component, change.side);
+        const double volume  = inventory.amounts.of_side(change.side);
+        Booking      booking = booking_of(i);
+        booking.scale        = volume * change.size;
+        booking.rate         = volume * change.rate;
+        booking.turnover     = volume * change.rate_size;
+        if (const double size = maturity * enter(booking, step, integrals[i]);
+            size > findings.balance.size)
+          findings.balance = {size, name_of(dynamics.fields, change)};
+        greatest["balance"] =
+          std::max(greatest["balance"], findings.balance.size);
+      }
+    return findings;
+  }
+} // namespace marscut::internal

@@ -1,0 +1,113 @@
+#ifndef marscut_stepping_watchdog_h
+#define marscut_stepping_watchdog_h
+
+#include <marscut/base/time_step.h>
+#include <marscut/stepping/dynamics.h>
+
+namespace marscut::internal
+{
+  /**
+   * Compares what the equations conserve with what the run has kept of it: the
+   * volume of each incompressible body, and the integral of each component on
+   * each side.
+   *
+   * Every step conserves its own $\int Du/Dt$, whatever the sources, fluxes and
+   * added terms are. So by Reynolds' theorem the integral must change at
+   *
+   *     int Du/Dt + int u div(w) - int_walls u w.n,
+   *
+   * and what it misses of that was lost in carrying the history.
+   */
+  struct Watchdog
+  {
+    /** A quantity whose rate is integrated by the run's own scheme. */
+    struct Account
+    {
+      /** What the quantity should be, newest first. */
+      std::vector<double> expected;
+
+      /** The greatest size that it has had, and what has come and gone since.
+       * Defects are relative to it. */
+      double scale = 0;
+
+      /** The defect that the integration of the rate explains. */
+      double allowance = 0;
+
+      /** The part of the last rate that was due to the domain's motion. */
+      double geometric_rate = 0;
+    };
+
+    /** What a step has done to one component on one side. */
+    struct Change
+    {
+      unsigned int component;
+      Side         side;
+
+      /** The mean of the scheme's derivative. */
+      double rate;
+
+      /** The root mean squares of that derivative, and of the field. */
+      double rate_size, size;
+    };
+
+    /** A step that was solved. */
+    struct SolvedStep
+    {
+      TimeStep            step;
+      std::vector<Change> changes;
+    };
+
+    /** The greatest relative defect of one kind, and where it is. */
+    struct Defect
+    {
+      double      size = 0;
+      std::string subject;
+    };
+
+    /** The defects of the present state. */
+    struct Findings
+    {
+      Defect volume, balance;
+    };
+
+    /**
+     * Book the state with the given @p value, at this share of the run's @p
+     * progress. Without a @p solved step, it is a starting level. Collective.
+     */
+    Findings
+    book(const Dynamics                  &dynamics,
+         const CellField                 &value,
+         const bool                       is_eulerian,
+         const double                     progress,
+         const std::optional<SolvedStep> &solved);
+
+    /** Open new accounts after events, in which a @p volume has left the box.
+     */
+    void
+    restart(const double volume);
+
+    /** Set the #outflow to the volume that a @p level lacks of the initial one.
+     */
+    void
+    infer_outflow(const Dynamics &dynamics, const TimeLevel &level);
+
+    /** The volume of a @p level and the #outflow, less the initial volume,
+     * over the greatest so far. */
+    double
+    volume_drift(const Dynamics &dynamics, const TimeLevel &level) const;
+
+    std::vector<Account> volumes, integrals;
+
+    /** The volume that has left the box, less what has come in. Unlike the
+     * other accounts, it outlasts events. */
+    Account outflow{std::vector<double>(5)};
+
+    /** The volume_drift() of an incompressible fluid, and its last change. */
+    double drift = 0, drift_change = 0;
+
+    /** The greatest defects so far, by their names in the summary. */
+    std::map<std::string, double> greatest;
+  };
+} // namespace marscut::internal
+
+#endif
