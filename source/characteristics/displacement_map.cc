@@ -88,26 +88,25 @@ namespace marscut
     class FootFinder
     {
     public:
-      /** Collective. The parts of the new level are optional. */
-      FootFinder(const CellField              &displacement,
-                 const Box                    &box,
-                 const Side                    side,
-                 const Partition              &partition,
-                 const NonMatching::CellParts *new_parts)
-        : level(displacement.get_level())
-        , box(box)
-        , parts(level.get_parts(side))
-        , new_parts(new_parts)
-        , grid(level.get_cut_grid().get_grid())
-        , seeds(displacement, side, partition)
+      /** Collective. */
+      FootFinder(const CellField &displacement,
+                 const Box       &box,
+                 const Side       side,
+                 const TimeLevel &new_level)
+        : box(box)
+        , parts(displacement.get_level().get_parts(side))
+        , new_parts(new_level.get_parts(side))
+        , grid(parts.get_cut_grid().get_grid())
+        , seeds(displacement, side, new_level.get_partition())
         , evaluator(displacement, side)
-        , has_gaps(parts.has_gaps() ||
-                   (new_parts != nullptr && new_parts->has_gaps()))
+        , has_gaps(parts.has_gaps() || new_parts.has_gaps())
       {
         // Convergence is quadratic, so a step this short leaves an error at
         // rounding.
-        const auto [lower, upper] =
-          level.get_boundary().bounding_box().get_boundary_points();
+        const auto [lower, upper] = parts.get_cut_grid()
+                                      .get_boundary()
+                                      .bounding_box()
+                                      .get_boundary_points();
         tolerance =
           1e-7 * grid.cell_size() + 1e-15 * (lower.norm() + upper.norm());
       }
@@ -182,8 +181,7 @@ namespace marscut
       is_in_doubt(const Point &point, const Point &foot) const
       {
         return (parts.is_near_gap(grid.locate(foot)) ||
-                (new_parts != nullptr &&
-                 new_parts->is_near_gap(grid.locate(point)))) &&
+                new_parts.is_near_gap(grid.locate(point))) &&
                parts.distance(parts.locate(foot), foot) > tolerance;
       }
 
@@ -197,23 +195,12 @@ namespace marscut
                iteration < max_iterations && least > tolerance;
                ++iteration)
             {
-              const Point inside  = box.confine(trial);
-              part                = parts.follow(part, inside);
-              const double *block = evaluator.find_block(part);
-              if (block == nullptr)
-                return false;
-              auto unit = (inside - grid.corner(part.cell)) / grid.cell_size();
+              const Point inside = box.confine(trial);
+              part               = parts.follow(part, inside);
               double values[2];
               double gradients[4];
-              level.get_basis().evaluate(block,
-                                         2,
-                                         1,
-                                         &unit[0],
-                                         &unit[1],
-                                         values,
-                                         gradients,
-                                         grid.cell_size());
-
+              if (!evaluator.try_evaluate(part, inside, values, gradients))
+                return false;
               Displacements w;
               for (unsigned int c = 0; c < 2; ++c)
                 w.values[c * Displacements::stride] = values[c];
@@ -243,10 +230,9 @@ namespace marscut
         return true;
       }
 
-      const TimeLevel              &level;
       const Box                    &box;
       const NonMatching::CellParts &parts;
-      const NonMatching::CellParts *new_parts;
+      const NonMatching::CellParts &new_parts;
       const NonMatching::Grid       grid;
       const internal::Seeds         seeds;
       FieldEvaluator                evaluator;
@@ -266,24 +252,9 @@ namespace marscut
   void
   DisplacementMap::move_markers(std::vector<Point> &markers) const
   {
-    move_markers_on(displacement.get_level().get_sides()[0], markers);
-  }
-
-  void
-  DisplacementMap::move_markers_on(const Side          side,
-                                   std::vector<Point> &markers) const
-  {
-    const std::vector<double> w =
-      displacement.evaluate(PointCloud(markers), side);
+    const std::vector<double> w = displacement.evaluate(PointCloud(markers));
     for (std::size_t m = 0; m < markers.size(); ++m)
       markers[m] += Point(w[m], w[markers.size() + m]);
-  }
-
-  void
-  DisplacementMap::push_forward(PointCloud          &points,
-                                std::vector<double> &weights) const
-  {
-    push_forward_on(displacement.get_level().get_sides()[0], points, weights);
   }
 
   void
@@ -310,27 +281,10 @@ namespace marscut
   }
 
   PointCloud
-  DisplacementMap::pull_back(const PointCloud &points,
-                             const Partition  &partition) const
-  {
-    return FootFinder(displacement,
-                      box,
-                      displacement.get_level().get_sides()[0],
-                      partition,
-                      nullptr)
-      .find(points);
-  }
-
-  PointCloud
   DisplacementMap::pull_back_on(const Side        side,
                                 const PointCloud &points,
                                 const TimeLevel  &level) const
   {
-    return FootFinder(displacement,
-                      box,
-                      side,
-                      level.get_partition(),
-                      &level.get_parts(side))
-      .find(points);
+    return FootFinder(displacement, box, side, level).find(points);
   }
 } // namespace marscut

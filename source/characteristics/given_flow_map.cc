@@ -205,8 +205,9 @@ namespace marscut
   }
 
   void
-  GivenFlowMap::push_forward(PointCloud          &points,
-                             std::vector<double> &weights) const
+  GivenFlowMap::push_forward_on(const Side /*side*/,
+                                PointCloud          &points,
+                                std::vector<double> &weights) const
   {
     // The weights only tilt a least-squares fit, so differences are good
     // enough.
@@ -228,8 +229,9 @@ namespace marscut
   }
 
   PointCloud
-  GivenFlowMap::pull_back(const PointCloud &points,
-                          const Partition & /*partition*/) const
+  GivenFlowMap::pull_back_on(const Side /*side*/,
+                             const PointCloud &points,
+                             const TimeLevel & /*level*/) const
   {
     return pull_back(points);
   }

@@ -1,7 +1,5 @@
 #include <marscut/base/phase_timer.h>
-#include <marscut/base/threads.h>
-
-#include "transfer.h"
+#include <marscut/characteristics/history.h>
 
 namespace marscut
 {
@@ -75,45 +73,6 @@ namespace marscut
           w.add(step.position_weight(i), entry.displacement);
       }
     return w;
-  }
-
-  History
-  History::carry(const FlowMap &flow_map, const ActiveSpace &space) const
-  {
-    const PhaseTimer::Scope scope("history");
-
-    // All fields travel as one, with the displacements last.
-    const unsigned int n_entries = entries.size();
-    const unsigned int n_fields  = entries.at(0).value.n_components();
-    const unsigned int n_values  = n_entries * n_fields;
-    const unsigned int n_displacements =
-      data.drives_flow ?
-        std::min(n_entries, data.order - (data.allows_implicit_steps ? 0 : 1)) :
-        0;
-    CellField fields(entries[0].value.get_shared_level(),
-                     n_values + 2 * n_displacements);
-    parallel_for(n_entries, [&](const std::size_t i) {
-      fields.add(1, entries[i].value, 0, i * n_fields, n_fields);
-      if (i < n_displacements && entries[i].displacement.n_components() > 0)
-        fields.add(1, entries[i].displacement, 0, n_values + 2 * i, 2);
-    });
-
-    std::vector<double> times = get_times(n_entries);
-    times.insert(times.begin(), space.get_level().get_time());
-    fields = internal::transfer(
-      {std::move(fields), n_displacements, times, data.inflow},
-      flow_map,
-      space,
-      data);
-
-    std::vector<Entry> carried(n_entries);
-    parallel_for(n_entries, [&](const std::size_t i) {
-      carried[i] = {entries[i].time,
-                    fields.extract(i * n_fields, n_fields),
-                    i < n_displacements ? fields.extract(n_values + 2 * i, 2) :
-                                          CellField()};
-    });
-    return History(data, std::move(carried));
   }
 
   History

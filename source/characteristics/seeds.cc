@@ -6,6 +6,7 @@
 namespace marscut::internal
 {
   using NonMatching::CellIndex;
+  using NonMatching::Grid;
 
   void
   report_fold(const Point &place)
@@ -20,7 +21,7 @@ namespace marscut::internal
   {
     const TimeLevel         &level = displacement.get_level();
     const NonMatching::Grid &grid  = level.get_cut_grid().get_grid();
-    const double             h     = grid.cell_size();
+    const double             h     = level.cell_size(cell);
 
     Point unit(0.5, 0.5);
     if (level.is_cut(cell))
@@ -38,7 +39,7 @@ namespace marscut::internal
 
     const dealii::Tensor<2, 2> jacobian(
       {{1 + gradient[0], gradient[1]}, {gradient[2], 1 + gradient[3]}});
-    const Point foot  = grid.corner(level.get_cells()[cell]) + h * unit;
+    const Point foot  = level.corner(cell) + h * unit;
     const Point image = foot + Point(w[0], w[1]);
     if (!(determinant(jacobian) > 0 && jacobian.norm() < 100))
       report_fold(foot);
@@ -83,16 +84,15 @@ namespace marscut::internal
         std::vector<unsigned int> ranks;
         for (const Seed &seed : seeds)
           {
-            ranks.assign(1,
-                         partition.owner({seed.first.i - 1, seed.first.j - 1}));
-            if (ranks[0] != partition.owner({seed.last.i + 1, seed.last.j + 1}))
-              for (int j = seed.first.j - 1; j <= seed.last.j + 1; ++j)
-                for (int i = seed.first.i - 1; i <= seed.last.i + 1; ++i)
-                  if (const unsigned int rank = partition.owner({i, j});
-                      std::count(ranks.begin(), ranks.end(), rank) == 0)
-                    ranks.push_back(rank);
-            for (const unsigned int rank : ranks)
-              outgoing[rank].push_back(seed);
+            ranks.clear();
+            for (const CellIndex cell :
+                 Grid::cells_between(seed.first, seed.last, 1))
+              if (const unsigned int rank = partition.owner(cell);
+                  std::count(ranks.begin(), ranks.end(), rank) == 0)
+                {
+                  ranks.push_back(rank);
+                  outgoing[rank].push_back(seed);
+                }
           }
         seeds.clear();
         for (const auto &received :
@@ -100,32 +100,20 @@ namespace marscut::internal
           seeds.insert(seeds.end(), received.begin(), received.end());
       }
 
-    for (unsigned int s = 0; s < seeds.size(); ++s)
+    seeds_of_cells.reserve(2 * seeds.size());
+    for (const Seed &seed : seeds)
       {
-        widest = std::max(widest, seeds[s].last.i - seeds[s].first.i);
-        for (int j = seeds[s].first.j; j <= seeds[s].last.j; ++j)
-          rows[j].emplace_back(seeds[s].first.i, s);
+        all_seeds.push_back(&seed);
+        for (const CellIndex cell : Grid::cells_between(seed.first, seed.last))
+          seeds_of_cells[cell].push_back(&seed);
       }
-    for (auto &row : rows)
-      std::sort(row.second.begin(), row.second.end());
   }
 
-  void
-  Seeds::find_candidates(const CellIndex            cell,
-                         std::vector<const Seed *> &candidates) const
+  const Seeds::Candidates &
+  Seeds::find_candidates(const CellIndex cell) const
   {
-    candidates.clear();
-    if (const auto row = rows.find(cell.j); row != rows.end())
-      for (auto entry = std::lower_bound(row->second.begin(),
-                                         row->second.end(),
-                                         std::pair(cell.i - widest, 0U));
-           entry != row->second.end() && entry->first <= cell.i;
-           ++entry)
-        if (seeds[entry->second].last.i >= cell.i)
-          candidates.push_back(&seeds[entry->second]);
-    if (candidates.empty())
-      for (const Seed &seed : seeds)
-        candidates.push_back(&seed);
+    const auto found = seeds_of_cells.find(cell);
+    return found != seeds_of_cells.end() ? found->second : all_seeds;
   }
 
   void
@@ -135,8 +123,7 @@ namespace marscut::internal
                double           *foot_x,
                double           *foot_y) const
   {
-    static thread_local std::vector<const Seed *> storage;
-    std::vector<const Seed *>                    &candidates = storage;
+    const Candidates *candidates = nullptr;
 
     CellIndex current{};
     for (std::size_t q = 0; q < n; ++q)
@@ -144,15 +131,15 @@ namespace marscut::internal
         if (const CellIndex cell = grid.locate({x[q], y[q]});
             q == 0 || cell != current)
           {
-            current = cell;
-            find_candidates(cell, candidates);
-            if (candidates.empty())
+            current    = cell;
+            candidates = &find_candidates(cell);
+            if (candidates->empty())
               report_fold({x[q], y[q]});
           }
 
-        const Seed *nearest = candidates[0];
+        const Seed *nearest = candidates->front();
         double      least   = std::numeric_limits<double>::infinity();
-        for (const Seed *seed : candidates)
+        for (const Seed *seed : *candidates)
           {
             const double dx       = x[q] - seed->image[0];
             const double dy       = y[q] - seed->image[1];
@@ -172,9 +159,8 @@ namespace marscut::internal
     // Enough for the parts of several bodies in 3 by 3 cells.
     constexpr std::size_t most_guesses = 32;
 
-    std::vector<const Seed *> candidates;
-    find_candidates(grid.locate(point), candidates);
-    const auto rank = [&](const Seed *seed) {
+    Candidates candidates = find_candidates(grid.locate(point));
+    const auto rank       = [&](const Seed *seed) {
       return std::pair(point.distance_square({seed->image[0], seed->image[1]}),
                        seed->part);
     };

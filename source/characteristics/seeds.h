@@ -59,18 +59,19 @@ namespace marscut::internal
     static Seed
     make_seed(const CellField &displacement, const unsigned int cell);
 
-    /** The seeds listed under a cell, or all if there are none. */
-    void
-    find_candidates(const NonMatching::CellIndex cell,
-                    std::vector<const Seed *>   &candidates) const;
+    using Candidates = boost::container::small_vector<const Seed *, 9>;
+
+    /** The seeds listed under a @p cell, or all if there are none. */
+    const Candidates &
+    find_candidates(const NonMatching::CellIndex cell) const;
 
     NonMatching::Grid grid;
     std::vector<Seed> seeds;
 
-    /** For each row of cells, the first column and number of its seeds, sorted.
-     */
-    std::unordered_map<int, std::vector<std::pair<int, unsigned int>>> rows;
-    int widest = 0;
+    Candidates all_seeds;
+    std::
+      unordered_map<NonMatching::CellIndex, Candidates, NonMatching::CellHash>
+        seeds_of_cells;
   };
 } // namespace marscut::internal
 

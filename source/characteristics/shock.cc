@@ -8,7 +8,10 @@ namespace marscut
     /** A strong shock has this share of the velocity's range. */
     constexpr double strong_share = 0.4;
 
-    /** A weak one passes its line's trend by this share of the variation. */
+    /**
+     * A weak one exceeds the line's linear trend by this share of its total
+     * variation.
+     */
     constexpr double abrupt_share = 0.2;
   } // namespace
 
@@ -26,11 +29,11 @@ namespace marscut
     double       steepest      = 0;
     unsigned int steepest_cell = 0;
 
-    // The greatest drop that its own cell does not resolve, and the run has had
-    // time to form.
-    double                     abrupt      = 0;
-    unsigned int               abrupt_cell = 0;
-    const double               h           = level.least_cell_size();
+    // The greatest drop that is unresolved in its cell, and large enough for
+    // characteristics to have crossed by now.
+    double       abrupt      = 0;
+    unsigned int abrupt_cell = 0;
+
     const std::vector<double> &nodes =
       level.get_basis().get_node_coordinates(0);
     for (unsigned int cell = 0; cell < level.n_cells(); ++cell)
@@ -55,7 +58,7 @@ namespace marscut
                 if (const double gap = nodes[i + 1] - nodes[i];
                     drop > abrupt &&
                     drop - gap * trend > abrupt_share * variation &&
-                    drop * level.get_time() > 2 * gap * h)
+                    drop * level.get_time() > 2 * gap * level.cell_size(cell))
                   std::tie(abrupt, abrupt_cell) = std::pair(drop, cell);
               }
           }
@@ -67,22 +70,20 @@ namespace marscut
         std::max(bounds[0] + bounds[1], bounds[2] + bounds[3]);
       const double speed = *std::max_element(bounds.begin(), bounds.end());
 
-      // A drop at the level of rounding, or one that has had no time to act, is
-      // no shock.
-      const auto matters = [&](const double drop) {
-        return drop > 1e-6 * speed && drop * level.get_time() > 0.01 * h &&
-               drop * sums[1] > 5 * sums[0] && drop * h > 5 * k * diffusion;
+      // A drop is no shock if it is rounding error, or has moved points by less
+      // than h/100 since time zero.
+      const auto require_none = [&](const double       drop,
+                                    const unsigned int cell) {
+        if (drop > 0 && drop > 1e-6 * speed && drop * sums[1] > 5 * sums[0] &&
+            drop * level.get_time() > 0.01 * level.cell_size(cell) &&
+            drop * level.cell_size(cell) > 5 * k * diffusion)
+          throw RunError(
+            "The flow map folds near " + to_text(level.center(cell)) +
+            ": characteristics meet in a shock that the mesh cannot resolve. Add diffusion, refine the mesh, or end the run sooner.");
       };
-      const bool is_strong =
-        matters(steepest) && steepest > strong_share * range;
-      if (is_strong || matters(abrupt))
-        throw RunError(
-          "The flow map folds near " +
-          to_text(
-            level.get_cut_grid().get_grid().corner(
-              level.get_cells()[is_strong ? steepest_cell : abrupt_cell]) +
-            Point(h / 2, h / 2)) +
-          ": characteristics meet in a shock that the mesh cannot resolve. Add diffusion, refine the mesh, or end the run sooner.");
+      if (steepest > strong_share * range)
+        require_none(steepest, steepest_cell);
+      require_none(abrupt, abrupt_cell);
     });
   }
 } // namespace marscut

@@ -30,20 +30,17 @@ namespace marscut::internal
 
       // A step keeps the numbers of the loops, but not those of the regions.
       std::vector<unsigned int> homes(after.n_regions());
-      const auto region_of = [](const NonMatching::CellParts &parts,
-                                const Point                  &point) {
-        return parts.region(parts.locate(point));
-      };
+
       for (unsigned int loop = 0; loop < n_loops; ++loop)
-        homes[region_of(
-          after, level.get_boundary().loop(loop).segment(0).value(0.5))] =
-          region_of(before,
-                    old_level.get_boundary().loop(loop).segment(0).value(0.5));
+        homes[after.region_at(
+          level.get_boundary().loop(loop).segment(0).value(0.5))] =
+          before.region_at(
+            old_level.get_boundary().loop(loop).segment(0).value(0.5));
 
       std::vector<Stray> strays;
       for (std::size_t q = 0; q < points.size(); ++q)
-        if (const unsigned int home = homes[region_of(after, points[q])];
-            home != region_of(before, feet[q]))
+        if (const unsigned int home = homes[after.region_at(points[q])];
+            home != before.region_at(feet[q]))
           strays.push_back({q, home});
       return strays;
     }
@@ -56,19 +53,20 @@ namespace marscut::internal
     {
       constexpr int reach = 2;
 
-      const auto [i0, j0] = parts.get_cut_grid().get_grid().locate(point);
+      const NonMatching::CellIndex home =
+        parts.get_cut_grid().get_grid().locate(point);
       std::optional<NonMatching::Part> nearest;
       double                           least = HUGE_VAL;
-      for (int j = j0 - reach; j <= j0 + reach; ++j)
-        for (int i = i0 - reach; i <= i0 + reach; ++i)
-          for (unsigned int p = 0; p < parts.n_parts({i, j}); ++p)
-            if (const NonMatching::Part part{{i, j}, p};
-                parts.region(part) == region &&
-                parts.distance(part, point) < least)
-              {
-                least   = parts.distance(part, point);
-                nearest = part;
-              }
+      for (const auto cell :
+           NonMatching::Grid::cells_between(home, home, reach))
+        for (unsigned int p = 0; p < parts.n_parts(cell); ++p)
+          if (const NonMatching::Part part{cell, p};
+              parts.region(part) == region &&
+              parts.distance(part, point) < least)
+            {
+              least   = parts.distance(part, point);
+              nearest = part;
+            }
       return nearest;
     }
   } // namespace
@@ -84,7 +82,7 @@ namespace marscut::internal
     const NonMatching::CellParts &parts     = old_level.get_parts(Side::inside);
     if (parts.n_regions() < 2)
       return;
-    const NonMatching::Grid  grid = old_level.get_cut_grid().get_grid();
+
     const std::vector<Stray> strays =
       find_strays(old_level, level, feet, points);
 
@@ -96,13 +94,9 @@ namespace marscut::internal
         throw RunError(
           "The boundary near " + to_text(points[q]) +
           " outruns the flow by several cells in one step. Shorten Time stepping/Time step.");
-      const double *block = evaluator.find_block(*part);
-      if (block == nullptr)
-        return false;
-      auto unit = (feet[q] - grid.corner(part->cell)) / grid.cell_size();
       std::vector<double> own(old.n_components());
-      old_level.get_basis().evaluate(
-        block, old.n_components(), 1, &unit[0], &unit[1], own.data());
+      if (!evaluator.try_evaluate(*part, feet[q], own.data()))
+        return false;
       for (unsigned int c = 0; c < own.size(); ++c)
         values[c][q] = own[c];
       return true;

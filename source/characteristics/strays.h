@@ -3,9 +3,9 @@
 
 #include <marscut/space/cell_field.h>
 
-// A boundary need not move exactly with the flow. A path that starts in one
-// body may then end nearer to another. Such a stray must not carry a value
-// between the two.
+// A boundary need not move exactly with the flow, so a characteristic may start
+// in one body and end nearer to another. It is then called a stray, and must
+// not carry a value between the two.
 
 namespace marscut::internal
 {

@@ -1,17 +1,17 @@
 #include <deal.II/base/quadrature_lib.h>
 
+#include <marscut/base/phase_timer.h>
 #include <marscut/base/threads.h>
+#include <marscut/characteristics/history.h>
 #include <marscut/space/field_evaluator.h>
-#include <marscut/space/filter.h>
 
 #include "strays.h"
-#include "transfer.h"
 
-namespace marscut::internal
+namespace marscut
 {
   namespace
   {
-    /** A greater ghost penalty makes the transfer amplify slowly. */
+    /** With a greater ghost penalty, the transfer is weakly unstable. */
     constexpr double greatest_transfer_penalty = 1e-4;
 
     /** The filter's full strength. A third of it does not stop all growth. */
@@ -36,33 +36,14 @@ namespace marscut::internal
     }
 
     /**
-     * Damp the modes that a transfer amplifies. Their growth is proportional to
-     * a small @p displacement, and so is the damping: many short steps smear no
-     * more than a few long ones.
+     * Add foot - point to the displacements, which are the last @p n_pairs
+     * pairs of columns.
      */
-    CellField
-    stabilize(const ActiveSpace &space,
-              const double       displacement,
-              Columns            vectors)
-    {
-      const TimeLevel &level = space.get_level();
-      const double     node_spacing =
-        level.least_cell_size() / (space.get_degree() * space.get_degree());
-      const double fraction = level.get_communicator().max(displacement) /
-                              (full_filter_displacement * node_spacing);
-      filter_uncut_faces(space,
-                         full_filter_strength * std::min(1., fraction),
-                         vectors);
-      return space.to_field(vectors);
-    }
-
-    /** Add the last step's displacement back to the last @p n_pairs pairs of
-     * columns. */
     void
-    add_way_back(const PointCloud  &feet,
-                 const PointCloud  &points,
-                 const unsigned int n_pairs,
-                 Columns           &values)
+    add_displacement(const PointCloud  &feet,
+                     const PointCloud  &points,
+                     const unsigned int n_pairs,
+                     Columns           &values)
     {
       parallel_for(2UL * n_pairs, [&](const std::size_t c) {
         double       *column = values[values.n_columns() - 2 * n_pairs + c];
@@ -71,161 +52,6 @@ namespace marscut::internal
         for (std::size_t q = 0; q < points.size(); ++q)
           column[q] += to[q] - from[q];
       });
-    }
-
-    /** Give the @p points whose @p feet lie beyond a wall's profile their past.
-     */
-    void
-    impose_profiles(const Cargo      &cargo,
-                    const Side        side,
-                    const PointCloud &points,
-                    const PointCloud &feet,
-                    Columns          &values)
-    {
-      const auto &profiles = cargo.inflow.profiles;
-      if (std::none_of(profiles.begin(),
-                       profiles.end(),
-                       std::mem_fn(&BatchFunction::n_components)))
-        return;
-      const TimeLevel           &level = cargo.fields.get_level();
-      std::vector<Inflow::Entry> entries;
-      level.get_communicator().all_or_none([&] {
-        entries = cargo.inflow.find_entries(points,
-                                            feet,
-                                            side == Side::inside,
-                                            cargo.times);
-      });
-
-      // On the wall itself, the condition would only give back the last Du/Dt.
-      PointCloud probes;
-      for (const Inflow::Entry &entry : entries)
-        probes.push_back(entry.place +
-                         level.least_cell_size() / 2 * entry.inward);
-      const Columns past = FieldEvaluator(cargo.fields, side).evaluate(probes);
-
-      const std::vector<double> &times    = cargo.times;
-      const std::size_t          n_fields = cargo.n_fields();
-      std::vector<double>        weights;
-      if (times.size() > 2)
-        {
-          const TimeStep last(times[1], {times.begin() + 2, times.end()});
-          for (const double a : last.a)
-            weights.push_back(a / last.size);
-        }
-      for (std::size_t e = 0; e < entries.size(); ++e)
-        for (std::size_t i = 0; i < entries[e].values.size(); ++i)
-          {
-            const std::size_t c    = n_fields - entries[e].values.size() + i;
-            double            rate = 0;
-            for (std::size_t m = 0; m < weights.size(); ++m)
-              rate += weights[m] * past[m * n_fields + c][e];
-            for (std::size_t m = 1; m < times.size(); ++m)
-              values[(m - 1) * n_fields + c][entries[e].number] =
-                entries[e].values[i] + (times[m] - entries[e].time) * rate;
-          }
-    }
-
-    /** The cargo at @p points that were in the domain one step ago. */
-    Columns
-    sample_at_feet(const Cargo      &cargo,
-                   const FlowMap    &flow_map,
-                   const TimeLevel  &level,
-                   const Side        side,
-                   const PointCloud &points,
-                   double           &displacement)
-    {
-      const PointCloud feet = flow_map.pull_back_on(side, points, level);
-      FieldEvaluator   evaluator(cargo.fields, side);
-      Columns          values = cargo.inflow.box.has_walls() ?
-                                  evaluator.evaluate(cargo.inflow.confine(feet)) :
-                                  evaluator.evaluate(feet);
-      if (side == Side::inside)
-        reclaim_stray_feet(
-          cargo.fields, level, cargo.inflow.confine(feet), points, values);
-      impose_profiles(cargo, side, points, feet, values);
-
-      add_way_back(feet, points, cargo.n_displacements, values);
-      displacement =
-        std::max(displacement, greatest_displacement(feet, points));
-      return values;
-    }
-
-    /** As above, for any @p points of the new domain. */
-    Columns
-    sample_with_inflow(const Cargo      &cargo,
-                       const FlowMap    &flow_map,
-                       const TimeLevel  &level,
-                       const Side        side,
-                       const PointCloud &points,
-                       double           &displacement)
-    {
-      Inflow::Arrivals arrivals;
-      level.get_communicator().all_or_none([&] {
-        arrivals =
-          cargo.inflow.find_arrivals(points, side == Side::inside, cargo.times);
-      });
-      if (!level.get_communicator().any(!arrivals.numbers.empty()))
-        return sample_at_feet(
-          cargo, flow_map, level, side, points, displacement);
-
-      Columns           values(points.size(), cargo.fields.n_components());
-      std::vector<bool> has_arrived(points.size());
-      const std::size_t n_entries = cargo.times.size() - 1;
-      const std::size_t n_fields  = cargo.n_fields();
-      const std::size_t n_values  = n_entries * n_fields;
-
-      // A field that a wall has no formula for takes its values on that wall.
-      PointCloud feet;
-      for (const std::vector<double> &past : arrivals.pasts)
-        feet.push_back({past[0], past[1]});
-      PointCloud arrived;
-      for (const std::size_t q : arrivals.numbers)
-        arrived.push_back(points[q]);
-      Columns on_wall =
-        FieldEvaluator(cargo.fields, side).evaluate(cargo.inflow.confine(feet));
-      impose_profiles(cargo, side, arrived, feet, on_wall);
-
-      for (std::size_t a = 0; a < arrivals.numbers.size(); ++a)
-        for (std::size_t i = 0; i < n_entries; ++i)
-          {
-            const std::size_t q    = arrivals.numbers[a];
-            const std::size_t size = arrivals.pasts[a].size() / n_entries;
-            const double     *past = &arrivals.pasts[a][i * size];
-            has_arrived[q]         = true;
-            for (std::size_t c = 0; c < n_fields; ++c)
-              values[i * n_fields + c][q] =
-                2 + c < size ? past[2 + c] : on_wall[i * n_fields + c][a];
-            for (std::size_t d = 0; d < 2 && i < cargo.n_displacements; ++d)
-              values[n_values + 2 * i + d][q] = past[d] - points[q][d];
-          }
-
-      PointCloud others;
-      for (std::size_t q = 0; q < points.size(); ++q)
-        if (!has_arrived[q])
-          others.push_back(points[q]);
-      const Columns found =
-        sample_at_feet(cargo, flow_map, level, side, others, displacement);
-      for (unsigned int c = 0; c < values.n_columns(); ++c)
-        for (std::size_t q = 0, other = 0; q < points.size(); ++q)
-          if (!has_arrived[q])
-            values[c][q] = found[c][other++];
-      return values;
-    }
-
-    CellField
-    carry_by_interpolation(const Cargo                      &cargo,
-                           const FlowMap                    &flow_map,
-                           const ActiveSpace                &space,
-                           const Projection::AdditionalData &data)
-    {
-      double     displacement = 0;
-      const auto sample       = [&](const PointCloud &points, const Side side) {
-        return (cargo.inflow.box.has_walls() ? sample_with_inflow :
-                                                     sample_at_feet)(
-          cargo, flow_map, space.get_level(), side, points, displacement);
-      };
-      Columns vectors = Projection::interpolate_to_columns(space, sample, data);
-      return stabilize(space, displacement, std::move(vectors));
     }
 
     /** A dense rule on the cells of one @p side that are @p chosen, without the
@@ -243,18 +69,19 @@ namespace marscut::internal
           dense_rule.y.push_back(point[1]);
         }
 
-      const double area = level.least_cell_size() * level.least_cell_size();
+
       Projection::Samples rule{{}, {}, Columns()};
       for (unsigned int cell = 0; cell < level.n_cells(); ++cell)
         if (level.side(cell) == side && is_chosen(cell))
           {
+            const double                   h      = level.cell_size(cell);
             const bool                     is_cut = level.is_cut(cell);
             const NonMatching::VolumeRule &own =
               is_cut ? level.compressed_rule(cell) : dense_rule;
             level.append_points(cell, own.x, own.y, rule.points);
             for (const double weight : own.weights)
               rule.weights.push_back(
-                weight * area *
+                weight * h * h *
                 (is_cut ? 1 :
                           measure_factor(level.get_coordinates(),
                                          rule.points.x[rule.weights.size()])));
@@ -272,30 +99,31 @@ namespace marscut::internal
                      const PointCloud &feet,
                      const PointCloud &points)
     {
-      // A lesser way is the leak of a weak condition.
+      // A smaller relative inflow is the error of a weakly imposed condition.
       constexpr double least_inflow = 1e-3;
 
       const double                    h = level.least_cell_size();
-      std::array<double, n_walls + 1> ways{};
+      std::array<double, n_walls + 1> depths{};
       for (std::size_t q = 0; q < feet.size(); ++q)
         {
-          ways[n_walls] = std::max(ways[n_walls], points[q].distance(feet[q]));
+          depths[n_walls] =
+            std::max(depths[n_walls], points[q].distance(feet[q]));
           for (unsigned int wall = 0; wall < n_walls; ++wall)
             if (const double beyond = box.distance_beyond(wall, feet[q]);
                 box.walls[wall] && beyond > -h / 8)
-              ways[wall] =
-                std::max(ways[wall],
+              depths[wall] =
+                std::max(depths[wall],
                          beyond - box.distance_beyond(wall, points[q]));
         }
-      level.get_communicator().reduce(dealii::make_array_view(ways.begin(),
-                                                              ways.end()),
+      level.get_communicator().reduce(dealii::make_array_view(depths.begin(),
+                                                              depths.end()),
                                       MPI_MAX);
 
       Box covered = box;
       for (unsigned int wall = 0; wall < n_walls; ++wall)
-        if (ways[wall] > least_inflow * ways[n_walls])
+        if (depths[wall] > least_inflow * depths[n_walls])
           (wall % 2 == 0 ? covered.lower : covered.upper)[wall / 2] +=
-            (wall % 2 == 0 ? h : -h) * std::ceil(ways[wall] / h);
+            (wall % 2 == 0 ? h : -h) * std::ceil(depths[wall] / h);
       return covered;
     }
 
@@ -325,81 +153,282 @@ namespace marscut::internal
       return all;
     }
 
-    CellField
-    carry_by_projection(const Cargo                      &cargo,
-                        const FlowMap                    &flow_map,
-                        const ActiveSpace                &space,
-                        const Projection::AdditionalData &data)
+    /** The transfer of all entries of a History to the level of a scalar space.
+     */
+    struct Transfer
     {
-      // The fit is a contraction in the norm of the pushed points. With k + 2
-      // points each way, that is too far from the L2 norm, and Q4 amplifies.
-      const unsigned int               n_points  = space.get_degree() + 4;
-      const TimeLevel                 &level     = space.get_level();
-      const TimeLevel                 &old_level = cargo.fields.get_level();
-      std::vector<Projection::Samples> samples;
-      double                           displacement = 0;
-      for (const Side side : old_level.get_sides())
-        {
-          auto &[points, weights, values] = samples.emplace_back(sampling_rule(
-            old_level, side, dealii::QGauss<2>(n_points), [](unsigned int) {
-              return true;
-            }));
-          const PointCloud feet           = points;
-          values = FieldEvaluator(cargo.fields, side).evaluate(feet);
-          flow_map.push_forward_on(side, points, weights);
-          if (side == Side::inside)
-            drop_stray_points(old_level, level, feet, points, weights);
-          if (old_level.get_coordinates() == Coordinates::axisymmetric)
-            for (std::size_t q = 0; q < feet.size(); ++q)
-              if (feet.x[q] > 0)
-                weights[q] *= std::abs(points.x[q]) / feet.x[q];
-          add_way_back(feet, points, cargo.n_displacements, values);
-          displacement =
-            std::max(displacement, greatest_displacement(feet, points));
-          if (!cargo.inflow.box.has_walls())
-            continue;
+      /** The values of all entries, and then the first entries' displacements.
+       */
+      const CellField &fields;
 
-          // What has come in is pulled back, from the wall itself too.
-          const Box covered =
-            find_covered_box(cargo.inflow.box, level, feet, points);
-          const double        h = level.least_cell_size();
-          Projection::Samples entered =
-            sampling_rule(level,
-                          side,
-                          dealii::QGaussLobatto<2>(n_points),
-                          [&](const unsigned int cell) {
-                            const Point middle =
-                              level.get_cut_grid().get_grid().corner(
-                                level.get_cells()[cell]) +
-                              Point(h / 2, h / 2);
-                            return covered.confine(middle) != middle ||
-                                   covered.lower[0] > covered.upper[0] ||
-                                   covered.lower[1] > covered.upper[1];
-                          });
-          entered.values = sample_with_inflow(
-            cargo, flow_map, level, side, entered.points, displacement);
-          samples.back() = join(samples.back(), covered, entered);
-        }
-      return stabilize(space,
-                       displacement,
-                       Projection::project_to_columns(space, samples, data));
-    }
+      /** The number of fields in an entry, and of entries with a displacement.
+       */
+      const std::size_t  n_fields;
+      const unsigned int n_displacements;
+
+      /** The new time, and then those of the entries. */
+      const std::vector<double> &times;
+
+      const Inflow      &inflow;
+      const FlowMap     &flow_map;
+      const ActiveSpace &space;
+      const TimeLevel   &level = space.get_level();
+
+      /** The greatest distance so far between a point and its foot. */
+      double displacement = 0;
+
+      /**
+       * Damp the modes that a transfer amplifies. Their growth is proportional
+       * to a small displacement, and so is the damping: many short steps smear
+       * no more than a few long ones.
+       */
+      CellField
+      stabilize(Columns vectors) const
+      {
+        const double node_spacing =
+          level.least_cell_size() / (space.get_degree() * space.get_degree());
+        const double fraction = level.get_communicator().max(displacement) /
+                                (full_filter_displacement * node_spacing);
+        space.filter_uncut_faces(full_filter_strength * std::min(1., fraction),
+                                 vectors);
+        return space.to_field(vectors);
+      }
+
+      /**
+       * Set the history of the @p points that entered through a wall whose
+       * values are known only on it.
+       */
+      void
+      impose_profiles(const Side        side,
+                      const PointCloud &points,
+                      const PointCloud &feet,
+                      Columns          &values)
+      {
+        const auto &profiles = inflow.profiles;
+        if (std::none_of(profiles.begin(),
+                         profiles.end(),
+                         std::mem_fn(&BatchFunction::n_components)))
+          return;
+
+        std::vector<Inflow::Entry> entries;
+        level.get_communicator().all_or_none([&] {
+          entries =
+            inflow.find_entries(points, feet, side == Side::inside, times);
+        });
+
+        // Du/Dt is taken half a cell inside. On the wall, the boundary
+        // condition fixes it at its last value.
+        PointCloud probes;
+        for (const Inflow::Entry &entry : entries)
+          probes.push_back(entry.place +
+                           level.least_cell_size() / 2 * entry.inward);
+        const Columns past = FieldEvaluator(fields, side).evaluate(probes);
+
+
+
+        std::vector<double> weights;
+        if (times.size() > 2)
+          {
+            const TimeStep last(times[1], {times.begin() + 2, times.end()});
+            for (const double a : last.a)
+              weights.push_back(a / last.size);
+          }
+        for (std::size_t e = 0; e < entries.size(); ++e)
+          for (std::size_t i = 0; i < entries[e].values.size(); ++i)
+            {
+              const std::size_t c    = n_fields - entries[e].values.size() + i;
+              double            rate = 0;
+              for (std::size_t m = 0; m < weights.size(); ++m)
+                rate += weights[m] * past[m * n_fields + c][e];
+              for (std::size_t m = 1; m < times.size(); ++m)
+                values[(m - 1) * n_fields + c][entries[e].number] =
+                  entries[e].values[i] + (times[m] - entries[e].time) * rate;
+            }
+      }
+
+      /** The fields at @p points that were in the domain one step ago. */
+      Columns
+      sample_at_feet(const Side side, const PointCloud &points)
+      {
+        const PointCloud feet = flow_map.pull_back_on(side, points, level);
+        FieldEvaluator   evaluator(fields, side);
+        Columns          values = inflow.box.has_walls() ?
+                                    evaluator.evaluate(inflow.confine(feet)) :
+                                    evaluator.evaluate(feet);
+        if (side == Side::inside)
+          internal::reclaim_stray_feet(
+            fields, level, inflow.confine(feet), points, values);
+        impose_profiles(side, points, feet, values);
+
+        add_displacement(feet, points, n_displacements, values);
+        displacement =
+          std::max(displacement, greatest_displacement(feet, points));
+        return values;
+      }
+
+      /** As above, for any @p points of the new domain. */
+      Columns
+      sample_with_inflow(const Side side, const PointCloud &points)
+      {
+        Inflow::Arrivals arrivals;
+        level.get_communicator().all_or_none([&] {
+          arrivals = inflow.find_arrivals(points, side == Side::inside, times);
+        });
+        if (!level.get_communicator().any(!arrivals.numbers.empty()))
+          return sample_at_feet(side, points);
+
+        Columns           values(points.size(), fields.n_components());
+        std::vector<bool> has_arrived(points.size());
+        const std::size_t n_entries = times.size() - 1;
+
+        const std::size_t n_values = n_entries * n_fields;
+
+        // A field that a wall has no formula for takes its values on that wall.
+        PointCloud feet;
+        for (const std::vector<double> &past : arrivals.pasts)
+          feet.push_back({past[0], past[1]});
+        PointCloud arrived;
+        for (const std::size_t q : arrivals.numbers)
+          arrived.push_back(points[q]);
+        Columns on_wall =
+          FieldEvaluator(fields, side).evaluate(inflow.confine(feet));
+        impose_profiles(side, arrived, feet, on_wall);
+
+        for (std::size_t a = 0; a < arrivals.numbers.size(); ++a)
+          for (std::size_t i = 0; i < n_entries; ++i)
+            {
+              const std::size_t q    = arrivals.numbers[a];
+              const std::size_t size = arrivals.pasts[a].size() / n_entries;
+              const double     *past = &arrivals.pasts[a][i * size];
+              has_arrived[q]         = true;
+              for (std::size_t c = 0; c < n_fields; ++c)
+                values[i * n_fields + c][q] =
+                  2 + c < size ? past[2 + c] : on_wall[i * n_fields + c][a];
+              for (std::size_t d = 0; d < 2 && i < n_displacements; ++d)
+                values[n_values + 2 * i + d][q] = past[d] - points[q][d];
+            }
+
+        PointCloud others;
+        for (std::size_t q = 0; q < points.size(); ++q)
+          if (!has_arrived[q])
+            others.push_back(points[q]);
+        const Columns found = sample_at_feet(side, others);
+        for (unsigned int c = 0; c < values.n_columns(); ++c)
+          for (std::size_t q = 0, other = 0; q < points.size(); ++q)
+            if (!has_arrived[q])
+              values[c][q] = found[c][other++];
+        return values;
+      }
+
+      CellField
+      carry_by_interpolation(const Projection::AdditionalData &data)
+      {
+        const auto sample = [&](const PointCloud &points, const Side side) {
+          return inflow.box.has_walls() ? sample_with_inflow(side, points) :
+                                          sample_at_feet(side, points);
+        };
+        return stabilize(
+          Projection::interpolate_to_columns(space, sample, data));
+      }
+
+      CellField
+      carry_by_projection(const Projection::AdditionalData &data)
+      {
+        // The fit is a contraction in the norm of the pushed points. With k + 2
+        // points each way, that is too far from the L2 norm, and Q4 amplifies.
+        const unsigned int n_points = space.get_degree() + 4;
+
+        const TimeLevel                 &old_level = fields.get_level();
+        std::vector<Projection::Samples> samples;
+
+        for (const Side side : old_level.get_sides())
+          {
+            auto &[points, weights, values] = samples.emplace_back(
+              sampling_rule(old_level,
+                            side,
+                            dealii::QGauss<2>(n_points),
+                            [](unsigned int) { return true; }));
+            const PointCloud feet = points;
+            values                = FieldEvaluator(fields, side).evaluate(feet);
+            flow_map.push_forward_on(side, points, weights);
+            if (side == Side::inside)
+              internal::drop_stray_points(
+                old_level, level, feet, points, weights);
+            if (old_level.get_coordinates() == Coordinates::axisymmetric)
+              for (std::size_t q = 0; q < feet.size(); ++q)
+                if (feet.x[q] > 0)
+                  weights[q] *= std::abs(points.x[q]) / feet.x[q];
+            add_displacement(feet, points, n_displacements, values);
+            displacement =
+              std::max(displacement, greatest_displacement(feet, points));
+            if (!inflow.box.has_walls())
+              continue;
+
+            // Cells that the inflow has filled are sampled by pulling back, at
+            // Gauss-Lobatto points that include the wall.
+            const Box covered =
+              find_covered_box(inflow.box, level, feet, points);
+
+            Projection::Samples entered =
+              sampling_rule(level,
+                            side,
+                            dealii::QGaussLobatto<2>(n_points),
+                            [&](const unsigned int cell) {
+                              const Point middle = level.center(cell);
+                              return covered.confine(middle) != middle ||
+                                     covered.lower[0] > covered.upper[0] ||
+                                     covered.lower[1] > covered.upper[1];
+                            });
+            entered.values = sample_with_inflow(side, entered.points);
+            samples.back() = join(samples.back(), covered, entered);
+          }
+        return stabilize(Projection::project_to_columns(space, samples, data));
+      }
+    };
   } // namespace
 
-  CellField
-  transfer(const Cargo                   &cargo,
-           const FlowMap                 &flow_map,
-           const ActiveSpace             &space,
-           const History::AdditionalData &data)
+  History
+  History::carry(const FlowMap &flow_map, const ActiveSpace &space) const
   {
+    const PhaseTimer::Scope scope("history");
+
+    // All fields share one projection, with the displacements last.
+    const unsigned int n_entries = entries.size();
+    const unsigned int n_fields  = entries.at(0).value.n_components();
+    const unsigned int n_values  = n_entries * n_fields;
+    const unsigned int n_displacements =
+      data.drives_flow ?
+        std::min(n_entries, data.order - (data.allows_implicit_steps ? 0 : 1)) :
+        0;
+    CellField fields(entries[0].value.get_shared_level(),
+                     n_values + 2 * n_displacements);
+    parallel_for(n_entries, [&](const std::size_t i) {
+      fields.add(1, entries[i].value, 0, i * n_fields, n_fields);
+      if (i < n_displacements && entries[i].displacement.n_components() > 0)
+        fields.add(1, entries[i].displacement, 0, n_values + 2 * i, 2);
+    });
+
+    std::vector<double> times = get_times(n_entries);
+    times.insert(times.begin(), space.get_level().get_time());
+
     Projection::AdditionalData projection = data.projection;
     projection.ghost_penalty =
       std::min(projection.ghost_penalty, greatest_transfer_penalty);
     projection.ghost_penalty *=
       space.get_level().penalty_share(projection.ghost_penalty);
-    return (data.project ?
-              carry_by_projection :
-              carry_by_interpolation)(cargo, flow_map, space, projection);
+    Transfer transfer{
+      fields, n_fields, n_displacements, times, data.inflow, flow_map, space};
+    fields = data.project ? transfer.carry_by_projection(projection) :
+                            transfer.carry_by_interpolation(projection);
+
+    std::vector<Entry> carried(n_entries);
+    parallel_for(n_entries, [&](const std::size_t i) {
+      carried[i] = {entries[i].time,
+                    fields.extract(i * n_fields, n_fields),
+                    i < n_displacements ? fields.extract(n_values + 2 * i, 2) :
+                                          CellField()};
+    });
+    return History(data, std::move(carried));
   }
 
-} // namespace marscut::internal
+} // namespace marscut

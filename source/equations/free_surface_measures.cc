@@ -224,7 +224,8 @@ namespace marscut
       surface.open_depth = boundary.area() / surface_length;
     if (problem.source || gravity.norm() > 0)
       surface.weight =
-        ImplicitSurface::find_greatest_weight(level, form, force_jump(state));
+        ImplicitSurface(state.get_shared_level(), form, force_jump(state), 0)
+          .get_greatest_weight();
     if (has_inertia() && (surface.weight > 0 || has_tractions))
       surface.swing_frequency = FreeModes(state.get_shared_level(), form, true)
                                   .swing_frequency(force_jump(state), inertia);

@@ -29,7 +29,7 @@ namespace marscut
               0)
           return;
         auto matrix = std::make_shared<dealii::FullMatrix<double>>(
-          space.cell_dofs(cell).size());
+          space.get_offset(space.n_components()));
         assemble(cell, *matrix);
         if (level.is_cut(cell) && level.is_unsupported(cell))
           for (unsigned int c = 0; c < space.n_components(); ++c)
@@ -41,28 +41,11 @@ namespace marscut
 
     for (unsigned int cell = 0; cell < level.n_cells(); ++cell)
       if (const LocalMatrix &matrix = matrices[model(cell)])
-        system.add(matrix,
-                   space.cell_dofs(cell),
-                   space.place_of(cell),
-                   is_alike(cell) && level.surface_rule(cell).size() == 0);
-  }
-
-  void
-  assemble_ghost_penalty(const ActiveSpace        &space,
-                         const unsigned int        component,
-                         const double              stiffness_factor,
-                         const double              mass_factor,
-                         LinearSystem             &system,
-                         const std::optional<Side> side)
-  {
-    assemble_ghost_penalty(
-      space,
-      component,
-      [&](const ActiveSpace::Face &) {
-        return std::pair(stiffness_factor, mass_factor);
-      },
-      system,
-      side);
+        space.add_on_cell(matrix,
+                          system,
+                          cell,
+                          is_alike(cell) &&
+                            level.surface_rule(cell).size() == 0);
   }
 
   void
@@ -72,17 +55,20 @@ namespace marscut
                          LinearSystem              &system,
                          const std::optional<Side>  side)
   {
-    const unsigned int               k = space.get_degree(component);
-    const double                     h = space.get_level().least_cell_size();
+    const unsigned int k = space.get_degree(component);
+
     const dealii::FullMatrix<double> stiffness =
-      GhostPenalty::patch_matrix(k, GhostPenalty::Weighting::stiffness, h);
+      GhostPenalty::patch_matrix(k, GhostPenalty::Weighting::stiffness, 1);
     const dealii::FullMatrix<double> mass =
-      GhostPenalty::patch_matrix(k, GhostPenalty::Weighting::mass, h);
+      GhostPenalty::patch_matrix(k, GhostPenalty::Weighting::mass, 1);
 
     std::map<std::pair<double, double>, LocalMatrix> matrices;
     const auto matrix_of = [&](const ActiveSpace::Face &face) {
-      const std::pair<double, double> own    = factors(face);
-      LocalMatrix                    &shared = matrices[own];
+      // In two dimensions, only the mass weighting scales with h.
+      std::pair<double, double> own = factors(face);
+      const double              h   = space.get_level().cell_size(face.lower);
+      own.second *= h * h;
+      LocalMatrix &shared = matrices[own];
       if (!shared)
         {
           auto matrix = std::make_shared<dealii::FullMatrix<double>>(mass);
@@ -93,37 +79,6 @@ namespace marscut
       return shared;
     };
     space.add_on_faces(matrix_of, system, component, side);
-  }
-
-  void
-  add_on_cells(const ActiveSpace               &space,
-               const std::vector<unsigned int> &cells,
-               const unsigned int               n_components,
-               LocalMatrix                      matrix,
-               LinearSystem                    &system)
-  {
-    std::vector<unsigned int> dofs;
-    for (const unsigned int cell : cells)
-      dofs.insert(dofs.end(),
-                  space.cell_dofs(cell).begin(),
-                  space.cell_dofs(cell).begin() +
-                    space.get_offset(n_components));
-    system.add(std::move(matrix), dofs, space.place_of(cells[0]));
-  }
-
-  void
-  fix_on_axis(const ActiveSpace &space,
-              const unsigned int component,
-              LinearSystem      &system)
-  {
-    const TimeLevel &level = space.get_level();
-    if (level.get_coordinates() == Coordinates::planar ||
-        level.get_cut_grid().get_grid().lower_corner()[0] != 0)
-      return;
-    const unsigned int n = space.get_degree(component) + 1;
-    for (unsigned int cell = 0; cell < level.n_cells(); ++cell)
-      for (unsigned int j = 0; j < n && level.get_cells()[cell].i == 0; ++j)
-        system.fix(space.cell_dofs(cell)[space.get_offset(component) + j * n]);
   }
 
   bool

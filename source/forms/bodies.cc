@@ -36,42 +36,41 @@ namespace marscut::internal
     for (const std::set<BoundaryId> &of_body : ids)
       boundaries_of_body.emplace_back(of_body.begin(), of_body.end());
 
-    // Of the fullest cells, the first in the grid's order, on any ranks.
-    const Communicator &communicator = level.get_communicator();
-    const auto          fullness     = [&](const unsigned int cell) {
+    // Ties go by position, so the anchor does not depend on the partition.
+
+    const auto fullness = [&](const unsigned int cell) {
       const std::vector<double> &weights = level.compressed_rule(cell).weights;
       return level.is_cut(cell) ?
-                            std::accumulate(weights.begin(), weights.end(), 0.) :
-                            HUGE_VAL;
+               std::accumulate(weights.begin(), weights.end(), 0.) :
+               HUGE_VAL;
     };
-    std::vector<double> fullest(n_bodies, -1);
-    for (unsigned int cell = 0; cell < level.n_cells(); ++cell)
-      fullest[of_cell(cell)] = std::max(fullest[of_cell(cell)], fullness(cell));
-    communicator.reduce(dealii::make_array_view(fullest), MPI_MAX);
+    std::vector<unsigned int> candidates(level.n_cells());
+    std::iota(candidates.begin(), candidates.end(), 0);
+    const auto keep_least = [&](const auto &key) {
+      std::vector<double> least(n_bodies, HUGE_VAL);
+      for (const unsigned int cell : candidates)
+        least[of_cell(cell)] = std::min(least[of_cell(cell)], key(cell));
+      level.get_communicator().reduce(dealii::make_array_view(least), MPI_MIN);
+      const auto is_greater = [&](const unsigned int cell) {
+        return key(cell) > least[of_cell(cell)];
+      };
+      candidates.erase(std::remove_if(candidates.begin(),
+                                      candidates.end(),
+                                      is_greater),
+                       candidates.end());
+      return least;
+    };
+    keep_least([&](const auto cell) { return -fullness(cell); });
+    const auto y =
+      keep_least([&](const auto cell) { return level.center(cell)[1]; });
+    const auto x =
+      keep_least([&](const auto cell) { return level.center(cell)[0]; });
 
-    const NonMatching::Grid &grid   = level.get_cut_grid().get_grid();
-    const double             width  = grid.n_cells(0);
-    const auto               key_of = [&](const unsigned int cell) {
-      return level.get_cells()[cell].j * width + level.get_cells()[cell].i;
-    };
-    std::vector<double> keys(n_bodies, HUGE_VAL);
     anchors.assign(n_bodies, TimeLevel::no_cell);
-    for (unsigned int cell = level.n_cells(); cell-- > 0;)
-      if (fullness(cell) == fullest[of_cell(cell)])
-        {
-          anchors[of_cell(cell)] = cell;
-          keys[of_cell(cell)]    = key_of(cell);
-        }
-    communicator.reduce(dealii::make_array_view(keys), MPI_MIN);
+    for (const unsigned int cell : candidates)
+      anchors[of_cell(cell)] = std::min(anchors[of_cell(cell)], cell);
     for (unsigned int body = 0; body < n_bodies; ++body)
-      {
-        if (anchors[body] != TimeLevel::no_cell &&
-            key_of(anchors[body]) != keys[body])
-          anchors[body] = TimeLevel::no_cell;
-        places.push_back(grid.corner({int(std::fmod(keys[body], width)),
-                                      int(keys[body] / width)}) +
-                         Point(0.5, 0.5) * grid.cell_size());
-      }
+      places.emplace_back(x[body], y[body]);
   }
 
   std::vector<double>

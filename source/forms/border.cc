@@ -5,13 +5,16 @@ namespace marscut::internal
 {
   namespace
   {
-    /** Modes may coincide where a row sees them, as on a circle. */
+    /**
+     * A relative shift that keeps D regular where it is singular on a mode, as
+     * on a circle.
+     */
     constexpr double diagonal_shift = 1e-14;
   } // namespace
 
   void
-  solve_by_body(const std::vector<std::vector<Border::Numbers>> &matrix,
-                std::vector<Border::Numbers>                    &vector)
+  solve_by_body(const std::vector<std::vector<ByBody>> &matrix,
+                std::vector<ByBody>                    &vector)
   {
     const std::size_t n = vector.size();
     for (std::size_t body = 0; n > 0 && body < vector[0].size(); ++body)
@@ -37,10 +40,18 @@ namespace marscut::internal
   }
 
   std::vector<CellField>
-  solve_together(const ActiveSpace            &space,
-                 const LinearSystem           &system,
-                 const std::vector<CellField> &loads)
+  solve_bordered(const ActiveSpace                      &space,
+                 const LinearSystem                     &system,
+                 const Bodies                           *bodies,
+                 const std::vector<BorderUnknown>       &unknowns,
+                 std::vector<CellField>                  loads,
+                 const std::vector<std::vector<ByBody>> &e)
   {
+    const std::size_t n_loads = loads.size();
+    for (const BorderUnknown &unknown : unknowns)
+      if (unknown.column.n_components() > 0)
+        loads.push_back(unknown.column);
+
     const unsigned int size = space.n_components();
     CellField          all(space.get_shared_level(), loads.size() * size);
     for (unsigned int s = 0; s < loads.size(); ++s)
@@ -51,30 +62,11 @@ namespace marscut::internal
     solutions.reserve(loads.size());
     for (unsigned int s = 0; s < loads.size(); ++s)
       solutions.push_back(all.extract(s * size, size));
-    return solutions;
-  }
 
-  Border::Border(const Bodies &bodies, std::vector<Unknown> unknowns)
-    : bodies(bodies)
-    , unknowns(std::move(unknowns))
-  {}
-
-  std::vector<CellField>
-  Border::solve(const ActiveSpace                       &space,
-                const LinearSystem                      &system,
-                std::vector<CellField>                   loads,
-                const std::vector<std::vector<Numbers>> &e) const
-  {
-    const std::size_t n_loads = loads.size();
-    for (const Unknown &unknown : unknowns)
-      if (unknown.column.n_components() > 0)
-        loads.push_back(unknown.column);
-    std::vector<CellField> solutions = solve_together(space, system, loads);
-
-    // What a unit of each unknown takes from x, and the Schur complement.
-    const std::size_t                 n = unknowns.size();
-    std::vector<CellField>            responses(n);
-    std::vector<std::vector<Numbers>> schur(n, std::vector<Numbers>(n));
+    // The columns of A^-1 G, and the Schur complement D - H^T A^-1 G.
+    const std::size_t                n = unknowns.size();
+    std::vector<CellField>           responses(n);
+    std::vector<std::vector<ByBody>> schur(n, std::vector<ByBody>(n));
     for (std::size_t j = 0, side = n_loads; j < n; ++j)
       {
         const bool has_column = unknowns[j].column.n_components() > 0;
@@ -82,14 +74,14 @@ namespace marscut::internal
           responses[j] = std::move(solutions[side++]);
         for (std::size_t i = 0; i < n; ++i)
           {
-            Numbers &entry      = schur[i][j];
-            entry               = unknowns[i].block == unknowns[j].block ?
-                                    bodies.test(unknowns[i].row, unknowns[j].shape) :
-                                    Numbers(bodies.size());
-            const Numbers taken = has_column ?
-                                    bodies.test(unknowns[i].row, responses[j]) :
-                                    Numbers(bodies.size());
-            for (unsigned int b = 0; b < bodies.size(); ++b)
+            ByBody &entry      = schur[i][j];
+            entry              = unknowns[i].block == unknowns[j].block ?
+                                   bodies->test(unknowns[i].row, unknowns[j].shape) :
+                                   ByBody(bodies->size());
+            const ByBody taken = has_column ?
+                                   bodies->test(unknowns[i].row, responses[j]) :
+                                   ByBody(bodies->size());
+            for (unsigned int b = 0; b < bodies->size(); ++b)
               entry[b] = unknowns[i].is_active[b] && unknowns[j].is_active[b] ?
                            entry[b] - taken[b] :
                            0;
@@ -99,23 +91,23 @@ namespace marscut::internal
     solutions.resize(n_loads);
     for (std::size_t s = 0; s < n_loads; ++s)
       {
-        CellField           &u = solutions[s];
-        std::vector<Numbers> y = e[s];
+        CellField          &u = solutions[s];
+        std::vector<ByBody> y = e[s];
         for (std::size_t i = 0; i < n; ++i)
           {
-            const Numbers found = bodies.test(unknowns[i].row, u);
-            for (unsigned int b = 0; b < bodies.size(); ++b)
+            const ByBody found = bodies->test(unknowns[i].row, u);
+            for (unsigned int b = 0; b < bodies->size(); ++b)
               y[i][b] -= found[b];
           }
         solve_by_body(schur, y);
         for (std::size_t j = 0; j < n; ++j)
           {
             if (unknowns[j].mode.n_components() > 0)
-              bodies.add(y[j], unknowns[j].mode, u);
+              bodies->add(y[j], unknowns[j].mode, u);
             for (double &amount : y[j])
               amount = -amount;
             if (responses[j].n_components() > 0)
-              bodies.add(y[j], responses[j], u);
+              bodies->add(y[j], responses[j], u);
           }
       }
     return solutions;

@@ -5,64 +5,48 @@
 
 namespace marscut::internal
 {
-  /**
-   * A few dense rows and columns around a sparse system, for each body:
-   *
-   *     A x + G y = b,    H^T x + D y = e,    u = x + Z y.
-   *
-   * They are eliminated by a Schur complement, at the price of one right-hand
-   * side for each column of G. Bodies are not coupled, so all share it.
-   */
-  class Border
+  /** One number for each body. */
+  using ByBody = std::vector<double>;
+
+  /** An entry of y in solve_bordered(). An empty field stands for zero. */
+  struct BorderUnknown
   {
-  public:
-    /** One number for each body. */
-    using Numbers = std::vector<double>;
+    /** Its column of G, as loads. */
+    CellField column;
 
-    /** One entry of y. A field without components stands for zero. */
-    struct Unknown
-    {
-      /** Its column of G, as loads. */
-      CellField column;
+    /** Its row of H, as loads. */
+    CellField row;
 
-      /** Its row of H, as loads. */
-      CellField row;
+    /** Its column of Z. */
+    CellField mode;
 
-      /** Its column of Z. */
-      CellField mode;
+    /** The field whose products with the rows of its block make up D. */
+    CellField shape;
 
-      /** The field whose products with the rows of its block make up D. */
-      CellField shape;
+    /** Unknowns of different blocks are not coupled by D. */
+    unsigned int block = 0;
 
-      /** Unknowns of different blocks are not coupled by D. */
-      unsigned int block = 0;
-
-      /** For each body, whether it has this unknown. */
-      std::vector<bool> is_active;
-    };
-
-    Border(const Bodies &bodies, std::vector<Unknown> unknowns);
-
-    /**
-     * The solutions u for several @p loads, each with its own e, given by
-     * unknown. Collective.
-     */
-    std::vector<CellField>
-    solve(const ActiveSpace                       &space,
-          const LinearSystem                      &system,
-          std::vector<CellField>                   loads,
-          const std::vector<std::vector<Numbers>> &e) const;
-
-  private:
-    const Bodies        &bodies;
-    std::vector<Unknown> unknowns;
+    /** For each body, whether it has this unknown. */
+    std::vector<bool> is_active;
   };
 
-  /** The solutions for several @p loads, in one pass. Collective. */
+  /**
+   * Solve a sparse @p system A with a few dense rows and columns for each body,
+   *
+   *     A x + G y = b,    H^T x + D y = e,    u = x + Z y,
+   *
+   * for several @p loads b, each with its own @p e, given by unknown. The
+   * Schur complement costs one right-hand side for each column of G. Bodies
+   * are not coupled, so all share it. Without @p unknowns, @p bodies may be
+   * null. Collective.
+   */
   std::vector<CellField>
-  solve_together(const ActiveSpace            &space,
-                 const LinearSystem           &system,
-                 const std::vector<CellField> &loads);
+  solve_bordered(const ActiveSpace                      &space,
+                 const LinearSystem                     &system,
+                 const Bodies                           *bodies,
+                 const std::vector<BorderUnknown>       &unknowns,
+                 std::vector<CellField>                  loads,
+                 const std::vector<std::vector<ByBody>> &e);
 
   /**
    * Solve a small system for each body, in place. Entry (i, j) is
@@ -70,8 +54,8 @@ namespace marscut::internal
    * zero.
    */
   void
-  solve_by_body(const std::vector<std::vector<Border::Numbers>> &matrix,
-                std::vector<Border::Numbers>                    &vector);
+  solve_by_body(const std::vector<std::vector<ByBody>> &matrix,
+                std::vector<ByBody>                    &vector);
 } // namespace marscut::internal
 
 #endif

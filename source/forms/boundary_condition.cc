@@ -160,29 +160,12 @@ namespace marscut
       }
   }
 
-  const std::vector<double> &
-  BoundaryValues::normal(const unsigned int direction) const
-  {
-    return direction == 0 ? rule.nx : rule.ny;
-  }
-
-  Moments
-  BoundaryValues::normal_moments(const unsigned int degree,
-                                 const unsigned int direction) const
-  {
-    std::vector<double> weights(rule.size());
-    std::transform(dirichlet_weights.begin(),
-                   dirichlet_weights.end(),
-                   normal(direction).begin(),
-                   weights.begin(),
-                   std::multiplies<>());
-    return {degree, rule.x, rule.y, weights};
-  }
-
   double
-  nitsche_penalty(const TimeLevel &level, const double ghost_penalty)
+  nitsche_penalty(const TimeLevel   &level,
+                  const unsigned int cell,
+                  const double       ghost_penalty)
   {
     const double k = level.get_basis().get_degree();
-    return 4 * (1 / ghost_penalty + k * k) / level.least_cell_size();
+    return 4 * (1 / ghost_penalty + k * k) / level.cell_size(cell);
   }
 } // namespace marscut

@@ -64,40 +64,9 @@ namespace marscut
 
 
 
-  Variation::Variation(const Coefficient &coefficient, const CellField &state)
-  {
-    find_range(coefficient, state, [&](const unsigned int cell) {
-      const NonMatching::SurfaceRule &surface =
-        state.get_level().surface_rule(cell);
-      NonMatching::VolumeRule points = state.get_level().volume_rule(cell);
-      points.x.insert(points.x.end(), surface.x.begin(), surface.x.end());
-      points.y.insert(points.y.end(), surface.y.begin(), surface.y.end());
-      return points;
-    });
-  }
-
   Variation::Variation(const Coefficient                     &coefficient,
-                       const CellField                       &state,
+                       const CellField                       &field,
                        const std::function<bool(BoundaryId)> &is_chosen)
-  {
-    find_range(coefficient, state, [&](const unsigned int cell) {
-      const NonMatching::SurfaceRule &surface =
-        state.get_level().surface_rule(cell);
-      NonMatching::VolumeRule points;
-      for (unsigned int q = 0; q < surface.size(); ++q)
-        if (is_chosen(surface.boundary_id[q]))
-          {
-            points.x.push_back(surface.x[q]);
-            points.y.push_back(surface.y[q]);
-          }
-      return points;
-    });
-  }
-
-  void
-  Variation::find_range(const Coefficient  &coefficient,
-                        const CellField    &field,
-                        const PointsOfCell &points_of)
   {
     if (!coefficient.varies())
       return;
@@ -108,8 +77,16 @@ namespace marscut
     const Communicator    &communicator = level.get_communicator();
     std::vector<CellRange> ranges(level.n_cells());
     parallel_for(communicator, level.n_cells(), [&](const std::size_t cell) {
-      const BatchFunction &formula       = formulas[index_of(level.side(cell))];
-      const NonMatching::VolumeRule rule = points_of(cell);
+      const BatchFunction &formula = formulas[index_of(level.side(cell))];
+      const NonMatching::SurfaceRule &surface = level.surface_rule(cell);
+      NonMatching::VolumeRule         rule =
+        is_chosen ? NonMatching::VolumeRule() : level.volume_rule(cell);
+      for (unsigned int q = 0; q < surface.size(); ++q)
+        if (!is_chosen || is_chosen(surface.boundary_id[q]))
+          {
+            rule.x.push_back(surface.x[q]);
+            rule.y.push_back(surface.y[q]);
+          }
       if (!formula || rule.x.empty())
         return;
       PointCloud          points;
@@ -185,7 +162,7 @@ namespace marscut
         static thread_local PointCloud          points;
         static thread_local std::vector<double> u;
         formula->evaluate(state->place(cell, rule, points, u), found.data());
-        // These pass over a NaN.
+        // fmin() and fmax() also replace a NaN by a bound.
         for (double &value : found)
           value = std::fmax(least_values[side],
                             std::fmin(value, greatest_values[side]));

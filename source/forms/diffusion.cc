@@ -65,17 +65,6 @@ namespace marscut
   }
 
   void
-  Diffusion::assemble_cell(const TimeLevel            &level,
-                           const unsigned int          cell,
-                           const unsigned int          component,
-                           const double                mass_factor,
-                           dealii::FullMatrix<double> &matrix) const
-  {
-    assemble_boundary(level, cell, component, matrix);
-    assemble_volume(level, cell, component, mass_factor, matrix);
-  }
-
-  void
   Diffusion::assemble_volume(const TimeLevel            &level,
                              const unsigned int          cell,
                              const unsigned int          component,
@@ -83,7 +72,7 @@ namespace marscut
                              dealii::FullMatrix<double> &matrix) const
   {
     const unsigned int k = level.get_basis().get_degree();
-    const double       h = level.least_cell_size();
+    const double       h = level.cell_size(cell);
     const double       nu =
       coefficients[component] * conductivities[level.side(cell)];
 
@@ -105,36 +94,27 @@ namespace marscut
                                dealii::FullMatrix<double> &matrix) const
   {
     const unsigned int k = level.get_basis().get_degree();
-    const double       h = level.least_cell_size();
     if (greatest_coefficients(component)[level.side(cell)] == 0 ||
         level.surface_rule(cell).size() == 0)
       return;
 
-    BoundaryValues boundary(
+    const BoundaryValues boundary(
       conditions, coefficients.size(), level, cell, false);
     if (!boundary.has_dirichlet && !boundary.has_robin)
       return;
     const NonMatching::SurfaceRule &rule = boundary.rule;
-    const double              penalty = nitsche_penalty(level, ghost_penalty);
-    const std::vector<double> nu =
-      coefficients_at(level, cell, component, rule);
-    std::vector<double> weights(rule.size());
+    std::vector<double> nu    = coefficients_at(level, cell, component, rule);
+    std::vector<double> robin = rule.weights;
     for (unsigned int q = 0; q < rule.size(); ++q)
       {
-        boundary.dirichlet_weights[q] *= nu[q];
-        weights[q] =
-          penalty * boundary.dirichlet_weights[q] +
-          nu[q] * boundary.alpha[component * rule.size() + q] * rule.weights[q];
+        robin[q] *= nu[q] * boundary.alpha[component * rule.size() + q];
+        nu[q] *= boundary.dirichlet_weights[q] > 0 ? 1 : 0;
       }
-    Moments(k, rule.x, rule.y, weights).add_product(1, {k}, {k}, matrix);
-
+    if (boundary.has_robin)
+      Moments(k, rule.x, rule.y, robin).add_product(1, {k}, {k}, matrix);
     if (boundary.has_dirichlet)
-      for (const int d : {0, 1})
-        {
-          const Moments normal = boundary.normal_moments(k, d);
-          normal.add_product(-1 / h, {k}, {k, d}, matrix);
-          normal.add_product(-1 / h, {k, d}, {k}, matrix);
-        }
+      internal::assemble_nitsche(
+        level, cell, rule, {nu}, ghost_penalty, matrix);
   }
 
   void
@@ -171,7 +151,7 @@ namespace marscut
     const PhaseTimer::Scope scope("right-hand side");
     const TimeLevel        &level        = loads.get_level();
     const unsigned int      n_components = coefficients.size();
-    const double            penalty = nitsche_penalty(level, ghost_penalty);
+
     if (greatest_of_all(*this) == 0)
       return;
     for (unsigned int c = 0; c < n_components && joins_sides; ++c)
@@ -193,37 +173,22 @@ namespace marscut
                 is_joint(rule.boundary_id[q]) ? 0 : nu[q];
           }
         std::vector<double> values(boundary.g.size());
-        const auto          weigh = [&](const auto &weight) {
+        const auto add = [&](const int derivative, const auto &weight) {
           for (std::size_t c = 0; c < n_components; ++c)
             for (std::size_t q = 0; q < n; ++q)
               values[c * n + q] = boundary.g[c * n + q] * weight(q);
-          return values.data();
+          level.get_basis().integrate(
+            values.data(), n_components, rule, loads.block(cell), derivative);
         };
-
         const std::vector<double> &dirichlet = boundary.dirichlet_weights;
-        level.get_basis().integrate(weigh([&](const std::size_t q) {
-                                      return dirichlet[q] > 0 ?
-                                               penalty * dirichlet[q] :
-                                               rule.weights[q];
-                                    }),
-                                    n_components,
-                                    n,
-                                    rule.x.data(),
-                                    rule.y.data(),
-                                    loads.block(cell));
-        if (boundary.has_dirichlet)
-          for (const unsigned int d : {0, 1})
-            level.get_basis().integrate_derivative(
-              d,
-              weigh([&](const std::size_t q) {
-                return -dirichlet[q] * boundary.normal(d)[q] /
-                       level.least_cell_size();
-              }),
-              n_components,
-              n,
-              rule.x.data(),
-              rule.y.data(),
-              loads.block(cell));
+        const double penalty = nitsche_penalty(level, cell, ghost_penalty);
+        add(Moments::Factor::value, [&](const std::size_t q) {
+          return dirichlet[q] > 0 ? penalty * dirichlet[q] : rule.weights[q];
+        });
+        for (int d = 0; d < 2 && boundary.has_dirichlet; ++d)
+          add(d, [&](const std::size_t q) {
+            return -dirichlet[q] * rule.normal(d)[q] / level.cell_size(cell);
+          });
       });
   }
 
@@ -234,8 +199,8 @@ namespace marscut
   {
     const TimeLevel   &level        = solution.get_level();
     const unsigned int n_components = coefficients.size();
-    const double       penalty      = nitsche_penalty(level, ghost_penalty);
-    const bool         use_data     = is_solved && greatest_of_all(*this) > 0;
+
+    const bool use_data = is_solved && greatest_of_all(*this) > 0;
 
     return integrate_by_loop(
       level,
@@ -246,6 +211,7 @@ namespace marscut
           conditions, n_components, level, cell, use_data);
         const NonMatching::SurfaceRule &rule = boundary.rule;
         const std::size_t               n    = rule.size();
+        const double penalty = nitsche_penalty(level, cell, ghost_penalty);
         solution.evaluate(cell, rule, u, gradients);
         for (std::size_t c = 0; c < n_components; ++c)
           {

@@ -38,11 +38,11 @@ namespace marscut
                   const double       mass_factor);
 
     /**
-     * Note what a @p cell's terms of component @p j in equation @p i, which do
-     * not vanish on constants, make of one.
+     * Add the row and column sums of a @p cell's @p terms, of component @p j in
+     * equation @p i, to the borders of the pinned constants.
      */
     void
-    note_products(const unsigned int                cell,
+    add_to_border(const unsigned int                cell,
                   const unsigned int                i,
                   const unsigned int                j,
                   const dealii::FullMatrix<double> &terms);
@@ -55,9 +55,9 @@ namespace marscut
     std::vector<unsigned int> components;
 
     /** The constants that are unknowns of their own, and their components. */
-    std::optional<internal::Bodies>        bodies;
-    std::vector<internal::Border::Unknown> constants;
-    std::vector<unsigned int>              pinned;
+    std::optional<internal::Bodies>      bodies;
+    std::vector<internal::BorderUnknown> constants;
+    std::vector<unsigned int>            pinned;
   };
 
   void
@@ -73,7 +73,7 @@ namespace marscut
     const unsigned int n     = space.get_offset(1);
     for (unsigned int i = 0; i < size; ++i)
       if (form.is_radial(level, first + i))
-        fix_on_axis(space, i, matrix);
+        space.fix_on_axis(matrix, i);
       else if (mass_is_lost_in_rounding(level,
                                         form.capacities[side] * mass_factor,
                                         form.greatest_coefficients(first +
@@ -90,7 +90,7 @@ namespace marscut
               form.assemble_boundary(level, cell, first + i, part);
             if (terms)
               terms(cell, first + i, first + j, part);
-            note_products(cell, i, j, part);
+            add_to_border(cell, i, j, part);
             if (i == j)
               form.assemble_volume(level, cell, first + i, mass_factor, part);
             whole.fill(part, i * n, j * n);
@@ -107,10 +107,8 @@ namespace marscut
              ++cell)
           if (const LocalMatrix extra = extra_matrices(cell, first + i))
             {
-              matrix.add(extra,
-                         {&space.cell_dofs(cell)[i * n], n},
-                         space.place_of(cell));
-              note_products(cell, i, i, *extra);
+              space.add_on_rows(extra, matrix, {{cell}, i, 1});
+              add_to_border(cell, i, i, *extra);
             }
         form.assemble_couplings(space, first + i, i, mass_factor, matrix);
       }
@@ -126,7 +124,7 @@ namespace marscut
     if (!bodies)
       bodies.emplace(level);
     pinned.push_back(i);
-    internal::Border::Unknown &constant = constants.emplace_back();
+    internal::BorderUnknown &constant = constants.emplace_back();
     for (unsigned int b = 0; b < bodies->size(); ++b)
       {
         constant.is_active.push_back(
@@ -137,7 +135,7 @@ namespace marscut
                                 BoundaryCondition::Type::dirichlet;
                        }));
         if (constant.is_active[b] && bodies->anchor(b) != TimeLevel::no_cell)
-          matrix.fix(space.cell_dofs(bodies->anchor(b))[space.get_offset(i)]);
+          space.fix(matrix, bodies->anchor(b), i, 0);
       }
     constant.column = constant.mode =
       CellField(space.get_shared_level(), space.n_components());
@@ -151,7 +149,7 @@ namespace marscut
   }
 
   void
-  DiffusionSystem::Block::note_products(const unsigned int                cell,
+  DiffusionSystem::Block::add_to_border(const unsigned int                cell,
                                         const unsigned int                i,
                                         const unsigned int                j,
                                         const dealii::FullMatrix<double> &terms)
@@ -277,13 +275,13 @@ namespace marscut
       {
         const unsigned int     size = block->space.n_components();
         std::vector<CellField> sums;
-        std::vector<std::vector<internal::Border::Numbers>> totals;
+        std::vector<std::vector<internal::ByBody>> totals;
         for (const unsigned int c : block->components)
           {
             CellField      &sum = sums.emplace_back(in_units(loads, c, size));
             const CellField applied = in_units(applied_loads, c, size);
             totals.emplace_back();
-            for (const internal::Border::Unknown &constant : block->constants)
+            for (const internal::BorderUnknown &constant : block->constants)
               {
                 auto &total = totals.back().emplace_back(
                   block->bodies->test(sum, constant.mode));
@@ -299,10 +297,12 @@ namespace marscut
           }
 
         const std::vector<CellField> parts =
-          block->bodies ?
-            internal::Border(*block->bodies, block->constants)
-              .solve(block->space, block->matrix, sums, totals) :
-            internal::solve_together(block->space, block->matrix, sums);
+          internal::solve_bordered(block->space,
+                                   block->matrix,
+                                   block->bodies ? &*block->bodies : nullptr,
+                                   block->constants,
+                                   std::move(sums),
+                                   totals);
         for (std::size_t i = 0; i < parts.size(); ++i)
           for (unsigned int j = 0, c = block->components[i]; j < size; ++j, ++c)
             solution.add(component_units[c], parts[i], j, c, 1);

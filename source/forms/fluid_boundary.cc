@@ -16,13 +16,14 @@ namespace marscut::internal
   std::vector<double>
   velocity_penalties(const Stokes       &form,
                      const TimeLevel    &level,
+                     const unsigned int  cell,
                      std::vector<double> viscosities,
                      const double        mass_factor)
   {
-    const double penalty = nitsche_penalty(level, form.ghost_penalty);
+    const double penalty = nitsche_penalty(level, cell, form.ghost_penalty);
     const double m       = form.penalizes_mass ? mass_factor : 0;
     for (double &value : viscosities)
-      value = 2 * value * penalty + 10 * m * level.least_cell_size();
+      value = 2 * value * penalty + 10 * m * level.cell_size(cell);
     return viscosities;
   }
 

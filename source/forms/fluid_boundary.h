@@ -19,6 +19,7 @@ namespace marscut::internal
   std::vector<double>
   velocity_penalties(const Stokes       &form,
                      const TimeLevel    &level,
+                     const unsigned int  cell,
                      std::vector<double> viscosities,
                      const double        mass_factor);
 
@@ -47,10 +48,12 @@ namespace marscut::internal
     /** By component, 1 where the velocity is prescribed, and else 0. */
     std::array<std::vector<double>, 2> is_held;
 
-    /** By component, Navier's coefficient: the viscosity by the slip length. */
+    /**
+     * By component, Navier's coefficient: the viscosity over the slip length.
+     */
     std::array<std::vector<double>, 2> friction;
 
-    /** Whether any of these is not zero. */
+    /** Whether any component of the velocity is prescribed. */
     bool has_matrix = false;
   };
 

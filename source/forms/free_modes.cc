@@ -13,7 +13,7 @@ namespace marscut
 {
   namespace
   {
-    /** The tracked domain is not the exact one, so balanced data are not. */
+    /** The relative resultant that is put down to the error of the geometry. */
     constexpr double allowed_imbalance = 1e-3;
 
     bool
@@ -42,8 +42,8 @@ namespace marscut
               const BoundaryValues values(
                 form.conditions, 2, level, patch.cells[0], moved);
               for (std::size_t i = 0; i < slopes.size(); ++i)
-                slopes[i] +=
-                  sign * values.g[i] / (2 * shift * level.least_cell_size());
+                slopes[i] += sign * values.g[i] /
+                             (2 * shift * level.cell_size(patch.cells[0]));
             }
           catch (const RunError &)
             {
@@ -158,12 +158,11 @@ namespace marscut
       return;
     mode.loads = CellField(level, Stokes::n_components);
     marscut::Loads::add_mass(1, mode.field, mode.loads);
-    for (unsigned int cell = 0; cell < level->n_cells(); ++cell)
-      if (const double own = mass[level->side(cell)];
-          mode.is_rigid() && own < greatest_mass)
-        std::for_each(mode.loads.block(cell),
-                      mode.loads.block(cell + 1),
-                      [&](double &load) { load *= own / greatest_mass; });
+    const auto share = [&](const double own) {
+      return mode.is_rigid() && own < greatest_mass ? own / greatest_mass : 1;
+    };
+    mode.loads =
+      BySide(share(mass.inside), share(mass.outside)) * std::move(mode.loads);
   }
 
   bool
@@ -181,10 +180,10 @@ namespace marscut
     for (const Mode &mode : modes)
       for (unsigned int b = 0; b < bodies.size(); ++b)
         if (mode.is_pinned[b] && bodies.anchor(b) != TimeLevel::no_cell)
-          system.fix(space.cell_dofs(bodies.anchor(
-            b))[mode.component ? space.get_offset(*mode.component) :
-                                 space.get_offset(Stokes::velocity + 1) +
-                                   space.get_degree(Stokes::velocity)]);
+          space.fix(system,
+                    bodies.anchor(b),
+                    mode.component.value_or(Stokes::velocity + 1),
+                    mode.component ? 0 : space.get_degree(Stokes::velocity));
   }
 
   FreeModes::Amounts
@@ -276,7 +275,8 @@ namespace marscut
   FreeModes::require_held_by(
     const std::function<CellField(const CellField &)> &resistance) const
   {
-    // A lesser resistance is lost in the rounding of the viscous terms.
+    // A smaller singular value is below the rounding error of the viscous
+    // terms.
     const double least = 1e-12 * form.viscosities().inside /
                          (level->least_cell_size() * level->least_cell_size());
 
@@ -309,23 +309,11 @@ namespace marscut
       }
   }
 
-  void
-  FreeModes::constrain(CellField &solution, const CellField &reference) const
-  {
-    if (empty())
-      return;
-    CellField difference = reference;
-    marscut::Loads::add_mass(-1, solution, difference);
-    const Amounts amounts = invert_mass(test(difference));
-    for (std::size_t m = 0; m < modes.size(); ++m)
-      bodies.add(amounts[m], modes[m].field, solution);
-  }
-
   double
   FreeModes::swing_frequency(const ImplicitSurface::ForceJump &force_jump,
                              const BySide                     &inertia) const
   {
-    // For each body, the projection on the directions in which it may swing.
+    // For each body, the projection on its free translations.
     std::vector<dealii::Tensor<2, 2>> directions(bodies.size());
     bool                              may_swing = false;
     for (const Mode &mode : modes)
@@ -363,12 +351,12 @@ namespace marscut
                 load * rule.ny[q] + rule.weights[q] * slopes[1][c * n + q];
             }
       }
-    const double cell_area =
-      level->least_cell_size() * level->least_cell_size();
+
     for (unsigned int cell = 0; cell < level->n_cells(); ++cell)
       for (const double share : level->volume_rule(cell).weights)
         sums[n_sums * bodies.of_cell(cell) + 4] +=
-          inertia[level->side(cell)] * share * cell_area;
+          inertia[level->side(cell)] * share * level->cell_size(cell) *
+          level->cell_size(cell);
     level->get_communicator().reduce(dealii::make_array_view(sums), MPI_SUM);
 
     double square = 0;
@@ -389,9 +377,9 @@ namespace marscut
                    const LinearSystem &system,
                    Loads               loads) const
   {
-    const PhaseTimer::Scope                scope("right-hand side");
-    std::vector<internal::Border::Unknown> unknowns;
-    Amounts                                targets;
+    const PhaseTimer::Scope              scope("right-hand side");
+    std::vector<internal::BorderUnknown> unknowns;
+    Amounts                              targets;
     for (const Mode &mode : modes)
       {
         if (!any_of(mode.is_pinned))
@@ -418,7 +406,7 @@ namespace marscut
     balance(sum);
     sum.add(1, loads.internal);
 
-    // Tension alone does not feel a translation.
+    // Without gravity, the implicit surface's terms vanish on translations.
     if (loads.surface != nullptr)
       sum.add(1, loads.predicted);
     for (const Mode &mode : modes)
@@ -436,7 +424,7 @@ namespace marscut
           unknowns.push_back({row, row, {}, mode.field, 1, mode.is_free});
           targets.push_back(bodies.test(loads.predicted, mode.field));
         }
-    return internal::Border(bodies, std::move(unknowns))
-      .solve(space, system, {sum}, {targets})[0];
+    return internal::solve_bordered(
+      space, system, &bodies, unknowns, {sum}, {targets})[0];
   }
 } // namespace marscut

@@ -1,6 +1,5 @@
 #include <marscut/base/phase_timer.h>
 #include <marscut/base/threads.h>
-#include <marscut/forms/assembly.h>
 #include <marscut/forms/implicit_surface.h>
 
 namespace marscut
@@ -27,69 +26,45 @@ namespace marscut
     }
   } // namespace
 
-  std::vector<ImplicitSurface::Piece>
-  ImplicitSurface::find_pieces(const TimeLevel &level,
-                               const Stokes    &form,
-                               const ForceJump &force_jump,
-                               double          &greatest_weight)
-  {
-    std::vector<Piece> pieces;
-    for (SurfacePatch &patch : SurfacePatch::of_level(level))
-      if (std::any_of(patch.rule.boundary_id.begin(),
-                      patch.rule.boundary_id.end(),
-                      [&](const BoundaryId id) { return form.is_free(id); }))
-        pieces.push_back({std::move(patch), {}, {}});
-
-    parallel_for(
-      level.get_communicator(), pieces.size(), [&](const std::size_t p) {
-        const NonMatching::SurfaceRule &rule = pieces[p].patch.rule;
-        const std::size_t               n    = rule.size();
-        std::vector<double>             force(2 * n);
-        force_jump(pieces[p].patch, force.data());
-        pieces[p].gravity.resize(n);
-        for (std::size_t q = 0; q < n; ++q)
-          if (form.is_free(rule.boundary_id[q]))
-            pieces[p].gravity[q] =
-              std::max(0., -force[q] * rule.nx[q] - force[n + q] * rule.ny[q]);
-      });
-
-    greatest_weight = 0;
-    for (const Piece &piece : pieces)
-      for (const double weight : piece.gravity)
-        greatest_weight = std::max(greatest_weight, weight);
-    greatest_weight = level.get_communicator().max(greatest_weight);
-    return pieces;
-  }
-
   ImplicitSurface::ImplicitSurface(std::shared_ptr<const TimeLevel> time_level,
                                    const Stokes                    &form,
                                    const ForceJump                 &force_jump,
                                    const double                     factor)
     : level(std::move(time_level))
     , shares(form.surface_weights())
-    , pieces(find_pieces(*level, form, force_jump, greatest_weight))
   {
-    for (Piece &piece : pieces)
-      {
-        piece.tension = form.tensions_at(piece.patch);
-        for (std::size_t q = 0; q < piece.gravity.size(); ++q)
-          {
-            const double weight = factor * piece.patch.rule.weights[q];
-            piece.tension[q] *=
-              form.is_free(piece.patch.rule.boundary_id[q]) ? weight : 0;
-            piece.gravity[q] *= weight;
-          }
-      }
-  }
+    for (SurfacePatch &patch : SurfacePatch::of_level(*level))
+      if (std::any_of(patch.rule.boundary_id.begin(),
+                      patch.rule.boundary_id.end(),
+                      [&](const BoundaryId id) { return form.is_free(id); }))
+        pieces.push_back({std::move(patch), {}, {}});
 
-  double
-  ImplicitSurface::find_greatest_weight(const TimeLevel &level,
-                                        const Stokes    &form,
-                                        const ForceJump &force_jump)
-  {
-    double greatest = 0;
-    find_pieces(level, form, force_jump, greatest);
-    return greatest;
+
+    std::vector<double> greatest(pieces.size() + 1);
+    parallel_for(level->get_communicator(),
+                 pieces.size(),
+                 [&](const std::size_t p) {
+                   auto &[patch, tension, gravity]      = pieces[p];
+                   const NonMatching::SurfaceRule &rule = patch.rule;
+                   const std::size_t               n    = rule.size();
+                   std::vector<double>             force(2 * n);
+                   force_jump(patch, force.data());
+                   tension = form.tensions_at(patch);
+                   for (std::size_t q = 0; q < n; ++q)
+                     {
+                       const bool   is_free = form.is_free(rule.boundary_id[q]);
+                       const double w =
+                         is_free ? std::max(0.,
+                                            -force[q] * rule.nx[q] -
+                                              force[n + q] * rule.ny[q]) :
+                                   0;
+                       greatest[p] = std::max(greatest[p], w);
+                       tension[q] *= is_free ? factor * rule.weights[q] : 0;
+                       gravity.push_back(w * (factor * rule.weights[q]));
+                     }
+                 });
+    greatest_weight = level->get_communicator().max(
+      *std::max_element(greatest.begin(), greatest.end()));
   }
 
   double
@@ -102,13 +77,14 @@ namespace marscut
   ImplicitSurface::assemble(const ActiveSpace &space,
                             LinearSystem      &system) const
   {
-    const PhaseTimer::Scope  scope("cell matrices");
-    const unsigned int       k       = space.get_degree(Stokes::velocity);
-    const unsigned int       n_nodes = level->get_basis().size();
-    const double             h       = level->least_cell_size();
+    const PhaseTimer::Scope scope("cell matrices");
+    const unsigned int      k       = space.get_degree(Stokes::velocity);
+    const unsigned int      n_nodes = level->get_basis().size();
+
     std::vector<LocalMatrix> matrices(pieces.size());
     parallel_for(pieces.size(), [&](const std::size_t p) {
       const SurfacePatch &patch = pieces[p].patch;
+      const double        h     = level->cell_size(patch.cells[0]);
       const auto          tension =
         moments_of_normals(k, patch.rule, pieces[p].tension, 4);
       const auto gravity =
@@ -144,7 +120,9 @@ namespace marscut
       matrices[p] = matrix;
     });
     for (std::size_t p = 0; p < pieces.size(); ++p)
-      add_on_cells(space, pieces[p].patch.cells, 2, matrices[p], system);
+      space.add_on_rows(matrices[p],
+                        system,
+                        {pieces[p].patch.cells, Stokes::velocity, 2});
   }
 
   CellField
@@ -175,20 +153,13 @@ namespace marscut
                 for (unsigned int d = 0; d < 2; ++d)
                   values[(2 + 2 * d + c) * n + q] =
                     tension[q] * (motion.derivative * normal) * normal[c] *
-                    tangent[d] / level->least_cell_size();
+                    tangent[d] / level->cell_size(patch.cells[0]);
               }
           }
         std::vector<double> block(2 * std::size_t(basis.size()));
-        basis.integrate(
-          values.data(), 2, n, rule.x.data(), rule.y.data(), block.data());
+        basis.integrate(values.data(), 2, rule, block.data());
         for (unsigned int d = 0; d < 2; ++d)
-          basis.integrate_derivative(d,
-                                     &values[(2 + 2 * d) * n],
-                                     2,
-                                     n,
-                                     rule.x.data(),
-                                     rule.y.data(),
-                                     block.data());
+          basis.integrate(&values[(2 + 2 * d) * n], 2, rule, block.data(), d);
         patch.distribute(block, shares, result);
       }
     return result;

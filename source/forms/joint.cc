@@ -10,6 +10,52 @@ namespace marscut::internal
     constexpr std::array<double, 2> jump_signs{{1, -1}};
   } // namespace
 
+  void
+  assemble_nitsche(const TimeLevel                        &level,
+                   const unsigned int                      cell,
+                   const NonMatching::SurfaceRule         &rule,
+                   const std::vector<std::vector<double>> &nu,
+                   const double                            ghost_penalty,
+                   dealii::FullMatrix<double>             &matrix)
+  {
+    const unsigned int k = level.get_basis().get_degree();
+    const auto shape     = [&](const unsigned int side, const int derivative) {
+      return Moments::Factor{k, derivative, side * level.get_basis().size()};
+    };
+    const auto moments = [&](const auto &factor) {
+      std::vector<double> products = rule.weights;
+      for (std::size_t q = 0; q < products.size(); ++q)
+        products[q] *= factor(q);
+      return Moments(k, rule.x, rule.y, products);
+    };
+
+    constexpr int value   = Moments::Factor::value;
+    const double  penalty = nitsche_penalty(level, cell, ghost_penalty);
+    const Moments mean    = moments([&](const std::size_t q) {
+      return nu[0][q] + (nu.size() > 1 ? nu[1][q] : 0);
+    });
+    for (unsigned int b = 0; b < nu.size(); ++b)
+      {
+        for (unsigned int a = 0; a < nu.size(); ++a)
+          mean.add_product(penalty * jump_signs[a] * jump_signs[b],
+                           shape(a, value),
+                           shape(b, value),
+                           matrix);
+        for (const int d : {0, 1})
+          {
+            const Moments normal = moments([&](const std::size_t q) {
+              return nu[b][q] * rule.normal(d)[q];
+            });
+            for (unsigned int a = 0; a < nu.size(); ++a)
+              {
+                const double scale = -jump_signs[a] / level.cell_size(cell);
+                normal.add_product(scale, shape(a, value), shape(b, d), matrix);
+                normal.add_product(scale, shape(b, d), shape(a, value), matrix);
+              }
+          }
+      }
+  }
+
   Joint::Joint(const Diffusion &form, const unsigned int component)
     : form(form)
     , component(component)
@@ -20,11 +66,11 @@ namespace marscut::internal
       weights = {nu.outside / sum, nu.inside / sum};
   }
 
-  std::array<std::vector<double>, 2>
+  std::vector<std::vector<double>>
   Joint::weighted_coefficients(const TimeLevel    &level,
                                const SurfacePatch &patch) const
   {
-    std::array<std::vector<double>, 2> nu;
+    std::vector<std::vector<double>> nu(2);
     for (const unsigned int s : {0, 1})
       {
         nu[s] =
@@ -57,47 +103,18 @@ namespace marscut::internal
                   const unsigned int space_component,
                   LinearSystem      &system) const
   {
-    const TimeLevel   &level   = space.get_level();
-    const unsigned int k       = space.get_degree(space_component);
-    const unsigned int n       = space.get_offset(space_component + 1);
-    const unsigned int offset  = space.get_offset(space_component);
-    const double       penalty = nitsche_penalty(level, form.ghost_penalty);
+    const TimeLevel &level = space.get_level();
     for (const SurfacePatch &patch : SurfacePatch::of_level(level))
       {
-        const NonMatching::SurfaceRule &rule = patch.rule;
-        const auto nu      = weighted_coefficients(level, patch);
-        const auto moments = [&](const auto &factor) {
-          std::vector<double> products = rule.weights;
-          for (std::size_t q = 0; q < products.size(); ++q)
-            products[q] *= factor(q);
-          return Moments(k, rule.x, rule.y, products);
-        };
-        const auto shape = [&](const unsigned int side,
-                               const int derivative = Moments::Factor::value) {
-          return Moments::Factor{k, derivative, side * n + offset};
-        };
-
-        auto matrix = std::make_shared<dealii::FullMatrix<double>>(2 * n);
-        const Moments mean =
-          moments([&](const std::size_t q) { return nu[0][q] + nu[1][q]; });
-        for (const unsigned int a : {0, 1})
-          for (const unsigned int b : {0, 1})
-            {
-              mean.add_product(penalty * jump_signs[a] * jump_signs[b],
-                               shape(a),
-                               shape(b),
-                               *matrix);
-              for (const int d : {0, 1})
-                {
-                  const Moments normal = moments([&](const std::size_t q) {
-                    return nu[b][q] * (d == 0 ? rule.nx : rule.ny)[q];
-                  });
-                  const double scale = -jump_signs[a] / level.least_cell_size();
-                  normal.add_product(scale, shape(a), shape(b, d), *matrix);
-                  normal.add_product(scale, shape(b, d), shape(a), *matrix);
-                }
-            }
-        add_on_cells(space, patch.cells, space_component + 1, matrix, system);
+        auto matrix = std::make_shared<dealii::FullMatrix<double>>(
+          2 * level.get_basis().size());
+        assemble_nitsche(level,
+                         patch.cells[0],
+                         patch.rule,
+                         weighted_coefficients(level, patch),
+                         form.ghost_penalty,
+                         *matrix);
+        space.add_on_rows(matrix, system, {patch.cells, space_component, 1});
       }
   }
 
@@ -114,8 +131,7 @@ namespace marscut::internal
           for (std::size_t q = 0; q < g.size(); ++q)
             g[q] *= rule.weights[q];
           std::vector<double> block(level.get_basis().size());
-          level.get_basis().integrate(
-            g.data(), 1, g.size(), rule.x.data(), rule.y.data(), block.data());
+          level.get_basis().integrate(g.data(), 1, rule, block.data());
           patch.distribute(block, {weights.outside, weights.inside}, own);
         }
     });
@@ -129,7 +145,7 @@ namespace marscut::internal
   {
     const TimeLevel &level     = solution.get_level();
     const bool       is_inside = level.side(cell) == Side::inside;
-    const double     penalty   = nitsche_penalty(level, form.ghost_penalty);
+    const double     penalty = nitsche_penalty(level, cell, form.ghost_penalty);
     for (const TimeLevel::Contact &contact : level.contacts(cell))
       {
         SurfacePatch patch{{cell, contact.other_cell},

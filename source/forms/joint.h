@@ -7,6 +7,20 @@
 namespace marscut::internal
 {
   /**
+   * Add to @p matrix the terms <lambda {nu} [u] - {nu du/dn}, [v]> - <[u], {nu
+   * dv/dn}> on a @p rule of a @p cell. For each side in the matrix, @p nu holds
+   * the coefficient times its weight in the mean. With one side, these are the
+   * terms of a Dirichlet condition.
+   */
+  void
+  assemble_nitsche(const TimeLevel                        &level,
+                   const unsigned int                      cell,
+                   const NonMatching::SurfaceRule         &rule,
+                   const std::vector<std::vector<double>> &nu,
+                   const double                            ghost_penalty,
+                   dealii::FullMatrix<double>             &matrix);
+
+  /**
    * Nitsche's terms that join the two sides of one component of a Diffusion:
    *
    *     <lambda {nu} [u] - {nu du/dn}, [v]> - <[u], {nu dv/dn}> = <g, {v}*>.
@@ -38,7 +52,7 @@ namespace marscut::internal
 
   private:
     /** For each cell of a @p patch, nu times its weight in the mean. */
-    std::array<std::vector<double>, 2>
+    std::vector<std::vector<double>>
     weighted_coefficients(const TimeLevel    &level,
                           const SurfacePatch &patch) const;
 

@@ -2,7 +2,7 @@
 #include <marscut/base/threads.h>
 #include <marscut/forms/loads.h>
 
-#include <numeric>
+#include <utility>
 
 namespace marscut::Loads
 {
@@ -18,7 +18,7 @@ namespace marscut::Loads
     {
       const TimeLevel &level = loads.get_level();
       const double     factor =
-        scale * level.least_cell_size() * level.least_cell_size();
+        scale * level.cell_size(cell) * level.cell_size(cell);
       const std::size_t n = rule.size();
       for (std::size_t first = 0; first < values.size(); first += n)
 #pragma omp simd
@@ -26,9 +26,7 @@ namespace marscut::Loads
           values[first + q] *= factor * rule.weights[q];
       level.get_basis().integrate(values.data(),
                                   values.size() / n,
-                                  n,
-                                  rule.x.data(),
-                                  rule.y.data(),
+                                  rule,
                                   loads.block(cell));
     }
 

@@ -128,8 +128,7 @@ namespace marscut
       const std::vector<double> slopes =
         jacobian->evaluate_where_defined(state.place(cell, rule, points, u));
 
-      // Eigenvalues are dear, so Gershgorin's bound picks one point of the
-      // cell.
+      // Eigenvalues are computed only where Gershgorin's bound is greatest.
       double      bound = 0;
       std::size_t worst = 0;
       for (std::size_t q = 0; q < n; ++q)
@@ -177,7 +176,7 @@ namespace marscut
     const NonMatching::VolumeRule &rule  = level.volume_rule(cell);
     const std::size_t              n     = rule.size();
     const unsigned int             m     = state.n_components();
-    const double                   h     = level.least_cell_size();
+    const double                   h     = level.cell_size(cell);
     PointCloud                     points;
     FormulaArguments               at = level.place(cell, rule, points);
     at.extras                         = source_state.values(cell).data();
@@ -257,8 +256,7 @@ namespace marscut
 
     for (std::size_t i = 0; i < rest.size(); ++i)
       rest[i] *= h * h * rule.weights[i % n];
-    level.get_basis().integrate(
-      rest.data(), m, n, rule.x.data(), rule.y.data(), loads.block(cell));
+    level.get_basis().integrate(rest.data(), m, rule, loads.block(cell));
   }
 
   const CellField &

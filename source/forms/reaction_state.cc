@@ -8,8 +8,10 @@ namespace marscut
 {
   namespace
   {
-    /** A linearisation is trusted while its error would undo at most this share
-     * of the change. */
+    /**
+     * An update is not damped while the linearisation error is at most this
+     * share of it.
+     */
     constexpr double trusted_overshoot = 0.1;
 
     constexpr double rounded_share = 1e-13;
@@ -167,7 +169,8 @@ namespace marscut
           (overshoots(q, middle[q]) ? upper : lower)[q] = middle[q];
       }
 
-    // The state passes a jump of the source, but stays where that is defined.
+    // Step across a discontinuity of the source, unless it is not finite
+    // beyond.
     part.evaluate(move_by(upper), found.data());
     for (std::size_t q = 0; q < n; ++q)
       if (!std::isfinite(found[q]))
@@ -201,7 +204,7 @@ namespace marscut
           std::copy(own.begin(), own.end(), &next[c * n]);
         }
 
-      // Components may reach a pole together that none reaches alone.
+      // The joint update may cross a pole that no single component crosses.
       std::vector<double> &z = values_of_cells[cell];
       if (m > 1)
         {
@@ -280,7 +283,7 @@ namespace marscut
         if (const NonMatching::VolumeRule &rule = level.volume_rule(cell);
             rule.size() > 0)
           {
-            // Any of the cell's points stands for its branch.
+            // The cell's first point selects the branch.
             FormulaArguments from =
               with_extras(level.place(cell, rule, inner), z);
             from.n_points = 1;

@@ -72,6 +72,7 @@ namespace marscut
     /** The terms that hold component @p c, with these quadrature @p weights. */
     void
     add_nitsche_terms(const std::vector<Trace>       &traces,
+                      const unsigned int              cell,
                       const NonMatching::SurfaceRule &rule,
                       const std::vector<double>      &weights,
                       const unsigned int              c,
@@ -84,7 +85,7 @@ namespace marscut
         return Moments(k, rule.x, rule.y, times(weights, factors));
       };
       const Moments penalty = moments(penalties);
-      const Moments normal  = moments(c == 0 ? rule.nx : rule.ny);
+      const Moments normal  = moments(rule.normal(c));
       for (const Trace &other : traces)
         {
           const std::array<Moments, 2> viscous{
@@ -94,7 +95,7 @@ namespace marscut
             {
               const Moments::Factor v      = jump.shape.velocity(c);
               const double          weight = jump.sign * other.weight;
-              const double          scale  = -weight / level.least_cell_size();
+              const double          scale  = -weight / level.cell_size(cell);
               penalty.add_product(jump.sign * other.sign,
                                   v,
                                   other.shape.velocity(c),
@@ -122,7 +123,7 @@ namespace marscut
       const TimeLevel &level   = shape.space.get_level();
       const Moments   &moments = level.moments(cell);
       const Moments    viscous = variation.moments(level, cell);
-      const double     h       = level.least_cell_size();
+      const double     h       = level.cell_size(cell);
       for (const int c : {0, 1})
         {
           moments.add_product(mass_factor * h * h,
@@ -190,17 +191,17 @@ namespace marscut
         std::vector<double> mu(rule.size());
         for (std::size_t q = 0; q < mu.size(); ++q)
           mu[q] = mean({traces[0].viscosities[q], traces[1].viscosities[q]});
-        const std::vector<double> penalties =
-          internal::velocity_penalties(form, level, mu, mean(mass_factor));
+        const std::vector<double> penalties = internal::velocity_penalties(
+          form, level, cells[0], mu, mean(mass_factor));
 
         auto matrix = std::make_shared<dealii::FullMatrix<double>>(2 * n);
         for (const unsigned int c : {0, 1})
-          add_nitsche_terms(traces, rule, rule.weights, c, penalties, *matrix);
+          add_nitsche_terms(
+            traces, cells[0], rule, rule.weights, c, penalties, *matrix);
         matrices[p] = matrix;
       });
       for (std::size_t p = 0; p < patches.size(); ++p)
-        add_on_cells(
-          space, patches[p].cells, Stokes::n_components, matrices[p], system);
+        space.add_on_rows(matrices[p], system, {patches[p].cells});
     }
   } // namespace
 
@@ -259,7 +260,6 @@ namespace marscut
                 dealii::ExcDimensionMismatch(space.n_components(),
                                              n_components));
     const TimeLevel   &level = space.get_level();
-    const double       h     = level.least_cell_size();
     const MixedFactors shape{space};
     const BySide       constants(viscosity, outer_viscosity);
     AssertThrow((level.get_sides().size() == 2) == (outer_viscosity > 0),
@@ -282,13 +282,14 @@ namespace marscut
       const NonMatching::SurfaceRule &rule = boundary.rule;
       for (unsigned int c = 0; c < 2 && boundary.has_matrix; ++c)
         {
-          add_nitsche_terms(
-            {{shape, 1, 1, boundary.viscosities}},
-            rule,
-            times(rule.weights, boundary.is_held[c]),
-            c,
-            internal::velocity_penalties(*this, level, boundary.viscosities, m),
-            matrix);
+          add_nitsche_terms({{shape, 1, 1, boundary.viscosities}},
+                            cell,
+                            rule,
+                            times(rule.weights, boundary.is_held[c]),
+                            c,
+                            internal::velocity_penalties(
+                              *this, level, cell, boundary.viscosities, m),
+                            matrix);
           Moments(space.get_degree(velocity),
                   rule.x,
                   rule.y,
@@ -299,7 +300,7 @@ namespace marscut
     assemble_cells(space, assemble_cell, !viscosity_variation, system);
     if (outer_viscosity > 0)
       add_interface(*this, space, mass_factor, system);
-    fix_on_axis(space, velocity, system);
+    space.fix_on_axis(system, velocity);
 
     for (const Side side : level.get_sides())
       {
@@ -322,6 +323,7 @@ namespace marscut
           space,
           pressure,
           [&](const ActiveSpace::Face &face) {
+            const double h = level.cell_size(face.lower);
             return std::pair(0., -ghost_penalty / (mu(face) + m * h * h));
           },
           system,

@@ -41,7 +41,7 @@ namespace marscut
       const auto               &rule      = boundary.rule;
       const std::size_t         n         = rule.size();
       const std::vector<double> penalties = internal::velocity_penalties(
-        form, level, boundary.viscosities, mass_factor);
+        form, level, cell, boundary.viscosities, mass_factor);
 
       std::vector<double> values(Stokes::n_components * n);
       std::vector<double> held(2 * n);
@@ -51,32 +51,23 @@ namespace marscut
             const double g = rule.weights[q] * data[i];
             held[i]        = boundary.is_held[c][q] * g;
             values[i]      = boundary.is_held[c][q] > 0 ? penalties[q] * g : g;
-            values[Stokes::pressure * n + q] +=
-              held[i] * boundary.values.normal(c)[q];
+            values[Stokes::pressure * n + q] += held[i] * rule.normal(c)[q];
           }
       const TensorBasis &basis = level.get_basis();
       basis.integrate(values.data(),
                       Stokes::n_components,
-                      n,
-                      rule.x.data(),
-                      rule.y.data(),
+                      rule,
                       loads.block(cell));
 
       for (std::size_t d = 0; d < 2 && boundary.has_matrix; ++d)
         {
           for (std::size_t c = 0; c < 2; ++c)
             for (std::size_t q = 0; q < n; ++q)
-              values[c * n + q] =
-                -boundary.viscosities[q] / level.least_cell_size() *
-                (held[c * n + q] * boundary.values.normal(d)[q] +
-                 held[d * n + q] * boundary.values.normal(c)[q]);
-          basis.integrate_derivative(d,
-                                     values.data(),
-                                     2,
-                                     n,
-                                     rule.x.data(),
-                                     rule.y.data(),
-                                     loads.block(cell));
+              values[c * n + q] = -boundary.viscosities[q] /
+                                  level.cell_size(cell) *
+                                  (held[c * n + q] * rule.normal(d)[q] +
+                                   held[d * n + q] * rule.normal(c)[q]);
+          basis.integrate(values.data(), 2, rule, loads.block(cell), d);
         }
     }
 
@@ -87,15 +78,11 @@ namespace marscut
       for (const auto &[point, force] : internal::contact_forces(form, level))
         for (const Side side : level.get_sides())
           {
-            const NonMatching::Part part =
-              level.get_parts(side).locate(point.position);
-            const unsigned int cell = level.find_part(part, side);
+            const unsigned int cell = level.locate(point.position, side);
             if (cell == TimeLevel::no_cell)
               continue;
             const auto unit =
-              (point.position -
-               level.get_cut_grid().get_grid().corner(part.cell)) /
-              level.least_cell_size();
+              (point.position - level.corner(cell)) / level.cell_size(cell);
             const auto share = form.surface_weights()[side] * force;
             const std::array<double, 2> values{{share[0], share[1]}};
             level.get_basis().integrate(
@@ -138,8 +125,7 @@ namespace marscut
       BoundaryValues boundary(conditions, 2, level, patch.cells[0], rule);
       for (std::size_t i = 0; i < boundary.g.size(); ++i)
         boundary.g[i] *= rule.weights[i % rule.size()];
-      level.get_basis().integrate(
-        boundary.g.data(), 2, rule.size(), rule.x.data(), rule.y.data(), block);
+      level.get_basis().integrate(boundary.g.data(), 2, rule, block);
     };
     add_on_patches(*this, add_traction, loads);
   }
@@ -166,12 +152,12 @@ namespace marscut
         for (std::size_t q = 0; q < moved.n_points_off_walls(); ++q)
           if (!is_free(moved.boundary_id[q]))
             {
-              moved.x[q] += time * u[q] / level.least_cell_size();
-              moved.y[q] += time * u[n + q] / level.least_cell_size();
+              moved.x[q] += time * u[q] / level.cell_size(cell);
+              moved.y[q] += time * u[n + q] / level.cell_size(cell);
             }
         velocity.evaluate(cell, moved, moved_u);
 
-        // The fluid is to meet g there, not here.
+        // The condition u = g holds at the displaced points.
         std::vector<double> change =
           BoundaryValues(conditions, 2, level, cell, moved).g;
         for (std::size_t i = 0; i < change.size(); ++i)
@@ -201,12 +187,11 @@ namespace marscut
             {
               const Point  tangent(-rule.ny[q], rule.nx[q]);
               const double factor =
-                weights[q] * tangent[d] / level.least_cell_size();
+                weights[q] * tangent[d] / level.cell_size(patch.cells[0]);
               values[q]     = factor * tangent[0];
               values[n + q] = factor * tangent[1];
             }
-          basis.integrate_derivative(
-            d, values.data(), 2, n, rule.x.data(), rule.y.data(), block);
+          basis.integrate(values.data(), 2, rule, block, d);
         }
       if (level.get_coordinates() == Coordinates::planar)
         return;
@@ -216,7 +201,7 @@ namespace marscut
       level.place(patch.cells[0], rule, points);
       for (std::size_t q = 0; q < n; ++q)
         values[q] = points.x[q] > 0 ? weights[q] / points.x[q] : 0;
-      basis.integrate(values.data(), 1, n, rule.x.data(), rule.y.data(), block);
+      basis.integrate(values.data(), 1, rule, block);
     };
     add_on_patches(*this, add_tension, loads);
   }

@@ -25,19 +25,20 @@ namespace marscut
 
         const std::vector<double> &mu = boundary.viscosities;
         const std::vector<double>  penalties =
-          mass_factor ? internal::velocity_penalties(
-                          *this, level, mu, (*mass_factor)[level.side(cell)]) :
-                         std::vector<double>(n);
+          mass_factor ?
+             internal::velocity_penalties(
+              *this, level, cell, mu, (*mass_factor)[level.side(cell)]) :
+             std::vector<double>(n);
         for (std::size_t q = 0; q < n; ++q)
           {
             Point force;
             for (unsigned int c = 0; c < 2; ++c)
               if (boundary.is_held[c][q] > 0)
                 {
-                  force[c] = u[pressure * n + q] * data.normal(c)[q] +
+                  force[c] = u[pressure * n + q] * boundary.rule.normal(c)[q] +
                              penalties[q] * (u[c * n + q] - data.g[c * n + q]);
                   for (unsigned int d = 0; d < 2; ++d)
-                    force[c] -= mu[q] * data.normal(d)[q] *
+                    force[c] -= mu[q] * boundary.rule.normal(d)[q] *
                                 (gradients[(2 * c + d) * n + q] +
                                  gradients[(2 * d + c) * n + q]);
                 }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "box_cutter.h"
 #include "joined_sets.h"
 #include "part_table.h"
 
@@ -12,12 +13,6 @@ namespace marscut::NonMatching
 
   namespace
   {
-    Point
-    in_unit_cell(const Grid &grid, const CellIndex cell, const Point &point)
-    {
-      return Point((point - grid.corner(cell)) / grid.cell_size());
-    }
-
     /** The distance, in cells, from a point to the arcs of some pieces. */
     struct NearestPiece
     {
@@ -26,7 +21,7 @@ namespace marscut::NonMatching
       {
         const internal::CutCell cut  = table.cells.cut_cell(candidate.cell);
         const auto             *data = table.find(candidate.cell);
-        const Point unit = in_unit_cell(grid, candidate.cell, point);
+        const Point             unit = grid.to_unit(candidate.cell, point);
         for (int a = 0; a < cut.n_arcs; ++a)
           if (data->piece_of_arc[a] == candidate.number)
             if (const double d =
@@ -56,16 +51,13 @@ namespace marscut::NonMatching
       CellIndex  nearest  = home;
       double     least    = HUGE_VAL;
       const auto consider = [&](const CellIndex cell) {
-        const double distance = point.distance_square(
-          grid.corner(cell) + Point(0.5, 0.5) * grid.cell_size());
+        const double distance = point.distance_square(grid.center(cell));
         if ((distance < least || nearest == home) && table.n_parts(cell) > 0)
           std::tie(least, nearest) = std::pair(distance, cell);
       };
-      const CellIndex on_grid{std::clamp<int>(home.i, 0, grid.n_cells(0) - 1),
-                              std::clamp<int>(home.j, 0, grid.n_cells(1) - 1)};
-      for (int j = on_grid.j - 1; j <= on_grid.j + 1; ++j)
-        for (int i = on_grid.i - 1; i <= on_grid.i + 1; ++i)
-          consider({i, j});
+      const CellIndex on_grid = grid.clamp(home);
+      for (const CellIndex cell : Grid::cells_between(on_grid, on_grid, 1))
+        consider(cell);
       if (nearest == home)
         for (const CellIndex cell : table.cells.get_cells())
           consider(cell);
@@ -83,17 +75,14 @@ namespace marscut::NonMatching
       // Uncut cells come first, so that theirs is class zero.
       internal::ShortList<Part, 8> parts;
       unsigned int                 n_uncut = 0;
-      for (int j = std::min(part.cell.j, other.j);
-           j <= std::max(part.cell.j, other.j);
-           ++j)
-        for (int i = std::min(part.cell.i, other.i);
-             i <= std::max(part.cell.i, other.i);
-             ++i)
-          for (unsigned int p = 0; p < table.n_parts({i, j}); ++p)
-            parts.insert(table.find({i, j}) == nullptr ?
-                           parts.begin() + n_uncut++ :
-                           parts.end(),
-                         Part{{i, j}, p});
+      const auto [left, right]             = std::minmax(part.cell.i, other.i);
+      const auto [bottom, top]             = std::minmax(part.cell.j, other.j);
+      for (const CellIndex cell :
+           Grid::cells_between({left, bottom}, {right, top}))
+        for (unsigned int p = 0; p < table.n_parts(cell); ++p)
+          parts.insert(table.find(cell) == nullptr ? parts.begin() + n_uncut++ :
+                                                     parts.end(),
+                       Part{cell, p});
 
       internal::JoinedSets sets(parts.size());
       for (unsigned int b = 0; b < parts.size(); ++b)
@@ -158,13 +147,16 @@ namespace marscut::NonMatching
 
 
 
-  bool
-  CellParts::are_joined(const Part &a, const Part &b) const
+  Parts
+  CellParts::neighbors(const Part &part, const unsigned int face) const
   {
-    return table->are_joined(a, b);
+    const CellIndex next = Grid::neighbor(part.cell, face);
+    Parts           joined;
+    for (unsigned int p = 0, n = n_parts(next); p < n; ++p)
+      if (table->are_joined(part, {next, p}))
+        joined.push_back({next, p});
+    return joined;
   }
-
-
 
   std::array<unsigned int, 9>
   CellParts::classes(const Part &part) const
@@ -250,13 +242,8 @@ namespace marscut::NonMatching
   {
     const CellIndex goal = cut_grid.get_grid().locate(point);
     const auto      step = [&](const unsigned int face) {
-      const CellIndex next = internal::beyond(part.cell, face);
-
       // At the tip of a slit, the parts on both its sides are joined.
-      internal::ShortList<Part> joined;
-      for (unsigned int p = 0; p < n_parts(next); ++p)
-        if (are_joined(part, {next, p}))
-          joined.push_back({next, p});
+      const Parts joined = neighbors(part, face);
       if (!joined.empty())
         part =
           *std::min_element(joined.begin(),
@@ -278,7 +265,7 @@ namespace marscut::NonMatching
   CellParts::distance(const Part &part, const Point &point) const
   {
     const Grid &grid = cut_grid.get_grid();
-    const Point unit = in_unit_cell(grid, part.cell, point);
+    const Point unit = grid.to_unit(part.cell, point);
     const Point in_cell(std::clamp(unit[0], 0., 1.),
                         std::clamp(unit[1], 0., 1.));
 
@@ -373,8 +360,10 @@ namespace marscut::NonMatching
   std::vector<std::pair<double, double>>
   CellParts::face_intervals(const Part &part, const unsigned int face) const
   {
-    return internal::face_intervals(table->cut_cell(part),
-                                    face,
-                                    cut_grid.get_side());
+    std::vector<std::pair<double, double>> intervals;
+    for (const auto &piece : internal::face_parts(table->cut_cell(part), face))
+      if (piece.is_inside == (cut_grid.get_side() == Side::inside))
+        intervals.emplace_back(piece.from, piece.to);
+    return intervals;
   }
 } // namespace marscut::NonMatching

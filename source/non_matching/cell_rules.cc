@@ -2,7 +2,6 @@
 #include <cmath>
 #include <limits>
 
-#include "box_cutter.h"
 #include "cut_cell.h"
 
 namespace marscut::NonMatching::internal
@@ -18,68 +17,6 @@ namespace marscut::NonMatching::internal
 
 
 
-    void
-    resize_rule(VolumeRule &rule, const std::size_t size)
-    {
-      rule.x.resize(size);
-      rule.y.resize(size);
-      rule.weights.resize(size);
-    }
-
-
-
-    const LineRule &
-    rule_along(const Piece    &piece,
-               const LineRule &along,
-               const LineRule &across)
-    {
-      return piece.is_face[0] && piece.is_face[1] ? across : along;
-    }
-
-
-
-    /** Write the points of @p patch from index @p first on. */
-    void
-    write_patch_rule(const Patch      &patch,
-                     const LineRule   &along,
-                     const LineRule   &across,
-                     const std::size_t first,
-                     VolumeRule       &rule)
-    {
-      const unsigned int n       = across.size();
-      const double      *r       = across.points.data();
-      const double      *w       = across.weights.data();
-      double            *x       = rule.x.data() + first;
-      double            *y       = rule.y.data() + first;
-      double            *weights = rule.weights.data() + first;
-      for (unsigned int q = 0; q < along.size();
-           ++q, x += n, y += n, weights += n)
-        {
-          const double s     = along.points[q];
-          const Point  start = patch.lower.value(s);
-          const auto   ruling =
-            (patch.upper.coefficients[0] - patch.lower.coefficients[0]) +
-            (patch.upper.offset(s) - patch.lower.offset(s));
-
-          // The Jacobian is linear along a ruling.
-          const double j0 =
-            along.weights[q] *
-            std::max(0., cross(patch.lower.derivative(s), ruling));
-          const double j1 =
-            along.weights[q] *
-            std::max(0., cross(patch.upper.derivative(s), ruling));
-          const double x0 = into_unit_range(start[0]);
-          const double y0 = into_unit_range(start[1]);
-          const double dx = into_unit_range(start[0] + ruling[0]) - x0;
-          const double dy = into_unit_range(start[1] + ruling[1]) - y0;
-          for (unsigned int p = 0; p < n; ++p)
-            {
-              x[p]       = x0 + r[p] * dx;
-              y[p]       = y0 + r[p] * dy;
-              weights[p] = w[p] * (j0 + r[p] * (j1 - j0));
-            }
-        }
-    }
   } // namespace
 
 
@@ -111,18 +48,6 @@ namespace marscut::NonMatching::internal
     for (const Piece &piece : tile(cell, side).pieces)
       sum += patch_area(piece.patch);
     return std::min(1., sum);
-  }
-
-
-
-  std::vector<std::pair<double, double>>
-  face_intervals(const CutCell &cell, const unsigned int face, const Side side)
-  {
-    std::vector<std::pair<double, double>> intervals;
-    for (const FacePart &part : face_parts(cell, face))
-      if (part.is_inside == (side == Side::inside))
-        intervals.emplace_back(part.from, part.to);
-    return intervals;
   }
 
 
@@ -169,13 +94,46 @@ namespace marscut::NonMatching::internal
                     const LineRule &across,
                     VolumeRule     &rule)
   {
-    const LineRule   &line  = rule_along(piece, along, across);
+    const Patch    &patch = piece.patch;
+    const LineRule &line =
+      piece.is_face[0] && piece.is_face[1] ? across : along;
     const std::size_t first = rule.size();
-    resize_rule(rule, first + std::size_t(line.size()) * across.size());
-    write_patch_rule(piece.patch, line, across, first, rule);
+    for (auto *array : {&rule.x, &rule.y, &rule.weights})
+      array->resize(first + std::size_t(line.size()) * across.size());
+
+    const unsigned int n       = across.size();
+    const double      *r       = across.points.data();
+    const double      *w       = across.weights.data();
+    double            *x       = rule.x.data() + first;
+    double            *y       = rule.y.data() + first;
+    double            *weights = rule.weights.data() + first;
+    for (unsigned int q = 0; q < line.size(); ++q, x += n, y += n, weights += n)
+      {
+        const double s     = line.points[q];
+        const Point  start = patch.lower.value(s);
+        const auto   ruling =
+          (patch.upper.coefficients[0] - patch.lower.coefficients[0]) +
+          (patch.upper.offset(s) - patch.lower.offset(s));
+
+        // The Jacobian is linear along a ruling.
+        const double j0 =
+          line.weights[q] *
+          std::max(0., cross(patch.lower.derivative(s), ruling));
+        const double j1 =
+          line.weights[q] *
+          std::max(0., cross(patch.upper.derivative(s), ruling));
+        const double x0 = into_unit_range(start[0]);
+        const double y0 = into_unit_range(start[1]);
+        const double dx = into_unit_range(start[0] + ruling[0]) - x0;
+        const double dy = into_unit_range(start[1] + ruling[1]) - y0;
+        for (unsigned int p = 0; p < n; ++p)
+          {
+            x[p]       = x0 + r[p] * dx;
+            y[p]       = y0 + r[p] * dy;
+            weights[p] = w[p] * (j0 + r[p] * (j1 - j0));
+          }
+      }
   }
-
-
 
   void
   append_ruling(const Point                &start,
@@ -202,19 +160,13 @@ namespace marscut::NonMatching::internal
                    const LineRule &across,
                    VolumeRule     &rule)
   {
-    std::size_t size = 0;
-    for (const Piece &piece : tiling.pieces)
-      size +=
-        std::size_t(rule_along(piece, along, across).size()) * across.size();
-    resize_rule(rule, size);
-
-    std::size_t first = 0;
-    for (const Piece &piece : tiling.pieces)
+    for (auto *array : {&rule.x, &rule.y, &rule.weights})
       {
-        const LineRule &line = rule_along(piece, along, across);
-        write_patch_rule(piece.patch, line, across, first, rule);
-        first += std::size_t(line.size()) * across.size();
+        array->clear();
+        array->reserve(tiling.pieces.size() * along.size() * across.size());
       }
+    for (const Piece &piece : tiling.pieces)
+      append_piece_rule(piece, along, across, rule);
   }
 
 

@@ -110,10 +110,6 @@ namespace marscut::NonMatching::internal
   double
   area_fraction(const CutCell &cell, const Side side);
 
-  /** The intervals of a @p face of @p cell that are on one @p side. */
-  std::vector<std::pair<double, double>>
-  face_intervals(const CutCell &cell, const unsigned int face, const Side side);
-
   /** A rule on each arc of @p cell, which was cut by @p boundary, with the
    * normals that point out of @p side. */
   void

@@ -22,13 +22,6 @@ namespace marscut::NonMatching
       , table(grid, boundary, strip_width, side)
     {}
 
-    /** The side of the boundary that a @p side of this domain is. */
-    Side
-    absolute(const Side side) const
-    {
-      return side == table.get_side() ? Side::inside : Side::outside;
-    }
-
     Grid                grid;
     Boundary            boundary;
     internal::CellTable table;
@@ -50,13 +43,11 @@ namespace marscut::NonMatching
   CutGrid
   CutGrid::complement() const
   {
-    CutGrid other = *this;
-    other.implementation =
-      std::make_shared<const Implementation>(get_grid(),
-                                             get_boundary(),
-                                             get_table().get_strip_width(),
-                                             implementation->absolute(
-                                               Side::outside));
+    const Side other_side =
+      get_side() == Side::inside ? Side::outside : Side::inside;
+    CutGrid other        = *this;
+    other.implementation = std::make_shared<const Implementation>(
+      get_grid(), get_boundary(), get_table().get_strip_width(), other_side);
     return other;
   }
 
@@ -165,37 +156,18 @@ namespace marscut::NonMatching
 
 
   std::vector<Patch>
-  CutGrid::patches(const CellIndex cell,
-                   const Side      side,
-                   const bool      across_markers) const
+  CutGrid::patches(const CellIndex cell, const bool across_markers) const
   {
     const internal::CutCell cut_cell = implementation->table.cut_cell(cell);
     if (across_markers)
-      return internal::merged_patches(internal::tile(
-        cut_cell, implementation->absolute(side), internal::Fewest::runs));
+      return internal::merged_patches(
+        internal::tile(cut_cell, get_side(), internal::Fewest::runs));
 
     std::vector<Patch> result;
     for (const internal::Piece &piece :
-         internal::tile(cut_cell, implementation->absolute(side)).pieces)
+         internal::tile(cut_cell, get_side()).pieces)
       result.push_back(piece.patch);
     return result;
-  }
-
-
-
-  void
-  CutGrid::volume_rule(const CellIndex    cell,
-                       const unsigned int n_along,
-                       const unsigned int n_across,
-                       VolumeRule        &rule,
-                       const Side         side) const
-  {
-    internal::make_volume_rule(internal::tile(implementation->table.cut_cell(
-                                                cell),
-                                              implementation->absolute(side)),
-                               internal::gauss_rule(n_along),
-                               internal::gauss_rule(n_across),
-                               rule);
   }
 
 
@@ -213,32 +185,6 @@ namespace marscut::NonMatching
       internal::gauss_rule(n_along),
       internal::gauss_rule(n_across),
       rule);
-  }
-
-
-
-  void
-  CutGrid::surface_rule(const CellIndex    cell,
-                        const unsigned int n_points_per_arc,
-                        SurfaceRule       &rule) const
-  {
-    internal::make_surface_rule(implementation->table.cut_cell(cell),
-                                implementation->boundary,
-                                internal::gauss_rule(n_points_per_arc),
-                                rule,
-                                get_side());
-  }
-
-
-
-  std::vector<std::pair<double, double>>
-  CutGrid::face_intervals(const CellIndex    cell,
-                          const unsigned int face,
-                          const Side         side) const
-  {
-    return internal::face_intervals(get_table().cut_cell(cell),
-                                    face,
-                                    implementation->absolute(side));
   }
 
 

@@ -25,4 +25,17 @@ namespace marscut::NonMatching
                        to_text(origin) +
                        " are lost in the rounding of their coordinates.");
   }
+
+  std::uint64_t
+  Grid::morton_key(const CellIndex cell)
+  {
+    const auto spread = [](std::uint64_t bits) {
+      bits = (bits | bits << 16U) & 0x0000ffff0000ffffU;
+      bits = (bits | bits << 8U) & 0x00ff00ff00ff00ffU;
+      bits = (bits | bits << 4U) & 0x0f0f0f0f0f0f0f0fU;
+      bits = (bits | bits << 2U) & 0x3333333333333333U;
+      return (bits | bits << 1U) & 0x5555555555555555U;
+    };
+    return spread(std::max(cell.i, 0)) | spread(std::max(cell.j, 0)) << 1U;
+  }
 } // namespace marscut::NonMatching

@@ -48,7 +48,7 @@ namespace marscut::NonMatching::internal
     for (unsigned int a = 0; a < ids.size(); ++a)
       for (unsigned int b = a + 1; b < ids.size(); ++b)
         for (const unsigned int face : {1, 3})
-          if (ids[b].cell == beyond(ids[a].cell, face) &&
+          if (ids[b].cell == Grid::neighbor(ids[a].cell, face) &&
               pieces[a]->meets(*pieces[b], face))
             sets.join(a, b);
 
@@ -165,7 +165,7 @@ namespace marscut::NonMatching::internal
       for (unsigned int face = 0; face < 4; ++face)
         {
           const CellIndex    cell = cells.get_cells()[c];
-          const CellIndex    next = beyond(cell, face);
+          const CellIndex    next = Grid::neighbor(cell, face);
           const unsigned int n    = n_parts(next);
           for (unsigned int p = 0; p < data[c].parts.size(); ++p)
             for (unsigned int q = 0; q < n; ++q)

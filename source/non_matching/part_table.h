@@ -8,15 +8,6 @@
 
 namespace marscut::NonMatching::internal
 {
-  /** The cell beyond a @p face, which is numbered as in deal.II. */
-  inline CellIndex
-  beyond(const CellIndex cell, const unsigned int face)
-  {
-    const int step = face % 2 == 0 ? -1 : 1;
-    return face < 2 ? CellIndex{cell.i + step, cell.j} :
-                      CellIndex{cell.i, cell.j + step};
-  }
-
   /** The parts of the intersected cells of a CellTable, and their regions. */
   class PartTable
   {

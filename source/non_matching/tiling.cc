@@ -327,7 +327,7 @@ namespace marscut::NonMatching::internal
       if (trapezoids[first].starts_run)
         for (int t = first; t >= 0; t = trapezoids[t].next)
           {
-            // Only arcs that cross each other can use this up.
+            // Only arcs that cross each other need this many bisections.
             unsigned int budget = 1000;
             append_pieces(cell, trapezoids[t], budget, tiling);
           }

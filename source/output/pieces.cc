@@ -77,7 +77,7 @@ namespace marscut::internal::Output
         else
           for (const NonMatching::Patch &patch :
                parts ? parts->patches({cell, snapshot.parts[number].second}) :
-                       cut_grid.patches(cell, Side::inside, true))
+                       cut_grid.patches(cell, true))
             subdivide(std::max(degree, lines_per_arc),
                       [&](const double s, const double r) {
                         return patch.value(s, r);
@@ -147,38 +147,35 @@ namespace marscut::internal::Output
   VtuPiece
   mesh_piece(const NonMatching::CutGrid &cut_grid)
   {
-    const NonMatching::Grid &grid = cut_grid.get_grid();
-    NonMatching::CellIndex   begin{0, 0};
-    NonMatching::CellIndex   end{static_cast<int>(grid.n_cells(0)),
-                               static_cast<int>(grid.n_cells(1))};
-    if (1. * end.i * end.j > 256 * 256)
-      {
-        constexpr int margin = 4;
-        const auto    box =
-          cut_grid.get_boundary().bounding_box().get_boundary_points();
-        const NonMatching::CellIndex low  = grid.locate(box.first);
-        const NonMatching::CellIndex high = grid.locate(box.second);
-        begin = {std::clamp(low.i - margin, 0, end.i - 1),
-                 std::clamp(low.j - margin, 0, end.j - 1)};
-        end   = {std::clamp(high.i + 1 + margin, begin.i + 1, end.i),
-                 std::clamp(high.j + 1 + margin, begin.j + 1, end.j)};
-      }
+    using NonMatching::Grid;
+    const Grid &grid = cut_grid.get_grid();
+
+    // Of a large grid, only the cells around the domain are written.
+    auto [lower, upper] = std::pair(grid.lower_corner(), grid.upper_corner());
+    if (1. * grid.n_cells(0) * grid.n_cells(1) > 256 * 256)
+      std::tie(lower, upper) =
+        cut_grid.get_boundary().bounding_box().get_boundary_points();
+    constexpr int margin = 4;
+    const auto    first =
+      grid.clamp(Grid::shifted(grid.locate(lower), {-margin, -margin}));
+    const auto last =
+      grid.clamp(Grid::shifted(grid.locate(upper), {margin, margin}));
+    const auto end = Grid::shifted(last, {1, 1});
 
     VtuPiece piece;
-    for (int j = begin.j; j <= end.j; ++j)
-      for (int i = begin.i; i <= end.i; ++i)
-        piece.add_point(grid.corner({i, j}));
-    piece.add_lattice(end.i - begin.i, end.j - begin.j);
+    for (const NonMatching::CellIndex vertex : Grid::cells_between(first, end))
+      piece.add_point(grid.corner(vertex));
+    piece.add_lattice(Grid::position(end)[0] - Grid::position(first)[0],
+                      Grid::position(end)[1] - Grid::position(first)[1]);
 
     piece.cell_data = {{"class", 1, {}}, {"area_fraction", 1, {}}};
-    for (int j = begin.j; j < end.j; ++j)
-      for (int i = begin.i; i < end.i; ++i)
-        {
-          piece.cell_data[0].values.push_back(cut_grid.is_interior({i, j}) ? 2 :
-                                              cut_grid.is_active({i, j})   ? 1 :
-                                                                             0);
-          piece.cell_data[1].values.push_back(cut_grid.area_fraction({i, j}));
-        }
+    for (const NonMatching::CellIndex cell : Grid::cells_between(first, last))
+      {
+        piece.cell_data[0].values.push_back(cut_grid.is_interior(cell) ? 2 :
+                                            cut_grid.is_active(cell)   ? 1 :
+                                                                         0);
+        piece.cell_data[1].values.push_back(cut_grid.area_fraction(cell));
+      }
     return piece;
   }
 } // namespace marscut::internal::Output

@@ -245,19 +245,17 @@ namespace marscut::internal::Output
   {
     if (sources.empty())
       return;
-    const std::size_t        n_x   = picture.n_x;
-    const std::size_t        n_y   = picture.n_y;
-    const NonMatching::Grid &grid  = snapshot.cut_grid->get_grid();
-    const double             ratio = grid.cell_size() / picture.spacing;
-    const Point              offset((grid.lower_corner() - picture.origin) /
-                       picture.spacing);
+    const std::size_t        n_x  = picture.n_x;
+    const std::size_t        n_y  = picture.n_y;
+    const NonMatching::Grid &grid = snapshot.cut_grid->get_grid();
 
-    // The first sample at or after grid line number `line`.
-    const auto first_after = [&](const double line, const unsigned int d) {
-      return static_cast<std::size_t>(
-        std::clamp(std::ceil(offset[d] + line * ratio),
-                   0.,
-                   static_cast<double>(d == 0 ? n_x : n_y)));
+
+    // The column and row of the first sample at or after a cell's corner.
+    const auto first_after = [&](const NonMatching::CellIndex cell) {
+      const auto place = (grid.corner(cell) - picture.origin) / picture.spacing;
+      return std::pair<std::size_t, std::size_t>(
+        std::clamp<double>(std::ceil(place[0]), 0, n_x),
+        std::clamp<double>(std::ceil(place[1]), 0, n_y));
     };
 
     std::vector<std::size_t> places;
@@ -266,12 +264,11 @@ namespace marscut::internal::Output
     std::vector<double>      values;
     for (std::size_t number = 0; number < snapshot.cells.size(); ++number)
       {
-        const NonMatching::CellIndex cell    = snapshot.cells[number];
-        const std::size_t            i_begin = first_after(cell.i, 0);
-        const std::size_t            i_end   = first_after(cell.i + 1, 0);
-        const std::size_t            j_begin = first_after(cell.j, 1);
-        const std::size_t            j_end   = first_after(cell.j + 1, 1);
-        const auto                  *parts =
+        const NonMatching::CellIndex cell = snapshot.cells[number];
+        const auto [i_begin, j_begin]     = first_after(cell);
+        const auto [i_end, j_end] =
+          first_after(NonMatching::Grid::shifted(cell, {1, 1}));
+        const auto *parts =
           snapshot.parts.empty() ? nullptr : snapshot.parts[number].first;
         const bool is_divided =
           snapshot.has_both_sides && !parts->get_cut_grid().is_interior(cell);
@@ -282,27 +279,29 @@ namespace marscut::internal::Output
         for (std::size_t j = j_begin; j < j_end; ++j)
           for (std::size_t i = i_begin; i < i_end; ++i)
             {
+              const Point point =
+                picture.origin + picture.spacing * Point(i, j);
               if (is_divided &&
                   parts->distance({cell, snapshot.parts[number].second},
-                                  picture.origin +
-                                    picture.spacing * Point(i, j)) > 0)
+                                  point) > 0)
                 continue;
               if (is_shared)
-                if (const auto holder = parts->locate(
-                      picture.origin + picture.spacing * Point(i, j));
+                if (const auto holder = parts->locate(point);
                     holder.cell == cell &&
                     holder.number != snapshot.parts[number].second)
                   continue;
               places.push_back(j * n_x + i);
-              x.push_back((i - offset[0]) / ratio - cell.i);
-              y.push_back((j - offset[1]) / ratio - cell.j);
+              const Point unit = grid.to_unit(cell, point);
+              x.push_back(unit[0]);
+              y.push_back(unit[1]);
             }
 
         // On a fine mesh, a filament may pass between all the samples.
         const bool stands_in = places.empty();
         if (stands_in)
           {
-            if (ratio > 1 || snapshot.cut_grid->is_interior(cell))
+            if (grid.cell_size() > picture.spacing ||
+                snapshot.cut_grid->is_interior(cell))
               continue;
             places = {std::min(j_begin, n_y - 1) * n_x +
                       std::min(i_begin, n_x - 1)};

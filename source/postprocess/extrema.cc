@@ -106,8 +106,8 @@ namespace marscut
     struct Candidate
     {
       double value = -std::numeric_limits<double>::infinity();
-      double x     = 0;
-      double y     = 0;
+      Point  point;
+      double cell_size = 0;
     };
 
     std::vector<Candidate>
@@ -120,8 +120,7 @@ namespace marscut
         if (level.side(cell) != level.get_sides()[0])
           return;
         static thread_local std::vector<double> values;
-        const Point                             corner =
-          level.get_cut_grid().get_grid().corner(level.get_cells()[cell]);
+
 
         // The nodes of an uncut cell serve as they are.
         const bool                 is_cut = level.is_cut(cell);
@@ -137,13 +136,14 @@ namespace marscut
           {
             const double *first =
               (is_cut ? values.data() : field.block(cell)) + (s / 2) * x.size();
-            const double *best              = s % 2 == 0 ?
-                                                std::max_element(first, first + x.size()) :
-                                                std::min_element(first, first + x.size());
-            of_cells[cell * n_searches + s] = {
-              sign_of(s) * *best,
-              corner[0] + level.least_cell_size() * x[best - first],
-              corner[1] + level.least_cell_size() * y[best - first]};
+            const double *best = s % 2 == 0 ?
+                                   std::max_element(first, first + x.size()) :
+                                   std::min_element(first, first + x.size());
+            const Point   unit(x[best - first], y[best - first]);
+            const double  h                 = level.cell_size(cell);
+            of_cells[cell * n_searches + s] = {sign_of(s) * *best,
+                                               level.corner(cell) + h * unit,
+                                               h};
           }
       });
 
@@ -174,10 +174,9 @@ namespace marscut
                                    const unsigned int trial,
                                    const double       radius) {
         const auto [row, column] = std::div(static_cast<int>(trial), 7);
-        return Point(best[s].x, best[s].y) +
-               Point(column - 3, row - 3) *
-                 (radius * level.least_cell_size() /
-                  (3 * level.get_basis().get_degree()));
+        return best[s].point + Point(column - 3, row - 3) *
+                                 (radius * best[s].cell_size /
+                                  (3 * level.get_basis().get_degree()));
       };
       close_in(field,
                49,
@@ -190,7 +189,7 @@ namespace marscut
                  const NonMatching::CellParts &parts =
                    level.get_parts(level.get_sides()[0]);
                  if (parts.distance(parts.locate(point), point) == 0)
-                   best[s] = {value, point[0], point[1]};
+                   best[s] = {value, point, best[s].cell_size};
                });
       return best;
     }

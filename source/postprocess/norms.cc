@@ -69,13 +69,14 @@ namespace marscut::Norms
     for (const NonMatching::CellIndex cell : domain.active_cells())
       if (level.get_partition().owns(cell))
         {
+          const double h = grid.cell_size();
           domain.compressed_rule(cell, n, n, rule);
           for (unsigned int q = 0; q < rule.size(); ++q)
             {
               points.push_back(grid.corner(cell) +
-                               grid.cell_size() * Point(rule.x[q], rule.y[q]));
+                               h * Point(rule.x[q], rule.y[q]));
               weights.push_back(
-                rule.weights[q] *
+                h * h * rule.weights[q] *
                 measure_factor(level.get_coordinates(), points.x.back()));
             }
         }
@@ -93,7 +94,7 @@ namespace marscut::Norms
       for (std::size_t q = 0; q < points.size(); ++q)
         sum += weights[q] * dealii::Utilities::fixed_power<2>(
                               values[c][q] - exact_values[c][q]);
-    return grid.cell_size() * std::sqrt(level.get_communicator().sum(sum));
+    return std::sqrt(level.get_communicator().sum(sum));
   }
 
   std::vector<double>

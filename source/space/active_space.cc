@@ -11,8 +11,9 @@ namespace marscut
   namespace
   {
     /**
-     * The penalty on a region smaller than this, in cells, is scaled down with
-     * it and regularised. Else its rounding swamps the region's own matrices.
+     * The penalty on a region smaller than this, in cells, is scaled with its
+     * area and regularised. Otherwise its rounding error exceeds the region's
+     * cell matrices.
      */
     constexpr double speck_size = 0.05;
 
@@ -39,12 +40,13 @@ namespace marscut
 
   ActiveSpace::ActiveSpace(const BackgroundMesh            &mesh,
                            std::shared_ptr<const TimeLevel> time_level,
-                           std::vector<unsigned int>        component_degrees)
+                           std::vector<unsigned int>        component_degrees,
+                           const unsigned int               n_extra)
     : mesh(mesh)
     , level(std::move(time_level))
     , degrees(std::move(component_degrees))
     , offsets(1, 0)
-    , dofs_of_faces(degrees.size())
+    , extra_dofs(n_extra)
     , embeddings(degrees.size())
   {
     const PhaseTimer::Scope scope("unknowns");
@@ -65,8 +67,6 @@ namespace marscut
       append_dofs(mesh_dofs, level->part(cell), level->side(cell));
     find_faces(mesh_dofs);
     renumber(mesh_dofs.get_layout());
-    for (const Face &face : penalized_faces)
-      add_face_dofs(face);
   }
 
   void
@@ -100,48 +100,25 @@ namespace marscut
   ActiveSpace::find_faces(const internal::MeshDoFs &mesh_dofs)
   {
     for (unsigned int cell = 0; cell < level->n_cells(); ++cell)
-      for (const int direction : {0, 1})
-        {
-          const Side                    side  = level->side(cell);
-          const NonMatching::CellParts &parts = level->get_parts(side);
-          const NonMatching::Part       own   = level->part(cell);
-          const NonMatching::CellIndex  next{own.cell.i + 1 - direction,
-                                            own.cell.j + direction};
-          const bool                    is_uncut =
-            !level->is_cut(cell) && parts.get_cut_grid().is_interior(next);
-          for (unsigned int p = 0; p < (is_uncut ? 1 : parts.n_parts(next));
-               ++p)
-            if (is_uncut || parts.are_joined(own, {next, p}))
+      for (const unsigned int direction : {0, 1})
+        for (const NonMatching::Part &next :
+             level->neighbors(cell, 2 * direction + 1))
+          {
+            const Side   side    = level->side(cell);
+            unsigned int upper   = level->find_part(next, side);
+            const bool   is_halo = upper == TimeLevel::no_cell;
+            const bool   is_cut =
+              level->is_cut(cell) ||
+              (is_halo ? !level->get_cut_grid(side).is_interior(next.cell) :
+                         level->is_cut(upper));
+            if (is_halo)
               {
-                unsigned int upper = level->find_part({next, p}, side);
-                if (upper == TimeLevel::no_cell)
-                  {
-                    upper = dofs_of_cells.size() / offsets.back();
-                    append_dofs(mesh_dofs, {next, p}, side);
-                  }
-                (is_uncut ? faces_of_uncut_cells : penalized_faces)
-                  .push_back(
-                    {cell, upper, static_cast<unsigned int>(direction)});
+                upper = dofs_of_cells.size() / offsets.back();
+                append_dofs(mesh_dofs, next, side);
               }
-        }
-  }
-
-  void
-  ActiveSpace::add_face_dofs(const Face &face)
-  {
-    const auto lower = cell_dofs(face.lower);
-    const auto upper = cell_dofs(face.upper);
-    for (unsigned int c = 0; c < degrees.size(); ++c)
-      {
-        const unsigned int k      = degrees[c];
-        const unsigned int across = face.direction == 0 ? 1 : k + 1;
-        const unsigned int along  = face.direction == 0 ? k + 1 : 1;
-        for (unsigned int t = 0; t <= k; ++t)
-          for (unsigned int i = 0; i <= 2 * k; ++i)
-            dofs_of_faces[c].push_back(
-              i <= k ? lower[offsets[c] + t * along + i * across] :
-                       upper[offsets[c] + t * along + (i - k) * across]);
-      }
+            (is_cut ? penalized_faces : faces_of_uncut_cells)
+              .push_back({cell, upper, direction});
+          }
   }
 
   void
@@ -170,6 +147,10 @@ namespace marscut
       if (marks[dof] == claim && numbers[dof] == unnumbered)
         numbers[dof] = n_owned++;
 
+    // The first rank owns the extra unknowns, after those of its cells.
+    if (communicator.rank() == 0)
+      n_owned += extra_dofs.size();
+
     // The marks now carry the global indices from the owners to the others.
     const std::vector<unsigned int> counts = communicator.all_gather(n_owned);
     const double                    first =
@@ -194,6 +175,15 @@ namespace marscut
           ghosts.push_back(dof);
         }
 
+    std::iota(extra_dofs.begin(),
+              extra_dofs.end(),
+              counts[0] - extra_dofs.size());
+    if (communicator.rank() > 0)
+      for (unsigned int &dof : extra_dofs)
+        {
+          places.push_back(&dof);
+          ghosts.push_back(dof);
+        }
     layout = DoFLayout(communicator, n_owned, std::move(ghosts));
     for (unsigned int *dof : places)
       *dof = layout.to_local(*dof);
@@ -241,48 +231,45 @@ namespace marscut
     return offsets[component];
   }
 
-  std::array<int, 2>
-  ActiveSpace::place_of(const unsigned int cell) const
-  {
-    return {{level->get_cells()[cell].i, level->get_cells()[cell].j}};
-  }
-
   void
   ActiveSpace::add_on_cell(const LocalMatrix &matrix,
                            LinearSystem      &system,
-                           const unsigned int cell) const
+                           const unsigned int cell,
+                           const bool         condense) const
   {
-    system.add(matrix, cell_dofs(cell), place_of(cell));
-  }
-
-  unsigned int
-  ActiveSpace::n_faces() const
-  {
-    return penalized_faces.size();
-  }
-
-  dealii::ArrayView<const unsigned int>
-  ActiveSpace::face_dofs(const unsigned int face,
-                         const unsigned int component) const
-  {
-    const std::size_t n =
-      std::size_t(degrees[component] + 1) * (2 * degrees[component] + 1);
-    return {&dofs_of_faces[component][face * n], n};
-  }
-
-  const std::vector<ActiveSpace::Face> &
-  ActiveSpace::uncut_faces() const
-  {
-    return faces_of_uncut_cells;
+    system.add(matrix,
+               {cell_dofs(cell), offsets.back()},
+               place_of(cell),
+               condense);
   }
 
   void
-  ActiveSpace::add_on_faces(const LocalMatrix        &matrix,
-                            LinearSystem             &system,
-                            const unsigned int        component,
-                            const std::optional<Side> side) const
+  ActiveSpace::add_on_rows(const LocalMatrix &matrix,
+                           LinearSystem      &system,
+                           const Rows        &rows) const
   {
-    add_on_faces([&](const Face &) { return matrix; }, system, component, side);
+    const unsigned int first = rows.first_component;
+    const unsigned int n =
+      offsets.at(first + rows.n_components.value_or(n_components() - first)) -
+      offsets.at(first);
+    std::vector<unsigned int> dofs;
+    for (const unsigned int cell : rows.cells)
+      dofs.insert(dofs.end(),
+                  cell_dofs(cell, first),
+                  cell_dofs(cell, first) + n);
+    for (const unsigned int extra : rows.extra)
+      dofs.push_back(extra_dofs.at(extra));
+
+    std::vector<unsigned int> sorted = dofs;
+    std::sort(sorted.begin(), sorted.end());
+    AssertThrow(matrix->m() == dofs.size() &&
+                  std::unique(sorted.begin(), sorted.end()) == sorted.end(),
+                dealii::ExcMessage(
+                  "A matrix needs one distinct unknown for each row."));
+    system.add(matrix,
+               dofs,
+               rows.cells.empty() ? std::array<int, 2>{} :
+                                    place_of(rows.cells[0]));
   }
 
   void
@@ -292,17 +279,18 @@ namespace marscut
     const unsigned int                              component,
     const std::optional<Side>                       side) const
   {
-    const NonMatching::Grid &grid = mesh.get_grid();
+    const unsigned int        k = degrees[component];
+    std::vector<unsigned int> dofs;
     std::map<std::tuple<LocalMatrix, double, double>, LocalMatrix> variants;
-    for (unsigned int f = 0; f < n_faces(); ++f)
+    for (const Face &face : penalized_faces)
       {
-        const Face &face = penalized_faces[f];
         if (side && level->side(face.lower) != *side)
           continue;
         const double weight =
           measure_factor(level->get_coordinates(),
-                         grid.corner(level->get_cells()[face.lower])[0] +
-                           grid.cell_size() * (face.direction == 0 ? 1 : 0.5));
+                         level->corner(face.lower)[0] +
+                           level->cell_size(face.lower) *
+                             (face.direction == 0 ? 1 : 0.5));
         const NonMatching::CellParts &parts =
           level->get_parts(level->side(face.lower));
         const double scale =
@@ -321,33 +309,120 @@ namespace marscut
               regularize(*copy, 0, copy->m());
             variant = copy;
           }
-        system.add(variant, face_dofs(f, component), place_of(face.lower));
+
+        const unsigned int *lower  = cell_dofs(face.lower, component);
+        const unsigned int *upper  = cell_dofs(face.upper, component);
+        const unsigned int  across = face.direction == 0 ? 1 : k + 1;
+        const unsigned int  along  = face.direction == 0 ? k + 1 : 1;
+        dofs.clear();
+        for (unsigned int t = 0; t <= k; ++t)
+          for (unsigned int i = 0; i <= 2 * k; ++i)
+            dofs.push_back(i <= k ? lower[t * along + i * across] :
+                                    upper[t * along + (i - k) * across]);
+        system.add(variant, dofs, place_of(face.lower));
       }
   }
 
+  void
+  ActiveSpace::fix(LinearSystem      &system,
+                   const unsigned int cell,
+                   const unsigned int component,
+                   const unsigned int node) const
+  {
+    system.fix(cell_dofs(cell, component)[node]);
+  }
+
+  void
+  ActiveSpace::fix_on_axis(LinearSystem      &system,
+                           const unsigned int component) const
+  {
+    if (level->get_coordinates() == Coordinates::planar)
+      return;
+    const unsigned int n = degrees[component] + 1;
+    for (unsigned int cell = 0; cell < level->n_cells(); ++cell)
+      for (unsigned int j = 0; j < n && level->corner(cell)[0] == 0; ++j)
+        fix(system, cell, component, j * n);
+  }
+
+  void
+  ActiveSpace::fix_extra(LinearSystem &system, const unsigned int extra) const
+  {
+    system.fix(extra_dofs.at(extra));
+  }
+
+  std::vector<ActiveSpace::Node>
+  ActiveSpace::fix_uncut_cells(LinearSystem &system) const
+  {
+    AssertDimension(n_components(), 1);
+    Columns marks(layout.n_local(), 1);
+    for (unsigned int cell = 0; cell < level->n_cells(); ++cell)
+      if (!level->is_cut(cell))
+        for (unsigned int i = 0; i < offsets[1]; ++i)
+          marks[0][cell_dofs(cell)[i]] = 1;
+    layout.add_ghosts_to_owners(marks);
+
+    std::vector<Node> nodes;
+    nodes.reserve(layout.n_owned());
+    for (unsigned int cell = 0; cell < level->n_cells(); ++cell)
+      for (unsigned int i = 0; i < offsets[1]; ++i)
+        if (const unsigned int dof = cell_dofs(cell)[i]; marks[0][dof] > 0)
+          {
+            marks[0][dof] = 0;
+            system.fix(dof);
+            nodes.push_back({cell, i, dof});
+          }
+    return nodes;
+  }
+
+  void
+  ActiveSpace::add_loads(const unsigned int cell,
+                         const unsigned int component,
+                         const double      *loads,
+                         double            *vector) const
+  {
+    const auto         &embedding = embeddings[component];
+    const unsigned int *dofs      = cell_dofs(cell, component);
+    const unsigned int  n         = offsets[component + 1] - offsets[component];
+    for (unsigned int i = 0; i < n; ++i)
+      vector[dofs[i]] += embedding.empty() ?
+                           loads[i] :
+                           std::inner_product(loads,
+                                              loads + embedding.n(),
+                                              &embedding(i, 0),
+                                              0.);
+  }
+
   Columns
-  ActiveSpace::to_columns(const CellField &loads) const
+  ActiveSpace::to_columns(const CellField &loads,
+                          const Columns   &extra_loads) const
   {
     Columns vectors(layout.n_local(), loads.n_components() / n_components());
     AssertDimension(vectors.n_columns() * n_components(), loads.n_components());
     parallel_for(loads.n_components(), [&](const std::size_t field) {
-      const unsigned int c         = field % n_components();
-      const auto        &embedding = embeddings[c];
-      double            *vector    = vectors[field / n_components()];
+      const unsigned int c      = field % n_components();
+      double            *vector = vectors[field / n_components()];
       for (unsigned int cell = 0; cell < level->n_cells(); ++cell)
-        {
-          const unsigned int *dofs = cell_dofs(cell).data() + offsets[c];
-          const double       *load = loads.block(cell, field);
-          for (unsigned int i = 0; i < offsets[c + 1] - offsets[c]; ++i)
-            vector[dofs[i]] += embedding.empty() ?
-                                 load[i] :
-                                 std::inner_product(load,
-                                                    load + embedding.n(),
-                                                    &embedding(i, 0),
-                                                    0.);
-        }
+        add_loads(cell, c, loads.block(cell, field), vector);
     });
+
+    AssertThrow(extra_loads.n_columns() == 0 ||
+                  (extra_loads.n_columns() == vectors.n_columns() &&
+                   extra_loads.n_rows() == extra_dofs.size()),
+                dealii::ExcMessage("The extra loads do not fit the space."));
+    for (unsigned int c = 0; c < extra_loads.n_columns(); ++c)
+      for (std::size_t e = 0; e < extra_dofs.size(); ++e)
+        vectors[c][extra_dofs[e]] = extra_loads[c][e];
     return vectors;
+  }
+
+  Columns
+  ActiveSpace::extra_values(const Columns &vectors) const
+  {
+    Columns values(extra_dofs.size(), vectors.n_columns());
+    for (unsigned int c = 0; c < vectors.n_columns(); ++c)
+      for (std::size_t e = 0; e < extra_dofs.size(); ++e)
+        values[c][e] = vectors[c][extra_dofs[e]];
+    return values;
   }
 
   CellField
@@ -358,7 +433,7 @@ namespace marscut
       for (unsigned int column = 0; column < vectors.n_columns(); ++column)
         for (unsigned int c = 0; c < degrees.size(); ++c)
           {
-            const unsigned int *dofs   = cell_dofs(cell).data() + offsets[c];
+            const unsigned int *dofs   = cell_dofs(cell, c);
             const unsigned int  n      = offsets[c + 1] - offsets[c];
             const double       *vector = vectors[column];
             double *block = field.block(cell, column * degrees.size() + c);

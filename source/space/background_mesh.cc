@@ -14,13 +14,14 @@
 namespace marscut
 {
   using NonMatching::CellIndex;
+  using NonMatching::Grid;
 
   namespace
   {
     constexpr unsigned int block_levels = 2;
     constexpr int          block_size   = 1U << block_levels;
 
-    /** For each cell of the triangulation, in the units of a Workload. */
+    /** The cost of repartitioning for each cell, in the units of a Workload. */
     constexpr double repartition_work = 0.6;
 
     /** The statuses with which deal.II asks for the weights of cells to come.
@@ -36,7 +37,7 @@ namespace marscut
     std::uint64_t
     block_of(const CellIndex cell)
     {
-      return Partition::key(cell) >> (2 * block_levels);
+      return Grid::morton_key(cell) >> (2 * block_levels);
     }
 
     template <typename CellIterator>
@@ -90,12 +91,6 @@ namespace marscut
   BackgroundMesh::~BackgroundMesh() = default;
 
   void
-  BackgroundMesh::cover(const NonMatching::CutGrid &cut_grid)
-  {
-    cover_all({cut_grid});
-  }
-
-  void
   BackgroundMesh::cover_all(const std::vector<NonMatching::CutGrid> &cut_grids)
   {
     const PhaseTimer::Scope scope("mesh");
@@ -132,7 +127,7 @@ namespace marscut
             std::uint64_t(1)
             << (2 * (finest_level - cell->level() - (is_child ? 1 : 0)));
           const std::uint64_t first =
-            Partition::key(first_cell_of(grid, cell)) + child * n_cells;
+            Grid::morton_key(first_cell_of(grid, cell)) + child * n_cells;
           return std::lower_bound(ends.begin(), ends.end(), first + n_cells) -
                  std::lower_bound(ends.begin(), ends.end(), first);
         });
@@ -161,24 +156,27 @@ namespace marscut
   void
   BackgroundMesh::refine_near(const std::vector<CellIndex> &active_cells)
   {
-    // In blocks. A wider one makes refinement rarer, but dearer.
+    // The margin, in blocks. A wider one needs fewer refinements, but more
+    // cells.
     const int margin =
       1 + static_cast<int>(std::sqrt(active_cells.size()) / 64);
 
+    const Grid             block_grid(grid.lower_corner(),
+                          block_size * grid.cell_size(),
+                          (grid.n_cells(0) - 1) / block_size + 1,
+                          (grid.n_cells(1) - 1) / block_size + 1);
     std::vector<CellIndex> blocks;
     blocks.reserve(active_cells.size());
     for (const CellIndex cell : active_cells)
-      blocks.push_back({cell.i / block_size, cell.j / block_size});
+      blocks.push_back(block_grid.locate(grid.center(cell)));
     std::sort(blocks.begin(), blocks.end());
     blocks.erase(std::unique(blocks.begin(), blocks.end()), blocks.end());
 
     refined_blocks.clear();
     for (const CellIndex block : blocks)
-      for (int j = block.j - margin; j <= block.j + margin; ++j)
-        for (int i = block.i - margin; i <= block.i + margin; ++i)
-          if (const CellIndex cell{i * block_size, j * block_size};
-              grid.contains(cell))
-            refined_blocks.push_back(block_of(cell));
+      for (const CellIndex near : Grid::cells_between(block, block, margin))
+        if (block_grid.contains(near))
+          refined_blocks.push_back(Grid::morton_key(near));
     std::sort(refined_blocks.begin(), refined_blocks.end());
     refined_blocks.erase(std::unique(refined_blocks.begin(),
                                      refined_blocks.end()),
@@ -232,7 +230,7 @@ namespace marscut
       if (cell->is_locally_owned())
         {
           const CellIndex index = first_cell_of(grid, cell);
-          first_key             = std::min(first_key, Partition::key(index));
+          first_key             = std::min(first_key, Grid::morton_key(index));
           if (cell->level() == int(finest_level))
             owned_cells.emplace(index, cell->index());
         }

@@ -110,10 +110,9 @@ namespace marscut
       for (unsigned int c = 0; c < components; ++c)
         for (const double weight : rule.weights)
           sum += weight * dealii::Utilities::fixed_power<2>(*value++);
-      squares[cell] = sum;
+      squares[cell] = sum * level->cell_size(cell) * level->cell_size(cell);
     });
-    return level->least_cell_size() *
-           std::sqrt(level->get_communicator().sum(
-             std::accumulate(squares.begin(), squares.end(), 0.)));
+    return std::sqrt(level->get_communicator().sum(
+      std::accumulate(squares.begin(), squares.end(), 0.)));
   }
 } // namespace marscut

@@ -46,6 +46,27 @@ namespace marscut
       }
   }
 
+  bool
+  FieldEvaluator::try_evaluate(const NonMatching::Part &part,
+                               const Point             &point,
+                               double                  *values,
+                               double                  *gradients)
+  {
+    const NonMatching::Grid &grid  = parts.get_cut_grid().get_grid();
+    const double            *block = find_block(part);
+    Point                    unit  = grid.to_unit(part.cell, point);
+    if (block != nullptr)
+      field.get_level().get_basis().evaluate(block,
+                                             field.n_components(),
+                                             1,
+                                             &unit[0],
+                                             &unit[1],
+                                             values,
+                                             gradients,
+                                             grid.cell_size());
+    return block != nullptr;
+  }
+
   const double *
   FieldEvaluator::find_block(const NonMatching::Part &part)
   {
@@ -58,11 +79,11 @@ namespace marscut
                                      field.n_components() *
                                      field.get_level().get_basis().size();
 
-    // Iterations move on to the neighbours; asking now saves a round.
+    // Newton's iterates may enter the neighbors, so fetch these in the same
+    // exchange.
     const std::lock_guard<std::mutex> lock(mutex);
-    for (int j = -1; j <= 1; ++j)
-      for (int i = -1; i <= 1; ++i)
-        missing.push_back({cell.i + i, cell.j + j});
+    for (const CellIndex near : NonMatching::Grid::cells_between(cell, cell, 1))
+      missing.push_back(near);
     return nullptr;
   }
 
@@ -88,7 +109,7 @@ namespace marscut
     for (unsigned int r = 0; r < wanted.size(); ++r)
       for (const CellIndex cell : wanted[r])
         {
-          const double *block = field.block(level.find(cell, side));
+          const double *block = field.block(level.find_part({cell, 0}, side));
           blocks[r].insert(blocks[r].end(),
                            block,
                            block + parts.n_parts(cell) * block_size);
@@ -143,9 +164,7 @@ namespace marscut
       {
         const Point     point(x[q], y[q]);
         const CellIndex cell = grid.locate(point);
-        int            &g =
-          recent_group[static_cast<unsigned int>(cell.i + 37 * (cell.j % 128)) %
-                       n_slots];
+        int &g = recent_group[NonMatching::CellHash()(cell) % n_slots];
         if (g < 0 || groups[g].cell != cell || !groups[g].takes_all)
           if (const NonMatching::Part part = parts.locate(point);
               g < 0 || groups[g].cell != part.cell ||

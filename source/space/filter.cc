@@ -3,7 +3,7 @@
 #include <marscut/base/compat.h>
 #include <marscut/base/lanes.h>
 #include <marscut/base/threads.h>
-#include <marscut/space/filter.h>
+#include <marscut/space/active_space.h>
 
 namespace marscut
 {
@@ -64,15 +64,17 @@ namespace marscut
     /** Add J @p u to @p result. Both are stored as [unknown][field]. */
     template <unsigned int k>
     MARSCUT_VECTOR_CLONES void
-    add_jump_terms(const ActiveSpace &space,
-                   const LineFilter  &filter,
-                   const Lanes       *u,
-                   Lanes             *result)
+    add_jump_terms(const std::vector<ActiveSpace::Face> &faces,
+                   const unsigned int                   *dofs_of_cells,
+                   const LineFilter                     &filter,
+                   const Lanes                          *u,
+                   Lanes                                *result)
     {
-      for (const ActiveSpace::Face &face : space.uncut_faces())
+      constexpr std::size_t n_nodes = (k + 1) * (k + 1);
+      for (const ActiveSpace::Face &face : faces)
         {
-          const unsigned int *lower  = space.cell_dofs(face.lower).data();
-          const unsigned int *upper  = space.cell_dofs(face.upper).data();
+          const unsigned int *lower  = dofs_of_cells + face.lower * n_nodes;
+          const unsigned int *upper  = dofs_of_cells + face.upper * n_nodes;
           const unsigned int  across = face.direction == 0 ? 1 : k + 1;
           const unsigned int  along  = face.direction == 0 ? k + 1 : 1;
           for (unsigned int t = 0; t <= k; ++t, lower += along, upper += along)
@@ -101,36 +103,12 @@ namespace marscut
             }
         }
     }
-
-    /** The entries of -s D^-1. */
-    Columns
-    scaled_inverse_mass(const ActiveSpace         &space,
-                        const std::vector<double> &weights,
-                        const double               strength)
-    {
-      const DoFLayout &layout = space.get_layout();
-      Columns          mass(layout.n_local(), 1);
-      for (unsigned int cell = 0; cell < space.get_level().n_cells(); ++cell)
-        {
-          const unsigned int *dof = space.cell_dofs(cell).data();
-          for (const double y_weight : weights)
-            for (const double x_weight : weights)
-              mass[0][*dof++] += x_weight * y_weight;
-        }
-      layout.add_ghosts_to_owners(mass);
-      layout.update_ghosts(mass);
-      for (unsigned int dof = 0; dof < layout.n_local(); ++dof)
-        mass[0][dof] = -strength / mass[0][dof];
-      return mass;
-    }
   } // namespace
 
   void
-  filter_uncut_faces(const ActiveSpace &space,
-                     const double       strength,
-                     Columns           &vectors)
+  ActiveSpace::filter_uncut_faces(const double strength, Columns &vectors) const
   {
-    AssertDimension(space.n_components(), 1);
+    AssertDimension(n_components(), 1);
     if (strength == 0)
       return;
 
@@ -138,12 +116,25 @@ namespace marscut
                                                         &add_jump_terms<2>,
                                                         &add_jump_terms<3>,
                                                         &add_jump_terms<4>};
-    const DoFLayout                       &layout    = space.get_layout();
-    const std::size_t                      n_local   = layout.n_local();
-    const std::size_t                      n_owned   = layout.n_owned();
-    const LineFilter                       filter(space.get_degree());
-    const Columns                          factors =
-      scaled_inverse_mass(space, filter.weights, strength);
+
+    const std::size_t n_local = layout.n_local();
+    const std::size_t n_owned = layout.n_owned();
+    const LineFilter  filter(get_degree());
+
+    // The entries of D, and then of -s D^-1.
+    Columns factors(n_local, 1);
+    for (unsigned int cell = 0; cell < level->n_cells(); ++cell)
+      {
+        const unsigned int *dof = cell_dofs(cell);
+        for (const double y_weight : filter.weights)
+          for (const double x_weight : filter.weights)
+            factors[0][*dof++] += x_weight * y_weight;
+      }
+    layout.add_ghosts_to_owners(factors);
+    layout.update_ghosts(factors);
+    for (std::size_t dof = 0; dof < n_local; ++dof)
+      if (factors[0][dof] > 0)
+        factors[0][dof] = -strength / factors[0][dof];
 
     const unsigned int n_groups =
       (vectors.n_columns() + fields_at_once - 1) / fields_at_once;
@@ -159,10 +150,11 @@ namespace marscut
         for (unsigned int c = 0; c < n; ++c)
           u[dof * fields_at_once + c] = vectors[first + c][dof];
 
-      kernels[space.get_degree() - 1](space,
-                                      filter,
-                                      reinterpret_cast<const Lanes *>(u),
-                                      reinterpret_cast<Lanes *>(result));
+      kernels[get_degree() - 1](faces_of_uncut_cells,
+                                dofs_of_cells.data(),
+                                filter,
+                                reinterpret_cast<const Lanes *>(u),
+                                reinterpret_cast<Lanes *>(result));
 
       // Ghosts get the change alone, which is then added to their owners.
       for (std::size_t dof = 0; dof < n_local; ++dof)

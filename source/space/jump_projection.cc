@@ -29,8 +29,8 @@ namespace marscut::Projection
                 level.volume_rule_for(cell, branches);
               level.append_points(cell, rule.x, rule.y, points);
               for (const double weight : rule.weights)
-                weights.push_back(weight * level.least_cell_size() *
-                                  level.least_cell_size());
+                weights.push_back(weight * level.cell_size(cell) *
+                                  level.cell_size(cell));
             }
         values = Columns(points.size(), function.n_components());
         sample(function,

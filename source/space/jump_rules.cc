@@ -10,7 +10,10 @@ namespace marscut
     /** Jumps are located to this share of a line, and ignored at its ends. */
     constexpr double jump_resolution = 1e-10;
 
-    /** A switching function that is zero but for rounding flips without end. */
+    /**
+     * A switching function that is zero up to rounding changes sign arbitrarily
+     * often.
+     */
     constexpr std::size_t most_intervals = 32;
 
     /** The sections of a search whose points are evaluated as one batch. */
@@ -201,12 +204,14 @@ namespace marscut
 
     const NonMatching::CellParts &parts = level.get_parts(level.side(cell));
     const NonMatching::Part       part  = level.part(cell);
-    const Point corner = parts.get_cut_grid().get_grid().corner(part.cell);
+
     std::vector<NonMatching::Patch> own;
     for (const NonMatching::Patch &patch :
          parts.get_cut_grid().patches(part.cell))
       if (parts.n_parts(part.cell) == 1 ||
-          parts.locate(corner + level.least_cell_size() * patch.value(0.5, 0.5))
+          parts
+              .locate(level.corner(cell) +
+                      level.cell_size(cell) * patch.value(0.5, 0.5))
               .number == part.number)
         own.push_back(patch);
     return own;

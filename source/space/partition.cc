@@ -11,25 +11,14 @@ namespace marscut
       first_keys[r - 1] = std::min(first_keys[r - 1], first_keys[r]);
   }
 
-  std::uint64_t
-  Partition::key(const NonMatching::CellIndex cell)
-  {
-    const auto spread = [](std::uint64_t bits) {
-      bits = (bits | bits << 16U) & 0x0000ffff0000ffffU;
-      bits = (bits | bits << 8U) & 0x00ff00ff00ff00ffU;
-      bits = (bits | bits << 4U) & 0x0f0f0f0f0f0f0f0fU;
-      bits = (bits | bits << 2U) & 0x3333333333333333U;
-      return (bits | bits << 1U) & 0x5555555555555555U;
-    };
-    return spread(std::max(cell.i, 0)) | spread(std::max(cell.j, 0)) << 1U;
-  }
-
   unsigned int
   Partition::owner(const NonMatching::CellIndex cell) const
   {
     if (first_keys.size() == 1)
       return 0;
-    return std::upper_bound(first_keys.begin(), first_keys.end(), key(cell)) -
+    return std::upper_bound(first_keys.begin(),
+                            first_keys.end(),
+                            NonMatching::Grid::morton_key(cell)) -
            first_keys.begin() - 1;
   }
 

@@ -55,62 +55,29 @@ namespace marscut::Projection
                          &weighted[c * n],
                          std::multiplies<>());
         loads[cell].resize(n_fields * basis.size());
-        basis.integrate(weighted.data(),
-                        n_fields,
-                        n,
-                        rule.x.data(),
-                        rule.y.data(),
-                        loads[cell].data());
+        basis.integrate(weighted.data(), n_fields, rule, loads[cell].data());
       });
 
       Columns right_hand_sides(space.get_layout().n_local(), n_fields);
       for (unsigned int cell = 0; cell < level.n_cells(); ++cell)
         if (matrices[cell])
           {
-            system.add(matrices[cell],
-                       space.cell_dofs(cell),
-                       space.place_of(cell));
-            const double *load = loads[cell].data();
+            space.add_on_cell(matrices[cell], system, cell);
             for (unsigned int c = 0; c < n_fields; ++c)
-              for (const unsigned int dof : space.cell_dofs(cell))
-                right_hand_sides[c][dof] += *load++;
+              space.add_loads(cell,
+                              0,
+                              &loads[cell][c * basis.size()],
+                              right_hand_sides[c]);
           }
       auto penalty = std::make_shared<dealii::FullMatrix<double>>(
         GhostPenalty::patch_matrix(k, GhostPenalty::Weighting::mass, 1));
       *penalty *= data.ghost_penalty;
-      space.add_on_faces(penalty, system);
+      space.add_on_faces([&](const auto &) { return penalty; }, system);
 
       system.factorize();
       system.solve(std::move(right_hand_sides), solutions);
     }
-
-    /** For each local unknown, whether it is a node of an uncut cell on any
-     * rank. */
-    std::vector<bool>
-    find_nodes_of_uncut_cells(const ActiveSpace &space)
-    {
-      Columns marks(space.get_layout().n_local(), 1);
-      for (unsigned int cell = 0; cell < space.get_level().n_cells(); ++cell)
-        if (!space.get_level().is_cut(cell))
-          for (const unsigned int dof : space.cell_dofs(cell))
-            marks[0][dof] = 1;
-      space.get_layout().add_ghosts_to_owners(marks);
-      std::vector<bool> is_node(marks[0],
-                                marks[0] + space.get_layout().n_owned());
-      return is_node;
-    }
   } // namespace
-
-  CellField
-  interpolate(const ActiveSpace    &space,
-              const Sampler        &sample,
-              const AdditionalData &data)
-  {
-    const SideSampler on_any_side = [&](const PointCloud &points, Side) {
-      return sample(points);
-    };
-    return interpolate_by_side(space, on_any_side, data);
-  }
 
   CellField
   interpolate_by_side(const ActiveSpace    &space,
@@ -125,13 +92,12 @@ namespace marscut::Projection
                          const SideSampler    &sample,
                          const AdditionalData &data)
   {
-    AssertDimension(space.n_components(), 1);
     const TimeLevel   &level = space.get_level();
     const TensorBasis &basis = level.get_basis();
-    const double       h     = level.least_cell_size();
-    LinearSystem       system(space.get_layout(), without_hook(data.solver));
 
-    std::vector<bool> pending = find_nodes_of_uncut_cells(space);
+    LinearSystem system(space.get_layout(), without_hook(data.solver));
+
+    const std::vector<ActiveSpace::Node> nodes = space.fix_uncut_cells(system);
     std::vector<const NonMatching::VolumeRule *> rules(level.n_cells());
     std::vector<std::size_t>                     first_point(level.n_cells());
     const std::vector<double> &node_x = basis.get_node_coordinates(0);
@@ -142,23 +108,19 @@ namespace marscut::Projection
       {
         PointCloud                                         points;
         std::vector<std::pair<unsigned int, unsigned int>> nodes_and_points;
+        auto                                               node = nodes.begin();
         for (unsigned int cell = 0; cell < level.n_cells(); ++cell)
           {
-            if (level.side(cell) != side)
-              continue;
-            const Point corner =
-              level.get_cut_grid().get_grid().corner(level.get_cells()[cell]);
-            const auto dofs = space.cell_dofs(cell);
-            for (unsigned int i = 0; i < dofs.size(); ++i)
-              if (dofs[i] < pending.size() && pending[dofs[i]])
+            const Point  corner = level.corner(cell);
+            const double h      = level.cell_size(cell);
+            for (; node != nodes.end() && node->cell == cell; ++node)
+              if (level.side(cell) == side)
                 {
-                  pending[dofs[i]] = false;
-                  system.fix(dofs[i]);
-                  nodes_and_points.emplace_back(dofs[i], points.size());
-                  points.push_back(
-                    {corner[0] + h * node_x[i], corner[1] + h * node_y[i]});
+                  nodes_and_points.emplace_back(node->dof, points.size());
+                  points.push_back({corner[0] + h * node_x[node->number],
+                                    corner[1] + h * node_y[node->number]});
                 }
-            if (level.is_cut(cell))
+            if (level.side(cell) == side && level.is_cut(cell))
               {
                 rules[cell]       = &level.compressed_rule(cell);
                 first_point[cell] = points.size();
@@ -237,17 +199,6 @@ namespace marscut::Projection
                  });
   }
 
-  CellField
-  project(const ActiveSpace         &space,
-          const PointCloud          &points,
-          const std::vector<double> &weights,
-          const Columns             &values,
-          const AdditionalData      &data)
-  {
-    return space.to_field(
-      project_to_columns(space, {{points, weights, values}}, data));
-  }
-
   Columns
   project_to_columns(const ActiveSpace          &space,
                      const std::vector<Samples> &samples,
@@ -258,7 +209,7 @@ namespace marscut::Projection
     AssertThrow(samples.size() == level.get_sides().size(),
                 dealii::ExcMessage("Each side needs its own samples."));
     const unsigned int n_fields = samples[0].values.n_columns();
-    const double       h        = level.least_cell_size();
+
 
     std::vector<NonMatching::VolumeRule>          cell_rules(level.n_cells());
     std::vector<std::vector<std::vector<double>>> cell_values(
@@ -287,11 +238,10 @@ namespace marscut::Projection
           for (auto record = received.begin(); record != received.end();
                record += 3 + n_fields)
             {
-              const NonMatching::Part part =
-                parts.locate({record[0], record[1]});
-              const Point corner =
-                level.get_cut_grid().get_grid().corner(part.cell);
-              const unsigned int cell = level.find_part(part, side);
+              const unsigned int cell =
+                level.locate({record[0], record[1]}, side);
+              const Point  corner = level.corner(cell);
+              const double h      = level.cell_size(cell);
               cell_rules[cell].x.push_back((record[0] - corner[0]) / h);
               cell_rules[cell].y.push_back((record[1] - corner[1]) / h);
               cell_rules[cell].weights.push_back(record[2] / (h * h));

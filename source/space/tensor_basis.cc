@@ -277,26 +277,17 @@ namespace marscut
                          const std::size_t  n,
                          const double      *x,
                          const double      *y,
-                         double            *block) const
+                         double            *block,
+                         const int          derivative) const
   {
     const Batch batch{nodes.data(), scales.data(), x, y, n, n_components};
-    with_n_nodes<2, 3, 4, 5, 7, 9>(nodes.size(), [&](const auto n_nodes) {
-      integrate_batch<n_nodes(), false>(batch, -1, values, block);
-    });
-  }
-
-  void
-  TensorBasis::integrate_derivative(const unsigned int direction,
-                                    const double      *values,
-                                    const unsigned int n_components,
-                                    const std::size_t  n,
-                                    const double      *x,
-                                    const double      *y,
-                                    double            *block) const
-  {
-    const Batch batch{nodes.data(), scales.data(), x, y, n, n_components};
-    with_n_nodes<2, 3, 4, 5>(nodes.size(), [&](const auto n_nodes) {
-      integrate_batch<n_nodes(), true>(batch, direction, values, block);
-    });
+    if (derivative < 0)
+      with_n_nodes<2, 3, 4, 5, 7, 9>(nodes.size(), [&](const auto n_nodes) {
+        integrate_batch<n_nodes(), false>(batch, -1, values, block);
+      });
+    else
+      with_n_nodes<2, 3, 4, 5>(nodes.size(), [&](const auto n_nodes) {
+        integrate_batch<n_nodes(), true>(batch, derivative, values, block);
+      });
   }
 } // namespace marscut

@@ -7,6 +7,7 @@
 namespace marscut
 {
   using NonMatching::CellIndex;
+  using NonMatching::Grid;
 
   namespace
   {
@@ -146,9 +147,6 @@ namespace marscut
       {
         cells.push_back(cell);
         entries.push_back(entry);
-        const unsigned int n = cells.size();
-        rows.resize(cell.j - cells.front().j + 1, {n - 1, n - 1});
-        rows.back().end = n;
       }
   }
 
@@ -221,6 +219,12 @@ namespace marscut
     return get_cut_grid().get_grid().corner(cells[cell]);
   }
 
+  Point
+  TimeLevel::center(const unsigned int cell) const
+  {
+    return get_cut_grid().get_grid().center(cells[cell]);
+  }
+
   unsigned int
   TimeLevel::n_cells() const
   {
@@ -290,33 +294,32 @@ namespace marscut
   }
 
   unsigned int
-  TimeLevel::find(const CellIndex index, const Side side) const
-  {
-    return find_part({index, 0}, side);
-  }
-
-  unsigned int
   TimeLevel::find_part(const NonMatching::Part &part, const Side side) const
   {
-    const int j = part.cell.j;
-    if (cells.empty() || j < cells.front().j || j > cells.back().j)
-      return no_cell;
-    const Row &row = rows[j - cells.front().j];
-    for (unsigned int cell = std::lower_bound(cells.begin() + row.begin,
-                                              cells.begin() + row.end,
-                                              part.cell) -
-                             cells.begin();
-         cell < row.end && cells[cell] == part.cell;
+    for (unsigned int cell =
+           std::lower_bound(cells.begin(), cells.end(), part.cell) -
+           cells.begin();
+         cell < cells.size() && cells[cell] == part.cell;
          ++cell)
       if (entries[cell].side == side && entries[cell].number == part.number)
         return cell;
     return no_cell;
   }
 
-  CellIndex
-  TimeLevel::nearest_active_cell(const Point &point) const
+  unsigned int
+  TimeLevel::locate(const Point &point, const Side side) const
   {
-    return parts_of_sides[0].locate(point).cell;
+    return find_part(get_parts(side).locate(point), side);
+  }
+
+  NonMatching::Parts
+  TimeLevel::neighbors(const unsigned int cell, const unsigned int face) const
+  {
+    // Most cells need no look at the parts.
+    if (const CellIndex next = Grid::neighbor(cells[cell], face);
+        !is_cut(cell) && get_cut_grid(side(cell)).is_interior(next))
+      return {{next, 0}};
+    return get_parts(side(cell)).neighbors(part(cell), face);
   }
 
   bool
@@ -329,13 +332,12 @@ namespace marscut
   TimeLevel::is_unsupported(const unsigned int cell) const
   {
     const NonMatching::CellParts &parts = get_parts(side(cell));
-    for (const int j : {0, -1, 1, -2, 2})
-      for (const int i : {0, -1, 1, -2, 2})
-        if (const CellIndex near{cells[cell].i + i, cells[cell].j + j};
-            parts.get_cut_grid().is_interior(near) &&
-            (parts.n_regions() == 1 ||
-             parts.region({near, 0}) == parts.region(part(cell))))
-          return false;
+    for (const CellIndex near :
+         Grid::cells_between(cells[cell], cells[cell], 2))
+      if (parts.get_cut_grid().is_interior(near) &&
+          (parts.n_regions() == 1 ||
+           parts.region({near, 0}) == parts.region(part(cell))))
+        return false;
     return true;
   }
 

@@ -22,7 +22,7 @@ namespace marscut
   void
   TimeLevel::make_rules()
   {
-    // At k + 1 Gauss points, the error of a solution would look too small.
+    // The error of a solution is superconvergent at k + 1 Gauss points.
     const dealii::QGauss<2> gauss(basis.get_degree() + 2);
     gauss_rule = {{}, {}, gauss.get_weights()};
     for (const Point &point : gauss.get_points())
@@ -31,12 +31,12 @@ namespace marscut
         gauss_rule.y.push_back(point[1]);
       }
 
-    std::vector<unsigned int>                    cell_of_kind;
-    std::map<std::pair<Side, int>, unsigned int> uncut_kinds;
+    std::vector<unsigned int>                       cell_of_kind;
+    std::map<std::pair<Side, double>, unsigned int> uncut_kinds;
     for (unsigned int cell = 0; cell < n_cells(); ++cell)
       {
-        const int column =
-          coordinates == Coordinates::planar ? 0 : cells[cell].i;
+        const double radius =
+          coordinates == Coordinates::planar ? 0 : corner(cell)[0];
         bool is_unique =
           is_cut(cell) || JumpRules(volume_branches, *this, cell).may_jump();
         for (unsigned int wall = 0; wall < n_walls; ++wall)
@@ -44,7 +44,7 @@ namespace marscut
         entries[cell].kind =
           is_unique ?
             cell_of_kind.size() :
-            uncut_kinds.try_emplace({side(cell), column}, cell_of_kind.size())
+            uncut_kinds.try_emplace({side(cell), radius}, cell_of_kind.size())
               .first->second;
         if (kind(cell) == cell_of_kind.size())
           cell_of_kind.push_back(cell);
@@ -115,9 +115,8 @@ namespace marscut
     const bool               is_axis = wall == 0 &&
                          coordinates == Coordinates::axisymmetric &&
                          grid.lower_corner()[0] == 0;
-    const unsigned int index = wall < 2 ? cells[cell].i : cells[cell].j;
     return walls[wall] && !is_axis &&
-           index == (wall % 2 == 0 ? 0 : grid.n_cells(wall / 2) - 1);
+           !grid.contains(NonMatching::Grid::neighbor(cells[cell], wall));
   }
 
   void
@@ -165,12 +164,6 @@ namespace marscut
   }
 
   const NonMatching::VolumeRule &
-  TimeLevel::uncut_rule() const
-  {
-    return gauss_rule;
-  }
-
-  const NonMatching::VolumeRule &
   TimeLevel::volume_rule(const unsigned int cell) const
   {
     return rules_of_kinds[kind(cell)].volume;
@@ -210,7 +203,7 @@ namespace marscut
     const Side other_side = side(cell) == sides[0] ? sides[1] : sides[0];
     const auto own        = get_parts(side(cell)).parts_of_arcs(cells[cell]);
     const auto others     = get_parts(other_side).parts_of_arcs(cells[cell]);
-    const unsigned int first_other = find(cells[cell], other_side);
+    const unsigned int first_other = find_part({cells[cell], 0}, other_side);
 
     // For each part on the other side, the arcs and the points so far.
     std::vector<std::pair<unsigned int, unsigned int>> passed(

@@ -7,14 +7,14 @@
 namespace marscut::internal
 {
   using NonMatching::CellIndex;
+  using NonMatching::Grid;
 
   namespace
   {
     /** A cut cell has matrices of its own, and large fronts around it. */
     constexpr double cut_work = 8;
 
-    /** A face with a ghost penalty shares as many unknowns as so many others.
-     */
+    /** A penalised face couples as many unknowns as this many plain faces. */
     constexpr double penalized_face_length = 4;
 
     /**
@@ -26,7 +26,7 @@ namespace marscut::internal
     std::uint64_t
     last_key_of_family(const CellIndex cell)
     {
-      return Partition::key(cell) | 3U;
+      return Grid::morton_key(cell) | 3U;
     }
   } // namespace
 
@@ -34,7 +34,7 @@ namespace marscut::internal
                      const unsigned int                       n_ranks)
     : families{{0, {0, 0}}}
   {
-    // First the changes of both sums along the curve.
+    // The increments of work and border along the Morton curve, summed below.
     std::map<std::uint64_t, Family> changes;
     const auto change_at = [&](const CellIndex cell) -> Family & {
       const std::uint64_t key = last_key_of_family(cell);
@@ -49,7 +49,7 @@ namespace marscut::internal
           own.work += is_cut ? cut_work : 1;
           ++n_cells;
           for (const CellIndex next :
-               {CellIndex{cell.i + 1, cell.j}, CellIndex{cell.i, cell.j + 1}})
+               {Grid::neighbor(cell, 1), Grid::neighbor(cell, 3)})
             if (cut_grid.get_grid().contains(next) && cut_grid.is_active(next))
               {
                 const double length = is_cut || !cut_grid.is_interior(next) ?

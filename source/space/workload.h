@@ -19,7 +19,9 @@ namespace marscut::internal
     Workload(const std::vector<NonMatching::CutGrid> &cut_grids,
              const unsigned int                       n_ranks);
 
-    /** The Partition::key() at which each rank's stretch had best end. */
+    /**
+     * The Morton key at which each rank's stretch ends in the best partition.
+     */
     std::vector<std::uint64_t>
     best_last_keys() const;
 

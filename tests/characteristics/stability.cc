@@ -35,7 +35,9 @@ namespace
     }
 
     void
-    push_forward(PointCloud &points, std::vector<double> &) const override
+    push_forward_on(Side,
+                    PointCloud &points,
+                    std::vector<double> &) const override
     {
       PointCloud images;
       for (std::size_t q = 0; q < points.size(); ++q)
@@ -44,7 +46,9 @@ namespace
     }
 
     PointCloud
-    pull_back(const PointCloud &points, const Partition &) const override
+    pull_back_on(Side,
+                 const PointCloud &points,
+                 const TimeLevel &) const override
     {
       PointCloud feet;
       for (std::size_t q = 0; q < points.size(); ++q)

@@ -14,7 +14,8 @@ namespace
   CellField
   solve_stokes(const Boundary    &boundary,
                const Stokes      &form,
-               const std::string &force)
+               const std::string &force,
+               const std::string &reference = "0; 0")
   {
     Stage      stage;
     const auto level = std::make_shared<TimeLevel>(stage.mesh, boundary, 0, 3);
@@ -25,14 +26,13 @@ namespace
     modes.pin(space, system);
     system.factorize();
 
-    CellField loads(level, 3);
-    Loads::add_source(formula(force), loads);
-    form.add_boundary_loads(0, loads);
-    modes.balance(loads);
-    form.add_surface_tension(loads);
-    CellField solution = space.to_field(system.solve(space.to_columns(loads)));
-    modes.constrain(solution, CellField(level, 3));
-    return solution;
+    const CellField  zero(level, 3);
+    FreeModes::Loads loads{zero, zero, zero, zero};
+    Loads::add_source(formula(force), loads.applied);
+    form.add_boundary_loads(0, loads.applied);
+    form.add_surface_tension(loads.internal);
+    Loads::add_source(formula(reference), loads.reference);
+    return modes.solve(space, system, loads);
   }
 } // namespace
 
@@ -44,6 +44,15 @@ TEST(ParallelStokes, EachOfTwoDropsRestsWithItsOwnPressure)
   EXPECT_LT(distance(solve_stokes(drops, form, "0; 0"),
                      "0; 0; if(x < 0.5, 2/0.2, 2/0.125)"),
             1e-5);
+}
+
+TEST(ParallelStokes, AFreeBodyMovesRigidlyAsItsReferenceDoes)
+{
+  const Stokes      form{1, {{0, {}}}, {{0, 0}}};
+  const std::string rigid = "1 - 3*y; 2 + 3*x";
+  EXPECT_LT(distance(solve_stokes(disk({0.4, 0.55}, 0.3), form, "0; 0", rigid),
+                     rigid + "; 0"),
+            1e-9);
 }
 
 TEST(ParallelStokes, IsExactInAClosedBody)

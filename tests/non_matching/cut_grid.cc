@@ -39,7 +39,7 @@ namespace marscut::Testing
       double                   sum = 0;
       for (const CellIndex cell : cut.intersected_cells())
         {
-          cut.surface_rule(cell, 20, rule);
+          WholeCells(cut).surface_rule(cell, 20, rule);
           sum += weight_sum(rule);
         }
       return sum;
@@ -123,7 +123,7 @@ namespace marscut::Testing
         for (const CellIndex in_strip :
              {CellIndex{0, 3}, {6, 3}, {3, 0}, {3, 6}, {3, 3}})
           {
-            cut.surface_rule(in_strip, 2, rule);
+            WholeCells(cut).surface_rule(in_strip, 2, rule);
             EXPECT_EQ(rule.size(), 0U);
             EXPECT_TRUE(cut.patches(in_strip).empty());
           }
@@ -313,7 +313,7 @@ namespace marscut::Testing
     NonMatching::SurfaceRule rule;
     for (const CellIndex cell : cut.intersected_cells())
       {
-        cut.surface_rule(cell, 2, rule);
+        WholeCells(cut).surface_rule(cell, 2, rule);
         for (unsigned int q = 0; q < rule.size(); ++q)
           {
             const double radius = rule.loop[q] == 0 ? 0.4 : -0.2;
@@ -347,7 +347,7 @@ namespace marscut::Testing
           std::size_t             n_patches = 0;
           for (const CellIndex cell : cut.intersected_cells())
             {
-              cut.volume_rule(cell, 7, 5, exact);
+              WholeCells(cut).volume_rule(cell, 7, 5, exact);
               cut.compressed_rule(cell, 7, 5, rule);
               EXPECT_NEAR(smooth_integral(rule), smooth_integral(exact), 1e-6);
               for (unsigned int q = 0; q < rule.size(); ++q)
@@ -357,8 +357,7 @@ namespace marscut::Testing
                             thickness / 2);
               n_points += rule.size();
 
-              for (const NonMatching::Patch &patch :
-                   cut.patches(cell, Side::inside, true))
+              for (const NonMatching::Patch &patch : cut.patches(cell, true))
                 {
                   ++n_patches;
                   for (const double r : {0., 1.})

@@ -217,6 +217,7 @@ namespace marscut::Testing
     {
       const NonMatching::Grid                &grid = cut.get_grid();
       const double                            h    = grid.cell_size();
+      const WholeCells                        whole(cut);
       NonMatching::QuadratureGenerator<2>     cells(gauss, cut.get_boundary());
       NonMatching::FaceQuadratureGenerator<2> faces(gauss, cut.get_boundary());
       NonMatching::SurfaceRule                rule;
@@ -247,7 +248,7 @@ namespace marscut::Testing
                 flux += h * sum(faces.get_inside_quadrature());
               }
 
-            cut.surface_rule({i, j}, gauss[0].size(), rule);
+            whole.surface_rule({i, j}, gauss[0].size(), rule);
             const double area = cut.area_fraction({i, j});
             for (const double defect :
                  {sum(cells.get_inside_quadrature()) / (h * h) - area,
@@ -278,6 +279,8 @@ namespace marscut::Testing
       const NonMatching::Grid &grid     = cut.get_grid();
       const double             h        = grid.cell_size();
 
+      const WholeCells            whole(cut);
+      const WholeCells            rest(cut.complement());
       std::array<double, n_walls> wet{};
       for (const Boundary::Stretch &stretch : boundary.stretches())
         for (unsigned int i = stretch.begin;
@@ -291,7 +294,7 @@ namespace marscut::Testing
       for (const NonMatching::CellIndex cell : cut.active_cells())
         {
           area += cut.area_fraction(cell);
-          cut.surface_rule(cell, 1, rule);
+          whole.surface_rule(cell, 1, rule);
           if (std::any_of(rule.boundary_id.begin(),
                           rule.boundary_id.end(),
                           is_wall))
@@ -300,13 +303,9 @@ namespace marscut::Testing
           for (unsigned int wall = 0; wall < n_walls; ++wall)
             if ((wall < 2 ? cell.i : cell.j) == (wall % 2 == 0 ? 0 : 2))
               {
-                double sum = 0;
-                for (const auto &[from, to] : cut.face_intervals(cell, wall))
-                  sum += to - from;
-                wet[wall] -= sum;
-                for (const auto &[from, to] :
-                     cut.face_intervals(cell, wall, Side::outside))
-                  sum += to - from;
+                wet[wall] -= whole.face_fraction(cell, wall);
+                const double sum = whole.face_fraction(cell, wall) +
+                                   rest.face_fraction(cell, wall);
                 if (std::abs(sum - 1) > 1e-15)
                   return testing::AssertionFailure() << "a face is not whole";
               }

@@ -1,7 +1,7 @@
 #ifndef marscut_tests_non_matching_rule_checks_h
 #define marscut_tests_non_matching_rule_checks_h
 
-#include <marscut/non_matching/cut_grid.h>
+#include <marscut/non_matching/cell_parts.h>
 
 #include <gtest/gtest.h>
 
@@ -10,6 +10,75 @@
 
 namespace marscut::Testing
 {
+  /** The rules of whole cells, put together from those of their parts. */
+  struct WholeCells
+  {
+    explicit WholeCells(const NonMatching::CutGrid &cut)
+      : parts(cut)
+    {}
+
+    void
+    volume_rule(const NonMatching::CellIndex cell,
+                const unsigned int           n_along,
+                const unsigned int           n_across,
+                NonMatching::VolumeRule     &rule) const
+    {
+      rule = {};
+      NonMatching::VolumeRule own;
+      for (unsigned int p = 0; p < parts.n_parts(cell); ++p)
+        {
+          parts.volume_rule({cell, p}, n_along, n_across, own);
+          append(rule.x, own.x);
+          append(rule.y, own.y);
+          append(rule.weights, own.weights);
+        }
+    }
+
+    void
+    surface_rule(const NonMatching::CellIndex cell,
+                 const unsigned int           n,
+                 NonMatching::SurfaceRule    &rule) const
+    {
+      using Rule = NonMatching::SurfaceRule;
+      rule       = {};
+      Rule own;
+      for (unsigned int p = 0; p < parts.n_parts(cell); ++p)
+        {
+          parts.surface_rule({cell, p}, n, own);
+          for (const auto array : {&Rule::x,
+                                   &Rule::y,
+                                   &Rule::weights,
+                                   &Rule::nx,
+                                   &Rule::ny,
+                                   &Rule::curvature})
+            append(rule.*array, own.*array);
+          append(rule.loop, own.loop);
+          append(rule.boundary_id, own.boundary_id);
+        }
+    }
+
+    /** The share of a @p face that lies in the domain. */
+    double
+    face_fraction(const NonMatching::CellIndex cell,
+                  const unsigned int           face) const
+    {
+      double sum = 0;
+      for (unsigned int p = 0; p < parts.n_parts(cell); ++p)
+        for (const auto &[from, to] : parts.face_intervals({cell, p}, face))
+          sum += to - from;
+      return sum;
+    }
+
+    template <typename T>
+    static void
+    append(std::vector<T> &all, const std::vector<T> &more)
+    {
+      all.insert(all.end(), more.begin(), more.end());
+    }
+
+    const NonMatching::CellParts parts;
+  };
+
   /** The sum of a rule's weights. */
   template <typename Rule>
   double
@@ -93,6 +162,8 @@ namespace marscut::Testing
     const NonMatching::Grid &grid = cut.get_grid();
     const double             h    = grid.cell_size();
 
+    const WholeCells         cells(cut);
+    const WholeCells         rest(cut.complement());
     NonMatching::VolumeRule  inside;
     NonMatching::VolumeRule  outside;
     NonMatching::VolumeRule  compressed;
@@ -101,10 +172,10 @@ namespace marscut::Testing
                                       cut.intersected_cells().size());
     for (const NonMatching::CellIndex cell : cut.intersected_cells())
       {
-        cut.volume_rule(cell, 3 * p + 3, p + 1, inside);
-        cut.volume_rule(cell, 3 * p + 3, p + 1, outside, Side::outside);
+        cells.volume_rule(cell, 3 * p + 3, p + 1, inside);
+        rest.volume_rule(cell, 3 * p + 3, p + 1, outside);
         cut.compressed_rule(cell, 4, 1, compressed);
-        cut.surface_rule(cell, 3 * p + 3, surface);
+        cells.surface_rule(cell, 3 * p + 3, surface);
         area += weight_sum(inside);
 
         const auto failure = [&]() {

@@ -89,7 +89,8 @@ TEST(ParallelParts, TwoPiecesOfACellGetTwoNumbers)
   Stage           stage;
   const TimeLevel level(stage.mesh, assorted_boundaries()[2], 0, 2);
   EXPECT_EQ(level.n_layers(), 2);
-  if (const unsigned int cell = level.find({8, 8}); cell != TimeLevel::no_cell)
+  if (const unsigned int cell = level.find_part({{8, 8}, 0}, Side::inside);
+      cell != TimeLevel::no_cell)
     {
       EXPECT_EQ(level.get_cells()[cell + 1], level.get_cells()[cell]);
       EXPECT_EQ(level.layer(cell + 1), 1);

@@ -12,7 +12,7 @@ namespace marscut
    * a point of the old domain: so feet may lie many cells away, and a thin
    * spiral's other arm is not mistaken for the right one. Near a gap, the foot
    * must lie in the part whose polynomial was inverted, or other starts are
-   * tried. Functions that take no side use the level's first.
+   * tried. Markers move with the level's first side.
    */
   class DisplacementMap : public FlowMap
   {
@@ -25,18 +25,6 @@ namespace marscut
 
     void
     move_markers(std::vector<Point> &markers) const override;
-
-    void
-    push_forward(PointCloud          &points,
-                 std::vector<double> &weights) const override;
-
-    PointCloud
-    pull_back(const PointCloud &points,
-              const Partition  &partition) const override;
-
-    void
-    move_markers_on(const Side          side,
-                    std::vector<Point> &markers) const override;
 
     void
     push_forward_on(const Side           side,

@@ -8,15 +8,12 @@
 
 namespace marscut
 {
-  class Partition;
   class TimeLevel;
 
   /**
-   * The motion $X$ of the plane's points over one step. All functions are
-   * collective, and throw a RunError if the map folds.
-   *
-   * The functions that take a side serve a map that differs between the sides
-   * of the boundary. By default they call those that take none.
+   * The motion $X$ of the plane's points over one step. It may differ between
+   * the sides of the boundary. All functions are collective, and throw a
+   * RunError if the map folds.
    */
   class FlowMap
   {
@@ -29,34 +26,22 @@ namespace marscut
     move_markers(std::vector<Point> &markers) const = 0;
 
     /**
-     * Apply $X$ to this rank's @p points, and multiply their @p weights by
-     * $\det \nabla X$.
+     * Apply $X$ to this rank's @p points of one @p side, and multiply their
+     * @p weights by $\det \nabla X$.
      */
-    virtual void
-    push_forward(PointCloud &points, std::vector<double> &weights) const = 0;
-
-    /**
-     * The feet $X^{-1}(x)$ of @p points of the new domain, in cells that this
-     * rank owns under the new @p partition.
-     */
-    virtual PointCloud
-    pull_back(const PointCloud &points, const Partition &partition) const = 0;
-
-    /** As move_markers(), by the motion of one @p side. */
-    virtual void
-    move_markers_on(const Side side, std::vector<Point> &markers) const;
-
-    /** As push_forward(), for points of one @p side. */
     virtual void
     push_forward_on(const Side           side,
                     PointCloud          &points,
-                    std::vector<double> &weights) const;
+                    std::vector<double> &weights) const = 0;
 
-    /** As pull_back(), for points of one @p side of the new @p level. */
+    /**
+     * The feet $X^{-1}(x)$ of @p points on one @p side of the new @p level, in
+     * cells that this rank owns.
+     */
     virtual PointCloud
     pull_back_on(const Side        side,
                  const PointCloud &points,
-                 const TimeLevel  &level) const;
+                 const TimeLevel  &level) const = 0;
   };
 } // namespace marscut
 

@@ -34,12 +34,14 @@ namespace marscut
     move_markers(std::vector<Point> &markers) const override;
 
     void
-    push_forward(PointCloud          &points,
-                 std::vector<double> &weights) const override;
+    push_forward_on(const Side           side,
+                    PointCloud          &points,
+                    std::vector<double> &weights) const override;
 
     PointCloud
-    pull_back(const PointCloud &points,
-              const Partition  &partition) const override;
+    pull_back_on(const Side        side,
+                 const PointCloud &points,
+                 const TimeLevel  &level) const override;
 
     /** The feet of any of this rank's @p points. Collective. */
     PointCloud

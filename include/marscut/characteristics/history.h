@@ -28,8 +28,8 @@ namespace marscut
       bool drives_flow = false;
 
       /**
-       * Carry by Projection::project() from points pushed forward, not by
-       * Projection::interpolate() at points pulled back.
+       * Carry by projection from points pushed forward, not by interpolation at
+       * points pulled back.
        */
       bool project = false;
 

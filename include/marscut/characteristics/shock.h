@@ -14,8 +14,8 @@ namespace marscut
    * uncut cell, along the line that joins them, that is over five times the
    * mean difference, and too steep for the @p diffusion to smooth: $\delta h /
    * k > 5\nu$. A strong one is over 0.4 of the velocity's whole range. A weak
-   * one passes the line's trend by a fifth of its variation, and would have
-   * made the nodes meet twice in the run so far.
+   * one exceeds the line's linear trend by a fifth of its total variation, and
+   * would have made the nodes' characteristics cross twice since time zero.
    *
    * @throws RunError with the place.
    */

@@ -22,46 +22,20 @@ namespace marscut
                  const bool           uncut_cells_are_alike,
                  LinearSystem        &system);
 
-  /**
-   * Add the GhostPenalty of one @p component to @p system, with the given
-   * factors on its two weightings, on all sides or on one @p side.
-   */
-  void
-  assemble_ghost_penalty(const ActiveSpace        &space,
-                         const unsigned int        component,
-                         const double              stiffness_factor,
-                         const double              mass_factor,
-                         LinearSystem             &system,
-                         const std::optional<Side> side = {});
-
   /** The factors on the stiffness and the mass weighting at a face. */
   using GhostPenaltyFactors =
     std::function<std::pair<double, double>(const ActiveSpace::Face &)>;
 
-  /** As above, with @p factors that depend on the face. */
+  /**
+   * Add the GhostPenalty of one @p component to @p system, with the given
+   * @p factors on its two weightings, on all sides or on one @p side.
+   */
   void
   assemble_ghost_penalty(const ActiveSpace         &space,
                          const unsigned int         component,
                          const GhostPenaltyFactors &factors,
                          LinearSystem              &system,
                          const std::optional<Side>  side = {});
-
-  /**
-   * Add a @p matrix that couples some @p cells of one grid cell. Its rows are
-   * those of their first @p n_components, cell after cell.
-   */
-  void
-  add_on_cells(const ActiveSpace               &space,
-               const std::vector<unsigned int> &cells,
-               const unsigned int               n_components,
-               LocalMatrix                      matrix,
-               LinearSystem                    &system);
-
-  /** If the mesh has an axis, fix the radial @p component there at zero. */
-  void
-  fix_on_axis(const ActiveSpace &space,
-              const unsigned int component,
-              LinearSystem      &system);
 
   /**
    * Whether @p mass_factor times the mass matrix is so small beside

@@ -26,14 +26,17 @@ namespace marscut::internal
       return body_of_cell[cell];
     }
 
-    /** The fullest cell of a @p body if this rank owns it, or else no_cell. */
+    /**
+     * The cell with the greatest volume in a @p body, or no_cell if another
+     * rank owns it.
+     */
     unsigned int
     anchor(const unsigned int body) const
     {
       return anchors[body];
     }
 
-    /** A point of that cell, known on all ranks. */
+    /** The center of that cell, known on all ranks. */
     const Point &
     place(const unsigned int body) const
     {

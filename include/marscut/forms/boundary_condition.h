@@ -71,8 +71,8 @@ namespace marscut
   struct BoundaryValues
   {
     /**
-     * Evaluate @p conditions on a @p cell. Without
-     * @p with_values, only the coefficients $\alpha$ are evaluated.
+     * Evaluate @p conditions on a @p cell. Without @p with_values, only the
+     * coefficients $\alpha$ are evaluated.
      */
     BoundaryValues(const BoundaryConditions &conditions,
                    const unsigned int        n_components,
@@ -107,27 +107,19 @@ namespace marscut
 
     /** The coefficient $\alpha$; zero where the condition is not Robin's. */
     std::vector<double> alpha;
-
-    /** The moments of #dirichlet_weights times the normal's component in @p
-     * direction. */
-    Moments
-    normal_moments(const unsigned int degree,
-                   const unsigned int direction) const;
-
-    /** One component of the normals. */
-    const std::vector<double> &
-    normal(const unsigned int direction) const;
   };
 
 
 
   /**
-   * Nitsche's penalty $4 (1/\gamma + k^2) / h$ per unit of diffusion. A sliver
-   * needs more than a quarter of this for a definite matrix, a corner more
-   * still.
+   * Nitsche's penalty $4 (1/\gamma + k^2) / h$ of a @p cell, per unit of
+   * diffusion. A sliver needs more than a quarter of this for a definite
+   * matrix, a corner more still.
    */
   double
-  nitsche_penalty(const TimeLevel &level, const double ghost_penalty);
+  nitsche_penalty(const TimeLevel   &level,
+                  const unsigned int cell,
+                  const double       ghost_penalty);
 } // namespace marscut
 
 #endif

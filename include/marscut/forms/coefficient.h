@@ -68,17 +68,14 @@ namespace marscut
 
     /**
      * That of a @p coefficient in the domain, at a @p state that may have no
-     * components. Collective.
+     * components. If @p is_chosen is given, it applies only on the boundaries
+     * with those ids. Collective.
      *
      * @throws RunError, with the time and the place, where its sign is wrong.
      */
-    Variation(const Coefficient &coefficient, const CellField &state);
-
-    /** As above, on the boundaries whose id @p is_chosen, and not in the
-     * domain. */
     Variation(const Coefficient                     &coefficient,
               const CellField                       &state,
-              const std::function<bool(BoundaryId)> &is_chosen);
+              const std::function<bool(BoundaryId)> &is_chosen = {});
 
     /** Whether it is anything but 1. */
     explicit operator bool() const;
@@ -123,14 +120,6 @@ namespace marscut
             const unsigned int p = 0) const;
 
   private:
-    /** Gives the points of a cell at which the coefficient counts. */
-    using PointsOfCell = std::function<NonMatching::VolumeRule(unsigned int)>;
-
-    void
-    find_range(const Coefficient  &coefficient,
-               const CellField    &field,
-               const PointsOfCell &points_of);
-
     std::array<BatchFunction, 2>     formulas;
     std::shared_ptr<const CellField> state;
     BySide                           least_values    = 1;

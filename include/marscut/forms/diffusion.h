@@ -79,15 +79,7 @@ namespace marscut
     bool
     is_radial(const TimeLevel &level, const unsigned int component) const;
 
-    /** Add the form of one @p component on a @p cell to @p matrix. */
-    void
-    assemble_cell(const TimeLevel            &level,
-                  const unsigned int          cell,
-                  const unsigned int          component,
-                  const double                mass_factor,
-                  dealii::FullMatrix<double> &matrix) const;
-
-    /** The part of assemble_cell() that is integrated over the domain. */
+    /** Add the volume terms of one @p component on a @p cell to @p matrix. */
     void
     assemble_volume(const TimeLevel            &level,
                     const unsigned int          cell,
@@ -95,7 +87,7 @@ namespace marscut
                     const double                mass_factor,
                     dealii::FullMatrix<double> &matrix) const;
 
-    /** The part of assemble_cell() that is integrated over the boundary. */
+    /** Add its Dirichlet and Robin terms on that @p cell to @p matrix. */
     void
     assemble_boundary(const TimeLevel            &level,
                       const unsigned int          cell,
@@ -119,8 +111,7 @@ namespace marscut
 
     /**
      * The outward flux $-\int \nu\,\partial_n u$, by boundary id and component.
-     * If
-     * @p solution solves a step with this form, say so by @p is_solved: the
+     * If @p solution solves a step with this form, say so by @p is_solved: the
      * flux is then the one that the scheme conserves. For the @p side, see
      * integrate_by_loop(). Collective.
      */

@@ -30,7 +30,7 @@ namespace marscut
     /** The modes of the form with the given @p mass factors. Collective. */
     FreeModes(const ActiveSpace &space, const Stokes &form, const BySide &mass);
 
-    /** Whether none is pinned. */
+    /** Whether no mode is pinned. */
     bool
     empty() const;
 
@@ -39,17 +39,9 @@ namespace marscut
     pin(const ActiveSpace &space, LinearSystem &system) const;
 
     /**
-     * Make @p loads orthogonal to the modes that have no inertia. Call it
-     * before surface tension, which is balanced anyway, is added. Collective.
-     *
-     * @throws RunError if that takes more than discretisation errors explain: a
-     * net force or torque on a free body, or a net flow into a closed one.
+     * Throw a RunError if a closed body has a net inflow at @p time.
+     * Collective.
      */
-    void
-    balance(CellField &loads) const;
-
-    /** Throw that RunError if a closed body has a net inflow at this @p time.
-     * Collective. */
     void
     require_no_net_inflow(const double time) const;
 
@@ -59,28 +51,29 @@ namespace marscut
     require_held_by(
       const std::function<CellField(const CellField &)> &resistance) const;
 
-    /** Give @p solution the same modes as $u_0$, whose loads are @p reference.
-     * Collective. */
-    void
-    constrain(CellField &solution, const CellField &reference) const;
-
     /**
-     * The greatest angular frequency at which a body with the given @p inertia
-     * swings along its free translations, in a force that pulls it back with
-     * the stiffness $K = -\int_\Gamma ([f] \otimes n + \nabla g)$, where $g$ is
-     * the extra traction. Collective.
+     * The greatest angular frequency of the translational oscillation of a free
+     * body with the given @p inertia. The stiffness is $K = -\int_\Gamma ([f]
+     * \otimes n + \nabla g)$, where $g$ is the extra traction. Collective.
      */
     double
     swing_frequency(const ImplicitSurface::ForceJump &force_jump,
                     const BySide                     &inertia) const;
 
-    /** A step's right-hand side, by what its terms do to the modes. */
+    /**
+     * A step's right-hand side, split by how its terms enter the modes'
+     * balances.
+     */
     struct Loads
     {
-      /** Momentum and weight, which are as small as the inertia. */
+      /**
+       * The history and gravity loads, which are proportional to the density.
+       */
       CellField inertial;
 
-      /** Forces and boundary data. Net amounts at rounding level are dropped.
+      /**
+       * Applied forces and boundary data. A resultant that is only rounding
+       * error counts as zero.
        */
       CellField applied;
 
@@ -98,9 +91,11 @@ namespace marscut
     };
 
     /**
-     * Balance the @p loads, solve the pinned @p system, and add the modes. An
-     * implicit surface acts on the motion relative to the nearest rigid one, so
-     * that it puts no net force or torque on a free body. Collective.
+     * Solve the pinned @p system, and add the modes. An implicit surface acts
+     * on the motion relative to the nearest rigid one, so that it puts no net
+     * force or torque on a free body. Throws a RunError if there is no
+     * solution: for a net force or torque without inertia, or a net flow into a
+     * closed body. Collective.
      */
     CellField
     solve(const ActiveSpace  &space,
@@ -143,10 +138,20 @@ namespace marscut
     void
     make_fields(Mode &mode) const;
 
+    /**
+     * Project @p loads onto the range of the matrix, if the modes have no
+     * inertia. Throws the RunError of solve() if the part that is removed
+     * exceeds the discretisation error. Collective.
+     */
+    void
+    balance(CellField &loads) const;
+
     Amounts
     test(const CellField &loads, const bool absolute = false) const;
 
-    /** The amounts of the pinned modes whose loads have the given @p products.
+    /**
+     * The coefficients of the pinned modes, from their @p products in the mass
+     * matrix.
      */
     Amounts
     invert_mass(Amounts products) const;

@@ -48,12 +48,6 @@ namespace marscut
                     const ForceJump                 &force_jump,
                     const double                     factor);
 
-    /** The greatest $w$ on a @p level. Collective. */
-    static double
-    find_greatest_weight(const TimeLevel &level,
-                         const Stokes    &form,
-                         const ForceJump &force_jump);
-
     /** The greatest $w$. */
     double
     get_greatest_weight() const;
@@ -78,13 +72,6 @@ namespace marscut
       SurfacePatch        patch;
       std::vector<double> tension, gravity;
     };
-
-    /** The pieces with just $w$ as their `gravity`. Collective. */
-    static std::vector<Piece>
-    find_pieces(const TimeLevel &level,
-                const Stokes    &form,
-                const ForceJump &force_jump,
-                double          &greatest_weight);
 
     std::shared_ptr<const TimeLevel> level;
     BySide                           shares;

@@ -94,8 +94,8 @@ namespace marscut
              dealii::FullMatrix<double> &matrix) const;
 
     /**
-     * A power of two for each component, in which none acts on another more
-     * strongly than that on itself, with this @p mass_factor. Collective.
+     * A scale for each component, a power of two, that makes the coupling terms
+     * no greater than the diagonal ones with this @p mass_factor. Collective.
      */
     std::vector<double>
     find_units(const double mass_factor) const;

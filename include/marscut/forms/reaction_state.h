@@ -11,18 +11,19 @@ namespace marscut
    * Reaction, at each quadrature point by itself.
    *
    * The plain method takes each solution $u$ as the next state. It cycles where
-   * $f$ saturates, and leaps over poles. So where the linearisation $r$ of $f$
-   * has missed a steep part of it, the state moves towards $u$ only until
-   * $m (z - u) = f(z) - r(u)$. There the true source would hold a point whose
-   * other terms have the stiffness $m$. Near convergence, nothing is limited.
+   * $f$ saturates, and jumps across poles. So the update is damped: where the
+   * linearisation $r$ of $f$ is poor, the state moves towards $u$ only until
+   * $m (z - u) = f(z) - r(u)$. That is the nonlinear equation at one point,
+   * with the stiffness $m$ for all other terms. Near convergence, updates are
+   * not damped.
    */
   class ReactionState
   {
   public:
     /**
-     * The state of a @p guess, or that of the @p last solution where a pole
-     * lies between the two. Where ripples of that have passed a pole, its mean
-     * over the region tells the branch. It refers to the @p reaction.
+     * Start from a @p guess, or from the @p last solution where a pole of the
+     * source lies between the two. If that oscillates across a pole, its mean
+     * over the region selects the branch. Keeps a reference to @p reaction.
      * Collective.
      */
     ReactionState(const Reaction  &reaction,
@@ -53,7 +54,9 @@ namespace marscut
     require_branch_of(const BoundaryConditions &conditions) const;
 
   private:
-    /** Throw that error for the ways of some points. */
+    /**
+     * Throw that error if a pole lies between @p from and @p to at any point.
+     */
     void
     require_no_pole(const FormulaArguments &from,
                     const FormulaArguments &to) const;

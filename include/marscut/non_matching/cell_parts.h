@@ -29,6 +29,9 @@ namespace marscut::NonMatching
     }
   };
 
+  /** A short list of parts. */
+  using Parts = boost::container::small_vector<Part, 2>;
+
   /**
    * The active cells of a CutGrid, divided so that what a gap separates stays
    * apart, however narrow the gap is.
@@ -69,9 +72,9 @@ namespace marscut::NonMatching
     bool
     has_gaps() const;
 
-    /** Whether two parts, of cells with a common face, are joined. */
-    bool
-    are_joined(const Part &a, const Part &b) const;
+    /** The parts beyond a @p face of @p part that are joined to it. */
+    Parts
+    neighbors(const Part &part, const unsigned int face) const;
 
     /**
      * The parts around a vertex or a face fall into classes of joined ones,
@@ -118,8 +121,10 @@ namespace marscut::NonMatching
     double
     distance(const Part &part, const Point &point) const;
 
-    /** For each arc that CutGrid::surface_rule() takes in @p cell, the number
-     * of the part that it bounds. */
+    /**
+     * For each arc of the boundary in @p cell, the number of the part that it
+     * bounds.
+     */
     std::vector<unsigned int>
     parts_of_arcs(const CellIndex cell) const;
 
@@ -131,7 +136,11 @@ namespace marscut::NonMatching
     std::vector<Patch>
     patches(const Part &part) const;
 
-    /** As CutGrid::volume_rule(), for one @p part. */
+    /**
+     * A Gauss rule on each patch of a @p part, with @p n_along points along the
+     * boundary and @p n_across across. It is exact for polynomials of total
+     * degree $p$ if `n_along` $\ge 3p/2 + 3$ and `n_across` $\ge p/2 + 1$.
+     */
     void
     volume_rule(const Part        &part,
                 const unsigned int n_along,
@@ -145,13 +154,16 @@ namespace marscut::NonMatching
                     const unsigned int n_across,
                     VolumeRule        &rule) const;
 
-    /** As CutGrid::surface_rule(), for one @p part. */
+    /** A Gauss rule on each arc of the boundary of a @p part. */
     void
     surface_rule(const Part        &part,
                  const unsigned int n_points_per_arc,
                  SurfaceRule       &rule) const;
 
-    /** As CutGrid::face_intervals(), for one @p part. */
+    /**
+     * The rising intervals within [0, 1] in which a @p part touches a @p face
+     * of its cell, numbered as in deal.II. On a wall, these are wet.
+     */
     std::vector<std::pair<double, double>>
     face_intervals(const Part &part, const unsigned int face) const;
 

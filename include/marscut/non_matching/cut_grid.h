@@ -26,7 +26,7 @@ namespace marscut::NonMatching
    *
    * An object never changes. Copies are cheap, and threads may share one. Rules
    * overwrite their argument, are in unit-cell coordinates, and have no
-   * negative weight.
+   * negative weight. CellParts has the exact rules.
    */
   class CutGrid
   {
@@ -91,26 +91,12 @@ namespace marscut::NonMatching
     area_fraction(const CellIndex cell) const;
 
     /**
-     * Pieces that tile the part of @p cell on one @p side. With
+     * Pieces that tile the domain within @p cell. With
      * @p across_markers, their number does not grow with the markers, and they
      * follow the boundary to about a thousandth of the cell.
      */
     std::vector<Patch>
-    patches(const CellIndex cell,
-            const Side      side           = Side::inside,
-            const bool      across_markers = false) const;
-
-    /**
-     * A Gauss rule on each of patches(), with @p n_along points along the
-     * boundary and @p n_across across. It is exact for polynomials of total
-     * degree $p$ if `n_along` $\ge 3p/2 + 3$ and `n_across` $\ge p/2 + 1$.
-     */
-    void
-    volume_rule(const CellIndex    cell,
-                const unsigned int n_along,
-                const unsigned int n_across,
-                VolumeRule        &rule,
-                const Side         side = Side::inside) const;
+    patches(const CellIndex cell, const bool across_markers = false) const;
 
     /**
      * An inside rule whose size does not grow with the markers in the cell. One
@@ -122,23 +108,6 @@ namespace marscut::NonMatching
                     const unsigned int n_along,
                     const unsigned int n_across,
                     VolumeRule        &rule) const;
-
-    /** A Gauss rule on each arc of the boundary in @p cell. */
-    void
-    surface_rule(const CellIndex    cell,
-                 const unsigned int n_points_per_arc,
-                 SurfaceRule       &rule) const;
-
-    /**
-     * The parts of a @p face of @p cell, numbered as in deal.II, that lie on
-     * one
-     * @p side, as rising intervals within [0, 1]. On a wall, those of the
-     * inside are wet.
-     */
-    std::vector<std::pair<double, double>>
-    face_intervals(const CellIndex    cell,
-                   const unsigned int face,
-                   const Side         side = Side::inside) const;
 
   private:
     friend class CellParts;

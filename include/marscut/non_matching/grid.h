@@ -3,6 +3,8 @@
 
 #include <marscut/geometry/cubic.h>
 
+#include <boost/container/small_vector.hpp>
+
 #include <algorithm>
 #include <array>
 #include <cstddef>
@@ -53,7 +55,10 @@ namespace marscut::NonMatching
     }
   };
 
-  /** A uniform grid of square cells. */
+  /**
+   * A uniform grid of square cells. Other modules leave all arithmetic on a
+   * CellIndex to it.
+   */
   class Grid
   {
   public:
@@ -105,12 +110,55 @@ namespace marscut::NonMatching
       return corner(cell) + Point(h / 2, h / 2);
     }
 
-    /** The cell that lies as many columns and rows from @p cell as @p offset
-     * says. */
+    /** The cell that is @p offset columns and rows from @p cell. */
     static CellIndex
     shifted(const CellIndex cell, const CellIndex offset)
     {
       return {cell.i + offset.i, cell.j + offset.j};
+    }
+
+    /** The cell beyond a @p face of @p cell, numbered as in deal.II. */
+    static CellIndex
+    neighbor(const CellIndex cell, const unsigned int face)
+    {
+      const int step = face % 2 == 0 ? -1 : 1;
+      return shifted(cell, face < 2 ? CellIndex{step, 0} : CellIndex{0, step});
+    }
+
+    /**
+     * The cells of the rectangle from @p first to @p last, widened by @p margin
+     * cells all round, row by row. They may lie off the grid.
+     */
+    static boost::container::small_vector<CellIndex, 25>
+    cells_between(const CellIndex first,
+                  const CellIndex last,
+                  const int       margin = 0)
+    {
+      boost::container::small_vector<CellIndex, 25> cells;
+      for (int j = first.j - margin; j <= last.j + margin; ++j)
+        for (int i = first.i - margin; i <= last.i + margin; ++i)
+          cells.push_back({i, j});
+      return cells;
+    }
+
+    /** The place of @p cell on the Morton curve. Negative indices count as 0.
+     */
+    static std::uint64_t
+    morton_key(const CellIndex cell);
+
+    /** The cell on the grid that is nearest to @p cell. */
+    CellIndex
+    clamp(const CellIndex cell) const
+    {
+      return {std::clamp<int>(cell.i, 0, counts[0] - 1),
+              std::clamp<int>(cell.j, 0, counts[1] - 1)};
+    }
+
+    /** The coordinates of @p point on the unit cell of @p cell. */
+    Point
+    to_unit(const CellIndex cell, const Point &point) const
+    {
+      return Point((point - corner(cell)) / h);
     }
 
     /** The column and the row of @p cell. */

@@ -91,7 +91,8 @@ namespace marscut::NonMatching
       const unsigned int face_index) const;
 
   private:
-    friend class internal::GeneratorState;
+    template <int>
+    friend class QuadratureGeneratorBase;
 
     struct Locations
     {

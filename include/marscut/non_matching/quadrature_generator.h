@@ -13,6 +13,54 @@
 
 namespace marscut::NonMatching
 {
+  /** What the generators for cells (@p dim = 2) and faces (1) have in common.
+   */
+  template <int dim>
+  class QuadratureGeneratorBase
+  {
+  public:
+    /** Cut by a copy of @p boundary. The first of the rules is active. */
+    QuadratureGeneratorBase(const dealii::hp::QCollection<1> &quadratures_1d,
+                            const Boundary                   &boundary);
+
+    /** Cut by the boundary as of the latest `mesh_classifier.reclassify()`. */
+    QuadratureGeneratorBase(const dealii::hp::QCollection<1> &quadratures_1d,
+                            const MeshClassifier<2>          &mesh_classifier);
+
+    /** Destructor. */
+    ~QuadratureGeneratorBase();
+
+    /** The rule for the part in the domain. */
+    const dealii::Quadrature<dim> &
+    get_inside_quadrature() const;
+
+    /** The rule for the rest. */
+    const dealii::Quadrature<dim> &
+    get_outside_quadrature() const;
+
+    /**
+     * The rule for the boundary, with normals that point out of the domain. On
+     * a face, these are the points between the parts, with weight 1.
+     */
+    const dealii::NonMatching::ImmersedSurfaceQuadrature<dim, 2> &
+    get_surface_quadrature() const;
+
+    /** Choose among the one-dimensional rules. */
+    void
+    set_1D_quadrature(const unsigned int q_index);
+
+  private:
+    template <int>
+    friend class QuadratureGenerator;
+    template <int>
+    friend class FaceQuadratureGenerator;
+
+    std::unique_ptr<internal::GeneratorState>              state;
+    dealii::Quadrature<dim>                                inside;
+    dealii::Quadrature<dim>                                outside;
+    dealii::NonMatching::ImmersedSurfaceQuadrature<dim, 2> surface;
+  };
+
   /**
    * Makes rules for the parts of a box or cell that are inside and outside a
    * Boundary, and for the boundary within it. It stands in for
@@ -24,19 +72,10 @@ namespace marscut::NonMatching
    * boundary. Each thread needs an object of its own. @p dim must be 2.
    */
   template <int dim>
-  class QuadratureGenerator
+  class QuadratureGenerator : public QuadratureGeneratorBase<dim>
   {
   public:
-    /** Cut by a copy of @p boundary. The first of the rules is active. */
-    QuadratureGenerator(const dealii::hp::QCollection<1> &quadratures_1d,
-                        const Boundary                   &boundary);
-
-    /** Cut by the boundary as of the latest `mesh_classifier.reclassify()`. */
-    QuadratureGenerator(const dealii::hp::QCollection<1> &quadratures_1d,
-                        const MeshClassifier<dim>        &mesh_classifier);
-
-    /** Destructor. */
-    ~QuadratureGenerator();
+    using QuadratureGeneratorBase<dim>::QuadratureGeneratorBase;
 
     /** Make the rules of @p box, in physical coordinates. */
     void
@@ -51,18 +90,6 @@ namespace marscut::NonMatching
       generate_on_cell(cell);
     }
 
-    /** The rule for the part in the domain. */
-    const dealii::Quadrature<dim> &
-    get_inside_quadrature() const;
-
-    /** The rule for the rest. */
-    const dealii::Quadrature<dim> &
-    get_outside_quadrature() const;
-
-    /** The rule for the boundary, with normals that point out of the domain. */
-    const dealii::NonMatching::ImmersedSurfaceQuadrature<dim> &
-    get_surface_quadrature() const;
-
     /** The physical unit tangent at each surface point, the domain on its left.
      */
     const std::vector<dealii::Tensor<1, dim>> &
@@ -76,10 +103,6 @@ namespace marscut::NonMatching
     const std::vector<unsigned int> &
     get_surface_loops() const;
 
-    /** Choose among the one-dimensional rules. */
-    void
-    set_1D_quadrature(const unsigned int q_index);
-
   private:
     /** Not an overload of generate(), because a BoundingBox converts from
      * anything. */
@@ -92,11 +115,8 @@ namespace marscut::NonMatching
     generate(const dealii::BoundingBox<dim> &box,
              const dealii::BoundingBox<dim> &target);
 
-    std::unique_ptr<internal::GeneratorState>           state;
-    dealii::Quadrature<dim>                             inside;
-    dealii::Quadrature<dim>                             outside;
-    dealii::NonMatching::ImmersedSurfaceQuadrature<dim> surface;
-    std::vector<dealii::Tensor<1, dim>>                 tangents;
+
+    std::vector<dealii::Tensor<1, dim>> tangents;
   };
 
   /**
@@ -109,19 +129,10 @@ namespace marscut::NonMatching
    * satisfy the divergence theorem on every cell.
    */
   template <int dim>
-  class FaceQuadratureGenerator
+  class FaceQuadratureGenerator : public QuadratureGeneratorBase<dim - 1>
   {
   public:
-    /** Cut by a copy of @p boundary. The first of the rules is active. */
-    FaceQuadratureGenerator(const dealii::hp::QCollection<1> &quadratures_1d,
-                            const Boundary                   &boundary);
-
-    /** Cut by the boundary as of the latest `mesh_classifier.reclassify()`. */
-    FaceQuadratureGenerator(const dealii::hp::QCollection<1> &quadratures_1d,
-                            const MeshClassifier<dim>        &mesh_classifier);
-
-    /** Destructor. */
-    ~FaceQuadratureGenerator();
+    using QuadratureGeneratorBase<dim - 1>::QuadratureGeneratorBase;
 
     /** Make the rules of a face of @p box, in the physical coordinate along it.
      */
@@ -139,23 +150,6 @@ namespace marscut::NonMatching
       generate_on_cell(cell, face_index);
     }
 
-    /** The rule for the part in the domain. */
-    const dealii::Quadrature<dim - 1> &
-    get_inside_quadrature() const;
-
-    /** The rule for the rest. */
-    const dealii::Quadrature<dim - 1> &
-    get_outside_quadrature() const;
-
-    /** The points between those parts, with weight 1 and the boundary's normal.
-     */
-    const dealii::NonMatching::ImmersedSurfaceQuadrature<dim - 1, dim> &
-    get_surface_quadrature() const;
-
-    /** Choose among the one-dimensional rules. */
-    void
-    set_1D_quadrature(const unsigned int q_index);
-
   private:
     /** Not an overload of generate(), because a BoundingBox converts from
      * anything. */
@@ -169,11 +163,6 @@ namespace marscut::NonMatching
     generate(const dealii::BoundingBox<dim> &box,
              const dealii::BoundingBox<dim> &target,
              const unsigned int              face_index);
-
-    std::unique_ptr<internal::GeneratorState>                    state;
-    dealii::Quadrature<dim - 1>                                  inside;
-    dealii::Quadrature<dim - 1>                                  outside;
-    dealii::NonMatching::ImmersedSurfaceQuadrature<dim - 1, dim> surface;
   };
 } // namespace marscut::NonMatching
 

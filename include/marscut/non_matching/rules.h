@@ -58,6 +58,13 @@ namespace marscut::NonMatching
     /** Where each point is on the Boundary. */
     std::vector<BoundarySite> site = {};
 
+    /** The normals' components in one @p direction. */
+    const std::vector<double> &
+    normal(const unsigned int direction) const
+    {
+      return direction == 0 ? nx : ny;
+    }
+
     /** The number of points that are on no wall. */
     unsigned int
     n_points_off_walls() const;

@@ -22,7 +22,13 @@ namespace marscut
    * of these unknowns, and so has each class of parts that are not joined.
    *
    * Unknowns have the local indices of a DoFLayout. Those of a cell are ordered
-   * by component, and then as in TensorBasis.
+   * by component, and then as in TensorBasis. Only this class knows a cell's
+   * indices: like dealii::AffineConstraints, it adds local matrices and loads,
+   * and fixes unknowns.
+   *
+   * There may also be extra unknowns that belong to no cell, such as Lagrange
+   * multipliers or the coefficients of a spline. They are numbered from zero,
+   * alike on all ranks, and any rank may add to their rows.
    */
   class ActiveSpace
   {
@@ -40,15 +46,41 @@ namespace marscut
       unsigned int direction;
     };
 
+    /** The rows, and the columns, of a local matrix. None may repeat. */
+    struct Rows
+    {
+      /** First the unknowns of these owned cells, cell after cell. */
+      std::vector<unsigned int> cells;
+
+      /** The first of the components that are taken from each cell. */
+      unsigned int first_component = 0;
+
+      /** Their number; if not given, all the rest. */
+      std::optional<unsigned int> n_components = {};
+
+      /** Then these extra unknowns. */
+      std::vector<unsigned int> extra = {};
+    };
+
+    /** A node of an owned cell, in a scalar space. */
+    struct Node
+    {
+      /** The cell, the node's number in TensorBasis, and its local index. */
+      unsigned int cell, number, dof;
+    };
+
     /** The scalar space of the level's degree. Collective. */
     ActiveSpace(const BackgroundMesh                   &mesh,
                 const std::shared_ptr<const TimeLevel> &level);
 
-    /** A space with the given @p degrees by component, at most the level's.
-     * Collective. */
+    /**
+     * A space with the given @p degrees by component, at most the level's, and
+     * @p n_extra extra unknowns. Collective.
+     */
     ActiveSpace(const BackgroundMesh            &mesh,
                 std::shared_ptr<const TimeLevel> level,
-                std::vector<unsigned int>        degrees);
+                std::vector<unsigned int>        degrees,
+                const unsigned int               n_extra = 0);
 
     /** The mesh. */
     const BackgroundMesh &
@@ -74,79 +106,126 @@ namespace marscut
     unsigned int
     get_degree(const unsigned int component = 0) const;
 
-    /** The place of a @p component in cell_dofs(); for n_components(), its
-     * size. */
+    /**
+     * The first row of a @p component in a cell's matrix; for n_components(),
+     * the number of rows.
+     */
     unsigned int
     get_offset(const unsigned int component) const;
 
-    /** The unknowns of an owned @p cell, or of a halo cell of a Face. */
-    dealii::ArrayView<const unsigned int>
-    cell_dofs(const unsigned int cell) const
-    {
-      return {&dofs_of_cells[std::size_t(cell) * offsets.back()],
-              offsets.back()};
-    }
-
-    /** The place of an owned @p cell, for LinearSystem::add(). */
-    std::array<int, 2>
-    place_of(const unsigned int cell) const;
-
-    /** Add the @p matrix of an owned @p cell to @p system. */
+    /**
+     * Add the @p matrix of an owned @p cell to @p system. For @p condense, see
+     * LinearSystem::add().
+     */
     void
     add_on_cell(const LocalMatrix &matrix,
                 LinearSystem      &system,
-                const unsigned int cell) const;
+                const unsigned int cell,
+                const bool         condense = false) const;
 
-    /**
-     * The number of faces that this rank penalises. A face is penalised if it
-     * lies between joined cells of which at least one is cut.
-     */
-    unsigned int
-    n_faces() const;
-
-    /**
-     * The unknowns of one @p component in the two cells at a @p face. Node i
-     * across the face and t along it comes at place $t (2k+1) + i$.
-     */
-    dealii::ArrayView<const unsigned int>
-    face_dofs(const unsigned int face, const unsigned int component = 0) const;
-
-    /** This rank's faces between two uncut cells. */
-    const std::vector<Face> &
-    uncut_faces() const;
-
-    /**
-     * Add @p matrix to @p system for one @p component of every penalised face,
-     * or of those on one @p side. About an axis, each is weighted by $2\pi x$
-     * at its middle.
-     */
+    /** Add a @p matrix with any other @p rows to @p system. */
     void
-    add_on_faces(const LocalMatrix        &matrix,
-                 LinearSystem             &system,
-                 const unsigned int        component = 0,
-                 const std::optional<Side> side      = {}) const;
+    add_on_rows(const LocalMatrix &matrix,
+                LinearSystem      &system,
+                const Rows        &rows) const;
 
-    /** As above, with a matrix that depends on the face. */
+    /**
+     * Add a matrix to @p system for one @p component of every face, or every
+     * face on one @p side, between joined cells of which at least one is cut.
+     * Node i across the face and t along it has the row $t (2k+1) + i$. About
+     * an axis, each matrix is weighted by $2\pi x$ at the middle of its face.
+     */
     void
     add_on_faces(const std::function<LocalMatrix(const Face &)> &matrix_of,
                  LinearSystem                                   &system,
                  const unsigned int                              component = 0,
                  const std::optional<Side> side = {}) const;
 
+    /** Fix the unknown of a @p component at one @p node of an owned @p cell. */
+    void
+    fix(LinearSystem      &system,
+        const unsigned int cell,
+        const unsigned int component,
+        const unsigned int node) const;
+
+    /** If the mesh has an axis, fix the radial @p component there. */
+    void
+    fix_on_axis(LinearSystem &system, const unsigned int component) const;
+
+    /** Fix one @p extra unknown. */
+    void
+    fix_extra(LinearSystem &system, const unsigned int extra) const;
+
+    /**
+     * Fix all unknowns of uncut cells in a scalar space. Return those that this
+     * rank owns, each once and in the order of the cells. Collective.
+     */
+    std::vector<Node>
+    fix_uncut_cells(LinearSystem &system) const;
+
     /**
      * Add up the cells' integrals against the shape functions, which @p loads
      * holds, to right-hand sides. Each takes n_components() components of
-     * @p loads, which are tested with the level's degree.
+     * @p loads, which are tested with the level's degree, and one column of
+     * @p extra_loads if there are any. Those of all ranks add up.
      */
     Columns
-    to_columns(const CellField &loads) const;
+    to_columns(const CellField &loads,
+               const Columns   &extra_loads = Columns()) const;
+
+    /** Add the @p loads of one @p component of a @p cell to one @p vector. */
+    void
+    add_loads(const unsigned int cell,
+              const unsigned int component,
+              const double      *loads,
+              double            *vector) const;
 
     /** The field whose components are those of each of the @p vectors in turn.
      */
     CellField
     to_field(const Columns &vectors) const;
 
+    /** The extra unknowns of solved @p vectors, the same on all ranks. */
+    Columns
+    extra_values(const Columns &vectors) const;
+
+    /**
+     * Damp the jumps of derivatives across the faces between uncut cells:
+     * @f[
+     *   u \leftarrow u - s D^{-1} J u.
+     * @f]
+     * $D$ is the lumped Gauss-Lobatto mass matrix. $J$ sums, over those faces
+     * and the $k+1$ lines of nodes that cross each, the line's transverse
+     * weight times $G (G^T D_1^{-1} G)^{-1} G^T$. Here $G^T$ gives the jumps of
+     * the derivatives 1 to $k$ from the line's values in both cells, and $D_1$
+     * is their lumped mass.
+     *
+     * Polynomials pass unchanged. Since $0 \le J \le 4D$, the filter is a
+     * contraction for any @p strength $s$ from 0 to 1/2. It keeps the lumped
+     * moments against polynomials, and so the integral about an axis too.
+     *
+     * The space must be scalar. Each of the @p vectors holds all local
+     * unknowns, before and after. Collective.
+     */
+    void
+    filter_uncut_faces(const double strength, Columns &vectors) const;
+
   private:
+    /** The unknowns of an owned or halo @p cell, from a @p component on. */
+    const unsigned int *
+    cell_dofs(const unsigned int cell, const unsigned int component = 0) const
+    {
+      return dofs_of_cells.data() + std::size_t(cell) * offsets.back() +
+             offsets[component];
+    }
+
+    /** The place of an owned @p cell, for LinearSystem::add(). */
+    std::array<int, 2>
+    place_of(const unsigned int cell) const
+    {
+      return NonMatching::Grid::position(level->get_cells()[cell]);
+    }
+
     /**
      * Append the unknowns of a @p part, as its copy number times the number of
      * the mesh's local unknowns, plus the mesh's index.
@@ -160,23 +239,19 @@ namespace marscut
     void
     find_faces(const internal::MeshDoFs &mesh_dofs);
 
-    /** List the unknowns at a penalised @p face. */
-    void
-    add_face_dofs(const Face &face);
-
     /** Replace the mesh's indices by ones without gaps, and make the layout. */
     void
     renumber(const DoFLayout &mesh_layout);
 
-    const BackgroundMesh                  &mesh;
-    std::shared_ptr<const TimeLevel>       level;
-    std::vector<unsigned int>              degrees;
-    std::vector<unsigned int>              offsets;
-    DoFLayout                              layout;
-    std::vector<unsigned int>              dofs_of_cells;
-    std::vector<std::vector<unsigned int>> dofs_of_faces;
-    std::vector<Face>                      penalized_faces;
-    std::vector<Face>                      faces_of_uncut_cells;
+    const BackgroundMesh            &mesh;
+    std::shared_ptr<const TimeLevel> level;
+    std::vector<unsigned int>        degrees;
+    std::vector<unsigned int>        offsets;
+    DoFLayout                        layout;
+    std::vector<unsigned int>        dofs_of_cells;
+    std::vector<unsigned int>        extra_dofs;
+    std::vector<Face>                penalized_faces;
+    std::vector<Face>                faces_of_uncut_cells;
 
     /** For each component of lower degree, its shape functions at the level's
      * nodes. */

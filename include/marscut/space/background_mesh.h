@@ -26,8 +26,9 @@ namespace marscut
   /**
    * The grid as a p4est triangulation. It is a single tree, refined down to
    * the grid's cells only near the domain, so that the size of the box costs
-   * nothing. Ranks get like shares of the work, with short borders between
-   * them, and new ones once the old have cost as much as repartitioning will.
+   * nothing. The partition balances the work and keeps the borders between
+   * ranks short. It is renewed when the time lost to imbalance exceeds the cost
+   * of repartitioning.
    */
   class BackgroundMesh
   {
@@ -64,13 +65,9 @@ namespace marscut
     ~BackgroundMesh();
 
     /**
-     * Make sure that the active cells of @p cut_grid are cells of the
+     * Make sure that the active cells of all @p cut_grids are cells of the
      * triangulation. Collective.
      */
-    void
-    cover(const NonMatching::CutGrid &cut_grid);
-
-    /** As above, for several @p cut_grids at once. */
     void
     cover_all(const std::vector<NonMatching::CutGrid> &cut_grids);
 
@@ -82,7 +79,7 @@ namespace marscut
     const NonMatching::Grid &
     get_grid() const;
 
-    /** The owners of cells since the last cover(). */
+    /** The owners of cells since the last cover_all(). */
     const Partition &
     get_partition() const;
 

@@ -155,7 +155,7 @@ namespace marscut
                                 rule.y.data(),
                                 result.data(),
                                 gradients.data(),
-                                level->least_cell_size());
+                                level->cell_size(cell));
   }
 
   template <typename Rule>

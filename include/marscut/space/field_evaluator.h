@@ -53,14 +53,18 @@ namespace marscut
                  double           *values,
                  double           *gradients = nullptr);
 
-    /**
-     * The CellField::block() of any rank's @p part, or null if it has to be
-     * fetched, as for try_evaluate(). Thread-safe.
-     */
+    /** As above, for the polynomial of any rank's @p part at one @p point. */
+    bool
+    try_evaluate(const NonMatching::Part &part,
+                 const Point             &point,
+                 double                  *values,
+                 double                  *gradients = nullptr);
+
+  private:
+    /** The values in a @p part, or null if they have to be fetched. */
     const double *
     find_block(const NonMatching::Part &part);
 
-  private:
     void
     fetch_missing_cells();
 

@@ -53,7 +53,7 @@ namespace marscut
 
     /**
      * The scalar matrix, for $\gamma = 1$, of two squares of side @p h, with
-     * the unknowns in the order of ActiveSpace::face_dofs().
+     * the unknowns in the order of ActiveSpace::add_on_faces().
      */
     static dealii::FullMatrix<double>
     patch_matrix(const unsigned int degree,

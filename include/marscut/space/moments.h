@@ -46,8 +46,10 @@ namespace marscut
     /** The moments of a @p rule. */
     Moments(const unsigned int degree, const NonMatching::VolumeRule &rule);
 
-    /** The moments as a rule: its points may lie outside the domain, and its
-     * weights be negative. */
+    /**
+     * The moments as a rule. Its points may lie outside the domain, and its
+     * weights may be negative.
+     */
     NonMatching::VolumeRule
     as_rule() const;
 
@@ -71,8 +73,8 @@ namespace marscut
    * @p n rows from @p offset, where $\bar a$ is its mean diagonal entry.
    *
    * The ghost penalty vanishes on polynomials, so it does not help a body that
-   * fills no cell. This holds the modes that such a body cannot see above
-   * rounding, and leaves constants alone.
+   * fills no cell. This lifts the eigenvalues of such a body's matrix above
+   * the rounding error, and does not act on constants.
    */
   void
   regularize(dealii::FullMatrix<double> &matrix,

@@ -22,10 +22,6 @@ namespace marscut
     /** Collective. This rank's stretch starts at @p first_key. */
     Partition(const Communicator &communicator, const std::uint64_t first_key);
 
-    /** The place of a @p cell on the Morton curve. */
-    static std::uint64_t
-    key(const NonMatching::CellIndex cell);
-
     /** The rank that owns a @p cell of the grid. */
     unsigned int
     owner(const NonMatching::CellIndex cell) const;

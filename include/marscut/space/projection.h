@@ -27,11 +27,10 @@ namespace marscut
       SolverSettings solver = {};
     };
 
-    /** Gives the values at this rank's points, a column per function.
-     * Collective. */
-    using Sampler = std::function<Columns(const PointCloud &)>;
-
-    /** A Sampler that is told the side, and is called once for each. */
+    /**
+     * Gives the values at this rank's points on one side, a column per
+     * function. It is called once for each side. Collective.
+     */
     using SideSampler = std::function<Columns(const PointCloud &, Side)>;
 
     /** Values at points that form a quadrature rule of one side. */
@@ -52,12 +51,6 @@ namespace marscut
      * unknowns only. All sampled points lie in the domain. Collective.
      */
     CellField
-    interpolate(const ActiveSpace    &space,
-                const Sampler        &sample,
-                const AdditionalData &data);
-
-    /** As above, with other values on each side. */
-    CellField
     interpolate_by_side(const ActiveSpace    &space,
                         const SideSampler    &sample,
                         const AdditionalData &data);
@@ -68,7 +61,7 @@ namespace marscut
                            const SideSampler    &sample,
                            const AdditionalData &data);
 
-    /** As interpolate(), for a @p function at the level's time. Collective. */
+    /** As interpolate_by_side(), for a @p function at the level's time. */
     CellField
     interpolate(const ActiveSpace    &space,
                 const BatchFunction  &function,
@@ -76,7 +69,7 @@ namespace marscut
 
     /**
      * Set the first columns of @p values to a @p function at this rank's
-     * @p points, as a Sampler must. Collective.
+     * @p points, as a SideSampler must. Collective.
      */
     void
     sample(const BatchFunction &function,
@@ -87,19 +80,9 @@ namespace marscut
            const Side           side = Side::inside);
 
     /**
-     * Project for all unknowns, from @p values at @p points that form a
-     * quadrature rule of the domain with the given @p weights. The points may
-     * lie in other ranks' cells. The level must have one side. Collective.
+     * Project for all unknowns, from @p samples for each of the level's sides.
+     * The result holds all local unknowns. Collective.
      */
-    CellField
-    project(const ActiveSpace         &space,
-            const PointCloud          &points,
-            const std::vector<double> &weights,
-            const Columns             &values,
-            const AdditionalData      &data);
-
-    /** As above, with @p samples for each of the level's sides, and as vectors
-     * of all local unknowns. */
     Columns
     project_to_columns(const ActiveSpace          &space,
                        const std::vector<Samples> &samples,

@@ -64,24 +64,36 @@ namespace marscut
              double            *gradients = nullptr,
              const double       cell_size = 1) const;
 
-    /** Add $\sum_q v_{cq} \varphi_i(x_q, y_q)$ to entry (c, i) of @p block. */
+    /**
+     * Add $\sum_q v_{cq} \varphi_i(x_q, y_q)$ to entry (c, i) of @p block. If
+     * @p derivative is 0 or 1, $\varphi_i$ is differentiated in that direction.
+     */
     void
     integrate(const double      *values,
               const unsigned int n_components,
               const std::size_t  n,
               const double      *x,
               const double      *y,
-              double            *block) const;
+              double            *block,
+              const int          derivative = -1) const;
 
-    /** As integrate(), with the derivative of $\varphi_i$ in @p direction. */
+    /** As above, at the points of a volume or surface @p rule. */
+    template <typename Rule>
     void
-    integrate_derivative(const unsigned int direction,
-                         const double      *values,
-                         const unsigned int n_components,
-                         const std::size_t  n,
-                         const double      *x,
-                         const double      *y,
-                         double            *block) const;
+    integrate(const double      *values,
+              const unsigned int n_components,
+              const Rule        &rule,
+              double            *block,
+              const int          derivative = -1) const
+    {
+      integrate(values,
+                n_components,
+                rule.x.size(),
+                rule.x.data(),
+                rule.y.data(),
+                block,
+                derivative);
+    }
 
   private:
     explicit TensorBasis(const unsigned int degree);

@@ -27,7 +27,7 @@ namespace marscut
   class TimeLevel
   {
   public:
-    /** What find() returns for a cell that is not an owned active one. */
+    /** The number of a cell that is not an owned active one. */
     static constexpr unsigned int no_cell = -1;
 
     /** Surface points that a cell shares with one on the other side. */
@@ -144,6 +144,10 @@ namespace marscut
     Point
     corner(const unsigned int cell) const;
 
+    /** The center of a @p cell. */
+    Point
+    center(const unsigned int cell) const;
+
     /** The number of owned active cells. */
     unsigned int
     n_cells() const;
@@ -208,19 +212,23 @@ namespace marscut
     unsigned int
     region_at(const BoundarySite &site, const Side side) const;
 
-    /** The number of the first owned part of a grid cell, or no_cell. */
-    unsigned int
-    find(const NonMatching::CellIndex index,
-         const Side                   side = Side::inside) const;
-
     /** The number of a @p part on one @p side if it is owned, or no_cell. */
     unsigned int
     find_part(const NonMatching::Part &part, const Side side) const;
 
-    /** The first side's active cell that holds a finite @p point, or else the
-     * nearest. */
-    NonMatching::CellIndex
-    nearest_active_cell(const Point &point) const;
+    /**
+     * The cell on one @p side that holds a finite @p point or is nearest to it,
+     * or no_cell if another rank owns that.
+     */
+    unsigned int
+    locate(const Point &point, const Side side) const;
+
+    /**
+     * The parts, of any rank, that share unknowns with a @p cell across a @p
+     * face, which is numbered as in deal.II.
+     */
+    NonMatching::Parts
+    neighbors(const unsigned int cell, const unsigned int face) const;
 
     /** Whether a @p cell is intersected, or in the strip. */
     bool
@@ -230,10 +238,6 @@ namespace marscut
      * regularize(). */
     bool
     is_unsupported(const unsigned int cell) const;
-
-    /** The rule of every uncut cell, without the factor about an axis. */
-    const NonMatching::VolumeRule &
-    uncut_rule() const;
 
     /** A rule that follows every piece of the spline, and the jumps of the data
      * that the mesh was told of. */
@@ -306,11 +310,6 @@ namespace marscut
       std::vector<unsigned int> arc_sizes;
     };
 
-    struct Row
-    {
-      unsigned int begin = 0, end = 0;
-    };
-
     struct Entry
     {
       Side         side;
@@ -356,9 +355,9 @@ namespace marscut
     Partition                           partition;
     std::vector<NonMatching::CellIndex> cells;
     std::vector<Entry>                  entries;
-    std::vector<Row>                    rows;
-    NonMatching::VolumeRule             gauss_rule;
-    std::vector<Rules>                  rules_of_kinds;
+
+    NonMatching::VolumeRule gauss_rule;
+    std::vector<Rules>      rules_of_kinds;
   };
 } // namespace marscut
 
