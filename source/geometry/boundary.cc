@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "topology.h"
+#include "walls.h"
 
 namespace marscut
 {
@@ -73,7 +74,7 @@ namespace marscut
 
 
 
-  // The signature is released, and the count is needed beside the loops.
+  // The count is needed beside the loops, so they cannot be moved.
   // NOLINTNEXTLINE(performance-unnecessary-value-param)
   Boundary::Boundary(std::vector<Spline> outlines)
     : Boundary(outlines, consecutive_ids(outlines.size()))
@@ -85,8 +86,7 @@ namespace marscut
                      const std::vector<BoundaryId> &loop_ids)
     : Boundary(with_ids(std::move(outlines), loop_ids))
   {
-    if (const auto crossing = internal::find_crossing(loops, ids))
-      throw InputError(*crossing + ". Outlines must stay apart.");
+    internal::require_simple(*this);
 
     const std::vector<int> parents = internal::find_parents(loops);
     for (unsigned int l = 0; l < n_loops(); ++l)
@@ -97,15 +97,6 @@ namespace marscut
         if ((loops[l].area() < 0) != is_hole)
           loops[l] = loops[l].reversed();
       }
-  }
-
-
-
-  Boundary
-  Boundary::from_oriented(std::vector<Spline> loops)
-  {
-    const std::vector<BoundaryId> ids = consecutive_ids(loops.size());
-    return with_ids(std::move(loops), ids);
   }
 
 
@@ -303,25 +294,17 @@ namespace marscut
 
 
   Point
-  Boundary::centroid() const
+  Boundary::centroid(const Coordinates coordinates) const
   {
     if (loops.empty())
       return {};
     const Point &origin  = loops[0].get_markers()[0];
     const auto   moments = moments_about(loops, origin);
-    return origin + Point(moments[1], moments[2]) / moments[0];
-  }
-
-
-
-  Point
-  Boundary::centroid(const Coordinates coordinates) const
-  {
-    const Point center = centroid();
+    const Point  center  = origin + Point(moments[1], moments[2]) / moments[0];
     if (coordinates == Coordinates::planar)
       return center;
-    const auto moments = moments_about(loops, center);
-    return {0, center[1] + moments[5] / (moments[0] * center[0])};
+    const auto central = moments_about(loops, center);
+    return {0, center[1] + central[5] / (central[0] * center[0])};
   }
 
 

@@ -18,7 +18,7 @@ namespace marscut
      */
     constexpr unsigned int min_fine_markers = 16384;
 
-    /** A range of a SplinePath's parameter. */
+    /** A range of a RunPath's parameter. */
     struct ParameterRange
     {
       double begin;
@@ -60,8 +60,8 @@ namespace marscut
     std::optional<std::vector<ParameterRange>>
     ranges_within(const Spline &spline, const Box &box)
     {
-      const internal::SplinePath path(spline);
-      const double               tolerance = internal::wall_tolerance(box);
+      const internal::RunPath path(spline);
+      const double            tolerance = internal::wall_tolerance(box);
 
       // A tangent of the box's size stays within the tolerance for this long.
       const double longest_touch =
@@ -106,10 +106,10 @@ namespace marscut
         return std::vector<ParameterRange>();
 
       if (excursions.size() > 1 && excursions.front().range.begin == 0 &&
-          excursions.back().range.end == path.period())
+          excursions.back().range.end == path.length())
         {
           Excursion &first  = excursions.front();
-          first.range.begin = excursions.back().range.begin - path.period();
+          first.range.begin = excursions.back().range.begin - path.length();
           first.length += excursions.back().length;
           first.depth = std::min(first.depth, excursions.back().depth);
           excursions.pop_back();
@@ -130,7 +130,7 @@ namespace marscut
         ranges[k] = {excursions[k].range.end,
                      k + 1 < excursions.size() ?
                        excursions[k + 1].range.begin :
-                       excursions[0].range.begin + path.period()};
+                       excursions[0].range.begin + path.length()};
       return ranges;
     }
 
@@ -143,11 +143,11 @@ namespace marscut
             const ParameterRange range,
             const double         margin)
     {
-      const internal::SplinePath path(spline);
-      const double               length = range.end - range.begin;
+      const internal::RunPath path(spline);
+      const double            length = range.end - range.begin;
 
       std::vector<double> corners;
-      for (const double turn : {0., path.period()})
+      for (const double turn : {0., path.length()})
         for (const unsigned int corner : spline.get_corners())
           if (const double t = path.knot(corner) + turn - range.begin;
               t > margin && t < length - margin)
@@ -157,17 +157,11 @@ namespace marscut
               corners,
               false,
               static_cast<unsigned int>(61 + spline.n_segments() * length /
-                                               path.period() / 4)};
+                                               path.length() / 4)};
     }
 
 
 
-    void
-    require_simple(const Boundary &boundary)
-    {
-      if (const auto crossing = internal::find_collision(boundary))
-        throw InputError(crossing->describe() + ". Outlines must stay apart.");
-    }
   } // namespace
 
 
@@ -217,7 +211,7 @@ namespace marscut
                                          wide,
                                          is_wet,
                                          boundary.n_boundary_ids());
-    require_simple(result);
+    internal::require_simple(result);
     return result;
   }
 
@@ -262,7 +256,7 @@ namespace marscut
                          internal::open_up(box, extent),
                          is_wet,
                          static_cast<unsigned int>(regions.size()));
-    require_simple(result);
+    internal::require_simple(result);
     return result;
   }
 

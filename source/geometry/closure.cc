@@ -282,7 +282,7 @@ namespace marscut::internal
         const auto [first_center, first] = rest(from, 1);
         const auto [last_center, last]   = rest(to, 0);
         const double sense               = side == Side::inside ? 1 : -1;
-        double angle = std::atan2(sense * cross(first, last), first * last);
+        double       angle               = sense * signed_angle(first, last);
         if (angle < -dealii::numbers::PI / 2)
           angle += 2 * dealii::numbers::PI;
 

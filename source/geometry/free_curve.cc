@@ -44,13 +44,26 @@ namespace marscut::internal
 
 
   RunPath::RunPath(const Boundary &boundary, const FreeRun &run)
-    : spline(&boundary.loop(run.loop))
+    : RunPath(boundary.loop(run.loop), run)
+  {}
+
+
+
+  RunPath::RunPath(const Spline &spline)
+    : RunPath(spline, {0, 0, spline.n_segments(), true})
+  {}
+
+
+
+  RunPath::RunPath(const Spline &spline, const FreeRun &run)
+    : spline(&spline)
     , run(run)
     , knots(run.n_segments + 1)
   {
     for (unsigned int k = 0; k < run.n_segments; ++k)
       knots[k + 1] =
-        knots[k] + spline->get_knot_spacings()[run.index(boundary, k)];
+        knots[k] +
+        spline.get_knot_spacings()[(run.first + k) % spline.n_segments()];
   }
 
 

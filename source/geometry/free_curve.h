@@ -62,6 +62,9 @@ namespace marscut::internal
     /** Keeps a reference to @p boundary. */
     RunPath(const Boundary &boundary, const FreeRun &run);
 
+    /** All of a @p spline, to which it keeps a reference. */
+    explicit RunPath(const Spline &spline);
+
     const FreeRun &
     get_run() const
     {
@@ -99,6 +102,8 @@ namespace marscut::internal
     operator()(const double parameter) const;
 
   private:
+    RunPath(const Spline &spline, const FreeRun &run);
+
     const Spline       *spline;
     FreeRun             run;
     std::vector<double> knots;

@@ -211,7 +211,7 @@ namespace marscut::Shapes
         return 0;
       const auto in  = vertices[i] - vertices[(i + n - 1) % n];
       const auto out = vertices[(i + 1) % n] - vertices[i];
-      return std::atan2(std::abs(cross(in, out)), in * out);
+      return std::abs(signed_angle(in, out));
     }
 
 

@@ -220,7 +220,7 @@ namespace marscut::internal
                    .derivative(1);
             out = old.derivative(0);
           }
-        const double turn = std::abs(std::atan2(cross(in, out), in * out));
+        const double turn = std::abs(signed_angle(in, out));
         marker.is_corner =
           !is_crowded &&
           (marker.is_corner ? turn > turn_of_healed_corner :

@@ -23,7 +23,7 @@ namespace marscut::internal
     double
     turn_at(const Point &a, const Point &b, const Point &c)
     {
-      return std::atan2(cross(b - a, c - b), (b - a) * (c - b));
+      return signed_angle(b - a, c - b);
     }
 
 
@@ -93,38 +93,6 @@ namespace marscut::internal
         }
     }
   } // namespace
-
-
-
-  SplinePath::SplinePath(const Spline &spline)
-    : spline(spline)
-    , knots(spline.n_segments() + 1)
-  {
-    for (unsigned int i = 0; i < spline.n_segments(); ++i)
-      knots[i + 1] = knots[i] + spline.get_knot_spacings()[i];
-  }
-
-
-
-  std::pair<unsigned int, double>
-  SplinePath::locate(double parameter) const
-  {
-    if (parameter >= period())
-      parameter -= period();
-    const auto i = static_cast<unsigned int>(
-      std::upper_bound(knots.begin() + 1, knots.end() - 1, parameter) -
-      knots.begin() - 1);
-    return {i, (parameter - knots[i]) / spline.get_knot_spacings()[i]};
-  }
-
-
-
-  Point
-  SplinePath::operator()(const double parameter) const
-  {
-    const auto [segment, s] = locate(parameter);
-    return spline.segment(segment).value(s);
-  }
 
 
 

@@ -11,40 +11,6 @@ namespace marscut::internal
   /** A curve that is known only by its points. */
   using Path = std::function<Point(double)>;
 
-  /** A spline as a function of the sum of its knot spacings. */
-  class SplinePath
-  {
-  public:
-    /** Keeps a reference to @p spline. */
-    explicit SplinePath(const Spline &spline);
-
-    /** The parameter of marker @p i, or the period if @p i is their number. */
-    double
-    knot(const unsigned int i) const
-    {
-      return knots[i];
-    }
-
-    /** The parameter at which the curve closes. */
-    double
-    period() const
-    {
-      return knots.back();
-    }
-
-    /** The segment and its own parameter, for up to two periods. */
-    std::pair<unsigned int, double>
-    locate(double parameter) const;
-
-    /** The point at @p parameter, which is at most two periods. */
-    Point
-    operator()(const double parameter) const;
-
-  private:
-    const Spline       &spline;
-    std::vector<double> knots;
-  };
-
   /** The arc length along part of a Path, and its inverse. */
   class ArcLengthTable
   {

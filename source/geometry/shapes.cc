@@ -105,8 +105,7 @@ namespace marscut::Shapes
           // The two chords of an arc meet at half its turn.
           const auto in  = stretch.point(middle) - start;
           const auto out = stretch.point(to) - (start + in);
-          if (2 * std::atan2(std::abs(cross(in, out)), in * out) >
-              resolution.largest_turn)
+          if (2 * std::abs(signed_angle(in, out)) > resolution.largest_turn)
             {
               append_markers(stretch, from, middle, resolution, markers);
               return append_markers(stretch, middle, to, resolution, markers);
@@ -196,7 +195,7 @@ namespace marscut::Shapes
           const Point point = curve.path(curve.end * i / n);
           const auto  in    = point - curve.path(curve.end * (i - 1) / n);
           const auto  out   = curve.path(curve.end * (i + 1) / n) - point;
-          turn += std::atan2(std::abs(cross(in, out)), in * out);
+          turn += std::abs(signed_angle(in, out));
         }
       return std::clamp<double>(std::ceil(min_markers_per_loop * turn /
                                           (2 * dealii::numbers::PI)),
@@ -359,12 +358,12 @@ namespace marscut::Shapes
   Spline
   resample(const Spline &spline, const Resolution &resolution)
   {
-    const internal::SplinePath path(spline);
-    std::vector<double>        corners;
+    const internal::RunPath path(spline);
+    std::vector<double>     corners;
     for (const unsigned int corner : spline.get_corners())
       corners.push_back(path.knot(corner));
     return place_markers(measure_stretches(std::cref(path),
-                                           path.period(),
+                                           path.length(),
                                            corners,
                                            std::max(1021U,
                                                     spline.n_segments())),

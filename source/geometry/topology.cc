@@ -248,26 +248,6 @@ namespace marscut::internal
 
 
 
-  std::optional<std::string>
-  find_crossing(const std::vector<Spline>                  &loops,
-                const std::vector<std::vector<BoundaryId>> &ids)
-  {
-    const std::vector<Crossing> crossings = find_crossings(loops, 1);
-    if (crossings.empty())
-      return std::nullopt;
-    const Crossing &crossing = crossings[0];
-    const auto      id_of    = [&](const unsigned int k) {
-      return ids.empty() ? crossing.loops[k] :
-                                   ids[crossing.loops[k]][crossing.segments[k]];
-    };
-    const auto [first, second] = std::minmax({id_of(0), id_of(1)});
-    return boundary_name(first) + " crosses or touches " +
-           (first == second ? "itself" : boundary_name(second)) + " at " +
-           to_text(crossing.place);
-  }
-
-
-
   std::vector<Crossing>
   find_crossings(const std::vector<Spline> &loops, const std::size_t most)
   {

@@ -9,14 +9,7 @@
 
 namespace marscut::internal
 {
-  /**
-   * If @p loops cross or touch, to within the rounding of their coordinates, a
-   * clause that says which and where. The @p ids are by loop and segment;
-   * without them, loops are named by their numbers.
-   */
-  std::optional<std::string>
-  find_crossing(const std::vector<Spline>                  &loops,
-                const std::vector<std::vector<BoundaryId>> &ids = {});
+
 
   /** Two segments that cross or touch; both are the same if it has a knot. */
   struct Crossing
@@ -26,7 +19,8 @@ namespace marscut::internal
     Point                       place;
   };
 
-  /** As find_crossing(), but a list of up to @p most of them. */
+  /** Up to @p most places where @p loops cross or touch, to within the rounding
+   * of their coordinates. */
   std::vector<Crossing>
   find_crossings(const std::vector<Spline> &loops, const std::size_t most);
 

@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 #include "approaches.h"
 #include "moving_curve.h"
@@ -260,25 +259,9 @@ namespace marscut
   Boundary
   Tracker::advance(const Boundary &boundary, const PointMap &map) const
   {
-    return advance(boundary,
-                   [&map](std::vector<Point> &points,
-                          const std::vector<std::size_t> & /*starts*/) {
-                     map(points);
-                   });
-  }
-
-
-
-  Boundary
-  Tracker::advance(const Boundary &boundary, const LoopMap &map) const
-  {
-    const auto move = [&](std::vector<Point>              &points,
-                          const std::vector<BoundarySite> &sites) {
-      std::vector<std::size_t> starts(boundary.n_loops() + 1);
-      for (const BoundarySite &site : sites)
-        ++starts[site.loop + 1];
-      std::partial_sum(starts.begin(), starts.end(), starts.begin());
-      map(points, starts);
+    const auto move = [&map](std::vector<Point> &points,
+                             const std::vector<BoundarySite> &) {
+      map(points);
     };
     return track(boundary, move).boundary;
   }

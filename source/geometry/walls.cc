@@ -287,6 +287,15 @@ namespace marscut::internal
 
 
 
+  void
+  require_simple(const Boundary &boundary)
+  {
+    if (const auto collision = find_collision(boundary))
+      throw InputError(collision->describe() + ". Outlines must stay apart.");
+  }
+
+
+
   std::optional<Point>
   find_flaw(const Boundary &boundary,
             const Boundary &before,

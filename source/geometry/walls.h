@@ -77,6 +77,10 @@ namespace marscut::internal
   std::optional<Collision>
   find_collision(const Boundary &boundary);
 
+  /** Throw InputError if there is one. */
+  void
+  require_simple(const Boundary &boundary);
+
   /**
    * A place where @p boundary is not simple or rightly nested, or passes a wall
    * by more than it did @p before a change elsewhere.

@@ -138,11 +138,10 @@ namespace marscut::internal
                      const Index     i,
                      const CurveFit &after) const
   {
-    const auto [p, u]              = before.end(true);
-    const auto [q, v]              = after.end(false);
-    const dealii::Tensor<1, 2> gap = q - p;
-    const Point                crossing =
-      p + (gap[0] * v[1] - gap[1] * v[0]) / (u[0] * v[1] - u[1] * v[0]) * u;
+    const auto [p, u]                   = before.end(true);
+    const auto [q, v]                   = after.end(false);
+    const dealii::Tensor<1, 2> gap      = q - p;
+    const Point                crossing = p + cross(gap, v) / cross(u, v) * u;
     return crossing.distance(point(i)) < arm ? crossing : point(i);
   }
 

@@ -11,7 +11,7 @@ namespace marscut::internal
   inline double
   angle_between(const dealii::Tensor<1, 2> &a, const dealii::Tensor<1, 2> &b)
   {
-    return std::atan2(std::abs(a[0] * b[1] - a[1] * b[0]), a * b);
+    return std::abs(signed_angle(a, b));
   }
 
   /** Finds the corners of an outline with unit noise, and fits the rest. */

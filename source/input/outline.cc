@@ -88,7 +88,7 @@ namespace marscut
           const double arm = chord.norm();
           if (arm < std::max(shortest_arm * noise, growth * last_arm))
             continue;
-          const double angle = std::atan2(cross(side, chord), side * chord);
+          const double angle = signed_angle(side, chord);
           if (last_arm > 0)
             {
               const double next =

@@ -90,13 +90,12 @@ namespace marscut
     /** As above, with one of the @p ids for each loop. */
     Boundary(std::vector<Spline> loops, const std::vector<BoundaryId> &ids);
 
-    /** Take @p loops as they are, unchecked. */
-    static Boundary
-    from_oriented(std::vector<Spline> loops);
+
 
     /**
-     * As above, with @p ids by loop and segment. They may change only at
-     * corners. Those that are not a wall's are less than @p n_boundary_ids.
+     * Take @p loops as they are, unchecked, with @p ids by loop and segment.
+     * These may change only at corners. Those that are not a wall's are less
+     * than @p n_boundary_ids.
      */
     static Boundary
     from_oriented(std::vector<Spline>                  loops,
@@ -205,13 +204,9 @@ namespace marscut
     dealii::BoundingBox<2>
     bounding_box() const;
 
-    /** The domain's centre of area. */
-    Point
-    centroid() const;
-
     /** The centroid of the domain, or of the body of revolution. */
     Point
-    centroid(const Coordinates coordinates) const;
+    centroid(const Coordinates coordinates = Coordinates::planar) const;
 
     /** $\int x^2$, $\int y^2$ and $\int xy$, about the centroid. */
     std::array<double, 3>

@@ -18,6 +18,14 @@ namespace marscut
     return a[0] * b[1] - a[1] * b[0];
   }
 
+  /** The angle from @p a to @p b, from $-\pi$ to $\pi$, positive to the left.
+   */
+  inline double
+  signed_angle(const dealii::Tensor<1, 2> &a, const dealii::Tensor<1, 2> &b)
+  {
+    return std::atan2(cross(a, b), a * b);
+  }
+
   /** The planar curve $c_0 + c_1 s + c_2 s^2 + c_3 s^3$, $0 \le s \le 1$. */
   struct Cubic
   {

@@ -12,13 +12,6 @@ namespace marscut
   /** A map of the plane that moves a batch of points in place. */
   using PointMap = std::function<void(std::vector<Point> &)>;
 
-  /**
-   * A PointMap that may move each loop in its own way. The points of loop l are
-   * those from `starts[l]` up to `starts[l + 1]`.
-   */
-  using LoopMap = std::function<void(std::vector<Point> &,
-                                     const std::vector<std::size_t> &starts)>;
-
   /** A PointMap that is told the site of each point on the old boundary. */
   using SiteMap = std::function<void(std::vector<Point> &,
                                      const std::vector<BoundarySite> &sites)>;
@@ -90,9 +83,7 @@ namespace marscut
     Boundary
     advance(const Boundary &boundary, const PointMap &map) const;
 
-    /** As above, for a @p map that tells the loops apart. */
-    Boundary
-    advance(const Boundary &boundary, const LoopMap &map) const;
+
 
     /** A moved boundary, and where its markers came from. */
     struct Result
