@@ -1,6 +1,7 @@
 #include <marscut/base/exceptions.h>
 #include <marscut/geometry/clipping.h>
 #include <marscut/geometry/limits.h>
+#include <marscut/geometry/marching_squares.h>
 
 #include <boost/math/tools/toms748_solve.hpp>
 
@@ -8,8 +9,6 @@
 #include <cmath>
 #include <deque>
 #include <limits>
-#include <map>
-#include <set>
 
 #include "free_curve.h"
 #include "walls.h"
@@ -135,67 +134,37 @@ namespace marscut::Shapes
         return box.lower + Point(diagonal[0] * (k % nx) / (nx - 1.),
                                  diagonal[1] * row / (ny - 1.));
       };
-      std::vector<bool> is_inside(nx * ny);
+      std::vector<std::uint8_t> is_inside(nx * ny);
+      std::size_t               n_changes = 0;
       for (std::size_t k = 0; k < nx * ny; ++k)
-        is_inside[k] = zero_set.value(node(k)) < 0;
-
-      // An edge is given by its inner and its outer node.
-      using Edge = std::pair<std::size_t, std::size_t>;
-      std::map<Edge, Edge> next;
-      std::set<Edge>       reached;
-      for (std::size_t k = 0; k + nx < nx * ny; ++k)
         {
-          if (k % nx == nx - 1)
-            continue;
-          const std::array<std::size_t, 4> nodes{
-            {k, k + 1, k + nx + 1, k + nx}};
-          const auto at = [&](const unsigned int c) { return nodes[c % 4]; };
-          for (unsigned int c = 0; c < 4; ++c)
-            if (is_inside[at(c)] && !is_inside[at(c + 1)])
-              {
-                // At a saddle, the centre's sign decides which way to turn.
-                const bool turns_left =
-                  is_inside[at(c + 2)] && !is_inside[at(c + 3)] &&
-                  zero_set.value((node(k) + node(k + nx + 1)) / 2) > 0;
-                unsigned int e = turns_left ? c + 3 : c + 1;
-                while (!is_inside[at(e + 1)])
-                  ++e;
-                next[{at(c), at(c + 1)}] = {at(e + 1), at(e)};
-                reached.insert({at(e + 1), at(e)});
-              }
-          if (next.size() > max_level_set_values / 100)
+          is_inside[k] = zero_set.value(node(k)) < 0 ? 1 : 0;
+          n_changes +=
+            (k % nx > 0 && is_inside[k] != is_inside[k - 1] ? 1 : 0) +
+            (k >= nx && is_inside[k] != is_inside[k - nx] ? 1 : 0);
+          if (n_changes > max_level_set_values / 100)
             throw InputError("The level set is too intricate: it changes its "
                              "sign between over " +
                              std::to_string(max_level_set_values / 100) +
                              " pairs of samples.");
         }
 
+      const auto found =
+        internal::march_squares(is_inside, nx, [&](const std::size_t k) {
+          return zero_set.value((node(k) + node(k + nx + 1)) / 2) < 0;
+        });
+      if (found.size() > max_level_set_contours)
+        throw InputError("The level set is too intricate: it has over " +
+                         std::to_string(max_level_set_contours) + " contours.");
+
       std::vector<Contour> contours;
-      const auto           follow = [&](Edge edge, const bool is_closed) {
-        if (contours.size() == max_level_set_contours)
-          throw InputError("The level set is too intricate: it has over " +
-                           std::to_string(max_level_set_contours) +
-                           " contours.");
-        Contour &contour = contours.emplace_back(Contour{{}, is_closed});
-        for (bool goes_on = true; goes_on;)
-          {
-            auto link = next.extract(edge);
-            goes_on   = !link.empty();
-            if (goes_on || !is_closed)
-              contour.vertices.push_back(
-                zero_set.between(node(edge.first), node(edge.second)));
-            if (goes_on)
-              edge = link.mapped();
-          }
-      };
-      std::vector<Edge> starts;
-      for (const auto &link : next)
-        if (reached.count(link.first) == 0)
-          starts.push_back(link.first);
-      for (const Edge &start : starts)
-        follow(start, false);
-      while (!next.empty())
-        follow(next.begin()->first, true);
+      for (const auto &[edges, is_closed] : found)
+        {
+          Contour &contour = contours.emplace_back(Contour{{}, is_closed});
+          for (const auto &[inner, outer] : edges)
+            contour.vertices.push_back(
+              zero_set.between(node(inner), node(outer)));
+        }
       return contours;
     }
 

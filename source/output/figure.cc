@@ -1,3 +1,5 @@
+#include <marscut/geometry/marching_squares.h>
+
 #include <algorithm>
 #include <cmath>
 #include <utility>
@@ -25,53 +27,29 @@ namespace marscut::internal::Output
         for (std::size_t p = j * n_x + 1; p + 1 < (j + 1) * n_x; ++p)
           above[p] = samples[p] >= level;
 
-      // Edge 2p runs right from sample p, and edge 2p + 1 up. Zero is on the
-      // rim, so it can stand for none.
-      std::vector<std::uint32_t> next(2 * samples.size(), 0);
-      std::vector<std::size_t>   starts;
-      for (std::size_t p = 0; p + n_x + 1 < samples.size(); ++p)
-        {
-          const std::array<std::uint8_t, 4> corner{
-            {above[p], above[p + 1], above[p + n_x + 1], above[p + n_x]}};
-          if ((corner[0] + corner[1] + corner[2] + corner[3]) % 4 == 0)
-            continue;
-          const std::array<std::size_t, 4> edge{
-            {2 * p, 2 * p + 3, 2 * (p + n_x), 2 * p + 1}};
-          for (unsigned int leave = 0; leave < 4; ++leave)
-            if (corner[leave] > corner[(leave + 1) % 4])
-              {
-                unsigned int enter = leave + 1;
-                while (corner[(enter + 1) % 4] == 0)
-                  ++enter;
-                next[edge[leave]] = static_cast<std::uint32_t>(edge[enter % 4]);
-                starts.push_back(edge[leave]);
-              }
-        }
-
       std::vector<std::vector<Point>> polygons;
-      for (const std::size_t start : starts)
+      for (const LatticeContour &found :
+           march_squares(above, n_x, [](std::size_t) { return true; }))
         {
-          std::vector<Point> polygon;
-          for (std::size_t e = start; next[e] != 0;
-               e             = std::exchange(next[e], 0))
+          std::vector<Point> &polygon = polygons.emplace_back();
+          for (const auto &edge : found.edges)
             {
-                          const std::size_t p   = e / 2;
-                          const std::size_t row = p / n_x;
-                          const double      a   = samples[p];
-                          const double      b   = samples[p + (e % 2 == 0 ? 1 : n_x)];
-                          Point             point(p % n_x, row);
-                          point[e % 2] +=
+              const auto [p, q]      = std::minmax(edge.first, edge.second);
+              const unsigned int d   = q == p + 1 ? 0 : 1;
+              const std::size_t  row = p / n_x;
+              const double       a   = samples[p];
+              const double       b   = samples[q];
+              Point              point(p % n_x, row);
+              point[d] +=
                 (a >= level) == (b >= level) ? 0.5 : (level - a) / (b - a);
 
-                          // A point in line with the last two replaces the last.
-                          const std::size_t n = polygon.size();
-                          if (n >= 2 && point[e % 2] == polygon[n - 1][e % 2] &&
-                  point[e % 2] == polygon[n - 2][e % 2])
+              // A point in line with the last two replaces the last.
+              const std::size_t n = polygon.size();
+              if (n >= 2 && point[d] == polygon[n - 1][d] &&
+                  point[d] == polygon[n - 2][d])
                 polygon.pop_back();
               polygon.push_back(point);
             }
-          if (!polygon.empty())
-            polygons.push_back(std::move(polygon));
         }
       return polygons;
     }
