@@ -1,7 +1,5 @@
 #include <marscut/base/expression.h>
 
-#include <unordered_map>
-
 #include "expression_node.h"
 
 namespace marscut
@@ -10,25 +8,15 @@ namespace marscut
   Expression::substitute(const Variable    variable,
                          const Expression &replacement) const
   {
-    std::unordered_map<const internal::ExpressionNode *, Expression> known;
-    const auto result_of = [&](const Expression &f) {
-      return f.depends_on(variable) ? known.at(&f.get_node()) : f;
+    const auto rule = [&](const Expression              &f,
+                          const std::vector<Expression> &operands) {
+      return operands.empty() ?
+               replacement :
+               internal::combine(f.get_node().operation, operands);
     };
-
-    const std::vector<Expression> roots = {*this};
-    for (const Expression *f : internal::in_order_of_evaluation(roots))
-      if (f->depends_on(variable))
-        {
-          std::vector<Expression> operands;
-          for (const Expression &operand : f->get_node().operands)
-            operands.push_back(result_of(operand));
-          known.emplace(&f->get_node(),
-                        operands.empty() ?
-                          replacement :
-                          internal::combine(f->get_node().operation,
-                                            std::move(operands)));
-        }
-    return result_of(*this);
+    return internal::rebuild(*this, variable, rule, [](const Expression &f) {
+      return f;
+    });
   }
 
   bool

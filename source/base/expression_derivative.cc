@@ -2,8 +2,6 @@
 
 #include <marscut/base/expression.h>
 
-#include <unordered_map>
-
 #include "expression_node.h"
 
 namespace marscut
@@ -112,21 +110,11 @@ namespace marscut
   Expression
   Expression::derivative(const Variable variable) const
   {
-    const Expression                                                 zero;
-    std::unordered_map<const internal::ExpressionNode *, Expression> known;
-    const auto derivative_of = [&](const Expression &f) {
-      return f.depends_on(variable) ? known.at(&f.get_node()) : zero;
-    };
-
-    const std::vector<Expression> roots = {*this};
-    for (const Expression *f : internal::in_order_of_evaluation(roots))
-      if (f->depends_on(variable))
-        {
-          std::vector<Expression> inner;
-          for (const Expression &operand : f->get_node().operands)
-            inner.push_back(derivative_of(operand));
-          known.emplace(&f->get_node(), chain_rule(*f, inner));
-        }
-    return derivative_of(*this);
+    return internal::rebuild(*this,
+                             variable,
+                             chain_rule,
+                             [zero = Expression()](const Expression &) {
+                               return zero;
+                             });
   }
 } // namespace marscut

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <cstdint>
 #include <limits>
+#include <unordered_map>
 #include <vector>
 
 /** The smooth functions of one argument that the C library supplies. */
@@ -69,6 +70,34 @@ namespace marscut::internal
   /** Every distinct node below @p roots, operands first. */
   std::vector<const Expression *>
   in_order_of_evaluation(const std::vector<Expression> &roots);
+
+  /**
+   * Rebuild the graph of @p root from its leaves up. A node in which @p
+   * variable occurs becomes `rule(node, results of its operands)`, and any
+   * other `elsewhere(node)`.
+   */
+  template <typename Rule, typename Elsewhere>
+  Expression
+  rebuild(const Expression &root,
+          const Variable    variable,
+          const Rule       &rule,
+          const Elsewhere  &elsewhere)
+  {
+    std::unordered_map<const ExpressionNode *, Expression> known;
+    const auto result_of = [&](const Expression &f) {
+      return f.depends_on(variable) ? known.at(&f.get_node()) : elsewhere(f);
+    };
+    const std::vector<Expression> roots = {root};
+    for (const Expression *f : in_order_of_evaluation(roots))
+      if (f->depends_on(variable))
+        {
+          std::vector<Expression> results;
+          for (const Expression &operand : f->get_node().operands)
+            results.push_back(result_of(operand));
+          known.emplace(&f->get_node(), rule(*f, results));
+        }
+    return result_of(root);
+  }
 
   /** One operation on numbers. */
   inline double

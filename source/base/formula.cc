@@ -38,26 +38,21 @@ namespace marscut
       return *programs[order];
     }
 
-    /** The results of get(), valid until this thread's next call. */
+    /** The results of get() at one point, valid until this thread's next call.
+     */
     const double *
-    run(const Formula          &formula,
-        const unsigned int      order,
-        const dealii::Point<2> *points,
-        const std::size_t       n)
+    run(const Formula     &formula,
+        const unsigned int order,
+        dealii::Point<2>   point)
     {
-      const std::size_t n_rows =
-        formula.expressions.size() * (order == 0 ? 1 : 3);
-      thread_local std::vector<double> buffer;
-      buffer.resize((2 + n_rows) * n);
-      double *const x = buffer.data();
-      for (std::size_t q = 0; q < n; ++q)
-        {
-          x[q]     = points[q][0];
-          x[n + q] = points[q][1];
-        }
+      thread_local std::vector<double> results;
+      results.resize(formula.expressions.size() * (order == 0 ? 1 : 3));
       get(order, formula.expressions)
-        .run({n, x, x + n, formula.get_time()}, n_rows, x + 2 * n, nullptr);
-      return x + 2 * n;
+        .run({1, &point[0], &point[1], formula.get_time()},
+             results.size(),
+             results.data(),
+             nullptr);
+      return results.data();
     }
 
     std::array<std::once_flag, 3>                          made;
@@ -114,7 +109,7 @@ namespace marscut
                  const unsigned int      component) const
   {
     AssertIndexRange(component, n_components);
-    return programs->run(*this, 0, &point, 1)[component];
+    return programs->run(*this, 0, point)[component];
   }
 
   void
@@ -122,34 +117,7 @@ namespace marscut
                         dealii::Vector<double> &values) const
   {
     AssertDimension(values.size(), n_components);
-    std::copy_n(programs->run(*this, 0, &point, 1),
-                n_components,
-                values.begin());
-  }
-
-  void
-  Formula::value_list(const std::vector<dealii::Point<2>> &points,
-                      std::vector<double>                 &values,
-                      const unsigned int                   component) const
-  {
-    AssertIndexRange(component, n_components);
-    AssertDimension(values.size(), points.size());
-    const std::size_t n = points.size();
-    std::copy_n(programs->run(*this, 0, points.data(), n) + component * n,
-                n,
-                values.begin());
-  }
-
-  void
-  Formula::vector_value_list(const std::vector<dealii::Point<2>> &points,
-                             std::vector<dealii::Vector<double>> &values) const
-  {
-    AssertDimension(values.size(), points.size());
-    const std::size_t n    = points.size();
-    const double     *rows = programs->run(*this, 0, points.data(), n);
-    for (std::size_t q = 0; q < n; ++q)
-      for (unsigned int c = 0; c < n_components; ++c)
-        values[q][c] = rows[c * n + q];
+    std::copy_n(programs->run(*this, 0, point), n_components, values.begin());
   }
 
   dealii::Tensor<1, 2>
@@ -157,23 +125,9 @@ namespace marscut
                     const unsigned int      component) const
   {
     AssertIndexRange(component, n_components);
-    const double *d = programs->run(*this, 1, &point, 1) + n_components +
+    const double *d = programs->run(*this, 1, point) + n_components +
                       std::size_t(2) * component;
     return dealii::Point<2>(d[0], d[1]);
-  }
-
-  void
-  Formula::gradient_list(const std::vector<dealii::Point<2>> &points,
-                         std::vector<dealii::Tensor<1, 2>>   &gradients,
-                         const unsigned int                   component) const
-  {
-    AssertIndexRange(component, n_components);
-    AssertDimension(gradients.size(), points.size());
-    const std::size_t n = points.size();
-    const double     *d = programs->run(*this, 1, points.data(), n) +
-                      (n_components + 2 * component) * n;
-    for (std::size_t q = 0; q < n; ++q)
-      gradients[q] = dealii::Point<2>(d[q], d[n + q]);
   }
 
   dealii::SymmetricTensor<2, 2>
@@ -182,7 +136,7 @@ namespace marscut
   {
     AssertIndexRange(component, n_components);
     const double *d =
-      programs->run(*this, 2, &point, 1) + std::size_t(3) * component;
+      programs->run(*this, 2, point) + std::size_t(3) * component;
     dealii::SymmetricTensor<2, 2> result;
     result[0][0] = d[0];
     result[0][1] = d[1];

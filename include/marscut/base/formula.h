@@ -95,28 +95,10 @@ namespace marscut
     vector_value(const dealii::Point<2> &point,
                  dealii::Vector<double> &values) const override;
 
-    /** One component at many points, as one batch. */
-    void
-    value_list(const std::vector<dealii::Point<2>> &points,
-               std::vector<double>                 &values,
-               const unsigned int component = 0) const override;
-
-    /** All components at many points, as one batch. */
-    void
-    vector_value_list(
-      const std::vector<dealii::Point<2>> &points,
-      std::vector<dealii::Vector<double>> &values) const override;
-
     /** The gradient of one component at one point. */
     dealii::Tensor<1, 2>
     gradient(const dealii::Point<2> &point,
              const unsigned int      component = 0) const override;
-
-    /** The gradient of one component at many points, as one batch. */
-    void
-    gradient_list(const std::vector<dealii::Point<2>> &points,
-                  std::vector<dealii::Tensor<1, 2>>   &gradients,
-                  const unsigned int component = 0) const override;
 
     /** The second derivatives of one component at one point. */
     dealii::SymmetricTensor<2, 2>
