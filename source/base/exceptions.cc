@@ -1,5 +1,8 @@
 #include <marscut/base/exceptions.h>
 
+#include <array>
+#include <charconv>
+#include <cmath>
 #include <sstream>
 
 namespace marscut
@@ -16,5 +19,17 @@ namespace marscut
   to_text(const dealii::Point<2> &point)
   {
     return "(" + to_text(point[0]) + ", " + to_text(point[1]) + ")";
+  }
+
+
+
+  std::string
+  to_exact_text(const double number)
+  {
+    if (std::isnan(number))
+      return "nan";
+    std::array<char, 32> text{};
+    return {text.data(),
+            std::to_chars(text.data(), text.data() + text.size(), number).ptr};
   }
 } // namespace marscut

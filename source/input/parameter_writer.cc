@@ -156,7 +156,7 @@ namespace marscut
       parts.reserve(expressions.size());
       for (const Expression &part : expressions)
         parts.push_back(part.is_constant() ?
-                          internal::to_exact_text(part.get_constant()) :
+                          to_exact_text(part.get_constant()) :
                           "a formula with checksum " +
                             std::to_string(part.get_checksum()));
       return join(parts, separator);

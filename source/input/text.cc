@@ -10,8 +10,6 @@
 #include <unicode/uset.h>
 
 #include <algorithm>
-#include <array>
-#include <charconv>
 
 #include "text.h"
 
@@ -109,11 +107,4 @@ namespace marscut::internal
 
 
 
-  std::string
-  to_exact_text(const double number)
-  {
-    std::array<char, 32> text{};
-    return {text.data(),
-            std::to_chars(text.data(), text.data() + text.size(), number).ptr};
-  }
 } // namespace marscut::internal

@@ -34,9 +34,7 @@ namespace marscut::internal
   std::vector<std::string>
   split_list(const std::string &text, const std::string_view separators);
 
-  /** The shortest text that reads back as @p number. */
-  std::string
-  to_exact_text(const double number);
+
 
   /** Whether @p c is one of 0 to 9. */
   inline bool

@@ -15,7 +15,7 @@ namespace marscut::internal::Output
     std::string
     data_set(const Collection::Entry &entry)
     {
-      return "    <DataSet timestep=\"" + exact(entry.first) +
+      return "    <DataSet timestep=\"" + to_exact_text(entry.first) +
              R"(" group="" part="0" file=")" + entry.second + "\"/>\n";
     }
   } // namespace

@@ -101,7 +101,7 @@ namespace marscut
       const double inverse = std::round(1 / size);
       return inverse > 1 && inverse < 1e7 &&
                  std::abs(inverse * size - 1) < 1e-12 ?
-               "1/" + exact(inverse) :
+               "1/" + fixed(inverse, 0) :
                rounded(size, 4);
     }
 
@@ -142,7 +142,7 @@ namespace marscut
       to_csv() const
       {
         const auto field = [](const double value) {
-          return "," + (std::isfinite(value) ? exact(value) : "");
+          return "," + (std::isfinite(value) ? to_exact_text(value) : "");
         };
         std::string text(study_csv_start);
         for (const StudyColumn &column : columns)
@@ -152,8 +152,10 @@ namespace marscut
         for (std::size_t r = 0; r < runs.size(); ++r)
           {
             const Summary &summary = runs[r].summary;
-            text += "\n" + exact(runs[r].cell_size) + field(runs[r].time_step) +
-                    field(summary.steps) + field(summary.most_unknowns) +
+            text += "\n" + to_exact_text(runs[r].cell_size) +
+                    field(runs[r].time_step) + "," +
+                    std::to_string(summary.steps) + "," +
+                    std::to_string(summary.most_unknowns) +
                     field(total_seconds(summary.seconds));
             for (const StudyColumn &column : columns)
               text += field(column.values[r]) + field(order(column, r));
@@ -268,7 +270,7 @@ namespace marscut
           {
             const double last = columns[0].values.back() / 3;
             result.series.push_back(
-              {"Order " + exact(slope),
+              {"Order " + to_exact_text(slope),
                {sizes[0], sizes.back()},
                {last * std::pow(sizes[0] / sizes.back(), slope), last},
                true});

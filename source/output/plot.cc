@@ -183,8 +183,8 @@ namespace marscut::internal::Output
     if (shown.empty())
       return {};
     Drawing panel{svg_text(width / 2, top - 6, "middle", escape_xml(title)) +
-                    "<g transform=\"translate(0 " + exact(top) + ")\">\n" +
-                    drawing.markup + "</g>\n",
+                    "<g transform=\"translate(0 " + to_exact_text(top) +
+                    ")\">\n" + drawing.markup + "</g>\n",
                   width,
                   height + top + 4};
     double  baseline = top + 4;

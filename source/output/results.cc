@@ -52,9 +52,9 @@ namespace marscut
       {
         std::string text = std::string(version) + " " +
                            std::to_string(statistics.n_rows) + " " +
-                           exact(statistics.last_key);
+                           to_exact_text(statistics.last_key);
         for (const double time : snapshot_times)
-          text += " " + exact(time);
+          text += " " + to_exact_text(time);
         return text;
       }
 

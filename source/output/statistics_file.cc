@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <cmath>
 #include <fstream>
 #include <limits>
 #include <sstream>
@@ -118,7 +119,14 @@ namespace marscut::internal::Output
 
     std::string line;
     for (const double value : values)
-      line += align_left(exact(value), line.empty() ? 6 : 23) + " ";
+      {
+        // Counts stay integers, though 1e+05 would be shorter.
+        const bool is_count =
+          std::abs(value) < 1e15 && value == std::floor(value);
+        line += align_left(is_count ? fixed(value, 0) : to_exact_text(value),
+                           line.empty() ? 6 : 23) +
+                " ";
+      }
     line.erase(line.find_last_not_of(' ') + 1);
     append_to_file(path, line + "\n");
     position = {position.n_rows + 1, values[0]};

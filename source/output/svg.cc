@@ -40,7 +40,8 @@ namespace marscut::internal::Output
     {
       return "<svg" + attribute("width", std::ceil(width)) +
              attribute("height", std::ceil(height)) + " viewBox=\"0 0 " +
-             exact(std::ceil(width)) + " " + exact(std::ceil(height)) +
+             to_exact_text(std::ceil(width)) + " " +
+             to_exact_text(std::ceil(height)) +
              R"(" font-family="Helvetica, Arial, sans-serif" font-size="13")" +
              " fill=\"currentColor\" " + attributes + ">\n";
     }

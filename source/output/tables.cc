@@ -15,10 +15,10 @@ namespace marscut::internal::Output
     unsigned int n_loops = 0;
     std::string  time_and_loop;
     const auto   add_row = [&](const std::size_t p) {
-      text += exact(boundary.coordinates[3 * p]) + "," +
-              exact(boundary.coordinates[3 * p + 1]) + time_and_loop;
+      text += to_exact_text(boundary.coordinates[3 * p]) + "," +
+              to_exact_text(boundary.coordinates[3 * p + 1]) + time_and_loop;
       for (const VtuPiece::Array &array : boundary.point_data)
-        text += "," + exact(array.values[p]);
+        text += "," + to_exact_text(array.values[p]);
       text += "\n";
     };
 
@@ -32,7 +32,7 @@ namespace marscut::internal::Output
               {
                 text += n_loops == 0 ? "" : "\n";
                 time_and_loop =
-                  "," + exact(time) + "," + std::to_string(++n_loops);
+                  "," + to_exact_text(time) + "," + std::to_string(++n_loops);
                 add_row(boundary.connectivity[begin]);
               }
             last_point = boundary.connectivity[begin + 1];
@@ -58,15 +58,16 @@ namespace marscut::internal::Output
     unsigned int number = 0;
     for (const auto &[points, values] : snapshot.line_cuts)
       {
-        const std::string time_and_line =
-          "," + exact(snapshot.time) + "," + std::to_string(++number) + ",";
+        const std::string time_and_line = "," + to_exact_text(snapshot.time) +
+                                          "," + std::to_string(++number) + ",";
         text += "\n";
         for (std::size_t q = 0; q < points.size(); ++q)
           {
-            text += exact(points[q][0]) + "," + exact(points[q][1]) +
-                    time_and_line + exact(points[0].distance(points[q]));
+            text += to_exact_text(points[q][0]) + "," +
+                    to_exact_text(points[q][1]) + time_and_line +
+                    to_exact_text(points[0].distance(points[q]));
             for (const unsigned int c : components)
-              text += "," + exact(values[c * points.size() + q]);
+              text += "," + to_exact_text(values[c * points.size() + q]);
             text += "\n";
           }
       }

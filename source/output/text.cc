@@ -30,15 +30,6 @@ namespace marscut::internal::Output
   } // namespace
 
   std::string
-  exact(const double number)
-  {
-    // Counts stay integers, though 1e+05 would be shorter.
-    return std::abs(number) < 1e15 && number == std::floor(number) ?
-             print_number(number, std::chars_format::fixed) :
-             print_number(number);
-  }
-
-  std::string
   rounded(const double number, const int significant_digits)
   {
     return print_number(number, std::chars_format::general, significant_digits);

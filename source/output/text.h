@@ -1,14 +1,14 @@
 #ifndef marscut_output_text_h
 #define marscut_output_text_h
 
+#include <marscut/base/exceptions.h>
+
 #include <string>
 #include <string_view>
 
 namespace marscut::internal::Output
 {
-  /** The shortest text that reads back as exactly @p number. */
-  std::string
-  exact(const double number);
+
 
   /** As printf's %g. */
   std::string

@@ -33,7 +33,7 @@ namespace marscut::internal::Output
       std::string text = "<FieldData>\n";
       for (const char *name : {"TIME", "TimeValue"})
         text += "<DataArray " + array_attributes("Float64", name) +
-                R"( NumberOfTuples="1" format="ascii">)" + exact(time) +
+                R"( NumberOfTuples="1" format="ascii">)" + to_exact_text(time) +
                 "</DataArray>\n";
       return text + "</FieldData>\n";
     }

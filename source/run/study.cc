@@ -1,23 +1,13 @@
+#include <marscut/base/exceptions.h>
 #include <marscut/input/limits.h>
 
-#include <charconv>
 #include <filesystem>
 
 #include "study.h"
 
 namespace marscut::internal
 {
-  namespace
-  {
-    std::string
-    shortest_text(const double number)
-    {
-      std::array<char, 32> text{};
-      return {
-        text.data(),
-        std::to_chars(text.data(), text.data() + text.size(), number).ptr};
-    }
-  } // namespace
+
 
   std::string
   study_folder(const unsigned int refinement)
@@ -38,18 +28,18 @@ namespace marscut::internal
       {"Output directory", output.directory},
       {"Convergence study/Refinements", "0"}};
     own["Time stepping/Time step"] =
-      shortest_text(*settings.time_stepping.time_step);
+      to_exact_text(*settings.time_stepping.time_step);
     if (settings.time_stepping.surface == SurfaceStepping::explicit_motion)
       own["Time stepping/Surface"] = "explicit";
     if (problem.refinement > 0 && !settings.study.time_only)
       {
         // The box stays that of a whole number of the first run's cells.
         const Point &corner   = settings.mesh.upper_corner;
-        own["Mesh/Cell size"] = shortest_text(settings.mesh.cell_size);
+        own["Mesh/Cell size"] = to_exact_text(settings.mesh.cell_size);
         if (corner.distance(parameters.get_point("Mesh/Upper corner")) >
             settings.mesh.cell_size / 2)
           own["Mesh/Upper corner"] =
-            shortest_text(corner[0]) + ", " + shortest_text(corner[1]);
+            to_exact_text(corner[0]) + ", " + to_exact_text(corner[1]);
         for (std::size_t b = 0; b < settings.boundaries.size(); ++b)
           if (const auto n = settings.boundaries[b].resolution.n_markers; n > 0)
             own["Boundary " + std::to_string(b + 1) + "/Markers"] =

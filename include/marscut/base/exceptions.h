@@ -35,6 +35,10 @@ namespace marscut
   /** A point as "(x, y)", for messages. */
   std::string
   to_text(const dealii::Point<2> &point);
+
+  /** The shortest text that reads back as exactly @p number, in any locale. */
+  std::string
+  to_exact_text(const double number);
 } // namespace marscut
 
 #endif
