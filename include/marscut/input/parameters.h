@@ -361,13 +361,10 @@ namespace marscut
     /** @name Writing */
     ///@{
 
-    /** A .prm text that repeats the run from any folder. */
+    /** A .prm text that repeats the run from any folder, with @p other_values
+     * for some entries, by path. */
     std::string
-    as_used() const;
-
-    /** The same, with @p other_values for some entries, by path. */
-    std::string
-    as_used(const std::map<std::string, std::string> &other_values) const;
+    as_used(const std::map<std::string, std::string> &other_values = {}) const;
 
     /** A .prm text with every entry, its default and its documentation. */
     std::string
@@ -389,10 +386,7 @@ namespace marscut
     std::map<std::string, std::string>
     canonical_values() const;
 
-    /**
-     * Whether the entry's text has the given @p canonical_value, as the entry's
-     * own kind or as another that it may have had in an earlier release.
-     */
+    /** Whether the entry has the given @p canonical_value, or has no effect. */
     bool
     has_value(const std::string &path,
               const std::string &canonical_value) const;
