@@ -5,6 +5,7 @@
 #include <marscut/input/boundary_settings.h>
 #include <marscut/input/limits.h>
 
+#include "point_file.h"
 #include "point_table.h"
 #include "text.h"
 

@@ -3,6 +3,8 @@
 #include <marscut/input/limits.h>
 #include <marscut/input/settings.h>
 
+#include "point_file.h"
+
 namespace marscut
 {
   namespace
@@ -201,15 +203,6 @@ namespace marscut
       return {};
     }
   } // namespace
-
-
-
-  std::optional<Boundary>
-  make_boundary(const Settings &settings, Parameters &parameters)
-  {
-    std::vector<std::string> remarks;
-    return make_boundary(settings, parameters, remarks);
-  }
 
 
 

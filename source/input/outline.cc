@@ -1,14 +1,13 @@
 #include <marscut/base/exceptions.h>
 #include <marscut/geometry/segment_tree.h>
-#include <marscut/input/outline.h>
 
 #include <algorithm>
 #include <numeric>
 
 #include "noisy_outline.h"
-#include "outline_repair.h"
+#include "outline.h"
 
-namespace marscut
+namespace marscut::internal
 {
   namespace
   {
@@ -34,9 +33,8 @@ namespace marscut
       const auto                n = static_cast<unsigned int>(points.size());
       std::vector<unsigned int> corners;
       for (unsigned int i = 0; i < n; ++i)
-        if (internal::angle_between(points[i] - points[(i + n - 1) % n],
-                                    points[(i + 1) % n] - points[i]) >=
-            corner_angle)
+        if (angle_between(points[i] - points[(i + n - 1) % n],
+                          points[(i + 1) % n] - points[i]) >= corner_angle)
           corners.push_back(i);
 
       // Where most points are corners, the others are a polygon's blunt ones.
@@ -56,8 +54,7 @@ namespace marscut
       const Point origin = points[0];
       for (Point &point : points)
         point = Point((point - origin) / noise);
-      auto [markers, corners] =
-        internal::NoisyOutline(points, corner_angle).fit();
+      auto [markers, corners] = NoisyOutline(points, corner_angle).fit();
       for (Point &marker : markers)
         marker = origin + noise * marker;
       return Spline(std::move(markers), std::move(corners));
@@ -108,10 +105,10 @@ namespace marscut
 
     /** Whether the curve in @p tree comes within @p distance of @p point. */
     bool
-    passes_near(const Spline                &curve,
-                const internal::SegmentTree &tree,
-                const Point                 &point,
-                const double                 distance)
+    passes_near(const Spline      &curve,
+                const SegmentTree &tree,
+                const Point       &point,
+                const double       distance)
     {
       constexpr unsigned int n_chords = 8;
       bool                   is_near  = false;
@@ -162,8 +159,8 @@ namespace marscut
       std::vector<double> sorted = sides;
       std::nth_element(sorted.begin(), sorted.begin() + n / 2, sorted.end());
 
-      const internal::SegmentTree tree({curve});
-      std::vector<Point>          pinned;
+      const SegmentTree  tree({curve});
+      std::vector<Point> pinned;
       for (std::size_t i = 0; i < n; ++i)
         {
           const std::size_t next = (i + 1) % n;
@@ -213,19 +210,8 @@ namespace marscut
   Spline
   fit_outline(const std::vector<Point> &points,
               const double              noise,
-              const double              corner_angle)
-  {
-    std::vector<Point> held;
-    return internal::fit_outline(points, noise, corner_angle, held);
-  }
-
-
-
-  Spline
-  internal::fit_outline(const std::vector<Point> &points,
-                        const double              noise,
-                        const double              corner_angle,
-                        std::vector<Point>       &held)
+              const double              corner_angle,
+              std::vector<Point>       &held)
   {
     double size = 0;
     for (const Point &point : points)
@@ -268,4 +254,4 @@ namespace marscut
       }
     return curve;
   }
-} // namespace marscut
+} // namespace marscut::internal

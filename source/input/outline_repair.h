@@ -60,15 +60,7 @@ namespace marscut::internal
   std::optional<Uncrossed>
   uncross(std::vector<Spline> outlines, const Resampler &resample = {});
 
-  /**
-   * As marscut::fit_outline(). The points that start a long side, to which the
-   * curve had to be held since it would overshoot, go to @p held.
-   */
-  Spline
-  fit_outline(const std::vector<Point> &points,
-              const double              noise,
-              const double              corner_angle,
-              std::vector<Point>       &held);
+
 } // namespace marscut::internal
 
 #endif

@@ -1,12 +1,12 @@
 #include <marscut/base/exceptions.h>
 #include <marscut/geometry/limits.h>
-#include <marscut/input/limits.h>
-#include <marscut/input/point_file.h>
 
 #include <algorithm>
 
 #include "open_profile.h"
+#include "outline.h"
 #include "outline_repair.h"
+#include "point_file.h"
 #include "text.h"
 
 namespace marscut
@@ -326,26 +326,4 @@ namespace marscut
 
 
 
-  std::vector<dealii::Point<2>>
-  parse_point_file(const std::string &content, const std::string &name)
-  {
-    std::vector<std::string>   remarks;
-    const std::vector<Polygon> polygons = find_polygons(
-      internal::read_point_table(content, name, {}), name, 0, false, remarks);
-    if (polygons.size() > 1)
-      throw InputError(
-        at_line(name, polygons[1][0].line) +
-        "A second outline starts here. Read the file with marscut::OutlineFile.");
-    return points_of(polygons[0]);
-  }
-
-
-
-  std::vector<dealii::Point<2>>
-  read_point_file(const std::string &file)
-  {
-    return parse_point_file(internal::read_bytes(file,
-                                                 Limits::point_file_bytes),
-                            file);
-  }
 } // namespace marscut

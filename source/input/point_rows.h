@@ -1,9 +1,9 @@
 #ifndef marscut_input_point_rows_h
 #define marscut_input_point_rows_h
 
-#include <marscut/input/point_file.h>
-
 #include <map>
+
+#include "point_file.h"
 
 /** From the rows of a point file to its closed polygons. */
 namespace marscut::internal

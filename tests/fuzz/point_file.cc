@@ -1,10 +1,11 @@
 // Any file is refused with InputError, or gives finite outlines.
 
 #include <marscut/base/exceptions.h>
-#include <marscut/input/point_file.h>
 
 #include <cstdint>
 #include <cstdlib>
+
+#include "../../source/input/point_file.h"
 
 extern "C" int
 LLVMFuzzerTestOneInput(const std::uint8_t *data, const std::size_t size)

@@ -93,7 +93,8 @@ namespace input_tests
       marscut::Settings::declare(parameters);
       parameters.read("", dealii::Utilities::split_string_list(lines, '\n'));
       settings.parse(parameters, refinement);
-      boundary = make_boundary(settings, parameters);
+      std::vector<std::string> remarks;
+      boundary = make_boundary(settings, parameters, remarks);
       mistakes = error_of([&] { parameters.throw_if_mistakes(); });
     }
 

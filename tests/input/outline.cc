@@ -1,7 +1,6 @@
-#include <marscut/input/outline.h>
-
 #include <random>
 
+#include "../../source/input/outline.h"
 #include "helpers.h"
 
 namespace input_tests
@@ -11,6 +10,15 @@ namespace input_tests
 
   namespace
   {
+    marscut::Spline
+    fit_outline(const Points &points,
+                const double  noise,
+                const double  corner_angle)
+    {
+      Points held;
+      return marscut::internal::fit_outline(points, noise, corner_angle, held);
+    }
+
     constexpr double full_turn = 2 * dealii::numbers::PI;
     constexpr double usual     = full_turn / 8;
 
@@ -83,9 +91,9 @@ namespace input_tests
             SCOPED_TRACE(testing::Message()
                          << "pixels " << pixels << ", seed " << seed);
             const marscut::Spline fit =
-              marscut::fit_outline(measured(walk(exact, step), pixels, seed),
-                                   0.5,
-                                   usual);
+              fit_outline(measured(walk(exact, step), pixels, seed),
+                          0.5,
+                          usual);
             const double c = std::cos(seed), s = std::sin(seed);
             Points       markers, found;
             for (const Point &p : fit.get_markers())
@@ -112,13 +120,10 @@ namespace input_tests
     const Points house = {{0, 0}, {100, 0}, {100, 80}, {50, 90}, {0, 80}};
     for (const double noise : {0., 0.5})
       {
-        EXPECT_NEAR(marscut::fit_outline(house, noise, usual).area(),
-                    8500,
+        EXPECT_NEAR(fit_outline(house, noise, usual).area(), 8500, 1e-6);
+        EXPECT_NEAR(fit_outline(oval(100, 100, 8), noise, usual).area(),
+                    2e4 * std::sqrt(2.),
                     1e-6);
-        EXPECT_NEAR(
-          marscut::fit_outline(oval(100, 100, 8), noise, usual).area(),
-          2e4 * std::sqrt(2.),
-          1e-6);
       }
   }
 
@@ -126,14 +131,12 @@ namespace input_tests
   {
     for (const double noise : {0., 1e-4})
       {
-        const marscut::Spline fit =
-          marscut::fit_outline(oval(1, 1, 12), noise, usual);
+        const marscut::Spline fit = fit_outline(oval(1, 1, 12), noise, usual);
         EXPECT_TRUE(fit.get_corners().empty());
         EXPECT_NEAR(fit.area(), full_turn / 2, 1e-3);
       }
-    EXPECT_TRUE(marscut::fit_outline(oval(1, 1, 4), 0, full_turn / 2)
-                  .get_corners()
-                  .empty());
+    EXPECT_TRUE(
+      fit_outline(oval(1, 1, 4), 0, full_turn / 2).get_corners().empty());
   }
 
   TEST(Outline, NoiseMakesNoFalseCorners)
@@ -185,7 +188,7 @@ namespace input_tests
                                  Point(-50, 200 - 400. * k / (n_inner + 1)));
             }
           const marscut::Spline fit =
-            marscut::fit_outline(measured(points, false, seed), 0.5, usual);
+            fit_outline(measured(points, false, seed), 0.5, usual);
           const double c = std::cos(seed), s = std::sin(seed);
           double       worst = 0;
           for (const Point &p : fit.get_markers())
@@ -210,7 +213,7 @@ namespace input_tests
           points.push_back(dense[i]);
         // Chords would miss by 6.8.
         const marscut::Spline fit =
-          marscut::fit_outline(measured(points, false, seed), 0.5, usual);
+          fit_outline(measured(points, false, seed), 0.5, usual);
         double worst = 0;
         for (const Point &p : fit.get_markers())
           worst = std::max(worst, std::abs(p.norm() - 200));
@@ -223,14 +226,11 @@ namespace input_tests
     for (const double noise : {0.3, 0.5, 2.})
       {
         const marscut::Spline fit =
-          marscut::fit_outline(measured(oval(100, 100, 900), true, 0),
-                               noise,
-                               usual);
+          fit_outline(measured(oval(100, 100, 900), true, 0), noise, usual);
         EXPECT_NEAR(fit.area() / (1e4 * full_turn / 2), 1, 1e-3);
         EXPECT_NEAR(fit.length() / (100 * full_turn), 1, 1e-3);
       }
-    EXPECT_TRUE(
-      says(error_of([] { marscut::fit_outline(oval(1, 1, 99), 0.5, usual); }),
-           "after scaling"));
+    EXPECT_TRUE(says(error_of([] { fit_outline(oval(1, 1, 99), 0.5, usual); }),
+                     "after scaling"));
   }
 } // namespace input_tests

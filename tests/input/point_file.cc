@@ -1,10 +1,11 @@
 #include <marscut/geometry/boundary.h>
 #include <marscut/input/limits.h>
-#include <marscut/input/point_file.h>
 
 #include <iomanip>
 #include <random>
 
+#include "../../source/input/outline_repair.h"
+#include "../../source/input/text.h"
 #include "helpers.h"
 
 namespace input_tests
@@ -67,6 +68,17 @@ namespace input_tests
       std::reverse(points.begin(), points.end());
       points.insert(points.end(), lower.begin() + 1, lower.end());
       return points;
+    }
+
+    /** The vertices of a file's first outline. */
+    Points
+    vertices_of(const std::string &text)
+    {
+      using namespace marscut::internal;
+      std::vector<std::string> remarks;
+      return points_of(
+        find_polygons(read_point_table(text, "f", {}), "f", 0, false, remarks)
+          .at(0));
     }
 
     /** The loops of a file, or its error. */
@@ -151,17 +163,12 @@ namespace input_tests
         "[[.5, -1.],\n [1.225D+1, +0],\n [3, 15e-1],\n [-0.75, 2]]"})
       {
         Points points;
-        EXPECT_EQ(
-          error_of([&] { points = marscut::parse_point_file(text, "f"); }), "")
-          << text;
+        EXPECT_EQ(error_of([&] { points = vertices_of(text); }), "") << text;
         EXPECT_EQ(points, expected) << text;
       }
-    EXPECT_EQ(marscut::parse_point_file("1.234,5;2.000\n0,5;1\n3;4", "f")[0],
-              Point(1234.5, 2000));
-    EXPECT_EQ(marscut::parse_point_file("1,234\t2,000\n0,500\t1\n3\t4", "f")[0],
-              Point(1.234, 2));
-    EXPECT_EQ(marscut::parse_point_file("0,5\n1,25\n3,4", "f")[1],
-              Point(1, 25));
+    EXPECT_EQ(vertices_of("1.234,5;2.000\n0,5;1\n3;4")[0], Point(1234.5, 2000));
+    EXPECT_EQ(vertices_of("1,234\t2,000\n0,500\t1\n3\t4")[0], Point(1.234, 2));
+    EXPECT_EQ(vertices_of("0,5\n1,25\n3,4")[1], Point(1, 25));
   }
 
   TEST(PointFile, AmbiguitiesAndDamageAreExplained)
@@ -191,10 +198,8 @@ namespace input_tests
                {std::string("0,0\n1,0\0\n1,1", 12), "line 2 has a NUL byte"},
                {"0,0\n1,1\n0,0", "at least three"},
                {"", "no row with two numbers"}})
-      EXPECT_TRUE(says(error_of([&, &text = text] {
-                         marscut::parse_point_file(text, "f");
-                       }),
-                       message));
+      EXPECT_TRUE(
+        says(error_of([&, &text = text] { vertices_of(text); }), message));
   }
 
   TEST(PointFile, LimitsAreEnforced)
@@ -202,14 +207,17 @@ namespace input_tests
     std::string rows;
     for (unsigned int i = 0; i < marscut::Limits::points + 1; ++i)
       rows += "1 2\n";
-    EXPECT_TRUE(says(error_of([&] { marscut::parse_point_file(rows, "f"); }),
-                     "limit of 1000000"));
+    EXPECT_TRUE(says(error_of([&] { vertices_of(rows); }), "limit of 1000000"));
 
     const Folder      folder;
     const std::string file = folder.write("large", "");
     std::filesystem::resize_file(file, marscut::Limits::point_file_bytes + 1);
-    EXPECT_TRUE(says(error_of([&] { marscut::read_point_file(file); }),
-                     "limit of 64 MiB"));
+    EXPECT_TRUE(
+      says(error_of([&] {
+             marscut::internal::read_bytes(file,
+                                           marscut::Limits::point_file_bytes);
+           }),
+           "limit of 64 MiB"));
   }
 
   TEST(OutlineFile, ColumnsAndRowsChooseWhatIsRead)
@@ -275,9 +283,8 @@ namespace input_tests
     data.rows = {{1, 100}};
     EXPECT_GT(Reading("9.0 -0.5\n" + rows_of(ring(3, 1))).boundary.area(), 3.4);
     EXPECT_GT(Reading("48 2\n" + rows_of(ring(3, 1)), data).boundary.area(), 6);
-    EXPECT_EQ(marscut::parse_point_file(
-                "0,1\n-0.2,0.2\n-1,0\n-0.2,-0.2\n0,-1\n0.2,-0.2\n1,0\n0.2,0.2",
-                "f")
+    EXPECT_EQ(vertices_of(
+                "0,1\n-0.2,0.2\n-1,0\n-0.2,-0.2\n0,-1\n0.2,-0.2\n1,0\n0.2,0.2")
                 .size(),
               8U);
   }

@@ -5,7 +5,6 @@
 #include <marscut/geometry/boundary.h>
 #include <marscut/geometry/shapes.h>
 #include <marscut/input/parameters.h>
-#include <marscut/input/point_file.h>
 
 #include <functional>
 #include <memory>
@@ -13,6 +12,8 @@
 
 namespace marscut
 {
+  class OutlineFile;
+
   /** One subsection "Boundary N": an initial outline and the condition on it.
    */
   struct BoundarySettings

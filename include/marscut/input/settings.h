@@ -197,11 +197,8 @@ namespace marscut
    * The initial boundary, clipped to the walls. Nothing, with the mistakes
    * recorded in @p parameters, if a shape is bad, outlines cross, or the domain
    * does not fit the mesh or passes a limit in the finest run of the study.
+   * What was read from point files is added to @p remarks.
    */
-  std::optional<Boundary>
-  make_boundary(const Settings &settings, Parameters &parameters);
-
-  /** As above. What was read from point files is added to @p remarks. */
   std::optional<Boundary>
   make_boundary(const Settings           &settings,
                 Parameters               &parameters,

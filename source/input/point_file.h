@@ -40,7 +40,7 @@ namespace marscut
       /** What is added after scaling. */
       Point offset;
 
-      /** The noise after scaling; see fit_outline(). */
+      /** The noise after scaling; see internal::fit_outline(). */
       double noise = 0;
 
       /** The turn that makes a corner, in radians. */
@@ -81,17 +81,7 @@ namespace marscut
     std::shared_ptr<const Content> content;
   };
 
-  /**
-   * The points of a file with one outline, as OutlineFile reads them. A point
-   * that repeats the one before it is dropped, as is the first point repeated
-   * at the end.
-   */
-  std::vector<dealii::Point<2>>
-  read_point_file(const std::string &file);
 
-  /** As read_point_file(), given the @p content of the file @p name. */
-  std::vector<dealii::Point<2>>
-  parse_point_file(const std::string &content, const std::string &name);
 } // namespace marscut
 
 #endif

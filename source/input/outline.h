@@ -5,7 +5,7 @@
 
 #include <vector>
 
-namespace marscut
+namespace marscut::internal
 {
   /**
    * The closed curve of which @p points are samples, in order. It has a sharp
@@ -16,7 +16,8 @@ namespace marscut
    * and the curve is the smoothest one that the points scatter about by no
    * more. Corners are then judged on a scale at which the noise cannot fake
    * one. Between distant points the curve is straight, unless the points beyond
-   * them show that it bends.
+   * them show that it bends. The points that start a side to which the curve
+   * had to be held, since it would overshoot, go to @p held.
    *
    * @throws InputError if the points describe no outline, or the noise is as
    * large as the outline.
@@ -24,7 +25,8 @@ namespace marscut
   Spline
   fit_outline(const std::vector<Point> &points,
               const double              noise,
-              const double              corner_angle);
-} // namespace marscut
+              const double              corner_angle,
+              std::vector<Point>       &held);
+} // namespace marscut::internal
 
 #endif
