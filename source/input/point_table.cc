@@ -171,13 +171,6 @@ namespace marscut::internal
             row.text       = text.substr(std::min(start, text.size()));
             row.is_comment = true;
           }
-        else if (text[0] == '(' || text[0] == '[')
-          {
-            const std::size_t first =
-              std::min(text.find_first_not_of("(["), text.size());
-            row.text =
-              text.substr(first, text.find_last_not_of(")],;") + 1 - first);
-          }
         else
           row.text =
             row.text.substr(0, find_comment(row.text, separator.value_or(',')));
@@ -265,13 +258,8 @@ namespace marscut::internal
   std::optional<WrittenNumber>
   read_number(const std::string &field)
   {
-    // Spreadsheets mark a number that is kept as text as '0.5 or ="0.5".
-    if (field.size() > 3 && field.rfind("=\"", 0) == 0 &&
-        field.find('"', 2) == field.size() - 1)
-      return read_number(field.substr(2, field.size() - 3));
-    std::size_t start    = field[0] == '\'' || field[0] == '=' ? 1 : 0;
-    const bool  negative = field[start] == '-';
-    start += negative || field[start] == '+' ? 1 : 0;
+    const bool        negative = field[0] == '-';
+    const std::size_t start    = negative || field[0] == '+' ? 1 : 0;
     const std::size_t end =
       std::min(field.find_first_not_of("0123456789.,' ", start), field.size());
     std::string digits   = field.substr(start, end - start);

@@ -148,7 +148,7 @@ namespace input_tests
         "u_x,u_y,pos_x,pos_y\n" +
           replaced("1,2," + plain, "\n", "\n1,2,").substr(0, plain.size() + 16),
         "x (\xb5m),y (\xb5m)\n" + plain,
-        "5\" pipe,0.5,-1\nb,=\"12.25\",0\nc,3,1.5\nd,-0.75,2",
+        "5\" pipe,0.5,-1\nb,12.25,0\nc,3,1.5\nd,-0.75,2",
         "2\" boss,0.5,-1,1/4\" bolt\nb,12.25,0,\n1\" lug,3,1.5 # c\nd,-0.75,2",
         "\"Big\" boss,0.5,-1\nb,12.25,0\nc,3,1.5\nd,-0.75,2",
         "\"y\n(m)\",\"x\n(m)\"\n-1,0.5\n0,12.25\n1.5,3\n2,-0.75",
@@ -160,7 +160,7 @@ namespace input_tests
         "# id x y\n7 0.5 -1\n3 12.25 0\n9 3 1.5\n1 -0.75 2",
         "1 0.5 -1\n2 12.25 0\n3 3 1.5\n4 -0.75 2",
         "\"x\" \"y\"\n\"1\" 0.5 -1\n\"2\" 12.25 0\n\"3\" 3 1.5\n\"4\" -0.75 2",
-        "[[.5, -1.],\n [1.225D+1, +0],\n [3, 15e-1],\n [-0.75, 2]]"})
+        ".5, -1.\n 1.225D+1, +0\n 3, 15e-1\n -0.75, 2"})
       {
         Points points;
         EXPECT_EQ(error_of([&] { points = vertices_of(text); }), "") << text;
@@ -196,6 +196,8 @@ namespace input_tests
                {"0,0,a\n1,0,\"\n1,1,\"\n0,1,b\n-1,1,c",
                 "line 2: A quote opens a field here that ends on line 3"},
                {std::string("0,0\n1,0\0\n1,1", 12), "line 2 has a NUL byte"},
+               {"0,0\n1,0\n=\"1\",1\n0,1", "line 3"},
+               {"(0, 0)\n(1, 0)\n(1, 1)", "no row with two numbers"},
                {"0,0\n1,1\n0,0", "at least three"},
                {"", "no row with two numbers"}})
       EXPECT_TRUE(
