@@ -1,64 +1,13 @@
+#include <deal.II/lac/sparse_direct.h>
+#include <deal.II/lac/sparse_matrix.h>
+
 #include <algorithm>
+#include <limits>
 
 #include "curve_fit.h"
 
 namespace marscut::internal
 {
-  namespace
-  {
-    /** A positive definite matrix, each row kept from its first nonzero. */
-    class EnvelopeMatrix
-    {
-    public:
-      /** A band of three below the diagonal, closed to a ring if @p cyclic. */
-      EnvelopeMatrix(const std::size_t n, const bool cyclic)
-        : rows(n)
-      {
-        for (std::size_t i = 0; i < n; ++i)
-          rows[i].resize(i < 3 || (cyclic && i + 3 >= n) ? i + 1 : 4, 0.);
-      }
-
-      double &
-      operator()(const std::size_t i, const std::size_t j)
-      {
-        return rows[i][i - j];
-      }
-
-      /** Overwrite @p x with the solution, and this with Cholesky's factor. */
-      void
-      solve(std::vector<Point> &x)
-      {
-        EnvelopeMatrix &a = *this;
-        for (std::size_t i = 0; i < rows.size(); ++i)
-          {
-            for (std::size_t j = first(i); j <= i; ++j)
-              {
-                for (std::size_t k = std::max(first(i), first(j)); k < j; ++k)
-                  a(i, j) -= a(i, k) * a(j, k);
-                a(i, j) = j < i ? a(i, j) / a(j, j) : std::sqrt(a(i, i));
-              }
-            for (std::size_t j = first(i); j < i; ++j)
-              x[i] -= a(i, j) * x[j];
-            x[i] /= a(i, i);
-          }
-        for (std::size_t i = rows.size(); i-- > 0;)
-          {
-            x[i] /= a(i, i);
-            for (std::size_t j = first(i); j < i; ++j)
-              x[j] -= a(i, j) * x[i];
-          }
-      }
-
-    private:
-      std::size_t
-      first(const std::size_t i) const
-      {
-        return i + 1 - rows[i].size();
-      }
-
-      std::vector<std::vector<double>> rows;
-    };
-  } // namespace
 
 
 
@@ -120,7 +69,17 @@ namespace marscut::internal
     // parameters to their feet on it.
     for (unsigned int pass = 0; pass < 3; ++pass)
       {
-        solve(samples, parameters);
+        try
+          {
+            solve(samples, parameters);
+          }
+        catch (const dealii::SparseDirectUMFPACK::ExcUMFPACKError &)
+          {
+            // A span has lost its samples, so best() must pass over this fit.
+            coefficients.resize(n_spans + degree);
+            total_cost = std::numeric_limits<double>::infinity();
+            return;
+          }
         total_cost = price * static_cast<double>(coefficients.size());
         for (std::size_t i = 0; i < samples.size(); ++i)
           {
@@ -197,21 +156,38 @@ namespace marscut::internal
   CurveFit::solve(const std::vector<OutlineSample> &samples,
                   const std::vector<double>        &parameters)
   {
-    coefficients.assign(n_spans + (closed ? 0 : degree), Point());
-    EnvelopeMatrix matrix(coefficients.size(), closed);
+    const std::size_t       n = n_spans + (closed ? 0 : degree);
+    std::vector<Basis>      bases;
+    dealii::SparsityPattern pattern(n, n, 2 * degree + 1);
     for (std::size_t q = 0; q < samples.size(); ++q)
       {
-        const Basis b = basis(parameters[q]);
+        const auto &indices = bases.emplace_back(basis(parameters[q])).indices;
         for (unsigned int i = 0; i <= degree; ++i)
-          {
-            const double weighted = samples[q].weight * b.values[i];
-            coefficients[b.indices[i]] += weighted * samples[q].point;
-            for (unsigned int j = 0; j <= degree; ++j)
-              if (b.indices[j] <= b.indices[i])
-                matrix(b.indices[i], b.indices[j]) += weighted * b.values[j];
-          }
+          for (unsigned int j = 0; j <= degree; ++j)
+            pattern.add(indices[i], indices[j]);
       }
-    matrix.solve(coefficients);
+    pattern.compress();
+
+    dealii::SparseMatrix<double> matrix(pattern);
+    dealii::Vector<double>       x(n), y(n);
+    for (std::size_t q = 0; q < samples.size(); ++q)
+      for (unsigned int i = 0; i <= degree; ++i)
+        {
+          const Basis &b        = bases[q];
+          const double weighted = samples[q].weight * b.values[i];
+          x[b.indices[i]] += weighted * samples[q].point[0];
+          y[b.indices[i]] += weighted * samples[q].point[1];
+          for (unsigned int j = 0; j <= degree; ++j)
+            matrix.add(b.indices[i], b.indices[j], weighted * b.values[j]);
+        }
+
+    dealii::SparseDirectUMFPACK inverse;
+    inverse.initialize(matrix);
+    inverse.solve(x);
+    inverse.solve(y);
+    coefficients.resize(n);
+    for (std::size_t i = 0; i < n; ++i)
+      coefficients[i] = {x[i], y[i]};
   }
 
 
