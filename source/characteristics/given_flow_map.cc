@@ -53,52 +53,6 @@ namespace marscut
         result[i] = start[i] + step * sum[i];
     }
 
-    /** Move a batch of points, and add to @p error unless it is null. */
-    void
-    trace_batch(const BatchFunction &velocity,
-                const std::size_t    n,
-                double              *x,
-                double              *y,
-                const double         from,
-                const double         to,
-                const unsigned int   n_substeps,
-                double              *error = nullptr)
-    {
-      Stage position;
-      Stage trial;
-      Stage slopes[n_stages];
-      std::copy_n(x, n, position);
-      std::copy_n(y, n, position + n);
-
-      const double step = (to - from) / n_substeps;
-      for (unsigned int substep = 0; substep < n_substeps; ++substep)
-        {
-          for (unsigned int s = 0; s < n_stages; ++s)
-            {
-              combine_stages(
-                slopes, stage_weights[s], s, step, 2 * n, position, trial);
-              if (s + 1 < n_stages || error != nullptr)
-                velocity.evaluate({n,
-                                   trial,
-                                   trial + n,
-                                   from + step * (substep + stage_times[s])},
-                                  slopes[s]);
-            }
-          std::copy_n(trial, 2 * n, position);
-          if (error != nullptr)
-            {
-              std::fill_n(trial, 2 * n, 0.);
-              combine_stages(
-                slopes, error_weights, n_stages, step, 2 * n, trial, trial);
-              const auto [least, greatest] =
-                std::minmax_element(trial, trial + 2 * n);
-              *error += std::max(-*least, *greatest);
-            }
-        }
-      std::copy_n(position, n, x);
-      std::copy_n(position + n, n, y);
-    }
-
     Point
     farthest_moved(const PointCloud &before, const PointCloud &after)
     {
@@ -109,7 +63,58 @@ namespace marscut
           farthest = q;
       return before[farthest];
     }
+
+    internal::BatchVelocity
+    evaluator_of(const BatchFunction &velocity)
+    {
+      return [&velocity](const FormulaArguments &at, double *values) {
+        velocity.evaluate(at, values);
+      };
+    }
   } // namespace
+
+  void
+  internal::trace_batch(const BatchVelocity &velocity,
+                        const std::size_t    n,
+                        double              *x,
+                        double              *y,
+                        const double         from,
+                        const double         to,
+                        const unsigned int   n_substeps,
+                        double              *error)
+  {
+    Stage position;
+    Stage trial;
+    Stage slopes[n_stages];
+    std::copy_n(x, n, position);
+    std::copy_n(y, n, position + n);
+
+    const double step = (to - from) / n_substeps;
+    for (unsigned int substep = 0; substep < n_substeps; ++substep)
+      {
+        for (unsigned int s = 0; s < n_stages; ++s)
+          {
+            combine_stages(
+              slopes, stage_weights[s], s, step, 2 * n, position, trial);
+            if (s + 1 < n_stages || error != nullptr)
+              velocity(
+                {n, trial, trial + n, from + step * (substep + stage_times[s])},
+                slopes[s]);
+          }
+        std::copy_n(trial, 2 * n, position);
+        if (error != nullptr)
+          {
+            std::fill_n(trial, 2 * n, 0.);
+            combine_stages(
+              slopes, error_weights, n_stages, step, 2 * n, trial, trial);
+            const auto [least, greatest] =
+              std::minmax_element(trial, trial + 2 * n);
+            *error += std::max(-*least, *greatest);
+          }
+      }
+    std::copy_n(position, n, x);
+    std::copy_n(position + n, n, y);
+  }
 
   GivenFlowMap::GivenFlowMap(BatchFunction       flow,
                              const double        start_time,
@@ -150,14 +155,14 @@ namespace marscut
       {
         PointCloud moved = sample;
         double     error = 0;
-        trace_batch(velocity,
-                    moved.size(),
-                    moved.x.data(),
-                    moved.y.data(),
-                    start_time,
-                    end_time,
-                    n_substeps,
-                    &error);
+        internal::trace_batch(evaluator_of(velocity),
+                              moved.size(),
+                              moved.x.data(),
+                              moved.y.data(),
+                              start_time,
+                              end_time,
+                              n_substeps,
+                              &error);
 
         // A flow that jumps in time never meets the tolerance, but comes close.
         if (error <= tolerance * size ||
@@ -185,13 +190,13 @@ namespace marscut
                  points.n_batches(),
                  [&](const std::size_t batch) {
                    const auto [first, n] = points.batch_range(batch);
-                   trace_batch(velocity,
-                               n,
-                               &points.x[first],
-                               &points.y[first],
-                               from,
-                               to,
-                               n_substeps);
+                   internal::trace_batch(evaluator_of(velocity),
+                                         n,
+                                         &points.x[first],
+                                         &points.y[first],
+                                         from,
+                                         to,
+                                         n_substeps);
                  });
     return points;
   }

@@ -1,3 +1,4 @@
+#include <marscut/characteristics/given_flow_map.h>
 #include <marscut/characteristics/inflow.h>
 
 namespace marscut
@@ -18,67 +19,41 @@ namespace marscut
     struct Upstream
     {
       std::vector<double>
-      evaluate(const BatchFunction &function,
-               const PointCloud    &points,
-               const double         time) const
+      evaluate(const BatchFunction &function, FormulaArguments at) const
       {
-        const std::size_t         n = points.size();
-        const std::vector<double> zeros(n);
-        const std::vector<double> signs(n, wall % 2 == 0 ? -1 : 1);
-        std::vector<double>       values(n * function.n_components());
-        function.evaluate({n,
-                           points.x.data(),
-                           points.y.data(),
-                           time,
-                           (wall < 2 ? signs : zeros).data(),
-                           (wall < 2 ? zeros : signs).data(),
-                           inside},
-                          values.data());
+        const std::vector<double> normal(at.n_points, wall % 2 == 0 ? -1 : 1);
+        (wall < 2 ? at.nx : at.ny) = normal.data();
+        at.inside                  = inside;
+        std::vector<double> values(at.n_points * function.n_components());
+        function.evaluate(at, values.data());
         return values;
       }
 
-      PointCloud
-      velocities(const PointCloud &points, const double time) const
+      /** See internal::BatchVelocity. */
+      void
+      operator()(const FormulaArguments &at, double *velocities) const
       {
         const std::vector<double> values =
-          evaluate(inflow.flow ? inflow.flow : inflow.values[wall],
-                   points,
-                   time);
-        const std::size_t n = points.size();
-        const auto        first =
-          values.begin() + (inflow.flow ? 0 : inflow.velocity * n);
-        PointCloud result;
-        result.x.assign(first, first + n);
-        result.y.assign(first + n, first + 2 * n);
-        return result;
+          evaluate(inflow.flow ? inflow.flow : inflow.values[wall], at);
+        std::copy_n(values.begin() +
+                      (inflow.flow ? 0 : inflow.velocity * at.n_points),
+                    2 * at.n_points,
+                    velocities);
       }
 
-      /** By the classical Runge-Kutta scheme. */
       void
       trace(PointCloud &points, const double from, const double to) const
       {
-        const auto moved =
-          [](PointCloud start, const double step, const PointCloud &slope) {
-            for (std::size_t q = 0; q < start.size(); ++q)
-              {
-                start.x[q] += step * slope.x[q];
-                start.y[q] += step * slope.y[q];
-              }
-            return start;
-          };
-        const double step = (to - from) / n_substeps;
-        for (unsigned int s = 0; s < n_substeps; ++s)
+        for (std::size_t batch = 0; batch < points.n_batches(); ++batch)
           {
-            const double     t   = from + s * step;
-            const double     end = s + 1 == n_substeps ? to : t + step;
-            const PointCloud a   = velocities(points, t);
-            const PointCloud b =
-              velocities(moved(points, step / 2, a), t + step / 2);
-            const PointCloud c =
-              velocities(moved(points, step / 2, b), t + step / 2);
-            const PointCloud d = velocities(moved(points, step, c), end);
-            points             = moved(moved(points, step / 6, a), step / 3, b);
-            points             = moved(moved(points, step / 3, c), step / 6, d);
+            const auto [first, n] = points.batch_range(batch);
+            internal::trace_batch(*this,
+                                  n,
+                                  &points.x[first],
+                                  &points.y[first],
+                                  from,
+                                  to,
+                                  n_substeps);
           }
       }
 
@@ -100,12 +75,15 @@ namespace marscut
       PointCloud         on_wall = points;
       (wall < 2 ? on_wall.x : on_wall.y)
         .assign(points.size(), box.position(wall));
-      const PointCloud velocities = upstream.velocities(on_wall, time);
+      const std::size_t   n = points.size();
+      std::vector<double> velocities(2 * n);
+      upstream({n, on_wall.x.data(), on_wall.y.data(), time},
+               velocities.data());
 
       std::vector<std::size_t> candidates;
       for (std::size_t q = 0; q < points.size(); ++q)
         if (const double entry =
-              (wall % 2 == 0 ? step : -step) * velocities[q][wall / 2];
+              (wall % 2 == 0 ? step : -step) * velocities[wall / 2 * n + q];
             !is_taken[q] &&
             entry > least_entry * box.lower.distance(box.upper) &&
             -box.distance_beyond(wall, points[q]) < reach_factor * entry)
@@ -156,8 +134,8 @@ namespace marscut
                  {&values[wall], &further_values[wall]})
               if (*known)
                 {
-                  const std::vector<double> fields =
-                    upstream.evaluate(*known, entered, times[m]);
+                  const std::vector<double> fields = upstream.evaluate(
+                    *known, {n, entered.x.data(), entered.y.data(), times[m]});
                   for (std::size_t i = 0; i < fields.size(); ++i)
                     arrivals.pasts[first + i % n].push_back(fields[i]);
                 }
@@ -182,17 +160,15 @@ namespace marscut
               std::max(0., -box.distance_beyond(wall, points[q]));
             const double share = depth / (depth + beyond);
             const double time  = times[0] + share * (times[1] - times[0]);
-            PointCloud   place;
-            place.push_back(points[q] + share * (feet[q] - points[q]));
-            place = confine(std::move(place));
+            Point        place =
+              box.confine(points[q] + share * (feet[q] - points[q]));
             entries.push_back(
               {q,
                time,
-               place[0],
+               place,
                (wall % 2 == 0 ? 1. : -1.) * Point::unit_vector(wall / 2),
-               Upstream{*this, wall, inside}.evaluate(profiles[wall],
-                                                      place,
-                                                      time)});
+               Upstream{*this, wall, inside}.evaluate(
+                 profiles[wall], {1, &place[0], &place[1], time})});
           }
     return entries;
   }

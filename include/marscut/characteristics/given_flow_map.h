@@ -8,6 +8,27 @@
 
 namespace marscut
 {
+  namespace internal
+  {
+    /** Stores all x components of a velocity, and then all y components. */
+    using BatchVelocity =
+      std::function<void(const FormulaArguments &, double *)>;
+
+    /**
+     * Move up to PointCloud::batch_size points by equal steps of Dormand and
+     * Prince's scheme. Add the estimated @p error, unless that is null.
+     */
+    void
+    trace_batch(const BatchVelocity &velocity,
+                const std::size_t    n,
+                double              *x,
+                double              *y,
+                const double         from,
+                const double         to,
+                const unsigned int   n_substeps,
+                double              *error = nullptr);
+  } // namespace internal
+
   /**
    * The flow map of a given velocity, $\dot X = w(X, t)$, by the fifth-order
    * Runge-Kutta scheme of Dormand and Prince. All points take the same
