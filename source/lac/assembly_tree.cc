@@ -1,14 +1,44 @@
+#include <trilinos_camd.h>
+
 #include <algorithm>
+#include <cstdint>
+#include <new>
 #include <numeric>
 
 #include "assembly_tree.h"
-#include "minimum_degree.h"
 
 namespace marscut::internal
 {
   namespace
   {
-    constexpr unsigned int none = MinimumDegree::none;
+    constexpr unsigned int none = dealii::numbers::invalid_unsigned_int;
+
+    /** The quotient graph: cliques of weighted variables. */
+    struct Graph
+    {
+      struct Variable
+      {
+        unsigned int weight        = 0;
+        bool         may_eliminate = false;
+
+        /** The clique of the front that eliminates it. */
+        unsigned int eliminated_in = none;
+      };
+
+      struct Clique
+      {
+        /** The variables that are left in it. */
+        std::vector<unsigned int> members;
+
+        /** The clique that it was merged into. */
+        unsigned int parent = none;
+      };
+
+      std::vector<Variable> variables;
+
+      /** Those of the elements, and then those of the fronts. */
+      std::vector<Clique> cliques;
+    };
 
     /** Passing an entry on to the parent takes as long as so many operations.
      */
@@ -22,7 +52,7 @@ namespace marscut::internal
     std::vector<unsigned int>
     make_graph(const std::vector<Element> &elements,
                const Unknowns             &unknowns,
-               MinimumDegree              &graph)
+               Graph                      &graph)
     {
       // A bit for each place in a period of 8 by 8 cells. Where that confuses
       // places, some zeros are stored, and no more harm is done.
@@ -52,7 +82,7 @@ namespace marscut::internal
                              return unknowns.may_eliminate[entry.first] != 0;
                            }))
             {
-              graph.add_clique(members);
+              graph.cliques.push_back({members});
               continue;
             }
           for (const auto &[unknown, row] : entries)
@@ -78,9 +108,99 @@ namespace marscut::internal
               if (std::exchange(last_element[v], e) != e)
                 members.push_back(v);
             }
-          graph.add_clique(members);
+          graph.cliques.push_back({members});
         }
       return variable_of;
+    }
+
+    /** The variables by approximate minimum degree, with those that must stay
+     * last. */
+    std::vector<int>
+    order_by_camd(const Graph &graph)
+    {
+      const int n = graph.variables.size();
+      std::vector<std::vector<const Graph::Clique *>> cliques_of(n);
+      for (const Graph::Clique &clique : graph.cliques)
+        for (const unsigned int member : clique.members)
+          cliques_of[member].push_back(&clique);
+
+      // CAMD wants sorted rows, and numbers of groups below n.
+      std::vector<int> starts{0}, neighbors, last_row(n, -1), groups(n),
+        order(n);
+      for (int v = 0; v < n; ++v)
+        {
+          for (const Graph::Clique *clique : cliques_of[v])
+            for (const unsigned int member : clique->members)
+              if (std::exchange(last_row[member], v) != v)
+                neighbors.push_back(member);
+          std::sort(neighbors.begin() + starts.back(), neighbors.end());
+          starts.push_back(neighbors.size());
+          groups[v] = graph.variables[v].may_eliminate || n == 1 ? 0 : 1;
+        }
+      if (n > 0 && trilinos_camd_order(n,
+                                       starts.data(),
+                                       neighbors.data(),
+                                       order.data(),
+                                       nullptr,
+                                       nullptr,
+                                       groups.data()) < TRILINOS_CAMD_OK)
+        throw std::bad_alloc();
+      return order;
+    }
+
+    /** Symbolic elimination in the given @p order. Each front adds a clique. */
+    void
+    eliminate(const std::vector<int> &order, Graph &graph)
+    {
+      std::vector<unsigned int> rank_of(order.size());
+      for (unsigned int rank = 0; rank < order.size(); ++rank)
+        rank_of[order[rank]] = rank;
+
+      // A clique waits for its first variable, which is its last member.
+      std::vector<std::vector<unsigned int>> waiting(order.size());
+      const auto goes_later = [&](const unsigned int a, const unsigned int b) {
+        return rank_of[a] > rank_of[b];
+      };
+      const auto queue = [&](const unsigned int c) {
+        if (const auto &members = graph.cliques[c].members; !members.empty())
+          waiting[members.back()].push_back(c);
+      };
+      const unsigned int n_elements = graph.cliques.size();
+      for (unsigned int c = 0; c < n_elements; ++c)
+        {
+          auto &members = graph.cliques[c].members;
+          std::sort(members.begin(), members.end(), goes_later);
+          queue(c);
+        }
+
+      std::vector<unsigned int> merged;
+      for (const int v : order)
+        if (graph.variables[v].may_eliminate)
+          {
+            // A variable that lies in one front alone is eliminated there.
+            unsigned int front = waiting[v][0];
+            if (waiting[v].size() > 1 || front < n_elements)
+              {
+                front         = graph.cliques.size();
+                auto &members = graph.cliques.emplace_back().members;
+                for (const unsigned int c : waiting[v])
+                  {
+                    const auto &more = graph.cliques[c].members;
+                    merged.clear();
+                    std::set_union(members.begin(),
+                                   members.end(),
+                                   more.begin(),
+                                   more.end(),
+                                   std::back_inserter(merged),
+                                   goes_later);
+                    members                 = merged;
+                    graph.cliques[c].parent = front;
+                  }
+              }
+            graph.variables[v].eliminated_in = front;
+            graph.cliques[front].members.pop_back();
+            queue(front);
+          }
     }
 
     double
@@ -96,7 +216,7 @@ namespace marscut::internal
      * copying.
      */
     std::vector<unsigned int>
-    amalgamate(const MinimumDegree &graph, const unsigned int first)
+    amalgamate(const Graph &graph, const unsigned int first)
     {
       const unsigned int  n = graph.cliques.size();
       std::vector<double> inner(n);
@@ -105,7 +225,7 @@ namespace marscut::internal
         if (variable.eliminated_in != none)
           inner[variable.eliminated_in] += variable.weight;
       for (unsigned int c = first; c < n; ++c)
-        for (const unsigned int member : graph.members_of(c))
+        for (const unsigned int member : graph.cliques[c].members)
           edge[c] += graph.variables[member].weight;
 
       std::vector<unsigned int> front_of(n);
@@ -127,7 +247,7 @@ namespace marscut::internal
 
     /** The cliques that have a front of their own, in postorder. */
     std::vector<unsigned int>
-    postorder(const MinimumDegree             &graph,
+    postorder(const Graph                     &graph,
               const unsigned int               first,
               const std::vector<unsigned int> &front_of)
     {
@@ -177,10 +297,10 @@ namespace marscut::internal
   make_assembly_tree(const std::vector<Element> &elements,
                      const Unknowns             &unknowns)
   {
-    MinimumDegree                   graph;
+    Graph                           graph;
     const std::vector<unsigned int> variable_of =
       make_graph(elements, unknowns, graph);
-    graph.eliminate_all();
+    eliminate(order_by_camd(graph), graph);
     const unsigned int              first    = elements.size();
     const std::vector<unsigned int> front_of = amalgamate(graph, first);
     const std::vector<unsigned int> fronts = postorder(graph, first, front_of);
@@ -247,7 +367,7 @@ namespace marscut::internal
         nodes[n].n_eliminated = list.size();
 
         ranks.clear();
-        for (const unsigned int variable : graph.members_of(fronts[n]))
+        for (const unsigned int variable : graph.cliques[fronts[n]].members)
           for (const unsigned int run : {2 * variable, 2 * variable + 1})
             if (first_member[run] < first_member[run + 1])
               ranks.push_back(rank_of[run]);

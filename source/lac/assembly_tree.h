@@ -22,8 +22,9 @@ namespace marscut::internal
   };
 
   /**
-   * Choose the order of elimination by the minimum degree rule, and return the
-   * nodes in postorder. An element may be in none.
+   * Choose the order of elimination by CAMD, the constrained approximate
+   * minimum degree of Trilinos, and return the nodes in postorder. An element
+   * may be in none.
    *
    * Along the band of cut cells, which the ghost penalty couples cell by cell,
    * this needs about half the operations of nested dissection by grid lines.
