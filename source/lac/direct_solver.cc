@@ -42,7 +42,7 @@ namespace marscut::internal
           }
 
         SparseRows matrix =
-          RowAssembler(ranks, layout.n_owned(), std::move(elements)).assemble();
+          assemble_rows(ranks, layout.n_owned(), std::move(elements));
         equilibrate(matrix);
         const auto factorize_matrix = [&] {
           solver =
@@ -112,10 +112,9 @@ namespace marscut::internal
             const SolverSettings      &settings)
   {
     if (settings.hook)
-      return hand_to_hook(RowAssembler(rows.get_communicator(),
-                                       rows.n_owned(),
-                                       std::move(elements))
-                            .assemble(),
+      return hand_to_hook(assemble_rows(rows.get_communicator(),
+                                        rows.n_owned(),
+                                        std::move(elements)),
                           settings.hook);
     return std::make_unique<EquilibratedSolver>(rows,
                                                 std::move(elements),

@@ -6,7 +6,6 @@
 #include <marscut/lac/dof_layout.h>
 
 #include <array>
-#include <deque>
 #include <vector>
 
 namespace marscut::internal
@@ -47,14 +46,7 @@ namespace marscut::internal
     std::vector<char> is_eliminated;
   };
 
-  /**
-   * Send each of the @p elements, which have global indices, to the other
-   * owners of its rows, and append those that arrive. Collective.
-   */
-  void
-  share_elements(const DoFLayout                        &rows,
-                 std::vector<Element>                   &elements,
-                 std::deque<dealii::FullMatrix<double>> &received_matrices);
+
 } // namespace marscut::internal
 
 #endif

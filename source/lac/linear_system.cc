@@ -196,10 +196,7 @@ namespace marscut
     for (internal::Element &element : elements)
       for (auto &entry : element.entries)
         entry.first = layout.to_global(entry.first);
-    matrix.copy_from(
-      *internal::to_trilinos(internal::RowAssembler(layout.get_communicator(),
-                                                    layout.n_owned(),
-                                                    std::move(elements))
-                               .assemble()));
+    matrix.copy_from(*internal::to_trilinos(internal::assemble_rows(
+      layout.get_communicator(), layout.n_owned(), std::move(elements))));
   }
 } // namespace marscut

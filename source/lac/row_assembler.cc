@@ -1,185 +1,133 @@
 #include <marscut/base/exceptions.h>
-#include <marscut/base/threads.h>
 
 #include <algorithm>
-#include <numeric>
+#include <deque>
+#include <limits>
 
 #include "row_assembler.h"
 
 namespace marscut::internal
 {
-  RowAssembler::RowAssembler(const Communicator  &communicator,
-                             const unsigned int   n_rows,
-                             std::vector<Element> global_elements)
-    : elements(std::move(global_elements))
-    , layout(communicator, n_rows, {})
+  namespace
   {
+    /**
+     * Send each of the @p elements to the other owners of its rows, and append
+     * those that arrive. Collective.
+     */
+    void
+    share_elements(const DoFLayout                        &rows,
+                   std::vector<Element>                   &elements,
+                   std::deque<dealii::FullMatrix<double>> &received_matrices)
+    {
+      const Communicator              &communicator = rows.get_communicator();
+      std::vector<std::vector<double>> messages(communicator.n_ranks());
+      std::vector<unsigned int>        owners;
+      for (const Element &element : elements)
+        {
+          if (element.entries.empty())
+            continue;
+          const auto [least, greatest] =
+            std::minmax_element(element.entries.begin(), element.entries.end());
+          if (rows.owner(least->first) == communicator.rank() &&
+              rows.owner(greatest->first) == communicator.rank())
+            continue;
+
+          owners.assign(1, communicator.rank());
+          for (const auto &entry : element.entries)
+            {
+              const unsigned int owner = rows.owner(entry.first);
+              if (std::find(owners.begin(), owners.end(), owner) !=
+                  owners.end())
+                continue;
+              owners.push_back(owner);
+              std::vector<double> &message = messages[owner];
+              message.push_back(element.entries.size());
+              for (const auto &row : element.entries)
+                {
+                  message.push_back(row.first);
+                  for (const auto &column : element.entries)
+                    message.push_back(
+                      (*element.matrix)(row.second, column.second));
+                }
+            }
+        }
+
+      for (const auto &message : communicator.exchange(std::move(messages)))
+        for (auto number = message.begin(); number != message.end();)
+          {
+            const auto n       = static_cast<unsigned int>(*number++);
+            auto      &matrix  = received_matrices.emplace_back(n, n);
+            Element   &element = elements.emplace_back(Element{&matrix, {}});
+            for (unsigned int i = 0; i < n; ++i, number += n)
+              {
+                element.entries.emplace_back(
+                  static_cast<unsigned int>(*number++), i);
+                std::copy_n(number, n, &matrix(i, 0));
+              }
+          }
+    }
+
+  } // namespace
+
+  SparseRows
+  assemble_rows(const Communicator  &communicator,
+                const unsigned int   n_rows,
+                std::vector<Element> elements)
+  {
+    SparseRows rows{DoFLayout(communicator, n_rows, {}), {0}, {}, {}};
+    std::deque<dealii::FullMatrix<double>> received_matrices;
     if (communicator.n_ranks() > 1)
       {
-        share_elements(layout, elements, received_matrices);
-        const unsigned int first = n_rows > 0 ? layout.to_global(0) : 0;
+        share_elements(rows.layout, elements, received_matrices);
+        const unsigned int first = n_rows > 0 ? rows.layout.to_global(0) : 0;
         std::vector<dealii::types::global_dof_index> ghosts;
         for (const Element &element : elements)
           for (const auto &entry : element.entries)
             if (entry.first < first || entry.first >= first + n_rows)
               ghosts.push_back(entry.first);
-        layout = DoFLayout(communicator, n_rows, std::move(ghosts));
+        rows.layout = DoFLayout(communicator, n_rows, std::move(ghosts));
       }
 
-    parallel_for(elements.size(), [&](const std::size_t e) {
-      for (auto &entry : elements[e].entries)
-        entry.first = layout.to_local(entry.first);
-      std::sort(elements[e].entries.begin(), elements[e].entries.end());
-    });
-    find_groups();
-    find_neighbors();
-    if (communicator.any(n_nonzeros > std::numeric_limits<int>::max()))
+    // For each row, the elements that hold it, and its row in their matrices.
+    using Holder = std::pair<const Element *, unsigned int>;
+    std::vector<std::vector<Holder>> holders(n_rows);
+    for (Element &element : elements)
+      for (auto &[index, row] : element.entries)
+        if (index = rows.layout.to_local(index); index < n_rows)
+          holders[index].emplace_back(&element, row);
+
+    std::vector<int>          columns;
+    std::vector<unsigned int> last_row(rows.layout.n_local(), n_rows);
+    std::vector<double>       sums(rows.layout.n_local());
+    for (unsigned int i = 0; i < n_rows; ++i)
+      {
+        // The nodes of one line or one cell have the same columns.
+        if (i == 0 || !std::equal(holders[i].begin(),
+                                  holders[i].end(),
+                                  holders[i - 1].begin(),
+                                  holders[i - 1].end(),
+                                  [](const Holder &a, const Holder &b) {
+                                    return a.first == b.first;
+                                  }))
+          {
+            columns.clear();
+            for (const Holder &holder : holders[i])
+              for (const auto &entry : holder.first->entries)
+                if (std::exchange(last_row[entry.first], i) != i)
+                  columns.push_back(entry.first);
+            std::sort(columns.begin(), columns.end());
+          }
+        for (const auto &[element, row] : holders[i])
+          for (const auto &[index, column] : element->entries)
+            sums[index] += (*element->matrix)(row, column);
+        for (const int column : columns)
+          rows.values.push_back(std::exchange(sums[column], 0));
+        rows.columns.insert(rows.columns.end(), columns.begin(), columns.end());
+        rows.starts.push_back(rows.columns.size());
+      }
+    if (communicator.any(rows.columns.size() > std::numeric_limits<int>::max()))
       throw RunError(
         "The matrix has too many entries for one rank. Use more ranks, or raise Mesh/Cell size.");
-  }
-
-  void
-  RowAssembler::find_groups()
-  {
-    // An index starts a group if some element has only one of it and its
-    // predecessor.
-    const unsigned int n = layout.n_local();
-    std::vector<char>  starts_group(n + 1, 0);
-    starts_group[0] = starts_group[layout.n_owned()] = 1;
-    for (const Element &element : elements)
-      {
-        unsigned int expected = 0;
-        for (const auto &entry : element.entries)
-          {
-            if (entry.first != expected)
-              starts_group[expected] = starts_group[entry.first] = 1;
-            expected = entry.first + 1;
-          }
-        starts_group[expected] = 1;
-      }
-
-    group_of.resize(n);
-    for (unsigned int i = 0; i < n; ++i)
-      {
-        if (starts_group[i] != 0)
-          groups.push_back({i, 0, {}, {}});
-        ++groups.back().size;
-        group_of[i] = groups.size() - 1;
-        if (i < layout.n_owned())
-          n_row_groups = groups.size();
-      }
-
-    for (unsigned int e = 0; e < elements.size(); ++e)
-      for (unsigned int place = 0; place < elements[e].entries.size();)
-        {
-          Group &group = groups[group_of[elements[e].entries[place].first]];
-          if (group.elements.empty())
-            group.elements.reserve(8);
-          group.elements.emplace_back(e, place);
-          place += group.size;
-        }
-  }
-
-  void
-  RowAssembler::find_neighbors()
-  {
-    std::vector<std::vector<int>> groups_of(elements.size());
-    for (unsigned int g = 0; g < groups.size(); ++g)
-      for (const auto &holder : groups[g].elements)
-        {
-          if (holder.second == 0)
-            groups_of[holder.first].reserve(15);
-          groups_of[holder.first].push_back(g);
-        }
-
-    parallel_for(n_row_groups, [&](const std::size_t g) {
-      static thread_local std::vector<int> found, merged;
-      Group                               &group = groups[g];
-      found.clear();
-      for (const auto &holder : group.elements)
-        {
-          const std::vector<int> &more = groups_of[holder.first];
-          merged.resize(found.size() + more.size());
-          merged.erase(std::set_union(found.begin(),
-                                      found.end(),
-                                      more.begin(),
-                                      more.end(),
-                                      merged.begin()),
-                       merged.end());
-          found.swap(merged);
-        }
-      group.neighbors = found;
-      for (const int neighbor : found)
-        group.row_length += groups[neighbor].size;
-    });
-
-    for (unsigned int g = 0; g < n_row_groups; ++g)
-      {
-        groups[g].first_entry = n_nonzeros;
-        n_nonzeros += std::size_t(groups[g].size) * groups[g].row_length;
-      }
-  }
-
-  SparseRows
-  RowAssembler::assemble() const
-  {
-    SparseRows rows{layout,
-                    std::vector<int>(layout.n_owned() + 1, n_nonzeros),
-                    std::vector<int>(n_nonzeros),
-                    std::vector<double>(n_nonzeros)};
-    parallel_for(n_row_groups, [&](const std::size_t g) {
-      fill_group(groups[g],
-                 rows.starts.data(),
-                 rows.columns.data(),
-                 rows.values.data());
-    });
     return rows;
   }
-
-  void
-  RowAssembler::fill_group(const Group &group,
-                           int         *row_starts,
-                           int         *columns,
-                           double      *values) const
-  {
-    static thread_local std::vector<unsigned int> place_of_column, places;
-    place_of_column.resize(layout.n_local());
-    unsigned int *const place_of = place_of_column.data();
-
-    columns += group.first_entry;
-    values += group.first_entry;
-    const std::size_t length = group.row_length;
-    unsigned int      place  = 0;
-    for (const int neighbor : group.neighbors)
-      for (unsigned int i = 0; i < groups[neighbor].size; ++i, ++place)
-        {
-          columns[place]           = groups[neighbor].first + i;
-          place_of[columns[place]] = place;
-        }
-    for (unsigned int r = 0; r < group.size; ++r)
-      {
-        row_starts[group.first + r] = group.first_entry + r * length;
-        if (r > 0)
-          std::copy_n(columns, length, columns + r * length);
-      }
-
-    for (const auto &[e, first_row] : group.elements)
-      {
-        const auto       &entries = elements[e].entries;
-        const std::size_t n       = entries.size();
-        places.resize(n);
-        unsigned int *const to = places.data();
-        for (std::size_t j = 0; j < n; ++j)
-          to[j] = place_of[entries[j].first];
-        for (unsigned int r = 0; r < group.size; ++r)
-          {
-            const double *from =
-              &(*elements[e].matrix)(entries[first_row + r].second, 0);
-            double *row = values + r * length;
-            for (std::size_t j = 0; j < n; ++j)
-              row[to[j]] += from[entries[j].second];
-          }
-      }
-  }
-
 } // namespace marscut::internal
