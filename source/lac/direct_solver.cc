@@ -49,7 +49,7 @@ namespace marscut::internal
             method == SolverMethod::cholmod ?
               factorize_with_cholmod(matrix) :
               factorize_with_trilinos(matrix,
-                                      choose_amesos_solvers(matrix, method));
+                                      choose_amesos_solver(matrix, method));
         };
         if (!is_gathered)
           factorize_matrix();

@@ -33,14 +33,13 @@ namespace marscut::internal
   std::unique_ptr<dealii::TrilinosWrappers::SparseMatrix>
   to_trilinos(const SparseRows &rows);
 
-  /** The names of the Amesos solvers to try for a @p method, the best first. */
-  std::vector<std::string>
-  choose_amesos_solvers(const SparseRows &rows, const SolverMethod method);
+  /** The name of the Amesos solver for a @p method. */
+  std::string
+  choose_amesos_solver(const SparseRows &rows, const SolverMethod method);
 
-  /** Factorise with the first of the Amesos solvers that can. Collective. */
+  /** Factorise with the Amesos solver of this @p name. Collective. */
   std::unique_ptr<DirectSolver>
-  factorize_with_trilinos(const SparseRows               &rows,
-                          const std::vector<std::string> &names);
+  factorize_with_trilinos(const SparseRows &rows, const std::string &name);
 
   /** Leave each solve to @p hook. Collective. */
   std::unique_ptr<DirectSolver>

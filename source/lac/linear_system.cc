@@ -174,19 +174,6 @@ namespace marscut
     return solutions;
   }
 
-  Columns
-  LinearSystem::vmult(Columns vectors) const
-  {
-    const Implementation &self = *implementation;
-    AssertDimension(vectors.n_rows(), self.layout.n_local());
-    self.layout.update_ghosts(vectors);
-    Columns products(vectors.n_rows(), vectors.n_columns());
-    for (unsigned int c = 0; c < vectors.n_columns(); ++c)
-      self.matrix.vmult_add(1, vectors[c], products[c]);
-    self.layout.add_ghosts_to_owners(products);
-    return products;
-  }
-
   void
   LinearSystem::copy_to(dealii::TrilinosWrappers::SparseMatrix &matrix) const
   {

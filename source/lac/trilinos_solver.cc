@@ -4,6 +4,8 @@
 
 #include <marscut/base/exceptions.h>
 
+#include <Amesos.h>
+
 #include <mutex>
 #include <sstream>
 
@@ -63,9 +65,9 @@ namespace marscut::internal
         matrix.reset();
       }
 
-      /** Whether Trilinos has the solver of this @p name, and it succeeds. */
-      bool
-      try_to_factorize(const std::string &name)
+      /** Factorise with the Amesos solver of this @p name. */
+      void
+      factorize(const std::string &name)
       {
         const auto lock = lock_trilinos();
         amesos          = std::make_unique<Trilinos::SolverDirect>(
@@ -79,7 +81,10 @@ namespace marscut::internal
           {
             has_failed = true;
           }
-        return !communicator.any(has_failed);
+        if (communicator.any(has_failed))
+          throw RunError(
+            name +
+            " failed: the matrix is singular, or memory ran out. A part of the domain may be too thin for Mesh/Cell size.");
       }
 
       void
@@ -161,41 +166,38 @@ namespace marscut::internal
     return matrix;
   }
 
-  std::vector<std::string>
-  choose_amesos_solvers(const SparseRows &rows, const SolverMethod method)
+  std::string
+  choose_amesos_solver(const SparseRows &rows, const SolverMethod method)
   {
     // KLU costs the least to set up, but has no dense kernels.
     constexpr double      least_dense_rows = 60;
     constexpr double      least_density    = 0.25;
     constexpr std::size_t most_klu_entries = 400000;
 
+    const double n = rows.layout.n_global();
+    std::string  name =
+      method == SolverMethod::klu ? "Amesos_Klu" : "Amesos_Mumps";
     if (method != SolverMethod::automatic)
-      return {method == SolverMethod::mumps ? "Amesos_Mumps" : "Amesos_Klu"};
+      return name;
     if (rows.layout.get_communicator().n_ranks() == 1)
       {
-        const double n = rows.layout.n_global();
         if (n > least_dense_rows && rows.values.size() > least_density * n * n)
-          return {"Amesos_Lapack", "Amesos_Klu"};
-        if (rows.values.size() < most_klu_entries)
-          return {"Amesos_Klu"};
+          name = "Amesos_Lapack";
+        else if (rows.values.size() < most_klu_entries)
+          name = "Amesos_Klu";
       }
-    return {"Amesos_Mumps", "Amesos_Klu"};
+    return Amesos().Query(name) ? name : "Amesos_Klu";
   }
 
   std::unique_ptr<DirectSolver>
-  factorize_with_trilinos(const SparseRows               &rows,
-                          const std::vector<std::string> &names)
+  factorize_with_trilinos(const SparseRows &rows, const std::string &name)
   {
-    auto solver = std::make_unique<TrilinosSolver>(rows, nullptr);
-    for (const std::string &name : names)
-      if (solver->try_to_factorize(name))
-        return solver;
-    if (!Amesos().Query(names.back()))
-      throw InputError("Solver/Method: this Trilinos has no " + names.back() +
+    if (!Amesos().Query(name))
+      throw InputError("Solver/Method: this Trilinos has no " + name +
                        ". Choose auto.");
-    throw RunError(
-      names.back() +
-      " failed: the matrix is singular, or memory ran out. A part of the domain may be too thin for Mesh/Cell size.");
+    auto solver = std::make_unique<TrilinosSolver>(rows, nullptr);
+    solver->factorize(name);
+    return solver;
   }
 
   std::unique_ptr<DirectSolver>

@@ -4,6 +4,7 @@
 
 #include <marscut/base/exceptions.h>
 
+#include <Amesos.h>
 #include <gtest/gtest.h>
 
 #include "../../source/lac/direct_solver.h"
@@ -164,7 +165,7 @@ TEST(ParallelBackwardError, RefusesASolverThatFailsSilently)
       }
 }
 
-TEST(ParallelLinearSystem, MultipliesAndCopiesTheWholeMatrix)
+TEST(ParallelLinearSystem, CopiesTheWholeMatrix)
 {
   GridProblem problem(Kind::unsymmetric);
   problem.fix_a_wall();
@@ -172,10 +173,7 @@ TEST(ParallelLinearSystem, MultipliesAndCopiesTheWholeMatrix)
   LinearSystem     system(layout);
   problem.assemble(system);
 
-  Columns x(layout.n_local(), 1);
-  for (unsigned int i = 0; i < layout.n_owned(); ++i)
-    x[0][i] = GridProblem::data(layout.to_global(i), 0);
-  const Columns                          y = system.vmult(x);
+
   dealii::TrilinosWrappers::SparseMatrix copy;
   system.copy_to(copy);
 
@@ -183,13 +181,8 @@ TEST(ParallelLinearSystem, MultipliesAndCopiesTheWholeMatrix)
   for (unsigned int i = 0; i < layout.n_owned(); ++i)
     {
       const unsigned int row = layout.to_global(i);
-      double             sum = 0;
       for (unsigned int j = 0; j < dense.n(); ++j)
-        {
-          sum += dense(row, j) * GridProblem::data(j, 0);
-          ASSERT_NEAR(copy.el(row, j), dense(row, j), 1e-13);
-        }
-      EXPECT_NEAR(y[0][i], sum, 1e-12);
+        ASSERT_NEAR(copy.el(row, j), dense(row, j), 1e-13);
     }
 }
 
@@ -240,7 +233,7 @@ TEST(PatchCache, HoldsOneKindForEachSizeAndForgets)
   EXPECT_EQ(cache.size(), 5 * 3U);
 }
 
-TEST(Amesos, AMissingSolverIsPassedOverOrNamed)
+TEST(Amesos, SolversAreChosenBySizeAndAMissingOneIsNamed)
 {
   const internal::SparseRows rows{DoFLayout(MPI_COMM_SELF, 2, {}),
                                   {0, 2, 3},
@@ -248,19 +241,20 @@ TEST(Amesos, AMissingSolverIsPassedOverOrNamed)
                                   {2, 1, 4}};
   Columns                    x(2, 1);
   x[0][0] = x[0][1] = 8;
-  internal::factorize_with_trilinos(rows, {"Amesos_Pardiso", "Amesos_Klu"})
+  internal::factorize_with_trilinos(
+    rows, internal::choose_amesos_solver(rows, SolverMethod::automatic))
     ->solve(x);
   EXPECT_EQ(x[0][0], 3);
   EXPECT_EQ(x[0][1], 2);
-  EXPECT_THROW(internal::factorize_with_trilinos(rows, {"Amesos_Pardiso"}),
+  EXPECT_THROW(internal::factorize_with_trilinos(rows, "Amesos_Pardiso"),
                InputError);
 
   internal::SparseRows large{DoFLayout(MPI_COMM_SELF, 100000, {}),
                              {},
                              {},
                              std::vector<double>(1000000)};
-  EXPECT_EQ(internal::choose_amesos_solvers(large, SolverMethod::automatic),
-            (std::vector<std::string>{"Amesos_Mumps", "Amesos_Klu"}));
+  EXPECT_EQ(internal::choose_amesos_solver(large, SolverMethod::automatic),
+            Amesos().Query("Amesos_Mumps") ? "Amesos_Mumps" : "Amesos_Klu");
 }
 
 TEST(LinearSystem, RefusesAMatrixThatOnlyRoundingMakesRegular)

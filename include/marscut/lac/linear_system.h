@@ -79,13 +79,7 @@ namespace marscut
     Columns
     solve(Columns right_hand_sides) const;
 
-    /**
-     * The products $Ax$ of the whole matrix, fixed unknowns included, with the
-     * owned rows of @p vectors. The result has zeros in its ghost rows. The
-     * system need not be factorised. Collective.
-     */
-    Columns
-    vmult(Columns vectors) const;
+
 
     /** Copy the whole matrix, with nothing eliminated. Collective. */
     void

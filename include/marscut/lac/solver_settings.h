@@ -108,19 +108,13 @@ namespace marscut
 
 
 
-  /** How a LinearSystem is solved. It converts to and from its method. */
+  /** How a LinearSystem is solved.  */
   struct SolverSettings
   {
     /** The defaults, with the given @p method. */
     SolverSettings(const SolverMethod method = SolverMethod::automatic)
       : method(method)
     {}
-
-    /** The method. */
-    operator SolverMethod() const
-    {
-      return method;
-    }
 
     /** The sparse direct solver. */
     SolverMethod method;
