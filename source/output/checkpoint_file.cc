@@ -60,7 +60,7 @@ namespace marscut::internal::Output
   }
 
   void
-  CheckpointWriter::add(const std::string &record)
+  CheckpointWriter::add(const std::string_view record)
   {
     write(bytes_of(RecordSize(record.size())));
     write(record);

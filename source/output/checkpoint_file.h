@@ -37,7 +37,7 @@ namespace marscut::internal::Output
 
     /** Add the shared state, or after that the next part. */
     void
-    add(const std::string &record);
+    add(const std::string_view record);
 
     void
     commit();

@@ -47,37 +47,14 @@ namespace marscut
       return files;
     }
 
-    /** Remove all of checkpoint_files() but those to be @p kept. */
-    void
-    remove_checkpoints(const std::string       &directory,
-                       const std::vector<Path> &kept)
-    {
-      for (const Path &file : checkpoint_files(directory))
-        if (std::count(kept.begin(), kept.end(), file) == 0)
-          remove_file(file);
-    }
-
     /** Do @p work on rank 0, and give its result or its error to all. */
     std::string
     ask_first_rank(const Communicator                 &communicator,
                    const std::function<std::string()> &work)
     {
       std::string result;
-      communicator.all_or_none([&] {
-        if (communicator.rank() == 0)
-          result = work();
-      });
+      communicator.on_first_rank([&] { result = work(); });
       return communicator.broadcast(std::move(result));
-    }
-
-    void
-    do_on_first_rank(const Communicator          &communicator,
-                     const std::function<void()> &work)
-    {
-      communicator.all_or_none([&] {
-        if (communicator.rank() == 0)
-          work();
-      });
     }
 
     bool
@@ -85,34 +62,10 @@ namespace marscut
                         const std::function<bool()> &condition)
     {
       bool holds = false;
-      do_on_first_rank(communicator, [&] { holds = condition(); });
+      communicator.on_first_rank([&] { holds = condition(); });
       return communicator.any(holds);
     }
 
-    /** The @p part of rank @p source on rank 0, and nothing elsewhere. */
-    std::string
-    fetch_part(const Communicator &communicator,
-               const std::string  &part,
-               const unsigned int  source,
-               const std::size_t   size)
-    {
-      constexpr int tag = 7412;
-      std::string   received;
-      if (communicator.rank() == source)
-        MPI_Send(part.data(), size, MPI_CHAR, 0, tag, communicator.get());
-      else if (communicator.rank() == 0)
-        {
-          received.resize(size);
-          MPI_Recv(received.data(),
-                   size,
-                   MPI_CHAR,
-                   source,
-                   tag,
-                   communicator.get(),
-                   MPI_STATUS_IGNORE);
-        }
-      return received;
-    }
   } // namespace
 
   std::vector<Path>
@@ -147,17 +100,15 @@ namespace marscut
   CheckpointStore::write(const std::string &shared_state,
                          const std::string &this_ranks_part)
   {
-    const std::vector<std::size_t> sizes =
-      communicator.all_gather(this_ranks_part.size());
-    if (*std::max_element(sizes.begin(), sizes.end()) >
-        static_cast<std::size_t>(std::numeric_limits<int>::max()))
+    if (communicator.any(this_ranks_part.size() >
+                         std::numeric_limits<int>::max()))
       throw RunError("One rank's part of the checkpoint exceeds 2 GB. Use more "
                      "ranks.");
 
     std::optional<CheckpointWriter> writer;
     std::vector<NumberedFile>       earlier;
     Path                            path;
-    do_on_first_rank(communicator, [&] {
+    communicator.on_first_rank([&] {
       create_folder(checkpoint_folder(directory));
       earlier = list_checkpoints(directory);
       path    = checkpoint_folder(directory) /
@@ -170,19 +121,24 @@ namespace marscut
     });
     for (unsigned int rank = 1; rank < communicator.n_ranks(); ++rank)
       {
-        const std::string part =
-          fetch_part(communicator, this_ranks_part, rank, sizes[rank]);
-        do_on_first_rank(communicator, [&] { writer->add(part); });
+        std::vector<std::vector<char>> outgoing(communicator.n_ranks());
+        if (communicator.rank() == rank)
+          outgoing[0].assign(this_ranks_part.begin(), this_ranks_part.end());
+        const auto part = communicator.exchange(std::move(outgoing))[rank];
+        communicator.on_first_rank([&] {
+          writer->add({part.data(), part.size()});
+        });
       }
-    do_on_first_rank(communicator, [&] {
+    communicator.on_first_rank([&] {
       remove_file(finished_mark(directory));
       writer->commit();
       const auto whole =
         std::find_if(earlier.begin(), earlier.end(), [](const auto &file) {
           return is_whole_checkpoint(file.path);
         });
-      remove_checkpoints(directory,
-                         {path, whole == earlier.end() ? path : whole->path});
+      for (const Path &file : checkpoint_files(directory))
+        if (file != path && (whole == earlier.end() || file != whole->path))
+          remove_file(file);
     });
   }
 
@@ -252,7 +208,7 @@ namespace marscut
   void
   CheckpointStore::mark_finished()
   {
-    do_on_first_rank(communicator, [&] {
+    communicator.on_first_rank([&] {
       if (is_present(checkpoint_folder(directory)))
         replace_file(finished_mark(directory),
                      "The run that wrote these checkpoints has finished.\n");
@@ -262,13 +218,7 @@ namespace marscut
   void
   CheckpointStore::mark_unfinished()
   {
-    do_on_first_rank(communicator,
-                     [&] { remove_file(finished_mark(directory)); });
+    communicator.on_first_rank([&] { remove_file(finished_mark(directory)); });
   }
 
-  void
-  CheckpointStore::clear()
-  {
-    do_on_first_rank(communicator, [&] { remove_checkpoints(directory, {}); });
-  }
 } // namespace marscut

@@ -292,8 +292,8 @@ namespace marscut
               const Results::AdditionalData &additional_data,
               const Communicator            &communicator)
   {
-    communicator.all_or_none([&] {
-      if (communicator.rank() != 0 || runs.empty())
+    communicator.on_first_rank([&] {
+      if (runs.empty())
         return;
       const Results::AdditionalData data   = with_folder(additional_data);
       const Path                    folder = data.directory;

@@ -185,9 +185,7 @@ namespace marscut::internal
   {
     using namespace Output;
     std::string aside;
-    communicator.all_or_none([&] {
-      if (communicator.rank() != 0)
-        return;
+    communicator.on_first_rank([&] {
       const Path top = with_folder(data).directory;
       EarlierRun earlier;
       earlier.add(top, data, program);
@@ -227,9 +225,7 @@ namespace marscut::internal
                  const Communicator             &communicator)
   {
     using namespace Output;
-    communicator.all_or_none([&] {
-      if (communicator.rank() != 0)
-        return;
+    communicator.on_first_rank([&] {
       const Path top = with_folder(data).directory;
       write_origin(top, program, data.input_file);
       remove_outcome(top);

@@ -85,9 +85,7 @@ namespace marscut
     void
     on_first_rank(const std::function<void()> &work)
     {
-      communicator.all_or_none([&] {
-        if (!console)
-          return;
+      communicator.on_first_rank([&] {
         work();
         console->throw_if_failed();
       });
@@ -116,9 +114,7 @@ namespace marscut
                      SnapshotSeries(data, state.snapshot_times),
                      nullptr});
 
-    communicator.all_or_none([&] {
-      if (communicator.rank() != 0)
-        return;
+    communicator.on_first_rank([&] {
       try
         {
           create_folder(folder);

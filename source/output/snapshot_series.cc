@@ -174,9 +174,7 @@ namespace marscut::internal::Output
     // VisIt needs the same number of files at every time, whatever the ranks.
     piece.gather(communicator);
 
-    communicator.all_or_none([&] {
-      if (communicator.rank() != 0)
-        return;
+    communicator.on_first_rank([&] {
       std::map<std::string, Path> vtu_files;
       const auto                  write_vtu = [&](const std::string &kind,
                                  const VtuPiece    &cells) {

@@ -146,7 +146,7 @@ TEST_F(ParallelCheckpoints, AFullDiskLeavesTheEarlierOne)
   EXPECT_EQ(list("checkpoints").size(), 1U);
 }
 
-TEST_F(ParallelCheckpoints, TheMarkOfAFinishedRunAndClearing)
+TEST_F(ParallelCheckpoints, TheMarkOfAFinishedRunAndTheRemainsOfWriting)
 {
   store().write("state", "");
   EXPECT_TRUE(store().holds_unfinished_run());
@@ -157,7 +157,9 @@ TEST_F(ParallelCheckpoints, TheMarkOfAFinishedRunAndClearing)
 
   write("checkpoints/checkpoint-00001.marscut.partial", "ours");
   write("checkpoints/checkpoint-00001.zip.partial", "the user's");
-  store().clear();
+  store().write("later", "");
   EXPECT_EQ(list("checkpoints"),
-            std::vector<std::string>{"checkpoint-00001.zip.partial"});
+            (std::vector<std::string>{"checkpoint-00001.marscut",
+                                      "checkpoint-00001.zip.partial",
+                                      "checkpoint-00002.marscut"}));
 }

@@ -83,6 +83,13 @@ namespace marscut
     void
     all_or_none(const std::function<void()> &work) const;
 
+    /** As all_or_none(), for @p work that rank 0 does alone. */
+    void
+    on_first_rank(const std::function<void()> &work) const
+    {
+      all_or_none(this_rank == 0 ? work : [] {});
+    }
+
   private:
     /** Values travel as bytes, so that their types need no serialisation. */
     using Bytes = std::vector<char>;

@@ -80,9 +80,7 @@ namespace marscut
     void
     mark_unfinished();
 
-    /** Remove the checkpoints. */
-    void
-    clear();
+
 
   private:
     std::string  directory;
