@@ -82,7 +82,7 @@ namespace marscut
           if (!a.finished || !b.finished)
             continue;
           columns[0].values[r] =
-            std::abs(a.get_measures().area - b.get_measures().area);
+            std::abs(a.boundary.area() - b.boundary.area());
           columns[1].values[r] = std::abs(a.energy - b.energy);
           double distance      = 0;
           for (std::size_t c = 0;
@@ -329,13 +329,4 @@ namespace marscut
     });
   }
 
-  std::optional<Summary>
-  read_finished_summary(const std::string  &directory,
-                        const Communicator &communicator)
-  {
-    std::optional<Summary> summary = Summary::from_json(communicator.broadcast(
-      communicator.rank() == 0 ? read_file(Path(directory) / summary_name) :
-                                 ""));
-    return summary && summary->finished ? summary : std::nullopt;
-  }
 } // namespace marscut

@@ -158,9 +158,12 @@ namespace marscut::internal::Output
           return;
 
         const std::string origin = origin_of(folder, program, data.input_file);
-        exists                   = exists || has_results;
-        is_finished              = is_finished && !is_interrupted &&
-                      read_finished_summary(folder, MPI_COMM_SELF);
+        const Json        summary =
+          Json::parse(read_file(folder / summary_name), nullptr, false);
+        exists      = exists || has_results;
+        is_finished = is_finished && !is_interrupted &&
+                      summary.contains("status") &&
+                      summary["status"] == "finished";
         has_same_file = has_same_file && !origin.empty() &&
                         read_file(folder / origin_name) == origin;
       }

@@ -73,7 +73,7 @@ namespace marscut::internal::Output
       add("Time reached", rounded(summary.time, 6));
       add("Steps solved", std::to_string(summary.steps));
       add("Most unknowns", std::to_string(summary.most_unknowns));
-      add("Area", rounded(summary.get_measures().area, 6));
+      add("Area", rounded(summary.boundary.area(), 6));
       for (const std::string &key : error_keys(summary))
         add(error_name(key), scientific(summary.errors.at(key), 2));
       for (const auto &[key, value] : summary.estimated_errors)

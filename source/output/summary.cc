@@ -8,7 +8,7 @@ namespace marscut
 
   namespace
   {
-    using NamedNumbers = std::vector<std::pair<std::string, double>>;
+
 
     std::array<double, 4>
     to_extent(const dealii::BoundingBox<2> &box)
@@ -17,132 +17,19 @@ namespace marscut
       return {{lower[0], lower[1], upper[0], upper[1]}};
     }
 
-    template <std::size_t n>
-    std::array<double, n>
-    to_array(const Json &list)
-    {
-      std::array<double, n> array{};
-      for (std::size_t i = 0; i < n; ++i)
-        array[i] = to_number(list.at(i));
-      return array;
-    }
-
-    template <typename Container>
-    Container
-    to_named_numbers(const Json &object)
-    {
-      Container numbers;
-      for (const auto &item : object.items())
-        numbers.insert(numbers.end(), {item.key(), to_number(item.value())});
-      return numbers;
-    }
-
     constexpr std::array<const char *, n_walls> wall_keys{
       {"left", "right", "bottom", "top"}};
 
-    Summary
-    read_summary(Json json)
-    {
-      // Keys are taken out, so that the extras remain.
-      const auto take = [&](const std::string &key) {
-        Json value = std::move(json.at(key));
-        json.erase(key);
-        return value;
-      };
-
-      Summary summary;
-      summary.finished = take("status") == "finished";
-      if (json.contains("message"))
-        take("message").get_to(summary.message);
-      summary.time = to_number(take("time"));
-      take("steps").get_to(summary.steps);
-      take("rejected_steps").get_to(summary.rejected_steps);
-      take("most_unknowns").get_to(summary.most_unknowns);
-
-      Summary::Measures &measures =
-        summary.stored_measures.emplace(Summary::Measures());
-      measures.area           = to_number(take("area"));
-      measures.perimeter      = to_number(take("perimeter"));
-      measures.centroid       = to_array<2>(take("centroid"));
-      measures.extent         = to_array<4>(take("extent"));
-      measures.second_moments = to_array<3>(take("second_moments"));
-      for (const Json &loop : take("boundaries"))
-        {
-          measures.loops.push_back(
-            {to_number(loop.at("length")), to_array<4>(loop.at("extent"))});
-          summary.fluxes.push_back(to_numbers(loop.at("flux")));
-          if (loop.contains("scalar_flux"))
-            summary.scalar_fluxes.push_back(
-              to_number(loop["scalar_flux"].at(0)));
-        }
-
-      summary.integral = to_numbers(take("integral"));
-      summary.minimum  = to_numbers(take("minimum"));
-      summary.maximum  = to_numbers(take("maximum"));
-      summary.energy   = to_number(take("energy"));
-      for (const Json &probe : take("probes"))
-        summary.probes.push_back(to_numbers(probe));
-      summary.errors =
-        to_named_numbers<std::map<std::string, double>>(take("errors"));
-      summary.seconds = to_named_numbers<NamedNumbers>(take("seconds"));
-
-      // Older summaries lack these keys, and an extra may have taken their
-      // name.
-      if (json.contains("volume"))
-        summary.volume = to_number(take("volume"));
-      if (json.contains("surface_area"))
-        summary.surface_area = to_number(take("surface_area"));
-      if (json.value("bodies", Json()).is_number_unsigned())
-        summary.bodies = take("bodies").get<unsigned int>();
-      if (json.value("checks", Json()).is_object())
-        summary.checks =
-          to_named_numbers<std::map<std::string, double>>(take("checks"));
-      if (json.value("estimated_errors", Json()).is_object())
-        summary.estimated_errors =
-          to_named_numbers<std::map<std::string, double>>(
-            take("estimated_errors"));
-      if (json.value("walls", Json()).is_object())
-        {
-          const Json walls = take("walls");
-          for (unsigned int wall = 0; wall < n_walls; ++wall)
-            if (walls.contains(wall_keys[wall]))
-              {
-                const Json &own     = walls[wall_keys[wall]];
-                summary.walls[wall] = to_numbers(own.at("flux"));
-                if (own.contains("scalar_flux"))
-                  summary.scalar_wall_fluxes[wall] =
-                    to_number(own["scalar_flux"].at(0));
-              }
-        }
-      summary.extras = to_named_numbers<NamedNumbers>(json);
-      return summary;
-    }
   } // namespace
-
-  Summary::Measures
-  Summary::get_measures() const
-  {
-    if (stored_measures)
-      return *stored_measures;
-    Measures measures;
-    if (boundary.n_loops() == 0)
-      return measures;
-    const Point centroid    = boundary.centroid(coordinates);
-    measures.area           = boundary.area();
-    measures.perimeter      = boundary.length();
-    measures.centroid       = {{centroid[0], centroid[1]}};
-    measures.extent         = to_extent(boundary.bounding_box());
-    measures.second_moments = boundary.second_moments();
-    for (const Boundary::CurveMeasures &curve : boundary.curve_measures())
-      measures.loops.push_back({curve.length, to_extent(curve.extent)});
-    return measures;
-  }
 
   std::string
   Summary::to_json() const
   {
-    const Measures measures = get_measures();
-    Json           json;
+    const Point centroid = boundary.centroid(coordinates);
+    const std::vector<Boundary::CurveMeasures> curves =
+      boundary.n_loops() > 0 ? boundary.curve_measures() :
+                               std::vector<Boundary::CurveMeasures>();
+    Json json;
     json["status"] = finished ? "finished" : "stopped";
     if (!message.empty())
       json["message"] = message;
@@ -150,23 +37,22 @@ namespace marscut
     json["steps"]          = steps;
     json["rejected_steps"] = rejected_steps;
     json["most_unknowns"]  = most_unknowns;
-    json["area"]           = measures.area;
-    json["perimeter"]      = measures.perimeter;
-    json["centroid"]       = measures.centroid;
-    json["extent"]         = measures.extent;
-    json["second_moments"] = measures.second_moments;
+    json["area"]           = boundary.area();
+    json["perimeter"]      = boundary.length();
+    json["centroid"]       = {centroid[0], centroid[1]};
+    json["extent"]         = to_extent(boundary.bounding_box());
+    json["second_moments"] = boundary.second_moments();
     json["integral"]       = integral;
     json["energy"]         = energy;
     json["minimum"]        = minimum;
     json["maximum"]        = maximum;
     json["boundaries"]     = Json::array();
-    for (std::size_t i = 0; i < measures.loops.size(); ++i)
+    for (std::size_t i = 0; i < curves.size(); ++i)
       json["boundaries"].push_back(
-        {{"length", measures.loops[i].length},
-         {"extent", measures.loops[i].extent},
+        {{"length", curves[i].length},
+         {"extent", to_extent(curves[i].extent)},
          {"flux", i < fluxes.size() ? fluxes[i] : std::vector<double>()}});
-    for (std::size_t i = 0;
-         i < std::min(scalar_fluxes.size(), measures.loops.size());
+    for (std::size_t i = 0; i < std::min(scalar_fluxes.size(), curves.size());
          ++i)
       json["boundaries"][i]["scalar_flux"].push_back(scalar_fluxes[i]);
     json["probes"] = probes;
@@ -180,8 +66,8 @@ namespace marscut
     for (const auto &[name, number] : seconds)
       json["seconds"][name] = number;
 
-    json.emplace("volume", volume.value_or(measures.area));
-    json.emplace("surface_area", surface_area.value_or(measures.perimeter));
+    json.emplace("volume", volume.value_or(boundary.area()));
+    json.emplace("surface_area", surface_area.value_or(boundary.length()));
     if (bodies || boundary.n_loops() > 0)
       json.emplace("bodies", bodies ? *bodies : boundary.bodies().size());
     json.emplace("checks", checks);
@@ -200,16 +86,4 @@ namespace marscut
     return json_text(json, 2) + "\n";
   }
 
-  std::optional<Summary>
-  Summary::from_json(const std::string &text)
-  {
-    try
-      {
-        return read_summary(Json::parse(text));
-      }
-    catch (const Json::exception &)
-      {
-        return std::nullopt;
-      }
-  }
 } // namespace marscut

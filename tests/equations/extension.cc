@@ -367,7 +367,7 @@ TEST(ParallelExtension, TakesABoundaryTermAndASolver)
 
   // The whole flux is the term's, and equals that of the exact solution.
   EXPECT_NEAR(summary.fluxes[0][0],
-              -2 * (1 + summary.time) * summary.get_measures().area,
+              -2 * (1 + summary.time) * summary.boundary.area(),
               1e-8);
 }
 
@@ -557,7 +557,7 @@ TEST(ParallelExtension, AFrontTakesATerm)
                       "Front/Speed=u"});
   ASSERT_TRUE(summary.finished) << summary.message;
   EXPECT_NEAR(summary.maximum[0], 0.2, 1e-10);
-  EXPECT_NEAR(summary.get_measures().extent[2], 0.8, 1e-5);
+  EXPECT_NEAR(summary.boundary.bounding_box().upper_bound(0), 0.8, 1e-5);
 }
 
 TEST(Extension, OneComponentWithoutAFlowIsAtRest)

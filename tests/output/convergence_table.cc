@@ -63,8 +63,7 @@ TEST_F(ParallelStudy, FindsTheOrdersOfErrors)
   EXPECT_EQ(occurrences(read("log.txt"), " 4.00"), 2U);
   EXPECT_EQ(occurrences(read("report.html"), "<polyline"), 3U);
   EXPECT_EQ(occurrences(read("report.html"), "run-3/report.html"), 1U);
-  EXPECT_EQ(read_finished_summary(folder, ranks).value().errors,
-            study.back().summary.errors);
+  EXPECT_EQ(read("summary.json"), study.back().summary.to_json());
 }
 
 TEST_F(ParallelStudy, FindsTheOrderInTimeFromDifferences)
@@ -75,12 +74,11 @@ TEST_F(ParallelStudy, FindsTheOrderInTimeFromDifferences)
 
 TEST_F(ParallelStudy, DoesNotCompareARunThatStopped)
 {
-  EXPECT_FALSE(read_finished_summary(folder, ranks));
   std::vector<StudyRun> study   = runs(false);
   study.back().summary.finished = false;
   write_study(study, data(), ranks);
   EXPECT_EQ(occurrences(read("convergence.tex"), "3.00"), 0U);
-  EXPECT_FALSE(read_finished_summary(folder, ranks));
+  EXPECT_EQ(occurrences(read("summary.json"), R"("status": "stopped")"), 1U);
 }
 
 TEST_F(ParallelStudy, AUsersNameIsNoFormula)

@@ -1,11 +1,13 @@
 #include <marscut/geometry/shapes.h>
 #include <marscut/output/summary.h>
 
+#include <nlohmann/json.hpp>
+
 #include "scratch.h"
 
 using namespace marscut;
 
-TEST(Summary, DerivesTheMeasuresOfARectangleAndReadsBackExactly)
+TEST(Summary, DerivesTheMeasuresOfARectangleAndKeepsEveryDigit)
 {
   Summary summary;
   summary.boundary =
@@ -22,25 +24,22 @@ TEST(Summary, DerivesTheMeasuresOfARectangleAndReadsBackExactly)
   const std::string json = summary.to_json();
   EXPECT_EQ(occurrences(json, "null"), 2U);
 
-  const Summary copy = Summary::from_json(json).value();
-  EXPECT_EQ(copy.to_json(), json);
-  EXPECT_EQ(copy.time, summary.time);
-  EXPECT_EQ(copy.message, summary.message);
-  const Summary::Measures measures = copy.get_measures();
-  EXPECT_EQ(copy.volume, measures.area);
-  EXPECT_EQ(copy.surface_area, measures.perimeter);
-  EXPECT_EQ(copy.bodies, 1U);
-  EXPECT_EQ(copy.checks, summary.checks);
-  EXPECT_EQ(copy.extras, summary.extras);
-  EXPECT_NEAR(measures.area, 6, 1e-13);
-  EXPECT_NEAR(measures.loops.at(0).length, 10, 1e-13);
-  EXPECT_NEAR(measures.centroid[0], 2.5, 1e-13);
-  EXPECT_NEAR(measures.extent[2], 4, 1e-13);
-  EXPECT_NEAR(measures.second_moments[0], 2 * 27. / 12, 1e-13);
-
-  for (std::size_t size = 0; size + 2 < json.size(); size += 7)
-    EXPECT_FALSE(Summary::from_json(json.substr(0, size)));
-  EXPECT_FALSE(Summary::from_json("{}"));
+  const auto copy = nlohmann::json::parse(json);
+  EXPECT_EQ(copy["time"], summary.time);
+  EXPECT_EQ(copy["message"], summary.message);
+  EXPECT_EQ(copy["most_unknowns"], summary.most_unknowns);
+  EXPECT_EQ(copy["integral"], summary.integral);
+  EXPECT_EQ(copy["errors"], summary.errors);
+  EXPECT_EQ(copy["checks"], summary.checks);
+  EXPECT_EQ(copy["surface.energy"], 7);
+  EXPECT_EQ(copy["volume"], copy["area"]);
+  EXPECT_EQ(copy["surface_area"], copy["perimeter"]);
+  EXPECT_EQ(copy["bodies"], 1);
+  EXPECT_NEAR(copy["area"], 6, 1e-13);
+  EXPECT_NEAR(copy["boundaries"].at(0)["length"], 10, 1e-13);
+  EXPECT_NEAR(copy["centroid"][0], 2.5, 1e-13);
+  EXPECT_NEAR(copy["extent"][2], 4, 1e-13);
+  EXPECT_NEAR(copy["second_moments"][0], 2 * 27. / 12, 1e-13);
 }
 
 TEST(Summary, AnExtraWinsOverANewerKeyOfItsName)
@@ -50,9 +49,9 @@ TEST(Summary, AnExtraWinsOverANewerKeyOfItsName)
   summary.surface_area = 2;
   summary.bodies       = 3;
   summary.extras       = {{"volume", 4}, {"bodies", 0.5}, {"checks", 6}};
-  const Summary copy   = Summary::from_json(summary.to_json()).value();
-  EXPECT_EQ(copy.volume, 4);
-  EXPECT_EQ(copy.surface_area, 2);
-  EXPECT_EQ(copy.extras,
-            (decltype(copy.extras){{"bodies", 0.5}, {"checks", 6}}));
+  const auto copy      = nlohmann::json::parse(summary.to_json());
+  EXPECT_EQ(copy["volume"], 4);
+  EXPECT_EQ(copy["surface_area"], 2);
+  EXPECT_EQ(copy["bodies"], 0.5);
+  EXPECT_EQ(copy["checks"], 6);
 }

@@ -41,13 +41,7 @@ namespace marscut
               const Results::AdditionalData &data,
               const Communicator            &communicator);
 
-  /**
-   * The summary in @p directory, if a run finished there, on every rank.
-   * Collective.
-   */
-  std::optional<Summary>
-  read_finished_summary(const std::string  &directory,
-                        const Communicator &communicator);
+
 
   namespace internal
   {

@@ -19,38 +19,6 @@ namespace marscut
    */
   struct Summary
   {
-    /** The measures of a domain $\Omega$. */
-    struct Measures
-    {
-      /** The measures of one loop of the boundary. */
-      struct Loop
-      {
-        /** The arc length. */
-        double length = 0;
-
-        /** Least x, least y, greatest x, greatest y. */
-        std::array<double, 4> extent{};
-      };
-
-      /** $|\Omega|$ */
-      double area = 0;
-
-      /** $|\partial\Omega|$ */
-      double perimeter = 0;
-
-      /** $\int_\Omega (x, y) / |\Omega|$ */
-      std::array<double, 2> centroid{};
-
-      /** Least x, least y, greatest x, greatest y. */
-      std::array<double, 4> extent{};
-
-      /** $\int_\Omega (x^2, y^2, xy)$ about the centroid. */
-      std::array<double, 3> second_moments{};
-
-      /** One entry for each loop. */
-      std::vector<Loop> loops;
-    };
-
     /** Whether the run reached its end time. */
     bool finished = false;
 
@@ -69,11 +37,11 @@ namespace marscut
     /** The largest count of unknowns per component in any step. */
     std::uint64_t most_unknowns = 0;
 
-    /** The boundary, from which get_measures() derives the measures. */
+    /** The boundary, from which the file's measures of the domain are derived.
+     */
     Boundary boundary;
 
-    /** Stands in for the boundary in a summary that was read from a file. */
-    std::optional<Measures> stored_measures;
+
 
     /** $\int_\Omega u$, by component. */
     std::vector<double> integral;
@@ -133,17 +101,15 @@ namespace marscut
     /** The same through each wall that the box has. */
     std::array<std::optional<double>, n_walls> scalar_wall_fluxes = {};
 
-    /** The stored measures if there are any, else those of the boundary. */
-    Measures
-    get_measures() const;
+    /** The first hundred distinct warnings of the run, for the report. */
+    std::vector<std::string> warnings = {};
+
+    /** The same of its events. */
+    std::vector<std::string> events = {};
 
     /** The text of `summary.json`. Numbers keep every digit. */
     std::string
     to_json() const;
-
-    /** The inverse of to_json(). Empty if @p text is not a whole summary. */
-    static std::optional<Summary>
-    from_json(const std::string &text);
   };
 } // namespace marscut
 
