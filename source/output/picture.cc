@@ -36,9 +36,7 @@ namespace marscut::internal::Output
     std::string
     encode(const std::string &bytes)
     {
-      std::string text;
-      append_base64(text, bytes);
-      return text;
+      return dealii::Utilities::encode_base64({bytes.begin(), bytes.end()});
     }
 
     /** The @p n bytes of a Base64 @p text, or none if it is empty. */

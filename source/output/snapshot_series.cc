@@ -11,6 +11,7 @@
 #include "sampler.h"
 #include "snapshot_series.h"
 #include "tables.h"
+#include "text.h"
 
 namespace marscut::internal::Output
 {
@@ -100,6 +101,26 @@ namespace marscut::internal::Output
     {
       return folder / (kind + ".pvd");
     }
+
+    std::string
+    list_row(const double time, const Path &file)
+    {
+      return "    <DataSet timestep=\"" + to_exact_text(time) +
+             R"(" group="" part="0" file=")" +
+             (vtu_folder / file.filename()).string() + "\"/>\n";
+    }
+
+    /** DataOutBase::write_pvd_record() would round the times to 12 digits. */
+    void
+    write_list(const Path &file, const std::string &rows)
+    {
+      if (rows.empty())
+        return remove_file(file);
+      replace_file(
+        file,
+        "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"0.1\">\n  <Collection>\n" +
+          rows + "  </Collection>\n</VTKFile>\n");
+    }
   } // namespace
 
   SnapshotSeries::SnapshotSeries(Results::AdditionalData settings,
@@ -119,15 +140,11 @@ namespace marscut::internal::Output
         remove_file(file.path);
     for (const char *kind : vtu_kinds)
       {
-        std::vector<Collection::Entry> entries;
         for (const NumberedFile &file :
              list_kind(folder / vtu_folder, kind, "vtu"))
           if (file.number < times.size() && !is_piece(file.extension))
-            entries.emplace_back(times[file.number],
-                                 vtu_folder / file.path.filename());
-        lists.insert_or_assign(kind,
-                               Collection(list_file(folder, kind),
-                                          std::move(entries)));
+            lists[kind] += list_row(times[file.number], file.path);
+        write_list(list_file(folder, kind), lists[kind]);
       }
   }
 
@@ -218,7 +235,10 @@ namespace marscut::internal::Output
 
       // A list names a file only when that is whole.
       for (const auto &[kind, file] : vtu_files)
-        lists.at(kind).add({snapshot.time, file});
+        write_list(list_file(folder, kind),
+                   lists[kind] + list_row(snapshot.time, file));
+      for (const auto &[kind, file] : vtu_files)
+        lists[kind] += list_row(snapshot.time, file);
     });
     times.push_back(snapshot.time);
   }

@@ -8,7 +8,7 @@
 #include <string>
 #include <vector>
 
-#include "collection.h"
+#include "files.h"
 
 namespace marscut::internal::Output
 {
@@ -55,8 +55,8 @@ namespace marscut::internal::Output
     Path                    folder;
     std::vector<double>     times;
 
-    /** The .pvd file of each kind of VTU file. Only on rank 0. */
-    std::map<std::string, Collection> lists;
+    /** For each kind of VTU file, the rows of its .pvd file. Only on rank 0. */
+    std::map<std::string, std::string> lists;
   };
 } // namespace marscut::internal::Output
 

@@ -113,26 +113,4 @@ namespace marscut::internal::Output
              '"' + boost::replace_all_copy(text, "\"", "\"\"") + '"';
   }
 
-  void
-  append_base64(std::string &text, const std::string_view bytes)
-  {
-    constexpr std::string_view digits =
-      "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
-    const auto byte = [&](const std::size_t i) -> unsigned int {
-      return i < bytes.size() ? static_cast<unsigned char>(bytes[i]) : 0;
-    };
-    const std::size_t start = text.size();
-    text.resize(start + (bytes.size() + 2) / 3 * 4);
-    char *out = text.data() + start;
-    for (std::size_t i = 0; i < bytes.size(); i += 3)
-      {
-        const unsigned int group =
-          byte(i) << 16 | byte(i + 1) << 8 | byte(i + 2);
-        *out++ = digits[group >> 18];
-        *out++ = digits[group >> 12 & 63];
-        *out++ = digits[group >> 6 & 63];
-        *out++ = digits[group & 63];
-      }
-    std::fill(out - (3 - bytes.size() % 3) % 3, out, '=');
-  }
 } // namespace marscut::internal::Output

@@ -47,9 +47,7 @@ namespace marscut::internal::Output
   std::string
   escape_csv(std::string text);
 
-  /** Append @p bytes in Base64. deal.II's encoder is too slow for fields. */
-  void
-  append_base64(std::string &text, const std::string_view bytes);
+
 } // namespace marscut::internal::Output
 
 #endif

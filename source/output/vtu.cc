@@ -10,14 +10,6 @@ namespace marscut::internal::Output
   namespace
   {
     std::string
-    vtk_header(const std::string &type)
-    {
-      return "<?xml version=\"1.0\"?>\n<VTKFile type=\"" + type +
-             R"(" version="1.0" header_type="UInt64" byte_order=")" +
-             (BOOST_ENDIAN_BIG_BYTE ? "BigEndian" : "LittleEndian") + "\">\n";
-    }
-
-    std::string
     array_attributes(const std::string &type,
                      const std::string &name,
                      const unsigned int n_components = 1)
@@ -38,45 +30,23 @@ namespace marscut::internal::Output
       return text + "</FieldData>\n";
     }
 
-    template <typename Number>
-    void
-    write_array(NewFile                   &file,
-                const std::string         &attributes,
-                const std::vector<Number> &values)
+    /** An array of a piece, within the given @p element. */
+    struct RawArray
     {
-      const std::uint64_t size = values.size() * sizeof(Number);
-      std::string_view    data(reinterpret_cast<const char *>(values.data()),
-                            size);
+      template <typename Number>
+      RawArray(const std::string_view     element,
+               std::string                attributes,
+               const std::vector<Number> &values)
+        : element(element)
+        , attributes(std::move(attributes))
+        , bytes(reinterpret_cast<const char *>(values.data()),
+                values.size() * sizeof(Number))
+      {}
 
-      // Size and data are one stream, so each chunk must be whole triples.
-      constexpr std::size_t chunk = 3 << 14;
-      std::string head(reinterpret_cast<const char *>(&size), sizeof(size));
-      head += data.substr(0, 1);
-      std::string text = "<DataArray " + attributes + " format=\"binary\">\n";
-      append_base64(text, head);
-      for (std::size_t start = 1; start < size; start += chunk)
-        {
-          append_base64(text, data.substr(start, chunk));
-          file.write(text);
-          text.clear();
-        }
-      file.write(text + "\n</DataArray>\n");
-    }
-
-    void
-    write_arrays(NewFile                            &file,
-                 const std::string                  &element,
-                 const std::vector<VtuPiece::Array> &arrays)
-    {
-      if (arrays.empty())
-        return;
-      file.write("<" + element + ">\n");
-      for (const VtuPiece::Array &array : arrays)
-        write_array(file,
-                    array_attributes("Float64", array.name, array.n_components),
-                    array.values);
-      file.write("</" + element + ">\n");
-    }
+      std::string_view element;
+      std::string      attributes;
+      std::string_view bytes;
+    };
 
     /** Leave the @p values of all ranks on the first, and none on the others.
      */
@@ -126,20 +96,53 @@ namespace marscut::internal::Output
   void
   VtuPiece::write(const Path &path, const double time) const
   {
+    std::vector<RawArray> arrays{
+      {"Points", array_attributes("Float64", "Points", 3), coordinates},
+      {"Cells", array_attributes("Int32", "connectivity"), connectivity},
+      {"Cells", array_attributes("Int32", "offsets"), offsets},
+      {"Cells", array_attributes("UInt8", "types"), types}};
+    for (const auto *data : {&point_data, &cell_data})
+      for (const Array &array : *data)
+        arrays.emplace_back(data == &point_data ? "PointData" : "CellData",
+                            array_attributes("Float64",
+                                             array.name,
+                                             array.n_components),
+                            array.values);
+
+    // The data are appended last array first. meshio renumbers the offsets in
+    // place, and in the other order may take a new one for an old.
+    std::string   tags;
+    std::uint64_t offset = 0;
+    for (auto array = arrays.rbegin(); array != arrays.rend(); ++array)
+      {
+        const std::string element(array->element);
+        if (array == arrays.rbegin() || array[-1].element != element)
+          tags.insert(0, "</" + element + ">\n");
+        tags.insert(0,
+                    "<DataArray " + array->attributes +
+                      R"( format="appended" offset=")" +
+                      std::to_string(offset) + "\"/>\n");
+        if (array + 1 == arrays.rend() || array[1].element != element)
+          tags.insert(0, "<" + element + ">\n");
+        offset += sizeof offset + array->bytes.size();
+      }
+
     NewFile file(path);
-    file.write(vtk_header("UnstructuredGrid") + "<UnstructuredGrid>\n" +
-               time_data(time) + "<Piece NumberOfPoints=\"" +
-               std::to_string(n_points()) + "\" NumberOfCells=\"" +
-               std::to_string(types.size()) + "\">\n<Points>\n");
-    write_array(file, array_attributes("Float64", "Points", 3), coordinates);
-    file.write("</Points>\n<Cells>\n");
-    write_array(file, array_attributes("Int32", "connectivity"), connectivity);
-    write_array(file, array_attributes("Int32", "offsets"), offsets);
-    write_array(file, array_attributes("UInt8", "types"), types);
-    file.write("</Cells>\n");
-    write_arrays(file, "PointData", point_data);
-    write_arrays(file, "CellData", cell_data);
-    file.write("</Piece>\n</UnstructuredGrid>\n</VTKFile>\n");
+    file.write(
+      "<?xml version=\"1.0\"?>\n"
+      R"(<VTKFile type="UnstructuredGrid" version="1.0" header_type="UInt64" byte_order=")" +
+      std::string(BOOST_ENDIAN_BIG_BYTE ? "BigEndian" : "LittleEndian") +
+      "\">\n<UnstructuredGrid>\n" + time_data(time) +
+      "<Piece NumberOfPoints=\"" + std::to_string(n_points()) +
+      "\" NumberOfCells=\"" + std::to_string(types.size()) + "\">\n" + tags +
+      "</Piece>\n</UnstructuredGrid>\n<AppendedData encoding=\"raw\">\n_");
+    for (auto array = arrays.rbegin(); array != arrays.rend(); ++array)
+      {
+        const std::uint64_t size = array->bytes.size();
+        file.write({reinterpret_cast<const char *>(&size), sizeof size});
+        file.write(array->bytes);
+      }
+    file.write("\n</AppendedData>\n</VTKFile>\n");
     file.commit(false);
   }
 
