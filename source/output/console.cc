@@ -6,7 +6,6 @@
 
 #include <algorithm>
 #include <cstdlib>
-#include <fstream>
 #include <iostream>
 
 #include "console.h"
@@ -16,7 +15,7 @@ namespace marscut::internal::Output
 {
   namespace
   {
-    constexpr std::string_view warning_indent = "         ";
+
 
     bool
     screen_is_terminal()
@@ -86,9 +85,7 @@ namespace marscut::internal::Output
   void
   Console::warn(const std::string &text)
   {
-    say(
-      std::string(warning_prefix) +
-      boost::replace_all_copy(text, "\n", "\n" + std::string(warning_indent)));
+    say("Warning: " + boost::replace_all_copy(text, "\n", "\n         "));
   }
 
   void
@@ -173,30 +170,6 @@ namespace marscut::internal::Output
   {
     if (!failure.empty())
       throw RunError(std::exchange(failure, ""));
-  }
-
-  std::vector<std::string>
-  read_notes(const Path &folder, const std::string_view prefix)
-  {
-    std::vector<std::string> notes;
-    std::ifstream            file(folder / log_name);
-    std::string              current;
-    for (bool more = true; more && notes.size() < 100;)
-      {
-        std::string line;
-        more = static_cast<bool>(std::getline(file, line));
-        if (!current.empty() && line.rfind(warning_indent, 0) == 0)
-          {
-            current += "\n" + line.substr(warning_indent.size());
-            continue;
-          }
-        // A resumed run repeats the notes since its checkpoint.
-        if (!current.empty() &&
-            std::count(notes.begin(), notes.end(), current) == 0)
-          notes.push_back(current);
-        current = line.rfind(prefix, 0) == 0 ? line.substr(prefix.size()) : "";
-      }
-    return notes;
   }
 
   double

@@ -78,13 +78,7 @@ namespace marscut::internal::Output
     std::string           failure;
   };
 
-  /** What marks a line of the log as a warning, or as an event. */
-  inline constexpr std::string_view warning_prefix = "Warning: ";
-  inline constexpr std::string_view event_prefix   = "Event: ";
 
-  /** The first hundred distinct notes with a @p prefix in a run's log. */
-  std::vector<std::string>
-  read_notes(const Path &folder, const std::string_view prefix);
 
   /** The entry `total` of @p seconds, or their sum if there is none. */
   double

@@ -298,16 +298,16 @@ namespace marscut
       const Results::AdditionalData data   = with_folder(additional_data);
       const Path                    folder = data.directory;
       std::vector<std::string>      subfolders;
-      std::vector<std::string>      warnings;
+      Summary                       shown = runs.back().summary;
+      shown.warnings.clear();
       for (const StudyRun &run : runs)
         {
           const std::string &name = subfolders.emplace_back(
             (Path(run.folder) / "").parent_path().filename());
-          for (const std::string &warning :
-               read_notes(folder / name, warning_prefix))
-            warnings.push_back(name + ": " + warning);
+          for (const std::string &warning : run.summary.warnings)
+            shown.warnings.push_back(name + ": " + warning);
           if (!run.summary.finished && &run != &runs.back())
-            warnings.push_back(name + ": " + run.summary.message);
+            shown.warnings.push_back(name + ": " + run.summary.message);
         }
 
       create_folder(folder);
@@ -319,12 +319,7 @@ namespace marscut
       replace_file(folder / study_csv_name, table.to_csv());
       replace_file(folder / study_tex_name, table.to_latex());
       const Path last = folder / subfolders.back();
-      write_report(data,
-                   runs.back().summary,
-                   last,
-                   Movie(last),
-                   warnings,
-                   table.to_html(subfolders));
+      write_report(data, shown, last, Movie(last), table.to_html(subfolders));
       console.throw_if_failed();
     });
   }

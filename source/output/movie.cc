@@ -132,7 +132,7 @@ namespace marscut::internal::Output
     for (const auto &[file, box] : frames)
       if (box != view &&
           longer_side(view) < largest_path_ratio * longer_side(box))
-        // Frames in format 1 are too coarse for contours: their figures stay.
+        // A figure stays if its frame lacks the samples for contours.
         if (const auto picture = Picture::from_frame(read_file(file.path));
             picture &&
             (picture->quantities.empty() || picture->quantities[0].has_panel()))

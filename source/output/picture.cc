@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "migration.h"
 #include "picture.h"
 #include "text.h"
 
@@ -72,7 +73,7 @@ namespace marscut::internal::Output
       return frame;
     }
 
-    /** Frames of output folders in format 1 lack the keys read by value(). */
+
     Picture
     read_frame(const Json &frame)
     {
@@ -94,9 +95,9 @@ namespace marscut::internal::Output
            quantity.at("least").get<double>(),
            quantity.at("greatest").get<double>(),
            decode(quantity.at("levels").get<std::string>(), n),
-           decode(quantity.value("remainders", ""), n)});
+           decode(quantity.at("remainders").get<std::string>(), n)});
 
-      frame.value("vectors", Json::array()).get_to(picture.vectors);
+      frame.at("vectors").get_to(picture.vectors);
       for (const Json &item : frame.value("cuts", Json::array()))
         {
           Picture::Cut &cut = picture.cuts.emplace_back();
@@ -153,7 +154,7 @@ namespace marscut::internal::Output
   {
     try
       {
-        return read_frame(Json::parse(text));
+        return read_frame(Migration::upgrade_frame(Json::parse(text)));
       }
     catch (const std::exception &)
       {

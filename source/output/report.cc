@@ -185,12 +185,12 @@ namespace marscut::internal::Output
   }
 
   void
-  write_report(const Results::AdditionalData  &data,
-               const Summary                  &summary,
-               const Path                     &run_folder,
-               const Movie                    &movie,
-               const std::vector<std::string> &warnings,
-               const std::string              &study)
+  write_report(const Results::AdditionalData &data,
+               const Summary                 &summary,
+               const Path                    &run_folder,
+               const Movie                   &movie,
+
+               const std::string &study)
   {
     const std::string title =
       escape_xml((data.title.empty() ? "marscut" : data.title) +
@@ -205,10 +205,10 @@ namespace marscut::internal::Output
     if (!summary.message.empty())
       notes = "<p class=\"note stopped\">" +
               without_paths(summary.message, data) + "</p>\n";
-    for (const std::string &warning : warnings)
+    for (const std::string &warning : summary.warnings)
       notes +=
         "<p class=\"note warning\">" + without_paths(warning, data) + "</p>\n";
-    for (const std::string &event : read_notes(run_folder, event_prefix))
+    for (const std::string &event : summary.events)
       notes += "<p class=\"note event\">" + escape_xml(event) + "</p>\n";
 
     replace_file(

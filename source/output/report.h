@@ -27,12 +27,12 @@ namespace marscut::internal::Output
    * the statistics in @p run_folder, after the HTML of a convergence @p study.
    */
   void
-  write_report(const Results::AdditionalData  &data,
-               const Summary                  &summary,
-               const Path                     &run_folder,
-               const Movie                    &movie,
-               const std::vector<std::string> &warnings,
-               const std::string              &study = "");
+  write_report(const Results::AdditionalData &data,
+               const Summary                 &summary,
+               const Path                    &run_folder,
+               const Movie                   &movie,
+
+               const std::string &study = "");
 } // namespace marscut::internal::Output
 
 #endif

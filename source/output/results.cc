@@ -1,12 +1,12 @@
 #include <marscut/base/exceptions.h>
 #include <marscut/output/results.h>
 
-#include <optional>
-#include <sstream>
+#include <algorithm>
 
 #include "console.h"
 #include "earlier_results.h"
 #include "folder.h"
+#include "migration.h"
 #include "report.h"
 #include "snapshot_series.h"
 #include "statistics_file.h"
@@ -36,46 +36,43 @@ namespace marscut
       return text + "  The report is " + (folder / report_name).string();
     }
 
-    /**
-     * How far the output of a run has got. Its text is part of checkpoints, so
-     * every version of it must stay readable.
-     */
+    /** Add a note, unless it is a repetition or the report has enough. */
+    void
+    add_note(std::vector<std::string> &notes, const std::string &text)
+    {
+      constexpr std::size_t most_notes = 100;
+      if (notes.size() < most_notes &&
+          std::count(notes.begin(), notes.end(), text) == 0)
+        notes.push_back(text);
+    }
+
+    /** How far the output of a run has got. It is part of checkpoints. */
     struct OutputState
     {
-      static constexpr std::string_view version = "results-1";
+      /** Read the JSON of Results::save(); an empty @p text is the start. */
+      explicit OutputState(const std::string &text)
+      try
+        {
+          if (text.empty())
+            return;
+          const Json json = Json::parse(text);
+          statistics      = {json.at("n_rows").get<std::size_t>(),
+                             to_number(json.at("last_key"))};
+          snapshot_times  = to_numbers(json.at("snapshot_times"));
+          for (const Json &note : json.at("warnings"))
+            add_note(warnings, note);
+          for (const Json &note : json.at("events"))
+            add_note(events, note);
+        }
+      catch (const Json::exception &)
+        {
+          throw InputError("The checkpoint's record of the output is not one "
+                           "that this version of marscut can read.");
+        }
 
       StatisticsFile::Position statistics;
       std::vector<double>      snapshot_times;
-
-      std::string
-      to_string() const
-      {
-        std::string text = std::string(version) + " " +
-                           std::to_string(statistics.n_rows) + " " +
-                           to_exact_text(statistics.last_key);
-        for (const double time : snapshot_times)
-          text += " " + to_exact_text(time);
-        return text;
-      }
-
-      static OutputState
-      from_string(const std::string &text)
-      {
-        OutputState state;
-        if (text.empty())
-          return state;
-        std::istringstream words(text);
-        words.imbue(std::locale::classic());
-        std::string word;
-        if (!(words >> word) || word != version ||
-            !(words >> state.statistics.n_rows >> word))
-          throw InputError("The checkpoint's record of the output is not one "
-                           "that this version of marscut can read.");
-        state.statistics.last_key = parse_number(word);
-        while (words >> word)
-          state.snapshot_times.push_back(parse_number(word));
-        return state;
-      }
+      std::vector<std::string> warnings, events;
     };
   } // namespace
 
@@ -91,10 +88,11 @@ namespace marscut
       });
     }
 
-    AdditionalData data;
-    Communicator   communicator;
-    StatisticsFile statistics;
-    SnapshotSeries snapshots;
+    AdditionalData           data;
+    Communicator             communicator;
+    StatisticsFile           statistics;
+    SnapshotSeries           snapshots;
+    std::vector<std::string> warnings, events;
 
     /** Only rank 0 has one. */
     std::unique_ptr<Console> console;
@@ -106,12 +104,17 @@ namespace marscut
   {
     const AdditionalData data   = with_folder(additional_data);
     const Path           folder = data.directory;
-    const OutputState    state  = OutputState::from_string(saved_state);
-    implementation              = std::make_unique<Implementation>(
+    std::string          upgraded;
+    communicator.on_first_rank(
+      [&] { upgraded = Migration::upgrade_state(saved_state, folder); });
+    const OutputState state(communicator.broadcast(upgraded));
+    implementation = std::make_unique<Implementation>(
       Implementation{data,
                      communicator,
                      StatisticsFile(folder),
                      SnapshotSeries(data, state.snapshot_times),
+                     state.warnings,
+                     state.events,
                      nullptr});
 
     communicator.on_first_rank([&] {
@@ -144,12 +147,14 @@ namespace marscut
   void
   Results::note_event(const std::string &text)
   {
-    say(std::string(event_prefix) + text);
+    add_note(implementation->events, text);
+    say("Event: " + text);
   }
 
   void
   Results::warn(const std::string &text)
   {
+    add_note(implementation->warnings, text);
     if (implementation->console)
       implementation->console->warn(text);
   }
@@ -184,25 +189,27 @@ namespace marscut
   {
     std::string state;
     implementation->on_first_rank([&] {
-      state = OutputState{implementation->statistics.flush(),
-                          implementation->snapshots.get_times()}
-                .to_string();
+      const auto [n_rows, last_key] = implementation->statistics.flush();
+      state =
+        json_text({{"n_rows", n_rows},
+                   {"last_key", last_key},
+                   {"snapshot_times", implementation->snapshots.get_times()},
+                   {"warnings", implementation->warnings},
+                   {"events", implementation->events}});
     });
     return implementation->communicator.broadcast(state);
   }
 
   void
-  Results::finish(const Summary &summary)
+  Results::finish(Summary &summary)
   {
+    summary.warnings = implementation->warnings;
+    summary.events   = implementation->events;
     implementation->on_first_rank([&] {
       const Path folder = implementation->data.directory;
       replace_file(folder / summary_name, summary.to_json());
       const Movie movie(folder);
-      write_report(implementation->data,
-                   summary,
-                   folder,
-                   movie,
-                   read_notes(folder, warning_prefix));
+      write_report(implementation->data, summary, folder, movie);
       movie.write_figures(implementation->data.title);
       implementation->console->say(outcome_text(summary, folder));
       implementation->console->timer_table(summary.seconds);

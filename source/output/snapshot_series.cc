@@ -6,6 +6,7 @@
 
 #include "figure.h"
 #include "folder.h"
+#include "migration.h"
 #include "movie.h"
 #include "pieces.h"
 #include "sampler.h"
@@ -43,16 +44,6 @@ namespace marscut::internal::Output
             "A line cut needs points, and a value for each point and component.");
     }
 
-    /** Whether @p extension is that of a rank's piece, as "12.vtu" is. Earlier
-     * releases wrote those, and a .pvtu file that joins them. */
-    bool
-    is_piece(const std::string &extension)
-    {
-      const std::size_t dot = extension.find_first_not_of("0123456789");
-      return dot > 0 && dot != std::string::npos &&
-             extension.substr(dot) == ".vtu";
-    }
-
     /** The files of one kind. Users derive their names from ours, so only the
      * very names that we write count. */
     std::vector<NumberedFile>
@@ -70,7 +61,7 @@ namespace marscut::internal::Output
             boost::erase_all(extension, second_choice);
           if (extension == ours ||
               (prefix == "solution" &&
-               (extension == "pvtu" || is_piece(extension))))
+               (extension == "pvtu" || Migration::is_piece(extension))))
             files.push_back(std::move(file));
         }
       return files;
@@ -142,7 +133,8 @@ namespace marscut::internal::Output
       {
         for (const NumberedFile &file :
              list_kind(folder / vtu_folder, kind, "vtu"))
-          if (file.number < times.size() && !is_piece(file.extension))
+          if (file.number < times.size() &&
+              !Migration::is_piece(file.extension))
             lists[kind] += list_row(times[file.number], file.path);
         write_list(list_file(folder, kind), lists[kind]);
       }

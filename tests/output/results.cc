@@ -52,6 +52,14 @@ namespace
       results.write_snapshot(snapshot);
     }
 
+    static Summary
+    finish(Results &results)
+    {
+      Summary summary;
+      results.finish(summary);
+      return summary;
+    }
+
     /** Do steps 0 to 4, and return the state after step 2. */
     std::string
     run() const
@@ -64,7 +72,7 @@ namespace
           if (number == 2)
             state = results.save();
         }
-      results.finish({});
+      finish(results);
       return state;
     }
   };
@@ -99,7 +107,7 @@ TEST_F(ParallelResults, AResumedRunHasNoGapsOrRepeats)
   EXPECT_EQ(list("", "summary").size(), 0U);
   step(results, 3);
   step(results, 4);
-  results.finish({});
+  finish(results);
 
   EXPECT_EQ(read("statistics"), statistics);
   EXPECT_TRUE(read("report.html") == report);
@@ -119,7 +127,29 @@ TEST_F(ParallelResults, AResumedRunAddsItsNewColumnsAfterTheOld)
     read("statistics"),
     "# 1: Step\n# 2: Time\n# 3: Mine\n# 4: Volume\n0 0 7 nan\n1 0.5 8 nan\n"
     "2      1                       9                       3\n");
-  EXPECT_EQ(results.save(), "results-1 3 2 0 0.5");
+  const auto state = nlohmann::json::parse(results.save());
+  EXPECT_EQ(state["n_rows"], 3);
+  EXPECT_EQ(state["last_key"], 2);
+  EXPECT_EQ(state["snapshot_times"], (std::vector{0., 0.5}));
+}
+
+TEST_F(ParallelResults, WarningsAndEventsComeFromTheCheckpointOrAnOldLog)
+{
+  using Notes = std::vector<std::string>;
+  write(
+    "log.txt",
+    "Warning: Two\n         lines\nOther\n         text\nEvent: A merger\nEvent: A merger\n");
+  Results old(data(), ranks, "results-1 0 0");
+  old.warn("New");
+  const std::string state = old.save();
+  old.warn("After the checkpoint");
+
+  write("log.txt", "Warning: Typed into the log\n");
+  Results       results(data(), ranks, state);
+  const Summary summary = finish(results);
+  EXPECT_EQ(summary.warnings, (Notes{"Two\nlines", "New"}));
+  EXPECT_EQ(summary.events, Notes{"A merger"});
+  EXPECT_EQ(occurrences(read("report.html"), "<p class=\"note "), 3U);
 }
 
 TEST_F(ParallelResults, AResumedRunKeepsTheFramesAndFiguresOfFormat1)
@@ -133,7 +163,7 @@ TEST_F(ParallelResults, AResumedRunKeepsTheFramesAndFiguresOfFormat1)
     R"("outline": "M0 0l50 0 0 50z", "quantities": [{"name": "u", "least": 0, "greatest": 1, "levels": "AP//AA=="}]})");
   Results results(data(), ranks, "results-1 0 0 0");
   step(results, 1);
-  results.finish({});
+  finish(results);
   EXPECT_EQ(read("pictures/snapshot-00000.svg"), "as it was");
   EXPECT_EQ(occurrences(read("report.html"), R"("levels":"AP//AA==")"), 1U);
   EXPECT_EQ(occurrences(read("pictures/outlines.svg"), "M0 0l50 0 0 50z"), 1U);
@@ -201,7 +231,7 @@ TEST_F(ParallelResults, AResumedRunCopesWithFilesThatHaveGone)
     {
       Results results(data(), ranks, state);
       step(results, 3);
-      results.finish({});
+      finish(results);
       EXPECT_EQ(occurrences(read("statistics"), "\n"), 4U);
       EXPECT_EQ(occurrences(read("solution.pvd"), "<DataSet"), 1U);
       EXPECT_EQ(occurrences(read("solution.pvd"), "solution-00003."), 1U);
@@ -267,7 +297,7 @@ TEST_F(ParallelResults, FilesDoNotFollowTheLocale)
     {
       Results results(data(), ranks, state);
       step(results, 3);
-      results.finish({});
+      finish(results);
     }
     std::map<std::string, std::string> files;
     for (const std::string subfolder : {".", "pictures", "solution", "tables"})

@@ -131,11 +131,12 @@ namespace marscut
     save();
 
     /**
-     * Write `summary.json`, `report.html` and the figures of the whole run, and
-     * crop the pictures to the domain's path. Print the errors and times.
+     * Give the @p summary the run's warnings and events. Write `summary.json`,
+     * `report.html` and the figures of the whole run, and crop the pictures to
+     * the domain's path. Print the errors and times.
      */
     void
-    finish(const Summary &summary);
+    finish(Summary &summary);
 
   private:
     struct Implementation;
