@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cstring>
 
 namespace marscut::internal
 {
@@ -15,14 +16,22 @@ namespace marscut::internal
     std::vector<std::pair<Edge, Edge>> links;
     for (std::size_t k = 0; k + n_x + 1 < is_inside.size(); ++k)
       {
+        // Most cells are far from a contour, and are passed eight at a time.
+        if (const std::uint8_t *row = &is_inside[k];
+            k + n_x + 8 < is_inside.size() &&
+            std::memcmp(row, row + 1, 8) == 0 &&
+            std::memcmp(row, row + n_x, 9) == 0)
+          {
+            k += 7;
+            continue;
+          }
         const std::array<std::size_t, 4> nodes{
           {k, k + 1, k + n_x + 1, k + n_x}};
         const auto at = [&](const unsigned int c) { return nodes[c % 4]; };
         const auto in = [&](const unsigned int c) { return is_inside[at(c)]; };
-        if ((in(0) + in(1) + in(2) + in(3)) % 4 == 0 || k % n_x == n_x - 1)
-          continue;
+
         for (unsigned int c = 0; c < 4; ++c)
-          if (in(c) > in(c + 1))
+          if (in(c) > in(c + 1) && k % n_x != n_x - 1)
             {
               unsigned int e =
                 in(c + 2) > in(c + 3) && !center_is_inside(k) ? c + 3 : c + 1;

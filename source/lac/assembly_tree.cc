@@ -1,3 +1,4 @@
+#include <boost/container/small_vector.hpp>
 #include <trilinos_camd.h>
 
 #include <algorithm>
@@ -12,6 +13,10 @@ namespace marscut::internal
   namespace
   {
     constexpr unsigned int none = dealii::numbers::invalid_unsigned_int;
+
+    /** The cliques around one variable, which seldom need the heap. */
+    template <typename T>
+    using ShortList = boost::container::small_vector<T, 12>;
 
     /** The quotient graph: cliques of weighted variables. */
     struct Graph
@@ -118,13 +123,13 @@ namespace marscut::internal
     std::vector<int>
     order_by_camd(const Graph &graph)
     {
-      const int n = graph.variables.size();
-      std::vector<std::vector<const Graph::Clique *>> cliques_of(n);
+      const int                                     n = graph.variables.size();
+      std::vector<ShortList<const Graph::Clique *>> cliques_of(n);
       for (const Graph::Clique &clique : graph.cliques)
         for (const unsigned int member : clique.members)
           cliques_of[member].push_back(&clique);
 
-      // CAMD wants sorted rows, and numbers of groups below n.
+      // CAMD orders group by group, and needs their numbers to be below n.
       std::vector<int> starts{0}, neighbors, last_row(n, -1), groups(n),
         order(n);
       for (int v = 0; v < n; ++v)
@@ -133,7 +138,7 @@ namespace marscut::internal
             for (const unsigned int member : clique->members)
               if (std::exchange(last_row[member], v) != v)
                 neighbors.push_back(member);
-          std::sort(neighbors.begin() + starts.back(), neighbors.end());
+
           starts.push_back(neighbors.size());
           groups[v] = graph.variables[v].may_eliminate || n == 1 ? 0 : 1;
         }
@@ -157,7 +162,7 @@ namespace marscut::internal
         rank_of[order[rank]] = rank;
 
       // A clique waits for its first variable, which is its last member.
-      std::vector<std::vector<unsigned int>> waiting(order.size());
+      std::vector<ShortList<unsigned int>> waiting(order.size());
       const auto goes_later = [&](const unsigned int a, const unsigned int b) {
         return rank_of[a] > rank_of[b];
       };
@@ -173,7 +178,7 @@ namespace marscut::internal
           queue(c);
         }
 
-      std::vector<unsigned int> merged;
+      std::vector<unsigned int> members, merged;
       for (const int v : order)
         if (graph.variables[v].may_eliminate)
           {
@@ -181,8 +186,8 @@ namespace marscut::internal
             unsigned int front = waiting[v][0];
             if (waiting[v].size() > 1 || front < n_elements)
               {
-                front         = graph.cliques.size();
-                auto &members = graph.cliques.emplace_back().members;
+                front = graph.cliques.size();
+                members.clear();
                 for (const unsigned int c : waiting[v])
                   {
                     const auto &more = graph.cliques[c].members;
@@ -193,9 +198,10 @@ namespace marscut::internal
                                    more.end(),
                                    std::back_inserter(merged),
                                    goes_later);
-                    members                 = merged;
+                    members.swap(merged);
                     graph.cliques[c].parent = front;
                   }
+                graph.cliques.push_back({members});
               }
             graph.variables[v].eliminated_in = front;
             graph.cliques[front].members.pop_back();
