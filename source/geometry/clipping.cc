@@ -201,8 +201,6 @@ namespace marscut
       internal::place_markers(paths, resolution);
     for (std::size_t p = 0; p < cut.size(); ++p)
       {
-        for (Point *end : {&cut[p].markers.front(), &cut[p].markers.back()})
-          *end = internal::onto_sides(wide, *end);
         cut[p].ids.assign(cut[p].ids.size(), curves[path_curves[p]].ids[0]);
         curves[path_curves[p]] = std::move(cut[p]);
       }

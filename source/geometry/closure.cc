@@ -183,9 +183,7 @@ namespace marscut::internal
                 if (piece->ranges[1])
                   append_foot(*piece, 1, curve);
                 curve.ids.pop_back();
-                for (Point *end :
-                     {&curve.markers.front(), &curve.markers.back()})
-                  *end = onto_sides(box, *end);
+
                 return !is_closed;
               }
             Piece &next = *std::find_if(pieces.begin(),

@@ -215,7 +215,12 @@ namespace marscut::internal
     std::vector<std::size_t> starts;
     for (std::size_t c = 0; c < curves.size(); ++c)
       if (!curves[c].is_closed)
-        starts.push_back(c);
+        {
+          for (Point *end :
+               {&curves[c].markers.front(), &curves[c].markers.back()})
+            *end = onto_sides(box, *end);
+          starts.push_back(c);
+        }
 
     std::vector<Loop> loops;
     if (starts.empty() && is_wet)

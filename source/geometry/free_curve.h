@@ -133,7 +133,8 @@ namespace marscut::internal
 
   /**
    * The boundary that has the domain on the left of all @p curves, unchecked.
-   * If none is open, @p is_wet tells whether the domain wets the walls.
+   * The ends of open curves are put on the sides of @p box. If none is open, @p
+   * is_wet tells whether the domain wets the walls.
    */
   Boundary
   assemble(std::vector<FreeCurve> curves,

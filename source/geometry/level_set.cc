@@ -454,10 +454,7 @@ namespace marscut::Shapes
             " apart, must be removed or given as a shape of its own, or needs a smaller box.");
       }
 
-    for (internal::FreeCurve &curve : curves)
-      if (!curve.is_closed)
-        for (Point *end : {&curve.markers.front(), &curve.markers.back()})
-          *end = internal::onto_sides(box, *end);
+
 
     const Boundary region =
       internal::assemble(std::move(curves), box, is_wet, 1);

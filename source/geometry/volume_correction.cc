@@ -174,9 +174,6 @@ namespace marscut::internal
               for (std::size_t k = 0; k < markers.size(); ++k)
                 markers[k] +=
                   growth * moves[body_of[runs[r].loop]] * velocities[r][k];
-              if (!runs[r].is_closed)
-                for (Point *end : {&markers.front(), &markers.back()})
-                  *end = onto_sides(box, *end);
             }
           Boundary                   result = assemble(std::move(moved),
                                      box,

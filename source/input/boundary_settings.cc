@@ -274,15 +274,6 @@ namespace marscut
 
 
 
-  std::vector<Spline>
-  BoundarySettings::make_loops(const Shapes::Resolution &at,
-                               std::vector<std::string> &remarks) const
-  {
-    return file ? file->make_loops(at, remarks) : std::vector{make_shape(at)};
-  }
-
-
-
   void
   BoundarySettings::parse(Parameters        &prm,
                           const std::string &subsection,
@@ -308,11 +299,7 @@ namespace marscut
         else
           make_shape = parse_shape(prm, in, shape);
       }
-    if (file)
-      make_shape = [file = file](const Shapes::Resolution &at) {
-        std::vector<std::string> remarks;
-        return file->make_loops(at, remarks)[0];
-      };
+
     resolution.n_markers =
       prm.is_empty(in + "Markers") ? 0 : prm.get_integer(in + "Markers");
     for (const char *entry : {"Center",
@@ -326,7 +313,10 @@ namespace marscut
                               "Smoothing",
                               "Corner angle"})
       if (prm.is_at_fault(in + entry))
-        make_shape = nullptr;
+        {
+          make_shape = nullptr;
+          file       = nullptr;
+        }
 
     condition         = to_condition_kind(prm.get_text(in + "Condition"));
     value             = prm.get_formula(in + "Value");

@@ -115,7 +115,7 @@ namespace marscut
           std::vector<Spline>     loops;
           try
             {
-              if (boundary.make_shape && boundary.file)
+              if (boundary.file)
                 loops = boundary.file->get_curves();
               else if (boundary.make_shape)
                 loops = {
@@ -155,7 +155,9 @@ namespace marscut
 
       const auto make_region = [&](const Shapes::Resolution &at) {
         remarks.clear();
-        const std::vector<Spline> loops = boundary.make_loops(at, remarks);
+        const std::vector<Spline> loops =
+          boundary.file ? boundary.file->make_loops(at, remarks) :
+                          std::vector{boundary.make_shape(at)};
         try
           {
             return Boundary(loops, std::vector<BoundaryId>(loops.size(), id));

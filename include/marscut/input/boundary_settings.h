@@ -30,10 +30,8 @@ namespace marscut
     /** $\alpha$, in the same variables. Null only after a mistake. */
     std::shared_ptr<Formula> robin_coefficient;
 
-    /**
-     * Makes the outline, or a file's first one, or throws InputError. Empty
-     * after a mistake, and for a shape that has #make_region instead.
-     */
+    /** Makes the outline, or throws InputError. Empty after a mistake, and for
+     * a shape that has a #file or #make_region instead. */
     std::function<Spline(const Shapes::Resolution &)> make_shape;
 
     /** The initial markers. */
@@ -46,13 +44,7 @@ namespace marscut
     std::function<Boundary(const Box &, const Shapes::Resolution &)>
       make_region = {};
 
-    /**
-     * All loops of this boundary, with markers @p at a resolution. What the
-     * user should know of them is added to @p remarks. Throws InputError.
-     */
-    std::vector<Spline>
-    make_loops(const Shapes::Resolution &at,
-               std::vector<std::string> &remarks) const;
+
 
     /** Declare the entries of @p subsection. */
     static void
