@@ -25,8 +25,8 @@ namespace marscut::internal
     }
 
     /**
-     * For each step, whether it is not finite for a cause that also holds
-     * nearby, such as the root of a negative number. This spares the series.
+     * For each step, whether it is undefined in a whole neighbourhood, as the
+     * root of a negative number is. It then has no limit to expand.
      */
     std::vector<bool>
     find_hopeless(const std::vector<Instruction> &steps,

@@ -55,7 +55,7 @@ namespace marscut
         }
     }
 
-    /** The straight way of one point between two sets of arguments. */
+    /** The line segment between two sets of arguments, for one point. */
     struct Way
     {
       /** The components of a @p formula after a @p share of the way. */
@@ -139,7 +139,7 @@ namespace marscut
                      const FormulaArguments &to,
                      const unsigned int      n_extras) const
   {
-    // This keeps the end of a shortened way clear of the pole's rounding.
+    // Stop short of the pole by more than the error in its position.
     constexpr double clearance = 1e-6;
 
     const std::size_t   n = from.n_points;

@@ -91,7 +91,7 @@ namespace marscut::internal
     dealii::Utilities::MPI::sum(allowed, machine, n_ranks);
     MPI_Comm_free(&machine);
 
-    // Thirds must add up to a whole in spite of rounding.
+    // The offset keeps a sum like 1/3 + 1/3 + 1/3 from rounding down.
     double share = 1e-6;
     for (std::size_t cpu = 0; cpu < allowed.size(); ++cpu)
       if (allowed[cpu] != 0)

@@ -9,7 +9,7 @@ namespace marscut
 {
   namespace
   {
-    /** A slope that is zero but for rounding turns without end. */
+    /** A derivative that is only rounding noise has endless sign changes. */
     constexpr std::size_t most_turns = 64;
 
     /** A smaller change of a factor, relative to its size, is not a jump. */
@@ -80,7 +80,8 @@ namespace marscut
     if (!indicators)
       return events;
 
-    // Bisection towards an event of an inner part uncovers those of the outer.
+    // Bisect wherever an indicator changes. Each midpoint is compared too,
+    // which reveals the events of enclosing expressions.
     for (std::size_t i = 0; i + 1 < times.size(); ++i)
       {
         double              left  = times[i];

@@ -5,7 +5,7 @@ namespace marscut
 {
   namespace
   {
-    /** A step's way into the box, over the box's size, that is only rounding.
+    /** A displacement into the box below this fraction of its size is rounding.
      */
     constexpr double least_entry = 1e-12;
 

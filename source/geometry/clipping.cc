@@ -63,7 +63,8 @@ namespace marscut
       const internal::RunPath path(spline);
       const double            tolerance = internal::wall_tolerance(box);
 
-      // A tangent of the box's size stays within the tolerance for this long.
+      // A circle of the box's size that touches a wall stays within the
+      // tolerance of it for about this length.
       const double longest_touch =
         4 * std::sqrt(tolerance * box.lower.distance(box.upper));
 
@@ -234,7 +235,8 @@ namespace marscut
               curves.emplace_back(run.curve(regions[r]));
             curve.ids.assign(curve.ids.size(), r);
 
-            // A point on a wall would be in doubt.
+            // Test the marker farthest from the walls: on one, contains() is
+            // ambiguous.
             const Point point =
               *std::max_element(curve.markers.begin(),
                                 curve.markers.end(),

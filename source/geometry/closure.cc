@@ -226,7 +226,7 @@ namespace marscut::internal
                  curve);
         };
 
-        // A disk that rests on a tip leaves no more of it than a point.
+        // A piece that is much shorter than a chord becomes one marker.
         if (end - begin < chord / 4)
           return add(!piece.ranges[0] ? begin :
                      !piece.ranges[1] ? end :

@@ -91,7 +91,8 @@ namespace marscut::Shapes
       std::optional<Point>
       across(const Point &a, const Point &b, const double s)
       {
-        // The tip of a wedge of 4 degrees is 16 chords away.
+        // Search up to 16 chords away, to reach the tip of a wedge of 4
+        // degrees.
         Point       near      = a + s * (b - a);
         const Point foot      = near;
         const bool  is_inside = value(near) < 0;
@@ -329,7 +330,7 @@ namespace marscut::Shapes
             .emplace_back(std::vector{vertices[(i + n - 1) % n], vertices[i]})
             .extend(spacing / 8);
 
-      // A function that touches zero along a line would be searched for ever.
+      // Without this bound, a double zero along a line is subdivided for ever.
       constexpr unsigned int most_bounds = 100000;
       for (unsigned int n_bounds = 0;
            !patches.empty() && n_bounds < most_bounds;
@@ -444,7 +445,7 @@ namespace marscut::Shapes
             }
           catch (const InputError &error)
             {
-              // The samples break a thin band into pieces, whose paths jump.
+              // An unresolved thin band gives discontinuous paths. Refine.
               flaw = error.what();
             }
         if (spacing == finest)

@@ -15,7 +15,8 @@ namespace marscut::internal
      */
     constexpr double least_fraction_at_walls = 0.1;
 
-    /** A corner gives way to an end at this fraction of the shortest chord. */
+    /** A corner within this fraction of the shortest chord of an end is
+     * dropped. */
     constexpr double corner_clearance = 0.1;
 
     /** The turn, in radians, at which a front's focusing bend is a corner. */

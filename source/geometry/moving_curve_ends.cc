@@ -163,7 +163,7 @@ namespace marscut::internal
                        to_text(moved.position) + ". End the run earlier.");
     const double u = exit_parameter(continuations[end], box, 0, reach);
 
-    // Even chords allow the longest steps.
+    // Avoid a short last chord, which would limit the stable time step.
     markers.back().is_corner = false;
     if (u < chord / 2)
       markers.pop_back();

@@ -134,7 +134,8 @@ namespace marscut::internal
     const double chord     = at_a.distance(at_b);
     const double noise     = 8 * rounding_at(at_middle);
 
-    // Where the speed vanishes, no panel has an even speed.
+    // Near a zero of the speed, halving never makes it uniform, so that test is
+    // relaxed with depth.
     const bool is_straight = first + second - chord <= 1e-6 * chord + noise;
     const bool is_even =
       std::abs(first - second) <= (depth < 6 ? 2e-3 : 0.9) * chord + noise;
@@ -191,8 +192,8 @@ namespace marscut::internal
   bool
   has_too_many_ripples(const Path &path, const double size)
   {
-    // Uneven steps see ripples that they cannot resolve as noise, which bends
-    // to and fro at most samples. A coarse look clears ordinary curves.
+    // Jittered samples avoid aliasing: unresolved ripples appear as noise, with
+    // an inflection at most samples. Ordinary curves pass the coarse round.
     constexpr double       golden_ratio       = 1.618033988749895;
     constexpr unsigned int samples_per_ripple = 10;
     for (const unsigned int most : {100U, max_ripples})

@@ -29,7 +29,8 @@ namespace marscut
     /** Places within this many radii of each other count as the same. */
     constexpr double radii_per_place = 2;
 
-    /** The most events at one place in one call, which ends a to and fro. */
+    /** The most events at one place in one call, so that merging and splitting
+     * cannot alternate for ever. */
     constexpr unsigned int max_events_per_place = 4;
 
     /**
@@ -79,7 +80,7 @@ namespace marscut
 
 
 
-    /** The numbers by which an event shows. */
+    /** The counts of loops and contact points, which an event changes. */
     struct Topology
     {
       Topology(const Boundary                    &boundary,
@@ -202,7 +203,8 @@ namespace marscut
       std::optional<internal::Closure> closure =
         roll_disks(boundary, trigger.approach, radius, data);
 
-      // That disk takes the whole of a thin body with its sharp tip.
+      // A disk of this radius would remove all of a thin body, and not just
+      // round its tip. Try a smaller one.
       if (trigger.is_bend &&
           (!closure || std::abs(closure->boundary.area() - boundary.area()) >
                          dealii::numbers::PI * radius * radius))
@@ -284,7 +286,8 @@ namespace marscut
         const Gap &gap  = trigger.approach.gap;
         Kind       kind = kind_of(trigger, result.boundary, closure, data);
 
-        // An event that is undone at once has only changed the shape.
+        // If this event reverses the last one, the topology is unchanged, so
+        // both are reported as roundings.
         const Topology before(result.boundary, data);
         const Topology after(closure.boundary, data);
         if (before_last == after && !(before == after) &&

@@ -67,7 +67,8 @@ namespace marscut::internal
     const auto         toward = normal(place.run, place.parameter);
     const Point        center = position_of(boundary, foot) + radius * toward;
 
-    // Within a fan, the disk leans over the corner.
+    // Near a corner the averaged normal is oblique to the curve, so the disk
+    // overlaps it.
     const auto tangent =
       boundary.loop(foot.loop).segment(foot.segment).derivative(foot.s);
     const double clearance =

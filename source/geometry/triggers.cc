@@ -19,7 +19,7 @@ namespace marscut::internal
     constexpr double least_contact_angle = 3 * dealii::numbers::PI / 180;
 
     /** A fluid meets the axis at a right angle. A sharper cone than this is a
-     * jet or a dimple that has outrun its markers. */
+     * jet or a dimple that the markers no longer resolve. */
     constexpr double least_tip_angle = 30 * dealii::numbers::PI / 180;
 
 
@@ -332,8 +332,8 @@ namespace marscut::internal
                        return a.approach.gap.width < b.approach.gap.width;
                      });
 
-    // What goes whole needs no bridges. The curves at a short wall also form a
-    // gap, which would misname the event.
+    // Loops that vanish come first, since they need no bridges. Short walls
+    // precede gaps, since their curves also form a gap, of another kind.
     std::vector<Trigger> triggers;
     append_specks(boundary, data, triggers);
     append_last_films(boundary, distance, data, triggers);

@@ -18,7 +18,7 @@ namespace marscut::internal
     /** The wall at which it is, if any. */
     std::optional<unsigned int> wall = {};
 
-    /** The loops that go whole. If there are none, a disk rolls there. */
+    /** The loops to remove. If there are none, close_up() makes bridges. */
     std::vector<unsigned int> loops = {};
 
     /** Whether the material can pass that wall there. */

@@ -86,7 +86,7 @@ namespace marscut::internal
             const auto [point, slope]         = point_and_slope(parameters[i]);
             const dealii::Tensor<1, 2> offset = samples[i].point - point;
 
-            // A foot can be trusted only nearby.
+            // The projection on the tangent holds only nearby, so limit it.
             const double speed = std::max(slope.norm(), 0.1);
             const double along = std::clamp(offset * slope / speed, -5., 5.);
             total_cost +=

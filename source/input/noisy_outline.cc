@@ -164,8 +164,9 @@ namespace marscut::internal
       return candidates[c].turn >= corner_angle ? std::optional(i) :
                                                   std::nullopt;
 
-    // Two fits that end at their common apex must beat one smooth fit. Doubt
-    // counts for a corner where the turn is sharp, and against it where blunt.
+    // Two fits that end at their common apex must beat one smooth fit. The
+    // comparison is biased towards a corner at a sharp turn, and against one at
+    // a blunt turn.
     const double sharpness = candidates[c].turn / corner_angle - 1.2;
     double       least     = CurveFit::best(slice(first, last), false).cost() +
                    std::min(CurveFit::price, 10 * sharpness);
@@ -204,7 +205,8 @@ namespace marscut::internal
   void
   NoisyOutline::weed()
   {
-    // A false candidate spoils its neighbours' windows: the weakest go first.
+    // A false candidate shortens the fitting windows of its neighbours, so
+    // those with the least turn are removed first.
     for (bool changed = true; changed && !candidates.empty();)
       {
         const auto count = static_cast<Index>(candidates.size());

@@ -37,7 +37,7 @@ namespace marscut::internal
                           points[(i + 1) % n] - points[i]) >= corner_angle)
           corners.push_back(i);
 
-      // Where most points are corners, the others are a polygon's blunt ones.
+      // If most points are corners, the outline is a polygon: all are.
       if (2 * corners.size() > n)
         {
           corners.resize(n);
@@ -240,7 +240,7 @@ namespace marscut::internal
         *std::min_element(sides.begin(), sides.end()) > 12 * noise)
       return rough;
 
-    // Pinning one side may set the next one swinging.
+    // Constraining one side may make the fit overshoot along the next.
     constexpr unsigned int most_rounds = 5;
     Spline                 curve       = smooth_outline(distinct, noise, angle);
     for (unsigned int round = 0; round < most_rounds; ++round)

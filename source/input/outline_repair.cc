@@ -13,7 +13,7 @@ namespace marscut::internal
     /** The crossings that one search lists: shuffled rows have n^2 of them. */
     constexpr std::size_t most_crossings = 10000;
 
-    /** A round of repairs may lay bare new crossings beside the old ones. */
+    /** Repairs are repeated, since each may cause new crossings. */
     constexpr unsigned int most_rounds = 100;
 
     /** The vertices from #first to #last, which count on past the end. */

@@ -34,7 +34,8 @@ namespace marscut::internal
   /**
    * Cut off the parts of @p polygon that lie beyond a place where it meets
    * itself, and are on average no wider than @p width. Returns the first and
-   * last line of each. Nothing is cut if it also crosses itself in earnest.
+   * last line of each. Nothing is cut if another crossing encloses a wider
+   * part.
    */
   std::vector<std::array<unsigned int, 2>>
   drop_tails(Polygon &polygon, const double width);

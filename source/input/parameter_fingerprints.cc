@@ -14,7 +14,7 @@ namespace marscut
 
   namespace
   {
-    /** Constants stand for themselves. */
+    /** The checksum of each expression, or its value if it is constant. */
     std::string
     checksums(const std::vector<Expression> &expressions, const char *separator)
     {

@@ -140,14 +140,15 @@ namespace marscut::internal
           const auto n_before = static_cast<std::ptrdiff_t>(sections.size());
           for (const Parameters::Declarer &declarer : family.declarers)
             declarer(owner, section[0]);
-          // A declarer that used the handler did so for the first one too.
+          // If subsection 1 has entries declared through the handler, so has
+          // this one.
           if (const auto first = entries_in(stem + " 1");
               std::any_of(first.begin(), first.end(), [](const auto *entry) {
                 return entry->kind == Kind::pattern;
               }))
             discover();
 
-          // Files are written with the new subsection beside its kin.
+          // Place it after the one with the next lower number, for output.
           const Section before  = {stem + " " +
                                    std::to_string(std::prev(place)->first)};
           const auto    old_end = sections.begin() + n_before;

@@ -203,11 +203,11 @@ namespace marscut::internal
     /** Pairs of an entry's path, if any, and the message. */
     std::vector<std::pair<std::string, std::string>> mistakes;
 
-    /** The entries without effect, with a sentence for each that is let pass.
+    /** The entries without effect, with a warning for each that is tolerated.
      */
     std::map<std::string, std::string> unused;
 
-    /** Whether all such entries are. */
+    /** Whether the run is resumed, which tolerates all such entries. */
     bool is_resumed = false;
 
     /** Readers give up after this many. */

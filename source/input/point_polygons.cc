@@ -68,8 +68,8 @@ namespace marscut::internal
         join_surfaces();
         drop_repeats(rows, tolerance);
 
-        // A header keeps the outline below it from being seen as closed, or
-        // seems to close one where the outline passes through its numbers.
+        // Drop a numeric header first. As a first point, it would hide a closed
+        // outline, or close one early where that passes through (0, 1).
         const std::size_t n       = rows.size();
         const bool passes_through = closing(0) + 1 < n && rows[0].is_whole &&
                                     rows[0].point == Point(0, 1) &&

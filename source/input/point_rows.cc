@@ -24,7 +24,7 @@ namespace marscut::internal
         : name(name)
         , chosen_columns(data.columns)
       {
-        // Only the separator tells where a quote opens a field.
+        // Quoted fields can be parsed only once the separator is known.
         const std::string text = decode_text(content, name);
         split(text, data.rows, std::nullopt);
         separator = find_separator(rows, first_row);

@@ -213,7 +213,8 @@ namespace marscut::internal
     unsigned int best_score = 0;
     for (const char separator : {';', '\t', '|', ',', ' '})
       {
-        // Neighbours count extra: commas split "0,5;0,7" into two numbers too.
+        // Adjacent numbers score more, since commas split "0,5;0,7" into two
+        // numbers too.
         unsigned int score = 0;
         for (std::size_t i = first; i < rows.size();
              i += 1 + (rows.size() - first) / 1000)

@@ -163,7 +163,7 @@ namespace marscut
     double
     find_step_factor(const Settings &settings, const double step)
     {
-      // The graded start takes about six steps' time.
+      // The short steps of the start-up span about six full ones.
       constexpr double            fewest_steps = 16;
       const TimeSteppingSettings &time         = settings.time_stepping;
       const double                interval =

@@ -61,7 +61,7 @@ namespace marscut
         means_its_default(*table, entry))
       return;
 
-    // A sweep over the cause cannot take the entry out of its file.
+    // --set can override the cause, but cannot remove the entry from the file.
     if (table->is_resumed ||
         (is_from_file(&entry) && (is_from_command_line(table->at(cause)) ||
                                   is_record_of_earlier_release(*table))))

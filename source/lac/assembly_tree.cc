@@ -45,7 +45,7 @@ namespace marscut::internal
       std::vector<Clique> cliques;
     };
 
-    /** Passing an entry on to the parent takes as long as so many operations.
+    /** The cost, in flops, of adding one entry to the parent's front.
      */
     constexpr double operations_per_copy = 32;
 
@@ -59,8 +59,8 @@ namespace marscut::internal
                const Unknowns             &unknowns,
                Graph                      &graph)
     {
-      // A bit for each place in a period of 8 by 8 cells. Where that confuses
-      // places, some zeros are stored, and no more harm is done.
+      // Hash the cells around each unknown: a bit for each cell index modulo 8.
+      // A collision only stores some explicit zeros.
       std::vector<std::uint64_t> places(unknowns.scales.size());
       for (const Element &element : elements)
         {
@@ -218,8 +218,8 @@ namespace marscut::internal
 
     /**
      * Relaxed amalgamation: for each clique from @p first on, the one whose
-     * front does its work. A parent does where that costs less than the
-     * copying.
+     * front does its work. A child merges into its parent if the added flops
+     * cost less than copying its Schur complement.
      */
     std::vector<unsigned int>
     amalgamate(const Graph &graph, const unsigned int first)

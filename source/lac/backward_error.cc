@@ -12,7 +12,7 @@ namespace marscut::internal
     constexpr double epsilon  = std::numeric_limits<double>::epsilon();
     constexpr double infinity = std::numeric_limits<double>::infinity();
 
-    /** Numbers nearer to underflow have lost digits, and count as this large.
+    /** The floor of all norms, since numbers near underflow lose precision.
      */
     constexpr double least_exact =
       std::numeric_limits<double>::min() / (epsilon * epsilon);

@@ -22,8 +22,8 @@ namespace marscut::internal
     constexpr unsigned int least_threaded_rows = 256;
 
     /**
-     * Growth costs as many digits, and one step of iterative refinement wins
-     * back up to half of them.
+     * The bound on element growth. It loses up to half of the digits, which
+     * iterative refinement recovers.
      */
     constexpr double greatest_growth = 1e8;
   } // namespace

@@ -11,8 +11,9 @@ namespace marscut::internal
   namespace
   {
     /**
-     * A body's constants and rigid motions show in its last pivots, which may
-     * be small and of either sign. So many are left to the solver that pivots.
+     * A body's near-null space (constants and rigid motions) makes its last
+     * pivots small, and of either sign. This many are left to the sparse
+     * solver, which pivots.
      */
     constexpr unsigned int n_left_for_pivoting = 16;
 

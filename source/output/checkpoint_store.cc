@@ -31,7 +31,7 @@ namespace marscut
     std::vector<NumberedFile>
     list_checkpoints(const std::string &directory)
     {
-      // A link to a disk that is not mounted may well lead to checkpoints.
+      // A dangling link may point to checkpoints on a disk that is not mounted.
       const Path folder = checkpoint_folder(directory);
       if (is_present(folder) ? !std::filesystem::is_directory(folder) :
                                std::filesystem::is_symlink(folder))

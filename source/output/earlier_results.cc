@@ -24,7 +24,7 @@ namespace marscut::internal::Output
     {
       std::vector<Path> files = Movie::figure_files(folder);
       files.insert(files.end(), {folder / summary_name, folder / report_name});
-      // A script that loops over single runs may well use this name too.
+      // A user's script may write this name too, so check the header.
       if (boost::starts_with(read_file(folder / study_csv_name),
                              study_csv_start))
         files.insert(files.end(),
@@ -152,8 +152,7 @@ namespace marscut::internal::Output
             throw InputError(
               "The run reads " + file.string() +
               ", and would overwrite it. Read a copy of it, or choose another 'Output directory'.");
-        // Until its last run ends, a study has only its origin in its own
-        // folder.
+        // An unfinished study's top folder holds only the origin file.
         if (!has_results && !is_present(folder / origin_name))
           return;
 

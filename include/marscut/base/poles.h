@@ -24,7 +24,8 @@ namespace marscut
     empty() const;
 
     /**
-     * For each point, the share of the straight way @p from its place and its
+     * For each point, the fraction of the line segment @p from its place and
+     * its
      * @p n_extras variables @p to others that comes before a pole; 1 if there
      * is none on the way.
      */

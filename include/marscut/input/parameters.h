@@ -330,7 +330,8 @@ namespace marscut
     void
     set_resumed(const bool resumed);
 
-    /** Whether it is. What an earlier release has run must then be accepted. */
+    /** Whether the run is resumed, so that input which an earlier release
+     * accepted must pass. */
     bool
     is_resumed() const;
 

@@ -81,8 +81,9 @@ namespace marscut
      * an earlier @p stop. They are as near to the @p wanted one as they can be
      * without passing the @p longest, or a #growth of their own.
      *
-     * Few steps could not grow in this way. So after $k$ equal steps they are
-     * one fewer, if the @p longest allows; one such ratio is harmless.
+     * With few steps to an interval, that bound would forbid all growth. So
+     * after $k$ equal steps their number falls by one, if the @p longest
+     * allows: a single larger ratio keeps the scheme zero-stable.
      *
      * @throws RunError if the step is too short to advance the time.
      */
