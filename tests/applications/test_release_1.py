@@ -1,4 +1,4 @@
-"""Programs and output folders of release 1.0 keep working."""
+"""Output folders of release 1.0 keep resuming."""
 
 import math
 import shutil
@@ -53,7 +53,7 @@ class Checkpoints(ApplicationTest):
         self.assert_close(outcome["integral"][1] / outcome["area"], -0.5, 1e-6)
 
     def test_a_program_with_its_own_term_entry_and_column(self):
-        self.program = "release_1_extending"
+        self.program = "manual_program_1"
         outcome = self.resume("extending", 20)
         self.assert_close(outcome["maximum"][0], 0.1 * math.exp(-1.5), 3e-4)
         self.assert_close(outcome.statistics["Mass"][-1], 4 * 0.145, 1e-10)
@@ -65,17 +65,6 @@ class Checkpoints(ApplicationTest):
         self.assertIn("Resuming at t = 0.5", outcome.text)
         self.assertLess(outcome.errors["l2"], 1e-10)
         self.assert_close(outcome["area"], 4 * 0.2**2, 1e-10)
-
-
-class SecondTutorial(ApplicationTest):
-    program = "release_1_tutorial_2"
-
-    def test_it_finds_an_exact_solution(self):
-        # It lies in the elements' space, and is linear in time along the flow, with a linear reaction u^2 v.
-        outcome = self.solve(file=RELEASE / "tutorial_2.prm", h="1/8", degree=2, end=0.1, start="exact solution",
-                             flow="0.1; 0", initial="", exact="1; t + (x - 0.1*t)^2")
-        self.assertLess(outcome.errors["l2"], 1e-10)
-        self.assertIn("Variance of u", outcome.statistics)
 
 
 if __name__ == "__main__":

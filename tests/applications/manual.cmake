@@ -1,0 +1,25 @@
+# The manual's C++ blocks are built as a user's are: a precompiled header would hide a missing include.
+set(pages ${PROJECT_SOURCE_DIR}/doc/extending.md ${PROJECT_SOURCE_DIR}/doc/geometry.md)
+set(blocks ${CMAKE_CURRENT_BINARY_DIR}/manual)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${pages} manual/extract.py manual/fragments.cc)
+execute_process(COMMAND ${MARSCUT_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/manual/extract.py ${blocks} ${pages}
+                OUTPUT_VARIABLE programs RESULT_VARIABLE failed)
+if(failed)
+  message(FATAL_ERROR "The manual's C++ blocks could not be extracted.")
+endif()
+
+foreach(program IN LISTS programs)
+  add_executable(${program} ${blocks}/${program}.cc)
+endforeach()
+add_executable(manual_fragments manual/fragments.cc $<TARGET_OBJECTS:test_main>)
+target_include_directories(manual_fragments PRIVATE ${blocks})
+target_link_libraries(manual_fragments GTest::gtest)
+foreach(target IN LISTS programs ITEMS manual_fragments)
+  marscut_setup_target(${target})
+  target_compile_options(${target} PRIVATE -O1 -g0)
+  set_target_properties(${target} PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
+endforeach()
+
+list(LENGTH programs n_programs)
+add_test(NAME manual_fragments COMMAND manual_fragments)
+set_property(TEST applications/manual APPEND PROPERTY ENVIRONMENT "MARSCUT_MANUAL_PROGRAMS=${n_programs}")
