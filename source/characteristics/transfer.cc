@@ -205,9 +205,9 @@ namespace marscut
                       Columns          &values)
       {
         const auto &profiles = inflow.profiles;
-        if (std::none_of(profiles.begin(),
-                         profiles.end(),
-                         std::mem_fn(&BatchFunction::n_components)))
+        if (std::all_of(profiles.begin(),
+                        profiles.end(),
+                        [](const auto &known) { return known.empty(); }))
           return;
 
         std::vector<Inflow::Entry> entries;
@@ -236,7 +236,7 @@ namespace marscut
         for (std::size_t e = 0; e < entries.size(); ++e)
           for (std::size_t i = 0; i < entries[e].values.size(); ++i)
             {
-              const std::size_t c    = n_fields - entries[e].values.size() + i;
+              const std::size_t c    = entries[e].first_component + i;
               double            rate = 0;
               for (std::size_t m = 0; m < weights.size(); ++m)
                 rate += weights[m] * past[m * n_fields + c][e];
@@ -303,7 +303,9 @@ namespace marscut
               has_arrived[q]         = true;
               for (std::size_t c = 0; c < n_fields; ++c)
                 values[i * n_fields + c][q] =
-                  2 + c < size ? past[2 + c] : on_wall[i * n_fields + c][a];
+                  2 + c < size && !std::isnan(past[2 + c]) ?
+                    past[2 + c] :
+                    on_wall[i * n_fields + c][a];
               for (std::size_t d = 0; d < 2 && i < n_displacements; ++d)
                 values[n_values + 2 * i + d][q] = past[d] - points[q][d];
             }

@@ -18,7 +18,7 @@ namespace marscut
      */
     constexpr unsigned int min_fine_markers = 16384;
 
-    /** A range of a SplinePath's parameter. */
+    /** A range of a RunPath's parameter. */
     struct ParameterRange
     {
       double begin;
@@ -60,10 +60,11 @@ namespace marscut
     std::optional<std::vector<ParameterRange>>
     ranges_within(const Spline &spline, const Box &box)
     {
-      const internal::SplinePath path(spline);
-      const double               tolerance = internal::wall_tolerance(box);
+      const internal::RunPath path(spline);
+      const double            tolerance = internal::wall_tolerance(box);
 
-      // A tangent of the box's size stays within the tolerance for this long.
+      // A circle of the box's size that touches a wall stays within the
+      // tolerance of it for about this length.
       const double longest_touch =
         4 * std::sqrt(tolerance * box.lower.distance(box.upper));
 
@@ -106,10 +107,10 @@ namespace marscut
         return std::vector<ParameterRange>();
 
       if (excursions.size() > 1 && excursions.front().range.begin == 0 &&
-          excursions.back().range.end == path.period())
+          excursions.back().range.end == path.length())
         {
           Excursion &first  = excursions.front();
-          first.range.begin = excursions.back().range.begin - path.period();
+          first.range.begin = excursions.back().range.begin - path.length();
           first.length += excursions.back().length;
           first.depth = std::min(first.depth, excursions.back().depth);
           excursions.pop_back();
@@ -130,7 +131,7 @@ namespace marscut
         ranges[k] = {excursions[k].range.end,
                      k + 1 < excursions.size() ?
                        excursions[k + 1].range.begin :
-                       excursions[0].range.begin + path.period()};
+                       excursions[0].range.begin + path.length()};
       return ranges;
     }
 
@@ -143,11 +144,11 @@ namespace marscut
             const ParameterRange range,
             const double         margin)
     {
-      const internal::SplinePath path(spline);
-      const double               length = range.end - range.begin;
+      const internal::RunPath path(spline);
+      const double            length = range.end - range.begin;
 
       std::vector<double> corners;
-      for (const double turn : {0., path.period()})
+      for (const double turn : {0., path.length()})
         for (const unsigned int corner : spline.get_corners())
           if (const double t = path.knot(corner) + turn - range.begin;
               t > margin && t < length - margin)
@@ -157,17 +158,11 @@ namespace marscut
               corners,
               false,
               static_cast<unsigned int>(61 + spline.n_segments() * length /
-                                               path.period() / 4)};
+                                               path.length() / 4)};
     }
 
 
 
-    void
-    require_simple(const Boundary &boundary)
-    {
-      if (const auto crossing = internal::find_collision(boundary))
-        throw InputError(crossing->describe() + ". Outlines must stay apart.");
-    }
   } // namespace
 
 
@@ -207,8 +202,6 @@ namespace marscut
       internal::place_markers(paths, resolution);
     for (std::size_t p = 0; p < cut.size(); ++p)
       {
-        for (Point *end : {&cut[p].markers.front(), &cut[p].markers.back()})
-          *end = internal::onto_sides(wide, *end);
         cut[p].ids.assign(cut[p].ids.size(), curves[path_curves[p]].ids[0]);
         curves[path_curves[p]] = std::move(cut[p]);
       }
@@ -217,7 +210,7 @@ namespace marscut
                                          wide,
                                          is_wet,
                                          boundary.n_boundary_ids());
-    require_simple(result);
+    internal::require_simple(result);
     return result;
   }
 
@@ -242,7 +235,8 @@ namespace marscut
               curves.emplace_back(run.curve(regions[r]));
             curve.ids.assign(curve.ids.size(), r);
 
-            // A point on a wall would be in doubt.
+            // Test the marker farthest from the walls: on one, contains() is
+            // ambiguous.
             const Point point =
               *std::max_element(curve.markers.begin(),
                                 curve.markers.end(),
@@ -262,7 +256,7 @@ namespace marscut
                          internal::open_up(box, extent),
                          is_wet,
                          static_cast<unsigned int>(regions.size()));
-    require_simple(result);
+    internal::require_simple(result);
     return result;
   }
 

@@ -183,9 +183,7 @@ namespace marscut::internal
                 if (piece->ranges[1])
                   append_foot(*piece, 1, curve);
                 curve.ids.pop_back();
-                for (Point *end :
-                     {&curve.markers.front(), &curve.markers.back()})
-                  *end = onto_sides(box, *end);
+
                 return !is_closed;
               }
             Piece &next = *std::find_if(pieces.begin(),
@@ -228,7 +226,7 @@ namespace marscut::internal
                  curve);
         };
 
-        // A disk that rests on a tip leaves no more of it than a point.
+        // A piece that is much shorter than a chord becomes one marker.
         if (end - begin < chord / 4)
           return add(!piece.ranges[0] ? begin :
                      !piece.ranges[1] ? end :
@@ -282,7 +280,7 @@ namespace marscut::internal
         const auto [first_center, first] = rest(from, 1);
         const auto [last_center, last]   = rest(to, 0);
         const double sense               = side == Side::inside ? 1 : -1;
-        double angle = std::atan2(sense * cross(first, last), first * last);
+        double       angle               = sense * signed_angle(first, last);
         if (angle < -dealii::numbers::PI / 2)
           angle += 2 * dealii::numbers::PI;
 

@@ -62,6 +62,9 @@ namespace marscut::internal
     /** Keeps a reference to @p boundary. */
     RunPath(const Boundary &boundary, const FreeRun &run);
 
+    /** All of a @p spline, to which it keeps a reference. */
+    explicit RunPath(const Spline &spline);
+
     const FreeRun &
     get_run() const
     {
@@ -99,6 +102,8 @@ namespace marscut::internal
     operator()(const double parameter) const;
 
   private:
+    RunPath(const Spline &spline, const FreeRun &run);
+
     const Spline       *spline;
     FreeRun             run;
     std::vector<double> knots;
@@ -128,7 +133,8 @@ namespace marscut::internal
 
   /**
    * The boundary that has the domain on the left of all @p curves, unchecked.
-   * If none is open, @p is_wet tells whether the domain wets the walls.
+   * The ends of open curves are put on the sides of @p box. If none is open, @p
+   * is_wet tells whether the domain wets the walls.
    */
   Boundary
   assemble(std::vector<FreeCurve> curves,

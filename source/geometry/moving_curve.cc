@@ -15,7 +15,8 @@ namespace marscut::internal
      */
     constexpr double least_fraction_at_walls = 0.1;
 
-    /** A corner gives way to an end at this fraction of the shortest chord. */
+    /** A corner within this fraction of the shortest chord of an end is
+     * dropped. */
     constexpr double corner_clearance = 0.1;
 
     /** The turn, in radians, at which a front's focusing bend is a corner. */
@@ -220,7 +221,7 @@ namespace marscut::internal
                    .derivative(1);
             out = old.derivative(0);
           }
-        const double turn = std::abs(std::atan2(cross(in, out), in * out));
+        const double turn = std::abs(signed_angle(in, out));
         marker.is_corner =
           !is_crowded &&
           (marker.is_corner ? turn > turn_of_healed_corner :

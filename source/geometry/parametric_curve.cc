@@ -23,7 +23,7 @@ namespace marscut::internal
     double
     turn_at(const Point &a, const Point &b, const Point &c)
     {
-      return std::atan2(cross(b - a, c - b), (b - a) * (c - b));
+      return signed_angle(b - a, c - b);
     }
 
 
@@ -96,38 +96,6 @@ namespace marscut::internal
 
 
 
-  SplinePath::SplinePath(const Spline &spline)
-    : spline(spline)
-    , knots(spline.n_segments() + 1)
-  {
-    for (unsigned int i = 0; i < spline.n_segments(); ++i)
-      knots[i + 1] = knots[i] + spline.get_knot_spacings()[i];
-  }
-
-
-
-  std::pair<unsigned int, double>
-  SplinePath::locate(double parameter) const
-  {
-    if (parameter >= period())
-      parameter -= period();
-    const auto i = static_cast<unsigned int>(
-      std::upper_bound(knots.begin() + 1, knots.end() - 1, parameter) -
-      knots.begin() - 1);
-    return {i, (parameter - knots[i]) / spline.get_knot_spacings()[i]};
-  }
-
-
-
-  Point
-  SplinePath::operator()(const double parameter) const
-  {
-    const auto [segment, s] = locate(parameter);
-    return spline.segment(segment).value(s);
-  }
-
-
-
   ArcLengthTable::ArcLengthTable(const Path        &path,
                                  const double       begin,
                                  const double       end,
@@ -166,7 +134,8 @@ namespace marscut::internal
     const double chord     = at_a.distance(at_b);
     const double noise     = 8 * rounding_at(at_middle);
 
-    // Where the speed vanishes, no panel has an even speed.
+    // Near a zero of the speed, halving never makes it uniform, so that test is
+    // relaxed with depth.
     const bool is_straight = first + second - chord <= 1e-6 * chord + noise;
     const bool is_even =
       std::abs(first - second) <= (depth < 6 ? 2e-3 : 0.9) * chord + noise;
@@ -223,8 +192,8 @@ namespace marscut::internal
   bool
   has_too_many_ripples(const Path &path, const double size)
   {
-    // Uneven steps see ripples that they cannot resolve as noise, which bends
-    // to and fro at most samples. A coarse look clears ordinary curves.
+    // Jittered samples avoid aliasing: unresolved ripples appear as noise, with
+    // an inflection at most samples. Ordinary curves pass the coarse round.
     constexpr double       golden_ratio       = 1.618033988749895;
     constexpr unsigned int samples_per_ripple = 10;
     for (const unsigned int most : {100U, max_ripples})

@@ -3,6 +3,8 @@
 #include <marscut/input/limits.h>
 #include <marscut/input/settings.h>
 
+#include "point_file.h"
+
 namespace marscut
 {
   namespace
@@ -113,7 +115,7 @@ namespace marscut
           std::vector<Spline>     loops;
           try
             {
-              if (boundary.make_shape && boundary.file)
+              if (boundary.file)
                 loops = boundary.file->get_curves();
               else if (boundary.make_shape)
                 loops = {
@@ -153,7 +155,9 @@ namespace marscut
 
       const auto make_region = [&](const Shapes::Resolution &at) {
         remarks.clear();
-        const std::vector<Spline> loops = boundary.make_loops(at, remarks);
+        const std::vector<Spline> loops =
+          boundary.file ? boundary.file->make_loops(at, remarks) :
+                          std::vector{boundary.make_shape(at)};
         try
           {
             return Boundary(loops, std::vector<BoundaryId>(loops.size(), id));
@@ -201,15 +205,6 @@ namespace marscut
       return {};
     }
   } // namespace
-
-
-
-  std::optional<Boundary>
-  make_boundary(const Settings &settings, Parameters &parameters)
-  {
-    std::vector<std::string> remarks;
-    return make_boundary(settings, parameters, remarks);
-  }
 
 
 

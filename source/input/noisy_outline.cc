@@ -138,11 +138,10 @@ namespace marscut::internal
                      const Index     i,
                      const CurveFit &after) const
   {
-    const auto [p, u]              = before.end(true);
-    const auto [q, v]              = after.end(false);
-    const dealii::Tensor<1, 2> gap = q - p;
-    const Point                crossing =
-      p + (gap[0] * v[1] - gap[1] * v[0]) / (u[0] * v[1] - u[1] * v[0]) * u;
+    const auto [p, u]                   = before.end(true);
+    const auto [q, v]                   = after.end(false);
+    const dealii::Tensor<1, 2> gap      = q - p;
+    const Point                crossing = p + cross(gap, v) / cross(u, v) * u;
     return crossing.distance(point(i)) < arm ? crossing : point(i);
   }
 
@@ -165,8 +164,9 @@ namespace marscut::internal
       return candidates[c].turn >= corner_angle ? std::optional(i) :
                                                   std::nullopt;
 
-    // Two fits that end at their common apex must beat one smooth fit. Doubt
-    // counts for a corner where the turn is sharp, and against it where blunt.
+    // Two fits that end at their common apex must beat one smooth fit. The
+    // comparison is biased towards a corner at a sharp turn, and against one at
+    // a blunt turn.
     const double sharpness = candidates[c].turn / corner_angle - 1.2;
     double       least     = CurveFit::best(slice(first, last), false).cost() +
                    std::min(CurveFit::price, 10 * sharpness);
@@ -205,7 +205,8 @@ namespace marscut::internal
   void
   NoisyOutline::weed()
   {
-    // A false candidate spoils its neighbours' windows: the weakest go first.
+    // A false candidate shortens the fitting windows of its neighbours, so
+    // those with the least turn are removed first.
     for (bool changed = true; changed && !candidates.empty();)
       {
         const auto count = static_cast<Index>(candidates.size());

@@ -34,7 +34,8 @@ namespace marscut::internal
   /**
    * Cut off the parts of @p polygon that lie beyond a place where it meets
    * itself, and are on average no wider than @p width. Returns the first and
-   * last line of each. Nothing is cut if it also crosses itself in earnest.
+   * last line of each. Nothing is cut if another crossing encloses a wider
+   * part.
    */
   std::vector<std::array<unsigned int, 2>>
   drop_tails(Polygon &polygon, const double width);
@@ -60,15 +61,7 @@ namespace marscut::internal
   std::optional<Uncrossed>
   uncross(std::vector<Spline> outlines, const Resampler &resample = {});
 
-  /**
-   * As marscut::fit_outline(). The points that start a long side, to which the
-   * curve had to be held since it would overshoot, go to @p held.
-   */
-  Spline
-  fit_outline(const std::vector<Point> &points,
-              const double              noise,
-              const double              corner_angle,
-              std::vector<Point>       &held);
+
 } // namespace marscut::internal
 
 #endif

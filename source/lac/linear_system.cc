@@ -174,19 +174,6 @@ namespace marscut
     return solutions;
   }
 
-  Columns
-  LinearSystem::vmult(Columns vectors) const
-  {
-    const Implementation &self = *implementation;
-    AssertDimension(vectors.n_rows(), self.layout.n_local());
-    self.layout.update_ghosts(vectors);
-    Columns products(vectors.n_rows(), vectors.n_columns());
-    for (unsigned int c = 0; c < vectors.n_columns(); ++c)
-      self.matrix.vmult_add(1, vectors[c], products[c]);
-    self.layout.add_ghosts_to_owners(products);
-    return products;
-  }
-
   void
   LinearSystem::copy_to(dealii::TrilinosWrappers::SparseMatrix &matrix) const
   {
@@ -196,10 +183,7 @@ namespace marscut
     for (internal::Element &element : elements)
       for (auto &entry : element.entries)
         entry.first = layout.to_global(entry.first);
-    matrix.copy_from(
-      *internal::to_trilinos(internal::RowAssembler(layout.get_communicator(),
-                                                    layout.n_owned(),
-                                                    std::move(elements))
-                               .assemble()));
+    matrix.copy_from(*internal::to_trilinos(internal::assemble_rows(
+      layout.get_communicator(), layout.n_owned(), std::move(elements))));
   }
 } // namespace marscut

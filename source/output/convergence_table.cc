@@ -82,7 +82,7 @@ namespace marscut
           if (!a.finished || !b.finished)
             continue;
           columns[0].values[r] =
-            std::abs(a.get_measures().area - b.get_measures().area);
+            std::abs(a.boundary.area() - b.boundary.area());
           columns[1].values[r] = std::abs(a.energy - b.energy);
           double distance      = 0;
           for (std::size_t c = 0;
@@ -101,7 +101,7 @@ namespace marscut
       const double inverse = std::round(1 / size);
       return inverse > 1 && inverse < 1e7 &&
                  std::abs(inverse * size - 1) < 1e-12 ?
-               "1/" + exact(inverse) :
+               "1/" + fixed(inverse, 0) :
                rounded(size, 4);
     }
 
@@ -142,7 +142,7 @@ namespace marscut
       to_csv() const
       {
         const auto field = [](const double value) {
-          return "," + (std::isfinite(value) ? exact(value) : "");
+          return "," + (std::isfinite(value) ? to_exact_text(value) : "");
         };
         std::string text(study_csv_start);
         for (const StudyColumn &column : columns)
@@ -152,8 +152,10 @@ namespace marscut
         for (std::size_t r = 0; r < runs.size(); ++r)
           {
             const Summary &summary = runs[r].summary;
-            text += "\n" + exact(runs[r].cell_size) + field(runs[r].time_step) +
-                    field(summary.steps) + field(summary.most_unknowns) +
+            text += "\n" + to_exact_text(runs[r].cell_size) +
+                    field(runs[r].time_step) + "," +
+                    std::to_string(summary.steps) + "," +
+                    std::to_string(summary.most_unknowns) +
                     field(total_seconds(summary.seconds));
             for (const StudyColumn &column : columns)
               text += field(column.values[r]) + field(order(column, r));
@@ -268,7 +270,7 @@ namespace marscut
           {
             const double last = columns[0].values.back() / 3;
             result.series.push_back(
-              {"Order " + exact(slope),
+              {"Order " + to_exact_text(slope),
                {sizes[0], sizes.back()},
                {last * std::pow(sizes[0] / sizes.back(), slope), last},
                true});
@@ -290,22 +292,22 @@ namespace marscut
               const Results::AdditionalData &additional_data,
               const Communicator            &communicator)
   {
-    communicator.all_or_none([&] {
-      if (communicator.rank() != 0 || runs.empty())
+    communicator.on_first_rank([&] {
+      if (runs.empty())
         return;
       const Results::AdditionalData data   = with_folder(additional_data);
       const Path                    folder = data.directory;
       std::vector<std::string>      subfolders;
-      std::vector<std::string>      warnings;
+      Summary                       shown = runs.back().summary;
+      shown.warnings.clear();
       for (const StudyRun &run : runs)
         {
           const std::string &name = subfolders.emplace_back(
             (Path(run.folder) / "").parent_path().filename());
-          for (const std::string &warning :
-               read_notes(folder / name, warning_prefix))
-            warnings.push_back(name + ": " + warning);
+          for (const std::string &warning : run.summary.warnings)
+            shown.warnings.push_back(name + ": " + warning);
           if (!run.summary.finished && &run != &runs.back())
-            warnings.push_back(name + ": " + run.summary.message);
+            shown.warnings.push_back(name + ": " + run.summary.message);
         }
 
       create_folder(folder);
@@ -317,23 +319,9 @@ namespace marscut
       replace_file(folder / study_csv_name, table.to_csv());
       replace_file(folder / study_tex_name, table.to_latex());
       const Path last = folder / subfolders.back();
-      write_report(data,
-                   runs.back().summary,
-                   last,
-                   Movie(last),
-                   warnings,
-                   table.to_html(subfolders));
+      write_report(data, shown, last, Movie(last), table.to_html(subfolders));
       console.throw_if_failed();
     });
   }
 
-  std::optional<Summary>
-  read_finished_summary(const std::string  &directory,
-                        const Communicator &communicator)
-  {
-    std::optional<Summary> summary = Summary::from_json(communicator.broadcast(
-      communicator.rank() == 0 ? read_file(Path(directory) / summary_name) :
-                                 ""));
-    return summary && summary->finished ? summary : std::nullopt;
-  }
 } // namespace marscut

@@ -24,7 +24,7 @@ namespace marscut::internal::Output
     {
       std::vector<Path> files = Movie::figure_files(folder);
       files.insert(files.end(), {folder / summary_name, folder / report_name});
-      // A script that loops over single runs may well use this name too.
+      // A user's script may write this name too, so check the header.
       if (boost::starts_with(read_file(folder / study_csv_name),
                              study_csv_start))
         files.insert(files.end(),
@@ -152,15 +152,17 @@ namespace marscut::internal::Output
             throw InputError(
               "The run reads " + file.string() +
               ", and would overwrite it. Read a copy of it, or choose another 'Output directory'.");
-        // Until its last run ends, a study has only its origin in its own
-        // folder.
+        // An unfinished study's top folder holds only the origin file.
         if (!has_results && !is_present(folder / origin_name))
           return;
 
         const std::string origin = origin_of(folder, program, data.input_file);
-        exists                   = exists || has_results;
-        is_finished              = is_finished && !is_interrupted &&
-                      read_finished_summary(folder, MPI_COMM_SELF);
+        const Json        summary =
+          Json::parse(read_file(folder / summary_name), nullptr, false);
+        exists      = exists || has_results;
+        is_finished = is_finished && !is_interrupted &&
+                      summary.contains("status") &&
+                      summary["status"] == "finished";
         has_same_file = has_same_file && !origin.empty() &&
                         read_file(folder / origin_name) == origin;
       }
@@ -185,9 +187,7 @@ namespace marscut::internal
   {
     using namespace Output;
     std::string aside;
-    communicator.all_or_none([&] {
-      if (communicator.rank() != 0)
-        return;
+    communicator.on_first_rank([&] {
       const Path top = with_folder(data).directory;
       EarlierRun earlier;
       earlier.add(top, data, program);
@@ -227,9 +227,7 @@ namespace marscut::internal
                  const Communicator             &communicator)
   {
     using namespace Output;
-    communicator.all_or_none([&] {
-      if (communicator.rank() != 0)
-        return;
+    communicator.on_first_rank([&] {
       const Path top = with_folder(data).directory;
       write_origin(top, program, data.input_file);
       remove_outcome(top);

@@ -6,11 +6,13 @@
 
 #include "figure.h"
 #include "folder.h"
+#include "migration.h"
 #include "movie.h"
 #include "pieces.h"
 #include "sampler.h"
 #include "snapshot_series.h"
 #include "tables.h"
+#include "text.h"
 
 namespace marscut::internal::Output
 {
@@ -42,16 +44,6 @@ namespace marscut::internal::Output
             "A line cut needs points, and a value for each point and component.");
     }
 
-    /** Whether @p extension is that of a rank's piece, as "12.vtu" is. Earlier
-     * releases wrote those, and a .pvtu file that joins them. */
-    bool
-    is_piece(const std::string &extension)
-    {
-      const std::size_t dot = extension.find_first_not_of("0123456789");
-      return dot > 0 && dot != std::string::npos &&
-             extension.substr(dot) == ".vtu";
-    }
-
     /** The files of one kind. Users derive their names from ours, so only the
      * very names that we write count. */
     std::vector<NumberedFile>
@@ -69,7 +61,7 @@ namespace marscut::internal::Output
             boost::erase_all(extension, second_choice);
           if (extension == ours ||
               (prefix == "solution" &&
-               (extension == "pvtu" || is_piece(extension))))
+               (extension == "pvtu" || Migration::is_piece(extension))))
             files.push_back(std::move(file));
         }
       return files;
@@ -100,6 +92,26 @@ namespace marscut::internal::Output
     {
       return folder / (kind + ".pvd");
     }
+
+    std::string
+    list_row(const double time, const Path &file)
+    {
+      return "    <DataSet timestep=\"" + to_exact_text(time) +
+             R"(" group="" part="0" file=")" +
+             (vtu_folder / file.filename()).string() + "\"/>\n";
+    }
+
+    /** DataOutBase::write_pvd_record() would round the times to 12 digits. */
+    void
+    write_list(const Path &file, const std::string &rows)
+    {
+      if (rows.empty())
+        return remove_file(file);
+      replace_file(
+        file,
+        "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"0.1\">\n  <Collection>\n" +
+          rows + "  </Collection>\n</VTKFile>\n");
+    }
   } // namespace
 
   SnapshotSeries::SnapshotSeries(Results::AdditionalData settings,
@@ -119,15 +131,12 @@ namespace marscut::internal::Output
         remove_file(file.path);
     for (const char *kind : vtu_kinds)
       {
-        std::vector<Collection::Entry> entries;
         for (const NumberedFile &file :
              list_kind(folder / vtu_folder, kind, "vtu"))
-          if (file.number < times.size() && !is_piece(file.extension))
-            entries.emplace_back(times[file.number],
-                                 vtu_folder / file.path.filename());
-        lists.insert_or_assign(kind,
-                               Collection(list_file(folder, kind),
-                                          std::move(entries)));
+          if (file.number < times.size() &&
+              !Migration::is_piece(file.extension))
+            lists[kind] += list_row(times[file.number], file.path);
+        write_list(list_file(folder, kind), lists[kind]);
       }
   }
 
@@ -174,9 +183,7 @@ namespace marscut::internal::Output
     // VisIt needs the same number of files at every time, whatever the ranks.
     piece.gather(communicator);
 
-    communicator.all_or_none([&] {
-      if (communicator.rank() != 0)
-        return;
+    communicator.on_first_rank([&] {
       std::map<std::string, Path> vtu_files;
       const auto                  write_vtu = [&](const std::string &kind,
                                  const VtuPiece    &cells) {
@@ -220,7 +227,10 @@ namespace marscut::internal::Output
 
       // A list names a file only when that is whole.
       for (const auto &[kind, file] : vtu_files)
-        lists.at(kind).add({snapshot.time, file});
+        write_list(list_file(folder, kind),
+                   lists[kind] + list_row(snapshot.time, file));
+      for (const auto &[kind, file] : vtu_files)
+        lists[kind] += list_row(snapshot.time, file);
     });
     times.push_back(snapshot.time);
   }

@@ -1,14 +1,14 @@
 #ifndef marscut_output_text_h
 #define marscut_output_text_h
 
+#include <marscut/base/exceptions.h>
+
 #include <string>
 #include <string_view>
 
 namespace marscut::internal::Output
 {
-  /** The shortest text that reads back as exactly @p number. */
-  std::string
-  exact(const double number);
+
 
   /** As printf's %g. */
   std::string
@@ -47,9 +47,7 @@ namespace marscut::internal::Output
   std::string
   escape_csv(std::string text);
 
-  /** Append @p bytes in Base64. deal.II's encoder is too slow for fields. */
-  void
-  append_base64(std::string &text, const std::string_view bytes);
+
 } // namespace marscut::internal::Output
 
 #endif

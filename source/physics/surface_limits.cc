@@ -133,10 +133,11 @@ namespace marscut::internal
     if (is_open)
       surface.open_depth = boundary.area() / surface_length;
     if (fluid.has_body_force())
-      surface.weight =
-        ImplicitSurface::find_greatest_weight(level,
-                                              form,
-                                              fluid.force_jump(state));
+      surface.weight = ImplicitSurface(state.get_shared_level(),
+                                       form,
+                                       fluid.force_jump(state),
+                                       0)
+                         .get_greatest_weight();
     if (fluid.has_inertia() && (surface.weight > 0 || has_tractions))
       surface.swing_frequency =
         FreeModes(state.get_shared_level(), form, true)

@@ -17,23 +17,28 @@ namespace marscut
    */
   struct Inflow
   {
+    /** What a wall says of one field. */
+    struct Known
+    {
+      /** The field's place in the History. */
+      unsigned int first_component;
+
+      /** Its values. */
+      BatchFunction function;
+    };
+
     /** The walls. */
     Box box;
 
-    /** For each wall, the fields upstream of it, if they are known. */
-    std::array<BatchFunction, n_walls> values;
-
-    /** The flow. If it is empty, the fields hold the velocity. */
+    /** The flow. If it is empty, the first of a wall's #values is the velocity.
+     */
     BatchFunction flow;
 
-    /** The first of the two fields that are the velocity. */
-    unsigned int velocity = 0;
+    /** For each wall, the fields that are known upstream of it, in order. */
+    std::array<std::vector<Known>, n_walls> values = {};
 
-    /** For each wall, the fields that follow its #values, if they are known. */
-    std::array<BatchFunction, n_walls> further_values = {};
-
-    /** For each wall, the last of the fields, if they are known only on it. */
-    std::array<BatchFunction, n_walls> profiles = {};
+    /** For each wall, the fields that are known only on it. */
+    std::array<std::vector<Known>, n_walls> profiles = {};
 
     /** Points that have entered since the last step. */
     struct Arrivals
@@ -41,8 +46,8 @@ namespace marscut
       /** Their numbers, in rising order for each wall. */
       std::vector<std::size_t> numbers;
 
-      /** For each point, the position and then the known fields, time after
-       * time. */
+      /** For each point, time after time, the position and then the components
+       * up to the last that is known. The others are not numbers. */
       std::vector<std::vector<double>> pasts;
     };
 
@@ -69,6 +74,9 @@ namespace marscut
 
       /** The wall's inward normal. */
       Point inward;
+
+      /** The place of the profile's field in the History. */
+      unsigned int first_component;
 
       /** The profile there and then. */
       std::vector<double> values;
