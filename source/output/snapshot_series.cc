@@ -107,10 +107,13 @@ namespace marscut::internal::Output
     {
       if (rows.empty())
         return remove_file(file);
-      replace_file(
-        file,
+      NewFile list(file);
+      list.write(
         "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"0.1\">\n  <Collection>\n" +
-          rows + "  </Collection>\n</VTKFile>\n");
+        rows + "  </Collection>\n</VTKFile>\n");
+      // Renaming over a file would make ext4 flush the data at each snapshot.
+      remove_file(file);
+      list.commit(false);
     }
   } // namespace
 
