@@ -1,13 +1,16 @@
 #include <marscut/equations/convection_diffusion.h>
 
 #include "../physics/convected_field.h"
+#include "program_hints.h"
 
 namespace marscut
 {
   ConvectionDiffusion::ConvectionDiffusion()
     : ConvectionDiffusion(
         {"marscut-convection-diffusion",
-         "Solves Du/Dt - div(nu grad u) = f on a domain that moves with the flow, which is u itself or is given."},
+         "Solves Du/Dt - div(nu grad u) = f on a domain that moves with the flow, which is u itself or is given.",
+         true,
+         internal::program_hints()},
         std::make_shared<internal::ConvectedField>())
   {}
 

@@ -2,6 +2,7 @@
 
 #include "../physics/scalar.h"
 #include "../physics/surface.h"
+#include "program_hints.h"
 
 namespace marscut
 {
@@ -9,7 +10,8 @@ namespace marscut
     : Simulation(
         {"marscut-free-surface",
          "Solves incompressible Navier-Stokes or Stokes flow in bodies with a free surface and surface tension.",
-         false})
+         false,
+         internal::program_hints()})
     , fluid(std::make_shared<Fluid>())
   {
     add_physics(fluid);

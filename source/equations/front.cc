@@ -1,6 +1,7 @@
 #include <marscut/equations/front.h>
 
 #include "../physics/front_law.h"
+#include "program_hints.h"
 
 namespace marscut
 {
@@ -8,7 +9,8 @@ namespace marscut
     : Simulation(
         {"marscut-front",
          "Solves c du/dt - div(nu grad u) = f beside a front that moves by the flux, the value or the curvature.",
-         false})
+         false,
+         internal::program_hints()})
   {
     const auto field = std::make_shared<internal::FrontField>();
     add_physics(field);

@@ -200,6 +200,9 @@ namespace marscut::internal
     /** The folded names of unknown entries. */
     std::set<std::string> foreign_entries;
 
+    /** How those tell the program that the input is for. */
+    std::vector<ProgramHint> program_hints;
+
     /** Pairs of an entry's path, if any, and the message. */
     std::vector<std::pair<std::string, std::string>> mistakes;
 

@@ -16,33 +16,13 @@ namespace marscut
 
   namespace
   {
-    /** A program, and a subsection or an entry by which its input is known. */
-    struct Program
-    {
-      const char *subsection;
-      const char *name;
-      const char *entry = nullptr;
-    };
-
-    /** The first row that fits counts, so the special come before the general.
-     */
-    constexpr Program programs[] = {{"Front", "marscut-front"},
-                                    {"Fluid", "marscut-free-surface"},
-                                    {"Outer fluid", "marscut-free-surface"},
-                                    {"Scalar", "marscut-free-surface"},
-                                    {"Equation", "marscut-front", "Capacity"},
-                                    {"Boundary", "marscut-front", "Moves"},
-                                    {"Flow", "marscut-convection-diffusion"},
-                                    {"Equation",
-                                     "marscut-convection-diffusion"}};
-
     /** The program that the input is for, unless it is this one. */
-    const Program *
+    const ProgramHint *
     find_other_program(const ParameterTable &table)
     {
-      for (const Program &program : programs)
+      for (const ProgramHint &program : table.program_hints)
         {
-          if (program.entry != nullptr)
+          if (!program.entry.empty())
             {
               if (table.foreign_entries.count(internal::fold(program.entry)) >
                   0)
@@ -410,11 +390,17 @@ namespace marscut
     return !table->mistakes.empty();
   }
 
+  void
+  Parameters::set_program_hints(std::vector<ProgramHint> hints)
+  {
+    table->program_hints = std::move(hints);
+  }
+
   std::string
   Parameters::intended_program() const
   {
-    const Program *const program = find_other_program(*table);
-    return program != nullptr ? program->name : "";
+    const ProgramHint *const program = find_other_program(*table);
+    return program != nullptr ? program->program : "";
   }
 
   void
@@ -426,14 +412,14 @@ namespace marscut
         lines.push_back(mistake.second);
     if (lines.size() < table->mistakes.size())
       lines.emplace_back("There are more mistakes than these.");
-    if (const Program *const program = find_other_program(*table))
+    if (const ProgramHint *const program = find_other_program(*table))
       lines.insert(lines.begin(),
-                   (program->entry != nullptr ?
+                   (!program->entry.empty() ?
                       "Input with an entry " +
                         internal::in_quotes(program->entry) :
                       "Input with a subsection " +
                         internal::in_quotes(program->subsection)) +
-                     " is for the program " + program->name + ".");
+                     " is for the program " + program->program + ".");
     if (!lines.empty())
       throw InputError(internal::join(lines, "\n"));
   }

@@ -201,6 +201,10 @@ namespace marscut
       "1e-3",
       "The relative error that is aimed at, by every choice that is left at auto.",
       {1e-12, 0.1});
+    parameters.declare_text(
+      "Program",
+      "auto",
+      "The program that the file is for, such as marscut-front, where its subsections do not tell. Any other refuses the file.");
     declare_space(parameters);
     declare_time(parameters);
     parameters.declare_numbered("Boundary", BoundarySettings::declare);

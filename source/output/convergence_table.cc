@@ -35,7 +35,7 @@ namespace marscut
     {
       const std::map<std::string, std::string> symbols{{"l2", "$e_0$"},
                                                        {"h1", "$e_1$"},
-                                                       {"pressure", "$e_p$"},
+
                                                        {"geometric",
                                                         "$e_\\Omega$"}};
       if (const auto symbol = symbols.find(key); symbol != symbols.end())

@@ -17,10 +17,10 @@ namespace marscut::internal::Output
     /** Of the plots of line cuts; the folder of pictures has them all. */
     constexpr std::size_t max_line_plots = 24;
 
-    const std::array<std::pair<std::string_view, const char *>, 4> known_errors{
+    const std::array<std::pair<std::string_view, const char *>, 3> known_errors{
       {{"l2", "L2 error"},
        {"h1", "Summed H1 error"},
-       {"pressure", "Pressure error"},
+
        {"geometric", "Geometric error"}}};
 
     std::string

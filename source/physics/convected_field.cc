@@ -75,10 +75,14 @@ namespace marscut::internal
   }
 
   std::vector<Expression>
-  ConvectedField::derive_source(const std::vector<Expression> &exact) const
+  ConvectedField::derive_source(Parameters  &parameters,
+                                const Field &field) const
   {
-    const Problem          &problem = get_problem();
-    std::vector<Expression> source  = Transport::derive_source(exact);
+    const Problem                &problem = get_problem();
+    const std::vector<Expression> exact =
+      problem.exact_expressions(parameters, u);
+    std::vector<Expression> source =
+      Transport::derive_source(parameters, field);
     for (std::size_t c = 0; c < exact.size() && is_conservative; ++c)
       source[c] =
         source[c] +

@@ -18,14 +18,14 @@ namespace marscut::internal
     void
     setup(Parameters &parameters, Registry &registry) override;
 
+    std::vector<Expression>
+    derive_source(Parameters &parameters, const Field &field) const override;
+
     /** Throw a RunError if a solution that is its own flow has a shock. */
     void
     after_solve(const Step &step) override;
 
   private:
-    std::vector<Expression>
-    derive_source(const std::vector<Expression> &exact) const override;
-
     bool is_conservative = false;
   };
 } // namespace marscut::internal

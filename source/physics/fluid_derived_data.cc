@@ -78,68 +78,60 @@ namespace marscut
       };
     }
 
-    /** The force that makes an exact @p flow one, whose viscosity is @p mu. */
-    std::vector<Expression>
-    derive_force(const Problem    &problem,
-                 const ExactFlow  &flow,
-                 const Expression &mu,
-                 const BySide     &inertia,
-                 const BySide     &density,
-                 const Point      &gravity)
-    {
-      const auto by_side = [&](const BySide &value) {
-        return problem.sides.size() > 1 ?
-                 if_else(Variable::inside, value.inside, value.outside) :
-                 Expression(value.inside);
-      };
-      const std::vector<Expression> &u =
-        problem.exact_solution.get_formula()->get_expressions();
-      const Expression p = flow.pressure ?
-                             flow.pressure.get_formula()->get_expressions()[0] :
-                             Expression();
-
-      // Since div u = 0, div(2 mu D(u)) is div(mu grad u) + (grad u)^T grad mu.
-      std::vector<Expression> force;
-      for (unsigned int c = 0; c < 2; ++c)
-        {
-          const Variable along = c == 0 ? Variable::x : Variable::y;
-          force.push_back(by_side(inertia) * problem.material_derivative(c) -
-                          by_side(density) * gravity[c] -
-                          problem.diffusion_term(mu, u[c], c == 0) -
-                          u[0].derivative(along) * mu.derivative(Variable::x) -
-                          u[1].derivative(along) * mu.derivative(Variable::y) +
-                          p.derivative(along));
-        }
-      return force;
-    }
   } // namespace
 
-  void
-  Fluid::derive_from_exact_solution(Parameters &parameters, Problem &problem)
+  Expression
+  Fluid::exact_viscosity(Parameters &parameters) const
   {
     std::vector<Expression> state;
-    for (const Field &field : problem.fields)
+    for (const Field &field : get_problem().fields)
       if (field.is_variable)
         state.push_back(
           viscosity.get_expression().depends_on(extra_variable(state.size())) ?
-            problem.exact_expressions(parameters, field)[0] :
+            get_problem().exact_expressions(parameters, field)[0] :
             0);
-    const Expression mu = viscosity.get_expression(state);
-    const ExactFlow  flow{problem.exact_solution,
-                         problem.data(pressure).exact_solution,
-                         {std::make_shared<Formula>(
-                            std::vector<Expression>{mu}),
-                           "The Viscosity"}};
-    if (problem.must_derive_source(parameters))
+    return viscosity.get_expression(state);
+  }
+
+  std::vector<Expression>
+  Fluid::derive_source(Parameters &parameters, const Field & /*field*/) const
+  {
+    const Problem   &problem = get_problem();
+    const Expression mu      = exact_viscosity(parameters);
+    const auto       by_side = [&](const BySide &value) {
+      return problem.sides.size() > 1 ?
+                     if_else(Variable::inside, value.inside, value.outside) :
+                     Expression(value.inside);
+    };
+    const std::vector<Expression> &u =
+      problem.exact_solution.get_formula()->get_expressions();
+    const Expression p = problem.data(pressure).exact_solution ?
+                           problem.exact_expressions(parameters, pressure)[0] :
+                           0;
+
+    // Since div u = 0, div(2 mu D(u)) is div(mu grad u) + (grad u)^T grad mu.
+    std::vector<Expression> force;
+    for (unsigned int c = 0; c < 2; ++c)
       {
-        if (flow.pressure && flow.pressure.get_formula() == nullptr)
-          parameters.add_mistake(
-            "Source",
-            "it can be derived only from formulas, but the exact pressure is a C++ function. Give the source too.");
-        else
-          problem.set_derived_source(
-            derive_force(problem, flow, mu, inertia, density, gravity));
+        const Variable along = c == 0 ? Variable::x : Variable::y;
+        force.push_back(by_side(inertia) * problem.material_derivative(c) -
+                        by_side(density) * gravity[c] -
+                        problem.diffusion_term(mu, u[c], c == 0) -
+                        u[0].derivative(along) * mu.derivative(Variable::x) -
+                        u[1].derivative(along) * mu.derivative(Variable::y) +
+                        p.derivative(along));
       }
+    return force;
+  }
+
+  void
+  Fluid::derive_conditions(Parameters &parameters, Problem &problem)
+  {
+    const ExactFlow flow{problem.exact_solution,
+                         problem.data(pressure).exact_solution,
+                         {std::make_shared<Formula>(std::vector<Expression>{
+                            exact_viscosity(parameters)}),
+                          "The Viscosity"}};
 
     for (auto &[id, condition] : problem.conditions)
       {

@@ -293,7 +293,7 @@ namespace marscut
   Fluid::derive_data(Parameters &parameters, Problem &problem)
   {
     if (problem.exact_solution.n_components() == 2)
-      derive_from_exact_solution(parameters, problem);
+      derive_conditions(parameters, problem);
     stokes.conditions  = problem.conditions;
     problem.may_dilate = problem.data(pressure).has_added_terms;
   }

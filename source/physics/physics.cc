@@ -27,6 +27,15 @@ namespace marscut
     return get_registry().get_problem();
   }
 
+  std::vector<Expression>
+  Physics::derive_source(Parameters &parameters, const Field &field) const
+  {
+    parameters.add_mistake(
+      get_problem().data(field).prefix + "Source",
+      "this program cannot derive it from the Exact solution. Give it.");
+    return std::vector<Expression>(field.n_components);
+  }
+
   void
   Physics::complete_start(const ActiveSpace &space, CellField &values) const
   {

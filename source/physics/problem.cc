@@ -127,8 +127,8 @@ namespace marscut
         exact.n_components() == field.n_components)
       return exact.get_formula()->get_expressions();
     parameters.add_mistake(
-      data(field).prefix + "Exact solution",
-      "the data that are derived from the other exact solutions need a formula for " +
+      exact ? "" : data(field).prefix + "Exact solution",
+      "the data that are derived from the exact solutions need a formula for " +
         field.name + " too.");
     return std::vector<Expression>(field.n_components);
   }

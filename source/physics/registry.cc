@@ -115,6 +115,12 @@ namespace marscut
         if (field->first_component > 0 && input != Physics::Input::none)
           internal::read_entries(parameters, problem, *field);
     for (Physics *physics : run.active)
+      for (const auto &[field, input, fits_data] : physics->declarations)
+        if ((field->first_component == 0 || input != Physics::Input::none) &&
+            problem.must_derive_source(parameters, *field))
+          problem.data(*field).set_derived_source(
+            physics->derive_source(parameters, *field));
+    for (Physics *physics : run.active)
       physics->derive_data(parameters, problem);
     for (const Field &field : problem.fields)
       problem.data(field).derive_boundary_values();

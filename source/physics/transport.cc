@@ -61,8 +61,12 @@ namespace marscut
   {}
 
   std::vector<Expression>
-  Transport::derive_source(const std::vector<Expression> &exact) const
+  Transport::derive_source(Parameters &parameters,
+                           const Field & /*field*/) const
   {
+    const std::vector<Expression> exact =
+      get_problem().exact_expressions(parameters, u);
+
     const Diffusion        &form     = equation.form;
     const Expression        capacity = if_else(Variable::inside,
                                         form.capacities.inside,
@@ -84,9 +88,7 @@ namespace marscut
   Transport::derive_data(Parameters &parameters, Problem &problem)
   {
     FieldData &data = problem.data(u);
-    if (problem.must_derive_source(parameters, u))
-      data.set_derived_source(
-        derive_source(problem.exact_expressions(parameters, u)));
+
     data.derive_boundary_values();
     equation.form.conditions    = data.conditions;
     equation.form.ghost_penalty = problem.settings.finite_element.ghost_penalty;

@@ -12,6 +12,7 @@
 #include <iostream>
 
 #include "interruptions.h"
+#include "program.h"
 
 namespace marscut
 {
@@ -110,11 +111,9 @@ namespace marscut
         if (text.empty())
           parameters.read(command.file, command.overrides);
         if (text.empty() && command.print_program)
-          {
-            const std::string other = parameters.intended_program();
-            text = (other.empty() ? simulation.get_description().name : other) +
-                   "\n";
-          }
+          text =
+            internal::find_program(parameters, simulation.get_description()) +
+            "\n";
       });
 
       Summary summary;

@@ -15,6 +15,7 @@ namespace marscut::internal
       static const std::vector<std::string> prefixes = {
         "Output directory",
         "Accuracy",
+        "Program",
         "Mesh/Lower corner",
         "Mesh/Upper corner",
         "Time stepping/End time",

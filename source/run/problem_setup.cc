@@ -1,6 +1,8 @@
 #include <marscut/base/exceptions.h>
 #include <marscut/geometry/clipping.h>
 
+#include <boost/algorithm/string/predicate.hpp>
+
 #include "problem_setup.h"
 
 namespace marscut::internal
@@ -207,11 +209,29 @@ namespace marscut::internal
     }
   } // namespace
 
+  std::string
+  find_program(Parameters                    &parameters,
+               const Simulation::Description &description)
+  {
+    std::string name = parameters.get_text("Program");
+    if (name.empty() || boost::iequals(name, "auto"))
+      name = parameters.intended_program();
+    if (name.empty() || name == description.name)
+      return description.name;
+    return boost::starts_with(name, "marscut-") ? name : "marscut-" + name;
+  }
+
   Problem
   read_problem(Parameters        &parameters,
                const Program     &program,
                const unsigned int refinement)
   {
+    if (const std::string name = find_program(parameters, program.description);
+        parameters.was_set("Program") && name != program.description.name)
+      parameters.add_mistake("Program",
+                             "the input is for " + name + ", but this is " +
+                               program.description.name + ".");
+
     Problem problem;
     problem.refinement = refinement;
     problem.settings.parse(parameters, refinement);

@@ -28,6 +28,14 @@ namespace marscut::internal
     Solvers::Observer                                  system_observer;
     SolverHook                                         solver_hook;
   };
+
+  /**
+   * The name of the program that the @p parameters are for. The entry "Program"
+   * may leave out the prefix "marscut-".
+   */
+  std::string
+  find_program(Parameters                    &parameters,
+               const Simulation::Description &description);
 } // namespace marscut::internal
 
 #endif

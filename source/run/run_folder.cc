@@ -1,6 +1,7 @@
 #include <deal.II/base/multithread_info.h>
 
 #include <marscut/base/exceptions.h>
+#include <marscut/output/convergence_table.h>
 
 #include <filesystem>
 

@@ -119,6 +119,7 @@ namespace marscut
   Simulation::declare_parameters(Parameters &parameters)
   {
     Settings::declare(parameters);
+    parameters.set_program_hints(program->description.program_hints);
     if (program->description.offers_flow)
       parameters.declare_function(
         "Flow",

@@ -12,3 +12,8 @@ endif()
 
 add_executable(consumer consumer.cc)
 marscut_setup_target(consumer)
+
+if(TUTORIALS)
+  add_executable(tutorial_4 ${TUTORIALS}/tutorial_4.cc)
+  marscut_setup_target(tutorial_4)
+endif()

@@ -341,15 +341,17 @@ end
 
   TEST(Parameters, InputForAnotherProgramNamesIt)
   {
-    EXPECT_TRUE(says(mistakes_in("set Flow/a = 1\nsubsection FLUID\nend"),
-                     "is for the program marscut-free-surface"));
-    EXPECT_TRUE(says(mistakes_in("{\"Flow\": {}}"),
-                     "is for the program marscut-convection-diffusion"));
-
-    Parameters parameters;
-    parameters.declare_real("Fluid/Density", "1", "");
-    parameters.read_text("set Fluid/Density = 2\nset Flow/a = 1");
-    EXPECT_EQ(parameters.intended_program(), "");
+    const auto program_of = [](const std::string &text) {
+      Parameters parameters;
+      parameters.declare_real("Own/Density", "1", "");
+      parameters.set_program_hints(
+        {{"Fluid", "first"}, {"Own", "this"}, {"Flow", "second"}});
+      parameters.read_text(text);
+      return parameters.intended_program();
+    };
+    EXPECT_EQ(program_of("set Flow/a = 1\nsubsection FLUID\nend"), "first");
+    EXPECT_EQ(program_of("{\"Flow\": {}}"), "second");
+    EXPECT_EQ(program_of("set Own/Density = 2\nset Flow/a = 1"), "");
   }
 
   TEST(Parameters, WrittenFilesReadBack)

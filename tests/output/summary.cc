@@ -12,17 +12,17 @@ TEST(Summary, DerivesTheMeasuresOfARectangleAndKeepsEveryDigit)
   Summary summary;
   summary.boundary =
     Boundary({Shapes::polygon({{1, 1}, {4, 1}, {4, 3}, {1, 3}}, {0.5, 0})});
-  summary.message        = "a \"quoted\"\nline";
-  summary.time           = 0.1 + 0.2;
-  summary.most_unknowns  = 5000000000;
-  summary.integral       = {1e-300, -2};
-  summary.fluxes         = {{0, {3, 4}}, {wall_id(2), {5, 6}}};
-  summary.scalar_fluxes  = {{0, 7}, {wall_id(2), 8}};
-  summary.probes         = {{1, 2}, {std::nan(""), HUGE_VAL}};
-  summary.errors         = {{"l2", 1. / 3}};
-  summary.extras         = {{"surface.energy", 7}};
-  summary.checks         = {{"balance", 1e-9}};
-  const std::string json = summary.to_json();
+  summary.message                       = "a \"quoted\"\nline";
+  summary.time                          = 0.1 + 0.2;
+  summary.most_unknowns                 = 5000000000;
+  summary.integral                      = {1e-300, -2};
+  summary.fluxes                        = {{0, {3, 4}}, {wall_id(2), {5, 6}}};
+  summary.further_fluxes["scalar_flux"] = {{0, {7}}, {wall_id(2), {8}}};
+  summary.probes                        = {{1, 2}, {std::nan(""), HUGE_VAL}};
+  summary.errors                        = {{"l2", 1. / 3}};
+  summary.extras                        = {{"surface.energy", 7}};
+  summary.checks                        = {{"balance", 1e-9}};
+  const std::string json                = summary.to_json();
   EXPECT_EQ(occurrences(json, "null"), 2U);
 
   const auto copy = nlohmann::json::parse(json);

@@ -41,6 +41,19 @@ namespace marscut
     non_negative();
   };
 
+  /** A subsection, or an entry in it, by which a program's input is known. */
+  struct ProgramHint
+  {
+    /** The subsection. */
+    std::string subsection;
+
+    /** The program's name. */
+    std::string program;
+
+    /** The entry, unless the subsection is enough. */
+    std::string entry = {};
+  };
+
   /**
    * A dealii::ParameterHandler that forgives harmless variations in its input,
    * takes a constant formula for any number, and collects all mistakes with
@@ -347,8 +360,13 @@ namespace marscut
     bool
     has_mistakes() const;
 
+    /** Say how the input of other programs is known. The first that fits
+     * counts. */
+    void
+    set_program_hints(std::vector<ProgramHint> hints);
+
     /**
-     * The one of marscut's programs that the input is written for, if it has a
+     * The one of those programs that the input is written for, if it has a
      * subsection of that program which is not declared here. Otherwise empty.
      */
     std::string

@@ -52,6 +52,9 @@ namespace marscut
     void
     setup(Parameters &parameters, Registry &registry) override;
 
+    std::vector<Expression>
+    derive_source(Parameters &parameters, const Field &field) const override;
+
     void
     derive_data(Parameters &parameters, Problem &problem) override;
 
@@ -124,9 +127,13 @@ namespace marscut
     void
     read_solids(Parameters &parameters, Problem &problem);
 
-    /** The source and the boundary data that make the exact solution one. */
+    /** The viscosity of the exact solution. */
+    Expression
+    exact_viscosity(Parameters &parameters) const;
+
+    /** The boundary data that make the exact solution one. */
     void
-    derive_from_exact_solution(Parameters &parameters, Problem &problem);
+    derive_conditions(Parameters &parameters, Problem &problem);
 
     BoundaryIntegrals
     forces_and_torques(const Solution &solution) const;

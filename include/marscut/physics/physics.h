@@ -17,7 +17,7 @@ namespace marscut
    *   const Field &c = add_field({"c"});
    * };
    * @endcode
-   * Every hook has a default. All but the first three are collective.
+   * Every hook has a default. Those from check_input() on are collective.
    */
   class Physics
   {
@@ -49,9 +49,14 @@ namespace marscut
     {}
 
     /**
-     * Complete the @p problem, now that all physics are set up and all data are
-     * read: derive sources from exact solutions, say.
+     * The source for which one of its fields has its exact solution; see
+     * Problem::exact_expressions(). It is asked for if only that is given. By
+     * default, the user must then give the source too.
      */
+    virtual std::vector<Expression>
+    derive_source(Parameters &parameters, const Field &field) const;
+
+    /** Complete the @p problem, now that all data are read or derived. */
     virtual void
     derive_data(Parameters & /*parameters*/, Problem & /*problem*/)
     {}

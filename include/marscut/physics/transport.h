@@ -51,7 +51,10 @@ namespace marscut
   class Transport : public Physics
   {
   public:
-    /** Derive the source and the boundary values, and take them. */
+    std::vector<Expression>
+    derive_source(Parameters &parameters, const Field &field) const override;
+
+    /** Derive the boundary values, and take all data into the #equation. */
     void
     derive_data(Parameters &parameters, Problem &problem) override;
 
@@ -82,9 +85,7 @@ namespace marscut
     virtual TransportEquation
     equation_on(const TimeLevel &level) const;
 
-    /** The source for which $u$ has this @p exact solution. */
-    virtual std::vector<Expression>
-    derive_source(const std::vector<Expression> &exact) const;
+
 
     /** The fluxes out of one @p side, or as in integrate_by_loop(). */
     BoundaryIntegrals

@@ -48,6 +48,9 @@ namespace marscut
 
       /** Whether the subsection "Flow" may give the domain's velocity. */
       bool offers_flow = true;
+
+      /** How it knows the input of related programs, to name them. */
+      std::vector<ProgramHint> program_hints = {};
     };
 
     /** How execute() runs. */
