@@ -29,17 +29,14 @@ namespace marscut::internal
   } // namespace
 
   void
-  Front::reinit(const unsigned int n_all,
-                const unsigned int n_to_eliminate,
-                Workspace         &workspace)
+  Front::reinit(const unsigned int n_all, const unsigned int n_to_eliminate)
   {
-    n_unknowns   = n_all;
-    n_eliminated = n_to_eliminate;
-    n_pivots     = padded(n_eliminated);
-    size         = n_pivots + padded(n_unknowns - n_eliminated);
-    upper        = Buffer(std::size_t(n_pivots) * (size + 1));
-    remainder =
-      workspace.take(std::size_t(size - n_pivots) * (size - n_pivots));
+    n_unknowns     = n_all;
+    n_eliminated   = n_to_eliminate;
+    n_pivots       = padded(n_eliminated);
+    size           = n_pivots + padded(n_unknowns - n_eliminated);
+    upper          = Buffer(std::size_t(n_pivots) * (size + 1));
+    remainder      = Buffer(std::size_t(size - n_pivots) * (size - n_pivots));
     inverse_pivots = upper.data() + std::size_t(n_pivots) * size;
     std::fill_n(inverse_pivots, n_pivots, 0.);
     for (unsigned int i = 0; i < size; ++i)
@@ -131,8 +128,7 @@ namespace marscut::internal
   void
   Front::take_remainder(Front              &child,
                         const unsigned int *unknowns_of_child,
-                        const unsigned int *position_of,
-                        Workspace          &workspace)
+                        const unsigned int *position_of)
   {
     static thread_local std::vector<Run> runs;
     runs.clear();
@@ -146,7 +142,7 @@ namespace marscut::internal
         runs.push_back({j, here, 1});
 
     add_runs(child, runs.data(), runs.data() + runs.size());
-    workspace.recycle(child.remainder);
+    child.remainder = {};
   }
 
   MARSCUT_VECTOR_CLONES void
@@ -220,11 +216,10 @@ namespace marscut::internal
   bool
   Front::eliminate(const unsigned int  n_positive,
                    const unsigned int *unknowns,
-                   const double       *scales,
-                   Workspace          &workspace)
+                   const double       *scales)
   {
-    Buffer multipliers =
-      workspace.take(std::size_t(std::min(n_pivots, panel_rows)) * size);
+    const Buffer multipliers(std::size_t(std::min(n_pivots, panel_rows)) *
+                             size);
     for (unsigned int begin = 0; begin < n_pivots; begin += panel_rows)
       {
         const unsigned int end = std::min(begin + panel_rows, n_pivots);
@@ -240,7 +235,6 @@ namespace marscut::internal
           for (std::size_t s = 0; s < n_strips; ++s)
             update(s);
       }
-    workspace.recycle(multipliers);
 
     for (unsigned int position = 0; position < n_unknowns; ++position)
       {

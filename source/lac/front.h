@@ -1,8 +1,8 @@
 #ifndef marscut_lac_front_h
 #define marscut_lac_front_h
 
+#include "buffer.h"
 #include "element.h"
-#include "workspace.h"
 
 namespace marscut::internal
 {
@@ -27,9 +27,7 @@ namespace marscut::internal
 
     /** A zero matrix. */
     void
-    reinit(const unsigned int n_unknowns,
-           const unsigned int n_eliminated,
-           Workspace         &workspace);
+    reinit(const unsigned int n_unknowns, const unsigned int n_eliminated);
 
     /** Add a symmetric element. */
     void
@@ -42,8 +40,7 @@ namespace marscut::internal
     void
     take_remainder(Front              &child,
                    const unsigned int *unknowns_of_child,
-                   const unsigned int *position_of,
-                   Workspace          &workspace);
+                   const unsigned int *position_of);
 
     /**
      * Eliminate, and return whether that was stable: the first @p n_positive
@@ -53,8 +50,7 @@ namespace marscut::internal
     bool
     eliminate(const unsigned int  n_positive,
               const unsigned int *unknowns,
-              const double       *scales,
-              Workspace          &workspace);
+              const double       *scales);
 
     /** The Schur complement, which is freed here. */
     dealii::FullMatrix<double>

@@ -66,8 +66,7 @@ namespace marscut::internal
   bool
   Multifrontal::factorize(const unsigned int          n,
                           const std::vector<Element> &elements,
-                          const Unknowns             &unknowns,
-                          Workspace                  &workspace)
+                          const Unknowns             &unknowns)
   {
     const TreeNode                               &node = nodes[n];
     static thread_local std::vector<unsigned int> position_of;
@@ -76,18 +75,16 @@ namespace marscut::internal
       position_of[node.unknowns[i]] = i;
 
     Front &front = fronts[n];
-    front.reinit(node.unknowns.size(), node.n_eliminated, workspace);
+    front.reinit(node.unknowns.size(), node.n_eliminated);
     for (const unsigned int element : node.elements)
       front.add(elements[element], position_of.data());
     for (const unsigned int child : node.children)
       front.take_remainder(fronts[child],
                            nodes[child].unknowns.data(),
-                           position_of.data(),
-                           workspace);
+                           position_of.data());
     return front.eliminate(node.n_positive,
                            node.unknowns.data(),
-                           unknowns.scales.data(),
-                           workspace);
+                           unknowns.scales.data());
   }
 
   void
@@ -103,10 +100,9 @@ namespace marscut::internal
     std::atomic<bool> is_stable = true;
     for (const std::vector<Task> &tasks : waves)
       parallel_for(tasks.size(), [&](const std::size_t t) {
-        Workspace workspace;
         for (unsigned int n = tasks[t].begin; n < tasks[t].end && is_stable;
              ++n)
-          if (!factorize(n, elements, unknowns, workspace))
+          if (!factorize(n, elements, unknowns))
             is_stable = false;
       });
     if (!is_stable)

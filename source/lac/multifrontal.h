@@ -44,8 +44,7 @@ namespace marscut::internal
     bool
     factorize(const unsigned int          node,
               const std::vector<Element> &elements,
-              const Unknowns             &unknowns,
-              Workspace                  &workspace);
+              const Unknowns             &unknowns);
 
     std::vector<TreeNode> nodes;
     std::vector<Front>    fronts;

@@ -175,14 +175,12 @@ namespace marscut::internal
         }
 
       return cache.find(key, [this, &parts](PatchKind &kind) {
-        Workspace workspace;
-        kind.front.reinit(sorted.size(), n_eliminated, workspace);
+        kind.front.reinit(sorted.size(), n_eliminated);
         for (const Rectangle &part : parts)
           kind.front.add(elements[part.element], position_of.data());
         kind.is_stable        = kind.front.eliminate(n_positive,
                                               sorted.data(),
-                                              unknowns.scales.data(),
-                                              workspace);
+                                              unknowns.scales.data());
         kind.schur_complement = kind.front.release_remainder();
       });
     }
