@@ -284,7 +284,7 @@ namespace marscut
           narrowest = width;
         gaps.push_back({{p.position + (q.position - p.position) / 2,
                          width,
-                         {std::min(a.loop, b.loop), std::max(a.loop, b.loop)},
+
                          {first_id, second_id}},
                         sign > 0 ? Side::inside : Side::outside,
                         {{p.site, q.site}}});

@@ -56,10 +56,9 @@ namespace marscut::internal
                 const Side          side)
     {
       const BoundaryId id = boundary.boundary_id(site.loop, site.segment);
-      return {
-        {position_of(boundary, site), width, {site.loop, site.loop}, {id, id}},
-        side,
-        {{site, site}}};
+      return {{position_of(boundary, site), width, {id, id}},
+              side,
+              {{site, site}}};
     }
 
 
@@ -94,7 +93,7 @@ namespace marscut::internal
               triggers.push_back(
                 {{{(a.position + b.position) / 2,
                    width,
-                   {a.site.loop, b.site.loop},
+
                    {std::min(a.id, b.id), std::max(a.id, b.id)}},
                   side,
                   {{a.site, b.site}}},

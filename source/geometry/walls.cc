@@ -93,7 +93,7 @@ namespace marscut::internal
               (!(has_before && has_after) && height(k) == 0))
             continue;
 
-          Approach found{{{}, distance, {run.loop, run.loop}}, {}, {}};
+          Approach             found{{{}, distance}, {}, {}};
           dealii::Tensor<1, 2> tangent;
           for (const bool is_after : {false, true})
             if (is_after ? has_after : has_before)

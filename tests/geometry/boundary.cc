@@ -120,7 +120,7 @@ namespace marscut::Testing
         ASSERT_TRUE(gap);
         EXPECT_NEAR(gap.value_or(Gap()).width, 0.05, 1e-6);
         EXPECT_LT(gap.value_or(Gap()).place.distance({0.615, 0.82}), 1e-3);
-        EXPECT_EQ(gap.value_or(Gap()).loops[1], 1U);
+        EXPECT_EQ(gap.value_or(Gap()).ids[1], 1U);
         EXPECT_FALSE(find_gap(disks, 0.049, Side::outside));
         EXPECT_FALSE(find_gap(disks, 0.1, Side::inside));
 

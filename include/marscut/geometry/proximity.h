@@ -17,10 +17,9 @@ namespace marscut
     /** Their distance. */
     double width;
 
-    /** The loops that they belong to, counted from zero. */
-    unsigned int loops[2];
 
-    /** Their ids. A wall comes second, and both loops are then the first's. */
+
+    /** Their ids. A wall comes second. */
     BoundaryId ids[2] = {};
   };
 
