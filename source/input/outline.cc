@@ -4,7 +4,6 @@
 #include <algorithm>
 #include <numeric>
 
-#include "noisy_outline.h"
 #include "outline.h"
 
 namespace marscut::internal
@@ -44,20 +43,6 @@ namespace marscut::internal
           std::iota(corners.begin(), corners.end(), 0U);
         }
       return Spline(points, corners);
-    }
-
-    Spline
-    smooth_outline(std::vector<Point> points,
-                   const double       noise,
-                   const double       corner_angle)
-    {
-      const Point origin = points[0];
-      for (Point &point : points)
-        point = Point((point - origin) / noise);
-      auto [markers, corners] = NoisyOutline(points, corner_angle).fit();
-      for (Point &marker : markers)
-        marker = origin + noise * marker;
-      return Spline(std::move(markers), std::move(corners));
     }
 
     /**

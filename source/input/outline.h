@@ -7,6 +7,20 @@
 
 namespace marscut::internal
 {
+  /** The angle between two directions, from 0 to pi. */
+  inline double
+  angle_between(const dealii::Tensor<1, 2> &a, const dealii::Tensor<1, 2> &b)
+  {
+    return std::abs(signed_angle(a, b));
+  }
+
+  /** Find the corners among @p points with this @p noise, and fit the rest by
+   * least squares. */
+  Spline
+  smooth_outline(std::vector<Point> points,
+                 const double       noise,
+                 const double       corner_angle);
+
   /**
    * The closed curve of which @p points are samples, in order. It has a sharp
    * corner wherever it turns by at least @p corner_angle, in radians.
