@@ -77,7 +77,7 @@ class CahnHilliard : public Physics
   void
   assemble(const Step &step, Assembler &assembler) const override
   {
-    const double theta = 1 / step.get_rate();
+    const double theta = 1 / step.rate;
     assembler.add_cell_terms([&](const auto &cell, auto &matrix, auto &rhs) {
       const auto &v = cell.fe_values[assembler.scalar(c)];
       const auto &w = cell.fe_values[assembler.scalar(mu)];

@@ -79,16 +79,9 @@ namespace marscut
   History::carry_in_place(const std::shared_ptr<const TimeLevel> &level) const
   {
     const PhaseTimer::Scope scope("history");
-    History                 carried = carry_times(level);
-    for (std::size_t i = 0; i < entries.size(); ++i)
-      {
-        const CellField &value = entries[i].value;
-        AssertThrow(value.get_level().get_cells() == level->get_cells(),
-                    dealii::ExcMessage("The levels have different cells."));
-        std::copy(value.block(0),
-                  value.block(level->n_cells()),
-                  carried.entries[i].value.block(0));
-      }
+    History                 carried(data);
+    for (const Entry &entry : entries)
+      carried.entries.push_back({entry.time, entry.value.on_level(level), {}});
     return carried;
   }
 

@@ -41,7 +41,7 @@ namespace marscut::internal
   AddedTerms::assemble(const Step &step, Assembler &assembler) const
   {
     const Field &field = *get_problem().fields.begin();
-    const double time  = step.get_level().get_time();
+    const double time  = step.level.get_time();
     if (!cell_terms.empty())
       assembler.add_cell_terms(
         [&](const Assembler::Cell &cell, auto &matrix, auto &rhs) {

@@ -6,6 +6,7 @@
 #include <marscut/forms/diffusion.h>
 #include <marscut/forms/loads.h>
 
+#include "../forms/joint.h"
 #include "cell_loop.h"
 #include "materials.h"
 
@@ -23,17 +24,15 @@ namespace marscut
     for (const Field *field : group.fields)
       degrees.insert(degrees.end(),
                      field->n_components,
-                     step.get_level().get_basis().get_degree() -
+                     step.level.get_basis().get_degree() -
                        field->degree_deficit);
-    added_loads =
-      CellField(step.get_space().get_shared_level(), degrees.size());
+    added_loads = CellField(step.space.get_shared_level(), degrees.size());
     if (by_component)
       {
         n_turns = degrees.size();
         degrees.resize(1);
       }
-    matrices.assign(n_turns,
-                    std::vector<LocalMatrix>(step.get_level().n_cells()));
+    matrices.assign(n_turns, std::vector<LocalMatrix>(step.level.n_cells()));
   }
 
   bool
@@ -73,7 +72,7 @@ namespace marscut
   const std::shared_ptr<const ActiveSpace> &
   Assembler::get_space()
   {
-    const ActiveSpace &scalar_space = step.get_space();
+    const ActiveSpace &scalar_space = step.space;
     if (!space)
       space = std::make_shared<ActiveSpace>(scalar_space.get_mesh(),
                                             scalar_space.get_shared_level(),
@@ -99,10 +98,9 @@ namespace marscut
     constexpr double symmetry_tolerance = 1e-12;
 
     const CellField &values = step.get_values();
-    const CellField  known =
-      step.get_history().known_derivative(step.get_time_step());
+    const CellField known = step.get_history().known_derivative(step.time_step);
     const PhaseTimer::Scope scope("cell matrices");
-    const TimeLevel        &level = step.get_level();
+    const TimeLevel        &level = step.level;
     const auto             &element =
       internal::SystemElement::get(level.get_basis().get_degree(), degrees);
 
@@ -135,11 +133,8 @@ namespace marscut
     parallel_for(level.get_communicator(),
                  n_threads,
                  [&](const std::size_t first) {
-                   internal::CellLoop loop(step.get_space().get_mesh(),
-                                           element,
-                                           values,
-                                           known,
-                                           n_turns);
+                   internal::CellLoop loop(
+                     step.space.get_mesh(), element, values, known, n_turns);
                    for (unsigned int cell = first; cell < level.n_cells();
                         cell += n_threads)
                      if constexpr (std::is_same_v<Part, Cell>)
@@ -174,7 +169,9 @@ namespace marscut
     CellField loads(added_loads.get_shared_level(), field.n_components);
     if (source.depends_on_extras())
       Loads::add_source(source,
-                        internal::formula_state(problem.fields, step),
+                        internal::formula_state(problem.fields,
+                                                step,
+                                                step.space.get_shared_level()),
                         loads);
     else
       Loads::add_source(source, loads);
@@ -187,13 +184,21 @@ namespace marscut
     AssertThrow(field.degree_deficit == 0 && n_turns == 1,
                 dealii::ExcMessage("The conditions of " + field.name +
                                    " cannot be added."));
-    const TimeLevel &level = step.get_level();
-    const Diffusion  form{std::vector<double>(field.n_components, 1),
-                         problem.data(field).conditions,
-                         problem.settings.finite_element.ghost_penalty};
-    CellField        loads(added_loads.get_shared_level(), field.n_components);
+    const TimeLevel &level = step.level;
+    Diffusion        form{std::vector<double>(field.n_components, 1),
+                   problem.data(field).conditions,
+                   problem.settings.finite_element.ghost_penalty};
+    form.joins_sides = level.get_sides().size() == 2;
+    CellField loads(added_loads.get_shared_level(), field.n_components);
     form.add_boundary_loads(loads);
     added_loads.add(nu, loads, 0, place_of(field), field.n_components);
+
+    form.conductivities = nu;
+    for (unsigned int c = 0; c < field.n_components && form.joins_sides; ++c)
+      couplings.emplace_back(
+        [this, form, c, place = place_of(field)](LinearSystem &matrix) {
+          internal::Joint(form, c).assemble(*space, place + c, matrix);
+        });
 
     const ActiveSpace &unknowns = *get_space();
     parallel_for(
@@ -206,7 +211,7 @@ namespace marscut
             const unsigned int first = unknowns.get_offset(place_of(field) + c);
             dealii::FullMatrix<double> block(level.get_basis().size());
             form.assemble_boundary(level, cell, c, block);
-            matrix.add(block, nu, first, first);
+            matrix.fill(block, first, first);
           }
         add_matrix(0, cell, std::move(matrix));
       });
@@ -220,17 +225,20 @@ namespace marscut
   {
     AssertThrow(!is_by_component,
                 dealii::ExcMessage(field.name + " has its own ghost penalty."));
-    const double gamma = problem.settings.finite_element.ghost_penalty;
+    const Diffusion form{{nu},
+                         {},
+                         problem.settings.finite_element.ghost_penalty};
     for (unsigned int c = 0; c < field.n_components; ++c)
-      penalties.push_back({place_of(field) + c,
-                           gamma * nu,
-                           gamma * m * step.get_level().penalty_share(gamma)});
+      couplings.emplace_back(
+        [this, form, m, place = place_of(field) + c](LinearSystem &matrix) {
+          form.assemble_couplings(*get_space(), 0, place, m, matrix);
+        });
   }
 
   bool
   Assembler::has_matrix() const
   {
-    return has_cell_matrix || !penalties.empty();
+    return has_cell_matrix || !couplings.empty();
   }
 
   LocalMatrix
@@ -238,19 +246,6 @@ namespace marscut
                         const unsigned int component) const
   {
     return matrices[component][cell];
-  }
-
-  void
-  Assembler::assemble_penalties(LinearSystem &matrix)
-  {
-    for (const Penalty &penalty : penalties)
-      assemble_ghost_penalty(
-        *get_space(),
-        penalty.component,
-        [&](const ActiveSpace::Face &) {
-          return std::pair(penalty.stiffness, penalty.mass);
-        },
-        matrix);
   }
 
   CellField
@@ -267,7 +262,11 @@ namespace marscut
       },
       /*uncut_cells_are_alike=*/false,
       matrix);
-    assemble_penalties(matrix);
+    for (const auto &assemble : couplings)
+      assemble(matrix);
+    for (const Field *field : group.fields)
+      if (field->is_vector)
+        unknowns.fix_on_axis(matrix, place_of(*field));
     matrix.factorize();
     solvers.observe(matrix);
     return unknowns.to_field(matrix.solve(unknowns.to_columns(added_loads)));

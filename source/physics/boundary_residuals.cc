@@ -20,16 +20,13 @@ namespace marscut
       void
       add_surface_terms(const Worker<Surface> &worker) override
       {
-        const TimeLevel &level = step.get_level();
+        const TimeLevel &level = step.level;
         const auto      &element =
           internal::SystemElement::get(level.get_basis().get_degree(), degrees);
         const CellField known =
-          step.get_history().known_derivative(step.get_time_step());
-        internal::CellLoop loop(step.get_space().get_mesh(),
-                                element,
-                                step.get_values(),
-                                known,
-                                n_turns);
+          step.get_history().known_derivative(step.time_step);
+        internal::CellLoop loop(
+          step.space.get_mesh(), element, step.get_values(), known, n_turns);
         level.get_communicator().all_or_none([&] {
           for (unsigned int cell = 0; cell < level.n_cells(); ++cell)
             {
@@ -40,26 +37,26 @@ namespace marscut
                   const BoundaryId id = rule.boundary_id[first];
                   while (end < rule.size() && rule.boundary_id[end] == id)
                     ++end;
+                  if (level.side(cell) != side.value_or(level.get_sides()[0]) &&
+                      (side || !is_wall(id)))
+                    continue;
                   loop.assemble(worker, cell, rule.slice(first, end - first));
-                  report(loop, element, cell, id);
+                  add_residuals(loop, element, cell, sums.at(id));
                 }
             }
         });
       }
 
-      /** Takes a cell, a boundary id, a component, a node and its residual. */
-      std::function<
-        void(unsigned int, BoundaryId, unsigned int, const Point &, double)>
-        take;
+      std::optional<Side> side;
+      BoundaryIntegrals   sums;
 
     private:
       void
-      report(const internal::CellLoop      &loop,
-             const internal::SystemElement &element,
-             const unsigned int             cell,
-             const BoundaryId               id) const
+      add_residuals(const internal::CellLoop      &loop,
+                    const internal::SystemElement &element,
+                    const unsigned int             cell,
+                    std::vector<double>           &own) const
       {
-        const TimeLevel &level = step.get_level();
         for (unsigned int turn = 0; turn < n_turns; ++turn)
           {
             dealii::Vector<double> residual(element.dof_of_row.size());
@@ -69,56 +66,50 @@ namespace marscut
                 cell, group.fields[0]->first_component + turn)));
             residual -= loop.right_hand_sides[turn];
             for (unsigned int i = 0; i < residual.size(); ++i)
-              take(cell,
-                   id,
-                   turn + element.fe->system_to_component_index(i).first,
-                   level.corner(cell) +
-                     level.cell_size(cell) * element.fe->unit_support_point(i),
-                   residual(i));
+              {
+                const std::size_t c =
+                  turn + element.fe->system_to_component_index(i).first;
+                const Point node =
+                  step.level.corner(cell) + step.level.cell_size(cell) *
+                                              element.fe->unit_support_point(i);
+                own[3 * c] += residual(i);
+                own[3 * c + 1] += residual(i) * node[0];
+                own[3 * c + 2] += residual(i) * node[1];
+              }
           }
       }
     };
   } // namespace
 
-  void
-  add_boundary_residuals(
-    const Registry                              &registry,
-    const Solution                              &solution,
-    const Field                                 &field,
-    const bool                                   by_component,
-    const std::function<bool(Side, BoundaryId)> &counts,
-    const std::function<
-      void(unsigned int, const Point &, double, std::vector<double> &)> &add,
-    BoundaryIntegrals                                                   &sums)
+  BoundaryIntegrals
+  boundary_residuals(const Registry           &registry,
+                     const Solution           &solution,
+                     const Field              &field,
+                     const bool                by_component,
+                     const std::optional<Side> side)
   {
     const Problem &problem = registry.get_problem();
     if (!problem.data(field).has_added_terms)
-      return;
-    const TimeLevel  &level = solution.get_level();
+      return {};
     const FieldGroup &group = registry.group_of(field);
     const ActiveSpace space(solution.mesh, solution.values.get_shared_level());
-    const Step        step(problem.fields, space, solution.values, HUGE_VAL);
+    const Step        step(problem.fields,
+                    space,
+                    solution.values,
+                    solution.rate > 0 ?
+                             1 / solution.rate :
+                             problem.settings.time_stepping.end_time);
 
-    BoundaryIntegrals own;
-    for (const auto &[id, sum] : sums)
-      own[id].resize(sum.size());
     SurfaceTermsOnly assembler(problem, step, group, by_component);
-    assembler.take = [&](const unsigned int cell,
-                         const BoundaryId   id,
-                         const unsigned int c,
-                         const Point       &node,
-                         const double       residual) {
-      if (counts(level.side(cell), id))
-        add(c, node, residual, own.at(id));
-    };
+    assembler.side = side;
+    for (const BoundaryId id : step.level.boundary_ids())
+      assembler.sums[id].resize(3UL * solution.values.n_components());
     for (const Physics *physics : group.contributors)
       physics->assemble(step, assembler);
-
-    for (auto &[id, sum] : own)
-      {
-        level.get_communicator().reduce(dealii::make_array_view(sum), MPI_SUM);
-        for (std::size_t c = 0; c < sum.size(); ++c)
-          sums[id][c] += sum[c];
-      }
+    for (auto &[id, sum] : assembler.sums)
+      step.level.get_communicator().reduce(dealii::make_array_view(sum),
+                                           MPI_SUM);
+    return assembler.sums;
   }
+
 } // namespace marscut

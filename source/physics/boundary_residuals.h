@@ -7,22 +7,17 @@ namespace marscut
 {
   /**
    * What the surface terms that other physics add to the equation of a @p field
-   * take out of a @p solution, which stands in for its own extrapolation. For
-   * the shape function of each component and node, on the boundaries and sides
-   * that it @p counts, `add(component, node, residual, sums)` is called with
-   * the residual $a(u, \varphi) - l(\varphi)$ and the @p sums of that boundary.
+   * take out of a @p solution, which stands in for its own extrapolation:
+   * $a(u, v) - l(v)$ for $v = 1$, $x$ and $y$ in each component in turn. It is
+   * empty if there are no such terms. For the @p side, see integrate_by_loop().
    * Collective.
    */
-  void
-  add_boundary_residuals(
-    const Registry                              &registry,
-    const Solution                              &solution,
-    const Field                                 &field,
-    const bool                                   by_component,
-    const std::function<bool(Side, BoundaryId)> &counts,
-    const std::function<
-      void(unsigned int, const Point &, double, std::vector<double> &)> &add,
-    BoundaryIntegrals                                                   &sums);
+  BoundaryIntegrals
+  boundary_residuals(const Registry           &registry,
+                     const Solution           &solution,
+                     const Field              &field,
+                     const bool                by_component,
+                     const std::optional<Side> side = {});
 } // namespace marscut
 
 #endif

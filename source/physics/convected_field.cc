@@ -60,10 +60,11 @@ namespace marscut::internal
   {
     Problem &problem = registry.get_problem();
     equation         = {};
-    u.role           = Field::Role::carried;
+
     if (!problem.flow && u.n_components == 2)
       {
         u.role                         = Field::Role::moves_domain;
+        u.is_vector                    = true;
         equation.form.radial_component = 0;
       }
     equation.set_coefficients(read_coefficients(parameters, problem));

@@ -177,6 +177,33 @@ namespace marscut::internal
   }
 
   void
+  derive_jumps(Problem &problem, const Field &field, const Coefficient &nu)
+  {
+    FieldData     &data  = problem.data(field);
+    const Formula *exact = data.exact_solution.get_formula();
+    if (exact == nullptr || problem.sides.size() == 1)
+      return;
+    std::vector<Expression> jumps;
+    for (const Expression &u : exact->get_expressions())
+      {
+        const Expression flux =
+          nu.get_expression({u}) * (u.derivative(Variable::x) * Variable::nx +
+                                    u.derivative(Variable::y) * Variable::ny);
+        jumps.push_back(flux.substitute(Variable::inside, 1) -
+                        flux.substitute(Variable::inside, 0));
+      }
+    const BatchFunction jump(std::make_shared<Formula>(jumps),
+                             "The " + field.label +
+                               " value derived from its Exact solution");
+    for (auto &[id, condition] : data.conditions)
+      if (!is_wall(id) && condition.type == ConditionKind::neumann &&
+          !condition.value && jump.n_components() == field.n_components)
+        condition.value = [jump](const FormulaArguments &at, double *values) {
+          jump.evaluate(at, values);
+        };
+  }
+
+  void
   refuse_entries(Parameters    &parameters,
                  const Problem &problem,
                  const Field   &field)
@@ -211,10 +238,11 @@ namespace marscut::internal
     bool is_taken =
       field.name == "time" || field.name == "line" || field.name == "distance";
     for (const Field &other : problem.fields)
-      for (const char *suffix : {"", "_x", "_y"})
-        is_taken = is_taken || (field.name == other.name + suffix &&
-                                (*suffix == 0 || other.n_components > 1));
-    if (is_taken && !parameters.is_resumed())
+      is_taken =
+        is_taken || (other.is_vector && (field.name == other.name + "_x" ||
+                                         field.name == other.name + "_y"));
+    if (problem.fields.find(field.name) != nullptr ||
+        (is_taken && !parameters.is_resumed()))
       parameters.add_mistake(entry,
                              "the output has a field or a column called '" +
                                field.name + "' already. Choose another name.");

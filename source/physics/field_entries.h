@@ -1,6 +1,7 @@
 #ifndef marscut_physics_field_entries_h
 #define marscut_physics_field_entries_h
 
+#include <marscut/forms/coefficient.h>
 #include <marscut/physics/problem.h>
 
 // The entries that give the data of a field, unless it is the first.
@@ -13,6 +14,12 @@ namespace marscut::internal
   /** Read them into the @p problem. */
   void
   read_entries(Parameters &parameters, Problem &problem, const Field &field);
+
+  /** Where a Neumann condition without data joins the two sides of a @p field,
+   * give it the jump of nu du/dn, inside less outside, of the exact solution.
+   */
+  void
+  derive_jumps(Problem &problem, const Field &field, const Coefficient &nu);
 
   /** Refuse them, since the @p field has no name. */
   void

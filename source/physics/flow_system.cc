@@ -8,22 +8,15 @@
 
 namespace marscut
 {
-  namespace
-  {
-    BySide
-    mass_factors(const Fluid &fluid, const double rate)
-    {
-      return {fluid.get_inertia().inside * rate,
-              fluid.get_inertia().outside * rate};
-    }
-  } // namespace
-
   FlowSystem::FlowSystem(const Fluid      &fluid,
+                         const Problem    &problem,
                          const Step       &step,
                          const FieldGroup &group)
-    : Assembler(fluid.get_problem(), step, group)
-    , state(internal::formula_state(problem.fields, step))
-    , form(fluid.form_at(state, step.is_eulerian()))
+    : Assembler(problem, step, group)
+    , state(internal::formula_state(problem.fields,
+                                    step,
+                                    step.space.get_shared_level()))
+    , form(fluid.form_at(state, step.is_eulerian))
     , fluid(fluid)
   {
     get_space();
@@ -35,36 +28,38 @@ namespace marscut
   FlowSystem::solve(Solvers &solvers)
   {
     // While only the loads change, one factorisation serves many steps.
-    std::shared_ptr<Solvers::Factorization>  own;
-    std::shared_ptr<Solvers::Factorization> &factorization =
-      step.is_eulerian() && !has_matrix() && !fluid.viscosity.varies() ?
-        solvers.kept(group, step.get_rate()) :
-        own;
+    const bool is_constant =
+      step.is_eulerian && !has_matrix() && !fluid.viscosity.varies();
+    std::shared_ptr<Solvers::Factorization> &kept =
+      solvers.kept(group, step.rate);
+    if (!is_constant)
+      kept.reset();
     const auto current =
-      factorization ?
-        factorization :
-        std::make_shared<Solvers::Factorization>(space,
-                                                 step.get_rate(),
-                                                 solvers.get_settings());
+      kept ? kept :
+             std::make_shared<Solvers::Factorization>(space,
+                                                      step.rate,
+                                                      solvers.get_settings());
+
     run_together(
-      step.get_level().get_communicator(),
+      step.level.get_communicator(),
       [&] {
         find_free_modes(current->rate);
-        if (!factorization)
+        if (!kept)
           factorize(*current);
       },
       [&] { assemble_loads(current->rate); });
-    factorization = current;
+    if (is_constant)
+      kept = current;
     solvers.observe(current->matrix);
 
-    if (!step.is_eulerian())
+    if (!step.is_eulerian)
       return substitute(*current);
     return internal::Convection(form, fluid.inertia)
       .solve(
         [&](const CellField &inertial) {
           return substitute(*current, inertial);
         },
-        step.get_time_step().size,
+        step.time_step.size,
         step[fluid.velocity]);
   }
 
@@ -74,9 +69,9 @@ namespace marscut
     // Each leaves about a hundredth of the mismatch.
     constexpr unsigned int n_impulses = 4;
 
-    const BySide           mass = mass_factors(fluid, step.get_rate());
+    const BySide           mass = fluid.mass_factors(step.rate);
     Solvers::Factorization factorization(space,
-                                         step.get_rate(),
+                                         step.rate,
                                          solvers.get_settings());
     form.add_boundary_loads(mass, loads.applied);
     find_free_modes(factorization.rate);
@@ -85,7 +80,7 @@ namespace marscut
     CellField velocity = step[fluid.velocity];
     for (unsigned int i = 0; i < n_impulses; ++i)
       {
-        CellField momentum(step.get_shared_level(), 2);
+        CellField momentum(step.space.get_shared_level(), 2);
         Loads::add_mass(1, mass * velocity, momentum);
         velocity = substitute(factorization, momentum).extract(0, 2);
       }
@@ -97,17 +92,17 @@ namespace marscut
   {
     // An added matrix may hold the rigid motions, so they are left to it.
     if (has_matrix())
-      free_modes.emplace(step.get_shared_level(), form, true);
+      free_modes.emplace(step.space.get_shared_level(), form, true);
     else
-      free_modes.emplace(*space, form, mass_factors(fluid, rate));
+      free_modes.emplace(*space, form, fluid.mass_factors(rate));
   }
 
   void
   FlowSystem::factorize(Solvers::Factorization &factorization)
   {
-    const TimeLevel &level = step.get_level();
+    const TimeLevel &level = step.level;
     if (has_matrix() && !fluid.has_inertia())
-      FreeModes(step.get_shared_level(), form, false)
+      FreeModes(step.space.get_shared_level(), form, false)
         .require_held_by([&](const CellField &motion) {
           const unsigned int n = 2 * level.get_basis().size();
           CellField          resistance(motion.get_shared_level(),
@@ -123,13 +118,14 @@ namespace marscut
 
     const ActiveSpace &unknowns = *factorization.space;
     LinearSystem      &matrix   = factorization.matrix;
-    form.assemble(unknowns, mass_factors(fluid, factorization.rate), matrix);
+    form.assemble(unknowns, fluid.mass_factors(factorization.rate), matrix);
     if (surface)
       surface->assemble(unknowns, matrix);
     for (unsigned int cell = 0; cell < level.n_cells(); ++cell)
       if (const LocalMatrix added = get_matrix(cell))
         unknowns.add_on_cell(added, matrix, cell);
-    assemble_penalties(matrix);
+    for (const auto &assemble : couplings)
+      assemble(matrix);
     free_modes->pin(unknowns, matrix);
     matrix.factorize();
   }
@@ -139,11 +135,11 @@ namespace marscut
   {
     // The history term is rescaled to the a_0/tau of a reused matrix, so that a
     // steady state is a fixed point.
-    const double scale = rate > 0 ? rate / step.get_rate() : 1;
+    const double scale = rate > 0 ? rate / step.rate : 1;
     CellField    force = step.known_derivative(fluid.velocity);
 
     const PhaseTimer::Scope scope("right-hand side");
-    const TimeLevel        &level = step.get_level();
+    const TimeLevel        &level = step.level;
     for (unsigned int cell = 0; cell < level.n_cells(); ++cell)
       for (unsigned int c = 0; c < 2; ++c)
         for (double *value = force.block(cell, c);
@@ -153,7 +149,7 @@ namespace marscut
                    fluid.inertia[level.side(cell)] * (scale * *value);
     Loads::add_mass(1, force, loads.inertial);
     Loads::add_source(problem.source, state, loads.applied);
-    form.add_boundary_loads(mass_factors(fluid, rate), loads.applied);
+    form.add_boundary_loads(fluid.mass_factors(rate), loads.applied);
     loads.applied.add(1, added_loads);
   }
 
@@ -169,7 +165,7 @@ namespace marscut
     // The null space is fixed at zero, or as in the exact solution.
     if (!free_modes->empty())
       {
-        CellField pressure(step.get_shared_level(), 1);
+        CellField pressure(step.space.get_shared_level(), 1);
         Loads::add_source(problem.exact_solution, all.reference);
         Loads::add_source(problem.data(fluid.pressure).exact_solution,
                           pressure);

@@ -18,16 +18,10 @@ namespace marscut
     constexpr double peclet_number_of_chosen_steps = 16;
   } // namespace
 
-  Fluid::Convection
-  Fluid::get_convection() const
+  BySide
+  Fluid::mass_factors(const double rate) const
   {
-    return convection;
-  }
-
-  const BySide &
-  Fluid::get_inertia() const
-  {
-    return inertia;
+    return {inertia.inside * rate, inertia.outside * rate};
   }
 
   bool
@@ -42,22 +36,12 @@ namespace marscut
     return get_problem().source || gravity.norm() > 0;
   }
 
-  const Coefficient &
-  Fluid::get_tension() const
-  {
-    return surface_tension;
-  }
-
-  const Stokes &
-  Fluid::get_form() const
-  {
-    return stokes;
-  }
-
   CellField
   Fluid::state_of(const Solution &solution) const
   {
-    return internal::formula_state(get_problem().fields, solution);
+    return internal::formula_state(get_problem().fields,
+                                   solution,
+                                   solution.values.get_shared_level());
   }
 
   Stokes
@@ -101,7 +85,7 @@ namespace marscut
   std::unique_ptr<Assembler>
   Fluid::make_assembler(const Step &step, const FieldGroup &group) const
   {
-    return std::make_unique<FlowSystem>(*this, step, group);
+    return std::make_unique<FlowSystem>(*this, get_problem(), step, group);
   }
 
   bool

@@ -10,35 +10,26 @@ namespace marscut
   BoundaryIntegrals
   Fluid::forces_and_torques(const Solution &solution) const
   {
-    std::optional<BySide> mass_factors;
-    if (solution.rate > 0 ||
-        (!has_inertia() && !get_problem().settings.time_stepping.exact_start))
-      mass_factors = {inertia.inside * solution.rate,
-                      inertia.outside * solution.rate};
+    const bool is_solved =
+      solution.rate > 0 ||
+      (!has_inertia() && !get_problem().settings.time_stepping.exact_start);
     BoundaryIntegrals forces =
       form_at(state_of(solution), solution.is_eulerian)
-        .forces_and_torques(solution.values, mass_factors);
+        .forces_and_torques(solution.values,
+                            is_solved ?
+                              std::optional(mass_factors(solution.rate)) :
+                              std::nullopt);
 
     // No force is reported on the surface between two fluids.
-    const bool is_alone = solution.get_level().get_sides().size() == 1;
-    add_boundary_residuals(
-      get_registry(),
-      solution,
-      velocity,
-      /*by_component=*/false,
-      [&](const Side /*side*/, const BoundaryId id) {
-        return is_alone || is_wall(id);
-      },
-      [](const unsigned int   c,
-         const Point         &node,
-         const double         residual,
-         std::vector<double> &force) {
-        if (c >= 2)
-          return;
-        force[c] += residual;
-        force[2] += residual * cross(node, Point::unit_vector(c));
-      },
-      forces);
+    for (const auto &[id, sums] : boundary_residuals(
+           get_registry(), solution, velocity, /*by_component=*/false))
+      if (solution.get_level().get_sides().size() == 1 || is_wall(id))
+        {
+          forces[id][0] += sums[0];
+          forces[id][1] += sums[3];
+          forces[id][2] += sums[4] - sums[2];
+        }
+
     return forces;
   }
 

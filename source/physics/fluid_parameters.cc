@@ -198,6 +198,8 @@ namespace marscut
 
     velocity.past =
       has_inertia() ? Field::Past::along_characteristics : Field::Past::none;
+    pressure.degree_deficit   = 1;
+    pressure.label            = "Pressure";
     problem.fluxes_are_forces = true;
     problem.is_incompressible = true;
     // A viscosity that varies may be as small as it likes.

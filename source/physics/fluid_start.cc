@@ -53,15 +53,14 @@ namespace marscut
 
       const CellField u = step[velocity];
       Loads::add_convection(-1, u, inertia * u, system.loads.inertial);
-      system.form.add_motion_of_solids({inertia.inside * step.get_rate(),
-                                        inertia.outside * step.get_rate()},
+      system.form.add_motion_of_solids(mass_factors(step.rate),
                                        u,
                                        size,
                                        system.loads.applied);
-      return on_level(Solvers(problem.solver_settings)
-                        .solve(assembler)
-                        .extract(Stokes::pressure, 1),
-                      space.get_shared_level());
+      return Solvers(problem.solver_settings)
+        .solve(assembler)
+        .extract(Stokes::pressure, 1)
+        .on_level(space.get_shared_level());
     };
 
     // What the velocity misses of its constraints takes an impulse, whose
@@ -101,7 +100,8 @@ namespace marscut
                         space,
                         values,
                         diffusion_time(state, impulse_depth));
-        values.set(0, FlowSystem(*this, step, group).apply_impulse(solvers));
+        values.set(
+          0, FlowSystem(*this, problem, step, group).apply_impulse(solvers));
       }
 
     const BatchFunction &exact = problem.data(pressure).exact_solution;

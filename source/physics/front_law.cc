@@ -76,11 +76,6 @@ namespace marscut::internal
 
     if (!parameters.was_set("Tracking/Least fraction"))
       settings.tracking.least_fraction = least_fraction_of_fronts;
-    if (settings.time_stepping.exact_start)
-      parameters.add_mistake(
-        "Time stepping/Start",
-        "the Exact solution does not say where the front is. Start from the initial value, which keeps the order too.");
-
     std::shared_ptr<Formula> formula = parameters.get_formula("Front/Speed");
     if (!formula || formula->n_components != 1)
       {

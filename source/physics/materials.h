@@ -46,13 +46,15 @@ namespace marscut::internal
 
   /**
    * The extra variables of the formulas that know the @p fields by name, from a
-   * Solution or a Step.
+   * Solution or a Step on this @p level.
    */
   template <typename Values>
   CellField
-  formula_state(const Fields &fields, const Values &values)
+  formula_state(const Fields                    &fields,
+                const Values                    &values,
+                std::shared_ptr<const TimeLevel> level)
   {
-    CellField    state(values.get_shared_level(),
+    CellField    state(std::move(level),
                     std::count_if(fields.begin(),
                                   fields.end(),
                                   std::mem_fn(&Field::is_variable)));

@@ -8,8 +8,7 @@ namespace marscut
     AssertThrow(registry == nullptr,
                 dealii::ExcMessage(
                   "Add fields in the constructor, before add_physics()."));
-    declarations.push_back(
-      {std::make_shared<Field>(field), input, field.n_components == 0});
+    declarations.push_back({std::make_shared<Field>(field), field, input});
     return *declarations.back().field;
   }
 
@@ -61,7 +60,7 @@ namespace marscut
                .solve(get_registry().assemble(step, group)));
 
     const CellField solved =
-      on_level(step.get_values(), space.get_shared_level());
+      step.get_values().on_level(space.get_shared_level());
     for (const Declaration &own : declarations)
       if (const Field &field = *own.field; !field.is_carried())
         values.set(field.first_component,

@@ -5,9 +5,25 @@
 
 namespace marscut
 {
+  namespace
+  {
+    template <typename Item>
+    void
+    append_once(std::vector<Item> &list, const std::vector<Item> &items)
+    {
+      for (const Item &item : items)
+        if (std::count(list.begin(), list.end(), item) == 0)
+          list.push_back(item);
+    }
+  } // namespace
+
+
   void
   Registry::add(std::shared_ptr<Physics> physics)
   {
+    AssertThrow(physics->registry == nullptr,
+                dealii::ExcMessage(
+                  "This physics belongs to a program already."));
     physics->registry = this;
     all_physics.push_back(std::move(physics));
   }
@@ -32,13 +48,13 @@ namespace marscut
     parameters.offer_variables(entry, [this, &parameters] {
       std::vector<std::string> names;
       for (std::size_t p = 1; p < all_physics.size(); ++p)
-        for (const auto &[field, input, fits_data] :
+        for (const auto &[field, declared, input] :
              all_physics[p]->declarations)
           if (const std::string name =
                 input == Physics::Input::optional_subsection ?
                   parameters.get_text(field->label + "/Name") :
-                  field->name;
-              field->n_components == 1 && !name.empty())
+                  declared.name;
+              declared.n_components == 1 && !name.empty())
             names.push_back(name);
       return names;
     });
@@ -52,12 +68,6 @@ namespace marscut
     run.warner  = std::move(warner);
   }
 
-  bool
-  Registry::is_pending() const
-  {
-    return !all_physics.empty() && run.caller == nullptr;
-  }
-
   void
   Registry::lay_out_fields(Parameters &parameters)
   {
@@ -65,8 +75,9 @@ namespace marscut
     for (const auto &physics : all_physics)
       {
         FieldGroup group{{}, {physics.get()}, {physics.get()}};
-        for (const auto &[field, input, fits_data] : physics->declarations)
+        for (const auto &[field, declared, input] : physics->declarations)
           {
+            *field = declared;
             if (input == Physics::Input::optional_subsection)
               field->name = parameters.get_text(field->label + "/Name");
             if (field->name.empty())
@@ -78,15 +89,18 @@ namespace marscut
                                  problem,
                                  *field,
                                  input == Physics::Input::optional_subsection);
-            if (fits_data)
+            if (declared.n_components == 0)
               field->n_components = problem.n_components;
             field->is_variable =
               physics != all_physics[0] && field->n_components == 1;
+            AssertThrow(!problem.fields.empty() || field->is_carried(),
+                        dealii::ExcMessage(
+                          "The first field must have a time derivative."));
             if (!problem.fields.empty())
               problem.further_data[field->name].prefix = field->label + "/";
             problem.fields.add(field);
             problem.data(*field).n_components = field->n_components;
-            run.owners[field.get()]           = physics.get();
+
             group.fields.push_back(field.get());
           }
         if (group.fields.size() == physics->declarations.size())
@@ -95,7 +109,7 @@ namespace marscut
           run.groups.push_back(std::move(group));
       }
 
-    // The others feel the first group, a fluid say, only by extrapolation.
+    // The first group is the fluid, if there is one, which the others drive.
     if (!run.groups.empty())
       std::rotate(run.groups.begin(), run.groups.begin() + 1, run.groups.end());
   }
@@ -103,6 +117,8 @@ namespace marscut
   void
   Registry::setup(Parameters &parameters)
   {
+    if (run.caller != nullptr)
+      return;
     Problem &problem = *run.problem;
     lay_out_fields(parameters);
     for (const auto &physics : all_physics)
@@ -110,12 +126,22 @@ namespace marscut
         run.caller = physics.get();
         physics->setup(parameters, *this);
       }
+
+    // Each pass lets a chain of requirements grow by one. A cycle cannot be
+    // met.
+    for (std::size_t pass = 0; pass < run.requirements.size(); ++pass)
+      for (const auto &[physics, field] : run.requirements)
+        if (const auto own = find_group(physics), other = find_group(*field);
+            own < other)
+          std::rotate(own, own + 1, other + 1);
+
+
     for (Physics *physics : run.active)
-      for (const auto &[field, input, fits_data] : physics->declarations)
+      for (const auto &[field, declared, input] : physics->declarations)
         if (field->first_component > 0 && input != Physics::Input::none)
           internal::read_entries(parameters, problem, *field);
     for (Physics *physics : run.active)
-      for (const auto &[field, input, fits_data] : physics->declarations)
+      for (const auto &[field, declared, input] : physics->declarations)
         if ((field->first_component == 0 || input != Physics::Input::none) &&
             problem.must_derive_source(parameters, *field))
           problem.data(*field).set_derived_source(
@@ -123,7 +149,10 @@ namespace marscut
     for (Physics *physics : run.active)
       physics->derive_data(parameters, problem);
     for (const Field &field : problem.fields)
-      problem.data(field).derive_boundary_values();
+      {
+        internal::derive_jumps(problem, field, Coefficient());
+        problem.data(field).derive_boundary_values();
+      }
   }
 
   Problem &
@@ -135,6 +164,9 @@ namespace marscut
   const Problem &
   Registry::get_problem() const
   {
+    AssertThrow(run.problem != nullptr,
+                dealii::ExcMessage("No run is under way."));
+
     return *run.problem;
   }
 
@@ -151,39 +183,34 @@ namespace marscut
   }
 
   std::vector<FieldGroup>::iterator
-  Registry::find_group(const Field *field)
+  Registry::find_group(const Field &field)
   {
-    return std::find_if(
-      run.groups.begin(), run.groups.end(), [&](const FieldGroup &group) {
-        return field != nullptr ?
-                 std::count(group.fields.begin(), group.fields.end(), field) >
-                   0 :
-                 std::count(group.owners.begin(),
-                            group.owners.end(),
-                            run.caller) > 0;
-      });
+    return run.groups.begin() + (&group_of(field) - run.groups.data());
+  }
+
+  std::vector<FieldGroup>::iterator
+  Registry::find_group(const Physics *physics)
+  {
+    return physics->declarations.empty() ||
+               physics->declarations[0].field->name.empty() ?
+             run.groups.end() :
+             find_group(*physics->declarations[0].field);
   }
 
   const Field &
   Registry::require(const std::string &name)
   {
-    const Field &field = find_field(name);
-    if (const auto own = find_group(nullptr), other = find_group(&field);
-        own < other)
-      std::rotate(own, own + 1, other + 1);
-    return field;
+    return *run.requirements.emplace_back(run.caller, &find_field(name)).second;
   }
 
   const Field &
-  Registry::add_terms_to(const std::string &name, const bool knows_of_them)
+  Registry::add_terms_to(const std::string &name, const bool are_in_source)
   {
-    Field *known = knows_of_them ? run.problem->fields.find(name) : nullptr;
+    const Field *known =
+      are_in_source ? run.problem->fields.find(name) : nullptr;
     const Field &field = known != nullptr ? *known : find_field(name);
-    std::vector<const Physics *> &contributors =
-      find_group(&field)->contributors;
-    if (std::count(contributors.begin(), contributors.end(), run.caller) == 0)
-      contributors.push_back(run.caller);
-    if (!knows_of_them)
+    append_once(find_group(field)->contributors, {run.caller});
+    if (!are_in_source)
       run.problem->data(field).has_added_terms = true;
     return field;
   }
@@ -191,23 +218,15 @@ namespace marscut
   const Field &
   Registry::solve_together_with(const std::string &name)
   {
-    const Field &field = find_field(name);
-    const auto   own   = find_group(nullptr);
-    const auto   other = find_group(&field);
-    if (own == other || own == run.groups.end())
-      return add_terms_to(name, true);
-    other->fields.insert(other->fields.end(),
-                         own->fields.begin(),
-                         own->fields.end());
-    other->owners.insert(other->owners.end(),
-                         own->owners.begin(),
-                         own->owners.end());
-    for (const Physics *physics : own->contributors)
-      if (std::count(other->contributors.begin(),
-                     other->contributors.end(),
-                     physics) == 0)
-        other->contributors.push_back(physics);
-    run.groups.erase(own);
+    const Field &field = add_terms_to(name);
+    if (const auto own = find_group(run.caller), other = find_group(field);
+        own != other && own != run.groups.end())
+      {
+        append_once(other->fields, own->fields);
+        append_once(other->owners, own->owners);
+        append_once(other->contributors, own->contributors);
+        run.groups.erase(own);
+      }
     return field;
   }
 
@@ -293,10 +312,11 @@ namespace marscut
   BoundaryIntegrals
   Registry::boundary_fluxes(const Solution &solution, const Field &field) const
   {
-    const auto owner = run.owners.find(&field);
-    return owner != run.owners.end() ?
-             owner->second->boundary_fluxes(solution, field) :
-             BoundaryIntegrals();
+    for (const Physics *physics : run.active)
+      for (const Physics::Declaration &own : physics->declarations)
+        if (own.field.get() == &field)
+          return physics->boundary_fluxes(solution, field);
+    return {};
   }
 
   Statistics
@@ -308,17 +328,17 @@ namespace marscut
     return statistics;
   }
 
-  Registry::State
+  Registry::Numbers
   Registry::get_state() const
   {
-    State state;
+    Numbers state;
     for (const auto &[name, numbers] : run.states)
       state[name] = *numbers;
     return state;
   }
 
   void
-  Registry::set_state(const State &state) const
+  Registry::set_state(const Numbers &state) const
   {
     for (const auto &[name, numbers] : run.states)
       if (const auto kept = state.find(name); kept != state.end())

@@ -1,4 +1,5 @@
 #include "convection.h"
+#include "field_entries.h"
 #include "materials.h"
 #include "scalar.h"
 
@@ -12,22 +13,6 @@ namespace marscut::internal
     constexpr std::array<const char *, 2> outer_entries{
       {"Scalar/Outer diffusion coefficient", "Scalar/Outer capacity"}};
 
-    /** The jump of nu dT/dn, inside less outside, of an @p exact solution. */
-    BoundaryCondition::Data
-    derive_flux_jump(const Coefficient &nu, const Expression &exact)
-    {
-      const Expression flux = nu.get_expression({exact}) *
-                              (exact.derivative(Variable::x) * Variable::nx +
-                               exact.derivative(Variable::y) * Variable::ny);
-      const BatchFunction jump(
-        std::make_shared<Formula>(
-          std::vector<Expression>{flux.substitute(Variable::inside, 1) -
-                                  flux.substitute(Variable::inside, 0)}),
-        "The Scalar value derived from its Exact solution");
-      return [jump](const FormulaArguments &at, double *values) {
-        jump.evaluate(at, values);
-      };
-    }
   } // namespace
 
   Scalar::Scalar(const Fluid &fluid)
@@ -106,7 +91,7 @@ namespace marscut::internal
     equation.form.capacities  = {parameters.get_real(inner_entries[1]),
                                  parameters.get_real(outside(1))};
     equation.set_coefficients({nu});
-    if (fluid.get_convection() == Fluid::Convection::eulerian &&
+    if (fluid.convection == Fluid::Convection::eulerian &&
         nu.constants().inside == 0)
       parameters.add_mistake(
         "Fluid/Convection",
@@ -116,28 +101,20 @@ namespace marscut::internal
   void
   Scalar::derive_data(Parameters &parameters, Problem &problem)
   {
-    FieldData &data = problem.data(u);
-    for (auto &[id, condition] : data.conditions)
-      {
-        if (is_wall(id) || !equation.form.joins_sides)
-          continue;
-        if (condition.type == ConditionKind::robin)
-          parameters.add_mistake(
-            problem.subsection_of(id) + "/Scalar condition",
-            "between two fluids it is neumann, which joins them, or dirichlet.");
-        if (condition.type == ConditionKind::neumann && !condition.value &&
-            data.exact_solution)
-          condition.value =
-            derive_flux_jump(equation.coefficients[0],
-                             problem.exact_expressions(parameters, u)[0]);
-      }
+    for (const auto &[id, condition] : problem.data(u).conditions)
+      if (!is_wall(id) && equation.form.joins_sides &&
+          condition.type == ConditionKind::robin)
+        parameters.add_mistake(
+          problem.subsection_of(id) + "/Scalar condition",
+          "between two fluids it is neumann, which joins them, or dirichlet.");
+    derive_jumps(problem, u, equation.coefficients[0]);
     Transport::derive_data(parameters, problem);
   }
 
   bool
   Scalar::allows_eulerian_step(const Solution &solution) const
   {
-    return fluid.get_convection() == Fluid::Convection::eulerian ||
+    return fluid.convection == Fluid::Convection::eulerian ||
            Convection(equation.form_at(solution[u]))
                .peclet_number(solution.get_level(),
                               greatest_speed(solution[fluid.velocity])) <

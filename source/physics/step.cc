@@ -2,79 +2,50 @@
 
 namespace marscut
 {
+  namespace
+  {
+    /** The @p size need not survive its subtraction from the @p time. */
+    TimeStep
+    backward_euler(const double time, const double size)
+    {
+      TimeStep step(1, {0});
+      step.time = time;
+      step.size = size;
+      return step;
+    }
+  } // namespace
+
+
   Step::Step(const Fields            &fields,
              const Solution          &before,
              TimeStep                 time_step,
              const ActiveSpace       &space,
              const MarkerHistory     &markers,
              std::function<History()> carry_history)
-    : fields(fields)
-    , time_step(std::move(time_step))
+    : time_step(std::move(time_step))
     , space(space)
     , previous_level(before.get_level())
+    , is_eulerian(before.is_eulerian)
+    , fields(fields)
     , markers(&markers)
-    , eulerian(before.is_eulerian)
     , carry_history(std::move(carry_history))
+    , values(space.get_shared_level(), fields.n_components())
   {}
 
   Step::Step(const Fields      &fields,
              const ActiveSpace &space,
              const CellField   &start,
              const double       size)
-    : fields(fields)
-    , time_step(1, {0})
+    : time_step(backward_euler(space.get_level().get_time(), size))
     , space(space)
-    , previous_level(space.get_level())
+    , previous_level(level)
+    , fields(fields)
     , history(History::AdditionalData{})
-    , values(on_level(start, space.get_shared_level()))
+    , values(start.on_level(space.get_shared_level()))
   {
-    time_step.time = space.get_level().get_time();
-    time_step.size = size;
     history->push(fields.carried_part(values));
     for (const Field &field : fields)
       known.insert(&field);
-  }
-
-  const TimeStep &
-  Step::get_time_step() const
-  {
-    return time_step;
-  }
-
-  double
-  Step::get_rate() const
-  {
-    return time_step.a[0] / time_step.size;
-  }
-
-  bool
-  Step::is_eulerian() const
-  {
-    return eulerian;
-  }
-
-  const ActiveSpace &
-  Step::get_space() const
-  {
-    return space;
-  }
-
-  const TimeLevel &
-  Step::get_level() const
-  {
-    return space.get_level();
-  }
-
-  const std::shared_ptr<const TimeLevel> &
-  Step::get_shared_level() const
-  {
-    return space.get_shared_level();
-  }
-
-  const TimeLevel &
-  Step::get_previous_level() const
-  {
-    return previous_level;
   }
 
   MarkerField
@@ -82,7 +53,7 @@ namespace marscut
   {
     AssertThrow(markers != nullptr,
                 dealii::ExcMessage("The domain stays in this step."));
-    return {get_level().get_boundary(), markers->predicted_velocity(time_step)};
+    return {level.get_boundary(), markers->predicted_velocity(time_step)};
   }
 
   const History &
@@ -96,8 +67,6 @@ namespace marscut
   const CellField &
   Step::get_values() const
   {
-    if (values.n_components() == 0)
-      values = CellField(space.get_shared_level(), fields.n_components());
     for (const Field &field : fields)
       if (field.is_carried() && known.insert(&field).second)
         for (unsigned int i = 1; i <= time_step.order; ++i)
@@ -134,8 +103,6 @@ namespace marscut
   void
   Step::set(const FieldGroup &group, const CellField &solution)
   {
-    if (values.n_components() == 0)
-      values = CellField(space.get_shared_level(), fields.n_components());
     unsigned int first = 0;
     for (const Field *field : group.fields)
       {
@@ -153,13 +120,4 @@ namespace marscut
     return {std::move(*history), std::move(values)};
   }
 
-  CellField
-  on_level(const CellField &values, std::shared_ptr<const TimeLevel> level)
-  {
-    CellField copy(std::move(level), values.n_components());
-    std::copy(values.block(0),
-              values.block(values.get_level().n_cells()),
-              copy.block(0));
-    return copy;
-  }
 } // namespace marscut

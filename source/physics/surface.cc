@@ -20,20 +20,20 @@ namespace marscut::internal
   {
     Problem &problem = registry.get_problem();
     problem.motion   = {BoundaryMotion::Kind::solved};
-    registry.add_terms_to(fluid.velocity.name, /*knows_of_them=*/true);
+    registry.add_terms_to(fluid.velocity.name, /*are_in_source=*/true);
 
     // A solid never merges, and tension opens only a bridge that the mesh sees.
     problem.reconnection.may_merge =
       [this, alike = problem.reconnection.may_merge](const BoundaryId a,
                                                      const BoundaryId b) {
-        return fluid.get_form().is_free(a) && alike(a, b);
+        return fluid.stokes.is_free(a) && alike(a, b);
       };
     problem.reconnection.bridge_radius = problem.settings.mesh.cell_size / 2;
 
     // A second fluid, a gradient of tension and the mesh's currents under a
     // force sweep the markers together for as long as the run lasts.
     if (Tracker::AdditionalData &tracking = problem.settings.tracking;
-        (problem.sides.size() == 2 || fluid.get_tension().varies() ||
+        (problem.sides.size() == 2 || fluid.surface_tension.varies() ||
          fluid.has_body_force()) &&
         !parameters.was_set("Tracking/Least fraction"))
       tracking.least_fraction =
@@ -48,7 +48,7 @@ namespace marscut::internal
     problem.has_implicit_surface =
       problem.settings.time_stepping.surface !=
         SurfaceStepping::explicit_motion &&
-      (!fluid.get_tension().get_expression().is_zero() ||
+      (!fluid.surface_tension.get_expression().is_zero() ||
        fluid.has_body_force());
   }
 
@@ -60,13 +60,13 @@ namespace marscut::internal
       return;
     require_same_topology(step);
     system->form.add_surface_tension(system->loads.internal);
-    if (step.get_time_step().is_implicit)
+    if (step.time_step.is_implicit)
       system->loads.predicted =
         system->surface
-          .emplace(step.get_shared_level(),
+          .emplace(step.space.get_shared_level(),
                    system->form,
                    fluid.force_jump(system->state),
-                   step.get_time_step().size / step.get_time_step().a[0])
+                   step.time_step.size / step.time_step.a[0])
           .loads(step.predicted_velocity());
   }
 
@@ -99,7 +99,7 @@ namespace marscut::internal
       if (form.is_free(id))
         sum += integral[0];
     statistics.emplace_back("Surface energy",
-                            fluid.get_tension().constants().inside * sum);
+                            fluid.surface_tension.constants().inside * sum);
     statistics.emplace_back("Area drift", solution.volume_drift);
   }
 } // namespace marscut::internal

@@ -83,7 +83,7 @@ namespace marscut::internal
     const BySide           &least = form.viscosity_variation.least();
     const PhaseTimer::Scope scope("tracking");
     const Problem          &problem = get_problem();
-    const BySide           &inertia = fluid.get_inertia();
+    const BySide           &inertia = fluid.inertia;
     WavySurface             surface{inertia.inside + inertia.outside,
                         form.viscosity * least.inside +
                           form.outer_viscosity * least.outside,

@@ -47,8 +47,8 @@ namespace marscut::internal
     if (get_problem().reconnection.distance > 0)
       return;
     const PhaseTimer::Scope scope("tracking");
-    const TimeLevel        &before   = step.get_previous_level();
-    const TimeLevel        &level    = step.get_level();
+    const TimeLevel        &before   = step.previous_level;
+    const TimeLevel        &level    = step.level;
     const Boundary         &boundary = level.get_boundary();
     const std::string       limit =
       ". To let bodies merge and split, set Tracking/Reconnect distance, say to h/4.";

@@ -103,7 +103,7 @@ namespace marscut
   void
   Transport::check_input(Parameters &parameters, const TimeLevel &level)
   {
-    // Simulation::parse_parameters() may have replaced it since.
+    // A derived Simulation may replace the source after the physics' setup.
     equation.reaction.set_source(get_problem().data(u).source);
     try
       {
@@ -147,9 +147,11 @@ namespace marscut
   std::unique_ptr<Assembler>
   Transport::make_assembler(const Step &step, const FieldGroup &group) const
   {
-    require_unique_solution(step.get_level());
-    return std::make_unique<internal::TransportSystem>(
-      equation_on(step.get_level()), get_registry(), step, group);
+    require_unique_solution(step.level);
+    return std::make_unique<internal::TransportSystem>(equation_on(step.level),
+                                                       get_registry(),
+                                                       step,
+                                                       group);
   }
 
   void
@@ -200,21 +202,12 @@ namespace marscut
     BoundaryIntegrals result = equation_on(solution.get_level())
                                  .form_at(own)
                                  .fluxes(own, solution.is_solved, side);
-    const Side chosen = side.value_or(solution.get_level().get_sides()[0]);
     if (solution.is_solved)
-      add_boundary_residuals(
-        get_registry(),
-        solution,
-        u,
-        /*by_component=*/true,
-        [&](const Side each, const BoundaryId id) {
-          return each == chosen || (!side && is_wall(id));
-        },
-        [](const unsigned int c,
-           const Point & /*node*/,
-           const double         residual,
-           std::vector<double> &flux) { flux[c] += residual; },
-        result);
+      for (const auto &[id, sums] : boundary_residuals(
+             get_registry(), solution, u, /*by_component=*/true, side))
+        for (std::size_t c = 0; c < u.n_components; ++c)
+          result[id][c] += sums[3 * c];
+
     return result;
   }
 

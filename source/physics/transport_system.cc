@@ -147,10 +147,10 @@ namespace marscut::internal
       , solvers(solvers)
       , step(system.step)
       , form(equation.form_at(state))
-      , matrices(step.get_space(), form, solvers.get_settings())
+      , matrices(step.space, form, solvers.get_settings())
       , loads(state.get_shared_level(), form.coefficients.size())
     {
-      form.penalizes_mass = !step.is_eulerian();
+      form.penalizes_mass = !step.is_eulerian;
       if (equation.reaction.has_matrix())
         reaction.emplace(equation.reaction, state, *source_state);
     }
@@ -160,16 +160,16 @@ namespace marscut::internal
     std::vector<BySide>
     stiffnesses() const
     {
-      const TimeLevel &level = step.get_level();
+      const TimeLevel &level = step.level;
       const double     waves =
         std::pow(level.get_basis().get_degree() / level.least_cell_size(), 2);
       std::vector<BySide> result;
       for (unsigned int c = 0; c < form.coefficients.size(); ++c)
         {
           const BySide nu = form.greatest_coefficients(c);
-          result.emplace_back(form.capacities.inside * step.get_rate() +
+          result.emplace_back(form.capacities.inside * step.rate +
                                 waves * nu.inside,
-                              form.capacities.outside * step.get_rate() +
+                              form.capacities.outside * step.rate +
                                 waves * nu.outside);
         }
       return result;
@@ -184,19 +184,19 @@ namespace marscut::internal
           return system.get_matrix(cell, c);
         };
       if (!reaction)
-        matrices.assemble(step.get_rate(), {}, added);
+        matrices.assemble(step.rate, {}, added);
       else if (equation.reaction.couples_components())
         matrices.assemble_coupled(
-          step.get_rate(),
+          step.rate,
           [&](const unsigned int cell,
               const unsigned int c,
               const unsigned int d,
               auto &matrix) { reaction->assemble(cell, c, d, matrix); },
-          reaction->find_units(step.get_rate()),
+          reaction->find_units(step.rate),
           added);
       else
         matrices.assemble(
-          step.get_rate(),
+          step.rate,
           [&](const unsigned int cell, const unsigned int c, auto &matrix) {
             reaction->assemble(cell, c, c, matrix);
           },
@@ -211,15 +211,14 @@ namespace marscut::internal
       else
         Loads::add_source(equation.reaction.get_source(), loads);
       form.add_boundary_loads(loads);
-      if (system.group.contributors.size() > 1)
-        loads.add(1, system.added_loads);
+      loads.add(1, system.added_loads);
     }
 
     CellField
     solve() const
     {
       solvers.observe(matrices.get_system());
-      if (!step.is_eulerian() || system.u.past == Field::Past::at_fixed_points)
+      if (!step.is_eulerian || system.u.past == Field::Past::at_fixed_points)
         return matrices.solve(system.inertial_loads, loads);
       const CellField velocity = step[*system.problem.fields.velocity()];
       return Convection(form).solve(
@@ -227,7 +226,7 @@ namespace marscut::internal
           inertial_loads.add(1, system.inertial_loads);
           return matrices.solve(inertial_loads, loads);
         },
-        step.get_time_step().size,
+        step.time_step.size,
         step[system.u],
         &velocity);
     }
@@ -265,7 +264,7 @@ namespace marscut::internal
     , equation(std::move(equation))
     , registry(registry)
     , u(*group.fields[0])
-    , inertial_loads(step.get_shared_level(), u.n_components)
+    , inertial_loads(step.space.get_shared_level(), u.n_components)
   {}
 
   void
@@ -288,13 +287,13 @@ namespace marscut::internal
                          u.first_in_history, u.n_components));
       }
 
-    const CellField              zero(step.get_shared_level(), u.n_components);
+    const CellField zero(step.space.get_shared_level(), u.n_components);
     std::optional<ReactionState> source_state;
     if (equation.reaction.has_matrix())
       source_state.emplace(equation.reaction, zero, zero);
     Linearization system(*this, equation, solvers, zero, source_state);
     run_together(
-      step.get_level().get_communicator(),
+      step.level.get_communicator(),
       [&] { system.assemble_matrix(); },
       [&] {
         look_back();

@@ -17,9 +17,12 @@ namespace marscut::internal
   {
     Identity() = default;
 
-    Identity(std::string program, const Parameters &given);
+    Identity(std::string program, const Fields &all, const Parameters &given);
 
     std::string program;
+
+    /** The names of the fields, in order. */
+    std::vector<std::string> fields;
 
     /** The canonical value of each entry. */
     std::map<std::string, std::string> parameters;

@@ -127,11 +127,15 @@ namespace marscut::internal
     }
   } // namespace
 
-  Identity::Identity(std::string program, const Parameters &given)
+  Identity::Identity(std::string       program,
+                     const Fields     &all,
+                     const Parameters &given)
     : program(std::move(program))
     , parameters(given.canonical_values())
     , texts(given.written_values())
   {
+    for (const Field &field : all)
+      fields.push_back(field.name);
     for (const auto &entry : parameters)
       if (!given.was_set(entry.first))
         defaulted.insert(entry.first);
@@ -141,6 +145,7 @@ namespace marscut::internal
   write_identity(const Identity &identity, CheckpointRecord &shared)
   {
     shared["program"]    = identity.program;
+    shared["fields"]     = identity.fields;
     shared["parameters"] = identity.parameters;
     shared["texts"]      = identity.texts;
     shared["defaulted"]  = identity.defaulted;
@@ -223,6 +228,11 @@ namespace marscut::internal
       parameters.add_mistake("",
                              "The checkpoint's solution has " +
                                std::to_string(n) + " component(s). " +
+                               restore_it);
+    else if (shared.value("fields", identity.fields) != identity.fields)
+      parameters.add_mistake("",
+                             "The checkpoint has the fields " +
+                               shared["fields"].dump() + ", in this order. " +
                                restore_it);
     if (const double time = shared.at("history_times").at(0);
         problem.settings.time_stepping.end_time < time * (1 - 1e-14))

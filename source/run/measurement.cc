@@ -4,8 +4,6 @@
 
 #include <boost/algorithm/string.hpp>
 
-#include <set>
-
 #include "measurement.h"
 #include "sampling.h"
 
@@ -13,28 +11,7 @@ namespace marscut::internal
 {
   namespace
   {
-    void
-    append_components(Statistics                &row,
-                      const std::string         &name,
-                      const std::vector<double> &values)
-    {
-      for (std::size_t c = 0; c < values.size(); ++c)
-        row.emplace_back(values.size() == 1 ?
-                           name :
-                           name + ", component " + std::to_string(c + 1),
-                         values[c]);
-    }
-
-    std::vector<std::vector<double>>
-    probe(const CellField &solution, const std::vector<Point> &probes)
-    {
-      const std::vector<double> values = sample_in_domain(solution, probes);
-      std::vector<std::vector<double>> by_probe(probes.size());
-      for (std::size_t p = 0; p < probes.size(); ++p)
-        for (std::size_t c = 0; c < solution.n_components(); ++c)
-          by_probe[p].push_back(values[c * probes.size() + p]);
-      return by_probe;
-    }
+    using Label = Results::ColumnLabel;
 
     /** The key in the summary of the column with this @p name. */
     std::string
@@ -86,139 +63,203 @@ namespace marscut::internal
                            const Solution   &solution,
                            const Statistics &postprocessor_columns)
   {
-    const Registry &registry = program.registry;
-
-    const CellField    &u        = state.history.get_entries()[0].value;
-    const Boundary     &boundary = u.get_level().get_boundary();
+    const Registry     &registry = program.registry;
+    const TimeLevel    &level    = solution.get_level();
+    const Boundary     &boundary = level.get_boundary();
     const StepSequence &steps    = state.control.get_sequence();
-
-    summary.integral = Norms::integrals_and_energy(u);
-    summary.energy   = summary.integral.back();
-    summary.integral.pop_back();
-    const Extrema extrema(u);
-    summary.minimum = extrema.minimum;
-    summary.maximum = extrema.maximum;
-    if (u.n_components() > problem.n_components)
-      summary.energy =
-        std::pow(u.extract(0, problem.n_components).l2_norm(), 2) / 2;
-    summary.fluxes =
-      registry.boundary_fluxes(solution, *problem.fields.begin());
-
-    summary.probes = probe(state.solution, problem.settings.output.probes);
 
     row = {{"Time step number", steps.get_step_number()},
            {"Time", steps.get_time()},
            {"Time step size", steps.get_last_step()},
-           {"Active cells", u.get_level().get_cut_grid().n_active_cells()},
-           {"Markers", boundary.n_markers()},
-           {"Area", boundary.area()},
-           {"Perimeter", boundary.length()},
-           {"Energy", summary.energy}};
-    append_components(row, "Integral", summary.integral);
-    append_components(row, "Minimum", summary.minimum);
-    append_components(row, "Maximum", summary.maximum);
-    for (const auto &[id, flux] : summary.fluxes)
-      if (!is_wall(id))
-        append_components(row,
-                          "Flux through boundary " + std::to_string(id + 1),
-                          flux);
-    for (std::size_t p = 0; p < summary.probes.size(); ++p)
-      append_components(row,
-                        "Probe " + std::to_string(p + 1),
-                        summary.probes[p]);
+           {"Active cells", level.get_cut_grid().n_active_cells()},
+           {"Markers", boundary.n_markers()}};
+    add("Area", boundary.area(), {"Area", "", true});
+    add("Perimeter", boundary.length());
+    summary.fluxes =
+      registry.boundary_fluxes(solution, *problem.fields.begin());
+    add_solution(problem,
+                 solution.values,
+                 state.history.get_entries()[0].value);
 
-    if (problem.exact_solution)
-      {
-        const Norms::Errors errors =
-          Norms::errors(u.extract(0, problem.n_components),
-                        problem.exact_solution);
-        row.insert(row.end(),
-                   {{"L2 error", errors.l2}, {"H1 error", errors.h1}});
-        summary.errors["l2"] = errors.l2;
-        h1_error             = errors.h1;
-      }
-
-    std::set<std::string> taken;
     for (const auto &column : row)
       taken.insert(key_of(column.first));
     for (const auto &[name, value] :
          own_columns(program, problem, solution, postprocessor_columns))
       {
         const std::string key = key_of(name);
-        const bool        is_reserved =
-          reserved_keys().count(key) > 0 &&
-          (problem.exact_solution || !boost::ends_with(key, "_error"));
-        if (is_reserved || !taken.insert(key).second)
+        if (taken.count(key) > 0 ||
+            (reserved_keys().count(key) > 0 &&
+             (problem.exact_solution || !boost::ends_with(key, "_error"))))
           throw InputError("The column '" + name +
                            "' has a name that the statistics or summary.json "
                            "already use. Give it another.");
-        add_column(name, value);
+        add_extra(name, value);
+        taken.insert(key);
       }
 
-    const std::size_t n_own = row.size();
-    add_geometry(boundary, problem.settings.mesh.coordinates);
+    add_geometry(boundary, level.get_coordinates());
     add_walls(problem, boundary);
     for (const Field &field : problem.fields)
       if (field.first_component > 0)
         for (const auto &[id, flux] : registry.boundary_fluxes(solution, field))
           {
+            const std::string place =
+              "through " + boost::to_lower_copy(boundary_name(id));
             summary.further_fluxes[key_of(field.label) + "_flux"][id] = flux;
-            append_components(row,
-                              field.label + " flux through " +
-                                boost::to_lower_copy(boundary_name(id)),
-                              flux);
+            add_components(field.label + " flux " + place,
+                           flux,
+                           [&](std::size_t) {
+                             return Label{field.label + " flux", place, true};
+                           });
           }
-    row.erase(std::remove_if(row.begin() + n_own,
-                             row.end(),
-                             [&](const auto &column) {
-                               return taken.count(key_of(column.first)) > 0;
-                             }),
-              row.end());
-
-    Statistics last = registry.measure_columns(solution);
+    for (const auto &[name, value] : registry.measure_columns(solution))
+      add_extra(name, value);
     if (problem.settings.tracking.box.has_walls() &&
         problem.reconnection.keep_volume && !problem.domain_is_at_rest())
-      last.emplace_back("Outflow", state.watchdog.outflow.expected[0]);
-    for (const auto &[name, value] : last)
-      if (taken.count(key_of(name)) == 0)
-        add_column(name, value);
+      add_extra("Outflow", state.watchdog.outflow.expected[0]);
   }
 
   void
-  Measurement::add_column(const std::string &name, const double value)
+  Measurement::add(const std::string &name,
+                   const double       value,
+                   const Label       &label)
   {
+    if (!taken.empty() && taken.count(key_of(name)) > 0)
+      return;
     row.emplace_back(name, value);
+    if (!label.plot.empty())
+      labels[name] = label;
+  }
+
+  void
+  Measurement::add_components(const std::string                       &name,
+                              const std::vector<double>               &values,
+                              const std::function<Label(std::size_t)> &label)
+  {
+    for (std::size_t c = 0; c < values.size(); ++c)
+      add(values.size() == 1 ? name :
+                               name + ", component " + std::to_string(c + 1),
+          values[c],
+          label(c));
+  }
+
+  void
+  Measurement::add_extra(const std::string &name, const double value)
+  {
     const std::string key = key_of(name);
+    if (taken.count(key) > 0)
+      return;
     if (boost::ends_with(key, "_error"))
       summary.errors[boost::erase_last_copy(key, "_error")] = value;
     else
       summary.extras.emplace_back(key, value);
+
+    // The components of a vector share a plot, and so do the boundaries.
+    const std::size_t end =
+      boost::ends_with(name, " x") || boost::ends_with(name, " y") ?
+        name.size() - 2 :
+        name.find(" on boundary ");
+    add(name,
+        value,
+        end != std::string::npos ?
+          Label{name.substr(0, end), name.substr(end + 1)} :
+        boost::ends_with(name, " energy") ? Label{name, "", true} :
+                                            Label());
+  }
+
+  void
+  Measurement::add_solution(const Problem   &problem,
+                            const CellField &solution,
+                            const CellField &carried)
+  {
+    const unsigned int n = problem.n_components;
+    summary.integral     = Norms::integrals_and_energy(carried);
+    summary.energy       = carried.n_components() == n ?
+                             summary.integral.back() :
+                             std::pow(carried.extract(0, n).l2_norm(), 2) / 2;
+    summary.integral.pop_back();
+    const Extrema extrema(carried);
+    summary.minimum = extrema.minimum;
+    summary.maximum = extrema.maximum;
+
+    std::vector<std::string> names =
+      Snapshot::component_names(problem.output_fields);
+    std::vector<std::string> carried_names;
+    names.resize(solution.n_components());
+    for (const Field &field : problem.fields)
+      if (field.is_carried())
+        std::copy_n(&names[field.first_component],
+                    field.n_components,
+                    std::back_inserter(carried_names));
+
+    add("Energy", summary.energy, {"Energy", "", true});
+    add_components("Integral", summary.integral, [&](const std::size_t c) {
+      return Label{c < n ? "Integral" : "Integral of " + carried_names[c],
+                   carried_names[c]};
+    });
+    for (const auto &bound : {std::pair("Minimum", summary.minimum),
+                              std::pair("Maximum", summary.maximum)})
+      add_components(bound.first, bound.second, [&](const std::size_t c) {
+        return Label{"Range of " + carried_names[c], bound.first};
+      });
+    for (const auto &[id, flux] : summary.fluxes)
+      if (const std::string place = boost::to_lower_copy(boundary_name(id));
+          !is_wall(id))
+        add_components("Flux through " + place, flux, [&](const std::size_t c) {
+          return problem.fluxes_are_forces ?
+                   Label{"Force on " + place, c == 0 ? "x" : "y"} :
+                   Label{"Flux through " + place,
+                         n == 1 ? "" : "component " + std::to_string(c + 1)};
+        });
+
+    const std::vector<Point> &probes = problem.settings.output.probes;
+    const std::vector<double> values = sample_in_domain(solution, probes);
+    for (std::size_t p = 0; p < probes.size(); ++p)
+      {
+        const std::string name = "Probe " + std::to_string(p + 1);
+        summary.probes.emplace_back();
+        for (std::size_t c = 0; c < solution.n_components(); ++c)
+          summary.probes[p].push_back(values[c * probes.size() + p]);
+        add_components(name, summary.probes[p], [&](const std::size_t c) {
+          return Label{names[c] + " at the probes", name};
+        });
+      }
+
+    if (problem.exact_solution)
+      {
+        const Norms::Errors errors =
+          Norms::errors(carried.extract(0, n), problem.exact_solution);
+        row.insert(row.end(),
+                   {{"L2 error", errors.l2}, {"H1 error", errors.h1}});
+        summary.errors["l2"] = errors.l2;
+        h1_error             = errors.h1;
+      }
   }
 
   void
   Measurement::add_walls(const Problem &problem, const Boundary &boundary)
   {
-    const Box                      &box      = problem.settings.tracking.box;
     const std::vector<ContactPoint> contacts = boundary.contact_points();
     for (unsigned int wall = 0; wall < n_walls; ++wall)
       {
-        if (!box.walls[wall])
+        if (!problem.settings.tracking.box.walls[wall])
           continue;
-        const std::string name = boundary_name(wall_id(wall));
-        if (summary.fluxes.count(wall_id(wall)) > 0)
+        const std::string name  = boundary_name(wall_id(wall));
+        const std::string place = boost::to_lower_copy(name);
+        if (const auto flux = summary.fluxes.find(wall_id(wall));
+            flux != summary.fluxes.end() && problem.fluxes_are_forces)
           {
-            const std::vector<double> &flux = summary.fluxes.at(wall_id(wall));
-
-            if (problem.fluxes_are_forces)
-              row.insert(row.end(),
-                         {{"Force x on " + boost::to_lower_copy(name), flux[0]},
-                          {"Force y on " + boost::to_lower_copy(name),
-                           flux[1]}});
-            else
-              append_components(row,
-                                "Flux through " + boost::to_lower_copy(name),
-                                flux);
+            add("Force x on " + place,
+                flux->second[0],
+                {"Force on " + place, "x"});
+            add("Force y on " + place,
+                flux->second[1],
+                {"Force on " + place, "y"});
           }
+        else if (flux != summary.fluxes.end())
+          add_components("Flux through " + place,
+                         flux->second,
+                         [](std::size_t) { return Label(); });
 
         // These pass over a NaN.
         const unsigned int along    = 1 - wall / 2;
@@ -231,13 +272,14 @@ namespace marscut::internal
               greatest = std::fmax(greatest, contact.position[along]);
             }
         const std::string coordinate = along == 0 ? " x" : " y";
-        row.insert(row.end(),
-                   {{name + " least contact" + coordinate, least},
-                    {name + " greatest contact" + coordinate, greatest}});
+        add(name + " least contact" + coordinate,
+            least,
+            {"Contact points on " + place, "least"});
+        add(name + " greatest contact" + coordinate,
+            greatest,
+            {"Contact points on " + place, "greatest"});
       }
   }
-
-
 
   void
   Measurement::add_geometry(const Boundary   &boundary,
@@ -246,31 +288,30 @@ namespace marscut::internal
     summary.volume       = boundary.volume(coordinates);
     summary.bodies       = boundary.bodies().size();
     summary.surface_area = 0;
-    const Point centroid = boundary.centroid(coordinates);
     summary.coordinates  = coordinates;
-    row.insert(row.end(),
-               {{"Volume", *summary.volume},
-                {"Bodies", *summary.bodies},
-                {"Centroid x", centroid[0]},
-                {"Centroid y", centroid[1]}});
+    const Point centroid = boundary.centroid(coordinates);
+    add("Volume", *summary.volume);
+    add("Bodies", *summary.bodies);
+    add("Centroid x", centroid[0], {"Centroid", "x"});
+    add("Centroid y", centroid[1], {"Centroid", "y"});
 
     const auto curves = boundary.curve_measures(coordinates);
     for (BoundaryId id = 0; id < curves.size(); ++id)
       {
         *summary.surface_area += curves[id].surface_area;
-        const auto add = [&](const std::string &what, const Point &point) {
-          for (const unsigned int d : {0, 1})
-            row.emplace_back(boundary_name(id) + " " + what +
-                               (d == 0 ? " x" : " y"),
-                             curves[id].length > 0 ?
-                               point[d] :
-                               std::numeric_limits<double>::quiet_NaN());
+        const auto add_point = [&](const std::string &what,
+                                   const Point       &point) {
+          for (const std::string axis : {" x", " y"})
+            add(boundary_name(id) + " " + what + axis,
+                curves[id].length > 0 ? point[axis == " y" ? 1 : 0] : NAN,
+                {boundary_name(id) + " along" + axis, what});
         };
-        add("centroid",
-            {coordinates == Coordinates::planar ? curves[id].centroid[0] : 0,
-             curves[id].centroid[1]});
-        add("least", curves[id].extent.get_boundary_points().first);
-        add("greatest", curves[id].extent.get_boundary_points().second);
+        add_point("centroid",
+                  {coordinates == Coordinates::planar ? curves[id].centroid[0] :
+                                                        0,
+                   curves[id].centroid[1]});
+        add_point("least", curves[id].extent.get_boundary_points().first);
+        add_point("greatest", curves[id].extent.get_boundary_points().second);
       }
   }
 } // namespace marscut::internal

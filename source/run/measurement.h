@@ -1,7 +1,7 @@
 #ifndef marscut_run_measurement_h
 #define marscut_run_measurement_h
 
-#include <marscut/output/summary.h>
+#include <marscut/output/results.h>
 
 #include "../stepping/state.h"
 #include "program.h"
@@ -26,25 +26,46 @@ namespace marscut::internal
     /** The row of the statistics. */
     Statistics row;
 
+    /** How the report shows its columns. */
+    std::map<std::string, Results::ColumnLabel> labels;
+
     /** The part of the summary that describes this state. */
     Summary summary;
-
-
 
     /** The error in the H1 seminorm, if there is an exact solution. */
     double h1_error = 0;
 
   private:
+    /** Append a column, unless its name is #taken. */
     void
-    add_column(const std::string &name, const double value);
+    add(const std::string          &name,
+        const double                value,
+        const Results::ColumnLabel &label = {});
+
+    /** A column for each of the @p values, with the label of its number. */
+    void
+    add_components(
+      const std::string                                      &name,
+      const std::vector<double>                              &values,
+      const std::function<Results::ColumnLabel(std::size_t)> &label);
+
+    /** Append a column that the summary has too. */
+    void
+    add_extra(const std::string &name, const double value);
+
+    void
+    add_solution(const Problem   &problem,
+                 const CellField &solution,
+                 const CellField &carried);
 
     void
     add_walls(const Problem &problem, const Boundary &boundary);
 
-
-
     void
     add_geometry(const Boundary &boundary, const Coordinates coordinates);
+
+    /** The keys of the columns to which later ones yield. */
+    std::set<std::string> taken;
   };
 } // namespace marscut::internal
 

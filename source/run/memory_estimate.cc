@@ -5,7 +5,7 @@
 
 #include <fstream>
 
-#include "memory_estimate.h"
+#include "problem_setup.h"
 
 namespace marscut::internal
 {

@@ -315,6 +315,12 @@ namespace marscut::internal
         "Time stepping/Time step",
         "the exact start would reach the End time, and nothing would be computed. Shorten the step.");
 
+    if (settings.time_stepping.exact_start && !problem.is_own_flow() &&
+        problem.has_motion(BoundaryMotion::Kind::solved))
+      parameters.add_mistake(
+        "Time stepping/Start",
+        "the Exact solution does not say where the front is. Start from the initial value, which keeps the order too.");
+
     if (problem.sides.back() == Side::outside)
       check_outside(parameters, problem);
 
@@ -373,11 +379,10 @@ namespace marscut::internal
       problem.flow = {std::make_shared<Formula>("0; 0"), "Rest"};
     if (problem.output_fields.empty())
       for (const Field &field : problem.fields)
-        problem.output_fields.push_back(
-          {field.name,
-           field.first_component,
-           field.n_components,
-           field.role == Field::Role::moves_domain});
+        problem.output_fields.push_back({field.name,
+                                         field.first_component,
+                                         field.n_components,
+                                         field.is_vector});
   }
 
 } // namespace marscut::internal

@@ -27,6 +27,15 @@ namespace marscut::internal
              BackgroundMesh  &mesh,
              const TimeLevel &initial,
              const double     first_time);
+
+  /**
+   * Record a mistake if the finest run of the @p problem cannot fit into the
+   * memory of the ranks. Nothing is allocated to find out. Collective.
+   */
+  void
+  check_memory(Parameters         &parameters,
+               const Problem      &problem,
+               const Communicator &communicator);
 } // namespace marscut::internal
 
 #endif

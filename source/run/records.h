@@ -11,7 +11,7 @@ namespace marscut::internal
   struct Records
   {
     /** The numbers of the physics after the last accepted step. */
-    Registry::State physics;
+    Registry::Numbers physics;
 
     /** The sum of tau |u - u_h|_1^2 over the solved steps. */
     double h1_error_square = 0;

@@ -8,8 +8,6 @@
 #include <filesystem>
 #include <iostream>
 
-#include "column_labels.h"
-#include "memory_estimate.h"
 #include "problem_setup.h"
 #include "run.h"
 #include "stepping_data.h"
@@ -41,7 +39,7 @@ namespace marscut::internal
     data.quiet              = options.quiet;
     data.input_file         = options.input_file;
     data.named_files        = parameters.named_files();
-    data.column_labels      = column_labels(problem);
+
     return data;
   }
 
@@ -82,8 +80,7 @@ namespace marscut::internal
                                  warn_once(topic, text);
                                });
     program.parse_parameters(parameters, problem);
-    if (program.registry.is_pending())
-      program.registry.setup(parameters);
+    program.registry.setup(parameters);
     complete_problem(parameters, program, problem);
     check_memory(parameters, problem, communicator);
     for (std::string &sentence : parameters.unused_entries())
@@ -134,7 +131,7 @@ namespace marscut::internal
     parameters.throw_if_mistakes();
     if (!mesh)
       throw InputError("The initial boundary has no loops.");
-    identity = {program.description.name, parameters};
+    identity = {program.description.name, problem.fields, parameters};
     stepper.emplace(stepping_data(parameters, problem), *mesh, make_hooks());
     records.physics = program.registry.get_state();
     if (settings.study.step_factor < 1)

@@ -91,8 +91,8 @@ namespace marscut::internal
     resume(Parameters &parameters, const Results::AdditionalData &output);
 
     void
-    begin_output(const Results::AdditionalData &output,
-                 const std::string             &saved_results = "");
+    begin_output(Results::AdditionalData output,
+                 const std::string      &saved_results = "");
 
     /** Run the time loop, and return why it stopped early, if it did. */
     std::string

@@ -131,11 +131,12 @@ namespace marscut::internal
   }
 
   void
-  Run::begin_output(const Results::AdditionalData &output,
-                    const std::string             &saved_results)
+  Run::begin_output(Results::AdditionalData output,
+                    const std::string      &saved_results)
   {
     const PhaseTimer::Scope scope("output");
     const Settings         &settings = problem.settings;
+    output.column_labels             = measured->labels;
     recorder.emplace(problem, output, communicator, saved_results);
     recorder->results.say(
       identity.program + " " MARSCUT_VERSION ": Q" +

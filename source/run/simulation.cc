@@ -216,8 +216,8 @@ namespace marscut
     for (Physics *physics : program->registry.get_active())
       physics->after_solve(step);
     auto [history, solution] = step.release();
-    return accept_step(step.get_time_step(),
-                       step.get_space(),
+    return accept_step(step.time_step,
+                       step.space,
                        std::move(history),
                        std::move(solution));
   }

@@ -145,11 +145,15 @@ namespace marscut::internal
     data.signals = signals_of(parameters, problem);
     for (const Field &field : problem.fields)
       {
+        if (field.role != Field::Role::moves_domain &&
+            !problem.data(field).conditions.empty())
+          for (const BatchFunction &source : sources_of(problem.data(field)))
+            data.sources.push_back(source);
         if (!field.is_carried())
           continue;
         if (problem.data(field).initial_value)
           data.initial_values[field.name] = problem.data(field).initial_value;
-        data.sources[field.name] = sources_of(problem.data(field));
+
         for (unsigned int wall = 0; wall < n_walls; ++wall)
           if (settings.tracking.box.walls[wall] &&
               !problem.data(field).conditions.empty())

@@ -72,6 +72,16 @@ namespace marscut
   }
 
   CellField
+  CellField::on_level(std::shared_ptr<const TimeLevel> other) const
+  {
+    AssertThrow(other->get_cells() == level->get_cells(),
+                dealii::ExcMessage("The levels have different cells."));
+    CellField copy = *this;
+    copy.level     = std::move(other);
+    return copy;
+  }
+
+  CellField
   CellField::extract(const unsigned int first, const unsigned int n) const
   {
     CellField part(level, n);

@@ -134,8 +134,8 @@ namespace marscut::internal
     std::optional<MarkerField> displacement;
     if (data.markers_have_history())
       displacement.emplace(before, state.markers.displacement(step));
-    // Waves count as motion: with too little mass, those in slivers would
-    // outrun their stable step.
+    // The travel scales the mass ghost penalty. It includes the way of the
+    // shortest waves, which need that penalty to be stable in slivers.
     const double k      = data.degree;
     double       travel = step.size * std::max(proposal.value().speed,
                                          2 * level.least_cell_size() / (k * k) /

@@ -32,8 +32,8 @@ namespace marscut::internal
     /** By name, the value of each carried field at the start; zero if empty. */
     std::map<std::string, BatchFunction> initial_values = {};
 
-    /** By name, the functions by which each may leave zero. */
-    std::map<std::string, std::vector<BatchFunction>> sources = {};
+    /** The functions by which any field but a flow's may leave zero. */
+    std::vector<BatchFunction> sources = {};
 
     /** All data that may vary in time. */
     std::vector<BatchFunction> signals = {};

@@ -41,20 +41,19 @@ namespace marscut::internal
     , scanner(data.signals,
               dynamics.initial_boundary,
               data.control.sequence.end_time)
+    , onset(scanner.find_onset(data.sources, dynamics.initial_boundary))
   {
     for (const Field &field : dynamics.fields)
       if (field.is_carried())
         {
-          const bool   moves = field.role == Field::Role::moves_domain;
-          const double onset = moves ?
-                                 0 :
-                                 scanner.find_onset(data.sources.at(field.name),
-                                                    dynamics.initial_boundary);
+          const bool moves = field.role == Field::Role::moves_domain;
           for (unsigned int c = 0; c < (moves ? 1 : field.n_components); ++c)
             for (const Side side : dynamics.sides)
               {
                 quantities.push_back({field.first_in_history + c, moves, side});
-                origins.emplace_back(&field, onset);
+                is_balanced.push_back(
+                  field.is_balanced && !follows_markers(data) &&
+                  field.past != Field::Past::at_fixed_points);
               }
         }
   }
@@ -205,12 +204,11 @@ namespace marscut::internal
             context.memory_time  = dynamics.memory_time;
             context.slowest_rate = limits.slowest_rate;
           }
-        const auto [field, onset] = origins[i];
-        context.onset             = onset;
-        const Observation &seen   = observations[i];
+        else
+          context.onset = onset;
+        const Observation &seen = observations[i];
         enter(context, seen, findings.gauges[i]);
-        if (follows_markers(data) || !field->is_balanced ||
-            field->past == Field::Past::at_fixed_points)
+        if (!is_balanced[i])
           continue;
         for (unsigned int d = 0; d < (quantities[i].is_velocity ? 2 : 1); ++d)
           findings.changes.push_back(

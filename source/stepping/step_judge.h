@@ -60,8 +60,11 @@ namespace marscut::internal
     const DataScanner     scanner;
     std::vector<Quantity> quantities;
 
-    /** For each quantity, its field and its ErrorGauge::Context::onset. */
-    std::vector<std::pair<const Field *, double>> origins;
+    /** For each quantity, whether the watchdog keeps its balance. */
+    std::vector<bool> is_balanced;
+
+    /** See ErrorGauge::Context::onset. */
+    double onset;
   };
 } // namespace marscut::internal
 

@@ -34,15 +34,14 @@ namespace
               const double dx = cell.fe_values.JxW(q);
               rhs(i) -= cell.fields.known_derivative(u, q) * v.value(i, q) * dx;
               for (const unsigned int j : cell.fe_values.dof_indices())
-                matrix(i, j) +=
-                  (step.get_rate() * v.value(i, q) * v.value(j, q) +
-                   nu * v.gradient(i, q) * v.gradient(j, q)) *
-                  dx;
+                matrix(i, j) += (step.rate * v.value(i, q) * v.value(j, q) +
+                                 nu * v.gradient(i, q) * v.gradient(j, q)) *
+                                dx;
             }
       });
       assembler.add_source(u, u);
       assembler.add_conditions(u, nu);
-      assembler.add_ghost_penalty(u, nu, step.get_rate());
+      assembler.add_ghost_penalty(u, nu, step.rate);
     }
 
     const Field &u;
@@ -170,13 +169,53 @@ TEST_F(ParallelPhysics, ATracerActsOnAFluidAsItsScalarDoes)
   EXPECT_GT(found.integral[1], 1e-3);
 }
 
+TEST_F(ParallelPhysics, ItsFieldPassesBetweenTwoFluids)
+{
+  // Its slope jumps at the level surface between them.
+  std::vector<std::string> entries = {
+    "Outer fluid/Viscosity=1",
+    "Boundary 1/Shape=level set",
+    "Boundary 1/Level set=y - 0.4",
+    "T/Exact solution=t + if(inside, 1, 3)*(y - 0.4)",
+    "T/Source=1"};
+  for (const std::string wall : {"Left", "Right", "Bottom", "Top"})
+    entries.push_back(wall + " wall/Condition=slip");
+  FreeSurface simulation;
+  simulation.add_physics(std::make_shared<Tracer>(Field{"T"}));
+  EXPECT_LT(execute(simulation, entries).errors.at("t"), 1e-10);
+}
+
+TEST_F(ParallelPhysics, ACheckpointKnowsTheOrderOfTheFields)
+{
+  const auto run = [&](const char *first, const char *second) {
+    ConvectionDiffusion simulation;
+    simulation.add_physics(std::make_shared<Tracer>(Field{first}));
+    simulation.add_physics(std::make_shared<Tracer>(Field{second}));
+    execute(simulation, {}, true);
+  };
+  run("a", "b");
+  EXPECT_THROW(run("b", "a"), InputError);
+}
+
+TEST_F(ParallelPhysics, AProgramCanRunAnotherProblem)
+{
+  ConvectionDiffusion simulation;
+  execute(simulation, {"Initial value/Function expression=0.1; 0"});
+  EXPECT_NEAR(execute(simulation,
+                      {"Flow/Function expression=0; 0",
+                       "Source/Function expression=1"})
+                .maximum.at(0),
+              0.5,
+              1e-12);
+}
+
 TEST_F(ParallelPhysics, EachFieldHasItsOwnKindOfPast)
 {
   // Both are x + t at all times, which takes different sources in this flow.
   ConvectionDiffusion simulation;
   simulation.add_physics(std::make_shared<Tracer>(Field{"a"}));
   simulation.add_physics(std::make_shared<Tracer>(
-    Field{"b", Field::Role::carried, 1, Field::Past::at_fixed_points}));
+    Field{"b", Field::Role::carried, 1, false, Field::Past::at_fixed_points}));
   const Summary summary = execute(simulation,
                                   {"Flow/Function expression=0.25; 0",
                                    "a/Exact solution=x + t",
@@ -316,8 +355,8 @@ TEST_F(ParallelPhysics, ItsStateIsRolledBackAndCheckpointed)
     void
     after_solve(const Step &step) override
     {
-      time[0] += step.get_time_step().size;
-      if (step.get_time_step().time > 0.2 && !std::exchange(has_failed, true))
+      time[0] += step.time_step.size;
+      if (step.time_step.time > 0.2 && !std::exchange(has_failed, true))
         throw RunError("Try again.");
     }
 

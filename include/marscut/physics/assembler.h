@@ -35,7 +35,7 @@ namespace marscut
 
     /**
      * The known part $\sum_{i \ge 1} a_i \hat u^{n-i} / \tau$ of its time
-     * derivative, if it is carried. The rest is Step::get_rate() times $u$.
+     * derivative, if it is carried. The rest is Step::rate times $u$.
      */
     double
     known_derivative(const Field       &field,
@@ -166,7 +166,9 @@ namespace marscut
 
     /**
      * Complete a term $\nu (\nabla u, \nabla v)$ of a @p field by its boundary
-     * conditions, as Diffusion does. The field must have the full degree.
+     * conditions, as Diffusion does. Where it lives on both sides, a Neumann
+     * condition joins them, and gives the jump of $\partial_n u$. The field
+     * must have the full degree.
      */
     void
     add_conditions(const Field &field, const double nu);
@@ -199,10 +201,6 @@ namespace marscut
     LocalMatrix
     get_matrix(const unsigned int cell, const unsigned int component = 0) const;
 
-    /** Add the ghost penalties to @p matrix. */
-    void
-    assemble_penalties(LinearSystem &matrix);
-
     /** The problem. */
     const Problem &problem;
 
@@ -221,6 +219,9 @@ namespace marscut
     /** The right-hand side that was added; see Loads. */
     CellField added_loads;
 
+    /** Each adds terms that couple cells: a ghost penalty, or joints. */
+    std::vector<std::function<void(LinearSystem &)>> couplings;
+
     /** What get_space() has made, or null. */
     std::shared_ptr<const ActiveSpace> space;
 
@@ -237,18 +238,12 @@ namespace marscut
                const unsigned int         cell,
                dealii::FullMatrix<double> matrix);
 
-    struct Penalty
-    {
-      unsigned int component;
-      double       stiffness, mass;
-    };
-
     const bool is_by_component;
 
     /** By turn and cell; null where zero. */
     std::vector<std::vector<LocalMatrix>> matrices;
-    std::vector<Penalty>                  penalties;
-    bool                                  has_cell_matrix = false;
+
+    bool has_cell_matrix = false;
   };
 } // namespace marscut
 

@@ -34,14 +34,23 @@ namespace marscut
       add_field({"velocity", Field::Role::moves_domain, 2}, Input::none);
 
     /** The pressure. */
-    const Field &pressure = add_field({"pressure",
-                                       Field::Role::instantaneous,
-                                       1,
-                                       Field::Past::none,
-                                       1,
-                                       false,
-                                       "Pressure"},
-                                      Input::none);
+    Field &pressure =
+      add_field({"pressure", Field::Role::instantaneous}, Input::none);
+
+    /** The density, and the part of it that has inertia. */
+    BySide density, inertia;
+
+    /** $\mu$ and $\sigma$. */
+    Coefficient viscosity, surface_tension;
+
+    /** $g$. */
+    Point gravity;
+
+    /** The form, with only the constant factors of its coefficients. */
+    Stokes stokes;
+
+    /** The choice of `Fluid/Convection`. */
+    Convection convection = Convection::automatic;
 
     /** The exact pressure, in place of the parameter file's. */
     std::shared_ptr<dealii::Function<2>> given_exact_pressure;
@@ -73,36 +82,24 @@ namespace marscut
 
     /** A FlowSystem. */
     std::unique_ptr<Assembler>
-    make_assembler(const Step &step, const FieldGroup &group) const override;
+    make_assembler(const Step &step, const FieldGroup &group) const final;
 
     /** The force on each boundary. */
     BoundaryIntegrals
     boundary_fluxes(const Solution &solution,
                     const Field    &field) const override;
 
-    /** The choice of `Fluid/Convection`. */
-    Convection
-    get_convection() const;
-
-    /** The density that has inertia. */
-    const BySide &
-    get_inertia() const;
-
     /** Whether either fluid has inertia. */
     bool
     has_inertia() const;
 
+    /** The factors of the mass term at this @p rate $a_0/\tau$. */
+    BySide
+    mass_factors(const double rate) const;
+
     /** Whether gravity or a source acts on it. */
     bool
     has_body_force() const;
-
-    /** The surface tension. */
-    const Coefficient &
-    get_tension() const;
-
-    /** The form, with only the constant factors of its coefficients. */
-    const Stokes &
-    get_form() const;
 
     /** The values of the fields that its formulas use. */
     CellField
@@ -118,8 +115,6 @@ namespace marscut
     force_jump(const CellField &state) const;
 
   private:
-    friend class FlowSystem;
-
     void
     read_outer_fluid(Parameters &parameters, Problem &problem);
 
@@ -150,12 +145,6 @@ namespace marscut
     /** The pressure that goes with the other @p values. Collective. */
     CellField
     find_pressure(const ActiveSpace &space, const CellField &values) const;
-
-    BySide      density, inertia;
-    Coefficient viscosity, surface_tension;
-    Point       gravity;
-    Stokes      stokes;
-    Convection  convection = Convection::automatic;
   };
 
 
@@ -169,7 +158,10 @@ namespace marscut
   {
   public:
     /** The system of the @p fluid's @p group in a @p step. */
-    FlowSystem(const Fluid &fluid, const Step &step, const FieldGroup &group);
+    FlowSystem(const Fluid      &fluid,
+               const Problem    &problem,
+               const Step       &step,
+               const FieldGroup &group);
 
     CellField
     solve(Solvers &solvers) override;

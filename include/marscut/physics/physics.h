@@ -101,7 +101,8 @@ namespace marscut
 
     /**
      * Add its terms. It is called for the system of its own fields, and for
-     * those that Registry::add_terms_to() has named.
+     * those that Registry::add_terms_to() has named. Steps without motion serve
+     * the start, and find the surface terms' share of the fluxes.
      */
     virtual void
     assemble(const Step & /*step*/, Assembler & /*assembler*/) const
@@ -115,7 +116,8 @@ namespace marscut
     after_solve(const Step & /*step*/)
     {}
 
-    /** Add its share to the markers' @p velocities; see BoundaryMotion. */
+    /** Add its share to the markers' @p velocities, for the boundaries whose
+     * BoundaryMotion is `solved`. */
     virtual void
     add_marker_velocities(const Solution & /*solution*/,
                           MarkerField::Values & /*velocities*/) const
@@ -180,9 +182,10 @@ namespace marscut
 
     struct Declaration
     {
+      /** The field in the run under way, and as each run starts with it. */
       std::shared_ptr<Field> field;
+      Field                  declared;
       Input                  input;
-      bool                   fits_data;
     };
 
     std::vector<Declaration> declarations;

@@ -20,7 +20,7 @@ namespace marscut
       std::function<void(const std::string &, const std::string &)>;
 
     /** By name, the numbers of add_state(). */
-    using State = std::map<std::string, std::vector<double>>;
+    using Numbers = std::map<std::string, std::vector<double>>;
 
     /** @name For Physics::setup() */
     ///@{
@@ -41,11 +41,11 @@ namespace marscut
 
     /**
      * Have Physics::assemble() called for the system of the field with this
-     * @p name. Unless its own physics @p knows_of_them, it will then derive no
-     * source. Throws as require() does.
+     * @p name. No source is then derived for it, unless the terms @p
+     * are_in_source that its own physics derives. Throws as require() does.
      */
     const Field &
-    add_terms_to(const std::string &name, const bool knows_of_them = false);
+    add_terms_to(const std::string &name, const bool are_in_source = false);
 
     /**
      * Solve the caller's fields and the one with this @p name in one system.
@@ -66,7 +66,9 @@ namespace marscut
 
     /**
      * Keep the caller's @p numbers, which are the same on all ranks, in
-     * checkpoints under a @p name, and restore them if a step is rejected.
+     * checkpoints under a @p name, and restore them if a step is rejected. Give
+     * them their first values in setup(), with which each run of a study
+     * starts.
      */
     void
     add_state(const std::string &name, std::vector<double> &numbers);
@@ -118,11 +120,8 @@ namespace marscut
     void
     begin_run(Problem &problem, Warner warner);
 
-    /** Whether there are physics that this run has not set up. */
-    bool
-    is_pending() const;
-
-    /** Lay out the fields, set up the physics, and read and derive their data.
+    /** Lay out the fields, set up the physics, and read and derive their data,
+     * unless that is done.
      */
     void
     setup(Parameters &parameters);
@@ -144,12 +143,12 @@ namespace marscut
     measure_columns(const Solution &solution) const;
 
     /** The present numbers of add_state(). */
-    State
+    Numbers
     get_state() const;
 
     /** Restore those that a @p state has. */
     void
-    set_state(const State &state) const;
+    set_state(const Numbers &state) const;
 
     ///@}
 
@@ -162,20 +161,23 @@ namespace marscut
     Field &
     find_field(const std::string &name);
 
-    /** The group that has a @p field, or else the caller's. */
     std::vector<FieldGroup>::iterator
-    find_group(const Field *field);
+    find_group(const Field &field);
+
+    /** The group of the fields of a @p physics, or the end. */
+    std::vector<FieldGroup>::iterator
+    find_group(const Physics *physics);
 
     std::vector<std::shared_ptr<Physics>> all_physics;
 
     /** What lasts for one run. */
-    struct Run
+    struct PerRun
     {
-      Problem                                 *problem = nullptr;
-      Warner                                   warner;
-      std::vector<Physics *>                   active;
-      std::vector<FieldGroup>                  groups;
-      std::map<const Field *, const Physics *> owners;
+      Problem                                               *problem = nullptr;
+      Warner                                                 warner;
+      std::vector<Physics *>                                 active;
+      std::vector<FieldGroup>                                groups;
+      std::vector<std::pair<const Physics *, const Field *>> requirements;
       std::vector<std::function<void(const Solution &, Statistics &)>> columns;
       std::map<std::string, std::vector<double> *>                     states;
 

@@ -58,32 +58,22 @@ namespace marscut
          const double       size);
 
     /** The coefficients. */
-    const TimeStep &
-    get_time_step() const;
+    const TimeStep time_step;
 
     /** The factor $a_0/\tau$ of the unknown in its time derivative. */
-    double
-    get_rate() const;
-
-    /** See Solution::is_eulerian. */
-    bool
-    is_eulerian() const;
+    const double rate = time_step.a[0] / time_step.size;
 
     /** The scalar space. */
-    const ActiveSpace &
-    get_space() const;
+    const ActiveSpace &space;
 
     /** The new time level. */
-    const TimeLevel &
-    get_level() const;
-
-    /** The same, to share it. */
-    const std::shared_ptr<const TimeLevel> &
-    get_shared_level() const;
+    const TimeLevel &level = space.get_level();
 
     /** The level that the step starts from. */
-    const TimeLevel &
-    get_previous_level() const;
+    const TimeLevel &previous_level;
+
+    /** See Solution::is_eulerian. */
+    const bool is_eulerian = false;
 
     /** The velocity of the prediction in an implicit step; see MarkerHistory.
      */
@@ -116,11 +106,7 @@ namespace marscut
 
   private:
     const Fields            &fields;
-    TimeStep                 time_step;
-    const ActiveSpace       &space;
-    const TimeLevel         &previous_level;
-    const MarkerHistory     *markers  = nullptr;
-    bool                     eulerian = false;
+    const MarkerHistory     *markers = nullptr;
     std::function<History()> carry_history;
 
     mutable std::optional<History> history;
@@ -130,9 +116,6 @@ namespace marscut
     mutable std::set<const Field *> known;
   };
 
-  /** The @p values of a field, on another @p level with the same cells. */
-  CellField
-  on_level(const CellField &values, std::shared_ptr<const TimeLevel> level);
 } // namespace marscut
 
 #endif

@@ -70,7 +70,7 @@ namespace marscut
                StabilityLimits &limits) const override;
 
     std::unique_ptr<Assembler>
-    make_assembler(const Step &step, const FieldGroup &group) const override;
+    make_assembler(const Step &step, const FieldGroup &group) const final;
 
     BoundaryIntegrals
     boundary_fluxes(const Solution &solution,

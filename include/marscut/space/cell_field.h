@@ -72,6 +72,10 @@ namespace marscut
     void
     set(const unsigned int first, const CellField &other);
 
+    /** A copy on another @p level that has the same cells. */
+    CellField
+    on_level(std::shared_ptr<const TimeLevel> level) const;
+
     /** A copy of @p n components, starting at @p first. */
     CellField
     extract(const unsigned int first, const unsigned int n) const;

@@ -45,6 +45,10 @@ namespace marscut
     /** The number of its components. */
     unsigned int n_components = 1;
 
+    /** Whether they are a vector in the plane. On the axis, its first is zero.
+     */
+    bool is_vector = role == Role::moves_domain;
+
     /** How its history is carried. */
     Past past = Past::along_characteristics;
 

@@ -46,13 +46,6 @@ namespace marscut
       return values.get_level();
     }
 
-    /** The time level, to share it. */
-    const std::shared_ptr<const TimeLevel> &
-    get_shared_level() const
-    {
-      return values.get_shared_level();
-    }
-
     /** A copy of one @p field. */
     CellField
     operator[](const Field &field) const
