@@ -100,7 +100,7 @@ class Fluids(ApplicationTest):
 
     def test_the_scalar_takes_no_name_of_the_output(self):
         for name in ["time", "line", "distance", "velocity_x", "pressure"]:
-            self.expect_failure(2, ["Scalar/Name", "of this name already"], f"Scalar/Name={name}", **SHORT)
+            self.expect_failure(2, ["Scalar/Name", f"called '{name}' already"], f"Scalar/Name={name}", **SHORT)
         self.expect_failure(2, ["Latin letters"], "Scalar/Name=θ", **SHORT)
 
     def test_a_box_too_large_for_the_memory_is_refused_at_once(self):

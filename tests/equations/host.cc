@@ -69,8 +69,8 @@ namespace
   declare_second_version(Parameters &parameters)
   {
     parameters.declare_formula("Own/Rate", "1", "", {"x", "y"});
-    parameters.declare_text("Own/Weights", "1", "");
-    parameters.declare_choice("Own/Switch", "auto", "auto|yes|no", "");
+    parameters.declare_coefficient("Own/Weights", "1", "");
+    parameters.declare_bool("Own/Switch", "true", "");
     parameters.declare_real("Own/Length", "2", "");
     parameters.declare_real("Own/New", "3", "");
   }
