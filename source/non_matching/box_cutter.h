@@ -1,10 +1,8 @@
 #ifndef marscut_source_non_matching_box_cutter_h
 #define marscut_source_non_matching_box_cutter_h
 
-#include <deal.II/grid/tria_accessor.h>
-#include <deal.II/grid/tria_iterator.h>
-
 #include <marscut/geometry/segment_tree.h>
+#include <marscut/non_matching/mesh_classifier.h>
 
 #include <vector>
 
@@ -36,14 +34,6 @@ namespace marscut::NonMatching::internal
     Boundary                       boundary;
     marscut::internal::SegmentTree tree;
   };
-
-  /**
-   * The box of an active cell. Neighbours agree about their common line to the
-   * last bit, although the vertices on it may not. Throws InputError unless the
-   * cell is an axis-parallel rectangle with its vertices in the standard order.
-   */
-  dealii::BoundingBox<2>
-  box_of(const dealii::TriaIterator<dealii::CellAccessor<2, 2>> &cell);
 
   /** A part of a face that is all inside or all outside. */
   struct FacePart

@@ -21,7 +21,7 @@ namespace marscut::NonMatching
       {
         const internal::CutCell cut  = table.cells.cut_cell(candidate.cell);
         const auto             *data = table.find(candidate.cell);
-        const Point             unit = grid.to_unit(candidate.cell, point);
+        const Point unit = table.cells.grid.to_unit(candidate.cell, point);
         for (int a = 0; a < cut.n_arcs; ++a)
           if (data->piece_of_arc[a] == candidate.number)
             if (const double d =
@@ -34,7 +34,6 @@ namespace marscut::NonMatching
       }
 
       const PartTable   &table;
-      const Grid        &grid;
       const Point       &point;
       double             distance = HUGE_VAL;
       PartTable::PieceId piece    = {};
@@ -101,7 +100,7 @@ namespace marscut::NonMatching
 
   CellParts::CellParts(const CutGrid &cut_grid)
     : cut_grid(cut_grid)
-    , table(std::make_shared<const PartTable>(cut_grid.get_table()))
+    , table(std::make_shared<const PartTable>(*cut_grid.table))
   {}
 
 
@@ -220,7 +219,7 @@ namespace marscut::NonMatching
       return {cell, 0};
 
     // The way to the nearest arc crosses no other, so it stays in one part.
-    NearestPiece nearest{*table, cut_grid.get_grid(), point};
+    NearestPiece nearest{*table, point};
     for (const int j : {cell.j, cell.j - 1, cell.j + 1})
       for (const int i : {cell.i, cell.i - 1, cell.i + 1})
         if (const auto *data = table->find({i, j}))
@@ -269,7 +268,7 @@ namespace marscut::NonMatching
     const Point in_cell(std::clamp(unit[0], 0., 1.),
                         std::clamp(unit[1], 0., 1.));
 
-    NearestPiece nearest{*table, grid, point};
+    NearestPiece nearest{*table, point};
     if (internal::side_at(table->cut_cell(part), in_cell) ==
         cut_grid.get_side())
       nearest.distance = unit.distance(in_cell);

@@ -89,14 +89,14 @@ namespace marscut::NonMatching::internal
 
 
 
-  CellTable::CellTable(const Grid     &grid,
-                       const Boundary &boundary,
-                       const double    strip_width,
-                       const Side      side)
-    : side(side)
+  CellTable::CellTable(const Grid  &grid,
+                       Boundary     outline,
+                       const double strip_width,
+                       const Side   side)
+    : grid(grid)
+    , boundary(std::move(outline))
+    , side(side)
     , strip_width(strip_width)
-    , n_columns(static_cast<int>(grid.n_cells(0)))
-    , n_rows(static_cast<int>(grid.n_cells(1)))
   {
     if (!(strip_width >= 0 && strip_width <= 100))
       throw InputError("The strip's width must be from 0 to 100 cells, not " +
@@ -179,7 +179,7 @@ namespace marscut::NonMatching::internal
   CellTable::Lookup
   CellTable::find(const CellIndex cell) const
   {
-    if (cell.i < 0 || cell.i >= n_columns || cell.j < 0 || cell.j >= n_rows)
+    if (!grid.contains(cell))
       return {-1, side == Side::inside ? 0 : 1};
     if (cell.j < first_row ||
         cell.j - first_row + 1 >= static_cast<int>(rows.size()))

@@ -17,22 +17,10 @@ namespace marscut::NonMatching::internal
   class CellTable
   {
   public:
-    CellTable(const Grid     &grid,
-              const Boundary &boundary,
-              const double    strip_width,
-              const Side      side);
-
-    Side
-    get_side() const
-    {
-      return side;
-    }
-
-    double
-    get_strip_width() const
-    {
-      return strip_width;
-    }
+    CellTable(const Grid  &grid,
+              Boundary     outline,
+              const double strip_width,
+              const Side   side);
 
     /** Whether points with this @p winding number are on the table's side. */
     bool
@@ -70,6 +58,7 @@ namespace marscut::NonMatching::internal
     void
     for_each_active_run(const Visit &visit) const
     {
+      const int n_columns = grid.n_cells(0), n_rows = grid.n_cells(1);
       for (int j = 0; j < first_row && covers(0); ++j)
         visit(j, 0, n_columns);
       int j = first_row;
@@ -90,6 +79,11 @@ namespace marscut::NonMatching::internal
         visit(j, 0, n_columns);
     }
 
+    const Grid     grid;
+    const Boundary boundary;
+    const Side     side;
+    const double   strip_width;
+
   private:
     struct Entry
     {
@@ -106,10 +100,6 @@ namespace marscut::NonMatching::internal
       int winding;
     };
 
-    Side                   side;
-    double                 strip_width;
-    int                    n_columns;
-    int                    n_rows;
     int                    first_row = 0;
     std::vector<Row>       rows;
     std::vector<CellIndex> cells;

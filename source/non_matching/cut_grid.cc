@@ -11,31 +11,13 @@
 
 namespace marscut::NonMatching
 {
-  struct CutGrid::Implementation
-  {
-    Implementation(const Grid  &grid,
-                   Boundary     outline,
-                   const double strip_width,
-                   const Side   side)
-      : grid(grid)
-      , boundary(std::move(outline))
-      , table(grid, boundary, strip_width, side)
-    {}
-
-    Grid                grid;
-    Boundary            boundary;
-    internal::CellTable table;
-  };
-
-
-
   CutGrid::CutGrid(const Grid  &grid,
                    Boundary     boundary,
                    const double strip_width)
-    : implementation(std::make_shared<const Implementation>(grid,
-                                                            std::move(boundary),
-                                                            strip_width,
-                                                            Side::inside))
+    : table(std::make_shared<const internal::CellTable>(grid,
+                                                        std::move(boundary),
+                                                        strip_width,
+                                                        Side::inside))
   {}
 
 
@@ -45,9 +27,9 @@ namespace marscut::NonMatching
   {
     const Side other_side =
       get_side() == Side::inside ? Side::outside : Side::inside;
-    CutGrid other        = *this;
-    other.implementation = std::make_shared<const Implementation>(
-      get_grid(), get_boundary(), get_table().get_strip_width(), other_side);
+    CutGrid other = *this;
+    other.table   = std::make_shared<const internal::CellTable>(
+      get_grid(), get_boundary(), table->strip_width, other_side);
     return other;
   }
 
@@ -56,15 +38,7 @@ namespace marscut::NonMatching
   Side
   CutGrid::get_side() const
   {
-    return get_table().get_side();
-  }
-
-
-
-  const internal::CellTable &
-  CutGrid::get_table() const
-  {
-    return implementation->table;
+    return table->side;
   }
 
 
@@ -72,7 +46,7 @@ namespace marscut::NonMatching
   const Grid &
   CutGrid::get_grid() const
   {
-    return implementation->grid;
+    return table->grid;
   }
 
 
@@ -80,7 +54,7 @@ namespace marscut::NonMatching
   const Boundary &
   CutGrid::get_boundary() const
   {
-    return implementation->boundary;
+    return table->boundary;
   }
 
 
@@ -88,11 +62,11 @@ namespace marscut::NonMatching
   LocationToLevelSet
   CutGrid::location(const CellIndex cell) const
   {
-    const auto [index, winding] = implementation->table.find(cell);
+    const auto [index, winding] = table->find(cell);
     if (index >= 0)
       return LocationToLevelSet::intersected;
-    return get_table().covers(winding) ? LocationToLevelSet::inside :
-                                         LocationToLevelSet::outside;
+    return table->covers(winding) ? LocationToLevelSet::inside :
+                                    LocationToLevelSet::outside;
   }
 
 
@@ -118,7 +92,7 @@ namespace marscut::NonMatching
   {
     std::vector<CellIndex> cells;
     cells.reserve(n_active_cells());
-    implementation->table.for_each_active_run(
+    table->for_each_active_run(
       [&](const int j, const int begin, const int end) {
         for (int i = begin; i < end; ++i)
           cells.push_back({i, j});
@@ -132,17 +106,9 @@ namespace marscut::NonMatching
   CutGrid::n_active_cells() const
   {
     std::size_t count = 0;
-    implementation->table.for_each_active_run(
+    table->for_each_active_run(
       [&](const int, const int begin, const int end) { count += end - begin; });
     return count;
-  }
-
-
-
-  const std::vector<CellIndex> &
-  CutGrid::intersected_cells() const
-  {
-    return implementation->table.get_cells();
   }
 
 
@@ -150,7 +116,7 @@ namespace marscut::NonMatching
   double
   CutGrid::area_fraction(const CellIndex cell) const
   {
-    return internal::area_fraction(get_table().cut_cell(cell), get_side());
+    return internal::area_fraction(table->cut_cell(cell), get_side());
   }
 
 
@@ -158,7 +124,7 @@ namespace marscut::NonMatching
   std::vector<Patch>
   CutGrid::patches(const CellIndex cell, const bool across_markers) const
   {
-    const internal::CutCell cut_cell = implementation->table.cut_cell(cell);
+    const internal::CutCell cut_cell = table->cut_cell(cell);
     if (across_markers)
       return internal::merged_patches(
         internal::tile(cut_cell, get_side(), internal::Fewest::runs));
@@ -178,13 +144,12 @@ namespace marscut::NonMatching
                            const unsigned int n_across,
                            VolumeRule        &rule) const
   {
-    internal::make_compressed_rule(
-      internal::tile(implementation->table.cut_cell(cell),
-                     get_side(),
-                     internal::Fewest::runs),
-      internal::gauss_rule(n_along),
-      internal::gauss_rule(n_across),
-      rule);
+    internal::make_compressed_rule(internal::tile(table->cut_cell(cell),
+                                                  get_side(),
+                                                  internal::Fewest::runs),
+                                   internal::gauss_rule(n_along),
+                                   internal::gauss_rule(n_across),
+                                   rule);
   }
 
 

@@ -15,7 +15,7 @@ namespace marscut::NonMatching::internal
         {
           data[c].piece_of_arc.resize(cell.n_arcs);
           data[c].pieces = find_connected_pieces(cell,
-                                                 cells.get_side(),
+                                                 cells.side,
                                                  data[c].piece_of_arc.data());
         }
     for (std::size_t c = 0; c < data.size(); ++c)
@@ -89,7 +89,7 @@ namespace marscut::NonMatching::internal
                 comes_within(cut.arcs[a].curve,
                              lower,
                              lower + Point(1, 1),
-                             cells.get_strip_width()))
+                             cells.strip_width))
               return true;
         }
     return false;
@@ -127,7 +127,7 @@ namespace marscut::NonMatching::internal
         for (unsigned int p = 0; p < cell_data.pieces.size(); ++p)
           holds_corner = holds_corner || (cell_data.pieces[p].holds_corner &&
                                           part.reaches({cell, p}));
-        part.winding = winding_of_pieces(holds_corner, cells.get_side());
+        part.winding = winding_of_pieces(holds_corner, cells.side);
         for (int a = 0; a < whole.n_arcs; ++a)
           if (part.reaches({cell, cell_data.piece_of_arc[a]}))
             part.arcs.push_back(whole.arcs[a]);
@@ -189,7 +189,7 @@ namespace marscut::NonMatching::internal
           size =
             std::min(1.,
                      size + area_fraction(cut_cell({cells.get_cells()[c], p}),
-                                          cells.get_side()));
+                                          cells.side));
   }
 
 

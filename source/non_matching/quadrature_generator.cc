@@ -109,16 +109,6 @@ namespace marscut::NonMatching
 
   template <int dim>
   void
-  QuadratureGenerator<dim>::generate_on_cell(
-    const typename dealii::Triangulation<dim>::cell_iterator &cell)
-  {
-    generate(internal::box_of(cell), dealii::create_unit_bounding_box<dim>());
-  }
-
-
-
-  template <int dim>
-  void
   QuadratureGenerator<dim>::generate(const dealii::BoundingBox<dim> &box,
                                      const dealii::BoundingBox<dim> &target)
   {
@@ -204,17 +194,6 @@ namespace marscut::NonMatching
                                          const unsigned int face_index)
   {
     generate(box, box, face_index);
-  }
-
-  template <int dim>
-  void
-  FaceQuadratureGenerator<dim>::generate_on_cell(
-    const typename dealii::Triangulation<dim>::cell_iterator &cell,
-    const unsigned int                                        face_index)
-  {
-    generate(internal::box_of(cell),
-             dealii::create_unit_bounding_box<dim>(),
-             face_index);
   }
 
   template <int dim>

@@ -37,7 +37,7 @@ namespace marscut::Testing
     {
       NonMatching::SurfaceRule rule;
       double                   sum = 0;
-      for (const CellIndex cell : cut.intersected_cells())
+      for (const CellIndex cell : intersected_cells(cut))
         {
           WholeCells(cut).surface_rule(cell, 20, rule);
           sum += weight_sum(rule);
@@ -213,7 +213,7 @@ namespace marscut::Testing
                      {Shapes::circle(center, radius + 1e-3, {0, 41}),
                       Shapes::circle(center, radius, {0, 30})});
         EXPECT_TRUE(rules_are_exact(ring));
-        EXPECT_EQ(ring.n_active_cells(), ring.intersected_cells().size());
+        EXPECT_EQ(ring.n_active_cells(), intersected_cells(ring).size());
       }
     EXPECT_TRUE(rules_are_exact(cut_square(
       5,
@@ -273,7 +273,7 @@ namespace marscut::Testing
     const CutGrid covered =
       cut_square(3, {Shapes::circle({1, 1}, 1e12, {0, 20})});
     EXPECT_EQ(covered.n_active_cells(), 9U);
-    EXPECT_TRUE(covered.intersected_cells().empty());
+    EXPECT_TRUE(intersected_cells(covered).empty());
     EXPECT_FALSE(covered.is_active({3, 1}));
     EXPECT_EQ(cut_square(3, {box({-2, 1.3}, {-0.1, 1.7})}).n_active_cells(),
               1U);
@@ -311,7 +311,7 @@ namespace marscut::Testing
                       Boundary({Shapes::circle(center, 0.4, {0.002}),
                                            Shapes::circle(center, 0.2, {0.002})}));
     NonMatching::SurfaceRule rule;
-    for (const CellIndex cell : cut.intersected_cells())
+    for (const CellIndex cell : intersected_cells(cut))
       {
         WholeCells(cut).surface_rule(cell, 2, rule);
         for (unsigned int q = 0; q < rule.size(); ++q)
@@ -345,7 +345,7 @@ namespace marscut::Testing
           NonMatching::VolumeRule rule;
           std::size_t             n_points  = 0;
           std::size_t             n_patches = 0;
-          for (const CellIndex cell : cut.intersected_cells())
+          for (const CellIndex cell : intersected_cells(cut))
             {
               WholeCells(cut).volume_rule(cell, 7, 5, exact);
               cut.compressed_rule(cell, 7, 5, rule);
@@ -367,8 +367,8 @@ namespace marscut::Testing
                                 thickness / 2 + 1e-3);
                 }
             }
-          EXPECT_LE(n_points, 3 * 35 * cut.intersected_cells().size());
-          EXPECT_LE(n_patches, 4 * cut.intersected_cells().size());
+          EXPECT_LE(n_points, 3 * 35 * intersected_cells(cut).size());
+          EXPECT_LE(n_patches, 4 * intersected_cells(cut).size());
         }
   }
 } // namespace marscut::Testing

@@ -428,7 +428,7 @@ namespace marscut::Testing
     const Box               box{{0, 0}, {0.7, 0.7}, {{true, true, true, true}}};
     const NonMatching::CutGrid full(grid, Shapes::whole_box(box));
     EXPECT_EQ(full.n_active_cells(), 49);
-    EXPECT_TRUE(full.intersected_cells().empty());
+    EXPECT_TRUE(intersected_cells(full).empty());
 
     const NonMatching::CutGrid layer(
       grid,
@@ -436,6 +436,6 @@ namespace marscut::Testing
                         box,
                         {0.05}));
     EXPECT_EQ(layer.n_active_cells(), 28);
-    EXPECT_EQ(layer.intersected_cells().size(), 7);
+    EXPECT_EQ(intersected_cells(layer).size(), 7);
   }
 } // namespace marscut::Testing

@@ -10,6 +10,17 @@
 
 namespace marscut::Testing
 {
+  /** The intersected cells, sorted. */
+  inline std::vector<NonMatching::CellIndex>
+  intersected_cells(const NonMatching::CutGrid &cut)
+  {
+    std::vector<NonMatching::CellIndex> cells;
+    for (const NonMatching::CellIndex cell : cut.active_cells())
+      if (!cut.is_interior(cell))
+        cells.push_back(cell);
+    return cells;
+  }
+
   /** The rules of whole cells, put together from those of their parts. */
   struct WholeCells
   {
@@ -168,9 +179,9 @@ namespace marscut::Testing
     NonMatching::VolumeRule  outside;
     NonMatching::VolumeRule  compressed;
     NonMatching::SurfaceRule surface;
-    double                   area = static_cast<double>(cut.n_active_cells() -
-                                      cut.intersected_cells().size());
-    for (const NonMatching::CellIndex cell : cut.intersected_cells())
+    double                   area =
+      static_cast<double>(cut.n_active_cells() - intersected_cells(cut).size());
+    for (const NonMatching::CellIndex cell : intersected_cells(cut))
       {
         cells.volume_rule(cell, 3 * p + 3, p + 1, inside);
         rest.volume_rule(cell, 3 * p + 3, p + 1, outside);
@@ -208,7 +219,7 @@ namespace marscut::Testing
 
     const double defect = area - cut.get_boundary().area() / (h * h);
     if (!(std::abs(defect) <=
-          tolerance * static_cast<double>(1 + cut.intersected_cells().size())))
+          tolerance * static_cast<double>(1 + intersected_cells(cut).size())))
       return testing::AssertionFailure()
              << "the area is off by " << defect << " cells";
     return testing::AssertionSuccess();

@@ -82,10 +82,6 @@ namespace marscut::NonMatching
     std::size_t
     n_active_cells() const;
 
-    /** The intersected cells, sorted. */
-    const std::vector<CellIndex> &
-    intersected_cells() const;
-
     /** The fraction of @p cell that is in the domain. */
     double
     area_fraction(const CellIndex cell) const;
@@ -112,11 +108,7 @@ namespace marscut::NonMatching
   private:
     friend class CellParts;
 
-    const internal::CellTable &
-    get_table() const;
-
-    struct Implementation;
-    std::shared_ptr<const Implementation> implementation;
+    std::shared_ptr<const internal::CellTable> table;
   };
 
   /**

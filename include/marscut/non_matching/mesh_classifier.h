@@ -21,6 +21,14 @@ namespace marscut::NonMatching
   {
     class BoxCutter;
     class GeneratorState;
+
+    /**
+     * The box of an active cell. Neighbours agree about their common line to
+     * the last bit, although the vertices on it may not. Throws InputError
+     * unless the cell is an axis-parallel rectangle in standard orientation.
+     */
+    dealii::BoundingBox<2>
+    box_of(const dealii::TriaIterator<dealii::CellAccessor<2, 2>> &cell);
   } // namespace internal
 
   /**

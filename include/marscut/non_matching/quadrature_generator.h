@@ -87,7 +87,7 @@ namespace marscut::NonMatching
     void
     generate(const dealii::TriaIterator<Accessor> &cell)
     {
-      generate_on_cell(cell);
+      generate(internal::box_of(cell), dealii::create_unit_bounding_box<dim>());
     }
 
     /** The physical unit tangent at each surface point, the domain on its left.
@@ -104,12 +104,6 @@ namespace marscut::NonMatching
     get_surface_loops() const;
 
   private:
-    /** Not an overload of generate(), because a BoundingBox converts from
-     * anything. */
-    void
-    generate_on_cell(
-      const typename dealii::Triangulation<dim>::cell_iterator &cell);
-
     /** Cut @p box, and map the rules onto @p target. */
     void
     generate(const dealii::BoundingBox<dim> &box,
@@ -147,17 +141,12 @@ namespace marscut::NonMatching
     generate(const dealii::TriaIterator<Accessor> &cell,
              const unsigned int                    face_index)
     {
-      generate_on_cell(cell, face_index);
+      generate(internal::box_of(cell),
+               dealii::create_unit_bounding_box<dim>(),
+               face_index);
     }
 
   private:
-    /** Not an overload of generate(), because a BoundingBox converts from
-     * anything. */
-    void
-    generate_on_cell(
-      const typename dealii::Triangulation<dim>::cell_iterator &cell,
-      const unsigned int                                        face_index);
-
     /** Cut a face of @p box, and map the rules onto that of @p target. */
     void
     generate(const dealii::BoundingBox<dim> &box,
