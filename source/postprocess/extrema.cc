@@ -13,137 +13,126 @@ namespace marscut
       return search % 2 == 0 ? 1 : -1;
     }
 
-    /**
-     * Improve all searches at once. Each round tries @p n_trials places for
-     * each, of which @p trial_point gives the points and @p accept takes the
-     * best.
-     */
-    template <typename Trial, typename Accept>
-    void
-    close_in(const CellField   &field,
-             const unsigned int n_trials,
-             const Trial       &trial_point,
-             const Accept      &accept)
+    /** Which of @p n @p values is the best for a @p search. */
+    std::size_t
+    best_of(const std::size_t search, const double *values, const std::size_t n)
     {
-      const std::size_t n_searches = 2UL * field.n_components();
-      for (double radius = 1; radius > 2e-3; radius /= 4)
-        {
-          PointCloud points;
-          for (std::size_t s = 0; s < n_searches; ++s)
-            for (unsigned int t = 0; t < n_trials; ++t)
-              points.push_back(trial_point(s, t, radius));
-          const std::vector<double> values = field.evaluate(points);
-          for (std::size_t s = 0; s < n_searches; ++s)
-            {
-              const auto first =
-                values.begin() + (s / 2) * points.size() + s * n_trials;
-              const auto best = s % 2 == 0 ?
-                                  std::max_element(first, first + n_trials) :
-                                  std::min_element(first, first + n_trials);
-              accept(s, best - first, radius, sign_of(s) * *best);
-            }
-        }
+      return (search % 2 == 0 ? std::max_element(values, values + n) :
+                                std::min_element(values, values + n)) -
+             values;
     }
 
-    std::vector<double>
-    search_boundary(const CellField &field)
-    {
-      const Boundary &boundary = field.get_level().get_boundary();
-      struct Place
-      {
-        const Spline *loop;
-        double        parameter;
-      };
-      std::vector<Place> markers;
-      PointCloud         points;
-      for (const Spline &loop : boundary.get_loops())
-        for (unsigned int m = 0; m < loop.n_segments(); ++m)
-          {
-            markers.push_back({&loop, double(m)});
-            points.push_back(loop.get_markers()[m]);
-          }
-
-      const std::vector<double> values = field.evaluate(points);
-      std::vector<Place>        places;
-      for (auto first = values.begin(); first != values.end();
-           first += points.size())
-        {
-          const auto [least, greatest] =
-            std::minmax_element(first, first + points.size());
-          places.insert(places.end(),
-                        {markers[greatest - first], markers[least - first]});
-        }
-
-      std::vector<double> best(places.size());
-      const auto          parameter = [&](const std::size_t  s,
-                                 const unsigned int trial,
-                                 const double       radius) {
-        const double n = places[s].loop->n_segments();
-        return std::fmod(places[s].parameter + radius * (trial / 4. - 1) + n,
-                         n);
-      };
-      close_in(
-        field,
-        9,
-        [&](const std::size_t  s,
-            const unsigned int trial,
-            const double       radius) {
-          const double place = parameter(s, trial, radius);
-          return places[s]
-            .loop->segment(static_cast<unsigned int>(place))
-            .value(place - std::floor(place));
-        },
-        [&](const std::size_t  s,
-            const unsigned int trial,
-            const double       radius,
-            const double       value) {
-          places[s].parameter = parameter(s, trial, radius);
-          best[s]             = value;
-        });
-      return best;
-    }
-
+    /** The best value of a search so far, at a place in its own coordinates. */
     struct Candidate
     {
       double value = -std::numeric_limits<double>::infinity();
-      Point  point;
-      double cell_size = 0;
+      Point  place;
+
+      /** The spacing of the first trials around it. */
+      double step = 0;
     };
+
+    /**
+     * Improve all searches at once. Each round tries a finer lattice around
+     * each place, with @p reach places to either side in each coordinate.
+     */
+    template <typename ToPoint, typename IsAllowed>
+    std::vector<Candidate>
+    close_in(const CellField          &field,
+             std::vector<Candidate>    best,
+             const std::pair<int, int> reach,
+             const ToPoint            &to_point,
+             const IsAllowed          &is_allowed)
+    {
+      for (double radius = 1; radius > 2e-3; radius /= 4)
+        {
+          std::vector<Point> places;
+          PointCloud         points;
+          for (const Candidate &candidate : best)
+            for (int j = -reach.second; j <= reach.second; ++j)
+              for (int i = -reach.first; i <= reach.first; ++i)
+                {
+                  places.push_back(candidate.place +
+                                   Point(i, j) * (radius * candidate.step));
+                  points.push_back(to_point(places.back()));
+                }
+          const std::vector<double> values = field.evaluate(points);
+          const std::size_t         n      = points.size() / best.size();
+          for (std::size_t s = 0; s < best.size(); ++s)
+            {
+              const double     *row = &values[s / 2 * points.size()];
+              const std::size_t q   = s * n + best_of(s, row + s * n, n);
+              if (is_allowed(points[q]))
+                best[s] = {sign_of(s) * row[q], places[q], best[s].step};
+            }
+        }
+      return best;
+    }
+
+    /** The coordinates are the parameter, in segments, and the loop. */
+    std::vector<Candidate>
+    search_boundary(const CellField &field)
+    {
+      const Boundary        &boundary = field.get_level().get_boundary();
+      std::vector<Candidate> markers, best;
+      for (unsigned int l = 0; l < boundary.n_loops(); ++l)
+        for (unsigned int m = 0; m < boundary.loop(l).n_segments(); ++m)
+          markers.push_back({0, Point(m, l), 0.25});
+
+      const auto values = field.evaluate(PointCloud(boundary.markers()));
+      for (auto first = values.begin(); first != values.end();
+           first += markers.size())
+        {
+          const auto [least, greatest] =
+            std::minmax_element(first, first + markers.size());
+          best.insert(best.end(),
+                      {markers[greatest - first], markers[least - first]});
+        }
+
+      const auto to_point = [&](const Point &place) {
+        const Spline &loop = boundary.loop(static_cast<unsigned int>(place[1]));
+        const double  n    = loop.n_segments();
+        const double  s    = std::fmod(place[0] + 2 * n, n);
+        return loop.segment(static_cast<unsigned int>(s))
+          .value(s - std::floor(s));
+      };
+      return close_in(field, best, {4, 0}, to_point, [](Point) {
+        return true;
+      });
+    }
 
     std::vector<Candidate>
     best_samples(const CellField &field)
     {
-      const TimeLevel       &level      = field.get_level();
-      const std::size_t      n_searches = 2UL * field.n_components();
-      std::vector<Candidate> of_cells(level.n_cells() * n_searches);
+      const TimeLevel              &level      = field.get_level();
+      const std::size_t             n_searches = 2UL * field.n_components();
+      const TensorBasis            &basis      = level.get_basis();
+      const NonMatching::VolumeRule nodes{basis.get_node_coordinates(0),
+                                          basis.get_node_coordinates(1),
+                                          {}};
+      std::vector<Candidate>        of_cells(level.n_cells() * n_searches);
       parallel_for(level.n_cells(), [&](const std::size_t cell) {
         if (level.side(cell) != level.get_sides()[0])
           return;
         static thread_local std::vector<double> values;
 
-
         // The nodes of an uncut cell serve as they are.
-        const bool                 is_cut = level.is_cut(cell);
-        const std::vector<double> &x =
-          is_cut ? level.compressed_rule(cell).x :
-                   level.get_basis().get_node_coordinates(0);
-        const std::vector<double> &y =
-          is_cut ? level.compressed_rule(cell).y :
-                   level.get_basis().get_node_coordinates(1);
+        const bool        is_cut = level.is_cut(cell);
+        const auto       &rule   = is_cut ? level.compressed_rule(cell) : nodes;
+        const std::size_t n      = rule.x.size();
         if (is_cut)
-          field.evaluate(cell, level.compressed_rule(cell), values);
-        for (std::size_t s = 0; s < n_searches && !x.empty(); ++s)
+          field.evaluate(cell, rule, values);
+        for (std::size_t s = 0; s < n_searches && n > 0; ++s)
           {
             const double *first =
-              (is_cut ? values.data() : field.block(cell)) + (s / 2) * x.size();
-            const double *best = s % 2 == 0 ?
-                                   std::max_element(first, first + x.size()) :
-                                   std::min_element(first, first + x.size());
-            const Point   unit(x[best - first], y[best - first]);
-            const double  h                 = level.cell_size(cell);
-            of_cells[cell * n_searches + s] = {sign_of(s) * *best,
-                                               level.corner(cell) + h * unit,
-                                               h};
+              (is_cut ? values.data() : field.block(cell)) + (s / 2) * n;
+            const std::size_t q = best_of(s, first, n);
+            const double      h = level.cell_size(cell);
+            const Point       point =
+              level.corner(cell) + h * Point(rule.x[q], rule.y[q]);
+            of_cells[cell * n_searches + s] = {sign_of(s) * first[q],
+                                               point,
+                                               h / (3 * basis.get_degree())};
           }
       });
 
@@ -167,31 +156,14 @@ namespace marscut
     std::vector<Candidate>
     search_interior(const CellField &field)
     {
-      const TimeLevel       &level = field.get_level();
-      std::vector<Candidate> best  = best_samples(field);
-
-      const auto trial_point = [&](const std::size_t  s,
-                                   const unsigned int trial,
-                                   const double       radius) {
-        const auto [row, column] = std::div(static_cast<int>(trial), 7);
-        return best[s].point + Point(column - 3, row - 3) *
-                                 (radius * best[s].cell_size /
-                                  (3 * level.get_basis().get_degree()));
+      const TimeLevel              &level = field.get_level();
+      const NonMatching::CellParts &parts =
+        level.get_parts(level.get_sides()[0]);
+      const auto is_inside = [&](const Point &point) {
+        return parts.distance(parts.locate(point), point) == 0;
       };
-      close_in(field,
-               49,
-               trial_point,
-               [&](const std::size_t  s,
-                   const unsigned int trial,
-                   const double       radius,
-                   const double       value) {
-                 const Point point = trial_point(s, trial, radius);
-                 const NonMatching::CellParts &parts =
-                   level.get_parts(level.get_sides()[0]);
-                 if (parts.distance(parts.locate(point), point) == 0)
-                   best[s] = {value, point, best[s].cell_size};
-               });
-      return best;
+      const auto same = [](const Point &place) { return place; };
+      return close_in(field, best_samples(field), {3, 3}, same, is_inside);
     }
   } // namespace
 
@@ -203,11 +175,12 @@ namespace marscut
       {
         const CellField part =
           field.extract(c, std::min(group, field.n_components() - c));
-        const std::vector<double>    on_boundary = search_boundary(part);
+        const std::vector<Candidate> on_boundary = search_boundary(part);
         const std::vector<Candidate> inside      = search_interior(part);
         for (std::size_t s = 0; s < inside.size(); ++s)
           (s % 2 == 0 ? maximum : minimum)
-            .push_back(sign_of(s) * std::max(on_boundary[s], inside[s].value));
+            .push_back(sign_of(s) *
+                       std::max(on_boundary[s].value, inside[s].value));
       }
   }
 } // namespace marscut
