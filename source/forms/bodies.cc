@@ -27,8 +27,7 @@ namespace marscut::internal
           for (const BoundaryId id : level.surface_rule(cell).boundary_id)
             if (is_wall(id))
               is_wet[of_cell(cell) * n_walls + wall_of(id)] = 1;
-        level.get_communicator().reduce(dealii::make_array_view(is_wet),
-                                        MPI_MAX);
+        level.get_communicator().reduce(is_wet, MPI_MAX);
         for (unsigned int i = 0; i < is_wet.size(); ++i)
           if (is_wet[i] > 0)
             ids[i / n_walls].insert(wall_id(i % n_walls));
@@ -50,7 +49,7 @@ namespace marscut::internal
       std::vector<double> least(n_bodies, HUGE_VAL);
       for (const unsigned int cell : candidates)
         least[of_cell(cell)] = std::min(least[of_cell(cell)], key(cell));
-      level.get_communicator().reduce(dealii::make_array_view(least), MPI_MIN);
+      level.get_communicator().reduce(least, MPI_MIN);
       const auto is_greater = [&](const unsigned int cell) {
         return key(cell) > least[of_cell(cell)];
       };
@@ -91,8 +90,7 @@ namespace marscut::internal
           sum += absolute ? std::abs(a[i] * b[i]) : a[i] * b[i];
         sums[body_of_cell[cell]] += sum;
       }
-    field.get_level().get_communicator().reduce(dealii::make_array_view(sums),
-                                                MPI_SUM);
+    field.get_level().get_communicator().reduce(sums, MPI_SUM);
     return sums;
   }
 

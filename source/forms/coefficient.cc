@@ -1,6 +1,7 @@
 #include <marscut/base/exceptions.h>
 #include <marscut/base/threads.h>
 #include <marscut/forms/coefficient.h>
+#include <marscut/space/integrals.h>
 
 namespace marscut
 {
@@ -15,13 +16,6 @@ namespace marscut
     {
       return side == Side::inside ? 0 : 1;
     }
-
-    /** The values of a coefficient on one cell. */
-    struct CellRange
-    {
-      double least = HUGE_VAL, greatest = -HUGE_VAL;
-      Point  place_of_least;
-    };
   } // namespace
 
   Coefficient::Coefficient(const Law &inside,
@@ -73,10 +67,8 @@ namespace marscut
     formulas = coefficient.formulas;
     state    = std::make_shared<CellField>(field);
 
-    const TimeLevel       &level        = field.get_level();
-    const Communicator    &communicator = level.get_communicator();
-    std::vector<CellRange> ranges(level.n_cells());
-    parallel_for(communicator, level.n_cells(), [&](const std::size_t cell) {
+    const TimeLevel &level  = field.get_level();
+    const auto       sample = [&](const unsigned int cell, PointCloud &points) {
       const BatchFunction &formula = formulas[index_of(level.side(cell))];
       const NonMatching::SurfaceRule &surface = level.surface_rule(cell);
       NonMatching::VolumeRule         rule =
@@ -87,44 +79,48 @@ namespace marscut
             rule.x.push_back(surface.x[q]);
             rule.y.push_back(surface.y[q]);
           }
-      if (!formula || rule.x.empty())
-        return;
-      PointCloud          points;
-      std::vector<double> u;
-      std::vector<double> found(rule.x.size());
-      formula.evaluate(field.place(cell, rule, points, u), found.data());
-      const auto [least, greatest] =
-        std::minmax_element(found.begin(), found.end());
-      ranges[cell] = {*least, *greatest, points[least - found.begin()]};
-    });
+      std::vector<double> u, found(formula ? rule.x.size() : 0);
+      if (!found.empty())
+        formula.evaluate(field.place(cell, rule, points, u), found.data());
+      return found;
+    };
+
+    // For each side, the greatest of the values' negatives, and of the values.
+    const auto widen = [&](const unsigned int cell, double *bounds) {
+      PointCloud points;
+      double    *own = bounds + 2UL * index_of(level.side(cell));
+      for (const double value : sample(cell, points))
+        {
+          own[0] = std::max(own[0], -value);
+          own[1] = std::max(own[1], value);
+        }
+    };
+    const auto bounds = reduce_over_cells(level, MPI_MAX, 4, widen);
 
     for (const Side side : level.get_sides())
       {
-        CellRange own;
-        for (unsigned int cell = 0; cell < level.n_cells(); ++cell)
-          if (level.side(cell) == side)
-            {
-              if (ranges[cell].least < own.least)
-                own.place_of_least = ranges[cell].place_of_least;
-              own.least    = std::min(own.least, ranges[cell].least);
-              own.greatest = std::max(own.greatest, ranges[cell].greatest);
-            }
-        const double least    = -communicator.max(-own.least);
-        const double greatest = communicator.max(own.greatest);
+        const double least    = -bounds[2UL * index_of(side)];
+        const double greatest = bounds[2UL * index_of(side) + 1];
         if (least > greatest)
           continue;
 
         if (coefficient.may_vanish ? least < -rounded_zero * greatest :
                                      least <= 0)
-          communicator.all_or_none([&] {
-            if (own.least == least)
-              throw RunError(
-                formulas[index_of(side)].get_name() + " is " +
-                (least < 0 ? "negative, " + to_text(least) + "," : "zero") +
-                " at " + to_text(own.place_of_least) +
-                " for t = " + to_text(level.get_time()) +
-                ". Change its formula so that it stays positive, as max() can.");
-          });
+          parallel_for(
+            level.get_communicator(),
+            level.n_cells(),
+            [&](const std::size_t cell) {
+              PointCloud                points;
+              const std::vector<double> found = sample(cell, points);
+              const auto at = std::find(found.begin(), found.end(), least);
+              if (level.side(cell) == side && at != found.end())
+                throw RunError(
+                  formulas[index_of(side)].get_name() + " is " +
+                  (least < 0 ? "negative, " + to_text(least) + "," : "zero") +
+                  " at " + to_text(points[at - found.begin()]) +
+                  " for t = " + to_text(level.get_time()) +
+                  ". Change its formula so that it stays positive, as max() can.");
+            });
         (side == Side::inside ? least_values.inside : least_values.outside) =
           std::max(least, 0.);
         (side == Side::inside ? greatest_values.inside :

@@ -115,10 +115,9 @@ namespace marscut
   {
     if (!jacobian)
       return 0;
-    const TimeLevel    &level = state.get_level();
-    const unsigned int  m     = source.n_components();
-    std::vector<double> rates(level.n_cells() + 1);
-    parallel_for(level.n_cells(), [&](const std::size_t cell) {
+    const TimeLevel   &level  = state.get_level();
+    const unsigned int m      = source.n_components();
+    const auto         update = [&](const unsigned int cell, double *greatest) {
       const NonMatching::VolumeRule &rule = level.volume_rule(cell);
       const std::size_t              n    = rule.size();
       if (n == 0 || capacities[level.side(cell)] == 0)
@@ -137,16 +136,15 @@ namespace marscut
             double sum = 0;
             for (unsigned int d = 0; d < m; ++d)
               sum += c == d ? slopes[(c * m + d) * n + q] :
-                              std::abs(slopes[(c * m + d) * n + q]);
+                                      std::abs(slopes[(c * m + d) * n + q]);
             if (sum > bound)
               std::tie(bound, worst) = std::pair(sum, q);
           }
-      rates[cell] =
-        (m > 1 && bound > 0 ? unstable_rate(&slopes[worst], m, n) : bound) /
-        capacities[level.side(cell)];
-    });
-    return level.get_communicator().max(
-      *std::max_element(rates.begin(), rates.end()));
+      const double rate =
+        m > 1 && bound > 0 ? unstable_rate(&slopes[worst], m, n) : bound;
+      *greatest = std::max(*greatest, rate / capacities[level.side(cell)]);
+    };
+    return std::max(0., reduce_over_cells(level, MPI_MAX, 1, update)[0]);
   }
 
 
@@ -286,8 +284,7 @@ namespace marscut
       for (const Slope &slope : slopes)
         sizes[slope.c * n + slope.d] =
           std::max(sizes[slope.c * n + slope.d], slope.size);
-    loads.get_level().get_communicator().reduce(dealii::make_array_view(sizes),
-                                                MPI_MAX);
+    loads.get_level().get_communicator().reduce(sizes, MPI_MAX);
 
     std::vector<double> units(n, 1);
     for (std::size_t sweep = 1; sweep < n; ++sweep)

@@ -1,6 +1,7 @@
 #include <marscut/base/exceptions.h>
 #include <marscut/base/threads.h>
 #include <marscut/forms/reaction_state.h>
+#include <marscut/space/integrals.h>
 
 #include <algorithm>
 
@@ -69,7 +70,7 @@ namespace marscut
             sums[(m + 1) * level.region(cell) + i / rule.size()] +=
               rule.weights[i % rule.size()] * u[i];
         }
-      level.get_communicator().reduce(dealii::make_array_view(sums), MPI_SUM);
+      level.get_communicator().reduce(sums, MPI_SUM);
       for (unsigned int cell = 0; cell < level.n_cells(); ++cell)
         for (unsigned int c = 0; c < m; ++c)
           {
@@ -186,9 +187,8 @@ namespace marscut
     const std::size_t  m         = solution.n_components();
     const unsigned int n_limited = reaction.parts_and_slopes.size();
 
-    // By cell and component, the squares of the distance and of the solution.
-    std::vector<double> squares(level.n_cells() * 2 * m);
-    parallel_for(level.n_cells(), [&](const std::size_t cell) {
+    // By component, the squares of the distance and of the solution.
+    const auto advance_cell = [&](const unsigned int cell, double *squares) {
       const NonMatching::VolumeRule &rule = level.volume_rule(cell);
       const std::size_t              n    = rule.size();
       PointCloud                     points;
@@ -218,16 +218,13 @@ namespace marscut
 
       for (std::size_t i = 0; i < u.size(); ++i)
         {
-          double *sums = &squares[2 * (cell * m + i / n)];
+          double *sums = &squares[2 * (i / n)];
           sums[0] += rule.weights[i % n] * (z[i] - u[i]) * (z[i] - u[i]);
           sums[1] += rule.weights[i % n] * u[i] * u[i];
         }
-    });
-
-    std::vector<double> sums(2 * m);
-    for (std::size_t i = 0; i < squares.size(); ++i)
-      sums[i % sums.size()] += squares[i];
-    level.get_communicator().reduce(dealii::make_array_view(sums), MPI_SUM);
+    };
+    const std::vector<double> sums =
+      reduce_over_cells(level, MPI_SUM, 2 * m, advance_cell);
 
     // A component that is mere rounding beside the others does not count.
     double all = 0;

@@ -1,8 +1,6 @@
-#include <marscut/base/threads.h>
 #include <marscut/space/cell_field.h>
 #include <marscut/space/field_evaluator.h>
-
-#include <numeric>
+#include <marscut/space/integrals.h>
 
 namespace marscut
 {
@@ -100,15 +98,14 @@ namespace marscut
     for (unsigned int c = 0; c < components; ++c)
       for (std::size_t q = 0; q < numbers.size(); ++q)
         result[c * points.size() + numbers[q]] = found[c][q];
-    communicator.reduce(dealii::make_array_view(result), MPI_SUM);
+    communicator.reduce(result, MPI_SUM);
     return result;
   }
 
   double
   CellField::l2_norm(const std::optional<Side> side) const
   {
-    std::vector<double> squares(level->n_cells());
-    parallel_for(level->n_cells(), [&](const std::size_t cell) {
+    const auto add = [&](const unsigned int cell, double *square) {
       if (level->side(cell) != side.value_or(level->get_sides()[0]))
         return;
       static thread_local std::vector<double> u;
@@ -119,9 +116,8 @@ namespace marscut
       for (unsigned int c = 0; c < components; ++c)
         for (const double weight : rule.weights)
           sum += weight * dealii::Utilities::fixed_power<2>(*value++);
-      squares[cell] = sum * level->cell_size(cell) * level->cell_size(cell);
-    });
-    return std::sqrt(level->get_communicator().sum(
-      std::accumulate(squares.begin(), squares.end(), 0.)));
+      *square += sum * level->cell_size(cell) * level->cell_size(cell);
+    };
+    return std::sqrt(reduce_over_cells(*level, MPI_SUM, 1, add)[0]);
   }
 } // namespace marscut

@@ -3,40 +3,35 @@
 
 namespace marscut
 {
-  namespace
+  std::vector<double>
+  reduce_over_cells(const TimeLevel     &level,
+                    const MPI_Op         operation,
+                    const std::size_t    n,
+                    const CellReduction &update)
   {
-    /**
-     * Add up what the cells add to @p n_sums numbers. Threads take fixed
-     * stretches of cells, so the order of the additions is always the same.
-     */
-    std::vector<double>
-    sum_over_cells(
-      const TimeLevel  &level,
-      const std::size_t n_sums,
-      const std::function<void(unsigned int, std::vector<double> &, double *)>
-        &add)
-    {
-      constexpr unsigned int           stretch = 32;
-      std::vector<std::vector<double>> parts((level.n_cells() + stretch - 1) /
-                                             stretch);
-      parallel_for(
-        level.get_communicator(), parts.size(), [&](const unsigned int part) {
-          std::vector<double> scratch;
-          parts[part].resize(n_sums);
-          for (unsigned int cell = part * stretch;
-               cell < std::min(level.n_cells(), (part + 1) * stretch);
-               ++cell)
-            add(cell, scratch, parts[part].data());
-        });
+    // Threads take fixed stretches of cells, which fixes the order of the sums.
+    constexpr unsigned int           stretch = 32;
+    const bool                       is_sum  = operation == MPI_SUM;
+    std::vector<double>              results(n, is_sum ? 0 : -HUGE_VAL);
+    std::vector<std::vector<double>> parts((level.n_cells() + stretch - 1) /
+                                           stretch);
+    parallel_for(level.get_communicator(),
+                 parts.size(),
+                 [&](const unsigned int part) {
+                   parts[part] = results;
+                   for (unsigned int cell = part * stretch;
+                        cell < std::min(level.n_cells(), (part + 1) * stretch);
+                        ++cell)
+                     update(cell, parts[part].data());
+                 });
 
-      std::vector<double> sums(n_sums);
-      for (const std::vector<double> &part : parts)
-        std::transform(
-          part.begin(), part.end(), sums.begin(), sums.begin(), std::plus<>());
-      level.get_communicator().reduce(dealii::make_array_view(sums), MPI_SUM);
-      return sums;
-    }
-  } // namespace
+    for (const std::vector<double> &part : parts)
+      for (std::size_t i = 0; i < n; ++i)
+        results[i] =
+          is_sum ? results[i] + part[i] : std::max(results[i], part[i]);
+    level.get_communicator().reduce(results, operation);
+    return results;
+  }
 
   std::vector<double>
   integrate(const TimeLevel          &level,
@@ -45,10 +40,9 @@ namespace marscut
             const CellIntegrand      &integrand,
             const std::optional<Side> side)
   {
-    return sum_over_cells(
-      level,
-      n_components,
-      [&](const unsigned int cell, std::vector<double> &values, double *sums) {
+    return reduce_over_cells(
+      level, MPI_SUM, n_components, [&](const unsigned int cell, double *sums) {
+        static thread_local std::vector<double> values;
         const std::vector<double> &weights = (level.*rule)(cell).weights;
         const std::size_t          n       = weights.size();
         if (n == 0 || (side && level.side(cell) != *side))
@@ -73,16 +67,18 @@ namespace marscut
                     const std::optional<Side> side)
   {
     const std::vector<BoundaryId> ids = level.boundary_ids();
-    const std::vector<double>     all = sum_over_cells(
+    const std::vector<double>     all = reduce_over_cells(
       level,
+      MPI_SUM,
       ids.size() * n_components,
-      [&](const unsigned int cell, std::vector<double> &values, double *sums) {
-        const NonMatching::SurfaceRule &rule = level.surface_rule(cell);
-        const std::size_t               n    = rule.size();
-        const std::size_t               first =
+      [&](const unsigned int cell, double *sums) {
+        static thread_local std::vector<double> values;
+        const NonMatching::SurfaceRule         &rule = level.surface_rule(cell);
+        const std::size_t                       n = rule.size();
+        const std::size_t                       first =
           level.side(cell) == side.value_or(level.get_sides()[0]) ? 0 :
-                            side ? n :
-                                   rule.n_points_off_walls();
+                                    side ? n :
+                                           rule.n_points_off_walls();
         if (first == n)
           return;
         values.resize(n_components * n);

@@ -58,8 +58,8 @@ namespace marscut::internal
                 maxima[n + r] = std::max(maxima[n + r], value);
               }
           }
-      level.get_communicator().reduce(dealii::make_array_view(sums), MPI_SUM);
-      level.get_communicator().reduce(dealii::make_array_view(maxima), MPI_MAX);
+      level.get_communicator().reduce(sums, MPI_SUM);
+      level.get_communicator().reduce(maxima, MPI_MAX);
 
       std::vector<Content> contents(n);
       for (std::size_t r = 0; r < n; ++r)

@@ -141,12 +141,7 @@ namespace marscut
         if (!(volume > 0))
           return;
         weights.assign(basis.size(), 0);
-        basis.integrate(rule.weights.data(),
-                        1,
-                        rule.size(),
-                        rule.x.data(),
-                        rule.y.data(),
-                        weights.data());
+        basis.integrate(rule.weights.data(), 1, rule, weights.data());
         value.evaluate(cell, rule, u);
         for (unsigned int c = 0; c < value.n_components(); ++c)
           {
@@ -214,7 +209,7 @@ namespace marscut
                 cells[std::size_t(cell) * value.n_components() +
                       quantities[i].first_component + d],
                 &sums[n * i]);
-      level.get_communicator().reduce(dealii::make_array_view(sums), MPI_SUM);
+      level.get_communicator().reduce(sums, MPI_SUM);
       return sums;
     };
 

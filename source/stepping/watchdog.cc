@@ -93,103 +93,89 @@ namespace marscut::internal
                            gradients.data());
     }
 
-    /** Integrals over each side of each component, and then over each region of
-     * the number one. */
-    class Totals
+    /** The integrals over each region of u, of u div(w), and of u w.n over its
+     * walls. Here u is each component of a field, and then the number one. */
+    class Inventory
     {
     public:
-      explicit Totals(const CellField &value)
-        : level(value.get_level())
-        , n_components(value.n_components())
-        , sums(2 * n_components + level.n_regions())
-      {}
-
-      /** Add the values @p u on a @p cell with these @p weights. */
-      void
-      add(const unsigned int         cell,
-          const std::vector<double> &u,
-          const std::vector<double> &weights)
+      enum Kind
       {
-        for (std::size_t c = 0; c < n_components; ++c)
-          sums[place(c, level.side(cell))] += std::inner_product(
-            weights.begin(), weights.end(), &u[c * weights.size()], 0.);
-        sums[2 * n_components + level.region(cell)] +=
-          std::accumulate(weights.begin(), weights.end(), 0.);
-      }
+        amount,
+        dilation,
+        outflow,
+        n_kinds
+      };
 
-      /** Collective. */
-      void
-      compress()
-      {
-        level.get_communicator().reduce(dealii::make_array_view(sums), MPI_SUM);
-      }
-
-      /** The number of a component on a side. The first side comes first. */
-      std::size_t
-      place(const std::size_t component, const Side side) const
-      {
-        return component + (side == level.get_sides()[0] ? 0 : n_components);
-      }
-
-      double
-      operator[](const std::size_t place) const
-      {
-        return sums[place];
-      }
-
-      double
-      of_region(const unsigned int region) const
-      {
-        return sums[2 * n_components + region];
-      }
-
-      double
-      of_side(const Side side) const
-      {
-        double sum = 0;
-        for (unsigned int region = 0; region < level.n_regions(); ++region)
-          sum += level.side_of_region(region) == side ? of_region(region) : 0;
-        return sum;
-      }
-
-    private:
-      const TimeLevel    &level;
-      std::size_t         n_components;
-      std::vector<double> sums;
-    };
-
-    /** The integrals of u, of u div(w), and of u w.n over the walls. */
-    struct Inventory
-    {
       /** Collective. Without @p with_dilation, that is left at zero. */
       Inventory(const Dynamics  &dynamics,
                 const CellField &value,
                 const bool       with_dilation)
-        : amounts(value)
-        , dilation(value)
-        , outflow(value)
+        : dynamics(dynamics)
+        , value(value)
+        , level(value.get_level())
+        , one(value.n_components())
       {
-        const TimeLevel &level = value.get_level();
-        level.get_communicator().all_or_none([&] {
-          for (unsigned int cell = 0; cell < level.n_cells(); ++cell)
-            {
-              add_cell(dynamics, value, cell, with_dilation);
-              add_walls(dynamics, value, cell);
-            }
-        });
-        for (Totals *totals : {&amounts, &dilation, &outflow})
-          totals->compress();
+        sums = reduce_over_cells(level,
+                                 MPI_SUM,
+                                 place(amount, 0, level.n_regions()),
+                                 [&](const unsigned int cell, double *totals) {
+                                   add_cell(cell, with_dilation, totals);
+                                   add_walls(cell, totals);
+                                 });
+      }
+
+      /** The integral for u = 1 over a @p region. */
+      double
+      of_region(const Kind kind, const unsigned int region) const
+      {
+        return sums[place(kind, one, region)];
+      }
+
+      /** The integral over a @p side, for a @p component or else for u = 1. */
+      double
+      of_side(const Kind                        kind,
+              const Side                        side,
+              const std::optional<unsigned int> component = {}) const
+      {
+        double sum = 0;
+        for (unsigned int region = 0; region < level.n_regions(); ++region)
+          if (level.side_of_region(region) == side)
+            sum += sums[place(kind, component.value_or(one), region)];
+        return sum;
+      }
+
+    private:
+      std::size_t
+      place(const Kind        kind,
+            const std::size_t c,
+            const std::size_t region) const
+      {
+        return (region * n_kinds + kind) * (one + 1) + c;
+      }
+
+      /** Add the values @p u with these @p weights to the @p totals. */
+      void
+      add(const std::vector<double> &u,
+          const std::vector<double> &weights,
+          double                    *totals) const
+      {
+        for (std::size_t c = 0; c < one; ++c)
+          totals[c] += std::inner_product(weights.begin(),
+                                          weights.end(),
+                                          &u[c * weights.size()],
+                                          0.);
+        totals[one] += std::accumulate(weights.begin(), weights.end(), 0.);
       }
 
       void
-      add_cell(const Dynamics    &dynamics,
-               const CellField   &value,
-               const unsigned int cell,
-               const bool         with_dilation)
+      add_cell(const unsigned int cell,
+               const bool         with_dilation,
+               double            *totals) const
       {
-        const TimeLevel               &level = value.get_level();
-        const NonMatching::VolumeRule &rule  = level.compressed_rule(cell);
-        const std::size_t              n     = rule.size();
+        static thread_local PointCloud          points;
+        static thread_local std::vector<double> u, gradients, weights;
+        const NonMatching::VolumeRule &rule = level.compressed_rule(cell);
+        const std::size_t              n    = rule.size();
         if (n == 0)
           return;
         if (with_dilation && !dynamics.flow)
@@ -199,7 +185,7 @@ namespace marscut::internal
         weights = rule.weights;
         for (double &weight : weights)
           weight *= level.cell_size(cell) * level.cell_size(cell);
-        amounts.add(cell, u, weights);
+        add(u, weights, totals + place(amount, 0, level.region(cell)));
         if (!with_dilation)
           return;
 
@@ -214,21 +200,19 @@ namespace marscut::internal
                                         &gradients[2 * c * n]);
         for (std::size_t q = 0; q < n; ++q)
           weights[q] *= divergence[q];
-        dilation.add(cell, u, weights);
+        add(u, weights, totals + place(dilation, 0, level.region(cell)));
       }
 
       void
-      add_walls(const Dynamics    &dynamics,
-                const CellField   &value,
-                const unsigned int cell)
+      add_walls(const unsigned int cell, double *totals) const
       {
-        const TimeLevel                &level = value.get_level();
-        const NonMatching::SurfaceRule &all   = level.surface_rule(cell);
+        const NonMatching::SurfaceRule &all = level.surface_rule(cell);
         const std::size_t n = all.size() - all.n_points_off_walls();
         if (n == 0)
           return;
-        const NonMatching::SurfaceRule rule = all.slice(all.size() - n, n);
-        std::vector<double>            w(2 * n);
+        NonMatching::SurfaceRule rule = all.slice(all.size() - n, n);
+        PointCloud               points;
+        std::vector<double>      u, w(2 * n);
         value.evaluate(cell, rule, u);
         if (dynamics.flow)
           dynamics.flow.evaluate(level.place(cell, rule, points), w.data());
@@ -236,17 +220,18 @@ namespace marscut::internal
           std::copy_n(&u[dynamics.fields.velocity()->first_in_history * n],
                       2 * n,
                       w.begin());
-        weights = rule.weights;
         for (std::size_t q = 0; q < n; ++q)
-          weights[q] *= w[q] * rule.nx[q] + w[n + q] * rule.ny[q];
-        outflow.add(cell, u, weights);
+          rule.weights[q] *= w[q] * rule.nx[q] + w[n + q] * rule.ny[q];
+        add(u, rule.weights, totals + place(outflow, 0, level.region(cell)));
       }
 
-      Totals amounts, dilation, outflow;
+      const Dynamics  &dynamics;
+      const CellField &value;
+      const TimeLevel &level;
 
-      /** Scratch space. */
-      PointCloud          points;
-      std::vector<double> u, gradients, weights;
+      /** The number one counts as this component. */
+      const unsigned int  one;
+      std::vector<double> sums;
     };
 
     /** Whether the flow is free of divergence, by its formula or its equation.
@@ -323,7 +308,7 @@ namespace marscut::internal
     else if (solved && !dynamics.domain_is_at_rest())
       enter({outflow.expected[0],
              boundary.volume(coordinates),
-             inventory.outflow.of_side(Side::inside)},
+             inventory.of_side(Inventory::outflow, Side::inside)},
             step,
             outflow);
     if (dynamics.is_incompressible)
@@ -346,8 +331,9 @@ namespace marscut::internal
                             boundary.volume(coordinates)};
             if (!dynamics.domain_is_at_rest())
               booking.rate =
-                (dilates ? inventory.dilation.of_region(region) : 0) -
-                inventory.outflow.of_region(region);
+                (dilates ? inventory.of_region(Inventory::dilation, region) :
+                           0) -
+                inventory.of_region(Inventory::outflow, region);
             if (const double size = enter(booking, step, volumes[b]);
                 size > findings.volume.size)
               findings.volume = {size,
@@ -358,15 +344,19 @@ namespace marscut::internal
       }
 
     // An Eulerian step has the convection in its rate, but for u div(w).
-    const auto booking_of = [&](const std::size_t i) {
-      return Booking{inventory.amounts[i],
+    const unsigned int n          = value.n_components();
+    const auto         booking_of = [&](const std::size_t i) {
+      const auto total = [&](const Inventory::Kind kind) {
+        return inventory.of_side(kind, level.get_sides()[i / n], i % n);
+      };
+      return Booking{total(Inventory::amount),
                      0,
                      0,
                      is_eulerian ?
-                       -inventory.dilation[i] :
-                       inventory.dilation[i] - inventory.outflow[i]};
+                               -total(Inventory::dilation) :
+                               total(Inventory::dilation) - total(Inventory::outflow)};
     };
-    integrals.resize(level.get_sides().size() * value.n_components());
+    integrals.resize(level.get_sides().size() * n);
     if (!solved)
       {
         for (std::size_t i = 0; i < integrals.size(); ++i)
@@ -380,8 +370,8 @@ namespace marscut::internal
       {
         // By Cauchy and Schwarz, the scale bounds the integral of |u|.
         const std::size_t i =
-          inventory.amounts.place(change.component, change.side);
-        const double volume  = inventory.amounts.of_side(change.side);
+          change.component + (change.side == level.get_sides()[0] ? 0 : n);
+        const double volume = inventory.of_side(Inventory::amount, change.side);
         Booking      booking = booking_of(i);
         booking.scale        = volume * change.size;
         booking.rate         = volume * change.rate;

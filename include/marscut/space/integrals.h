@@ -8,6 +8,21 @@
 
 namespace marscut
 {
+  /** Updates the results with one cell. It is called from several threads. */
+  using CellReduction =
+    std::function<void(const unsigned int cell, double *results)>;
+
+  /**
+   * Reduce @p n numbers over the cells of all ranks. The @p operation is
+   * `MPI_SUM`, which starts from zero, or `MPI_MAX`, which starts from minus
+   * infinity. The number of threads does not affect the result. Collective.
+   */
+  std::vector<double>
+  reduce_over_cells(const TimeLevel     &level,
+                    const MPI_Op         operation,
+                    const std::size_t    n,
+                    const CellReduction &update);
+
   /**
    * Sets `values[c * n + q]` to component c of an integrand at the n points of
    * a rule on a cell. It is called from several threads.
