@@ -27,16 +27,21 @@ namespace marscut
     for (const History::Entry &entry : history.get_entries())
       if (entries.size() < order)
         {
-          MarkerField::Values velocity =
-            history.get_data().drives_flow ?
-              values_at_markers(entry.value, history.get_data().velocity) :
-              MarkerField::Values(
-                entry.value.get_level().get_boundary().n_markers());
-          MarkerField::Values displacement(velocity.size());
-          if (entry.displacement.n_components() > 0)
-            displacement = values_at_markers(entry.displacement, 0);
+          const PointCloud markers(
+            entry.value.get_level().get_boundary().markers());
+          const std::size_t n    = markers.size();
+          const auto        fill = [&](const CellField &field, auto &vectors) {
+            const std::vector<double> found = field.evaluate(markers);
+            for (std::size_t m = 0; m < n; ++m)
+              vectors[m] = Point(found[m], found[n + m]);
+          };
           entries.push_back(
-            {entry.time, std::move(velocity), std::move(displacement)});
+            {entry.time, MarkerField::Values(n), MarkerField::Values(n)});
+          if (const auto &data = history.get_data(); data.drives_flow)
+            fill(entry.value.extract(data.velocity, 2),
+                 entries.back().velocity);
+          if (entry.displacement.n_components() > 0)
+            fill(entry.displacement, entries.back().displacement);
         }
   }
 
@@ -115,17 +120,5 @@ namespace marscut
     entries.insert(entries.begin(),
                    {step.time, std::move(velocity), std::move(correction)});
     entries.resize(std::min<std::size_t>(entries.size(), order));
-  }
-
-  MarkerField::Values
-  values_at_markers(const CellField &field, const unsigned int first_component)
-  {
-    const PointCloud markers(field.get_level().get_boundary().markers());
-    const std::vector<double> found =
-      field.extract(first_component, 2).evaluate(markers);
-    MarkerField::Values values(markers.size());
-    for (std::size_t m = 0; m < values.size(); ++m)
-      values[m] = Point(found[m], found[values.size() + m]);
-    return values;
   }
 } // namespace marscut

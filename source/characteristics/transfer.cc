@@ -20,40 +20,6 @@ namespace marscut
     /** The displacement, in units of h / k^2, that needs the full strength. */
     constexpr double full_filter_displacement = 2;
 
-    /** The greatest distance on this rank between points and their feet. */
-    double
-    greatest_displacement(const PointCloud &feet, const PointCloud &points)
-    {
-      double square = 0;
-#pragma omp simd reduction(max : square)
-      for (std::size_t q = 0; q < points.size(); ++q)
-        {
-          const double dx = points.x[q] - feet.x[q];
-          const double dy = points.y[q] - feet.y[q];
-          square          = std::max(square, dx * dx + dy * dy);
-        }
-      return std::sqrt(square);
-    }
-
-    /**
-     * Add foot - point to the displacements, which are the last @p n_pairs
-     * pairs of columns.
-     */
-    void
-    add_displacement(const PointCloud  &feet,
-                     const PointCloud  &points,
-                     const unsigned int n_pairs,
-                     Columns           &values)
-    {
-      parallel_for(2UL * n_pairs, [&](const std::size_t c) {
-        double       *column = values[values.n_columns() - 2 * n_pairs + c];
-        const double *from   = c % 2 == 0 ? points.x.data() : points.y.data();
-        const double *to     = c % 2 == 0 ? feet.x.data() : feet.y.data();
-        for (std::size_t q = 0; q < points.size(); ++q)
-          column[q] += to[q] - from[q];
-      });
-    }
-
     /** A dense rule on the cells of one @p side that are @p chosen, without the
      * values. */
     Projection::Samples
@@ -177,6 +143,31 @@ namespace marscut
       /** The greatest distance so far between a point and its foot. */
       double displacement = 0;
 
+      /** Add foot - point to the displacements among the @p values. */
+      void
+      add_displacement(const PointCloud &feet,
+                       const PointCloud &points,
+                       Columns          &values)
+      {
+        parallel_for(2UL * n_displacements, [&](const std::size_t c) {
+          double       *column = values[(times.size() - 1) * n_fields + c];
+          const double *from   = c % 2 == 0 ? points.x.data() : points.y.data();
+          const double *to     = c % 2 == 0 ? feet.x.data() : feet.y.data();
+          for (std::size_t q = 0; q < points.size(); ++q)
+            column[q] += to[q] - from[q];
+        });
+
+        double square = 0;
+#pragma omp simd reduction(max : square)
+        for (std::size_t q = 0; q < points.size(); ++q)
+          {
+            const double dx = points.x[q] - feet.x[q];
+            const double dy = points.y[q] - feet.y[q];
+            square          = std::max(square, dx * dx + dy * dy);
+          }
+        displacement = std::max(displacement, std::sqrt(square));
+      }
+
       /**
        * Damp the modes that a transfer amplifies. Their growth is proportional
        * to a small displacement, and so is the damping: many short steps smear
@@ -260,9 +251,7 @@ namespace marscut
             fields, level, inflow.confine(feet), points, values);
         impose_profiles(side, points, feet, values);
 
-        add_displacement(feet, points, n_displacements, values);
-        displacement =
-          std::max(displacement, greatest_displacement(feet, points));
+        add_displacement(feet, points, values);
         return values;
       }
 
@@ -270,6 +259,8 @@ namespace marscut
       Columns
       sample_with_inflow(const Side side, const PointCloud &points)
       {
+        if (!inflow.box.has_walls())
+          return sample_at_feet(side, points);
         Inflow::Arrivals arrivals;
         level.get_communicator().all_or_none([&] {
           arrivals = inflow.find_arrivals(points, side == Side::inside, times);
@@ -322,18 +313,7 @@ namespace marscut
         return values;
       }
 
-      CellField
-      carry_by_interpolation(const Projection::AdditionalData &data)
-      {
-        const auto sample = [&](const PointCloud &points, const Side side) {
-          return inflow.box.has_walls() ? sample_with_inflow(side, points) :
-                                          sample_at_feet(side, points);
-        };
-        return stabilize(
-          Projection::interpolate_to_columns(space, sample, data));
-      }
-
-      CellField
+      Columns
       carry_by_projection(const Projection::AdditionalData &data)
       {
         // The fit is a contraction in the norm of the pushed points. With k + 2
@@ -360,9 +340,7 @@ namespace marscut
               for (std::size_t q = 0; q < feet.size(); ++q)
                 if (feet.x[q] > 0)
                   weights[q] *= std::abs(points.x[q]) / feet.x[q];
-            add_displacement(feet, points, n_displacements, values);
-            displacement =
-              std::max(displacement, greatest_displacement(feet, points));
+            add_displacement(feet, points, values);
             if (!inflow.box.has_walls())
               continue;
 
@@ -384,7 +362,7 @@ namespace marscut
             entered.values = sample_with_inflow(side, entered.points);
             samples.back() = join(samples.back(), covered, entered);
           }
-        return stabilize(Projection::project_to_columns(space, samples, data));
+        return Projection::project_to_columns(space, samples, data);
       }
     };
   } // namespace
@@ -420,8 +398,13 @@ namespace marscut
       space.get_level().penalty_share(projection.ghost_penalty);
     Transfer transfer{
       fields, n_fields, n_displacements, times, data.inflow, flow_map, space};
-    fields = data.project ? transfer.carry_by_projection(projection) :
-                            transfer.carry_by_interpolation(projection);
+    const auto sample = [&](const PointCloud &points, const Side side) {
+      return transfer.sample_with_inflow(side, points);
+    };
+    fields = transfer.stabilize(
+      data.project ?
+        transfer.carry_by_projection(projection) :
+        Projection::interpolate_to_columns(space, sample, projection));
 
     std::vector<Entry> carried(n_entries);
     parallel_for(n_entries, [&](const std::size_t i) {

@@ -183,13 +183,13 @@ namespace marscut
 
   void
   DiffusionSystem::assemble(const double         mass_factor,
-                            const ExtraTerms    &extra_terms,
+                            const CouplingTerms &terms,
                             const ExtraMatrices &extra_matrices)
   {
     const PhaseTimer::Scope scope("cell matrices");
     const TimeLevel        &level = space.get_level();
     const bool              all_differ =
-      extra_terms || extra_matrices ||
+      terms || extra_matrices ||
       std::any_of(form.variations.begin(),
                   form.variations.end(),
                   [](const Variation &variation) { return bool(variation); }) ||
@@ -201,18 +201,8 @@ namespace marscut
                            condition.robin_coefficient.n_components() > 1;
                   });
 
-    CouplingTerms terms;
-    if (extra_terms)
-      terms = [&](const unsigned int cell,
-                  const unsigned int c,
-                  const unsigned int /*d*/,
-                  dealii::FullMatrix<double> &matrix) {
-        extra_terms(cell, c, matrix);
-      };
-
     blocks.clear();
     component_units.assign(form.coefficients.size(), 1);
-    block_of_component.clear();
     std::map<double, unsigned int> block_of_coefficient;
     for (unsigned int c = 0; c < form.coefficients.size(); ++c)
       {
@@ -226,7 +216,6 @@ namespace marscut
           blocks.push_back(std::make_shared<Block>(space, 1, solver));
         Block &block = *blocks[entry->second];
         block.components.push_back(c);
-        block_of_component.push_back(entry->second);
         if (is_new)
           block.factorize(form, mass_factor, terms, extra_matrices);
       }
@@ -240,7 +229,6 @@ namespace marscut
   {
     const PhaseTimer::Scope scope("cell matrices");
     blocks = {std::make_shared<Block>(space, form.coefficients.size(), solver)};
-    block_of_component.assign(form.coefficients.size(), 0);
     blocks[0]->components   = {0};
     component_units         = std::move(units);
     const auto scaled_terms = [&](const unsigned int          cell,
@@ -259,9 +247,9 @@ namespace marscut
                          const CellField &applied_loads) const
   {
     const PhaseTimer::Scope scope("right-hand side");
-    AssertThrow(loads.n_components() == block_of_component.size(),
+    AssertThrow(loads.n_components() == component_units.size(),
                 dealii::ExcDimensionMismatch(loads.n_components(),
-                                             block_of_component.size()));
+                                             component_units.size()));
     CellField  solution(space.get_shared_level(), loads.n_components());
     const auto in_units = [&](const CellField   &field,
                               const unsigned int first,
@@ -311,8 +299,8 @@ namespace marscut
   }
 
   const LinearSystem &
-  DiffusionSystem::get_system(const unsigned int component) const
+  DiffusionSystem::get_system() const
   {
-    return blocks.at(block_of_component.at(component))->matrix;
+    return blocks.at(0)->matrix;
   }
 } // namespace marscut

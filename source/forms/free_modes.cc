@@ -61,12 +61,6 @@ namespace marscut
     : FreeModes(std::move(level), form, BySide(has_inertia ? HUGE_VAL : 0))
   {}
 
-  FreeModes::FreeModes(const ActiveSpace &space,
-                       const Stokes      &form,
-                       const BySide      &mass)
-    : FreeModes(space.get_shared_level(), form, mass)
-  {}
-
   FreeModes::FreeModes(std::shared_ptr<const TimeLevel> time_level,
                        const Stokes                    &form,
                        const BySide                    &mass)
@@ -195,19 +189,6 @@ namespace marscut
     return products;
   }
 
-  FreeModes::Amounts
-  FreeModes::invert_mass(Amounts products) const
-  {
-    std::vector<Amounts> matrix;
-    for (const Mode &mode : modes)
-      matrix.push_back(
-        any_of(mode.is_pinned) ?
-          test(mode.loads) :
-          Amounts(modes.size(), std::vector<double>(bodies.size())));
-    internal::solve_by_body(matrix, products);
-    return products;
-  }
-
   void
   FreeModes::require_no_net_inflow(const double time) const
   {
@@ -263,7 +244,14 @@ namespace marscut
               ", which has no solution in Stokes flow. Balance them, hold the body by a dirichlet boundary or a wall, or give the Fluid inertia.");
       }
 
-    net = invert_mass(std::move(net));
+    // The coefficients of the pinned modes, by their mass matrix.
+    std::vector<Amounts> matrix;
+    for (const Mode &mode : modes)
+      matrix.push_back(
+        any_of(mode.is_pinned) ?
+          test(mode.loads) :
+          Amounts(modes.size(), std::vector<double>(bodies.size())));
+    internal::solve_by_body(matrix, net);
     CellField excess(level, Stokes::n_components);
     for (std::size_t m = 0; m < modes.size(); ++m)
       if (any_of(modes[m].is_pinned))
@@ -357,7 +345,7 @@ namespace marscut
         sums[n_sums * bodies.of_cell(cell) + 4] +=
           inertia[level->side(cell)] * share * level->cell_size(cell) *
           level->cell_size(cell);
-    level->get_communicator().reduce(dealii::make_array_view(sums), MPI_SUM);
+    level->get_communicator().reduce(sums, MPI_SUM);
 
     double square = 0;
     for (unsigned int b = 0; b < bodies.size(); ++b)

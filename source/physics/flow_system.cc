@@ -99,7 +99,9 @@ namespace marscut
     if (has_matrix())
       free_modes.emplace(step.get_shared_level(), form, true);
     else
-      free_modes.emplace(*space, form, mass_factors(fluid, rate));
+      free_modes.emplace(step.get_shared_level(),
+                         form,
+                         mass_factors(fluid, rate));
   }
 
   void

@@ -197,7 +197,7 @@ namespace marscut::internal
       else
         matrices.assemble(
           step.get_rate(),
-          [&](const unsigned int cell, const unsigned int c, auto &matrix) {
+          [&](const unsigned int cell, const auto c, auto, auto &matrix) {
             reaction->assemble(cell, c, c, matrix);
           },
           added);

@@ -60,9 +60,10 @@ namespace marscut::internal
                      const BoundaryConditions &conditions,
                      const unsigned int        n_components,
                      const TimeLevel          &level,
-                     const std::size_t         begin,
-                     const std::size_t         end)
+                     const std::size_t         begin = 0,
+                     std::size_t               end   = -1)
     {
+      end = std::min(end, conditions.size());
       BoundaryConditions chosen;
       for (const auto &[id, condition] : conditions)
         {
@@ -81,18 +82,11 @@ namespace marscut::internal
         {
           if (end - begin == 1)
             return parameters.add_mistake("", error.what());
-          check_conditions(parameters,
-                           conditions,
-                           n_components,
-                           level,
-                           begin,
-                           (begin + end) / 2);
-          check_conditions(parameters,
-                           conditions,
-                           n_components,
-                           level,
-                           (begin + end) / 2,
-                           end);
+          const std::size_t middle = (begin + end) / 2;
+          check_conditions(
+            parameters, conditions, n_components, level, begin, middle);
+          check_conditions(
+            parameters, conditions, n_components, level, middle, end);
         }
     }
   } // namespace
@@ -151,9 +145,7 @@ namespace marscut::internal
       check_conditions(parameters,
                        problem.conditions,
                        problem.n_components,
-                       *first,
-                       0,
-                       problem.conditions.size());
+                       *first);
     for (const auto &[name, data] : problem.further_data)
       {
         check_everywhere(data.source, *first);
@@ -161,9 +153,7 @@ namespace marscut::internal
           check_conditions(parameters,
                            data.conditions,
                            data.n_components,
-                           *first,
-                           0,
-                           data.conditions.size());
+                           *first);
       }
   }
 

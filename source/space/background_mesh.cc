@@ -98,15 +98,12 @@ namespace marscut
     for (const NonMatching::CutGrid &cut_grid : cut_grids)
       {
         const std::vector<CellIndex> own = cut_grid.active_cells();
-        std::vector<CellIndex>       all;
-        all.reserve(active_cells.size() + own.size());
-        std::set_union(active_cells.begin(),
-                       active_cells.end(),
-                       own.begin(),
-                       own.end(),
-                       std::back_inserter(all));
-        active_cells = std::move(all);
+        const auto                   middle =
+          active_cells.insert(active_cells.end(), own.begin(), own.end());
+        std::inplace_merge(active_cells.begin(), middle, active_cells.end());
       }
+    active_cells.erase(std::unique(active_cells.begin(), active_cells.end()),
+                       active_cells.end());
 
     // p4est evens out the weights. With one unit on the last cell of each
     // stretch, it cuts the curve just there.

@@ -40,11 +40,6 @@ namespace marscut::Projection
                values,
                side);
       }
-    const CellField projection =
-      space.to_field(project_to_columns(space, samples, data));
-    for (unsigned int cell = 0; cell < level.n_cells(); ++cell)
-      std::copy(projection.block(cell),
-                projection.block(cell + 1),
-                field.block(cell, first));
+    field.set(first, space.to_field(project_to_columns(space, samples, data)));
   }
 } // namespace marscut::Projection

@@ -49,18 +49,6 @@ namespace marscut
       return parts;
     }
 
-    void
-    scale_and_shift(const double     *unit,
-                    const std::size_t n,
-                    const double      scale,
-                    const double      shift,
-                    double           *real)
-    {
-#pragma omp simd
-      for (std::size_t q = 0; q < n; ++q)
-        real[q] = shift + scale * unit[q];
-    }
-
     const Partition &
     partition_for(BackgroundMesh                            &mesh,
                   const std::vector<NonMatching::CellParts> &parts_of_sides)
@@ -352,7 +340,11 @@ namespace marscut
     const std::size_t first  = points.size();
     points.x.resize(first + x.size());
     points.y.resize(first + x.size());
-    scale_and_shift(x.data(), x.size(), h, corner[0], points.x.data() + first);
-    scale_and_shift(y.data(), y.size(), h, corner[1], points.y.data() + first);
+#pragma omp simd
+    for (std::size_t q = 0; q < x.size(); ++q)
+      {
+        points.x[first + q] = corner[0] + h * x[q];
+        points.y[first + q] = corner[1] + h * y[q];
+      }
   }
 } // namespace marscut

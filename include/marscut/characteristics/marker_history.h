@@ -6,7 +6,6 @@
 
 namespace marscut
 {
-  class CellField;
   class History;
 
   /**
@@ -81,13 +80,6 @@ namespace marscut
     unsigned int       order;
     std::vector<Entry> entries;
   };
-
-  /**
-   * The vector that starts at @p first_component of a @p field, at the markers
-   * of its level. Collective.
-   */
-  MarkerField::Values
-  values_at_markers(const CellField &field, const unsigned int first_component);
 } // namespace marscut
 
 #endif

@@ -134,10 +134,13 @@ namespace marscut
   class DiffusionSystem
   {
   public:
-    /** Adds further terms to the matrix of one component on one cell. */
-    using ExtraTerms = std::function<void(const unsigned int          cell,
-                                          const unsigned int          component,
-                                          dealii::FullMatrix<double> &matrix)>;
+    /** Adds to the matrix of a cell the terms of $u_d$ in the equation of
+     * $u_c$. */
+    using CouplingTerms =
+      std::function<void(const unsigned int          cell,
+                         const unsigned int          c,
+                         const unsigned int          d,
+                         dealii::FullMatrix<double> &matrix)>;
 
     /**
      * A further matrix of one component on one cell, or null. Uncut cells that
@@ -152,19 +155,12 @@ namespace marscut
                     const Diffusion   &form,
                     SolverSettings     solver = {});
 
-    /** Assemble and factorise for the mass factor $a_0/\tau$. Collective. */
+    /** Assemble and factorise for the mass factor $a_0/\tau$, with the further
+     * @p terms for $c = d$. Collective. */
     void
     assemble(const double         mass_factor,
-             const ExtraTerms    &extra_terms    = {},
+             const CouplingTerms &terms          = {},
              const ExtraMatrices &extra_matrices = {});
-
-    /** Adds to the matrix of a cell the terms of $u_d$ in the equation of
-     * $u_c$. */
-    using CouplingTerms =
-      std::function<void(const unsigned int          cell,
-                         const unsigned int          c,
-                         const unsigned int          d,
-                         dealii::FullMatrix<double> &matrix)>;
 
     /**
      * As above, with one matrix for all components. Each is solved for in its
@@ -185,9 +181,9 @@ namespace marscut
     CellField
     solve(const CellField &loads, const CellField &applied_loads = {}) const;
 
-    /** The system of a @p component. */
+    /** The system of the first component. */
     const LinearSystem &
-    get_system(const unsigned int component = 0) const;
+    get_system() const;
 
   private:
     const ActiveSpace   &space;
@@ -196,7 +192,6 @@ namespace marscut
 
     struct Block;
     std::vector<std::shared_ptr<Block>> blocks;
-    std::vector<unsigned int>           block_of_component;
     std::vector<double>                 component_units;
   };
 } // namespace marscut

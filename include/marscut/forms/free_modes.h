@@ -28,7 +28,9 @@ namespace marscut
               const bool                       has_inertia);
 
     /** The modes of the form with the given @p mass factors. Collective. */
-    FreeModes(const ActiveSpace &space, const Stokes &form, const BySide &mass);
+    FreeModes(std::shared_ptr<const TimeLevel> level,
+              const Stokes                    &form,
+              const BySide                    &mass);
 
     /** Whether no mode is pinned. */
     bool
@@ -125,10 +127,6 @@ namespace marscut
       }
     };
 
-    FreeModes(std::shared_ptr<const TimeLevel> level,
-              const Stokes                    &form,
-              const BySide                    &mass);
-
     ImplicitSurface::Motion
     rigid_motion(const Mode                 &mode,
                  const unsigned int          cell,
@@ -148,13 +146,6 @@ namespace marscut
 
     Amounts
     test(const CellField &loads, const bool absolute = false) const;
-
-    /**
-     * The coefficients of the pinned modes, from their @p products in the mass
-     * matrix.
-     */
-    Amounts
-    invert_mass(Amounts products) const;
 
     std::shared_ptr<const TimeLevel> level;
     const Stokes                    &form;
