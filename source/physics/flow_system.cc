@@ -94,7 +94,9 @@ namespace marscut
     if (has_matrix())
       free_modes.emplace(step.space.get_shared_level(), form, true);
     else
-      free_modes.emplace(*space, form, fluid.mass_factors(rate));
+      free_modes.emplace(space->get_shared_level(),
+                         form,
+                         fluid.mass_factors(rate));
   }
 
   void
