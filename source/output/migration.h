@@ -6,7 +6,7 @@
 
 /**
  * Reads the output folders of releases 1.0 and 2.0, as
- * run/checkpoint_format_1.h reads the checkpoints of 1.0. It describes files
+ * run/checkpoint_upgrade.h reads the checkpoints of 1.0. It describes files
  * that exist, so it never changes.
  */
 namespace marscut::internal::Output::Migration

@@ -1,6 +1,5 @@
-#include <marscut/base/threads.h>
 #include <marscut/forms/loads.h>
-#include <marscut/stepping/stability_limits.h>
+#include <marscut/space/integrals.h>
 
 #include "convection.h"
 
@@ -105,19 +104,16 @@ namespace marscut::internal
   double
   greatest_speed(const CellField &velocity)
   {
-    const TimeLevel    &level = velocity.get_level();
-    const CellField     w     = velocity.extract(0, 2);
-    std::vector<double> squares(level.n_cells() + 1);
-    parallel_for(level.n_cells(), [&](const std::size_t cell) {
-      static thread_local std::vector<double> values;
+    const TimeLevel &level  = velocity.get_level();
+    const CellField  w      = velocity.extract(0, 2);
+    const auto       update = [&](const unsigned int cell, double *most) {
+      static thread_local std::vector<double> u;
       const NonMatching::VolumeRule &rule = level.compressed_rule(cell);
-      w.evaluate(cell, rule, values);
+      w.evaluate(cell, rule, u);
       for (std::size_t q = 0; q < rule.size(); ++q)
-        squares[cell] =
-          std::max(squares[cell],
-                   Point(values[q], values[rule.size() + q]).norm_square());
-    });
-    return std::sqrt(level.get_communicator().max(
-      *std::max_element(squares.begin(), squares.end())));
+        *most = std::max(*most, Point(u[q], u[rule.size() + q]).norm_square());
+    };
+    return std::sqrt(
+      std::max(0., reduce_over_cells(level, MPI_MAX, 1, update)[0]));
   }
 } // namespace marscut::internal

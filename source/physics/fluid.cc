@@ -3,11 +3,10 @@
 
 #include "convection.h"
 #include "materials.h"
-#include "scalar_coupling.h"
 
 // A Fluid in a step. Its input is in fluid_parameters.cc and
-// fluid_derived_data.cc, its start in fluid_start.cc, and its statistics in
-// fluid_measures.cc.
+// fluid_derived_data.cc, its start in fluid_start.cc, its step limits in
+// fluid_limits.cc, and its statistics in fluid_measures.cc.
 
 namespace marscut
 {
@@ -99,40 +98,5 @@ namespace marscut
            (get_problem().settings.time_stepping.is_adaptive() ?
               peclet_number_of_chosen_steps :
               internal::Convection::greatest_peclet_number);
-  }
-
-  void
-  Fluid::limit_step(const Solution &solution, StabilityLimits &limits) const
-  {
-    const Problem  &problem = get_problem();
-    const CellField state   = state_of(solution);
-    if (!solution.is_eulerian && state.n_components() == 0)
-      return;
-    const Stokes form = form_at(state);
-    if (solution.is_eulerian)
-      internal::Convection(form, inertia).limit_step(solution, problem, limits);
-
-    const BySide &least    = form.viscosity_variation.least();
-    unsigned int  variable = 0;
-    for (const Field &field : problem.fields)
-      {
-        if (!field.is_variable)
-          continue;
-        const internal::ScalarCoupling coupling{solution.values,
-                                                state,
-                                                variable++,
-                                                inertia,
-                                                {form.viscosity * least.inside,
-                                                 form.outer_viscosity *
-                                                   least.outside}};
-        if (!field.is_carried())
-          continue;
-        limits.restrict_to(coupling.buoyancy_limit(problem.source),
-                           "the limit of buoyancy");
-        limits.restrict_to(coupling.tension_limit(surface_tension),
-                           "the limit of Marangoni flow");
-        limits.restrict_to(coupling.viscosity_limit(viscosity),
-                           "the limit of the viscosity's change");
-      }
   }
 } // namespace marscut

@@ -125,8 +125,13 @@ namespace marscut
   }
 
   void
-  Fluid::derive_conditions(Parameters &parameters, Problem &problem)
+  Fluid::derive_data(Parameters &parameters, Problem &problem)
   {
+    problem.may_dilate = problem.data(pressure).has_added_terms;
+    stokes.conditions  = problem.conditions;
+    if (problem.exact_solution.n_components() != 2)
+      return;
+
     const ExactFlow flow{problem.exact_solution,
                          problem.data(pressure).exact_solution,
                          {std::make_shared<Formula>(std::vector<Expression>{
@@ -153,5 +158,6 @@ namespace marscut
         condition.value  = derive_wall_data(flow, condition.slip_length, held);
       }
     problem.derive_boundary_values();
+    stokes.conditions = problem.conditions;
   }
 } // namespace marscut

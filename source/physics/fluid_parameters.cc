@@ -292,15 +292,6 @@ namespace marscut
   }
 
   void
-  Fluid::derive_data(Parameters &parameters, Problem &problem)
-  {
-    if (problem.exact_solution.n_components() == 2)
-      derive_conditions(parameters, problem);
-    stokes.conditions  = problem.conditions;
-    problem.may_dilate = problem.data(pressure).has_added_terms;
-  }
-
-  void
   Fluid::check_input(Parameters &parameters, const TimeLevel &level)
   {
     // Boundaries that move are checked as the run goes on.

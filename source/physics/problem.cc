@@ -2,38 +2,6 @@
 
 namespace marscut
 {
-  namespace
-  {
-    bool
-    must_derive(Parameters      &parameters,
-                const Problem   &problem,
-                const FieldData &data)
-    {
-      const BatchFunction &velocity =
-        problem.flow ? problem.flow : problem.exact_solution;
-      const bool moves = problem.flow || problem.is_own_flow();
-      if (data.source ||
-          data.exact_solution.n_components() != data.n_components ||
-          (moves && velocity && velocity.n_components() != 2))
-        return false;
-
-      const char *obstacle = nullptr;
-      if (data.has_added_terms)
-        obstacle =
-          "it cannot be derived for an equation with added terms. Give it.";
-      else if (moves && !velocity)
-        obstacle =
-          "it can be derived only if the exact velocity is a formula too. Give either.";
-      else if (data.exact_solution.get_formula() == nullptr ||
-               (moves && velocity.get_formula() == nullptr))
-        obstacle =
-          "it can be derived only from formulas, but the exact solution or the flow is a C++ function. Give the source too.";
-      if (obstacle != nullptr)
-        parameters.add_mistake(data.prefix + "Source", obstacle);
-      return obstacle == nullptr;
-    }
-  } // namespace
-
   void
   FieldData::derive_boundary_values()
   {
@@ -110,13 +78,34 @@ namespace marscut
   bool
   Problem::must_derive_source(Parameters &parameters) const
   {
-    return must_derive(parameters, *this, *this);
+    return must_derive_source(parameters, *this);
   }
 
   bool
-  Problem::must_derive_source(Parameters &parameters, const Field &field) const
+  Problem::must_derive_source(Parameters      &parameters,
+                              const FieldData &data) const
   {
-    return must_derive(parameters, *this, data(field));
+    const BatchFunction &velocity = flow ? flow : exact_solution;
+    const bool           moves    = flow || is_own_flow();
+    if (data.source ||
+        data.exact_solution.n_components() != data.n_components ||
+        (moves && velocity && velocity.n_components() != 2))
+      return false;
+
+    const char *obstacle = nullptr;
+    if (data.has_added_terms)
+      obstacle =
+        "it cannot be derived for an equation with added terms. Give it.";
+    else if (moves && !velocity)
+      obstacle =
+        "it can be derived only if the exact velocity is a formula too. Give either.";
+    else if (data.exact_solution.get_formula() == nullptr ||
+             (moves && velocity.get_formula() == nullptr))
+      obstacle =
+        "it can be derived only from formulas, but the exact solution or the flow is a C++ function. Give the source too.";
+    if (obstacle != nullptr)
+      parameters.add_mistake(data.prefix + "Source", obstacle);
+    return obstacle == nullptr;
   }
 
   std::vector<Expression>

@@ -143,7 +143,7 @@ namespace marscut
     for (Physics *physics : run.active)
       for (const auto &[field, declared, input] : physics->declarations)
         if ((field->first_component == 0 || input != Physics::Input::none) &&
-            problem.must_derive_source(parameters, *field))
+            problem.must_derive_source(parameters, problem.data(*field)))
           problem.data(*field).set_derived_source(
             physics->derive_source(parameters, *field));
     for (Physics *physics : run.active)

@@ -1,10 +1,11 @@
 #include <marscut/base/exceptions.h>
 
-#include "checkpoint.h"
 #include "checkpoint_agreement.h"
-#include "checkpoint_format_1.h"
 #include "checkpoint_part.h"
 #include "checkpoint_upgrade.h"
+#include "run.h"
+
+// How a Run writes its checkpoints, and resumes from them.
 
 namespace marscut
 {
@@ -70,31 +71,6 @@ namespace marscut::internal
       visit("volume_drift_change", state.watchdog.drift_change);
       visit("amount_accounts", state.watchdog.integrals);
       visit("greatest_defects", state.watchdog.greatest);
-    }
-
-    CheckpointRecord
-    write_members(const State &state, const Records &records)
-    {
-      CheckpointRecord      record;
-      StepControl::Progress steps = state.control.get_progress();
-      visit_members(state,
-                    records,
-                    steps,
-                    [&](const char *key, const auto &member) {
-                      record[key] = member;
-                    });
-      return record;
-    }
-
-    void
-    read_members(const CheckpointRecord &record, State &state, Records &records)
-    {
-      StepControl::Progress steps;
-      visit_members(state, records, steps, [&](const char *key, auto &member) {
-        if (record.contains(key))
-          record.at(key).get_to(member);
-      });
-      state.control.set_progress(steps);
     }
 
     template <typename Vector>
@@ -197,46 +173,48 @@ namespace marscut::internal
       {
         throw InputError(std::string("The run cannot resume. ") + error.what());
       }
+
+    /** The state that all ranks share, from a checkpoint of any format. */
+    CheckpointRecord
+    read_shared_state(const CheckpointStore::Loaded &loaded)
+    {
+      CheckpointRecord shared =
+        loaded.format_version == 1 ?
+          Format1::read_shared_state(loaded.shared_state) :
+          unescape_texts(CheckpointRecord::from_cbor(loaded.shared_state));
+      if (!shared.contains("texts"))
+        add_released_texts(shared);
+      return shared;
+    }
   } // namespace
 
-  std::size_t
-  memory_to_save(const State &state)
-  {
-    // The record, and its bytes in a string that doubles as it grows.
-    constexpr std::size_t n_copies = 4;
-
-    std::size_t n_components = state.solution.n_components();
-    for (const History::Entry &entry : state.history.get_entries())
-      n_components +=
-        entry.value.n_components() + entry.displacement.n_components();
-    const TimeLevel &level = state.solution.get_level();
-    return n_copies * sizeof(double) * n_components * level.n_cells() *
-           level.get_basis().size();
-  }
-
   void
-  save_state(CheckpointStore   &store,
-             const Identity    &identity,
-             const State       &state,
-             const Records     &records,
-             const Attachments &attachments)
+  Run::write_checkpoint()
   {
+    const PhaseTimer::Scope scope("checkpoints");
+    unsaved_time.reset();
+    const State             &state = stepper->state;
     const TimeLevel         &level = state.solution.get_level();
     const NonMatching::Grid &grid  = level.get_cut_grid().get_grid();
 
-    CheckpointRecord shared;
-    write_identity(identity, shared);
+    CheckpointRecord shared  = identity;
     shared["lower_corner"]   = {grid.lower_corner()[0], grid.lower_corner()[1]};
     shared["upper_corner"]   = {grid.upper_corner()[0], grid.upper_corner()[1]};
     shared["loops"]          = write_boundary(level.get_boundary());
     shared["n_boundary_ids"] = level.get_boundary().n_boundary_ids();
     shared["travel"]         = level.get_travel();
     shared["marker_history"] = write_markers(state.markers);
-    shared["state"]          = write_members(state, records);
-    shared["results"]        = to_blob(attachments.results);
+    shared["results"]        = to_blob(results->save());
     shared["postprocessors"] = CheckpointRecord::array();
-    for (const std::string &saved : attachments.postprocessors)
-      shared["postprocessors"].push_back(to_blob(saved));
+    for (const auto &postprocessor : program.postprocessors)
+      shared["postprocessors"].push_back(to_blob(postprocessor->save()));
+    StepControl::Progress steps = state.control.get_progress();
+    visit_members(state,
+                  records,
+                  steps,
+                  [&](const char *key, const auto &member) {
+                    shared["state"][key] = member;
+                  });
 
     std::map<std::string, const CellField *> fields = {
       {"solution", &state.solution}};
@@ -254,58 +232,67 @@ namespace marscut::internal
     std::string part;
     level.get_communicator().all_or_none(
       [&] { part = to_cbor(write_part(level, fields)); });
-    store.write(to_cbor(escape_texts(shared)), part);
+    store->write(to_cbor(escape_texts(shared)), part);
+    checkpoint_seconds = timer.total_seconds();
   }
 
-  CheckpointRecord
-  read_shared_state(const CheckpointStore::Loaded &loaded)
-  {
-    CheckpointRecord shared =
-      loaded.format_version == 1 ?
-        Format1::read_shared_state(loaded.shared_state) :
-        unescape_texts(CheckpointRecord::from_cbor(loaded.shared_state));
-    if (!shared.contains("texts"))
-      add_released_texts(shared);
-    return shared;
-  }
+  std::vector<std::string>
+  Run::restore_entries(Parameters &parameters)
+  try
+    {
+      if (!options.resume)
+        return {};
+      if (!options.validate)
+        locks.lock(parameters.get_text("Output directory"), /*create=*/false);
+      std::optional<CheckpointStore> stored = find_checkpoints(parameters);
+      if (!stored)
+        return {};
+      return keep_stored_values(read_shared_state(stored->load({}, {}).value()),
+                                program.description.name,
+                                parameters);
+    }
+  catch (const RunError &error)
+    {
+      throw InputError(error.what());
+    }
 
-  Attachments
-  load_state(CheckpointStore          &store,
-             const Identity           &identity,
-             Parameters               &parameters,
-             const Problem            &problem,
-             BackgroundMesh           &mesh,
-             Stepper                  &stepper,
-             Records                  &records,
-             std::vector<std::string> &warnings)
+  void
+  Run::resume(Parameters &parameters, const Results::AdditionalData &output)
   {
-    State &state = stepper.state;
+    const PhaseTimer::Scope scope("checkpoints");
+    State                  &state = stepper->state;
 
     // The owners of cells follow from the boundary, so the shared state is read
     // first.
     const CheckpointStore::Loaded loaded =
       store
-        .load({},
-              [&](const std::string &warning) { warnings.push_back(warning); })
+        ->load({},
+               [&](const std::string &warning) {
+                 problem.notes.push_back(warning);
+               })
         .value();
     const bool                   is_format_1 = loaded.format_version == 1;
     const CheckpointRecord       shared      = read_shared_state(loaded);
     const NonMatching::CellIndex shift =
       require_agreement(shared, identity, parameters, problem);
 
-    const auto  level = read_level(shared, problem, mesh);
+    const auto  level = read_level(shared, problem, *mesh);
     NamedFields fields;
     for (const auto &[name, n] : shared.at("components").items())
       fields[name] = n > 0 ? CellField(level, n) : CellField();
 
-    PartReader reader(*level, shift, fields);
-    store.load(
+    std::vector<double> best_source(level->n_cells(), no_source);
+    store->load(
       [&](const std::string &part) {
-        reader.read(is_format_1 ? Format1::read_part(part, shared) :
-                                  CheckpointRecord::from_cbor(part));
+        read_part(is_format_1 ? Format1::read_part(part, shared) :
+                                CheckpointRecord::from_cbor(part),
+                  shift,
+                  fields,
+                  best_source);
       },
       {});
-    if (level->get_communicator().any(!reader.has_filled_all()))
+    if (level->get_communicator().any(
+          std::count(best_source.begin(), best_source.end(), no_source) > 0))
       throw InputError("The checkpoint " + loaded.file +
                        " does not cover its own domain.");
 
@@ -318,19 +305,34 @@ namespace marscut::internal
                            std::move(fields.at("displacement_" + age))});
       }
     state.solution = std::move(fields.at("solution"));
-    state.history  = History(stepper.data.history, std::move(entries));
-    read_members(shared.at("state"), state, records);
+    state.history  = History(stepper->data.history, std::move(entries));
+    StepControl::Progress steps;
+    visit_members(state, records, steps, [&](const char *key, auto &member) {
+      if (shared.at("state").contains(key))
+        shared["state"][key].get_to(member);
+    });
+    state.control.set_progress(steps);
     if (!shared.at("state").contains("outflow_account"))
       {
         state.watchdog.outflow = {};
         state.watchdog.infer_outflow(problem, *level);
       }
-    if (stepper.data.markers_have_history())
-      state.markers = read_markers(shared, stepper);
+    if (stepper->data.markers_have_history())
+      state.markers = read_markers(shared, *stepper);
 
-    Attachments attachments{string_from_blob(shared.at("results")), {}};
-    for (const CheckpointRecord &saved : shared.at("postprocessors"))
-      attachments.postprocessors.push_back(string_from_blob(saved));
-    return attachments;
+    const CheckpointRecord &saved = shared.at("postprocessors");
+    if (saved.size() != program.postprocessors.size())
+      throw InputError(
+        "The checkpoint was written with " + std::to_string(saved.size()) +
+        " postprocessor(s). Add the same ones, or start afresh without --resume.");
+    for (std::size_t p = 0; p < saved.size(); ++p)
+      program.postprocessors[p]->load(string_from_blob(saved[p]));
+
+    program.registry.set_state(records.physics);
+    measure();
+    begin_output(output, string_from_blob(shared.at("results")));
+    results->say("Resuming at t = " + to_text(state.time()) + ", after step " +
+                 std::to_string(steps.steps.step_number) + ".");
+    store->mark_unfinished();
   }
 } // namespace marscut::internal

@@ -1,5 +1,7 @@
 #include <marscut/base/exceptions.h>
 
+#include <set>
+
 #include "checkpoint_agreement.h"
 
 namespace marscut::internal
@@ -42,16 +44,17 @@ namespace marscut::internal
      */
     void
     compare_entries(const CheckpointRecord &shared,
-                    const Identity         &identity,
+                    const CheckpointRecord &identity,
                     Parameters             &parameters)
     {
-      const CheckpointRecord     &stored    = shared.at("parameters");
-      const std::set<std::string> defaulted = shared.at("defaulted");
-      for (const auto &[path, value] : identity.parameters)
+      const CheckpointRecord     &stored        = shared.at("parameters");
+      const std::set<std::string> defaulted     = shared.at("defaulted");
+      const std::set<std::string> now_defaulted = identity.at("defaulted");
+      for (const auto &[path, value] : identity.at("parameters").items())
         {
           const bool is_new = !stored.contains(path);
           const bool never_given =
-            is_new ? identity.defaulted.count(path) > 0 :
+            is_new ? now_defaulted.count(path) > 0 :
                      defaulted.count(path) > 0 && parameters.is_left_out(path);
           if (!may_change(path) && !never_given &&
               (is_new || !parameters.has_value(path, stored.at(path))))
@@ -127,28 +130,21 @@ namespace marscut::internal
     }
   } // namespace
 
-  Identity::Identity(std::string       program,
-                     const Fields     &all,
-                     const Parameters &given)
-    : program(std::move(program))
-    , parameters(given.canonical_values())
-    , texts(given.written_values())
+  CheckpointRecord
+  make_identity(const std::string &program,
+                const Fields      &fields,
+                const Parameters  &parameters)
   {
-    for (const Field &field : all)
-      fields.push_back(field.name);
-    for (const auto &entry : parameters)
-      if (!given.was_set(entry.first))
-        defaulted.insert(entry.first);
-  }
-
-  void
-  write_identity(const Identity &identity, CheckpointRecord &shared)
-  {
-    shared["program"]    = identity.program;
-    shared["fields"]     = identity.fields;
-    shared["parameters"] = identity.parameters;
-    shared["texts"]      = identity.texts;
-    shared["defaulted"]  = identity.defaulted;
+    CheckpointRecord identity = {{"program", program},
+                                 {"parameters", parameters.canonical_values()},
+                                 {"texts", parameters.written_values()},
+                                 {"defaulted", CheckpointRecord::array()}};
+    for (const Field &field : fields)
+      identity["fields"].push_back(field.name);
+    for (const auto &entry : identity["parameters"].items())
+      if (!parameters.was_set(entry.key()))
+        identity["defaulted"].push_back(entry.key());
+    return identity;
   }
 
   std::vector<std::string>
@@ -200,15 +196,16 @@ namespace marscut::internal
 
   NonMatching::CellIndex
   require_agreement(const CheckpointRecord &shared,
-                    const Identity         &identity,
+                    const CheckpointRecord &identity,
                     Parameters             &parameters,
                     const Problem          &problem)
   {
-    if (const std::string program = shared.at("program");
-        program != identity.program)
+    if (const std::string program = shared.at("program"),
+        own                       = identity.at("program");
+        program != own)
       throw InputError(
         "The checkpoint in the Output directory was written by " + program +
-        ", not by " + identity.program + ".");
+        ", not by " + own + ".");
 
     compare_entries(shared, identity, parameters);
     compare_walls(shared, problem.settings, parameters);
@@ -229,7 +226,8 @@ namespace marscut::internal
                              "The checkpoint's solution has " +
                                std::to_string(n) + " component(s). " +
                                restore_it);
-    else if (shared.value("fields", identity.fields) != identity.fields)
+    else if (shared.contains("fields") &&
+             shared["fields"] != identity.at("fields"))
       parameters.add_mistake("",
                              "The checkpoint has the fields " +
                                shared["fields"].dump() + ", in this order. " +

@@ -1,14 +1,21 @@
 #ifndef marscut_run_checkpoint_agreement_h
 #define marscut_run_checkpoint_agreement_h
 
-#include "checkpoint.h"
+#include <marscut/physics/problem.h>
+
 #include "checkpoint_record.h"
 
 namespace marscut::internal
 {
-  /** Put into @p shared what require_agreement() will compare. */
-  void
-  write_identity(const Identity &identity, CheckpointRecord &shared);
+  /**
+   * What a checkpoint must agree with: the @p program, the names of the
+   * @p fields, the canonical value of each entry, its text for a resumed run
+   * that leaves it out, and the entries that were left at their defaults.
+   */
+  CheckpointRecord
+  make_identity(const std::string &program,
+                const Fields      &fields,
+                const Parameters  &parameters);
 
   /**
    * Give each entry that the @p parameters leave out its value in @p shared, if
@@ -29,7 +36,7 @@ namespace marscut::internal
    */
   NonMatching::CellIndex
   require_agreement(const CheckpointRecord &shared,
-                    const Identity         &identity,
+                    const CheckpointRecord &identity,
                     Parameters             &parameters,
                     const Problem          &problem);
 } // namespace marscut::internal

@@ -3,9 +3,8 @@
 #include <algorithm>
 #include <map>
 #include <set>
-#include <sstream>
 
-#include "checkpoint_format_1.h"
+#include "checkpoint_upgrade.h"
 
 namespace marscut::internal::Format1
 {
@@ -138,19 +137,6 @@ namespace marscut::internal::Format1
       return found == defaults.end() ? "" : found->second;
     }
 
-    /** The point whose canonical value is @p text. */
-    std::vector<double>
-    to_coordinates(const std::string &text)
-    {
-      std::istringstream stream(text);
-      stream.imbue(std::locale::classic());
-      double x     = 0;
-      double y     = 0;
-      char   comma = 0;
-      stream >> x >> comma >> y;
-      return {x, y};
-    }
-
     void
     read_identity(Archive &archive, CheckpointRecord &record)
     {
@@ -168,7 +154,8 @@ namespace marscut::internal::Format1
       for (const auto &[key, path] :
            {std::pair("lower_corner", "Mesh/Lower corner"),
             std::pair("upper_corner", "Mesh/Upper corner")})
-        record[key] = to_coordinates(record.at("parameters").at(path));
+        record[key] = CheckpointRecord::parse(
+          "[" + record.at("parameters").at(path).get<std::string>() + "]");
     }
 
     void

@@ -4,6 +4,84 @@
 
 namespace marscut::internal
 {
+  namespace
+  {
+    /** A stored cell, an owned one, and the step from the first to it. */
+    struct Copy
+    {
+      std::size_t  source;
+      unsigned int cell;
+      int          di, dj;
+    };
+
+    /** The rating of a cell as its own source, above any area fraction. */
+    constexpr double cell_itself = 2;
+
+    /** A cell with less of the domain only touches it. */
+    constexpr double touching_fraction = 1e-8;
+
+    /** Append the copies for which @p from is the best source so far. */
+    void
+    offer(const TimeLevel         &level,
+          const std::size_t        source,
+          const NonMatching::Part &from,
+          const Side               side,
+          std::vector<Copy>       &copies,
+          std::vector<double>     &best_source)
+    {
+      const NonMatching::CellParts &parts = level.get_parts(side);
+      for (int dj = -1; dj <= 1; ++dj)
+        for (int di = -1; di <= 1; ++di)
+          {
+            const NonMatching::CellIndex next =
+              NonMatching::Grid::shifted(from.cell, {di, dj});
+            const NonMatching::Part to =
+              parts.follow(from, parts.get_cut_grid().get_grid().center(next));
+            const unsigned int cell = level.find_part(to, side);
+            if (to.cell != next || cell == TimeLevel::no_cell ||
+                best_source[cell] == cell_itself)
+              continue;
+            if (next != from.cell &&
+                !(level.is_cut(cell) &&
+                  parts.area_fraction(to) < touching_fraction))
+              continue;
+            const double rating =
+              next == from.cell ? cell_itself : parts.area_fraction(from);
+            if (rating > best_source[cell])
+              {
+                best_source[cell] = rating;
+                copies.push_back({source, cell, di, dj});
+              }
+          }
+    }
+
+    void
+    fill(CellField &field, const Copy &copy, const double *block)
+    {
+      const TensorBasis &basis = field.get_level().get_basis();
+      if (copy.di == 0 && copy.dj == 0)
+        {
+          std::copy_n(block,
+                      field.n_components() * basis.size(),
+                      field.block(copy.cell));
+          return;
+        }
+      std::vector<double> x = basis.get_node_coordinates(0);
+      std::vector<double> y = basis.get_node_coordinates(1);
+      for (std::size_t node = 0; node < x.size(); ++node)
+        {
+          x[node] += copy.di;
+          y[node] += copy.dj;
+        }
+      basis.evaluate(block,
+                     field.n_components(),
+                     x.size(),
+                     x.data(),
+                     y.data(),
+                     field.block(copy.cell));
+    }
+  } // namespace
+
   CheckpointRecord
   write_part(const TimeLevel                                &level,
              const std::map<std::string, const CellField *> &fields)
@@ -31,48 +109,18 @@ namespace marscut::internal
     return part;
   }
 
-  PartReader::PartReader(const TimeLevel             &level,
-                         const NonMatching::CellIndex shift,
-                         NamedFields                 &fields)
-    : level(level)
-    , shift(shift)
-    , fields(fields)
-    , best_source(level.n_cells(), no_source)
-  {}
-
   void
-  PartReader::read(const CheckpointRecord &part)
+  read_part(const CheckpointRecord      &part,
+            const NonMatching::CellIndex shift,
+            NamedFields                 &fields,
+            std::vector<double>         &best_source)
   {
-    const auto              cells = from_blob<std::int32_t>(part.at("cells"));
-    const std::vector<Copy> copies =
-      find_copies(cells,
-                  part.contains("cell_parts") ?
-                    from_blob<std::int32_t>(part["cell_parts"]) :
-                    std::vector<std::int32_t>());
-    for (auto &[name, field] : fields)
-      if (field.n_components() > 0 && !copies.empty())
-        {
-          const auto values = from_blob<double>(part.at("fields").at(name));
-          const std::size_t size =
-            std::size_t(field.n_components()) * level.get_basis().size();
-          if (values.size() != size * cells.size() / 2)
-            throw InputError("The checkpoint has elements of another "
-                             "Finite element/Degree.");
-          for (const Copy &copy : copies)
-            fill(field, copy, &values[copy.source * size]);
-        }
-  }
+    const TimeLevel &level = fields.at("solution").get_level();
+    const auto       cells = from_blob<std::int32_t>(part.at("cells"));
 
-  bool
-  PartReader::has_filled_all() const
-  {
-    return std::count(best_source.begin(), best_source.end(), no_source) == 0;
-  }
-
-  std::vector<PartReader::Copy>
-  PartReader::find_copies(const std::vector<std::int32_t> &cells,
-                          const std::vector<std::int32_t> &labels)
-  {
+    // A stored cell without labels stands for all its inside parts.
+    const auto labels =
+      from_blob<std::int32_t>(part.value("cell_parts", to_blob(std::string())));
     std::vector<Copy> copies;
     for (std::size_t source = 0; 2 * source < cells.size(); ++source)
       {
@@ -89,68 +137,25 @@ namespace marscut::internal
         for (int p = 0; p < n_parts; ++p)
           if (labels.empty() || (labels.at(3 * source + 1) == p &&
                                  labels.at(3 * source + 2) == n_parts))
-            offer(source, {from, static_cast<unsigned int>(p)}, side, copies);
+            offer(level,
+                  source,
+                  {from, static_cast<unsigned int>(p)},
+                  side,
+                  copies,
+                  best_source);
       }
-    return copies;
-  }
 
-  void
-  PartReader::offer(const std::size_t        source,
-                    const NonMatching::Part &from,
-                    const Side               side,
-                    std::vector<Copy>       &copies)
-  {
-    const NonMatching::CellParts &parts = level.get_parts(side);
-    for (int dj = -1; dj <= 1; ++dj)
-      for (int di = -1; di <= 1; ++di)
+    for (auto &[name, field] : fields)
+      if (field.n_components() > 0 && !copies.empty())
         {
-          const NonMatching::CellIndex next =
-            NonMatching::Grid::shifted(from.cell, {di, dj});
-          const NonMatching::Part to =
-            parts.follow(from, parts.get_cut_grid().get_grid().center(next));
-          const unsigned int cell = level.find_part(to, side);
-          if (to.cell != next || cell == TimeLevel::no_cell ||
-              best_source[cell] == cell_itself)
-            continue;
-          if (next != from.cell &&
-              !(level.is_cut(cell) &&
-                parts.area_fraction(to) < touching_fraction))
-            continue;
-          const double rating =
-            next == from.cell ? cell_itself : parts.area_fraction(from);
-          if (rating > best_source[cell])
-            {
-              best_source[cell] = rating;
-              copies.push_back({source, cell, di, dj});
-            }
+          const auto values = from_blob<double>(part.at("fields").at(name));
+          const std::size_t size =
+            std::size_t(field.n_components()) * level.get_basis().size();
+          if (values.size() != size * cells.size() / 2)
+            throw InputError("The checkpoint has elements of another "
+                             "Finite element/Degree.");
+          for (const Copy &copy : copies)
+            fill(field, copy, &values[copy.source * size]);
         }
-  }
-
-  void
-  PartReader::fill(CellField    &field,
-                   const Copy   &copy,
-                   const double *block) const
-  {
-    const TensorBasis &basis = level.get_basis();
-    if (copy.di == 0 && copy.dj == 0)
-      {
-        std::copy_n(block,
-                    field.n_components() * basis.size(),
-                    field.block(copy.cell));
-        return;
-      }
-    std::vector<double> x = basis.get_node_coordinates(0);
-    std::vector<double> y = basis.get_node_coordinates(1);
-    for (std::size_t node = 0; node < x.size(); ++node)
-      {
-        x[node] += copy.di;
-        y[node] += copy.dj;
-      }
-    basis.evaluate(block,
-                   field.n_components(),
-                   x.size(),
-                   x.data(),
-                   y.data(),
-                   field.block(copy.cell));
   }
 } // namespace marscut::internal

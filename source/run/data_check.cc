@@ -138,23 +138,19 @@ namespace marscut::internal
         Norms::errors(CellField(first, problem.n_components),
                       problem.exact_solution);
       });
-    if (at_fault.count("Exact solution") == 0 || !problem.source_is_derived)
-      check_everywhere(problem.source, *first);
-
-    if (at_fault.count("Exact solution") == 0)
-      check_conditions(parameters,
-                       problem.conditions,
-                       problem.n_components,
-                       *first);
-    for (const auto &[name, data] : problem.further_data)
+    for (const Field &field : problem.fields)
       {
-        check_everywhere(data.source, *first);
-        if (!data.conditions.empty())
+        // What is derived from a faulty exact solution is not reported again.
+        const FieldData &data = problem.data(field);
+        const bool       is_sound =
+          at_fault.count(data.prefix + "Exact solution") == 0;
+        if (is_sound || !data.source_is_derived)
+          check_everywhere(data.source, *first);
+        if (is_sound && !data.conditions.empty())
           check_conditions(parameters,
                            data.conditions,
                            data.n_components,
                            *first);
       }
   }
-
 } // namespace marscut::internal

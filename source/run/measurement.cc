@@ -5,7 +5,6 @@
 #include <boost/algorithm/string.hpp>
 
 #include "measurement.h"
-#include "sampling.h"
 
 namespace marscut::internal
 {
@@ -68,7 +67,7 @@ namespace marscut::internal
     const Boundary     &boundary = level.get_boundary();
     const StepSequence &steps    = state.control.get_sequence();
 
-    row = {{"Time step number", steps.get_step_number()},
+    row = {{"Time step number", steps.get_progress().step_number},
            {"Time", steps.get_time()},
            {"Time step size", steps.get_last_step()},
            {"Active cells", level.get_cut_grid().n_active_cells()},

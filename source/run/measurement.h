@@ -67,6 +67,13 @@ namespace marscut::internal
     /** The keys of the columns to which later ones yield. */
     std::set<std::string> taken;
   };
+
+  /**
+   * The @p solution at n @p points, as `values[c * n + q]`, with NaN outside
+   * the domain. Collective.
+   */
+  std::vector<double>
+  sample_in_domain(const CellField &solution, const std::vector<Point> &points);
 } // namespace marscut::internal
 
 #endif

@@ -39,11 +39,12 @@ namespace marscut::internal
         }
     }
 
-    /** The subsection that holds the condition of a loop. */
-    std::size_t
-    subsection_of(const Problem &problem, const std::size_t loop)
+    /** The entries of a loop: its own subsection's, or else the last one's. */
+    const BoundarySettings &
+    entries_of(const Problem &problem, const std::size_t loop)
     {
-      return std::min(loop, problem.settings.boundaries.size() - 1);
+      const auto &all = problem.settings.boundaries;
+      return all[std::min(loop, all.size() - 1)];
     }
 
     BatchFunction
@@ -51,12 +52,11 @@ namespace marscut::internal
                          const Program    &program,
                          const std::size_t loop)
     {
-      const auto        own        = program.boundary_values.find(loop);
-      const std::size_t subsection = subsection_of(problem, loop);
-      if (own != program.boundary_values.end())
-        return {own->second, boundary_name(loop) + "/Value"};
-      return {problem.settings.boundaries[subsection].value,
-              boundary_name(subsection) + "/Value"};
+      if (program.boundary_values.count(loop) > 0)
+        return {program.boundary_values.at(loop),
+                boundary_name(loop) + "/Value"};
+      return {entries_of(problem, loop).value,
+              problem.subsection_of(loop) + "/Value"};
     }
 
     BoundaryCondition
@@ -142,22 +142,20 @@ namespace marscut::internal
     BoundaryConditions
     read_conditions(const Problem &problem, const Program &program)
     {
-      using Given              = BoundarySettings::Condition;
-      using Type               = BoundaryCondition::Type;
       const BoundaryId   n_ids = program.make_boundary ?
                                    problem.initial_boundary.n_boundary_ids() :
                                    problem.settings.boundaries.size();
       BoundaryConditions conditions;
       for (BoundaryId loop = 0; loop < n_ids; ++loop)
         {
-          const BoundarySettings &given =
-            problem.settings.boundaries[subsection_of(problem, loop)];
-          BoundaryCondition &condition = conditions[loop];
-          if (given.condition == Given::dirichlet)
-            condition.type = Type::dirichlet;
-          if (given.condition == Given::robin && given.robin_coefficient)
+          const BoundarySettings &given     = entries_of(problem, loop);
+          BoundaryCondition      &condition = conditions[loop];
+          if (given.condition == ConditionKind::dirichlet)
+            condition.type = ConditionKind::dirichlet;
+          if (given.condition == ConditionKind::robin &&
+              given.robin_coefficient)
             {
-              condition.type              = Type::robin;
+              condition.type              = ConditionKind::robin;
               condition.robin_coefficient = {given.robin_coefficient,
                                              problem.subsection_of(loop) +
                                                "/Robin coefficient"};

@@ -1,6 +1,7 @@
 #ifndef marscut_run_problem_setup_h
 #define marscut_run_problem_setup_h
 
+#include "../stepping/state.h"
 #include "program.h"
 
 namespace marscut::internal
@@ -36,6 +37,17 @@ namespace marscut::internal
   check_memory(Parameters         &parameters,
                const Problem      &problem,
                const Communicator &communicator);
+
+  /** The walls, the sides, and where the sources and the conditions jump. */
+  BackgroundMesh::AdditionalData
+  mesh_data(const Problem &problem);
+
+  StepControl::AdditionalData
+  control_data(const Settings &settings);
+
+  /** The result refers to the @p problem. */
+  SteppingData
+  stepping_data(Parameters &parameters, const Problem &problem);
 } // namespace marscut::internal
 
 #endif

@@ -1,5 +1,3 @@
-
-
 #include <marscut/base/exceptions.h>
 #include <marscut/base/failure.h>
 #include <marscut/input/limits.h>
@@ -8,12 +6,31 @@
 #include <filesystem>
 #include <iostream>
 
+#include "checkpoint_agreement.h"
 #include "problem_setup.h"
 #include "run.h"
-#include "stepping_data.h"
 
 namespace marscut::internal
 {
+  namespace
+  {
+    /** About the most bytes that a checkpoint takes on this rank to write. */
+    std::size_t
+    memory_to_save(const State &state)
+    {
+      // The record, and its bytes in a string that doubles as it grows.
+      constexpr std::size_t n_copies = 4;
+
+      std::size_t n_components = state.solution.n_components();
+      for (const History::Entry &entry : state.history.get_entries())
+        n_components +=
+          entry.value.n_components() + entry.displacement.n_components();
+      const TimeLevel &level = state.solution.get_level();
+      return n_copies * sizeof(double) * n_components * level.n_cells() *
+             level.get_basis().size();
+    }
+  } // namespace
+
   Run::Run(Program                   &program,
            const Simulation::Options &options,
            const FailureVote         &vote,
@@ -31,7 +48,7 @@ namespace marscut::internal
     Results::AdditionalData data;
     data.directory          = problem.settings.output_directory;
     data.title              = options.input_file.empty() ?
-                                identity.program :
+                                program.description.name :
                                 std::filesystem::path(options.input_file).stem().string();
     data.parameters_as_used = parameters.as_used();
     data.end_time           = problem.settings.time_stepping.end_time;
@@ -99,17 +116,12 @@ namespace marscut::internal
         !parameters.is_at_fault("Mesh"))
       try
         {
-          mesh.emplace(
-            NonMatching::Grid(settings.mesh.lower_corner,
-                              settings.mesh.cell_size,
-                              settings.mesh.n_cells[0],
-                              settings.mesh.n_cells[1]),
-            communicator,
-            BackgroundMesh::AdditionalData{settings.mesh.coordinates,
-                                           settings.tracking.box.walls,
-                                           problem.sides,
-                                           volume_branches(problem),
-                                           surface_branches(problem)});
+          mesh.emplace(NonMatching::Grid(settings.mesh.lower_corner,
+                                         settings.mesh.cell_size,
+                                         settings.mesh.n_cells[0],
+                                         settings.mesh.n_cells[1]),
+                       communicator,
+                       mesh_data(problem));
 
           const TimeLevel initial(*mesh,
                                   problem.initial_boundary,
@@ -131,7 +143,8 @@ namespace marscut::internal
     parameters.throw_if_mistakes();
     if (!mesh)
       throw InputError("The initial boundary has no loops.");
-    identity = {program.description.name, problem.fields, parameters};
+    identity =
+      make_identity(program.description.name, problem.fields, parameters);
     stepper.emplace(stepping_data(parameters, problem), *mesh, make_hooks());
     records.physics = program.registry.get_state();
     if (settings.study.step_factor < 1)
@@ -172,9 +185,7 @@ namespace marscut::internal
       [this](const unsigned int wall, const Point &point, const double time) {
         return problem.is_outlet(wall, point, time);
       };
-    hooks.say = [this](const std::string &text) {
-      recorder->results.say(text);
-    };
+    hooks.say       = [this](const std::string &text) { results->say(text); };
     hooks.warn_once = [this](const auto &topic, const auto &text) {
       warn_once(topic, text);
     };
@@ -205,12 +216,6 @@ namespace marscut::internal
       }
   }
 
-  bool
-  Run::is_at_end() const
-  {
-    return stepper->state.control.get_sequence().is_at_end() || signal != 0;
-  }
-
   TimeStep
   Run::propose_step()
   {
@@ -228,7 +233,7 @@ namespace marscut::internal
         measure(/*is_interpolated=*/true);
         watch();
         for (const std::string &event : *events)
-          recorder->results.note_event(event);
+          results->note_event(event);
       }
     return stepper->propose_step();
   }
@@ -259,8 +264,8 @@ namespace marscut::internal
         {
           if (unsaved_time)
             write_checkpoint();
-          recorder->results.note_event(
-            end.event + " It was the last, so the run is finished.");
+          results->note_event(end.event +
+                              " It was the last, so the run is finished.");
           return "";
         }
       catch (const std::exception &error)
@@ -278,10 +283,9 @@ namespace marscut::internal
                    ". " + explain(error) + save_last_good_step();
           if (!stepper->state.control.is_adaptive() &&
               records.warnings.insert("retry").second)
-            recorder->results.say(
-              "The step to t = " + to_text(*failed) +
-              " is tried again, shorter, as any is that fails. " +
-              explain(error));
+            results->say("The step to t = " + to_text(*failed) +
+                         " is tried again, shorter, as any is that fails. " +
+                         explain(error));
         }
   }
 
@@ -307,7 +311,7 @@ namespace marscut::internal
   Run::write()
   {
     const PhaseTimer::Scope scope("norms");
-    recorder->record(stepper->state, records, *measured);
+    write_results();
     watch();
     if (stepper->state.n_solved == 0)
       return;
@@ -331,18 +335,6 @@ namespace marscut::internal
       memory_reserve.reserve(needed + needed / 4 + report_bytes);
   }
 
-  void
-  Run::write_checkpoint()
-  {
-    const PhaseTimer::Scope scope("checkpoints");
-    unsaved_time.reset();
-    Attachments attachments{recorder->results.save(), {}};
-    for (const auto &postprocessor : program.postprocessors)
-      attachments.postprocessors.push_back(postprocessor->save());
-    save_state(*store, identity, stepper->state, records, attachments);
-    checkpoint_seconds = timer.total_seconds();
-  }
-
   Summary
   Run::finish(const std::string &why_stopped)
   {
@@ -351,29 +343,21 @@ namespace marscut::internal
       {
         {
           const PhaseTimer::Scope scope(&timer, "norms");
-          summary = recorder->summarize(
-            stepper->state, records, *measured, why_stopped, [this] {
-              return program.make_boundary ?
-                       program.make_boundary(
-                         problem.initial_boundary.length() /
-                         std::max<double>(
-                           4000, 8. * problem.initial_boundary.n_markers())) :
-                       make_reference_boundary(problem.settings);
-            });
+          summary = summarize(why_stopped);
           report_time_error(summary);
           if (!summary.finished && signal != 0)
             summary.extras.emplace_back("signal", signal);
           else
-            recorder->write_snapshot(stepper->state.solution, records);
+            write_snapshot();
         }
         const std::map<std::string, double> phases = timer.get_seconds();
         summary.seconds = {{"total", timer.total_seconds()}};
         summary.seconds.insert(summary.seconds.end(),
                                phases.begin(),
                                phases.end());
-        recorder->results.finish(summary);
+        results->finish(summary);
         if (!summary.finished)
-          recorder->results.say(why_stopped);
+          results->say(why_stopped);
         if (summary.finished)
           store->mark_finished();
       }

@@ -2,17 +2,39 @@
 #define marscut_run_run_h
 
 #include <marscut/base/phase_timer.h>
+#include <marscut/output/checkpoint_store.h>
 
 #include "../stepping/stepper.h"
-#include "checkpoint.h"
+#include "checkpoint_record.h"
 #include "folder_locks.h"
 #include "interruptions.h"
-#include "program.h"
-#include "recorder.h"
-#include "study.h"
+#include "measurement.h"
 
 namespace marscut::internal
 {
+  /** What a Run remembers from step to step, beside the Stepper's State. */
+  struct Records
+  {
+    /** The numbers of the physics after the last accepted step. */
+    Registry::Numbers physics;
+
+    /** The sum of tau |u - u_h|_1^2 over the solved steps. */
+    double h1_error_square = 0;
+
+    /** What the user's postprocessors made of the solution. */
+    Statistics postprocessor_columns;
+
+    double snapshot_time       = -1;
+    bool   warned_of_curvature = false;
+
+    /** The other topics that the user has been warned of. */
+    std::set<std::string> warnings;
+  };
+
+  /** The subfolder of one run of a convergence study. */
+  std::string
+  study_folder(const unsigned int refinement);
+
   /**
    * One run of a Simulation: all that happens before, after and around the time
    * loop. Its objects need MPI, so it lives only within Simulation::execute().
@@ -32,10 +54,6 @@ namespace marscut::internal
     /** Record the present state, and write a checkpoint if one is due. */
     void
     record();
-
-    /** Whether the end time is reached, or a signal asks to stop. */
-    bool
-    is_at_end() const;
 
     /** Carry out and report the events that are due, and propose a step. */
     TimeStep
@@ -78,15 +96,21 @@ namespace marscut::internal
     std::vector<Stepper::StartingLevel>
     open_folder(Parameters &parameters);
 
-    /** Deal with an earlier run in the folder of @p output, and in @p
-     * subfolders of it. */
-    void
-    clear_folder(const Results::AdditionalData  &output,
-                 const std::vector<std::string> &subfolders);
+    /**
+     * The checkpoints from which the run or study of @p parameters goes on:
+     * those of its first run that has any. Collective.
+     */
+    std::optional<CheckpointStore>
+    find_checkpoints(Parameters &parameters) const;
 
     std::vector<Stepper::StartingLevel>
     start();
 
+    /**
+     * Go on from the newest whole checkpoint, on any number of ranks.
+     *
+     * @throws InputError if the @p parameters contradict it.
+     */
     void
     resume(Parameters &parameters, const Results::AdditionalData &output);
 
@@ -140,6 +164,18 @@ namespace marscut::internal
     void
     write();
 
+    /** Write the measured row and any snapshot that is due, and warn. */
+    void
+    write_results();
+
+    /** Write a snapshot, unless the last is of this time or none is wanted. */
+    void
+    write_snapshot();
+
+    /** The summary of the state that was measured last. */
+    Summary
+    summarize(const std::string &why_stopped) const;
+
     Summary
     finish(const std::string &why_stopped);
 
@@ -148,9 +184,9 @@ namespace marscut::internal
     const FailureVote             &vote;
     FolderLocks                   &locks;
     PhaseTimer                     timer;
-    Identity                       identity;
+    CheckpointRecord               identity;
     std::optional<CheckpointStore> store;
-    std::optional<Recorder>        recorder;
+    std::optional<Results>         results;
     std::optional<Measurement>     measured;
 
     double checkpoint_seconds = 0;

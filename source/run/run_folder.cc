@@ -1,45 +1,86 @@
 #include <deal.II/base/multithread_info.h>
 
 #include <marscut/base/exceptions.h>
+#include <marscut/input/limits.h>
 #include <marscut/output/convergence_table.h>
 
 #include <filesystem>
 
-#include "checkpoint_agreement.h"
 #include "run.h"
 
 // How a Run opens its output folder, afresh or to resume.
 
 namespace marscut::internal
 {
-  std::vector<std::string>
-  Run::restore_entries(Parameters &parameters)
-  try
+  namespace
+  {
+    /** The subfolders of all runs that a study may have. */
+    std::vector<std::string>
+    study_folders()
     {
-      if (!options.resume)
-        return {};
-      if (!options.validate)
-        locks.lock(parameters.get_text("Output directory"), /*create=*/false);
-      std::optional<CheckpointStore> stored =
-        find_checkpoints(parameters, communicator);
-      if (!stored)
-        return {};
-      return keep_stored_values(read_shared_state(stored->load({}, {}).value()),
-                                program.description.name,
-                                parameters);
-    }
-  catch (const RunError &error)
-    {
-      throw InputError(error.what());
+      std::vector<std::string> folders;
+      for (unsigned int r = 0; r <= Limits::refinements; ++r)
+        folders.push_back(study_folder(r));
+      return folders;
     }
 
-  void
-  Run::clear_folder(const Results::AdditionalData  &output,
-                    const std::vector<std::string> &subfolders)
+    /**
+     * Turn the description of a study's @p output into that of its run of
+     * @p problem, with parameters that repeat this run alone.
+     */
+    void
+    narrow_to_run(Results::AdditionalData &output,
+                  Parameters              &parameters,
+                  const Problem           &problem)
+    {
+      const Settings &settings = problem.settings;
+      output.name_in_study     = study_folder(problem.refinement);
+      output.directory += "/" + output.name_in_study;
+
+      std::map<std::string, std::string> own{
+        {"Output directory", output.directory},
+        {"Convergence study/Refinements", "0"}};
+      own["Time stepping/Time step"] =
+        to_exact_text(*settings.time_stepping.time_step);
+      if (settings.time_stepping.surface == SurfaceStepping::explicit_motion)
+        own["Time stepping/Surface"] = "explicit";
+      if (problem.refinement > 0 && !settings.study.time_only)
+        {
+          // The box stays that of a whole number of the first run's cells.
+          const Point &corner   = settings.mesh.upper_corner;
+          own["Mesh/Cell size"] = to_exact_text(settings.mesh.cell_size);
+          if (corner.distance(parameters.get_point("Mesh/Upper corner")) >
+              settings.mesh.cell_size / 2)
+            own["Mesh/Upper corner"] =
+              to_exact_text(corner[0]) + ", " + to_exact_text(corner[1]);
+          for (std::size_t b = 0; b < settings.boundaries.size(); ++b)
+            if (const auto n = settings.boundaries[b].resolution.n_markers;
+                n > 0)
+              own["Boundary " + std::to_string(b + 1) + "/Markers"] =
+                std::to_string(n);
+        }
+      output.parameters_as_used = parameters.as_used(own);
+    }
+  } // namespace
+
+  std::string
+  study_folder(const unsigned int refinement)
   {
-    if (const auto remark =
-          make_room(output, subfolders, identity.program, communicator))
-      problem.remarks.push_back(*remark);
+    return "refinement-" + std::to_string(refinement);
+  }
+
+  std::optional<CheckpointStore>
+  Run::find_checkpoints(Parameters &parameters) const
+  {
+    const std::filesystem::path top = parameters.get_text("Output directory");
+    const bool                  is_study =
+      parameters.get_integer("Convergence study/Refinements") > 0;
+    for (const std::string &name :
+         is_study ? study_folders() : std::vector<std::string>{""})
+      if (CheckpointStore found(top / name, communicator);
+          found.has_checkpoint())
+        return found;
+    return std::nullopt;
   }
 
   std::vector<Stepper::StartingLevel>
@@ -73,7 +114,7 @@ namespace marscut::internal
           if (is_first)
             reopen_results(whole,
                            study_folders(),
-                           identity.program,
+                           program.description.name,
                            communicator);
           return {};
         }
@@ -85,13 +126,20 @@ namespace marscut::internal
       if (options.resume)
         problem.notes.emplace_back(
           "There is no checkpoint to resume from, so the run starts afresh.");
-      if (is_first && options.resume &&
-          find_checkpoints(parameters, communicator))
-        reopen_results(whole, study_folders(), identity.program, communicator);
+      const auto clear_folder = [&](const auto &data, const auto &subfolders) {
+        if (const auto remark = make_room(
+              data, subfolders, program.description.name, communicator))
+          problem.remarks.push_back(*remark);
+      };
+      if (is_first && options.resume && find_checkpoints(parameters))
+        reopen_results(whole,
+                       study_folders(),
+                       program.description.name,
+                       communicator);
       else if (is_first)
         clear_folder(whole, study_folders());
       if (is_study)
-        clear_folder(output, {});
+        clear_folder(output, std::vector<std::string>());
       begin_output(output);
       return first_levels;
     }
@@ -101,45 +149,15 @@ namespace marscut::internal
     }
 
   void
-  Run::resume(Parameters &parameters, const Results::AdditionalData &output)
-  {
-    const PhaseTimer::Scope scope("checkpoints");
-    const Attachments       attachments = load_state(*store,
-                                               identity,
-                                               parameters,
-                                               problem,
-                                               *mesh,
-                                               *stepper,
-                                               records,
-                                               problem.notes);
-    if (attachments.postprocessors.size() != program.postprocessors.size())
-      throw InputError(
-        "The checkpoint was written with " +
-        std::to_string(attachments.postprocessors.size()) +
-        " postprocessor(s). Add the same ones, or start afresh without --resume.");
-    for (std::size_t p = 0; p < attachments.postprocessors.size(); ++p)
-      program.postprocessors[p]->load(attachments.postprocessors[p]);
-
-    program.registry.set_state(records.physics);
-    measure();
-    begin_output(output, attachments.results);
-    recorder->results.say(
-      "Resuming at t = " + to_text(stepper->state.time()) + ", after step " +
-      std::to_string(stepper->state.control.get_sequence().get_step_number()) +
-      ".");
-    store->mark_unfinished();
-  }
-
-  void
   Run::begin_output(Results::AdditionalData output,
                     const std::string      &saved_results)
   {
     const PhaseTimer::Scope scope("output");
     const Settings         &settings = problem.settings;
     output.column_labels             = measured->labels;
-    recorder.emplace(problem, output, communicator, saved_results);
-    recorder->results.say(
-      identity.program + " " MARSCUT_VERSION ": Q" +
+    results.emplace(output, communicator, saved_results);
+    results->say(
+      program.description.name + " " MARSCUT_VERSION ": Q" +
       std::to_string(settings.finite_element.degree) +
       " with h = " + to_text(settings.mesh.cell_size) + ", SBDF-" +
       std::to_string(settings.time_stepping.order) +
@@ -149,8 +167,8 @@ namespace marscut::internal
       ", " + std::to_string(communicator.n_ranks()) + " rank(s) of " +
       std::to_string(dealii::MultithreadInfo::n_threads()) + " thread(s)");
     for (const std::string &note : problem.notes)
-      recorder->results.warn(note);
+      results->warn(note);
     for (const std::string &remark : problem.remarks)
-      recorder->results.say(remark);
+      results->say(remark);
   }
 } // namespace marscut::internal

@@ -122,12 +122,11 @@ namespace marscut::internal
     const TimeSteppingSettings &time = problem.settings.time_stepping;
     if (error > 10 * problem.settings.accuracy &&
         (time.time_step || time.tolerance > 0))
-      recorder->results.warn(
-        "The error in time is estimated at " + percent(error) +
-        ", over ten times the Accuracy. " +
-        (time.tolerance > 0 ?
-           "Lower Time stepping/Tolerance." :
-           "Shorten Time stepping/Time step, or set it to auto."));
+      results->warn("The error in time is estimated at " + percent(error) +
+                    ", over ten times the Accuracy. " +
+                    (time.tolerance > 0 ?
+                       "Lower Time stepping/Tolerance." :
+                       "Shorten Time stepping/Time step, or set it to auto."));
   }
 
   void
@@ -135,8 +134,7 @@ namespace marscut::internal
   {
     // An exact start is made before there is any output. What still holds after
     // it is warned of then.
-    if (recorder && records.warnings.insert(topic).second)
-      recorder->results.warn("At t = " + to_text(stepper->state.time()) + ", " +
-                             text);
+    if (results && records.warnings.insert(topic).second)
+      results->warn("At t = " + to_text(stepper->state.time()) + ", " + text);
   }
 } // namespace marscut::internal

@@ -1,6 +1,6 @@
 #include <limits>
 
-#include "sampling.h"
+#include "measurement.h"
 
 namespace marscut::internal
 {
@@ -52,21 +52,5 @@ namespace marscut::internal
               found[c * numbers.size() + i];
       }
     return values;
-  }
-
-  std::vector<Snapshot::LineCut>
-  cut_lines(const CellField &solution, const OutputSettings &settings)
-  {
-    std::vector<Snapshot::LineCut> cuts;
-    for (const auto &[start, end] : settings.line_cuts)
-      {
-        Snapshot::LineCut &cut = cuts.emplace_back();
-        const unsigned int n   = settings.line_cut_points - 1;
-        for (unsigned int q = 0; q < n; ++q)
-          cut.points.push_back(start + (end - start) * (1. * q / n));
-        cut.points.push_back(end);
-        cut.values = sample_in_domain(solution, cut.points);
-      }
-    return cuts;
   }
 } // namespace marscut::internal

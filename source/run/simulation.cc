@@ -144,7 +144,8 @@ namespace marscut
   bool
   Simulation::is_at_end() const
   {
-    return current->is_at_end();
+    return current->stepper->state.control.get_sequence().is_at_end() ||
+           current->signal != 0;
   }
 
   TimeStep
@@ -267,7 +268,8 @@ namespace marscut
               {
                 runs.push_back({settings.mesh.cell_size,
                                 current->stepper->state.control.get_sequence()
-                                  .get_longest_step(),
+                                  .get_progress()
+                                  .longest_step,
                                 internal::study_folder(runs.size()),
                                 summary});
                 // A finer run may get past what stopped this one, but not past

@@ -2,7 +2,9 @@
 
 #include <boost/algorithm/string/predicate.hpp>
 
-#include "stepping_data.h"
+#include "problem_setup.h"
+
+// What the mesh and the Stepper need to know of a Problem.
 
 namespace marscut::internal
 {
@@ -91,24 +93,24 @@ namespace marscut::internal
     }
   } // namespace
 
-  Branches
-  volume_branches(const Problem &problem)
+  BackgroundMesh::AdditionalData
+  mesh_data(const Problem &problem)
   {
-    std::vector<BatchFunction> sources;
+    std::vector<BatchFunction> in_volume;
+    std::vector<BatchFunction> on_surface = {problem.exact_solution};
     for (const Field &field : problem.fields)
-      sources.push_back(problem.data(field).source);
-    return Branches(sources);
-  }
-
-  Branches
-  surface_branches(const Problem &problem)
-  {
-    std::vector<BatchFunction> data = {problem.exact_solution};
-    for (const Field &field : problem.fields)
-      for (const auto &[id, condition] : problem.data(field).conditions)
-        data.insert(data.end(),
-                    {condition.value_function, condition.robin_coefficient});
-    return Branches(data);
+      {
+        in_volume.push_back(problem.data(field).source);
+        for (const auto &[id, condition] : problem.data(field).conditions)
+          on_surface.insert(on_surface.end(),
+                            {condition.value_function,
+                             condition.robin_coefficient});
+      }
+    return {problem.settings.mesh.coordinates,
+            problem.settings.tracking.box.walls,
+            problem.sides,
+            Branches(in_volume),
+            Branches(on_surface)};
   }
 
   StepControl::AdditionalData

@@ -98,13 +98,15 @@ namespace marscut
       choice.best_order(advice, longest_step(), progress.order);
     const unsigned int order =
       choice.growing_order(advice, longest_step(), best);
+    std::string remark;
     if (!is_adaptive())
-      tell_of_stability(choice,
-                        std::min(choice.stable_step(best),
-                                 advice[best - 1].accurate),
-                        choice.stable_step(best) < outlook.limits.general_step ?
-                          outlook.limits.name :
-                          outlook.limits.general_name);
+      remark = tell_of_stability(choice,
+                                 std::min(choice.stable_step(best),
+                                          advice[best - 1].accurate),
+                                 choice.stable_step(best) <
+                                     outlook.limits.general_step ?
+                                   outlook.limits.name :
+                                   outlook.limits.general_name);
 
     const double usual    = std::min(longest_step(), choice.stable_step(best));
     const StepAdvice &own = advice[order - 1];
@@ -144,7 +146,7 @@ namespace marscut
     const bool   is_raised =
       is_implicit && order == 4 && is_adaptive() &&
       choice.allows_fifth_order(step, sequence.get_progress().recent_steps);
-    return {proposed_time, is_raised ? 5 : order, is_implicit};
+    return {proposed_time, is_raised ? 5 : order, is_implicit, remark};
   }
 
   StepControl::Verdict
@@ -238,7 +240,7 @@ namespace marscut
     progress.advice      = {};
   }
 
-  void
+  std::string
   StepControl::tell_of_stability(const SchemeChoice &choice,
                                  const double        step,
                                  const char         *limit_name)
@@ -247,25 +249,17 @@ namespace marscut
     const double       stable = choice.stable_step(progress.order);
     if ((progress.order == full && stable >= longest_step()) ||
         std::exchange(progress.has_told_of_stability, true))
-      return;
+      return "";
     const std::string when = " At t = " + to_text(sequence.get_time());
     if (progress.order < full)
-      remarks.push_back("The time order is lowered wherever order " +
-                        std::to_string(full) +
-                        " would be unstable for the surface's waves." + when +
-                        " it is " + std::to_string(progress.order) +
-                        ", with steps up to " + to_text(step) + ".");
-    else
-      remarks.push_back("The time step is shortened wherever " +
-                        to_text(longest_step()) + " passes " + limit_name +
-                        ", which follows the solution." + when +
-                        " it allows steps up to " + to_text(stable) + ".");
-  }
-
-  std::vector<std::string>
-  StepControl::take_remarks()
-  {
-    return std::exchange(remarks, {});
+      return "The time order is lowered wherever order " +
+             std::to_string(full) +
+             " would be unstable for the surface's waves." + when + " it is " +
+             std::to_string(progress.order) + ", with steps up to " +
+             to_text(step) + ".";
+    return "The time step is shortened wherever " + to_text(longest_step()) +
+           " passes " + limit_name + ", which follows the solution." + when +
+           " it allows steps up to " + to_text(stable) + ".";
   }
 
   StepControl::Progress

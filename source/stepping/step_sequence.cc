@@ -27,22 +27,10 @@ namespace marscut
     return progress.time;
   }
 
-  unsigned int
-  StepSequence::get_step_number() const
-  {
-    return progress.step_number;
-  }
-
   double
   StepSequence::get_last_step() const
   {
     return progress.recent_steps.empty() ? 0 : progress.recent_steps.back();
-  }
-
-  double
-  StepSequence::get_longest_step() const
-  {
-    return progress.longest_step;
   }
 
   double

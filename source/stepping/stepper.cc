@@ -3,8 +3,9 @@
 
 #include "stepper.h"
 
-// The proposal and the acceptance of a step. The start is in start.cc, the
-// motion of the domain in motion.cc, and events in reconnection.cc.
+// How a Stepper judges and accepts a step. The start is in start.cc, the
+// proposal in proposal.cc, the motion of the domain in motion.cc, and events
+// in reconnection.cc.
 
 namespace marscut::internal
 {
@@ -29,23 +30,133 @@ namespace marscut::internal
       });
     }
 
-    /**
-     * The markers' errors do not show what happens at contact points, as where
-     * a body passes a wall. The volume does, so its drift bounds the next step.
-     */
-    double
-    step_for_contact_points(const State &state, const double accuracy)
+    /** Whether only the markers know how the domain has moved. */
+    bool
+    follows_markers(const SteppingData &data)
     {
-      constexpr double share_per_step = 0.01;
-      constexpr double least_factor   = 0.5;
+      return data.markers_have_history() &&
+             (!data.dynamics.fields.have_history() ||
+              !data.history.drives_flow);
+    }
 
-      const double change = std::abs(state.watchdog.drift_change);
-      if (change == 0 || !state.control.is_adaptive() ||
-          state.solution.get_level().get_boundary().contact_points().empty())
-        return StabilityLimits::none;
-      return state.control.get_sequence().get_last_step() *
-             std::max(least_factor,
-                      std::sqrt(share_per_step * accuracy / change));
+    template <typename Entry>
+    std::vector<double>
+    times_of(const TimeStep &step, const std::vector<Entry> &entries)
+    {
+      std::vector<double> times = {step.time};
+      for (const Entry &entry : entries)
+        times.push_back(entry.time);
+      return times;
+    }
+
+    /** What a solved step shows. */
+    struct Findings
+    {
+      StepControl::ErrorsByOrder errors;
+
+      /** The gauges, if the step is kept. */
+      std::vector<ErrorGauge> gauges;
+
+      /** What the watchdog needs, unless the history is not of the material. */
+      std::vector<Watchdog::Change> changes;
+    };
+
+    /**
+     * Examine the new @p value and the markers' @p velocities against their
+     * carried histories. Collective.
+     */
+    Findings
+    examine(const SteppingData        &data,
+            const double               onset,
+            std::vector<ErrorGauge>    gauges,
+            const TimeStep            &step,
+            const CellField           &value,
+            const History             &history,
+            const MarkerField::Values &velocities,
+            const MarkerHistory       &markers,
+            const StabilityLimits     &limits)
+    {
+      const Dynamics       &dynamics = data.dynamics;
+      std::vector<Quantity> quantities;
+      std::vector<bool>     is_balanced;
+      for (const Field &field : dynamics.fields)
+        if (field.is_carried())
+          {
+            const bool moves = field.role == Field::Role::moves_domain;
+            for (unsigned int c = 0; c < (moves ? 1 : field.n_components); ++c)
+              for (const Side side : dynamics.sides)
+                {
+                  quantities.push_back(
+                    {field.first_in_history + c, moves, side});
+                  is_balanced.push_back(
+                    field.is_balanced && !follows_markers(data) &&
+                    field.past != Field::Past::at_fixed_points);
+                }
+          }
+
+      const TimeLevel   &level    = value.get_level();
+      const Boundary    &boundary = level.get_boundary();
+      const double       length   = std::sqrt(boundary.area());
+      const double       end_time = data.control.sequence.end_time;
+      const unsigned int order    = std::min(step.order, data.history.order);
+      Findings findings{StepControl::ErrorsByOrder(std::min<std::size_t>(
+                          history.get_entries().size() - 1,
+                          data.history.order)),
+                        std::move(gauges),
+                        {}};
+      findings.gauges.resize(quantities.size() + 1);
+      const auto enter = [&](const ErrorGauge::Context &context,
+                             const Observation         &observation,
+                             ErrorGauge                &gauge) {
+        gauge.rescale(context, observation);
+        gauge.book(context, observation, order);
+        for (unsigned int q = 1; q <= findings.errors.size(); ++q)
+          for (const LocalError &error :
+               gauge.local_errors(context, observation, q))
+            findings.errors[q - 1].push_back(error);
+      };
+
+      const std::vector<Observation> observations =
+        dynamics.fields.have_history() ?
+          observe(quantities, value, history, step) :
+          std::vector<Observation>();
+      for (std::size_t i = 0; i < observations.size(); ++i)
+        {
+          ErrorGauge::Context context{times_of(step, history.get_entries()),
+                                      end_time};
+          if (quantities[i].is_velocity)
+            {
+              context.length       = length;
+              context.memory_time  = dynamics.memory_time;
+              context.slowest_rate = limits.slowest_rate;
+            }
+          else
+            context.onset = onset;
+          const Observation &seen = observations[i];
+          enter(context, seen, findings.gauges[i]);
+          if (!is_balanced[i])
+            continue;
+          for (unsigned int d = 0; d < (quantities[i].is_velocity ? 2 : 1); ++d)
+            findings.changes.push_back(
+              {quantities[i].first_component + d,
+               quantities[i].side,
+               seen.rate[d],
+               seen.rate_size,
+               std::max(std::hypot(seen.mean.norm(), seen.deviation),
+                        findings.gauges[i].scale)});
+        }
+
+      if (follows_markers(data))
+        enter({times_of(step, markers.get_entries()),
+               end_time,
+               length,
+               0,
+               limits.slowest_rate == StabilityLimits::none ?
+                 0 :
+                 limits.slowest_rate},
+              observe(velocities, level, markers),
+              findings.gauges.back());
+      return findings;
     }
   } // namespace
 
@@ -57,7 +168,10 @@ namespace marscut::internal
     , dynamics(data.dynamics)
     , mesh(mesh)
     , hooks(std::move(hooks))
-    , judge(data)
+    , scanner(data.signals,
+              dynamics.initial_boundary,
+              data.control.sequence.end_time)
+    , onset(scanner.find_onset(data.sources, dynamics.initial_boundary))
   {}
 
   Solution
@@ -75,43 +189,6 @@ namespace marscut::internal
   Stepper::get_moved_markers() const
   {
     return proposal.value().moved_markers;
-  }
-
-  TimeStep
-  Stepper::propose_step()
-  {
-    if (state.is_eulerian && !hooks.allows_eulerian_step(get_solution()))
-      {
-        state.is_eulerian = false;
-        restart_history();
-        hooks.say(
-          "From t = " + to_text(state.time()) +
-          " steps follow the characteristics, since the flow is too fast for Eulerian ones on this mesh.");
-      }
-
-    StabilityLimits limits = hooks.limit_step(get_solution());
-    limits.restrict_to(step_for_contact_points(state,
-                                               data.control.errors.accuracy),
-                       "the limit of the volume's drift");
-    const double            speed = judge.typical_speed(state);
-    const StepControl::Plan plan =
-      state.control.propose(judge.outlook(state, limits, speed));
-    proposal = {plan.time, limits, speed};
-    for (const std::string &remark : state.control.take_remarks())
-      hooks.say(remark);
-    if (!state.control.is_adaptive())
-      if (const auto pulse = judge.find_missed_pulse(state, plan.time))
-        hooks.warn_once(
-          "pulse",
-          "the data peak near t = " + to_text(*pulse) +
-            ", unseen between two steps. Shorten Time stepping/Time step, or set it to auto.");
-
-    const bool is_raised = plan.order > data.history.order &&
-                           plan.order == state.markers.get_entries().size();
-    TimeStep step    = is_raised ? state.markers.make_step(plan.time) :
-                                   state.history.make_step(plan.time, plan.order);
-    step.is_implicit = plan.is_implicit;
-    return step;
   }
 
   std::optional<double>
@@ -141,13 +218,15 @@ namespace marscut::internal
       velocities = hooks.marker_velocities(
         {solution, mesh, state.is_eulerian, true, rate, 0, &step, &markers});
 
-    StepJudge::Findings        findings = judge.examine(state.gauges,
-                                                 step,
-                                                 value,
-                                                 history,
-                                                 velocities,
-                                                 markers,
-                                                 proposal->limits);
+    Findings                   findings = examine(data,
+                                onset,
+                                state.gauges,
+                                step,
+                                value,
+                                history,
+                                velocities,
+                                markers,
+                                proposal->limits);
     const StepControl::Verdict verdict =
       state.control.judge(step.order, findings.errors);
     proposal.reset();

@@ -2,9 +2,10 @@
 #define marscut_stepping_stepper_h
 
 #include <marscut/space/background_mesh.h>
+#include <marscut/stepping/data_scanner.h>
 #include <marscut/stepping/solution.h>
 
-#include "step_judge.h"
+#include "state.h"
 
 namespace marscut::internal
 {
@@ -146,10 +147,13 @@ namespace marscut::internal
                  const std::vector<BoundarySite>  &sites,
                  std::vector<Point>               &points) const;
 
-    const Dynamics &dynamics;
-    BackgroundMesh &mesh;
-    const Hooks     hooks;
-    const StepJudge judge;
+    const Dynamics   &dynamics;
+    BackgroundMesh   &mesh;
+    const Hooks       hooks;
+    const DataScanner scanner;
+
+    /** See ErrorGauge::Context::onset. */
+    const double onset;
 
     /** The step that is proposed and not yet judged. */
     struct Proposal

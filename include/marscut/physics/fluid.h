@@ -126,10 +126,6 @@ namespace marscut
     Expression
     exact_viscosity(Parameters &parameters) const;
 
-    /** The boundary data that make the exact solution one. */
-    void
-    derive_conditions(Parameters &parameters, Problem &problem);
-
     BoundaryIntegrals
     forces_and_torques(const Solution &solution) const;
 

@@ -120,9 +120,9 @@ namespace marscut
     bool
     must_derive_source(Parameters &parameters) const;
 
-    /** As above, for any @p field. */
+    /** As above, for the @p data of any field. */
     bool
-    must_derive_source(Parameters &parameters, const Field &field) const;
+    must_derive_source(Parameters &parameters, const FieldData &data) const;
 
     /**
      * The components of the exact solution of a @p field. If that is no

@@ -70,6 +70,9 @@ namespace marscut
 
       /** Whether the surface moves implicitly. */
       bool is_implicit;
+
+      /** What the user should hear of it, if anything. */
+      std::string remark = {};
     };
 
     /** What becomes of a solved step. */
@@ -159,10 +162,6 @@ namespace marscut
     void
     restart();
 
-    /** What the user should hear, and has not yet. */
-    std::vector<std::string>
-    take_remarks();
-
     /** The progress made. */
     Progress
     get_progress() const;
@@ -179,7 +178,7 @@ namespace marscut
     double
     first_step(const double usual) const;
 
-    void
+    std::string
     tell_of_stability(const SchemeChoice &choice,
                       const double        step,
                       const char         *limit_name);
@@ -192,8 +191,6 @@ namespace marscut
     /** Of the proposed step. */
     double proposed_time = 0, mesh_time = 0;
     bool   ends_at_jump = false;
-
-    std::vector<std::string> remarks;
   };
 } // namespace marscut
 

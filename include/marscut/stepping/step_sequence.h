@@ -52,17 +52,9 @@ namespace marscut
     double
     get_time() const;
 
-    /** The number of steps taken. */
-    unsigned int
-    get_step_number() const;
-
     /** The length of the last step, or zero. */
     double
     get_last_step() const;
-
-    /** The longest step taken. */
-    double
-    get_longest_step() const;
 
     /** The length of an interval. */
     double

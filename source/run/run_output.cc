@@ -3,65 +3,51 @@
 #include <marscut/geometry/proximity.h>
 #include <marscut/postprocess/norms.h>
 
-#include "recorder.h"
-#include "sampling.h"
+#include "run.h"
+
+// How a Run writes its states to its Results.
 
 namespace marscut::internal
 {
-  Recorder::Recorder(const Problem                 &problem,
-                     const Results::AdditionalData &data,
-                     const Communicator            &communicator,
-                     const std::string             &saved_results)
-    : results(data, communicator, saved_results)
-    , problem(problem)
-  {}
-
   void
-  Recorder::record(const State       &state,
-                   Records           &records,
-                   const Measurement &measured)
+  Run::write_results()
   {
+    const State        &state = stepper->state;
+    const TimeLevel    &level = state.solution.get_level();
     const StepSequence &steps = state.control.get_sequence();
     if (state.n_solved > 0)
       records.h1_error_square +=
-        steps.get_last_step() * measured.h1_error * measured.h1_error;
-    warn_of_geometry(state.solution.get_level(), records);
-
-    const PhaseTimer::Scope scope("output");
-    results.add_statistics(measured.row);
-    if (steps.is_at_interval_end() || steps.is_at_end())
-      write_snapshot(state.solution, records);
-    const TimeLevel &level = state.solution.get_level();
-    results.progress(level.get_time(),
-                     steps.get_step_number(),
-                     std::to_string(level.get_cut_grid().n_active_cells()) +
-                       " cells, " +
-                       std::to_string(level.get_boundary().n_markers()) +
-                       " markers");
-  }
-
-  void
-  Recorder::warn_of_geometry(const TimeLevel &level, Records &records)
-  {
-    const double      h    = level.least_cell_size();
-    const std::string when = "At t = " + to_text(level.get_time()) + ", ";
+        steps.get_last_step() * measured->h1_error * measured->h1_error;
     if (!records.warned_of_curvature)
       if (const auto [curvature, place] =
             greatest_curvature(level.get_boundary());
-          curvature * h > 2)
+          curvature * level.least_cell_size() > 2)
         {
           records.warned_of_curvature = true;
-          results.say(
-            when + "the boundary's radius of curvature near " + to_text(place) +
+          results->say(
+            "At t = " + to_text(level.get_time()) +
+            ", the boundary's radius of curvature near " + to_text(place) +
             " is " + to_text(1 / curvature) +
             ", under half a cell. The spline follows it, but detail of that size in the solution is lost.");
         }
+
+    const PhaseTimer::Scope scope("output");
+    results->add_statistics(measured->row);
+    if (steps.is_at_interval_end() || steps.is_at_end())
+      write_snapshot();
+    results->progress(level.get_time(),
+                      steps.get_progress().step_number,
+                      std::to_string(level.get_cut_grid().n_active_cells()) +
+                        " cells, " +
+                        std::to_string(level.get_boundary().n_markers()) +
+                        " markers");
   }
 
   void
-  Recorder::write_snapshot(const CellField &solution, Records &records)
+  Run::write_snapshot()
   {
-    const TimeLevel &level = solution.get_level();
+    const CellField &solution = stepper->state.solution;
+    const TimeLevel &level    = solution.get_level();
     if (problem.settings.output.snapshots == 0 ||
         level.get_time() == records.snapshot_time)
       return;
@@ -82,27 +68,31 @@ namespace marscut::internal
       level.get_basis().evaluate(
         solution.block(cell), solution.n_components(), n, x, y, values);
     };
-    snapshot.line_cuts = cut_lines(solution, problem.settings.output);
+    for (const auto &[start, end] : problem.settings.output.line_cuts)
+      {
+        Snapshot::LineCut &cut = snapshot.line_cuts.emplace_back();
+        const unsigned int n   = problem.settings.output.line_cut_points - 1;
+        for (unsigned int q = 0; q < n; ++q)
+          cut.points.push_back(start + (end - start) * (1. * q / n));
+        cut.points.push_back(end);
+        cut.values = sample_in_domain(solution, cut.points);
+      }
     for (unsigned int cell = 0; cell < level.n_cells(); ++cell)
       snapshot.parts.emplace_back(&level.get_parts(level.side(cell)),
                                   level.part(cell).number);
     snapshot.coordinates    = problem.settings.mesh.coordinates;
     snapshot.has_both_sides = level.get_sides().size() == 2;
-    results.write_snapshot(snapshot);
+    results->write_snapshot(snapshot);
   }
 
   Summary
-  Recorder::summarize(
-    const State                     &state,
-    const Records                   &records,
-    const Measurement               &measured,
-    const std::string               &why_stopped,
-    const std::function<Boundary()> &make_exact_boundary) const
+  Run::summarize(const std::string &why_stopped) const
   {
+    const State     &state = stepper->state;
     const CellField &u     = state.history.get_entries()[0].value;
     const TimeLevel &level = u.get_level();
 
-    Summary summary        = measured.summary;
+    Summary summary        = measured->summary;
     summary.finished       = why_stopped.empty();
     summary.message        = why_stopped;
     summary.time           = level.get_time();
@@ -115,8 +105,14 @@ namespace marscut::internal
       summary.errors["h1"] = std::sqrt(records.h1_error_square);
     if (summary.finished && problem.settings.domain_returns)
       {
+        const Boundary &initial = problem.initial_boundary;
+        const double    spacing =
+          initial.length() / std::max(4000., 8. * initial.n_markers());
         const NonMatching::CutGrid exact(level.get_cut_grid().get_grid(),
-                                         make_exact_boundary(),
+                                         program.make_boundary ?
+                                           program.make_boundary(spacing) :
+                                           make_reference_boundary(
+                                             problem.settings),
                                          0);
         summary.errors["geometric"] =
           geometric_error(exact, level.get_cut_grid());

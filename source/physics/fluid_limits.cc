@@ -1,0 +1,245 @@
+#include <marscut/physics/fluid.h>
+#include <marscut/space/integrals.h>
+
+#include "convection.h"
+
+// The steps that a Fluid allows. A scalar is carried by the extrapolated
+// velocity, so whatever it drives by being displaced is stepped explicitly.
+
+namespace marscut
+{
+  namespace
+  {
+    /** Internal waves grow slowly at twice this product of their frequency and
+     * the step. */
+    constexpr double greatest_phase = 0.5;
+
+    /** Half of 4 pi^2, by which the slowest roll in a unit square is damped. */
+    constexpr double least_drag = 20;
+
+    /** A scalar that acts on a fluid. */
+    struct Coupling
+    {
+      /** The extra variables of the formulas, and the scalar's place there. */
+      const CellField &state;
+      unsigned int     variable;
+
+      /** The fluid's inertia, and its least viscosity on each side. */
+      BySide inertia, viscosities;
+    };
+
+    /** The scalar, and the slopes of some formulas in it, at the points
+     * of a rule. */
+    struct CellState
+    {
+      template <typename Rule>
+      CellState(const Coupling    &coupling,
+                const Formula     &slope,
+                const unsigned int cell,
+                const Rule        &rule)
+        : weights(rule.weights)
+        , variable(coupling.variable)
+      {
+        PointCloud       points;
+        FormulaArguments at =
+          coupling.state.get_level().place(cell, rule, points);
+        coupling.state.evaluate(cell, rule, values, gradients);
+        at.extras = values.data();
+        slopes    = slope.evaluate_where_defined(at);
+      }
+
+      /** The scalar's gradient at a point. */
+      Point
+      gradient(const std::size_t q) const
+      {
+        return {gradients[2 * variable * weights.size() + q],
+                gradients[(2 * variable + 1) * weights.size() + q]};
+      }
+
+      /** The mean of a function of the point's number. */
+      template <typename Function>
+      double
+      mean(const Function &function) const
+      {
+        double sum  = 0;
+        double size = 0;
+        for (std::size_t q = 0; q < weights.size(); ++q)
+          {
+            sum += weights[q] * function(q);
+            size += weights[q];
+          }
+        return size > 0 ? sum / size : 0;
+      }
+
+      /** The mean size of the gradient that the scalar gives the first formula.
+       */
+      double
+      steepness() const
+      {
+        return mean([&](const std::size_t q) {
+          return std::abs(slopes[q]) * gradient(q).norm();
+        });
+      }
+
+      const std::vector<double> &weights;
+      std::size_t                variable;
+      std::vector<double>        values, gradients, slopes;
+    };
+
+    /** The step for the greatest of the cells' rates. */
+    template <typename Rate>
+    double
+    limit_by(const TimeLevel &level, const Rate &rate_of_cell)
+    {
+      const double rate = reduce_over_cells(
+        level, MPI_MAX, 1, [&](const unsigned int cell, double *most) {
+          if (level.volume_rule(cell).size() > 0)
+            *most = std::max(*most, rate_of_cell(cell));
+        })[0];
+      return rate > 0 ? greatest_phase / rate : StabilityLimits::none;
+    }
+
+    /** The area within which the slowest roll turns. */
+    double
+    area_of(const TimeLevel &level)
+    {
+      const NonMatching::Grid &grid = level.get_cut_grid().get_grid();
+      return level.get_sides().size() == 1 ?
+               level.get_boundary().area() :
+               (grid.upper_corner() - grid.lower_corner()).norm_square() / 2;
+    }
+
+    /** The number of the shortest wave. */
+    double
+    wave_number_of(const TimeLevel &level)
+    {
+      return level.get_basis().get_degree() / level.least_cell_size();
+    }
+
+    /** A creeping @p rate or, if that is less, the frequency with inertia. */
+    double
+    with_inertia(const double rate,
+                 const double stiffness,
+                 const double density)
+    {
+      return density > 0 ? std::min(rate, std::sqrt(stiffness / density)) :
+                           rate;
+    }
+
+    /** For internal waves under a @p force, and their creeping counterpart. */
+    double
+    buoyancy_limit(const Coupling &scalar, const BatchFunction &force)
+    {
+      if (!force.depends_on_extras())
+        return StabilityLimits::none;
+      const std::vector<Expression> &f = force.get_formula()->get_expressions();
+      const Formula    slope({f[0].derivative(extra_variable(scalar.variable)),
+                              f[1].derivative(extra_variable(scalar.variable))});
+      const TimeLevel &level = scalar.state.get_level();
+      const double     area  = area_of(level);
+      return limit_by(level, [&](const unsigned int cell) {
+        // The cell's mean restoring force per displacement: rho N^2.
+        const CellState own(scalar, slope, cell, level.volume_rule(cell));
+        const double    stiffness = std::abs(own.mean([&](const std::size_t q) {
+          return Point(own.slopes[q], own.slopes[own.weights.size() + q]) *
+                 own.gradient(q);
+        }));
+        const Side      side      = level.side(cell);
+        return with_inertia(stiffness * area /
+                              (least_drag * scalar.viscosities[side]),
+                            stiffness,
+                            scalar.inertia[side]);
+      });
+    }
+
+    /** For the Marangoni flow of a @p tension. */
+    double
+    tension_limit(const Coupling &scalar, const Coefficient &tension)
+    {
+      if (!tension.get_expression().depends_on_extras())
+        return StabilityLimits::none;
+      const Formula slope(
+        {tension.get_expression().derivative(extra_variable(scalar.variable))});
+      const TimeLevel &level = scalar.state.get_level();
+      return limit_by(level, [&](const unsigned int cell) {
+        const NonMatching::SurfaceRule &all = level.surface_rule(cell);
+        if (all.n_points_off_walls() == 0)
+          return 0.;
+        const NonMatching::SurfaceRule rule =
+          all.slice(0, all.n_points_off_walls());
+        const double gradient =
+          CellState(scalar, slope, cell, rule).steepness();
+        return with_inertia(gradient / (2 * (scalar.viscosities.inside +
+                                             scalar.viscosities.outside)),
+                            gradient * std::pow(wave_number_of(level), 2),
+                            scalar.inertia.inside + scalar.inertia.outside);
+      });
+    }
+
+    /** For the change of the stress of a @p solution with the @p viscosity. */
+    double
+    viscosity_limit(const Coupling    &scalar,
+                    const Coefficient &viscosity,
+                    const CellField   &solution)
+    {
+      const Expression mu = viscosity.get_expression();
+      if (!mu.depends_on_extras())
+        return StabilityLimits::none;
+      const Formula slope(
+        {mu.derivative(extra_variable(scalar.variable)) / mu, mu});
+      const TimeLevel &level = scalar.state.get_level();
+      const double     size  = std::sqrt(area_of(level) / least_drag);
+      return limit_by(level, [&](const unsigned int cell) {
+        const CellState     own(scalar, slope, cell, level.volume_rule(cell));
+        std::vector<double> u;
+        std::vector<double> du;
+        solution.evaluate(cell, level.volume_rule(cell), u, du);
+        const std::size_t n          = own.weights.size();
+        const double      shear_rate = own.mean([&](const std::size_t q) {
+          return std::hypot(du[q] - du[3 * n + q], du[n + q] + du[2 * n + q]);
+        });
+        const double      mean       = own.mean([&](const std::size_t q) {
+          return own.slopes[own.weights.size() + q];
+        });
+
+        // A steep change of the viscosity acts only across its own thickness.
+        const double steepness = own.steepness();
+        return with_inertia(shear_rate * std::min(1., steepness * size),
+                            mean * steepness * shear_rate *
+                              wave_number_of(level),
+                            scalar.inertia[level.side(cell)]);
+      });
+    }
+  } // namespace
+
+  void
+  Fluid::limit_step(const Solution &solution, StabilityLimits &limits) const
+  {
+    const Problem  &problem = get_problem();
+    const CellField state   = state_of(solution);
+    if (!solution.is_eulerian && state.n_components() == 0)
+      return;
+    const Stokes form = form_at(state);
+    if (solution.is_eulerian)
+      internal::Convection(form, inertia).limit_step(solution, problem, limits);
+
+    const BySide &least = form.viscosity_variation.least();
+    const BySide  viscosities{form.viscosity * least.inside,
+                             form.outer_viscosity * least.outside};
+    unsigned int  variable = 0;
+    for (const Field &field : problem.fields)
+      {
+        if (!field.is_variable)
+          continue;
+        const Coupling scalar{state, variable++, inertia, viscosities};
+        if (!field.is_carried())
+          continue;
+        limits.restrict_to(buoyancy_limit(scalar, problem.source),
+                           "the limit of buoyancy");
+        limits.restrict_to(tension_limit(scalar, surface_tension),
+                           "the limit of Marangoni flow");
+        limits.restrict_to(viscosity_limit(scalar, viscosity, solution.values),
+                           "the limit of the viscosity's change");
+      }
+  }
+} // namespace marscut
