@@ -114,8 +114,10 @@ namespace marscut
       loop.assemble(worker, cell, rule);
       for (unsigned int turn = 0; turn < n_turns; ++turn)
         {
-          element.add_loads(loop.right_hand_sides[turn],
-                            added_loads.block(cell, turn));
+          dealii::Vector<double> own(element.level_shapes.m());
+          element.level_shapes.vmult(own, loop.right_hand_sides[turn]);
+          double *const loads = added_loads.block(cell, turn);
+          std::transform(own.begin(), own.end(), loads, loads, std::plus<>());
           if (loop.matrices[turn].all_zero())
             continue;
           dealii::FullMatrix<double> matrix(element.dof_of_row.size());

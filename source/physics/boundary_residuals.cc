@@ -59,11 +59,15 @@ namespace marscut
       {
         for (unsigned int turn = 0; turn < n_turns; ++turn)
           {
-            dealii::Vector<double> residual(element.dof_of_row.size());
-            loop.matrices[turn].vmult(
-              residual,
-              element.coefficients(step.get_values().block(
-                cell, group.fields[0]->first_component + turn)));
+            const double *const nodal =
+              step.get_values().block(cell,
+                                      group.fields[0]->first_component + turn);
+            dealii::Vector<double> u(element.dof_of_row.size());
+            dealii::Vector<double> residual(u.size());
+            element.level_shapes.Tvmult(
+              u,
+              dealii::Vector<double>(nodal, nodal + element.level_shapes.m()));
+            loop.matrices[turn].vmult(residual, u);
             residual -= loop.right_hand_sides[turn];
             for (unsigned int i = 0; i < residual.size(); ++i)
               {

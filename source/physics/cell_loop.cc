@@ -66,25 +66,6 @@ namespace marscut::internal
       }
   }
 
-  void
-  SystemElement::add_loads(const dealii::Vector<double> &rhs,
-                           double                       *loads) const
-  {
-    dealii::Vector<double> own(level_shapes.m());
-    level_shapes.vmult(own, rhs);
-    std::transform(own.begin(), own.end(), loads, loads, std::plus<>());
-  }
-
-  dealii::Vector<double>
-  SystemElement::coefficients(const double *values) const
-  {
-    dealii::Vector<double> result(level_shapes.n());
-    level_shapes.Tvmult(result,
-                        dealii::Vector<double>(values,
-                                               values + level_shapes.m()));
-    return result;
-  }
-
 
 
   CellLoop::CellLoop(const BackgroundMesh &mesh,

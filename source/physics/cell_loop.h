@@ -18,14 +18,6 @@ namespace marscut::internal
     SystemElement(const unsigned int               level_degree,
                   const std::vector<unsigned int> &degrees);
 
-    /** Add a right-hand side to the @p loads of its components on a cell. */
-    void
-    add_loads(const dealii::Vector<double> &rhs, double *loads) const;
-
-    /** The coefficients of the nodal @p values of its components on a cell. */
-    dealii::Vector<double>
-    coefficients(const double *values) const;
-
     std::unique_ptr<dealii::FiniteElement<2>> fe;
 
     /** Its shape function for each of a cell's unknowns in an ActiveSpace. */

@@ -158,20 +158,6 @@ namespace marscut::internal::Format1
           "[" + record.at("parameters").at(path).get<std::string>() + "]");
     }
 
-    void
-    read_geometry(Archive &archive, CheckpointRecord &record)
-    {
-      for (auto n = archive.begin_container("loops"); n > 0; --n)
-        {
-          archive.begin_object("loop");
-          CheckpointRecord loop;
-          loop["markers"]       = to_blob(archive.numbers<double>());
-          loop["knot_spacings"] = to_blob(archive.numbers<double>());
-          loop["corners"]       = archive.numbers<std::uint32_t>();
-          record["loops"].push_back(std::move(loop));
-        }
-    }
-
     /** The name of the field that comes at @p place in a cell's values. */
     std::string
     field_name(const std::size_t place)
@@ -226,7 +212,15 @@ namespace marscut::internal::Format1
     for (auto n = archive.begin_container("postprocessors"); n > 0; --n)
       record["postprocessors"].push_back(to_blob(archive.text()));
 
-    read_geometry(archive, record);
+    for (auto n = archive.begin_container("loops"); n > 0; --n)
+      {
+        archive.begin_object("loop");
+        CheckpointRecord loop;
+        loop["markers"]       = to_blob(archive.numbers<double>());
+        loop["knot_spacings"] = to_blob(archive.numbers<double>());
+        loop["corners"]       = archive.numbers<std::uint32_t>();
+        record["loops"].push_back(std::move(loop));
+      }
     record["history_times"] = archive.numbers<double>();
     const auto n_components = archive.numbers<std::uint32_t>();
     for (std::size_t place = 0; place < n_components.size(); ++place)

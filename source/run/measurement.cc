@@ -20,18 +20,13 @@ namespace marscut::internal
     }
 
     /** The keys that every summary may have had, in any release. */
-    const std::set<std::string> &
-    reserved_keys()
-    {
-      static const std::set<std::string> keys = {
-        "status",   "message",        "signal",         "time",
-        "steps",    "rejected_steps", "most_unknowns",  "area",
-        "centroid", "perimeter",      "second_moments", "extent",
-        "integral", "energy",         "minimum",        "maximum",
-        "probes",   "boundaries",     "errors",         "seconds",
-        "l2_error", "h1_error",       "geometric_error"};
-      return keys;
-    }
+    const std::set<std::string> reserved_keys = {
+      "status",   "message",        "signal",         "time",
+      "steps",    "rejected_steps", "most_unknowns",  "area",
+      "centroid", "perimeter",      "second_moments", "extent",
+      "integral", "energy",         "minimum",        "maximum",
+      "probes",   "boundaries",     "errors",         "seconds",
+      "l2_error", "h1_error",       "geometric_error"};
 
     /** The columns whose names no other may have. */
     Statistics
@@ -87,7 +82,7 @@ namespace marscut::internal
       {
         const std::string key = key_of(name);
         if (taken.count(key) > 0 ||
-            (reserved_keys().count(key) > 0 &&
+            (reserved_keys.count(key) > 0 &&
              (problem.exact_solution || !boost::ends_with(key, "_error"))))
           throw InputError("The column '" + name +
                            "' has a name that the statistics or summary.json "
@@ -247,14 +242,10 @@ namespace marscut::internal
         const std::string place = boost::to_lower_copy(name);
         if (const auto flux = summary.fluxes.find(wall_id(wall));
             flux != summary.fluxes.end() && problem.fluxes_are_forces)
-          {
-            add("Force x on " + place,
-                flux->second[0],
-                {"Force on " + place, "x"});
-            add("Force y on " + place,
-                flux->second[1],
-                {"Force on " + place, "y"});
-          }
+          for (const std::string axis : {"x", "y"})
+            add("Force " + axis + " on " + place,
+                flux->second[axis == "y" ? 1 : 0],
+                {"Force on " + place, axis});
         else if (flux != summary.fluxes.end())
           add_components("Flux through " + place,
                          flux->second,

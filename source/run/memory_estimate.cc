@@ -18,20 +18,6 @@ namespace marscut::internal
      */
     constexpr double bytes_per_node = 800, bytes_per_node_of_fluid = 5000;
 
-    /** The cells of all sides on which the solution lives. */
-    double
-    count_cells(const Problem &problem)
-    {
-      const Settings &settings = problem.settings;
-      const auto box = settings.mesh.upper_corner - settings.mesh.lower_corner;
-      const double inside = problem.initial_boundary.area();
-      double       area   = 0;
-      for (const Side side : problem.sides)
-        area += side == Side::inside ? inside : box[0] * box[1] - inside;
-      return area *
-             std::pow(settings.study.cell_ratio / settings.mesh.cell_size, 2);
-    }
-
     /** The bytes that all ranks may take together. */
     double
     available_bytes(const Communicator &communicator)
@@ -75,7 +61,14 @@ namespace marscut::internal
         parameters.is_at_fault("Mesh"))
       return;
 
-    const double n_cells = count_cells(problem);
+    // The cells of all sides on which the solution lives.
+    const MeshSettings &mesh    = problem.settings.mesh;
+    const auto          box     = mesh.upper_corner - mesh.lower_corner;
+    const double        inside  = problem.initial_boundary.area();
+    double              n_cells = 0;
+    for (const Side side : problem.sides)
+      n_cells += side == Side::inside ? inside : box[0] * box[1] - inside;
+    n_cells *= std::pow(problem.settings.study.cell_ratio / mesh.cell_size, 2);
     const double needed =
       n_cells * std::pow(problem.settings.finite_element.degree, 2) *
       (problem.fluxes_are_forces ? bytes_per_node_of_fluid : bytes_per_node);

@@ -248,7 +248,10 @@ namespace marscut::internal
             {
               // The first was taken before any earlier output was replaced.
               if (level.solution.get_shared_level())
-                take(level);
+                {
+                  stepper->take(std::move(level));
+                  postprocess();
+                }
               write();
             }
           program.run();

@@ -51,9 +51,13 @@ namespace marscut::internal
     Summary
     execute(Parameters &parameters, const unsigned int refinement);
 
-    /** Record the present state, and write a checkpoint if one is due. */
+    /** Run the postprocessors on the present state, and measure it. */
     void
-    record();
+    postprocess();
+
+    /** Write what was measured, and a checkpoint if one is due. */
+    void
+    write();
 
     /** Carry out and report the events that are due, and propose a step. */
     TimeStep
@@ -133,10 +137,6 @@ namespace marscut::internal
     void
     write_checkpoint();
 
-    /** Make a @p level of the start the present state, and measure it. */
-    void
-    take(Stepper::StartingLevel &level);
-
     /** See Registry::warn_once(). */
     void
     warn_once(const std::string &topic, const std::string &text);
@@ -144,9 +144,6 @@ namespace marscut::internal
     /** What the Stepper asks of the physics, and tells the user. */
     Stepper::Hooks
     make_hooks();
-
-    void
-    run_postprocessors();
 
     /** A state that @p is_interpolated solves no step, whatever came before. */
     void
@@ -159,10 +156,6 @@ namespace marscut::internal
     /** Enter the estimated error of the steps, and warn if it is too large. */
     void
     report_time_error(Summary &summary);
-
-    /** Write what was measured, and a checkpoint if one is due. */
-    void
-    write();
 
     /** Write the measured row and any snapshot that is due, and warn. */
     void

@@ -122,7 +122,8 @@ namespace marscut::internal
       // Input that cannot start leaves no folder, but postprocessors find one.
       std::vector<Stepper::StartingLevel> first_levels = start();
       lock(/*create=*/true);
-      take(first_levels.front());
+      stepper->take(std::move(first_levels.front()));
+      postprocess();
       if (options.resume)
         problem.notes.emplace_back(
           "There is no checkpoint to resume from, so the run starts afresh.");

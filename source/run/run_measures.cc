@@ -28,30 +28,14 @@ namespace marscut::internal
   } // namespace
 
   void
-  Run::take(Stepper::StartingLevel &level)
+  Run::postprocess()
   {
     const PhaseTimer::Scope scope("norms");
-    stepper->take(std::move(level));
-    run_postprocessors();
-    measure();
-  }
-
-  void
-  Run::record()
-  {
-    const PhaseTimer::Scope scope("norms");
-    run_postprocessors();
-    measure();
-    write();
-  }
-
-  void
-  Run::run_postprocessors()
-  {
     records.postprocessor_columns.clear();
     for (const auto &postprocessor : program.postprocessors)
       postprocessor->execute(stepper->state.solution,
                              records.postprocessor_columns);
+    measure();
   }
 
   void

@@ -226,7 +226,8 @@ namespace marscut
   void
   Simulation::output_results()
   {
-    current->record();
+    current->postprocess();
+    current->write();
   }
 
   const Problem &

@@ -70,21 +70,18 @@ namespace marscut::internal
       std::vector<Expression> formulas  = parameters.get_expressions_in_time();
       std::vector<BatchFunction> others = sources_of(problem);
       std::vector<BatchFunction> data;
+      std::set<std::uint64_t>    known;
+      for (const Expression &f : formulas)
+        known.insert(f.get_checksum());
       others.push_back(problem.flow);
       for (const BatchFunction &function : others)
         if (const Formula *formula = function.get_formula())
-          std::copy_if(formula->get_expressions().begin(),
-                       formula->get_expressions().end(),
-                       std::back_inserter(formulas),
-                       [&](const Expression &f) {
-                         return f.depends_on(Variable::t) &&
-                                std::none_of(formulas.begin(),
-                                             formulas.end(),
-                                             [&](const Expression &known) {
-                                               return known.get_checksum() ==
-                                                      f.get_checksum();
-                                             });
-                       });
+          {
+            for (const Expression &f : formula->get_expressions())
+              if (f.depends_on(Variable::t) &&
+                  known.insert(f.get_checksum()).second)
+                formulas.push_back(f);
+          }
         else if (function)
           data.push_back(function);
       if (!formulas.empty())

@@ -117,7 +117,9 @@ namespace marscut
   } // namespace
 
   void
-  ErrorGauge::rescale(const Context &context, const Observation &observation)
+  ErrorGauge::book(const Context     &context,
+                   const Observation &observation,
+                   const unsigned int order)
   {
     if (first_mean.empty())
       first_mean = {observation.previous_mean[0], observation.previous_mean[1]};
@@ -141,25 +143,7 @@ namespace marscut
                       least_scale * observation.mean.norm(),
                       negligible_travel * context.length *
                         std::max(1 / context.end_time, context.slowest_rate)});
-  }
 
-  std::vector<LocalError>
-  ErrorGauge::local_errors(const Context     &context,
-                           const Observation &observation,
-                           const unsigned int order) const
-  {
-    std::vector<LocalError> errors;
-    for (const ErrorKind &kind :
-         measure_errors(context, observation, scale, order))
-      errors.insert(errors.end(), {kind.whole, kind.smooth});
-    return errors;
-  }
-
-  void
-  ErrorGauge::book(const Context     &context,
-                   const Observation &observation,
-                   const unsigned int order)
-  {
     error    = 0;
     auto sum = sums.begin();
     for (const ErrorKind &kind :
@@ -180,6 +164,18 @@ namespace marscut
       }
     error = std::min(error, 1.);
     error_integral += (context.times[0] - context.times[1]) * error;
+  }
+
+  std::vector<LocalError>
+  ErrorGauge::local_errors(const Context     &context,
+                           const Observation &observation,
+                           const unsigned int order) const
+  {
+    std::vector<LocalError> errors;
+    for (const ErrorKind &kind :
+         measure_errors(context, observation, scale, order))
+      errors.insert(errors.end(), {kind.whole, kind.smooth});
+    return errors;
   }
 
   double

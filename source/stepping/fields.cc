@@ -82,18 +82,4 @@ namespace marscut
                  field.n_components);
     return part;
   }
-
-  CellField
-  Fields::with_carried_part(const CellField &part) const
-  {
-    CellField solution(part.get_shared_level(), n_components());
-    for (const Field &field : *this)
-      if (field.is_carried())
-        solution.add(1,
-                     part,
-                     field.first_in_history,
-                     field.first_component,
-                     field.n_components);
-    return solution;
-  }
 } // namespace marscut

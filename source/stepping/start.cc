@@ -75,7 +75,13 @@ namespace marscut::internal
   Stepper::complete_start(const ActiveSpace &space,
                           const CellField   &values) const
   {
-    CellField solution = dynamics.fields.with_carried_part(values);
+    CellField solution(values.get_shared_level(),
+                       dynamics.fields.n_components());
+    for (const Field &field : dynamics.fields)
+      if (field.is_carried())
+        solution.set(field.first_component,
+                     values.extract(field.first_in_history,
+                                    field.n_components));
     hooks.complete_start(space, solution);
     return solution;
   }

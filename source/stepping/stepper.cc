@@ -108,7 +108,6 @@ namespace marscut::internal
       const auto enter = [&](const ErrorGauge::Context &context,
                              const Observation         &observation,
                              ErrorGauge                &gauge) {
-        gauge.rescale(context, observation);
         gauge.book(context, observation, order);
         for (unsigned int q = 1; q <= findings.errors.size(); ++q)
           for (const LocalError &error :

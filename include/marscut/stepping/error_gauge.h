@@ -53,19 +53,16 @@ namespace marscut
       double delay = 0;
     };
 
-    /** Bring the scale up to date with an @p observation. */
-    void
-    rescale(const Context &context, const Observation &observation);
-
-    /** The errors of a step of this @p order, after rescale(). */
+    /** The errors of a step of this @p order, after book(). */
     std::vector<LocalError>
     local_errors(const Context     &context,
                  const Observation &observation,
                  const unsigned int order) const;
 
     /**
-     * Add the errors of a step of this @p order to the sums. Errors fade with
-     * the motion that made them, as a shift in time does.
+     * Update the #scale for a step of this @p order, and add its errors to the
+     * sums. Errors fade with the motion that made them, as a shift in time
+     * does.
      */
     void
     book(const Context     &context,

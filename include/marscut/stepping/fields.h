@@ -135,10 +135,6 @@ namespace marscut
     CellField
     carried_part(const CellField &solution) const;
 
-    /** The solution that has this carried @p part, and zeros elsewhere. */
-    CellField
-    with_carried_part(const CellField &part) const;
-
   private:
     std::vector<std::shared_ptr<Field>> fields;
   };
