@@ -58,27 +58,6 @@ namespace marscut::internal
       return !dynamics.is_incompressible || dynamics.may_dilate;
     }
 
-    /** Dynamics::reconnection, with what follows from the other data. */
-    Reconnector::AdditionalData
-    reconnector_data(const SteppingData &data)
-    {
-      Reconnector::AdditionalData result = data.dynamics.reconnection;
-      result.acts_everywhere             = result.distance > 0;
-      if (!result.acts_everywhere)
-        result.distance = outlet_distance * data.cell_size;
-      result.least_size =
-        (can_shrink(data.dynamics) ? last_share : 1) * mesh_reach(data);
-      return result;
-    }
-
-    /** Whether a @p boundary leaves one of the @p sides of a solution empty. */
-    bool
-    leaves_nothing(const Boundary &boundary, const std::vector<Side> &sides)
-    {
-      return boundary.n_loops() == 0 ||
-             (sides.back() == Side::outside && boundary.length() == 0);
-    }
-
     /** The sentences on an @p event, in a domain of the given @p volume. */
     std::string
     tell_of(const Event &event, const double time, const double volume)
@@ -104,7 +83,12 @@ namespace marscut::internal
     const double            time   = level.get_time();
     const double volume = level.get_boundary().volume(level.get_coordinates());
 
-    Reconnector::AdditionalData rules = reconnector_data(data);
+    Reconnector::AdditionalData rules = dynamics.reconnection;
+    rules.acts_everywhere             = rules.distance > 0;
+    if (!rules.acts_everywhere)
+      rules.distance = outlet_distance * data.cell_size;
+    rules.least_size =
+      (can_shrink(dynamics) ? last_share : 1) * mesh_reach(data);
     rules.is_outlet = [&](const unsigned int wall, const Point &point) {
       return hooks.is_outlet(wall, point, time);
     };
@@ -117,7 +101,10 @@ namespace marscut::internal
     for (const Event &event : events)
       if (event.kind == Event::Kind::outflow)
         outflow -= event.volume_change;
-    if (leaves_nothing(boundary, dynamics.sides))
+    const bool leaves_nothing =
+      boundary.n_loops() == 0 ||
+      (dynamics.sides.back() == Side::outside && boundary.length() == 0);
+    if (leaves_nothing)
       {
         if (!can_shrink(dynamics) && outflow == 0)
           throw RunError(
