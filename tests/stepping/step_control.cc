@@ -55,7 +55,6 @@ namespace
       ErrorGauge::Context context{times};
       context.times.insert(context.times.begin(), step.time);
       ErrorGauge trial = gauge;
-      trial.book(context, observation, 1);
       trial.book(context, observation, step.order);
       StepControl::ErrorsByOrder errors;
       for (unsigned int order = 1; order < times.size(); ++order)
