@@ -1,9 +1,9 @@
 #include <marscut/base/compat.h>
 #include <marscut/characteristics/displacement_map.h>
-#include <marscut/space/field_evaluator.h>
 
 #include <numeric>
 
+#include "../space/field_evaluator.h"
 #include "seeds.h"
 
 namespace marscut

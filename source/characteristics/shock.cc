@@ -1,5 +1,6 @@
 #include <marscut/base/exceptions.h>
-#include <marscut/characteristics/shock.h>
+
+#include "shock.h"
 
 namespace marscut
 {

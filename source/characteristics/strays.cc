@@ -1,6 +1,6 @@
 #include <marscut/base/exceptions.h>
-#include <marscut/space/field_evaluator.h>
 
+#include "../space/field_evaluator.h"
 #include "strays.h"
 
 namespace marscut::internal

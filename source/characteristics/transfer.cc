@@ -3,8 +3,8 @@
 #include <marscut/base/phase_timer.h>
 #include <marscut/base/threads.h>
 #include <marscut/characteristics/history.h>
-#include <marscut/space/field_evaluator.h>
 
+#include "../space/field_evaluator.h"
 #include "strays.h"
 
 namespace marscut

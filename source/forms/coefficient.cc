@@ -1,7 +1,8 @@
 #include <marscut/base/exceptions.h>
 #include <marscut/base/threads.h>
 #include <marscut/forms/coefficient.h>
-#include <marscut/space/integrals.h>
+
+#include "../space/integrals.h"
 
 namespace marscut
 {

@@ -1,5 +1,4 @@
-#include <marscut/characteristics/shock.h>
-
+#include "../characteristics/shock.h"
 #include "convected_field.h"
 #include "materials.h"
 

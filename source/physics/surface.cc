@@ -1,5 +1,4 @@
-#include <marscut/space/integrals.h>
-
+#include "../space/integrals.h"
 #include "surface.h"
 
 namespace marscut::internal

@@ -1,8 +1,8 @@
 #include <marscut/base/exceptions.h>
 #include <marscut/base/threads.h>
 #include <marscut/forms/loads.h>
-#include <marscut/forms/reaction_state.h>
 
+#include "../forms/reaction_state.h"
 #include "convection.h"
 #include "materials.h"
 #include "transport_system.h"

@@ -1,7 +1,8 @@
 #include <marscut/base/threads.h>
-#include <marscut/space/field_evaluator.h>
 
 #include <numeric>
+
+#include "field_evaluator.h"
 
 namespace marscut
 {

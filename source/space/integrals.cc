@@ -1,5 +1,6 @@
 #include <marscut/base/threads.h>
-#include <marscut/space/integrals.h>
+
+#include "integrals.h"
 
 namespace marscut
 {

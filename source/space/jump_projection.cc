@@ -1,5 +1,6 @@
-#include <marscut/space/jump_projection.h>
 #include <marscut/space/jump_rules.h>
+
+#include "jump_projection.h"
 
 namespace marscut::Projection
 {

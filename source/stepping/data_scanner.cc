@@ -1,8 +1,9 @@
 #include <marscut/base/exceptions.h>
-#include <marscut/stepping/data_scanner.h>
 
 #include <algorithm>
 #include <cmath>
+
+#include "data_scanner.h"
 
 namespace marscut
 {

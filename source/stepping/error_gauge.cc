@@ -1,6 +1,6 @@
-#include <marscut/stepping/error_gauge.h>
-
 #include <cmath>
+
+#include "error_gauge.h"
 
 namespace marscut
 {

@@ -1,9 +1,10 @@
 #include <deal.II/base/quadrature_lib.h>
 
 #include <marscut/base/threads.h>
-#include <marscut/stepping/observation.h>
 
 #include <numeric>
+
+#include "observation.h"
 
 namespace marscut
 {

@@ -1,7 +1,7 @@
 #include <marscut/base/exceptions.h>
 #include <marscut/base/phase_timer.h>
-#include <marscut/space/field_evaluator.h>
 
+#include "../space/field_evaluator.h"
 #include "conservation.h"
 #include "stepper.h"
 

@@ -1,6 +1,6 @@
 #include <marscut/characteristics/given_flow_map.h>
-#include <marscut/space/jump_projection.h>
 
+#include "../space/jump_projection.h"
 #include "stepper.h"
 
 // How a Stepper starts, and starts again.

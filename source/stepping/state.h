@@ -4,9 +4,9 @@
 #include <marscut/characteristics/history.h>
 #include <marscut/characteristics/marker_history.h>
 #include <marscut/geometry/tracker.h>
-#include <marscut/stepping/error_gauge.h>
 #include <marscut/stepping/step_control.h>
 
+#include "error_gauge.h"
 #include "watchdog.h"
 
 namespace marscut::internal

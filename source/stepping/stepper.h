@@ -2,9 +2,9 @@
 #define marscut_stepping_stepper_h
 
 #include <marscut/space/background_mesh.h>
-#include <marscut/stepping/data_scanner.h>
 #include <marscut/stepping/solution.h>
 
+#include "data_scanner.h"
 #include "state.h"
 
 namespace marscut::internal

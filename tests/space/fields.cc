@@ -1,10 +1,10 @@
 #include <deal.II/grid/tria.h>
 
 #include <marscut/base/exceptions.h>
-#include <marscut/space/field_evaluator.h>
 
 #include <gtest/gtest.h>
 
+#include "../../source/space/field_evaluator.h"
 #include "../../source/space/workload.h"
 #include "stage.h"
 

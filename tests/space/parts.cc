@@ -1,8 +1,8 @@
 #include <marscut/geometry/clipping.h>
-#include <marscut/space/field_evaluator.h>
 
 #include <gtest/gtest.h>
 
+#include "../../source/space/field_evaluator.h"
 #include "stage.h"
 
 using namespace marscut;

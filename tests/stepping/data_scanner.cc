@@ -1,7 +1,6 @@
-#include <marscut/stepping/data_scanner.h>
-
 #include <gtest/gtest.h>
 
+#include "../../source/stepping/data_scanner.h"
 #include "../space/stage.h"
 
 using namespace marscut;

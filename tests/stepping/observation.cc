@@ -1,7 +1,6 @@
-#include <marscut/stepping/observation.h>
-
 #include <gtest/gtest.h>
 
+#include "../../source/stepping/observation.h"
 #include "../space/stage.h"
 
 using namespace marscut;

@@ -1,9 +1,10 @@
-#include <marscut/stepping/error_gauge.h>
 #include <marscut/stepping/step_control.h>
 
 #include <gtest/gtest.h>
 
 #include <cmath>
+
+#include "../../source/stepping/error_gauge.h"
 
 using namespace marscut;
 

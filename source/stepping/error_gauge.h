@@ -2,7 +2,8 @@
 #define marscut_stepping_error_gauge_h
 
 #include <marscut/stepping/error_controller.h>
-#include <marscut/stepping/observation.h>
+
+#include "observation.h"
 
 namespace marscut
 {
