@@ -60,31 +60,6 @@ namespace marscut
                                                             communicator.get());
   }
 
-  const Communicator &
-  DoFLayout::get_communicator() const
-  {
-    return communicator;
-  }
-
-  global_dof_index
-  DoFLayout::n_global() const
-  {
-    return first_of_rank.back();
-  }
-
-  unsigned int
-  DoFLayout::n_owned() const
-  {
-    return first_of_rank[communicator.rank() + 1] -
-           first_of_rank[communicator.rank()];
-  }
-
-  unsigned int
-  DoFLayout::n_local() const
-  {
-    return n_owned() + ghosts.size();
-  }
-
   unsigned int
   DoFLayout::to_local(const global_dof_index global) const
   {

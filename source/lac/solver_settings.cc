@@ -1,8 +1,7 @@
 #include <marscut/base/exceptions.h>
+#include <marscut/lac/solver_settings.h>
 
 #include <map>
-
-#include "solver_context.h"
 
 namespace marscut
 {
@@ -31,24 +30,4 @@ namespace marscut
     return eliminations.at(name);
   }
 
-  SolverContext::SolverContext()
-    : implementation(std::make_unique<Implementation>())
-  {}
-
-  SolverContext::~SolverContext() = default;
-
-  double
-  SolverContext::greatest_backward_error() const
-  {
-    const std::lock_guard<std::mutex> lock(implementation->mutex);
-    return implementation->greatest_backward_error;
-  }
-
-  void
-  SolverContext::record_backward_error(const double error)
-  {
-    const std::lock_guard<std::mutex> lock(implementation->mutex);
-    implementation->greatest_backward_error =
-      std::max(implementation->greatest_backward_error, error);
-  }
 } // namespace marscut

@@ -263,12 +263,6 @@ namespace marscut::internal
     greatest_entry = layout.get_communicator().max(greatest_entry);
   }
 
-  double
-  SummedMatrix::scaled_norm() const
-  {
-    return greatest_entry;
-  }
-
   void
   SummedMatrix::vmult_add(const double factor, const double *x, double *y) const
   {

@@ -30,7 +30,10 @@ namespace marscut::internal
 
     /** About the greatest entry of the matrix, once its unknowns are scaled. */
     double
-    scaled_norm() const;
+    scaled_norm() const
+    {
+      return greatest_entry;
+    }
 
     /** Add @p factor times this rank's share of Ax to @p y, in all local rows.
      */

@@ -88,19 +88,32 @@ namespace marscut
 
     /** The ranks that share the unknowns. */
     const Communicator &
-    get_communicator() const;
+    get_communicator() const
+    {
+      return communicator;
+    }
 
     /** The number of unknowns on all ranks together. */
     dealii::types::global_dof_index
-    n_global() const;
+    n_global() const
+    {
+      return first_of_rank.back();
+    }
 
     /** The number of unknowns that this rank owns. */
     unsigned int
-    n_owned() const;
+    n_owned() const
+    {
+      return first_of_rank[communicator.rank() + 1] -
+             first_of_rank[communicator.rank()];
+    }
 
     /** The number of owned unknowns and ghosts. */
     unsigned int
-    n_local() const;
+    n_local() const
+    {
+      return n_owned() + ghosts.size();
+    }
 
     /** The local index of an owned unknown or a ghost. */
     unsigned int
