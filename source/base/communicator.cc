@@ -2,6 +2,8 @@
 #include <marscut/base/exceptions.h>
 #include <marscut/base/failure.h>
 
+#include <optional>
+
 namespace marscut
 {
   Communicator::Communicator(const MPI_Comm communicator)
@@ -49,12 +51,6 @@ namespace marscut
     return dealii::Utilities::MPI::broadcast(handle, text, root);
   }
 
-  std::vector<Communicator::Bytes>
-  Communicator::all_gather_bytes(const Bytes &bytes) const
-  {
-    return dealii::Utilities::MPI::all_gather(handle, bytes);
-  }
-
   std::map<unsigned int, Communicator::Bytes>
   Communicator::exchange_bytes(
     const std::map<unsigned int, Bytes> &messages) const
@@ -65,36 +61,25 @@ namespace marscut
   void
   Communicator::all_or_none(const std::function<void()> &work) const
   {
-    enum class Outcome
-    {
-      done,
-      bad_input,
-      failed
-    };
-    Outcome     outcome = Outcome::done;
-    std::string message;
+    std::optional<std::string> message;
+    bool                       is_bad_input = false;
     try
       {
         work();
       }
-    catch (const InputError &error)
-      {
-        outcome = Outcome::bad_input;
-        message = error.what();
-      }
     catch (const std::exception &error)
       {
-        outcome = Outcome::failed;
-        message = internal::explain(error);
+        message      = internal::explain(error);
+        is_bad_input = dynamic_cast<const InputError *>(&error) != nullptr;
       }
 
-    if (!any(outcome != Outcome::done))
+    // The lowest rank that has failed tells the others why.
+    const unsigned int first = size - max(message ? size - this_rank : 0);
+    if (first == size)
       return;
-    const std::vector<Outcome> outcomes = all_gather(outcome);
-    for (unsigned int r = 0; r < size; ++r)
-      if (outcomes[r] == Outcome::bad_input)
-        throw InputError(broadcast(message, r));
-      else if (outcomes[r] == Outcome::failed)
-        throw RunError(broadcast(message, r));
+    const std::string reason = broadcast(message.value_or(""), first);
+    if (any(this_rank == first && is_bad_input))
+      throw InputError(reason);
+    throw RunError(reason);
   }
 } // namespace marscut

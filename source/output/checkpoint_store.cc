@@ -1,10 +1,16 @@
 #include <marscut/base/exceptions.h>
 #include <marscut/output/checkpoint_store.h>
 
+#include <boost/crc.hpp>
+#include <boost/endian/buffers.hpp>
+
 #include <algorithm>
+#include <charconv>
 #include <limits>
 
-#include "checkpoint_file.h"
+#include "folder.h"
+#include "text.h"
+
 
 namespace marscut
 {
@@ -12,6 +18,168 @@ namespace marscut
 
   namespace
   {
+    // A checkpoint file holds, in this order:
+    // - the line "marscut checkpoint VERSION CRC", whose CRC-32 covers what
+    //   stands before it, so that a damaged version is not taken for a later
+    //   one;
+    // - the number of parts, in 4 bytes, least first;
+    // - the shared state and the parts, each after its size in 8 such bytes;
+    // - the CRC-32 of all that, as ten decimal digits.
+    // The format versions differ only in what the state and the parts hold.
+    constexpr std::string_view checkpoint_magic = "marscut checkpoint ";
+    constexpr std::size_t      checksum_length  = 10;
+
+    using PartCount  = boost::endian::little_uint32_buf_t;
+    using RecordSize = boost::endian::little_uint64_buf_t;
+
+    template <typename Buffer>
+    std::string_view
+    bytes_of(const Buffer &number)
+    {
+      return {reinterpret_cast<const char *>(&number), sizeof number};
+    }
+
+    template <typename Buffer>
+    auto
+    number_of(const std::string &bytes)
+    {
+      Buffer number;
+      bytes.copy(reinterpret_cast<char *>(&number), sizeof number);
+      return number.value();
+    }
+
+    std::string
+    checksum_text(const boost::crc_32_type &crc)
+    {
+      return align_right(std::to_string(crc.checksum()), checksum_length, '0');
+    }
+
+    std::string
+    checkpoint_header(const unsigned int version)
+    {
+      const std::string text =
+        std::string(checkpoint_magic) + std::to_string(version) + " ";
+      boost::crc_32_type crc;
+      crc.process_bytes(text.data(), text.size());
+      return text + checksum_text(crc) + "\n";
+    }
+
+    /** The format version in a file's first line, unless that is damaged. */
+    std::optional<unsigned int>
+    checkpoint_version(const Path &path)
+    {
+      std::string start(64, '\0');
+      open_for_reading(path).read(start.data(), start.size());
+      unsigned int version = 0;
+      std::from_chars(start.data() + checkpoint_magic.size(),
+                      start.data() + start.size(),
+                      version);
+      if (start.rfind(checkpoint_header(version), 0) != 0)
+        return std::nullopt;
+      return version;
+    }
+
+    /** Whether a file has a format version that we know, and matches its
+     * checksum. */
+    bool
+    is_whole_checkpoint(const Path &path)
+    {
+      const unsigned int version = checkpoint_version(path).value_or(0);
+      if (version == 0 || version > CheckpointStore::format_version)
+        return false;
+
+      const std::uintmax_t size = std::filesystem::file_size(path);
+      std::ifstream        file = open_for_reading(path);
+      boost::crc_32_type   crc;
+      std::string          chunk;
+      for (std::uintmax_t left = size - checksum_length; left > 0 && file;
+           left -= chunk.size())
+        {
+          chunk.resize(std::min<std::uintmax_t>(left, 1 << 16));
+          file.read(chunk.data(), chunk.size());
+          crc.process_bytes(chunk.data(), chunk.size());
+        }
+      chunk.resize(checksum_length);
+      return file.read(chunk.data(), chunk.size()) &&
+             chunk == checksum_text(crc);
+    }
+
+    /** Writes a checkpoint, which appears only when it is committed. */
+    class CheckpointWriter
+    {
+    public:
+      CheckpointWriter(const Path &path, const std::uint32_t n_parts)
+        : file(path)
+      {
+        write(checkpoint_header(CheckpointStore::format_version));
+        write(bytes_of(PartCount(n_parts)));
+      }
+
+      /** Add the shared state, or after that the next part. */
+      void
+      add(const std::string_view record)
+      {
+        write(bytes_of(RecordSize(record.size())));
+        write(record);
+      }
+
+      void
+      commit()
+      {
+        file.write(checksum_text(crc));
+        file.commit(true);
+      }
+
+    private:
+      void
+      write(const std::string_view bytes)
+      {
+        crc.process_bytes(bytes.data(), bytes.size());
+        file.write(bytes);
+      }
+
+      NewFile            file;
+      boost::crc_32_type crc;
+    };
+
+    /** Reads a checkpoint that is_whole_checkpoint() has accepted. */
+    class CheckpointReader
+    {
+    public:
+      explicit CheckpointReader(const Path &path)
+        : format_version(checkpoint_version(path).value_or(0))
+        , path(path)
+        , file(open_for_reading(path))
+      {
+        read(checkpoint_header(format_version).size());
+        n_parts = number_of<PartCount>(read(sizeof(PartCount)));
+      }
+
+      /** The shared state, or after that the next part. */
+      std::string
+      next()
+      {
+        return read(number_of<RecordSize>(read(sizeof(RecordSize))));
+      }
+
+      unsigned int  format_version = 0;
+      std::uint32_t n_parts        = 0;
+
+    private:
+      std::string
+      read(const std::size_t size)
+      {
+        std::string bytes(size, '\0');
+        if (!file.read(bytes.data(), size))
+          throw InputError("The checkpoint " + path.string() +
+                           " ends too soon.");
+        return bytes;
+      }
+
+      Path          path;
+      std::ifstream file;
+    };
+
     const char *const checkpoint_prefix    = "checkpoint";
     const char *const checkpoint_extension = "marscut";
 
@@ -45,16 +213,6 @@ namespace marscut
         if (file.extension == checkpoint_extension)
           files.insert(files.begin(), std::move(file));
       return files;
-    }
-
-    /** Do @p work on rank 0, and give its result or its error to all. */
-    std::string
-    ask_first_rank(const Communicator                 &communicator,
-                   const std::function<std::string()> &work)
-    {
-      std::string result;
-      communicator.on_first_rank([&] { result = work(); });
-      return communicator.broadcast(std::move(result));
     }
 
     bool
@@ -150,7 +308,7 @@ namespace marscut
     std::string                     damaged;
     std::optional<CheckpointReader> reader;
     Loaded                          loaded;
-    loaded.file = ask_first_rank(communicator, [&]() -> std::string {
+    loaded.file = communicator.ask_first_rank([&]() -> std::string {
       for (const NumberedFile &file : list_checkpoints(directory))
         {
           const unsigned int version =
@@ -190,10 +348,10 @@ namespace marscut
       static_cast<unsigned int>(communicator.max(reader ? reader->n_parts : 0));
     loaded.format_version = static_cast<unsigned int>(
       communicator.max(reader ? reader->format_version : 0));
-    loaded.shared_state = ask_first_rank(communicator, next);
+    loaded.shared_state = communicator.ask_first_rank(next);
     hand_out(take_shared_state, loaded.shared_state);
     for (unsigned int part = 0; take_part && part < n_parts; ++part)
-      hand_out(take_part, ask_first_rank(communicator, next));
+      hand_out(take_part, communicator.ask_first_rank(next));
     return loaded;
   }
 

@@ -4,8 +4,6 @@
 
 #include <boost/algorithm/string/predicate.hpp>
 
-#include "checkpoint_file.h"
-#include "earlier_results.h"
 #include "folder.h"
 #include "movie.h"
 #include "snapshot_series.h"
@@ -186,10 +184,10 @@ namespace marscut::internal
             const Communicator             &communicator)
   {
     using namespace Output;
-    std::string aside;
-    communicator.on_first_rank([&] {
-      const Path top = with_folder(data).directory;
-      EarlierRun earlier;
+    const std::string moved_to = communicator.ask_first_rank([&] {
+      std::string aside;
+      const Path  top = with_folder(data).directory;
+      EarlierRun  earlier;
       earlier.add(top, data, program);
       for (const std::string &name : subfolders)
         earlier.add(top / name, data, program);
@@ -212,11 +210,11 @@ namespace marscut::internal
       clear({});
       create_folder(top);
       write_origin(top, program, data.input_file);
+      return aside;
     });
-    aside = communicator.broadcast(aside);
-    if (aside.empty())
+    if (moved_to.empty())
       return std::nullopt;
-    return "The folder's earlier run was moved to " + aside +
+    return "The folder's earlier run was moved to " + moved_to +
            ". To go on with that run, make this its Output directory and add --resume.";
   }
 

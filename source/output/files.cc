@@ -9,6 +9,7 @@
 #include <utility>
 
 #include "files.h"
+#include "text.h"
 
 namespace marscut::internal::Output
 {
@@ -220,10 +221,7 @@ namespace marscut::internal::Output
   std::string
   numbered_name(const std::string &prefix, const std::size_t number)
   {
-    const std::string digits = std::to_string(number);
-    return prefix + "-" +
-           std::string(5 - std::min<std::size_t>(5, digits.size()), '0') +
-           digits;
+    return prefix + "-" + align_right(std::to_string(number), 5, '0');
   }
 
   std::vector<NumberedFile>

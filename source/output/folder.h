@@ -39,6 +39,23 @@ namespace marscut::internal::Output
   /** What write_parameters() wrote to @p folder, unless it is edited. */
   std::vector<Path>
   parameter_files(const Path &folder);
+
+  /** Where in a run's folder the checkpoints are. */
+  inline constexpr std::string_view checkpoint_subfolder = "checkpoints";
+
+  /**
+   * All that a CheckpointStore has written for the run in @p folder, with the
+   * remains of writing that was interrupted.
+   */
+  std::vector<Path>
+  checkpoint_files(const Path &folder);
+
+  /**
+   * Remove what a run writes at its end. Left there, it would pass for the
+   * outcome of a later run that is killed.
+   */
+  void
+  remove_outcome(const Path &folder);
 } // namespace marscut::internal::Output
 
 #endif

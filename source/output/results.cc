@@ -4,7 +4,6 @@
 #include <algorithm>
 
 #include "console.h"
-#include "earlier_results.h"
 #include "folder.h"
 #include "migration.h"
 #include "report.h"
@@ -104,10 +103,8 @@ namespace marscut
   {
     const AdditionalData data   = with_folder(additional_data);
     const Path           folder = data.directory;
-    std::string          upgraded;
-    communicator.on_first_rank(
-      [&] { upgraded = Migration::upgrade_state(saved_state, folder); });
-    const OutputState state(communicator.broadcast(upgraded));
+    const OutputState    state(communicator.ask_first_rank(
+      [&] { return Migration::upgrade_state(saved_state, folder); }));
     implementation = std::make_unique<Implementation>(
       Implementation{data,
                      communicator,

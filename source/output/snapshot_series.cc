@@ -1,8 +1,7 @@
 #include <marscut/base/exceptions.h>
 
 #include <boost/algorithm/string.hpp>
-
-#include <optional>
+#include <boost/range/algorithm_ext/push_back.hpp>
 
 #include "figure.h"
 #include "folder.h"
@@ -71,19 +70,14 @@ namespace marscut::internal::Output
     std::vector<NumberedFile>
     list_snapshots(const Path &folder)
     {
-      std::vector<NumberedFile> files;
-      const auto                add =
-        [&](const Path &subfolder, const char *prefix, const char *extension) {
-          for (NumberedFile &file :
-               list_kind(folder / subfolder, prefix, extension))
-            files.push_back(std::move(file));
-        };
-      add(picture_folder, "snapshot", "svg");
-      add(frame_folder, "frame", "json");
-      add(table_folder, "outline", "csv");
-      add(table_folder, "lines", "csv");
+      std::vector<NumberedFile> files =
+        list_kind(folder / picture_folder, "snapshot", "svg");
+      boost::push_back(files,
+                       list_kind(folder / frame_folder, "frame", "json"));
+      for (const char *kind : {"outline", "lines"})
+        boost::push_back(files, list_kind(folder / table_folder, kind, "csv"));
       for (const char *kind : vtu_kinds)
-        add(vtu_folder, kind, "vtu");
+        boost::push_back(files, list_kind(folder / vtu_folder, kind, "vtu"));
       return files;
     }
 
@@ -174,14 +168,12 @@ namespace marscut::internal::Output
       return;
     const std::size_t number = times.size();
 
-    VtuPiece               piece;
-    std::optional<Sampler> sampler;
+    VtuPiece piece;
     communicator.all_or_none([&] {
       check_fields(snapshot);
       piece = solution_piece(snapshot);
-      sampler.emplace(snapshot, piece);
     });
-    const Picture picture = std::move(*sampler).combine(communicator);
+    const Picture picture = sample_picture(snapshot, piece, communicator);
 
     // VisIt needs the same number of files at every time, whatever the ranks.
     piece.gather(communicator);

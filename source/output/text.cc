@@ -67,7 +67,7 @@ namespace marscut::internal::Output
     const long long count =
       std::llround(std::min(1e15, hours ? seconds / 60 : seconds));
     return std::to_string(count / 60) + (hours ? " h " : " min ") +
-           (count % 60 < 10 ? "0" : "") + std::to_string(count % 60) +
+           align_right(std::to_string(count % 60), 2, '0') +
            (hours ? " min" : " s");
   }
 
@@ -79,9 +79,9 @@ namespace marscut::internal::Output
   }
 
   std::string
-  align_right(std::string text, const std::size_t width)
+  align_right(std::string text, const std::size_t width, const char fill)
   {
-    text.insert(0, width - std::min(width, text.size()), ' ');
+    text.insert(0, width - std::min(width, text.size()), fill);
     return text;
   }
 

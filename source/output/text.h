@@ -36,7 +36,7 @@ namespace marscut::internal::Output
 
   /** @p text, with spaces added on its left to fill @p width. */
   std::string
-  align_right(std::string text, const std::size_t width);
+  align_right(std::string text, const std::size_t width, const char fill = ' ');
 
   /** Any bytes as an element's content, or an attribute in double quotes. */
   std::string

@@ -90,20 +90,18 @@ namespace marscut
       all_or_none(this_rank == 0 ? work : [] {});
     }
 
+    /** As on_first_rank(), and all ranks get the text that @p work returns. */
+    std::string
+    ask_first_rank(const std::function<std::string()> &work) const
+    {
+      std::string result;
+      on_first_rank([&] { result = work(); });
+      return broadcast(std::move(result));
+    }
+
   private:
     /** Values travel as bytes, so that their types need no serialisation. */
     using Bytes = std::vector<char>;
-
-    template <typename T>
-    static Bytes
-    to_bytes(const T *values, const std::size_t n)
-    {
-      const auto *first = reinterpret_cast<const char *>(values);
-      return {first, first + n * sizeof(T)};
-    }
-
-    std::vector<Bytes>
-    all_gather_bytes(const Bytes &bytes) const;
 
     std::map<unsigned int, Bytes>
     exchange_bytes(const std::map<unsigned int, Bytes> &messages) const;
@@ -120,15 +118,15 @@ namespace marscut
   Communicator::all_gather(const T &value) const
   {
     static_assert(std::is_trivially_copyable_v<T>);
-    if (size == 1)
-      return {value};
-    std::vector<T> values;
-    for (const Bytes &bytes : all_gather_bytes(to_bytes(&value, 1)))
-      {
-        T other = value;
-        std::memcpy(static_cast<void *>(&other), bytes.data(), sizeof(T));
-        values.push_back(other);
-      }
+    std::vector<T> values(size, value);
+    if (size > 1)
+      MPI_Allgather(&value,
+                    sizeof(T),
+                    MPI_BYTE,
+                    values.data(),
+                    sizeof(T),
+                    MPI_BYTE,
+                    handle);
     return values;
   }
 
@@ -143,8 +141,10 @@ namespace marscut
 
     std::map<unsigned int, Bytes> messages;
     for (unsigned int r = 0; r < size; ++r)
-      if (!outgoing[r].empty())
-        messages[r] = to_bytes(outgoing[r].data(), outgoing[r].size());
+      if (const auto *first =
+            reinterpret_cast<const char *>(outgoing[r].data());
+          !outgoing[r].empty())
+        messages[r].assign(first, first + outgoing[r].size() * sizeof(T));
 
     std::vector<std::vector<T>> incoming(size);
     for (const auto &[r, bytes] : exchange_bytes(messages))
