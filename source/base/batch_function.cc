@@ -101,29 +101,6 @@ namespace marscut
     , name(std::move(name))
   {}
 
-  BatchFunction::operator bool() const
-  {
-    return function != nullptr;
-  }
-
-  unsigned int
-  BatchFunction::n_components() const
-  {
-    return function ? function->n_components : 0;
-  }
-
-  const std::string &
-  BatchFunction::get_name() const
-  {
-    return name;
-  }
-
-  const Formula *
-  BatchFunction::get_formula() const
-  {
-    return formula;
-  }
-
   bool
   BatchFunction::depends_on_extras() const
   {

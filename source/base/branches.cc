@@ -98,12 +98,6 @@ namespace marscut
   }
 
   bool
-  Branches::empty() const
-  {
-    return switches == nullptr;
-  }
-
-  bool
   Branches::depend_on_time() const
   {
     return !empty() && std::any_of(switches->get_expressions().begin(),

@@ -32,4 +32,12 @@ namespace marscut
     return {text.data(),
             std::to_chars(text.data(), text.data() + text.size(), number).ptr};
   }
+
+  void
+  require_positive(const std::string &name, const double value)
+  {
+    if (!(value > 0 && std::isfinite(value)))
+      throw InputError(name + " must be positive and finite, not " +
+                       to_text(value) + ".");
+  }
 } // namespace marscut

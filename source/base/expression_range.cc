@@ -116,38 +116,40 @@ namespace marscut::internal
 
 
 
-  ExpressionRange::ExpressionRange(const Expression &expression)
+  std::function<Range(const dealii::BoundingBox<2> &)>
+  make_range_function(const Expression &expression)
   {
-    const std::vector<Expression>                 roots = {expression};
-    std::map<const ExpressionNode *, std::size_t> numbers;
+    // Each node of the graph, and the steps that give its operands.
+    std::vector<std::pair<Expression, std::array<std::size_t, 3>>> steps;
+    std::map<const ExpressionNode *, std::size_t>                  numbers;
+    const std::vector<Expression> roots = {expression};
     for (const Expression *part : in_order_of_evaluation(roots))
       {
         const ExpressionNode &node = part->get_node();
-        Step                  step = {*part, {}};
+        numbers[&node]             = steps.size();
+        steps.push_back({*part, {}});
         for (std::size_t i = 0; i < node.operands.size(); ++i)
-          step.operands[i] = numbers.at(&node.operands[i].get_node());
-        numbers[&node] = steps.size();
-        steps.push_back(step);
+          steps.back().second[i] = numbers.at(&node.operands[i].get_node());
       }
+
+    return [steps](const dealii::BoundingBox<2> &box) {
+      std::vector<Range> ranges(steps.size());
+      for (std::size_t s = 0; s < steps.size(); ++s)
+        {
+          const ExpressionNode &node = steps[s].first.get_node();
+          const auto [a, b, c]       = steps[s].second;
+          if (node.operation == Operation::constant)
+            ranges[s] = {node.value, node.value};
+          else if (node.operation != Operation::variable)
+            ranges[s] =
+              range_of(node.operation, ranges[a], ranges[b], ranges[c]);
+          else if (const auto d = static_cast<unsigned int>(node.value); d < 2)
+            ranges[s] = {box.lower_bound(d), box.upper_bound(d)};
+        }
+      return ranges.back();
+    };
   }
 
 
 
-  std::pair<double, double>
-  ExpressionRange::operator()(const dealii::BoundingBox<2> &box) const
-  {
-    std::vector<Range> ranges(steps.size());
-    for (std::size_t s = 0; s < steps.size(); ++s)
-      {
-        const ExpressionNode &node = steps[s].expression.get_node();
-        const auto [a, b, c]       = steps[s].operands;
-        if (node.operation == Operation::constant)
-          ranges[s] = {node.value, node.value};
-        else if (node.operation != Operation::variable)
-          ranges[s] = range_of(node.operation, ranges[a], ranges[b], ranges[c]);
-        else if (const auto d = static_cast<unsigned int>(node.value); d < 2)
-          ranges[s] = {box.lower_bound(d), box.upper_bound(d)};
-      }
-    return ranges.back();
-  }
 } // namespace marscut::internal

@@ -73,12 +73,6 @@ namespace marscut
     , programs(std::make_shared<Programs>())
   {}
 
-  const std::vector<Expression> &
-  Formula::get_expressions() const
-  {
-    return expressions;
-  }
-
   void
   Formula::evaluate(const FormulaArguments &arguments, double *values) const
   {

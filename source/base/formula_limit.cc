@@ -1,7 +1,6 @@
 // Limits of formulas at points where their arithmetic is undefined. Series
 // along rays need no step size, so they are exact to rounding at every scale.
 
-#include <algorithm>
 
 #include "formula_program.h"
 #include "power_series.h"
@@ -30,8 +29,10 @@ namespace marscut::internal
      */
     std::vector<bool>
     find_hopeless(const std::vector<Instruction> &steps,
-                  const std::vector<double>      &values)
+                  const FormulaPoint             &point)
     {
+      std::vector<double> values(steps.size());
+      run_at_point(steps, point, values.data());
       std::vector<bool> hopeless(steps.size(), false);
       for (const Instruction &step : steps)
         {
@@ -80,28 +81,11 @@ namespace marscut::internal
 
 
   std::vector<double>
-  FormulaProgram::run_steps(const FormulaPoint &point) const
-  {
-    std::vector<double> values(steps.size(), 0);
-    for (const Instruction &step : steps)
-      values[step.result] = step.operation == Operation::constant ?
-                              step.value :
-                            step.operation == Operation::variable ?
-                              point[static_cast<std::size_t>(step.value)] :
-                              compute(step.operation,
-                                      values[step.operands[0]],
-                                      values[step.operands[1]],
-                                      values[step.operands[2]]);
-    return values;
-  }
-
-
-
-  std::vector<double>
   FormulaProgram::run_plainly(const FormulaPoint &point) const
   {
-    const std::vector<double> values = run_steps(point);
-    std::vector<double>       results;
+    std::vector<double> values(steps.size());
+    run_at_point(steps, point, values.data());
+    std::vector<double> results;
     results.reserve(outputs.size());
     for (const unsigned int output : outputs)
       results.push_back(values[output]);
@@ -121,7 +105,7 @@ namespace marscut::internal
         open[i];
     if (open.empty())
       return;
-    const std::vector<bool> hopeless = find_hopeless(steps, run_steps(point));
+    const std::vector<bool> hopeless = find_hopeless(steps, point);
     for (std::size_t i = 0; i < results.size(); ++i)
       if (hopeless[outputs[i]])
         open.erase(i);

@@ -240,15 +240,7 @@ namespace marscut::internal
     double *const registers = scratch.data();
     double *const scalars   = registers + n_registers * block_size;
 
-    for (const Instruction &step : scalar_steps)
-      scalars[step.result] = step.operation == Operation::constant ?
-                               step.value :
-                             step.operation == Operation::variable ?
-                               arguments.t :
-                               compute(step.operation,
-                                       scalars[step.operands[0]],
-                                       scalars[step.operands[1]],
-                                       scalars[step.operands[2]]);
+    run_at_point(scalar_steps, uniform, scalars);
     for (const auto &[step, target] : broadcasts)
       fill_register(scalars[step],
                     vectors_for(n_points),

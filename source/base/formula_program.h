@@ -24,6 +24,23 @@ namespace marscut::internal
     std::array<double,
                static_cast<std::size_t>(extra_variable(max_extra_variables))>;
 
+  /** Run @p steps at one @p point, each into its place among the @p values. */
+  inline void
+  run_at_point(const std::vector<Instruction> &steps,
+               const FormulaPoint             &point,
+               double                         *values)
+  {
+    for (const Instruction &step : steps)
+      values[step.result] = step.operation == Operation::constant ?
+                              step.value :
+                            step.operation == Operation::variable ?
+                              point[static_cast<std::size_t>(step.value)] :
+                              compute(step.operation,
+                                      values[step.operands[0]],
+                                      values[step.operands[1]],
+                                      values[step.operands[2]]);
+  }
+
   /** Expressions as a list of vector instructions, each computed once. */
   class FormulaProgram
   {
@@ -45,10 +62,6 @@ namespace marscut::internal
     run_plainly(const FormulaPoint &point) const;
 
   private:
-    /** The result of each of the #steps at one point. */
-    std::vector<double>
-    run_steps(const FormulaPoint &point) const;
-
     /** Replace @p results that are not finite by their limits, if any. */
     void
     take_limits(const FormulaPoint &point, std::vector<double> &results) const;

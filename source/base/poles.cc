@@ -128,12 +128,6 @@ namespace marscut
     factors = std::make_shared<Formula>(std::move(list));
   }
 
-  bool
-  Poles::empty() const
-  {
-    return factors == nullptr;
-  }
-
   std::vector<double>
   Poles::free_shares(const FormulaArguments &from,
                      const FormulaArguments &to,

@@ -66,12 +66,6 @@ namespace marscut
       }
   }
 
-  const std::vector<Expression> &
-  TimeFactors::get_expressions() const
-  {
-    return factors;
-  }
-
   TimeFactors::Events
   TimeFactors::find_events(const std::vector<double> &times,
                            const double               resolution) const

@@ -179,9 +179,8 @@ namespace marscut::Shapes
       const std::size_t         n        = vertices.size();
       if (!contour.is_closed && (i == 0 || i == n - 1))
         return 0;
-      const auto in  = vertices[i] - vertices[(i + n - 1) % n];
-      const auto out = vertices[(i + 1) % n] - vertices[i];
-      return std::abs(signed_angle(in, out));
+      return std::abs(
+        turn_at(vertices[(i + n - 1) % n], vertices[i], vertices[(i + 1) % n]));
     }
 
 

@@ -19,15 +19,6 @@ namespace marscut::internal
 
 
 
-    /** The angle by which the way from @p a to @p c turns at @p b. */
-    double
-    turn_at(const Point &a, const Point &b, const Point &c)
-    {
-      return signed_angle(b - a, c - b);
-    }
-
-
-
     /** Close in on the sharpest bend within @p radius of @p s. */
     double
     sharpest_bend(const Path &path, double s, double radius)

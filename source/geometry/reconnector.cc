@@ -357,33 +357,20 @@ namespace marscut
       ids[0] == ids[1] ?
         "itself" :
         (is_wall(ids[1]) ? "the " : "") + boundary_name(ids[1]);
-    const std::string at = " at " + to_text(place);
-    switch (kind)
-      {
-        case Kind::merge:
-          return first +
-                 (is_wall(ids[1]) ? " closes on the axis" :
-                                    " merges with " + other) +
-                 at;
-        case Kind::split:
-          return "A neck of " + first + " breaks" + at;
-        case Kind::landing:
-          return first + " lands on " + other + at;
-        case Kind::lift_off:
-          return first + " leaves the wall" + at;
-        case Kind::pinch:
-          return first + " pinches off on the axis" + at;
-        case Kind::pore_vanishes:
-          return "A pore of " + first + " vanishes" + at;
-        case Kind::speck_vanishes:
-          return "A speck of " + first + " vanishes" + at;
-        case Kind::arrival:
-          return first + " reaches the outlet in " + other + at;
-        case Kind::outflow:
-          return "A film of " + first + " leaves through " + other + at;
-        default:
-          return "A sharp bend of " + first + " is rounded" + at;
-      }
+    const std::map<Kind, std::string> sentences = {
+      {Kind::merge,
+       first +
+         (is_wall(ids[1]) ? " closes on the axis" : " merges with " + other)},
+      {Kind::split, "A neck of " + first + " breaks"},
+      {Kind::landing, first + " lands on " + other},
+      {Kind::lift_off, first + " leaves the wall"},
+      {Kind::pinch, first + " pinches off on the axis"},
+      {Kind::pore_vanishes, "A pore of " + first + " vanishes"},
+      {Kind::speck_vanishes, "A speck of " + first + " vanishes"},
+      {Kind::rounding, "A sharp bend of " + first + " is rounded"},
+      {Kind::arrival, first + " reaches the outlet in " + other},
+      {Kind::outflow, "A film of " + first + " leaves through " + other}};
+    return sentences.at(kind) + " at " + to_text(place);
   }
 
 
@@ -392,10 +379,7 @@ namespace marscut
     : data(additional_data)
   {
     for (const double length : {data.distance, data.marker_spacing})
-      if (!(length > 0 && std::isfinite(length)))
-        throw InputError(
-          "The reconnect distance and the marker spacing must be positive and finite, not " +
-          to_text(length) + ".");
+      require_positive("The reconnect distance and the marker spacing", length);
     for (const double radius :
          {data.bridge_radius, data.least_radius, data.least_size})
       if (!(radius >= 0 && std::isfinite(radius)))

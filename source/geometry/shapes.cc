@@ -135,10 +135,7 @@ namespace marscut::Shapes
            const double                least_count)
     {
       const double length = total_length(stretches);
-      if (!(length > 0 && std::isfinite(length)))
-        throw InputError(
-          "The outline's length must be positive and finite, not " +
-          to_text(length) + ".");
+      require_positive("The outline's length", length);
       if (resolution.n_markers == 0 && !(resolution.spacing > 0))
         throw InputError("The marker spacing must be positive, not " +
                          to_text(resolution.spacing) + ".");
@@ -188,15 +185,13 @@ namespace marscut::Shapes
     {
       if (curve.is_closed)
         return min_markers_per_loop;
-      constexpr unsigned int n    = 64;
-      double                 turn = 0;
+      constexpr unsigned int n  = 64;
+      const auto             at = [&](const double i) {
+        return curve.path(curve.end * i / n);
+      };
+      double turn = 0;
       for (unsigned int i = 1; i < n; ++i)
-        {
-          const Point point = curve.path(curve.end * i / n);
-          const auto  in    = point - curve.path(curve.end * (i - 1) / n);
-          const auto  out   = curve.path(curve.end * (i + 1) / n) - point;
-          turn += std::abs(signed_angle(in, out));
-        }
+        turn += std::abs(turn_at(at(i - 1), at(i), at(i + 1)));
       return std::clamp<double>(std::ceil(min_markers_per_loop * turn /
                                           (2 * dealii::numbers::PI)),
                                 min_segments_between_walls,
@@ -260,9 +255,7 @@ namespace marscut::Shapes
   Spline
   circle(const Point &center, const double radius, const Resolution &resolution)
   {
-    if (!(radius > 0 && std::isfinite(radius)))
-      throw InputError("The radius must be positive and finite, not " +
-                       to_text(radius) + ".");
+    require_positive("The radius", radius);
     const Stretch whole{2 * dealii::numbers::PI * radius,
                         false,
                         true,

@@ -242,9 +242,7 @@ namespace marscut
   Tracker::Tracker(const AdditionalData &additional_data)
     : data(additional_data)
   {
-    if (!(data.marker_spacing > 0 && std::isfinite(data.marker_spacing)))
-      throw InputError("The marker spacing must be positive and finite, not " +
-                       to_text(data.marker_spacing) + ".");
+    require_positive("The marker spacing", data.marker_spacing);
     if (!(data.least_fraction > 0 && data.least_fraction <= 0.5))
       throw InputError(
         "The least fraction must be above 0 and at most 0.5, not " +

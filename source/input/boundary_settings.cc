@@ -83,7 +83,7 @@ namespace marscut
           [&](const Point &point) { return formula->value(point); },
           box,
           resolution,
-          internal::ExpressionRange(formula->get_expressions()[0]));
+          internal::make_range_function(formula->get_expressions()[0]));
       };
     }
 

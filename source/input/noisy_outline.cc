@@ -149,9 +149,9 @@ namespace marscut::internal
       {
         std::vector<double> turns;
         for (Index i = 0; i < n; ++i)
-          turns.push_back(
-            angle_between(point(i) - point(i - reach(i, -1, arm)),
-                          point(i + reach(i, 1, arm)) - point(i)));
+          turns.push_back(std::abs(turn_at(point(i - reach(i, -1, arm)),
+                                           point(i),
+                                           point(i + reach(i, 1, arm)))));
         for (Index i = 0; i < n; ++i)
           {
             bool is_peak = turns[i] >= 0.6 * corner_angle;
@@ -224,7 +224,7 @@ namespace marscut::internal
             const double               cost =
               before.cost() + after.cost() +
               samples[(j + n) % n].weight * (d.norm_square() - along * along);
-            if (cost < least && angle_between(u, v) >= corner_angle)
+            if (cost < least && std::abs(signed_angle(u, v)) >= corner_angle)
               {
                 least = cost;
                 found = j;

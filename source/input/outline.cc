@@ -32,8 +32,9 @@ namespace marscut::internal
       const auto                n = static_cast<unsigned int>(points.size());
       std::vector<unsigned int> corners;
       for (unsigned int i = 0; i < n; ++i)
-        if (angle_between(points[i] - points[(i + n - 1) % n],
-                          points[(i + 1) % n] - points[i]) >= corner_angle)
+        if (std::abs(turn_at(points[(i + n - 1) % n],
+                             points[i],
+                             points[(i + 1) % n])) >= corner_angle)
           corners.push_back(i);
 
       // If most points are corners, the outline is a polygon: all are.

@@ -7,13 +7,6 @@
 
 namespace marscut::internal
 {
-  /** The angle between two directions, from 0 to pi. */
-  inline double
-  angle_between(const dealii::Tensor<1, 2> &a, const dealii::Tensor<1, 2> &b)
-  {
-    return std::abs(signed_angle(a, b));
-  }
-
   /** Find the corners among @p points with this @p noise, and fit the rest by
    * least squares. */
   Spline

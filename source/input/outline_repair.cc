@@ -101,6 +101,15 @@ namespace marscut::internal
 
 
 
+  Polygon
+  opened(Polygon polygon, const double tolerance)
+  {
+    while (polygon.size() > 1 &&
+           polygon.back().point.distance(polygon[0].point) <= tolerance)
+      polygon.pop_back();
+    return polygon;
+  }
+
   std::vector<Point>
   points_of(const Polygon &polygon)
   {
@@ -162,9 +171,7 @@ namespace marscut::internal
               }
           }
         drop_repeats(rest, tolerance);
-        while (rest.size() > 1 &&
-               rest.back().point.distance(rest[0].point) <= tolerance)
-          rest.pop_back();
+        rest = opened(std::move(rest), tolerance);
         if (lines.size() == n_before || rest.size() < 3)
           {
             lines.resize(n_before);

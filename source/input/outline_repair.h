@@ -23,6 +23,10 @@ namespace marscut::internal
   void
   drop_repeats(std::vector<PointRow> &rows, const double tolerance);
 
+  /** @p polygon without the repetition of its first point. */
+  Polygon
+  opened(Polygon polygon, const double tolerance);
+
   /** The vertices alone. */
   std::vector<Point>
   points_of(const Polygon &polygon);

@@ -85,8 +85,7 @@ namespace marscut
     for (const ParameterEntry &entry : table->entries)
       try
         {
-          if (entry.kind != ParameterEntry::Kind::constants &&
-              entry.kind != ParameterEntry::Kind::variables)
+          if (entry.kind != Kind::constants && entry.kind != Kind::variables)
             values[entry.path] =
               canonical_value(*table, entry, table->value_of(entry));
         }

@@ -35,24 +35,7 @@ namespace marscut::internal
   /** What is known of a parameter. */
   struct ParameterEntry
   {
-    enum class Kind
-    {
-      real,
-      reals,
-      points,
-      integer,
-      boolean,
-      choice,
-      text,
-      file,
-      directory,
-      coefficient, // reals, or formulas in their place
-      formula,
-      function, // a formula with its subsection's constants and variables
-      constants,
-      variables,
-      pattern // declared through the handler
-    };
+    using Kind = ParameterKind;
 
     Kind        kind = Kind::text;
     std::string default_text;

@@ -28,39 +28,25 @@ namespace marscut
       std::vector<std::string> variables = entry.variables;
       variables.erase(std::remove(variables.begin(), variables.end(), ""),
                       variables.end());
-      switch (entry.kind)
-        {
-          case Kind::real:
-            return (entry.form.empty() ? "A number" : "auto or a number") +
-                   bounds;
-          case Kind::reals:
-            return "Numbers" + bounds;
-          case Kind::points:
-            return "Points: x, y; x, y; ...";
-          case Kind::integer:
-            return "A whole number" + bounds;
-          case Kind::boolean:
-            return "true or false";
-          case Kind::choice:
-            return "One of " +
-                   join(internal::split_list(entry.form, "|"), ", ");
-          case Kind::file:
-            return "A file";
-          case Kind::directory:
-            return "A folder";
-          case Kind::coefficient:
-            return "A number or a formula in x, y, t" + bounds;
-          case Kind::formula:
-            return (entry.default_text == "auto" ? "auto or a formula in " :
-                                                   "A formula in ") +
-                   join(variables, ", ");
-          case Kind::function:
-            return "A formula in x, y, t";
-          case Kind::pattern:
-            return entry.form;
-          default:
-            return "Text";
-        }
+      const std::map<Kind, std::string> forms = {
+        {Kind::real,
+         (entry.form.empty() ? "A number" : "auto or a number") + bounds},
+        {Kind::reals, "Numbers" + bounds},
+        {Kind::points, "Points: x, y; x, y; ..."},
+        {Kind::integer, "A whole number" + bounds},
+        {Kind::boolean, "true or false"},
+        {Kind::choice,
+         "One of " + join(internal::split_list(entry.form, "|"), ", ")},
+        {Kind::file, "A file"},
+        {Kind::directory, "A folder"},
+        {Kind::coefficient, "A number or a formula in x, y, t" + bounds},
+        {Kind::formula,
+         (entry.default_text == "auto" ? "auto or a formula in " :
+                                         "A formula in ") +
+           join(variables, ", ")},
+        {Kind::function, "A formula in x, y, t"},
+        {Kind::pattern, entry.form}};
+      return forms.count(entry.kind) > 0 ? forms.at(entry.kind) : "Text";
     }
 
     std::string

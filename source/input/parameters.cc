@@ -74,20 +74,6 @@ namespace marscut
 
 
 
-  Bounds
-  Bounds::positive()
-  {
-    return {0, std::numeric_limits<double>::infinity(), true};
-  }
-
-  Bounds
-  Bounds::non_negative()
-  {
-    return {0, std::numeric_limits<double>::infinity(), false};
-  }
-
-
-
   Parameters::Parameters()
     : table(std::make_unique<ParameterTable>(*this))
   {}
@@ -203,7 +189,7 @@ namespace marscut
   Parameters::get_text(const std::string &path)
   {
     const ParameterEntry &entry = table->at(path);
-    if (entry.kind != ParameterEntry::Kind::choice)
+    if (entry.kind != Kind::choice)
       return table->value_of(entry);
     return interpret(*table, path, [&](const auto &text, const auto &...) {
       return internal::to_choice(text, entry.form);
@@ -264,7 +250,6 @@ namespace marscut
   std::vector<Expression>
   Parameters::get_expressions_in_time()
   {
-    using Kind = ParameterEntry::Kind;
     std::vector<Expression> found;
     for (const ParameterEntry &entry : table->entries)
       try

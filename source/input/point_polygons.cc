@@ -94,7 +94,7 @@ namespace marscut::internal
 
         for (Polygon &polygon : found)
           {
-            polygon = opened(std::move(polygon));
+            polygon = opened(std::move(polygon), tolerance);
             interruptions.erase(polygon[0].line);
           }
         if (!interruptions.empty())
@@ -114,16 +114,6 @@ namespace marscut::internal
       slice(const std::size_t begin, const std::size_t end) const
       {
         return {rows.begin() + begin, rows.begin() + end};
-      }
-
-      /** @p polygon without the repetition of its first point. */
-      Polygon
-      opened(Polygon polygon) const
-      {
-        while (polygon.size() > 1 &&
-               distance(polygon[0], polygon.back()) <= tolerance)
-          polygon.pop_back();
-        return polygon;
       }
 
       /** The rows after @p begin that start a block. */
@@ -267,13 +257,13 @@ namespace marscut::internal
         std::vector<Polygon> blocks;
         for (std::size_t b = 0; b < ends.size(); ++b)
           if (!comes_round(blocks.emplace_back(
-                opened(slice(b > 0 ? ends[b - 1] : 0, ends[b])))) ||
+                opened(slice(b > 0 ? ends[b - 1] : 0, ends[b]), tolerance))) ||
               ends.size() == 1)
             return {rows};
 
         for (std::size_t &end : ends)
           --end;
-        if (crosses_at(opened(rows), ends))
+        if (crosses_at(opened(rows, tolerance), ends))
           return blocks;
         remarks.push_back(
           at_line(name, blocks[1][0].line) +
@@ -341,7 +331,7 @@ namespace marscut::internal
                             odd_side * distance(rest[n - 2], rest[n - 1]),
                             beyond_noise * noise});
         const auto is_crossed = [&] {
-          const Polygon without = opened(rest);
+          const Polygon without = opened(rest, tolerance);
           return crosses_at(polygon, {i == 0 ? 0 : n - 1, n}) &&
                  !crosses_at(without, {without.size() - 1});
         };

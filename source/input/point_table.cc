@@ -3,12 +3,13 @@
 #include <marscut/input/limits.h>
 
 #include <boost/algorithm/string/replace.hpp>
+#include <csv.h>
 
 #include <algorithm>
 #include <charconv>
 #include <cstring>
+#include <memory>
 
-#include "csv_record.h"
 #include "point_rows.h"
 #include "point_table.h"
 #include "text.h"
@@ -17,6 +18,51 @@ namespace marscut::internal
 {
   namespace
   {
+    /** The fields as libcsv gives them; nothing if a @p quote stays open. */
+    std::optional<std::vector<std::string>>
+    parse_csv(const std::string_view record,
+              const char             separator,
+              const char             quote = '"')
+    {
+      const auto add_field = [](void *text, std::size_t size, void *list) {
+        constexpr std::size_t most_fields = 10000;
+        auto &found = *static_cast<std::vector<std::string> *>(list);
+        if (found.size() < most_fields)
+          found.push_back(trim({static_cast<const char *>(text), size}));
+      };
+
+      csv_parser parser{};
+      csv_init(&parser, 0);
+      const std::unique_ptr<csv_parser, decltype(&csv_free)> owner(&parser,
+                                                                   &csv_free);
+      csv_set_delim(&parser, separator);
+      csv_set_quote(&parser, quote);
+      csv_set_blk_size(&parser, record.size() + 1);
+
+      std::vector<std::string> fields;
+      if (csv_parse(&parser,
+                    record.data(),
+                    record.size(),
+                    add_field,
+                    nullptr,
+                    &fields) < record.size())
+        throw std::bad_alloc();
+
+      // Strictness any earlier would refuse the inch mark in 2" pipe.
+      csv_set_opts(&parser, CSV_STRICT | CSV_STRICT_FINI);
+      if (csv_fini(&parser, add_field, nullptr, &fields) != 0)
+        return std::nullopt;
+      return fields;
+    }
+
+    /** Whether @p record ends within a quoted field. */
+    bool
+    ends_within_quotes(const std::string_view record, const char separator)
+    {
+      return record.find('"') != std::string_view::npos &&
+             !parse_csv(record, separator);
+    }
+
     /** Where a comment starts: at # or //, outside quotes, after a blank. */
     std::size_t
     find_comment(const std::string_view line, const char separator)
@@ -184,12 +230,24 @@ namespace marscut::internal
   std::vector<std::string>
   split_fields(const std::string &row, const char separator)
   {
-    return read_record(separator == ' ' ?
-                         boost::replace_all_copy(with_signs_set_apart(row),
-                                                 "\t",
-                                                 " ") :
-                         row,
-                       separator);
+    const std::string record =
+      separator == ' ' ?
+        boost::replace_all_copy(with_signs_set_apart(row), "\t", " ") :
+        row;
+
+    // Where a quote is never closed, all quotes are plain characters.
+    auto fields = parse_csv(record, separator);
+    if (!fields)
+      fields = parse_csv(record, separator, '\n');
+    if (!fields)
+      return {};
+
+    if (separator == ' ')
+      fields->erase(std::remove(fields->begin(), fields->end(), ""),
+                    fields->end());
+    while (!fields->empty() && fields->back().empty())
+      fields->pop_back();
+    return std::move(*fields);
   }
 
 

@@ -27,7 +27,10 @@ namespace marscut::internal
              const unsigned int        last_line,
              const std::optional<char> separator);
 
-  /** The fields, unquoted. A space as @p separator stands for any blanks. */
+  /**
+   * The fields, unquoted and trimmed, without the empty ones at the end. A
+   * space as @p separator stands for any blanks.
+   */
   std::vector<std::string>
   split_fields(const std::string &row, const char separator);
 

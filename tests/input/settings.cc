@@ -128,7 +128,7 @@ namespace input_tests
         {
           const marscut::Formula formula(text);
           const marscut::Point   lower(corner, -0.7 * corner - 0.2);
-          const auto [least, most] = marscut::internal::ExpressionRange(
+          const auto [least, most] = marscut::internal::make_range_function(
             formula.get_expressions()[0])(dealii::BoundingBox<2>(
             std::make_pair(lower, lower + marscut::Point(0.5, 0.5))));
           for (unsigned int i = 0; i <= 20; ++i)

@@ -26,19 +26,31 @@ namespace marscut
                   std::string                          name);
 
     /** Whether there is a function. */
-    explicit operator bool() const;
+    explicit operator bool() const
+    {
+      return function != nullptr;
+    }
 
     /** The number of components; zero without a function. */
     unsigned int
-    n_components() const;
+    n_components() const
+    {
+      return function ? function->n_components : 0;
+    }
 
     /** The name used in errors. */
     const std::string &
-    get_name() const;
+    get_name() const
+    {
+      return name;
+    }
 
     /** The function if it is a Formula, else null. */
     const Formula *
-    get_formula() const;
+    get_formula() const
+    {
+      return formula;
+    }
 
     /** Whether it is a Formula in which an extra variable occurs. */
     bool

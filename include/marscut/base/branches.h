@@ -25,7 +25,10 @@ namespace marscut
 
     /** Whether there are none. */
     bool
-    empty() const;
+    empty() const
+    {
+      return switches == nullptr;
+    }
 
     /** Whether any of the curves depends on time. */
     bool

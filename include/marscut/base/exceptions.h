@@ -39,6 +39,11 @@ namespace marscut
   /** The shortest text that reads back as exactly @p number, in any locale. */
   std::string
   to_exact_text(const double number);
+
+  /** Throw InputError unless @p value, of this @p name, is positive and finite.
+   */
+  void
+  require_positive(const std::string &name, const double value);
 } // namespace marscut
 
 #endif

@@ -5,36 +5,18 @@
 
 #include <marscut/base/expression.h>
 
-#include <array>
+#include <functional>
 #include <utility>
-#include <vector>
 
 namespace marscut::internal
 {
   /**
    * Bounds on an expression in x and y over a rectangle, by interval
    * arithmetic. They hold up to rounding, and tighten as the rectangle shrinks.
+   * Either may be infinite. The other variables are taken as zero.
    */
-  class ExpressionRange
-  {
-  public:
-    /** Prepare the @p expression, whose other variables are taken as zero. */
-    explicit ExpressionRange(const Expression &expression);
-
-    /** A lower and an upper bound within @p box. Either may be infinite. */
-    std::pair<double, double>
-    operator()(const dealii::BoundingBox<2> &box) const;
-
-  private:
-    /** A node of the graph, and the steps that give its operands. */
-    struct Step
-    {
-      Expression                 expression;
-      std::array<std::size_t, 3> operands;
-    };
-
-    std::vector<Step> steps;
-  };
+  std::function<std::pair<double, double>(const dealii::BoundingBox<2> &)>
+  make_range_function(const Expression &expression);
 } // namespace marscut::internal
 
 #endif

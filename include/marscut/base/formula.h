@@ -62,7 +62,10 @@ namespace marscut
 
     /** The expression of each component. */
     const std::vector<Expression> &
-    get_expressions() const;
+    get_expressions() const
+    {
+      return expressions;
+    }
 
     /**
      * Store component c at point q in `values[c * n_points + q]`. This ignores

@@ -21,7 +21,10 @@ namespace marscut
 
     /** Whether the formula's form rules out any. */
     bool
-    empty() const;
+    empty() const
+    {
+      return factors == nullptr;
+    }
 
     /**
      * For each point, the fraction of the line segment @p from its place and

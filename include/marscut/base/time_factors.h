@@ -20,7 +20,10 @@ namespace marscut
 
     /** These parts. */
     const std::vector<Expression> &
-    get_expressions() const;
+    get_expressions() const
+    {
+      return factors;
+    }
 
     /** What happens in an interval of time. */
     struct Events

@@ -26,6 +26,13 @@ namespace marscut
     return std::atan2(cross(a, b), a * b);
   }
 
+  /** The angle by which the way from @p a to @p c turns at @p b. */
+  inline double
+  turn_at(const Point &a, const Point &b, const Point &c)
+  {
+    return signed_angle(b - a, c - b);
+  }
+
   /** The planar curve $c_0 + c_1 s + c_2 s^2 + c_3 s^3$, $0 \le s \le 1$. */
   struct Cubic
   {

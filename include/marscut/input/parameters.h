@@ -18,7 +18,27 @@ namespace marscut
   namespace internal
   {
     class ParameterTable;
-  }
+
+    /** What a parameter holds. */
+    enum class ParameterKind
+    {
+      real,
+      reals,
+      points,
+      integer,
+      boolean,
+      choice,
+      text,
+      file,
+      directory,
+      coefficient, // reals, or formulas in their place
+      formula,
+      function, // a formula with its subsection's constants and variables
+      constants,
+      variables,
+      pattern // declared through the handler
+    };
+  } // namespace internal
 
   /** The interval in which a real parameter must lie. */
   struct Bounds
@@ -34,11 +54,17 @@ namespace marscut
 
     /** $(0, \infty)$ */
     static Bounds
-    positive();
+    positive()
+    {
+      return {0, std::numeric_limits<double>::infinity(), true};
+    }
 
     /** $[0, \infty)$ */
     static Bounds
-    non_negative();
+    non_negative()
+    {
+      return {0, std::numeric_limits<double>::infinity(), false};
+    }
   };
 
   /** A subsection, or an entry in it, by which a program's input is known. */
@@ -104,7 +130,10 @@ namespace marscut
     declare_real(const std::string &path,
                  const std::string &default_text,
                  const std::string &documentation,
-                 const Bounds      &bounds = {});
+                 const Bounds      &bounds = {})
+    {
+      declare(path, Kind::real, default_text, documentation, bounds);
+    }
 
     /**
      * A real number or, by default, `auto`. For that, get_real() returns the
@@ -114,20 +143,29 @@ namespace marscut
     declare_real_or_auto(const std::string &path,
                          const std::string &usual_text,
                          const std::string &documentation,
-                         const Bounds      &bounds = {});
+                         const Bounds      &bounds = {})
+    {
+      declare(path, Kind::real, "auto", documentation, bounds, usual_text);
+    }
 
     /** Real numbers, separated by commas. */
     void
     declare_reals(const std::string &path,
                   const std::string &default_text,
                   const std::string &documentation,
-                  const Bounds      &bounds = {});
+                  const Bounds      &bounds = {})
+    {
+      declare(path, Kind::reals, default_text, documentation, bounds);
+    }
 
     /** Points, written `x, y; x, y; ...`. */
     void
     declare_points(const std::string &path,
                    const std::string &default_text,
-                   const std::string &documentation);
+                   const std::string &documentation)
+    {
+      declare(path, Kind::points, default_text, documentation);
+    }
 
     /** A whole number from @p lower to @p upper. */
     void
@@ -135,36 +173,58 @@ namespace marscut
                     const std::string &default_text,
                     const std::string &documentation,
                     const int          lower,
-                    const int          upper);
+                    const int          upper)
+    {
+      declare(path,
+              Kind::integer,
+              default_text,
+              documentation,
+              {double(lower), double(upper)});
+    }
 
     /** True or false. */
     void
     declare_bool(const std::string &path,
                  const std::string &default_text,
-                 const std::string &documentation);
+                 const std::string &documentation)
+    {
+      declare(path, Kind::boolean, default_text, documentation);
+    }
 
     /** One of the @p choices, which are written "a|b|c". */
     void
     declare_choice(const std::string &path,
                    const std::string &default_text,
                    const std::string &choices,
-                   const std::string &documentation);
+                   const std::string &documentation)
+    {
+      declare(path, Kind::choice, default_text, documentation, {}, choices);
+    }
 
     /** Any text. */
     void
     declare_text(const std::string &path,
                  const std::string &default_text,
-                 const std::string &documentation);
+                 const std::string &documentation)
+    {
+      declare(path, Kind::text, default_text, documentation);
+    }
 
     /** An input file, relative to the file that names it. */
     void
-    declare_file(const std::string &path, const std::string &documentation);
+    declare_file(const std::string &path, const std::string &documentation)
+    {
+      declare(path, Kind::file, "", documentation);
+    }
 
     /** A folder, relative to the working directory. */
     void
     declare_directory(const std::string &path,
                       const std::string &default_text,
-                      const std::string &documentation);
+                      const std::string &documentation)
+    {
+      declare(path, Kind::directory, default_text, documentation);
+    }
 
     /** A formula in the given variables; see Expression::parse(). */
     void
@@ -413,6 +473,17 @@ namespace marscut
     ///@}
 
   private:
+    using Kind = internal::ParameterKind;
+
+    /** The @p form is the choices, or the number for `auto`. */
+    void
+    declare(const std::string &path,
+            const Kind         kind,
+            const std::string &default_text,
+            const std::string &documentation,
+            const Bounds      &bounds = {},
+            const std::string &form   = "");
+
     std::unique_ptr<internal::ParameterTable> table;
   };
 } // namespace marscut
