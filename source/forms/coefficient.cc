@@ -1,8 +1,7 @@
 #include <marscut/base/exceptions.h>
 #include <marscut/base/threads.h>
 #include <marscut/forms/coefficient.h>
-
-#include "../space/integrals.h"
+#include <marscut/space/integrals.h>
 
 namespace marscut
 {

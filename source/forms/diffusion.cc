@@ -1,8 +1,8 @@
 #include <marscut/base/phase_timer.h>
 #include <marscut/base/threads.h>
 #include <marscut/forms/diffusion.h>
+#include <marscut/space/integrals.h>
 
-#include "../space/integrals.h"
 #include "joint.h"
 
 namespace marscut

@@ -5,8 +5,8 @@
 #include <marscut/base/phase_timer.h>
 #include <marscut/forms/free_modes.h>
 #include <marscut/forms/loads.h>
+#include <marscut/space/integrals.h>
 
-#include "../space/integrals.h"
 #include "border.h"
 
 namespace marscut

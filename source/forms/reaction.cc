@@ -4,10 +4,10 @@
 #include <marscut/base/threads.h>
 #include <marscut/forms/loads.h>
 #include <marscut/forms/reaction.h>
+#include <marscut/space/integrals.h>
 
 #include <numeric>
 
-#include "../space/integrals.h"
 #include "reaction_state.h"
 
 namespace marscut

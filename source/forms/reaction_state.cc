@@ -1,9 +1,9 @@
 #include <marscut/base/exceptions.h>
 #include <marscut/base/threads.h>
+#include <marscut/space/integrals.h>
 
 #include <algorithm>
 
-#include "../space/integrals.h"
 #include "reaction_state.h"
 
 namespace marscut

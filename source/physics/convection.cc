@@ -1,6 +1,6 @@
 #include <marscut/forms/loads.h>
+#include <marscut/space/integrals.h>
 
-#include "../space/integrals.h"
 #include "convection.h"
 
 namespace marscut::internal

@@ -1,6 +1,6 @@
 #include <marscut/physics/fluid.h>
+#include <marscut/space/integrals.h>
 
-#include "../space/integrals.h"
 #include "convection.h"
 
 // The steps that a Fluid allows. A scalar is carried by the extrapolated

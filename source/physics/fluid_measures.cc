@@ -1,6 +1,6 @@
 #include <marscut/physics/fluid.h>
+#include <marscut/space/integrals.h>
 
-#include "../space/integrals.h"
 #include "boundary_residuals.h"
 
 // The forces and the statistics of a Fluid.

@@ -1,7 +1,7 @@
 #include <marscut/base/exceptions.h>
 #include <marscut/physics/fluid.h>
+#include <marscut/space/integrals.h>
 
-#include "../space/integrals.h"
 #include "materials.h"
 
 // How a Fluid reads and checks its input.

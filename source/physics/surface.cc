@@ -1,4 +1,5 @@
-#include "../space/integrals.h"
+#include <marscut/space/integrals.h>
+
 #include "surface.h"
 
 namespace marscut::internal

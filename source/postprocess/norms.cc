@@ -1,7 +1,7 @@
 #include <marscut/postprocess/norms.h>
+#include <marscut/space/integrals.h>
 
 #include "../space/field_evaluator.h"
-#include "../space/integrals.h"
 
 namespace marscut::Norms
 {

@@ -1,10 +1,10 @@
 #include <marscut/base/exceptions.h>
 #include <marscut/characteristics/given_flow_map.h>
 #include <marscut/postprocess/norms.h>
+#include <marscut/space/integrals.h>
 
 #include <set>
 
-#include "../space/integrals.h"
 #include "problem_setup.h"
 
 // Tries the data of a Problem on the first levels, so that mistakes show before

@@ -1,7 +1,7 @@
 #include <marscut/space/cell_field.h>
+#include <marscut/space/integrals.h>
 
 #include "field_evaluator.h"
-#include "integrals.h"
 
 namespace marscut
 {

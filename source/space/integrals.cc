@@ -1,6 +1,5 @@
 #include <marscut/base/threads.h>
-
-#include "integrals.h"
+#include <marscut/space/integrals.h>
 
 namespace marscut
 {

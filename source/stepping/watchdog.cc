@@ -1,9 +1,9 @@
 #include <marscut/base/exceptions.h>
+#include <marscut/space/integrals.h>
 
 #include <numeric>
 #include <utility>
 
-#include "../space/integrals.h"
 #include "watchdog.h"
 
 namespace marscut::internal

@@ -3,9 +3,8 @@
 
 #include <marscut/geometry/shapes.h>
 #include <marscut/space/background_mesh.h>
+#include <marscut/space/integrals.h>
 #include <marscut/space/projection.h>
-
-#include "../../source/space/integrals.h"
 
 namespace marscut::Testing
 {
