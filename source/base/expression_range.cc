@@ -149,7 +149,4 @@ namespace marscut::internal
       return ranges.back();
     };
   }
-
-
-
 } // namespace marscut::internal

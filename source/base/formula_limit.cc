@@ -1,7 +1,6 @@
 // Limits of formulas at points where their arithmetic is undefined. Series
 // along rays need no step size, so they are exact to rounding at every scale.
 
-
 #include "formula_program.h"
 #include "power_series.h"
 

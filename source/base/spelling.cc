@@ -66,7 +66,4 @@ namespace marscut::internal
         c = ' ';
     return '"' + shown + (length < text.size() ? "...\"" : "\"");
   }
-
-
-
 } // namespace marscut::internal

@@ -35,7 +35,6 @@ namespace marscut
           dense_rule.y.push_back(point[1]);
         }
 
-
       Projection::Samples rule{{}, {}, Columns()};
       for (unsigned int cell = 0; cell < level.n_cells(); ++cell)
         if (level.side(cell) == side && is_chosen(cell))
@@ -415,5 +414,4 @@ namespace marscut
     });
     return History(data, std::move(carried));
   }
-
 } // namespace marscut

@@ -12,17 +12,12 @@ namespace marscut
          "Solves incompressible Navier-Stokes or Stokes flow in bodies with a free surface and surface tension.",
          false,
          internal::program_hints()})
-    , fluid(std::make_shared<Fluid>())
   {
+    const auto fluid = std::make_shared<Fluid>();
+
     add_physics(fluid);
     add_physics(std::make_shared<internal::Surface>(*fluid));
     add_physics(std::make_shared<internal::Scalar>(*fluid));
-  }
-
-  void
-  FreeSurface::set_exact_pressure(SharedFunction function)
-  {
-    fluid->given_exact_pressure = std::move(function);
   }
 
   void

@@ -39,7 +39,6 @@ namespace marscut
                       [&](const BoundaryId id) { return form.is_free(id); }))
         pieces.push_back({std::move(patch), {}, {}});
 
-
     std::vector<double> greatest(pieces.size() + 1);
     parallel_for(level->get_communicator(),
                  pieces.size(),

@@ -5,7 +5,6 @@
 namespace marscut
 {
 
-
   BoundaryIntegrals
   Stokes::forces_and_torques(const CellField             &solution,
                              const std::optional<BySide> &mass_factor) const

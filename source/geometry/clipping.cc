@@ -160,9 +160,6 @@ namespace marscut
               static_cast<unsigned int>(61 + spline.n_segments() * length /
                                                path.length() / 4)};
     }
-
-
-
   } // namespace
 
 

@@ -10,7 +10,6 @@
 namespace marscut::internal
 {
 
-
   /** Two segments that cross or touch; both are the same if it has a knot. */
   struct Crossing
   {

@@ -64,8 +64,6 @@ namespace marscut::internal
    */
   std::optional<Uncrossed>
   uncross(std::vector<Spline> outlines, const Resampler &resample = {});
-
-
 } // namespace marscut::internal
 
 #endif

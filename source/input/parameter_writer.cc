@@ -130,7 +130,6 @@ namespace marscut
             text += indent + "end\n";
           }
     }
-
   } // namespace
 
 
@@ -187,7 +186,4 @@ namespace marscut
       }
     return text;
   }
-
-
-
 } // namespace marscut

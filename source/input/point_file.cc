@@ -323,7 +323,4 @@ namespace marscut
     content->tell_of(*result, "the curve through the markers", remarks);
     return std::move(result->loops);
   }
-
-
-
 } // namespace marscut

@@ -80,8 +80,6 @@ namespace marscut
     struct Content;
     std::shared_ptr<const Content> content;
   };
-
-
 } // namespace marscut
 
 #endif

@@ -104,7 +104,4 @@ namespace marscut::internal
       parts.push_back(std::move(last));
     return parts;
   }
-
-
-
 } // namespace marscut::internal

@@ -37,7 +37,6 @@ namespace marscut::internal
     std::unique_ptr<double[]> storage;
     double                   *first = nullptr;
   };
-
 } // namespace marscut::internal
 
 #endif

@@ -45,8 +45,6 @@ namespace marscut::internal
     /** Whether it has been eliminated so far. */
     std::vector<char> is_eliminated;
   };
-
-
 } // namespace marscut::internal
 
 #endif

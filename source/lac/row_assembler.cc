@@ -66,7 +66,6 @@ namespace marscut::internal
               }
           }
     }
-
   } // namespace
 
   SparseRows

@@ -29,5 +29,4 @@ namespace marscut
       throw InputError("There is no elimination called " + name + ".");
     return eliminations.at(name);
   }
-
 } // namespace marscut

@@ -14,9 +14,6 @@ namespace marscut::NonMatching::internal
     {
       return std::min(1., std::max(0., coordinate));
     }
-
-
-
   } // namespace
 
 

@@ -11,7 +11,6 @@
 #include "folder.h"
 #include "text.h"
 
-
 namespace marscut
 {
   using namespace internal::Output;
@@ -223,7 +222,6 @@ namespace marscut
       communicator.on_first_rank([&] { holds = condition(); });
       return communicator.any(holds);
     }
-
   } // namespace
 
   std::vector<Path>
@@ -378,5 +376,4 @@ namespace marscut
   {
     communicator.on_first_rank([&] { remove_file(finished_mark(directory)); });
   }
-
 } // namespace marscut

@@ -16,7 +16,6 @@ namespace marscut::internal::Output
   namespace
   {
 
-
     bool
     screen_is_terminal()
     {

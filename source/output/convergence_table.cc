@@ -323,5 +323,4 @@ namespace marscut
       console.throw_if_failed();
     });
   }
-
 } // namespace marscut

@@ -73,7 +73,6 @@ namespace marscut::internal::Output
       return frame;
     }
 
-
     Picture
     read_frame(const Json &frame)
     {

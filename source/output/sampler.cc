@@ -280,7 +280,6 @@ namespace marscut::internal::Output
         const std::size_t        n_y  = picture.n_y;
         const NonMatching::Grid &grid = snapshot.cut_grid->get_grid();
 
-
         // The column and row of the first sample at or after a cell's corner.
         const auto first_after = [&](const NonMatching::CellIndex cell) {
           const auto place =

@@ -9,7 +9,6 @@ namespace marscut
   namespace
   {
 
-
     std::array<double, 4>
     to_extent(const dealii::BoundingBox<2> &box)
     {
@@ -19,7 +18,6 @@ namespace marscut
 
     constexpr std::array<const char *, n_walls> wall_keys{
       {"left", "right", "bottom", "top"}};
-
   } // namespace
 
   std::string
@@ -85,5 +83,4 @@ namespace marscut
       json.emplace("walls", std::move(wall_fluxes));
     return json_text(json, 2) + "\n";
   }
-
 } // namespace marscut

@@ -112,5 +112,4 @@ namespace marscut::internal::Output
              text :
              '"' + boost::replace_all_copy(text, "\"", "\"\"") + '"';
   }
-
 } // namespace marscut::internal::Output

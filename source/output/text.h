@@ -9,7 +9,6 @@
 namespace marscut::internal::Output
 {
 
-
   /** As printf's %g. */
   std::string
   rounded(const double number, const int significant_digits);
@@ -46,8 +45,6 @@ namespace marscut::internal::Output
    * formula. */
   std::string
   escape_csv(std::string text);
-
-
 } // namespace marscut::internal::Output
 
 #endif

@@ -255,7 +255,7 @@ namespace marscut
   {
     const PhaseTimer::Scope scope("cell matrices");
     const ActiveSpace      &unknowns = *get_space();
-    LinearSystem matrix(unknowns.get_layout(), solvers.get_settings());
+    LinearSystem            matrix(unknowns.get_layout(), solvers.settings);
     assemble_cells(
       unknowns,
       [&](const unsigned int cell, dealii::FullMatrix<double> &own) {

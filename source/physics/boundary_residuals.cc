@@ -115,5 +115,4 @@ namespace marscut
                                            MPI_SUM);
     return assembler.sums;
   }
-
 } // namespace marscut

@@ -38,7 +38,7 @@ namespace marscut
       kept ? kept :
              std::make_shared<Solvers::Factorization>(space,
                                                       step.rate,
-                                                      solvers.get_settings());
+                                                      solvers.settings);
 
     run_together(
       step.level.get_communicator(),
@@ -70,9 +70,7 @@ namespace marscut
     constexpr unsigned int n_impulses = 4;
 
     const BySide           mass = fluid.mass_factors(step.rate);
-    Solvers::Factorization factorization(space,
-                                         step.rate,
-                                         solvers.get_settings());
+    Solvers::Factorization factorization(space, step.rate, solvers.settings);
     form.add_boundary_loads(mass, loads.applied);
     find_free_modes(factorization.rate);
     factorize(factorization);

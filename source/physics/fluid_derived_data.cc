@@ -77,7 +77,6 @@ namespace marscut
               traction[i] + mu[i % at.n_points] / slip_length * values[i];
       };
     }
-
   } // namespace
 
   Expression

@@ -148,9 +148,7 @@ namespace marscut
                               problem.settings.finite_element.ghost_penalty,
               has_outside ? viscosity.constants().outside : 0};
     BatchFunction &exact_pressure = problem.data(pressure).exact_solution;
-    exact_pressure                = {given_exact_pressure ?
-                                       given_exact_pressure :
-                                       parameters.get_function("Exact solution", "Pressure"),
+    exact_pressure = {parameters.get_function("Exact solution", "Pressure"),
                       "Exact solution/Pressure"};
 
     if (problem.settings.finite_element.degree < 2)

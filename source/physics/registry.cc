@@ -17,7 +17,6 @@ namespace marscut
     }
   } // namespace
 
-
   void
   Registry::add(std::shared_ptr<Physics> physics)
   {
@@ -134,7 +133,6 @@ namespace marscut
         if (const auto own = find_group(physics), other = find_group(*field);
             own < other)
           std::rotate(own, own + 1, other + 1);
-
 
     for (Physics *physics : run.active)
       for (const auto &[field, declared, input] : physics->declarations)

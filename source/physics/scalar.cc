@@ -12,7 +12,6 @@ namespace marscut::internal
 
     constexpr std::array<const char *, 2> outer_entries{
       {"Scalar/Outer diffusion coefficient", "Scalar/Outer capacity"}};
-
   } // namespace
 
   Scalar::Scalar(const Fluid &fluid)

@@ -23,12 +23,6 @@ namespace marscut
     return system->solve(*this);
   }
 
-  const SolverSettings &
-  Solvers::get_settings() const
-  {
-    return settings;
-  }
-
   void
   Solvers::observe(const LinearSystem &matrix) const
   {

@@ -15,7 +15,6 @@ namespace marscut
     }
   } // namespace
 
-
   Step::Step(const Fields            &fields,
              const Solution          &before,
              TimeStep                 time_step,
@@ -119,5 +118,4 @@ namespace marscut
     get_history();
     return {std::move(*history), std::move(values)};
   }
-
 } // namespace marscut

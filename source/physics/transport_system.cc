@@ -147,7 +147,7 @@ namespace marscut::internal
       , solvers(solvers)
       , step(system.step)
       , form(equation.form_at(state))
-      , matrices(step.space, form, solvers.get_settings())
+      , matrices(step.space, form, solvers.settings)
       , loads(state.get_shared_level(), form.coefficients.size())
     {
       form.penalizes_mass = !step.is_eulerian;
@@ -357,7 +357,6 @@ namespace marscut::internal
         system->assemble_matrix();
         system->assemble_loads();
         CellField solution = system->solve();
-
 
         const double change =
           relative_change(state, solution, form.radial_component.has_value());

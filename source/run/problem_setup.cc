@@ -382,5 +382,4 @@ namespace marscut::internal
                                          field.n_components,
                                          field.is_vector});
   }
-
 } // namespace marscut::internal

@@ -210,7 +210,6 @@ namespace marscut::Projection
                 dealii::ExcMessage("Each side needs its own samples."));
     const unsigned int n_fields = samples[0].values.n_columns();
 
-
     std::vector<NonMatching::VolumeRule>          cell_rules(level.n_cells());
     std::vector<std::vector<std::vector<double>>> cell_values(
       level.n_cells(), std::vector<std::vector<double>>(n_fields));

@@ -40,7 +40,6 @@ namespace marscut::internal
             "Boundaries all but touch at " + to_text(gap->place) +
             " within one step. Shorten Time stepping/Time step, or raise Tracking/Reconnect distance.");
     }
-
   } // namespace
 
   std::unique_ptr<FlowMap>

@@ -5,7 +5,7 @@
 
 namespace marscut
 {
-  class Fluid;
+
 
   /**
    * A Fluid with the traction $-\sigma\kappa n$ on its free surfaces, and
@@ -19,16 +19,9 @@ namespace marscut
     /** Constructor. */
     FreeSurface();
 
-    /** The exact pressure, in place of the parameter file's. */
-    void
-    set_exact_pressure(SharedFunction function);
-
   protected:
     void
     run() override;
-
-  private:
-    std::shared_ptr<Fluid> fluid;
   };
 } // namespace marscut
 

@@ -90,8 +90,6 @@ namespace marscut
     /** As above, with one of the @p ids for each loop. */
     Boundary(std::vector<Spline> loops, const std::vector<BoundaryId> &ids);
 
-
-
     /**
      * Take @p loops as they are, unchecked, with @p ids by loop and segment.
      * These may change only at corners. Those that are not a wall's are less

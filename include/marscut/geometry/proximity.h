@@ -17,8 +17,6 @@ namespace marscut
     /** Their distance. */
     double width;
 
-
-
     /** Their ids. A wall comes second. */
     BoundaryId ids[2] = {};
   };

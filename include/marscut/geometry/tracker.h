@@ -83,8 +83,6 @@ namespace marscut
     Boundary
     advance(const Boundary &boundary, const PointMap &map) const;
 
-
-
     /** A moved boundary, and where its markers came from. */
     struct Result
     {

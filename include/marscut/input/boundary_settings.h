@@ -44,8 +44,6 @@ namespace marscut
     std::function<Boundary(const Box &, const Shapes::Resolution &)>
       make_region = {};
 
-
-
     /** Declare the entries of @p subsection. */
     static void
     declare(Parameters &parameters, const std::string &subsection);

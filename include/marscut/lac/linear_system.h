@@ -79,8 +79,6 @@ namespace marscut
     Columns
     solve(Columns right_hand_sides) const;
 
-
-
     /** Copy the whole matrix, with nothing eliminated. Collective. */
     void
     copy_to(dealii::TrilinosWrappers::SparseMatrix &matrix) const;

@@ -109,7 +109,6 @@ namespace marscut::NonMatching
     generate(const dealii::BoundingBox<dim> &box,
              const dealii::BoundingBox<dim> &target);
 
-
     std::vector<dealii::Tensor<1, dim>> tangents;
   };
 

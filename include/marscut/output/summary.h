@@ -41,8 +41,6 @@ namespace marscut
      */
     Boundary boundary;
 
-
-
     /** $\int_\Omega u$, by component. */
     std::vector<double> integral;
 
@@ -88,8 +86,6 @@ namespace marscut
      * `area_drift`, `balance`. Zero is best.
      */
     std::map<std::string, double> checks = {};
-
-
 
     /** About an axis, the centroid is that of the body of revolution. */
     Coordinates coordinates = Coordinates::planar;

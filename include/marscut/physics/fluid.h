@@ -52,9 +52,6 @@ namespace marscut
     /** The choice of `Fluid/Convection`. */
     Convection convection = Convection::automatic;
 
-    /** The exact pressure, in place of the parameter file's. */
-    std::shared_ptr<dealii::Function<2>> given_exact_pressure;
-
     void
     declare_parameters(Parameters &parameters) override;
 

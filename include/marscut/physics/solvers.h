@@ -43,10 +43,6 @@ namespace marscut
     CellField
     solve(const std::unique_ptr<Assembler> &system);
 
-    /** What each LinearSystem is given. */
-    const SolverSettings &
-    get_settings() const;
-
     /** Show a factorised @p matrix to the observer, if there is one. */
     void
     observe(const LinearSystem &matrix) const;
@@ -58,8 +54,10 @@ namespace marscut
     std::shared_ptr<Factorization> &
     kept(const FieldGroup &group, const double rate);
 
+    /** What each LinearSystem is given. */
+    const SolverSettings settings;
+
   private:
-    SolverSettings                                               settings;
     Observer                                                     observer;
     std::map<const FieldGroup *, std::shared_ptr<Factorization>> factorizations;
   };

@@ -115,7 +115,6 @@ namespace marscut
     /** The fields that #values holds already. */
     mutable std::set<const Field *> known;
   };
-
 } // namespace marscut
 
 #endif

@@ -85,8 +85,6 @@ namespace marscut
     virtual TransportEquation
     equation_on(const TimeLevel &level) const;
 
-
-
     /** The fluxes out of one @p side, or as in integrate_by_loop(). */
     BoundaryIntegrals
     fluxes(const Solution &solution, const std::optional<Side> side) const;
