@@ -120,13 +120,22 @@ namespace marscut
           ++n;
         const BoundaryCondition &condition =
           conditions.at(rule.boundary_id[first]);
+        std::vector<double> extras(condition.extras ? 2 * n : 0);
+        for (std::size_t q = 0; q < n && condition.extras; ++q)
+          {
+            const std::array<double, 2> own =
+              condition.extras(rule.site[first + q]);
+            extras[q]     = own[0];
+            extras[n + q] = own[1];
+          }
         const FormulaArguments at{n,
                                   all.x + first,
                                   all.y + first,
                                   time.value_or(all.t),
                                   &rule.nx[first],
                                   &rule.ny[first],
-                                  all.inside};
+                                  all.inside,
+                                  condition.extras ? extras.data() : nullptr};
         const auto             store = [&](std::vector<double> &target,
                                const bool           by_component) {
           for (std::size_t c = 0; c < n_components; ++c)
@@ -137,13 +146,7 @@ namespace marscut
 
         if (with_values && condition.value)
           {
-            std::vector<double> curvatures(condition.curvature ? n : 0);
-            for (std::size_t q = 0; q < curvatures.size(); ++q)
-              curvatures[q] = condition.curvature(rule.site[first + q]);
-            FormulaArguments with_curvature = at;
-            if (condition.curvature)
-              with_curvature.extras = curvatures.data();
-            condition.value(with_curvature, values.data());
+            condition.value(at, values.data());
             store(g, true);
           }
         if (condition.type == BoundaryCondition::Type::robin)

@@ -12,14 +12,17 @@ namespace marscut
     /** A matrix for @p size components at once. */
     Block(const ActiveSpace    &scalar_space,
           const unsigned int    size,
-          const SolverSettings &solver)
-      : own_space(
-          size == 1 ?
+          const SolverSettings &solver,
+          const Extension      &extension)
+      : extension(extension)
+      , own_space(
+          size == 1 && extension.n_unknowns == 0 ?
             nullptr :
             std::make_unique<ActiveSpace>(
               scalar_space.get_mesh(),
               scalar_space.get_shared_level(),
-              std::vector<unsigned int>(size, scalar_space.get_degree())))
+              std::vector<unsigned int>(size, scalar_space.get_degree()),
+              extension.n_unknowns))
       , space(own_space ? *own_space : scalar_space)
       , matrix(space.get_layout(), solver)
     {}
@@ -47,6 +50,7 @@ namespace marscut
                   const unsigned int                j,
                   const dealii::FullMatrix<double> &terms);
 
+    const Extension                         &extension;
     const std::unique_ptr<const ActiveSpace> own_space;
     const ActiveSpace                       &space;
     LinearSystem                             matrix;
@@ -74,7 +78,8 @@ namespace marscut
     for (unsigned int i = 0; i < size; ++i)
       if (form.is_radial(level, first + i))
         space.fix_on_axis(matrix, i);
-      else if (mass_is_lost_in_rounding(level,
+      else if (extension.n_unknowns == 0 &&
+               mass_is_lost_in_rounding(level,
                                         form.capacities[side] * mass_factor,
                                         form.greatest_coefficients(first +
                                                                    i)[side]))
@@ -112,6 +117,8 @@ namespace marscut
             }
         form.assemble_couplings(space, first + i, i, mass_factor, matrix);
       }
+    if (extension.n_unknowns > 0)
+      extension.assemble(space, matrix);
     matrix.factorize();
   }
 
@@ -169,10 +176,12 @@ namespace marscut
 
   DiffusionSystem::DiffusionSystem(const ActiveSpace &space,
                                    const Diffusion   &form,
-                                   SolverSettings     solver)
+                                   SolverSettings     solver,
+                                   Extension          extension)
     : space(space)
     , form(form)
     , solver(std::move(solver))
+    , extension(std::move(extension))
   {
     AssertThrow(space.n_components() == 1,
                 dealii::ExcMessage("The space must be scalar."));
@@ -213,7 +222,8 @@ namespace marscut
         const auto [entry, is_new] =
           block_of_coefficient.emplace(nu, blocks.size());
         if (is_new)
-          blocks.push_back(std::make_shared<Block>(space, 1, solver));
+          blocks.push_back(
+            std::make_shared<Block>(space, 1, solver, extension));
         Block &block = *blocks[entry->second];
         block.components.push_back(c);
         if (is_new)
@@ -228,7 +238,8 @@ namespace marscut
                                     const ExtraMatrices &extra_matrices)
   {
     const PhaseTimer::Scope scope("cell matrices");
-    blocks = {std::make_shared<Block>(space, form.coefficients.size(), solver)};
+    blocks                  = {std::make_shared<Block>(
+      space, form.coefficients.size(), solver, extension)};
     blocks[0]->components   = {0};
     component_units         = std::move(units);
     const auto scaled_terms = [&](const unsigned int          cell,
@@ -296,6 +307,17 @@ namespace marscut
             solution.add(component_units[c], parts[i], j, c, 1);
       }
     return solution;
+  }
+
+  CellField
+  DiffusionSystem::solve_extended(const CellField &loads, Columns &extra) const
+  {
+    const PhaseTimer::Scope scope("right-hand side");
+    const Block            &block = *blocks.at(0);
+    const Columns           vectors =
+      block.matrix.solve(block.space.to_columns(loads, extra));
+    extra = block.space.extra_values(vectors);
+    return block.space.to_field(vectors);
   }
 
   const LinearSystem &

@@ -29,7 +29,7 @@ namespace marscut
     prm.declare_real(
       in + "Contact angle",
       "90",
-      "The angle in degrees, above 0 and below 180, at which a free surface meets a slip wall, measured through the inner fluid. A dirichlet wall pins the contact point.",
+      "The angle in degrees, above 0 and below 180 and through the inside, at which a free surface meets a slip wall, or a front that feels its curvature meets any wall. A fluid's dirichlet wall pins the contact point.",
       {0, 180, true});
   }
 
@@ -66,8 +66,9 @@ namespace marscut
     if (on_axis || condition != ConditionKind::robin)
       unused("Robin coefficient", "unless the Condition is robin");
     if (on_axis || condition != ConditionKind::slip)
-      for (const char *entry : {"Slip length", "Contact angle"})
-        unused(entry, "unless the Condition is slip");
+      unused("Slip length", "unless the Condition is slip");
+    if (on_axis || condition == ConditionKind::none)
+      unused("Contact angle", "until this side has a Condition");
 
     if (!on_axis)
       return;

@@ -1,3 +1,4 @@
+#include "boundary_residuals.h"
 #include "front_law.h"
 #include "materials.h"
 
@@ -88,6 +89,12 @@ namespace marscut::internal
         "Initial value/Function expression",
         "at Capacity = 0 there is no initial value: u follows from the shape.");
 
+    u.is_balanced = equation.form.capacities.inside > 0 &&
+                    equation.form.capacities.outside > 0;
+    front_fluxes = {};
+    registry.add_state("fluxes from the inside", front_fluxes[0]);
+    registry.add_state("fluxes from the outside", front_fluxes[1]);
+
     // At rest, interpolation is exact.
     if (!parameters.was_set("Finite element/History transfer"))
       problem.settings.finite_element.project_history = false;
@@ -96,7 +103,7 @@ namespace marscut::internal
     if (problem.sides.size() == 2)
       registry.add_columns(
         [this](const Solution &solution, Statistics &statistics) {
-          for (const auto &[id, flux] : fluxes(solution, Side::outside))
+          for (const auto &[id, flux] : all_fluxes(solution, Side::outside))
             if (!is_wall(id))
               statistics.emplace_back("Outer flux through boundary " +
                                         std::to_string(id + 1),
@@ -111,16 +118,21 @@ namespace marscut::internal
     for (auto &[id, condition] : problem.conditions)
       {
         const BatchFunction &g = condition.value_function;
-        if (is_wall(id) || g.get_formula() == nullptr)
+        if (is_wall(id))
           continue;
 
-        // Each level has its own curvature. This one serves to check the input.
-        if (!g.is_free_of({FrontFormulas::kappa}))
-          condition.curvature = [h = problem.settings.mesh.cell_size](
-                                  const BoundarySite &) { return 1 / h; };
+        // Each step has its own curvature and speed. These serve to check the
+        // input.
+        if (g.depends_on_extras() ||
+            condition.robin_coefficient.depends_on_extras())
+          condition.extras =
+            [h = problem.settings.mesh.cell_size](const BoundarySite &) {
+              return std::array<double, 2>{{1 / h, 0}};
+            };
 
         // Both sides must get the same value.
         if (condition.type == ConditionKind::dirichlet &&
+            g.get_formula() != nullptr &&
             !g.is_free_of({Variable::nx, Variable::ny}))
           condition.use_inner_normal();
       }
@@ -132,38 +144,31 @@ namespace marscut::internal
       u.past = Field::Past::at_fixed_points;
   }
 
-  TransportEquation
-  FrontField::equation_on(const TimeLevel &level) const
+  BoundaryIntegrals
+  FrontField::all_fluxes(Solution                  solution,
+                         const std::optional<Side> side) const
   {
-    std::vector<bool> moves(level.get_boundary().n_boundary_ids());
-    for (BoundaryId id = 0; id < moves.size(); ++id)
-      moves[id] =
-        get_problem().motion_of(id).kind != BoundaryMotion::Kind::at_rest;
-
-    TransportEquation                           result = equation;
-    std::function<double(const BoundarySite &)> curvature;
-    for (auto &[id, condition] : result.form.conditions)
-      if (condition.curvature)
-        {
-          if (!curvature)
-            {
-              const auto space =
-                std::make_shared<SplineSpace>(level.get_boundary(), moves);
-              curvature = [space, kappa = project_curvature(*space, level)](
-                            const BoundarySite &site) {
-                return space->value(kappa, site);
-              };
-            }
-          condition.curvature = curvature;
-        }
+    const std::vector<double> &known =
+      front_fluxes[side.value_or(get_problem().sides[0]) == Side::inside ? 0 :
+                                                                           1];
+    solution.is_solved             = solution.is_solved && !known.empty();
+    BoundaryIntegrals       result = fluxes(solution, side);
+    const BoundaryIntegrals of_terms =
+      solution.is_solved ?
+        boundary_residuals(
+          get_registry(), solution, u, /*by_component=*/true, side) :
+        BoundaryIntegrals();
+    for (BoundaryId id = 0; id < known.size(); ++id)
+      if (get_problem().motion_of(id).kind == BoundaryMotion::Kind::solved)
+        result[id][0] = known[id] + (of_terms.empty() ? 0 : of_terms.at(id)[0]);
     return result;
   }
 
-  FrontMotion
-  FrontField::motion(const FrontFormulas &formulas,
-                     const Solution      &solution) const
+  BoundaryIntegrals
+  FrontField::boundary_fluxes(const Solution &solution,
+                              const Field & /*field*/) const
   {
-    const CellField own = solution[u];
-    return {formulas, equation.form_at(own), own};
+    return all_fluxes(solution, {});
   }
+
 } // namespace marscut::internal

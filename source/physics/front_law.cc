@@ -1,28 +1,22 @@
 #include <marscut/base/exceptions.h>
+#include <marscut/base/phase_timer.h>
 
+#include "front_geometry.h"
 #include "front_law.h"
 
 namespace marscut::internal
 {
   namespace
   {
-    /** The shortest chord sets the step, so chords are kept this even. */
+    /** Markers that crowd would cap the step, so chords are kept this even. */
     constexpr double least_fraction_of_fronts = 0.4;
 
-    /** The order is lowered if that spares a run more steps than this. */
-    constexpr double most_explicit_steps = 1e5;
-
-    /** The expression of a scalar formula, and else zero. */
-    Expression
-    expression_of(const BatchFunction &function)
-    {
-      return function.get_formula() != nullptr ?
-               function.get_formula()->get_expressions()[0] :
-               Expression();
-    }
+    /** The share of a chord that a step may close, of a cell that it may cross,
+     * and of a radian by which it may turn the phase of a wave. */
+    constexpr double greatest_advance = 0.5;
   } // namespace
 
-  FrontLaw::FrontLaw(const FrontField &field)
+  FrontLaw::FrontLaw(FrontField &field)
     : field(field)
   {}
 
@@ -34,8 +28,13 @@ namespace marscut::internal
         prm.declare_formula(
           name + "/Value",
           "",
-          "The condition's g, which may use the curvature kappa. nx, ny points out of the inside for dirichlet, and else out of the side where u lives. If empty, it is derived from the exact solution, or else is 0.",
-          {"x", "y", "t", "nx", "ny", "kappa"});
+          "The condition's g, which may use the curvature kappa and the front's speed. nx, ny points out of the inside for dirichlet, and else out of the side where u lives. If empty, it is derived from the exact solution, or else is 0.",
+          {"x", "y", "t", "nx", "ny", "kappa", "speed"});
+        prm.declare_formula(
+          name + "/Robin coefficient",
+          "1",
+          "The alpha of a Robin condition, which may use kappa and speed too.",
+          {"x", "y", "t", "nx", "ny", "kappa", "speed"});
         prm.declare_bool(
           name + "/Moves",
           "true",
@@ -51,120 +50,160 @@ namespace marscut::internal
   void
   FrontLaw::setup(Parameters &parameters, Registry &registry)
   {
-    Problem  &problem          = registry.get_problem();
-    Settings &settings         = problem.settings;
-    settings.tracking.is_front = true;
-    formulas                   = {};
-    problem.motion             = {BoundaryMotion::Kind::solved};
+    Problem  &problem              = registry.get_problem();
+    Settings &settings             = problem.settings;
+    settings.tracking.is_front     = true;
+    settings.time_stepping.surface = SurfaceStepping::implicit_motion;
+    if (!parameters.was_set("Tracking/Least fraction"))
+      settings.tracking.least_fraction = least_fraction_of_fronts;
+
+    problem.motion = {BoundaryMotion::Kind::solved};
     for (const auto &[id, condition] : problem.conditions)
-      if (!is_wall(id))
-        {
-          formulas.moves.push_back(
-            parameters.get_bool(problem.subsection_of(id) + "/Moves"));
-          if (!formulas.moves[id])
-            problem.motions[id] = {BoundaryMotion::Kind::at_rest};
-        }
+      if (!is_wall(id) &&
+          !parameters.get_bool(problem.subsection_of(id) + "/Moves"))
+        problem.motions[id] = {BoundaryMotion::Kind::at_rest};
 
     // A front has no volume to keep, and a boundary that stays put is rigid.
     problem.reconnection.keep_volume = false;
     problem.reconnection.may_merge =
       [this, alike = problem.reconnection.may_merge](const BoundaryId a,
                                                      const BoundaryId b) {
-        return formulas.moves[a] && (is_wall(b) || formulas.moves[b]) &&
+        return formulas.is_front(a) && (is_wall(b) || formulas.is_front(b)) &&
                alike(a, b);
       };
 
-    if (!parameters.was_set("Tracking/Least fraction"))
-      settings.tracking.least_fraction = least_fraction_of_fronts;
-    std::shared_ptr<Formula> formula = parameters.get_formula("Front/Speed");
-    if (!formula || formula->n_components != 1)
-      {
-        parameters.add_mistake("Front/Speed", "One formula is needed.");
-        formula = std::make_shared<Formula>("0");
-      }
-    const Expression speed = formula->get_expressions()[0];
-
-    formulas.speed        = {formula, "Front/Speed"};
-    formulas.speed_slopes = std::make_shared<Formula>(std::vector<Expression>{
-      speed.derivative(FrontFormulas::kappa),
-      speed.derivative(FrontFormulas::flux),
-      speed.derivative(FrontFormulas::u),
-      Expression(Variable::nx) * speed.derivative(Variable::ny) -
-        Expression(Variable::ny) * speed.derivative(Variable::nx)});
+    registry.add_terms_to(field.u.name, /*are_in_source=*/true);
+    registry.add_state("longest step of the front",
+                       longest_step = {StabilityLimits::none});
+    registry.add_state("growth of the front's waves", growth = {0});
   }
 
   void
   FrontLaw::derive_data(Parameters &parameters, Problem &problem)
   {
+    BoundaryConditions of_fronts;
     for (const auto &[id, condition] : problem.conditions)
       {
         if (is_wall(id))
           continue;
         const std::string name = problem.subsection_of(id);
-        const Expression  g    = expression_of(condition.value_function);
-        if (condition.curvature && !formulas.moves[id])
-          parameters.add_mistake(name + "/Value",
-                                 "only a boundary that moves may use kappa.");
-
-        formulas.value_slopes.emplace_back();
-        if (condition.type == ConditionKind::dirichlet)
-          formulas.value_slopes[id] =
-            std::make_shared<Formula>(std::vector<Expression>{
-              g.derivative(FrontFormulas::kappa),
-              Expression(Variable::nx) * g.derivative(Variable::x) +
-                Expression(Variable::ny) * g.derivative(Variable::y)});
-        else if (problem.sides.size() == 2 && formulas.moves[id] &&
-                 problem.initial_boundary.n_loops() > 0 &&
-                 problem.initial_boundary.curve_measures()[id].length > 0)
+        if (problem.motion_of(id).kind == BoundaryMotion::Kind::solved)
+          of_fronts[id] = condition;
+        else if (condition.extras)
+          parameters.add_mistake(
+            name + (condition.value_function.depends_on_extras() ?
+                      "/Value" :
+                      "/Robin coefficient"),
+            "only a boundary that moves may use kappa or speed.");
+        if (of_fronts.count(id) > 0 &&
+            condition.type != ConditionKind::dirichlet &&
+            problem.sides.size() == 2 &&
+            problem.initial_boundary.n_loops() > 0 &&
+            problem.initial_boundary.curve_measures()[id].length > 0)
           parameters.add_mistake(
             name + "/Condition",
             "a front with u on both sides needs its value. Choose dirichlet.");
       }
+
+    std::shared_ptr<Formula> law = parameters.get_formula("Front/Speed");
+    if (!law || law->n_components != 1)
+      {
+        parameters.add_mistake("Front/Speed", "One formula is needed.");
+        law = std::make_shared<Formula>("0");
+      }
+    formulas = {{law, "Front/Speed"}, of_fronts};
+    for (unsigned int wall = 0; wall < n_walls; ++wall)
+      {
+        const std::string name        = boundary_name(wall_id(wall));
+        formulas.contact_angles[wall] = dealii::numbers::PI_2;
+        if (formulas.feels_curvature &&
+            parameters.was_set(name + "/Contact angle"))
+          formulas.contact_angles[wall] =
+            problem.settings.walls[wall].contact_angle;
+        else
+          parameters.add_unused(name + "/Contact angle",
+                                "Front/Speed",
+                                "unless the front's Speed or Value uses kappa");
+      }
+
+    // The history gives a guess of each side's flux, and for Newton's method.
+    if (problem.sides.size() == 2 || !formulas.is_linear)
+      field.u.past = Field::Past::at_fixed_points;
+  }
+
+  void
+  FrontLaw::assemble(const Step &step, Assembler &assembler) const
+  {
+    auto *const system = dynamic_cast<TransportSystem *>(&assembler);
+    if (system == nullptr)
+      return;
+    const CellField         guess = step[field.u];
+    const PhaseTimer::Scope scope("tracking");
+    const auto              motion =
+      std::make_shared<FrontMotion>(formulas, field.equation.form, guess);
+    const BySide &capacities = field.equation.form.capacities;
+    if (step.has_motion())
+      motion->predict(step);
+    else if (capacities.inside > 0 || capacities.outside > 0)
+      motion->decouple();
+    system->coupling = solved = motion;
   }
 
   void
   FrontLaw::add_marker_velocities(const Solution      &solution,
-                                  MarkerField::Values &velocities) const
+                                  MarkerField::Values &velocities)
   {
-    const FrontMotion         motion = field.motion(formulas, solution);
-    const MarkerField::Values own =
-      solution.step == nullptr || !solution.step->is_implicit ?
-        motion.velocities() :
-        motion.implicit_velocities(
-          MarkerField(solution.get_level().get_boundary(),
-                      solution.markers->predicted_velocity(*solution.step)),
-          *solution.step);
+    const PhaseTimer::Scope      scope("tracking");
+    std::shared_ptr<FrontMotion> motion = std::move(solved);
+    if (solution.step == nullptr)
+      {
+        const CellField u = solution[field.u];
+        motion =
+          std::make_shared<FrontMotion>(formulas, field.equation.form_at(u), u);
+        motion->solve_for_speed();
+      }
+    const MarkerField::Values own = motion->velocities();
     std::transform(own.begin(),
                    own.end(),
                    velocities.begin(),
                    velocities.begin(),
                    std::plus<>());
+    for (const Side side : get_problem().sides)
+      field.front_fluxes[side == Side::inside ? 0 : 1] =
+        motion->total_fluxes(side);
+
+    // The history reaches only so far beyond the front, and two fronts must not
+    // pass the Reconnect distance within one step.
+    const TimeLevel &level = solution.get_level();
+    const double     gap   = get_problem().reconnection.distance;
+    const double     reach =
+      std::min(level.least_cell_size(), gap > 0 ? gap / 2 : HUGE_VAL);
+    const FrontMotion::Rates rates = motion->find_rates();
+    longest_step[0] =
+      std::min(StabilityLimits::none,
+               greatest_advance /
+                 std::max({rates.speed / reach,
+                           rates.oscillation,
+                           greatest_closing_rate(level.get_boundary(), own)}));
+    if (solution.step != nullptr)
+      growth[0] += solution.step->size * rates.growth;
   }
 
   void
-  FrontLaw::limit_step(const Solution &solution, StabilityLimits &limits) const
+  FrontLaw::limit_step(const Solution & /*solution*/,
+                       StabilityLimits &limits) const
   {
-    const TimeSteppingSettings &time = get_problem().settings.time_stepping;
+    StabilityLimits own;
+    own.name = "the limit of the front's advance";
+    own.implicit_steps.fill(longest_step[0]);
+    limits.set_surface_limits(own);
 
-    // Two fronts must not pass the Reconnect distance within one step.
-    const double                 h   = solution.get_level().least_cell_size();
-    const double                 gap = get_problem().reconnection.distance;
-    const FrontMotion::Stability stability =
-      field.motion(formulas, solution)
-        .stability(time.order,
-                   time.surface == SurfaceStepping::implicit_motion ?
-                     StabilityLimits::none :
-                     time.end_time / most_explicit_steps,
-                   gap > 0 ? std::min(h, gap / 2) : h);
-
-    // A starting value need not meet its conditions, and then has no true flux.
-    if (solution.rate > 0 && stability.growth_rate * time.end_time > 1)
+    if (growth[0] > 1)
       get_registry().warn_once(
         "unstable front",
         std::string("the front is unstable by nature") +
-          (stability.feels_curvature ?
+          (formulas.feels_curvature ?
              ", and its curvature term does not damp the shortest waves. Check the sign of that term, or lower Tracking/Marker spacing." :
              ": it advances into the side that drives it, and has no curvature term. Ripples grow the faster the finer the mesh is, so the result does not converge. Let its Value or Speed depend on kappa."));
-    limits.set_surface_limits(stability.limits);
   }
 } // namespace marscut::internal

@@ -1,8 +1,6 @@
 #ifndef marscut_physics_front_law_h
 #define marscut_physics_front_law_h
 
-#include <marscut/physics/transport.h>
-
 #include "front_motion.h"
 
 namespace marscut::internal
@@ -22,22 +20,26 @@ namespace marscut::internal
     void
     derive_data(Parameters &parameters, Problem &problem) override;
 
-    /** The speed of the fronts in a @p solution, by these @p formulas. */
-    FrontMotion
-    motion(const FrontFormulas &formulas, const Solution &solution) const;
+    BoundaryIntegrals
+    boundary_fluxes(const Solution &solution,
+                    const Field    &field) const override;
+
+    using Transport::equation;
+    using Transport::u;
+
+    /** What arrives at each front from each side, by which it has moved. */
+    std::array<std::vector<double>, 2> front_fluxes;
 
   private:
-    /** The equation, whose boundary data know the curvature on this @p level.
-     */
-    TransportEquation
-    equation_on(const TimeLevel &level) const override;
+    BoundaryIntegrals
+    all_fluxes(Solution solution, const std::optional<Side> side) const;
   };
 
   /** The normal speed of a front, in the flux, the value and the curvature. */
   class FrontLaw : public Physics
   {
   public:
-    explicit FrontLaw(const FrontField &field);
+    explicit FrontLaw(FrontField &field);
 
     void
     declare_parameters(Parameters &parameters) override;
@@ -53,12 +55,24 @@ namespace marscut::internal
                StabilityLimits &limits) const override;
 
     void
+    assemble(const Step &step, Assembler &assembler) const override;
+
+    void
     add_marker_velocities(const Solution      &solution,
-                          MarkerField::Values &velocities) const override;
+                          MarkerField::Values &velocities) override;
 
   private:
-    const FrontField &field;
-    FrontFormulas     formulas;
+    FrontField   &field;
+    FrontFormulas formulas;
+
+    /** The motion that the step under way solves for. */
+    mutable std::shared_ptr<FrontMotion> solved;
+
+    /** The longest next step. */
+    std::vector<double> longest_step;
+
+    /** By how many powers of e the shortest waves could have grown. */
+    std::vector<double> growth;
   };
 } // namespace marscut::internal
 

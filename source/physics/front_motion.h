@@ -1,142 +1,148 @@
 #ifndef marscut_physics_front_motion_h
 #define marscut_physics_front_motion_h
 
-#include <marscut/base/time_step.h>
-#include <marscut/forms/diffusion.h>
 #include <marscut/geometry/marker_field.h>
-#include <marscut/stepping/stability_limits.h>
+#include <marscut/physics/transport_system.h>
+#include <marscut/space/spline_space.h>
 
-#include "../space/spline_space.h"
+#include "front_formulas.h"
 
 namespace marscut::internal
 {
-  /** The formulas that move a front. */
-  struct FrontFormulas
-  {
-    /** The extra variables of #speed. A boundary's value has the first. */
-    static constexpr Variable kappa = extra_variable(0);
-    static constexpr Variable flux  = extra_variable(1);
-    static constexpr Variable u     = extra_variable(2);
-
-    /** The speed along the inside's outward normal. */
-    BatchFunction speed;
-
-    /** Its derivatives by kappa, flux, u, and the normal's angle. */
-    std::shared_ptr<Formula> speed_slopes;
-
-    /** By boundary id, whether it is a front. */
-    std::vector<bool> moves;
-
-    /**
-     * By id, the derivatives of a Dirichlet value by kappa and along the
-     * normal; null for other conditions.
-     */
-    std::vector<std::shared_ptr<Formula>> value_slopes;
-  };
-
   /**
-   * The curvature of the boundary, projected onto the @p space. A corner counts
-   * with its turn, and an end on a wall as a corner with its mirror image.
+   * The speed V of the fronts in one step, solved for together with the field.
+   *
+   * The mesh is cut by the predicted front, whose speed is W. The true one lies
+   * lambda (V - W) further along the normal, with lambda = tau / a_0, which
+   * changes the curvature by -lambda (V - W)''. The flux F that arrives from
+   * each side is a spline. Where it drives a front with a Dirichlet value, it
+   * is the value's Lagrange multiplier, stabilised as Barbosa and Hughes do. It
+   * is then the flux that the field loses, so heat and area balance. See
+   * doc/front.md for the equations, which front_terms.cc assembles.
    */
-  SplineSpace::Vector
-  project_curvature(const SplineSpace &space, const TimeLevel &level);
-
-  /** The speed of the fronts that a solution drives. All ranks know all of it.
-   */
-  class FrontMotion
+  class FrontMotion : public BoundaryCoupling
   {
   public:
-    /** It refers to the @p law and the solution's level. Collective. */
-    FrontMotion(const FrontFormulas &law,
+    /**
+     * Start from the traces of a @p guess of the field with this @p form, on a
+     * front that stays where it is. Collective.
+     */
+    FrontMotion(const FrontFormulas &formulas,
                 const Diffusion     &form,
-                const CellField     &solution);
+                const CellField     &guess);
+
+    /** Let the front be the prediction of a @p step. */
+    void
+    predict(const Step &step);
+
+    /** Impose all conditions as on a boundary at rest, with no unknowns. */
+    void
+    decouple();
+
+    unsigned int
+    n_unknowns() const override;
+
+    BoundaryConditions
+    get_conditions() const override;
+
+    void
+    assemble(const Diffusion   &form,
+             const ActiveSpace &unknowns,
+             LinearSystem      &matrix,
+             CellField         &loads,
+             Columns           &own_loads) const override;
+
+    bool
+    update(const Diffusion &form,
+           const CellField &u,
+           const Columns   &unknowns) override;
+
+    /** Find the speed for the fluxes and values as they are. */
+    void
+    solve_for_speed();
 
     /** The markers' velocities. */
     MarkerField::Values
     velocities() const;
 
-    /**
-     * As above, with the curvature taken after the correction of an implicit
-     * @p step, which has the @p predicted velocity; see TimeStep::is_implicit.
-     */
-    MarkerField::Values
-    implicit_velocities(const MarkerField &predicted,
-                        const TimeStep    &step) const;
+    /** The flux that arrives from one of the level's sides, by boundary id. */
+    std::vector<double>
+    total_fluxes(const Side side) const;
 
-    /** What becomes of the shortest waves that the markers can carry. */
-    struct Stability
+    /** What becomes of waves on the front. */
+    struct Rates
     {
-      /** The longest steps that damp them as the equation does. */
-      StabilityLimits limits;
+      /** The greatest speed. */
+      double speed = 0;
 
-      /** The mean rate at which the equation itself amplifies them. */
-      double growth_rate = 0;
+      /** The fastest change that is explicit, and that no implicit term damps.
+       */
+      double oscillation = 0;
 
-      /** Whether the curvature acts on them. */
-      bool feels_curvature = false;
+      /** The mean rate at which the equation amplifies the shortest waves. */
+      double growth = 0;
     };
 
-    /**
-     * The linear analysis for time steps of an @p order. A lower order is
-     * offered only if that one needs steps below the @p least_step. No step
-     * moves the front by more than half the @p reach.
-     */
-    Stability
-    stability(const unsigned int order,
-              const double       least_step,
-              const double       reach) const;
+    Rates
+    find_rates() const;
 
   private:
-    /** A wave of two chords, and the rates at which it changes. */
-    struct Wave
+    using Vector = SplineSpace::Vector;
+    class Terms;
+
+    /** The iterate at some sites, and the formulas there. */
+    struct Points
     {
-      double number;
-
-      /** By the curvature in the speed, by that in the value, and by the rest.
-       */
-      double damping_by_speed, damping_by_value, damping_by_flux;
-
-      /** A bound on all but the first two, and on those if they amplify. */
-      double other_rates;
-
-      /** The factor of $k^3$ in the damping by the value. */
-      double tension;
+      std::vector<SplineSpace::Shapes>          shapes;
+      std::vector<FrontFormulas::State>         states;
+      std::vector<FrontFormulas::Linearization> laws;
     };
 
-    /**
-     * In a sliver, the flux can answer a wave that the mesh does not resolve
-     * with the wrong sign, and surface tension then amplifies it. Outweigh
-     * that.
-     */
+    Points
+    linearize(const std::vector<BoundarySite> &sites) const;
+
+    /** Project the value, nu and the flux of a field @p u. If it @p is_solved,
+     * that is the flux which the scheme conserves. */
     void
-    damp_unresolved_waves(const SplineSpace::Vector &curvature);
+    take_traces(const Diffusion &form,
+                const CellField &u,
+                const bool       is_solved);
 
-    /** One for each node. */
-    std::vector<Wave>
-    shortest_waves() const;
+    /** F inside less F outside. */
+    Vector
+    flux_difference() const;
 
-    FormulaArguments
-    at_nodes() const;
-
-    MarkerField::Values
-    to_velocities(const SplineSpace::Vector &speed) const;
-
-    /** The longest step in which no marker overtakes another, or crosses half
-     * the @p reach.
+    /**
+     * The slope along the normal of g - u, at point @p q, for this @p
+     * difference of the fluxes. Two sides have the mean that is weighted by nu.
      */
     double
-    kinematic_limit(const double reach) const;
+    mismatch_slope(const Points     &points,
+                   const std::size_t q,
+                   const Vector     &difference) const;
 
-    const FrontFormulas &law;
+    const FrontFormulas                   &formulas;
+    const std::shared_ptr<const TimeLevel> level;
+    const BoundaryConditions               conditions;
+    const SplineSpace                      space;
 
-    /** The greatest on each side. */
-    const BySide      conductivities;
-    const TimeLevel  &level;
-    const SplineSpace space;
+    /** For each B-spline, whether the flux is a multiplier there. */
+    std::vector<bool> is_multiplier;
 
-    /** At the nodes of the space. */
-    std::vector<double> x, y, nx, ny, extras, speeds;
-    std::vector<BySide> fluxes;
+    /** The unknowns are so many fluxes, and then perhaps the speed. */
+    unsigned int n_flux_unknowns = 0;
+    bool         solves_for_speed;
+
+    double lambda = 0;
+    Vector predicted;
+
+    /** The iterate; the first two for each of the level's sides. */
+    std::vector<Vector> fluxes, conductivities;
+    Vector              value, curvature, speed;
+
+    /** The flux_difference() in the matrix, which follows the iterate slowly.
+     */
+    Vector lagged_difference;
   };
 } // namespace marscut::internal
 

@@ -72,7 +72,7 @@ namespace marscut::internal
 
   void
   Surface::add_marker_velocities(const Solution      &solution,
-                                 MarkerField::Values &velocities) const
+                                 MarkerField::Values &velocities)
   {
     const MarkerField::Values own = fluid.form_at(fluid.state_of(solution))
                                       .surface_velocities(solution.values);

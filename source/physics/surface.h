@@ -33,7 +33,7 @@ namespace marscut::internal
 
     void
     add_marker_velocities(const Solution      &solution,
-                          MarkerField::Values &velocities) const override;
+                          MarkerField::Values &velocities) override;
 
     void
     add_statistics(const Solution &solution,

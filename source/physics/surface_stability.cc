@@ -10,6 +10,15 @@ namespace marscut::internal
 {
   namespace
   {
+    /** Explicit SBDF is stable for decay rates up to this multiple of 1/tau. */
+    double
+    explicit_decay_limit(const unsigned int order)
+    {
+      constexpr std::array<double, 4> limits{{2, 4. / 3, 20. / 21, 32. / 45}};
+      return limits.at(order - 1);
+    }
+
+
     /** By degree from 2, the shortest wave's number times the cell size. */
     constexpr std::array<double, 3> mesh_wave_numbers{{5, 6, 7}};
 

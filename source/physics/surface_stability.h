@@ -7,14 +7,6 @@
 
 namespace marscut::internal
 {
-  /** Explicit SBDF is stable for decay rates up to this multiple of 1/tau. */
-  inline double
-  explicit_decay_limit(const unsigned int order)
-  {
-    constexpr std::array<double, 4> limits{{2, 4. / 3, 20. / 21, 32. / 45}};
-    return limits.at(order - 1);
-  }
-
   /** A free surface, as its waves see it. Both sides' fluids are summed. */
   struct WavySurface
   {

@@ -1,9 +1,10 @@
 #include <marscut/base/exceptions.h>
+#include <marscut/physics/transport_system.h>
 
 #include "boundary_residuals.h"
 #include "convection.h"
 #include "materials.h"
-#include "transport_system.h"
+
 
 namespace marscut
 {
@@ -138,20 +139,14 @@ namespace marscut
           "Without capacity, u is not unique in a region that has only neumann conditions. Make one dirichlet or robin.");
   }
 
-  TransportEquation
-  Transport::equation_on(const TimeLevel & /*level*/) const
-  {
-    return equation;
-  }
-
   std::unique_ptr<Assembler>
   Transport::make_assembler(const Step &step, const FieldGroup &group) const
   {
     require_unique_solution(step.level);
-    return std::make_unique<internal::TransportSystem>(equation_on(step.level),
-                                                       get_registry(),
-                                                       step,
-                                                       group);
+    return std::make_unique<TransportSystem>(equation,
+                                             get_registry(),
+                                             step,
+                                             group);
   }
 
   void
@@ -167,10 +162,9 @@ namespace marscut
     const Step        step(get_problem().fields, space, values, 1e-30 * h * h);
     Solvers           solvers(get_problem().solver_settings);
     const auto        system = get_registry().assemble(step, group);
-    CellField         result =
-      BySide(c.inside == 0, c.outside == 0) *
-      static_cast<internal::TransportSystem &>(*system).solve_without_guess(
-        solvers);
+    static_cast<TransportSystem &>(*system).has_guess = false;
+    CellField result =
+      BySide(c.inside == 0, c.outside == 0) * solvers.solve(system);
     result.add(1, BySide(c.inside > 0, c.outside > 0) * step[u]);
     values.set(u.first_component, result);
   }
@@ -198,10 +192,9 @@ namespace marscut
   Transport::fluxes(const Solution           &solution,
                     const std::optional<Side> side) const
   {
-    const CellField   own    = solution[u];
-    BoundaryIntegrals result = equation_on(solution.get_level())
-                                 .form_at(own)
-                                 .fluxes(own, solution.is_solved, side);
+    const CellField   own = solution[u];
+    BoundaryIntegrals result =
+      equation.form_at(own).fluxes(own, solution.is_solved, side);
     if (solution.is_solved)
       for (const auto &[id, sums] : boundary_residuals(
              get_registry(), solution, u, /*by_component=*/true, side))

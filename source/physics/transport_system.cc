@@ -1,13 +1,14 @@
 #include <marscut/base/exceptions.h>
 #include <marscut/base/threads.h>
 #include <marscut/forms/loads.h>
+#include <marscut/physics/transport_system.h>
 
 #include "../forms/reaction_state.h"
 #include "convection.h"
 #include "materials.h"
-#include "transport_system.h"
 
-namespace marscut::internal
+
+namespace marscut
 {
   namespace
   {
@@ -24,7 +25,7 @@ namespace marscut::internal
      */
     constexpr double least_contraction = 0.05;
 
-    constexpr unsigned int most_iterations = 100;
+    constexpr unsigned int most_iterations = 100, most_coupled_iterations = 30;
 
     /** A change below this share of all components together is their rounding.
      */
@@ -74,7 +75,7 @@ namespace marscut::internal
 
       const TimeLevel &level = solution.get_level();
       for (unsigned int c = 0; c < coefficients.size(); ++c)
-        if (uses_state(coefficients[c]))
+        if (internal::uses_state(coefficients[c]))
           level.get_communicator().all_or_none([&] {
             const Formula nu(
               std::vector<Expression>{coefficients[c].get_expression()});
@@ -137,7 +138,7 @@ namespace marscut::internal
   class TransportSystem::Linearization
   {
   public:
-    Linearization(const TransportSystem              &system,
+    Linearization(TransportSystem                    &system,
                   const TransportEquation            &equation,
                   const Solvers                      &solvers,
                   const CellField                    &state,
@@ -147,10 +148,21 @@ namespace marscut::internal
       , solvers(solvers)
       , step(system.step)
       , form(equation.form_at(state))
-      , matrices(step.space, form, solvers.settings)
+      , matrices(step.space,
+                 form,
+                 solvers.settings,
+                 {system.coupling ? system.coupling->n_unknowns() : 0,
+                  [this](const ActiveSpace &space, LinearSystem &matrix) {
+                    coupled_loads = CellField(space.get_shared_level(), 1);
+                    unknowns = Columns(this->system.coupling->n_unknowns(), 1);
+                    this->system.coupling->assemble(
+                      form, space, matrix, coupled_loads, unknowns);
+                  }})
       , loads(state.get_shared_level(), form.coefficients.size())
     {
       form.penalizes_mass = !step.is_eulerian;
+      if (system.coupling)
+        form.conditions = system.coupling->get_conditions();
       if (equation.reaction.has_matrix())
         reaction.emplace(equation.reaction, state, *source_state);
     }
@@ -215,13 +227,19 @@ namespace marscut::internal
     }
 
     CellField
-    solve() const
+    solve()
     {
       solvers.observe(matrices.get_system());
+      if (coupled_loads.n_components() > 0)
+        {
+          coupled_loads.add(1, system.inertial_loads);
+          coupled_loads.add(1, loads);
+          return matrices.solve_extended(coupled_loads, unknowns);
+        }
       if (!step.is_eulerian || system.u.past == Field::Past::at_fixed_points)
         return matrices.solve(system.inertial_loads, loads);
       const CellField velocity = step[*system.problem.fields.velocity()];
-      return Convection(form).solve(
+      return internal::Convection(form).solve(
         [&](CellField inertial_loads) {
           inertial_loads.add(1, system.inertial_loads);
           return matrices.solve(inertial_loads, loads);
@@ -240,11 +258,13 @@ namespace marscut::internal
         system.registry.warn_once(
           "diffusion",
           "the Diffusion coefficient is 0 in places, and boundary conditions have no effect there. If they are to act, add a small positive number to it.");
+      if (system.coupling)
+        system.is_converged = system.coupling->update(form, solution, unknowns);
       return solution;
     }
 
   private:
-    const TransportSystem            &system;
+    TransportSystem                  &system;
     const TransportEquation          &equation;
     const Solvers                    &solvers;
     const Step                       &step;
@@ -252,6 +272,11 @@ namespace marscut::internal
     DiffusionSystem                   matrices;
     std::optional<LinearizedReaction> reaction;
     CellField                         loads;
+
+    /** The coupling's share of the loads; and its own loads, and then its
+     * values. */
+    CellField coupled_loads;
+    Columns   unknowns;
   };
 
 
@@ -264,12 +289,15 @@ namespace marscut::internal
     , equation(std::move(equation))
     , registry(registry)
     , u(*group.fields[0])
-    , inertial_loads(step.space.get_shared_level(), u.n_components)
+
   {}
 
   void
-  TransportSystem::look_back()
+  TransportSystem::assemble_inertial_loads()
   {
+    if (inertial_loads.n_components() > 0)
+      return;
+    inertial_loads = CellField(step.space.get_shared_level(), u.n_components);
     Loads::add_mass(-1,
                     equation.form.capacities * step.known_derivative(u),
                     inertial_loads);
@@ -278,13 +306,38 @@ namespace marscut::internal
   CellField
   TransportSystem::solve(Solvers &solvers)
   {
+    CellField solution;
+    if (!has_guess && equation.is_nonlinear())
+      {
+        // This guess meets the boundary's values, at which the formulas hold.
+        TransportEquation linear{equation.form, {}, {}};
+        linear.set_coefficients(std::vector<Coefficient>(u.n_components));
+        Linearization system(*this, linear, solvers, step[u], {});
+        assemble_inertial_loads();
+        system.assemble_matrix();
+        system.assemble_loads();
+        solution = system.solve();
+      }
+    for (unsigned int iteration = 0; iteration < most_coupled_iterations;
+         ++iteration)
+      if (solution = solve_field(solvers, solution); is_converged)
+        return solution;
+    throw RunError(
+      "The iteration for the speed of the boundary does not converge. Shorten Time stepping/Time step, or make the formulas smoother.");
+  }
+
+  CellField
+  TransportSystem::solve_field(const Solvers &solvers, const CellField &guess)
+  {
     if (equation.is_nonlinear())
       {
-        look_back();
-        return iterate(solvers,
-                       step[u],
-                       step.get_history().get_entries()[0].value.extract(
-                         u.first_in_history, u.n_components));
+        assemble_inertial_loads();
+        return guess.n_components() > 0 ?
+                 iterate(solvers, guess, guess) :
+                 iterate(solvers,
+                         step[u],
+                         step.get_history().get_entries()[0].value.extract(
+                           u.first_in_history, u.n_components));
       }
 
     const CellField zero(step.space.get_shared_level(), u.n_components);
@@ -296,33 +349,16 @@ namespace marscut::internal
       step.level.get_communicator(),
       [&] { system.assemble_matrix(); },
       [&] {
-        look_back();
+        assemble_inertial_loads();
         system.assemble_loads();
       });
     return system.finish(system.solve());
   }
 
   CellField
-  TransportSystem::solve_without_guess(Solvers &solvers)
-  {
-    if (!equation.is_nonlinear())
-      return solve(solvers);
-
-    // This guess meets the boundary's values, at which the formulas hold.
-    look_back();
-    TransportEquation linear{equation.form, {}, {}};
-    linear.set_coefficients(std::vector<Coefficient>(u.n_components));
-    Linearization system(*this, linear, solvers, step[u], {});
-    system.assemble_matrix();
-    system.assemble_loads();
-    const CellField guess = system.solve();
-    return iterate(solvers, guess, guess);
-  }
-
-  CellField
   TransportSystem::iterate(const Solvers   &solvers,
                            const CellField &guess,
-                           const CellField &newest) const
+                           const CellField &newest)
   {
     const Diffusion             &form = equation.form;
     CellField                    state;
@@ -393,4 +429,4 @@ namespace marscut::internal
     throw RunError(
       "The iteration for the Source or the Diffusion coefficient, which depend on the solution, does not converge. Shorten Time stepping/Time step, or make the formula smoother.");
   }
-} // namespace marscut::internal
+} // namespace marscut

@@ -109,6 +109,11 @@ namespace marscut::internal
           problem.fluxes_are_forces ?
             "a fluid's wall is dirichlet, slip, open or neumann. For Navier's condition, choose slip and give a Slip length." :
             "only a fluid has slip and open walls. For a plane of symmetry or an outflow, choose neumann.");
+      if (given.condition != ConditionKind::slip &&
+          !problem.settings.tracking.is_front)
+        parameters.add_unused(name + "/Contact angle",
+                              name + "/Condition",
+                              "unless the Condition is slip");
       if (given.condition == ConditionKind::slip && given.value)
         parameters.add_mistake(name + "/Value",
                                "a slip wall is at rest, and takes no Value.");

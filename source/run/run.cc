@@ -177,7 +177,7 @@ namespace marscut::internal
     hooks.marker_velocities = [&](const Solution &solution) {
       MarkerField::Values velocities(
         solution.get_level().get_boundary().n_markers());
-      for (const Physics *physics : registry.get_active())
+      for (Physics *physics : registry.get_active())
         physics->add_marker_velocities(solution, velocities);
       return velocities;
     };

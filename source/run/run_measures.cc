@@ -90,8 +90,7 @@ namespace marscut::internal
     judge("balance",
           balance.size,
           balance_bounds,
-          "the integral of " + balance.subject +
-            " misses its balance of sources and fluxes by " +
+          balance.subject + " misses its balance of sources and fluxes by " +
             percent(balance.size) + " of its size");
   }
 

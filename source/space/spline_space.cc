@@ -2,28 +2,62 @@
 #include <deal.II/lac/sparse_matrix.h>
 
 #include <marscut/geometry/line_rule.h>
+#include <marscut/space/spline_space.h>
 
-#include "spline_space.h"
-
-namespace marscut::internal
+namespace marscut
 {
-  SplineSpace::SplineSpace(const Boundary          &boundary,
-                           const std::vector<bool> &included)
+  SplineSpace::SplineSpace(const Boundary                        &boundary,
+                           const Coordinates                      coordinates,
+                           const std::function<bool(BoundaryId)> &included,
+                           const bool                             is_continuous)
     : boundary(boundary)
   {
     for (unsigned int l = 0; l < boundary.n_loops(); ++l)
       {
         const unsigned int        n      = boundary.loop(l).n_segments();
         std::vector<unsigned int> starts = boundary.loop(l).get_corners();
+        const bool                joins  = is_continuous && !starts.empty();
         if (starts.empty())
           starts.push_back(0);
         starts.push_back(starts[0] + n);
-        pieces.emplace_back(n);
+        std::vector<Piece> &own = pieces.emplace_back(n);
+
+        // Only one B-spline is nonzero at the end of a stretch, so two
+        // stretches are joined by giving theirs one number.
         for (std::size_t i = 0; i + 1 < starts.size(); ++i)
           if (const BoundaryId id = boundary.boundary_id(l, starts[i]);
-              !is_wall(id) && included[id])
-            add_stretch(l, starts[i], starts[i + 1] - starts[i]);
+              !is_wall(id) && included(id))
+            {
+              if (joins && i > 0 && own[starts[i] - 1].degree > 0)
+                --n_functions;
+              add_stretch(l, starts[i], starts[i + 1] - starts[i]);
+            }
+        if (joins && own[starts[0]].degree > 0 &&
+            own[(starts[0] + n - 1) % n].degree > 0)
+          {
+            --n_functions;
+            for (Piece &piece : own)
+              std::replace(piece.indices.begin(),
+                           piece.indices.end(),
+                           n_functions,
+                           own[starts[0]].indices[0]);
+          }
       }
+
+    const internal::LineRule &rule = internal::gauss_rule(5);
+    for (unsigned int l = 0; l < boundary.n_loops(); ++l)
+      for (unsigned int i = 0; i < pieces[l].size(); ++i)
+        for (unsigned int q = 0; q < rule.size() && pieces[l][i].degree > 0;
+             ++q)
+          {
+            const Cubic &segment = boundary.loop(l).segment(i);
+            const double s       = rule.points[q];
+            nodes.push_back({l, i, s});
+            weights.push_back(
+              rule.weights[q] * segment.derivative(s).norm() *
+              std::abs(measure_factor(coordinates, segment.value(s)[0])));
+            shapes_of_nodes.push_back(shapes_at(nodes.back()));
+          }
     if (n_functions > 0)
       factorize(std::vector<double>(nodes.size()), inverse_mass);
   }
@@ -48,7 +82,7 @@ namespace marscut::internal
       return j <= 1 ? 0 : j >= m - 1 ? places.back() : places[j];
     };
 
-    const LineRule &rule = gauss_rule(4);
+
     for (int j = 0; j < m; ++j)
       {
         const unsigned int segment = (first + j) % spacings.size();
@@ -60,9 +94,6 @@ namespace marscut::internal
         for (unsigned int i = 0; i <= piece.degree; ++i)
           piece.indices[i] =
             n_functions + (is_periodic ? (span + i) % n : span - 1 + i);
-        for (unsigned int q = 0; q < rule.size(); ++q)
-          nodes.push_back({{loop, segment, rule.points[q]},
-                           rule.weights[q] * spacings[segment]});
       }
     n_functions += is_periodic ? n : n + 1;
   }
@@ -70,57 +101,62 @@ namespace marscut::internal
   SplineSpace::Shapes
   SplineSpace::shapes_at(const BoundarySite &site) const
   {
+    const Piece  &piece   = pieces[site.loop][site.segment];
+    const Spline &loop    = boundary.loop(site.loop);
+    const double  spacing = loop.get_knot_spacings()[site.segment];
+    const double  place   = site.s * spacing;
+
     // The recurrence of Cox and de Boor.
-    const Piece &piece = pieces[site.loop][site.segment];
-    const double place =
-      site.s * boundary.loop(site.loop).get_knot_spacings()[site.segment];
-    Shapes shapes{{{1}}, {}};
+    std::array<double, 4> values{{1}};
+    std::array<double, 4> derivatives{};
     for (unsigned int p = 1; p <= piece.degree; ++p)
       {
-        Shapes raised;
+        const std::array<double, 4> lower = std::exchange(values, {});
+        derivatives                       = {};
         for (unsigned int i = 0; i < p; ++i)
           {
             const double left  = piece.knots[3 + i - p];
             const double right = piece.knots[3 + i];
-            const double share = shapes.values[i] / (right - left);
-            raised.values[i] += (right - place) * share;
-            raised.values[i + 1] += (place - left) * share;
-            raised.derivatives[i] -= p * share;
-            raised.derivatives[i + 1] += p * share;
+            const double share = lower[i] / (right - left);
+            values[i] += (right - place) * share;
+            values[i + 1] += (place - left) * share;
+            derivatives[i] -= p * share;
+            derivatives[i + 1] += p * share;
           }
-        shapes = raised;
       }
+
+    const double stretching =
+      loop.segment(site.segment).derivative(site.s).norm() / spacing;
+    Shapes shapes;
+    for (unsigned int i = 0; i <= piece.degree; ++i)
+      shapes.push_back(
+        {piece.indices[i], values[i], derivatives[i] / stretching});
     return shapes;
   }
 
   double
-  SplineSpace::stretching(const BoundarySite &site) const
+  SplineSpace::value(const Vector &coefficients, const Shapes &shapes)
   {
-    const Spline &loop = boundary.loop(site.loop);
-    return loop.segment(site.segment).derivative(site.s).norm() /
-           loop.get_knot_spacings()[site.segment];
+    double sum = 0;
+    for (const Shape &shape : shapes)
+      sum += coefficients[shape.index] * shape.value;
+    return sum;
   }
 
   double
-  SplineSpace::value(const Vector &coefficients, const BoundarySite &site) const
+  SplineSpace::derivative(const Vector &coefficients, const Shapes &shapes)
   {
-    const Piece &piece  = pieces[site.loop][site.segment];
-    const Shapes shapes = shapes_at(site);
-    double       sum    = 0;
-    for (unsigned int i = 0; i <= piece.degree; ++i)
-      sum += coefficients[piece.indices[i]] * shapes.values[i];
+    double sum = 0;
+    for (const Shape &shape : shapes)
+      sum += coefficients[shape.index] * shape.derivative;
     return sum;
   }
 
   void
-  SplineSpace::add_load(const BoundarySite &site,
-                        const double        size,
-                        Vector             &loads) const
+  SplineSpace::add_load(const Shapes &shapes, const double size, Vector &loads)
   {
-    const Piece &piece  = pieces[site.loop][site.segment];
-    const Shapes shapes = shapes_at(site);
-    for (unsigned int i = 0; i <= piece.degree; ++i)
-      loads[piece.indices[i]] += size * shapes.values[i];
+    for (const Shape &shape : shapes)
+      loads[shape.index] += size * shape.value;
   }
 
   SplineSpace::Vector
@@ -128,7 +164,21 @@ namespace marscut::internal
   {
     Vector loads(size());
     for (std::size_t q = 0; q < nodes.size(); ++q)
-      add_load(nodes[q].site, nodes[q].weight * values[q], loads);
+      add_load(shapes_of_nodes[q], weights[q] * values[q], loads);
+    return loads;
+  }
+
+  SplineSpace::Vector
+  SplineSpace::stiffness_loads(const Vector &coefficients) const
+  {
+    Vector loads(size());
+    for (std::size_t q = 0; q < nodes.size(); ++q)
+      {
+        const double slope =
+          weights[q] * derivative(coefficients, shapes_of_nodes[q]);
+        for (const Shape &shape : shapes_of_nodes[q])
+          loads[shape.index] += slope * shape.derivative;
+      }
     return loads;
   }
 
@@ -139,7 +189,7 @@ namespace marscut::internal
     dealii::DynamicSparsityPattern couplings(size());
     for (const std::vector<Piece> &of_loop : pieces)
       for (const Piece &piece : of_loop)
-        for (unsigned int i = 0; i <= piece.degree; ++i)
+        for (unsigned int i = 0; i <= piece.degree && piece.degree > 0; ++i)
           couplings.add_entries(piece.indices[i],
                                 piece.indices.begin(),
                                 piece.indices.begin() + piece.degree + 1);
@@ -148,56 +198,28 @@ namespace marscut::internal
 
     dealii::SparseMatrix<double> matrix(pattern);
     for (std::size_t q = 0; q < nodes.size(); ++q)
-      {
-        const auto &[site, weight] = nodes[q];
-        const Piece &piece         = pieces[site.loop][site.segment];
-        const Shapes shapes        = shapes_at(site);
-        const double stiffness     = beta[q] / std::pow(stretching(site), 2);
-        for (unsigned int i = 0; i <= piece.degree; ++i)
-          for (unsigned int j = 0; j <= piece.degree; ++j)
-            matrix.add(piece.indices[i],
-                       piece.indices[j],
-                       weight * (shapes.values[i] * shapes.values[j] +
-                                 stiffness * shapes.derivatives[i] *
-                                   shapes.derivatives[j]));
-      }
+      for (const Shape &a : shapes_of_nodes[q])
+        for (const Shape &b : shapes_of_nodes[q])
+          matrix.add(a.index,
+                     b.index,
+                     weights[q] * (a.value * b.value +
+                                   beta[q] * a.derivative * b.derivative));
     inverse.factorize(matrix);
   }
 
   SplineSpace::Vector
-  SplineSpace::project(Vector loads) const
+  SplineSpace::project(Vector loads, const std::vector<double> &beta) const
   {
-    if (n_functions > 0)
+    if (std::any_of(beta.begin(), beta.end(), [](const double b) {
+          return b != 0;
+        }))
+      {
+        dealii::SparseDirectUMFPACK inverse;
+        factorize(beta, inverse);
+        inverse.solve(loads);
+      }
+    else if (n_functions > 0)
       inverse_mass.solve(loads);
     return loads;
   }
-
-  SplineSpace::Vector
-  SplineSpace::smooth(Vector loads, const std::vector<double> &beta) const
-  {
-    dealii::SparseDirectUMFPACK inverse;
-    factorize(beta, inverse);
-    inverse.solve(loads);
-    return loads;
-  }
-
-  SplineSpace::Vector
-  SplineSpace::high_pass(Vector             coefficients,
-                         const double       cutoff,
-                         const unsigned int n) const
-  {
-    dealii::SparseDirectUMFPACK inverse;
-    factorize(std::vector<double>(nodes.size(), 1 / (cutoff * cutoff)),
-              inverse);
-    std::vector<double> values(nodes.size());
-    for (unsigned int pass = 0; pass < n; ++pass)
-      {
-        for (std::size_t q = 0; q < nodes.size(); ++q)
-          values[q] = value(coefficients, nodes[q].site);
-        Vector long_waves = integrate(values);
-        inverse.solve(long_waves);
-        coefficients -= long_waves;
-      }
-    return coefficients;
-  }
-} // namespace marscut::internal
+} // namespace marscut

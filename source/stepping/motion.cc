@@ -40,6 +40,24 @@ namespace marscut::internal
             "Boundaries all but touch at " + to_text(gap->place) +
             " within one step. Shorten Time stepping/Time step, or raise Tracking/Reconnect distance.");
     }
+
+
+    /**
+     * An implicit @p step ends on its prediction, whose error is of one order
+     * less than the step's. This step predicts from one more of the @p markers'
+     * times, up to four, beyond which extrapolation magnifies too much.
+     */
+    TimeStep
+    raised_prediction(const TimeStep &step, const MarkerHistory &markers)
+    {
+      std::vector<double> times;
+      for (const MarkerHistory::Entry &entry : markers.get_entries())
+        if (times.size() < std::min(step.order + 1, 4U))
+          times.push_back(entry.time);
+      TimeStep raised(step.time, times);
+      raised.is_implicit = true;
+      return raised;
+    }
   } // namespace
 
   std::unique_ptr<FlowMap>
@@ -132,7 +150,11 @@ namespace marscut::internal
 
     std::optional<MarkerField> displacement;
     if (data.markers_have_history())
-      displacement.emplace(before, state.markers.displacement(step));
+      displacement.emplace(before,
+                           state.markers.displacement(
+                             step.is_implicit && !data.history.drives_flow ?
+                               raised_prediction(step, state.markers) :
+                               step));
     // The travel scales the mass ghost penalty. It includes the way of the
     // shortest waves, which need that penalty to be stable in slivers.
     const double k      = data.degree;

@@ -89,8 +89,11 @@ namespace marscut::internal
                   quantities.push_back(
                     {field.first_in_history + c, moves, side});
                   is_balanced.push_back(
-                    field.is_balanced && !follows_markers(data) &&
-                    field.past != Field::Past::at_fixed_points);
+                    field.is_balanced &&
+                    (dynamics.flow.is_zero() ?
+                       field.past != Field::Past::none :
+                       !follows_markers(data) &&
+                         field.past != Field::Past::at_fixed_points));
                 }
           }
 
@@ -262,6 +265,10 @@ namespace marscut::internal
                                   state.history.get_entries()[0].value,
                                   state.is_eulerian,
                                   state.time() / data.control.sequence.end_time,
-                                  solved);
+                                  solved,
+                                  data.markers_have_history() &&
+                                      dynamics.flow.is_zero() ?
+                                    state.markers.get_entries().data() :
+                                    nullptr);
   }
 } // namespace marscut::internal

@@ -106,22 +106,37 @@ namespace marscut::internal
         n_kinds
       };
 
-      /** Collective. Without @p with_dilation, that is left at zero. */
-      Inventory(const Dynamics  &dynamics,
-                const CellField &value,
-                const bool       with_dilation)
+      /**
+       * Collective. Without @p with_dilation, that is left at zero. A @p
+       * front's speed counts as a dilation, and its pending correction as an
+       * amount.
+       */
+      Inventory(const Dynamics             &dynamics,
+                const CellField            &value,
+                const bool                  with_dilation,
+                const MarkerHistory::Entry *front)
         : dynamics(dynamics)
         , value(value)
         , level(value.get_level())
         , one(value.n_components())
       {
-        sums = reduce_over_cells(level,
-                                 MPI_SUM,
-                                 place(amount, 0, level.n_regions()),
-                                 [&](const unsigned int cell, double *totals) {
-                                   add_cell(cell, with_dilation, totals);
-                                   add_walls(cell, totals);
-                                 });
+        std::vector<std::pair<Kind, MarkerField>> moves;
+        if (front != nullptr)
+          moves = {{dilation, {level.get_boundary(), front->velocity}},
+                   {amount, {level.get_boundary(), front->displacement}}};
+        sums =
+          reduce_over_cells(level,
+                            MPI_SUM,
+                            place(amount, 0, level.n_regions()),
+                            [&](const unsigned int cell, double *totals) {
+                              add_cell(cell, with_dilation, totals);
+                              add_walls(cell, totals);
+                              for (const auto &[kind, move] : moves)
+                                add_swept(cell,
+                                          move,
+                                          totals +
+                                            place(kind, 0, level.region(cell)));
+                            });
       }
 
       /** The integral for u = 1 over a @p region. */
@@ -203,6 +218,24 @@ namespace marscut::internal
         add(u, weights, totals + place(dilation, 0, level.region(cell)));
       }
 
+      /** Add what a @p move of the boundary sweeps in a @p cell. */
+      void
+      add_swept(const unsigned int cell,
+                const MarkerField &move,
+                double            *totals) const
+      {
+        const NonMatching::SurfaceRule &all = level.surface_rule(cell);
+        if (all.n_points_off_walls() == 0)
+          return;
+        NonMatching::SurfaceRule rule = all.slice(0, all.n_points_off_walls());
+        std::vector<double>      u;
+        value.evaluate(cell, rule, u);
+        for (std::size_t q = 0; q < rule.size(); ++q)
+          rule.weights[q] *=
+            move.value(rule.site[q]) * Point(rule.nx[q], rule.ny[q]);
+        add(u, rule.weights, totals);
+      }
+
       void
       add_walls(const unsigned int cell, double *totals) const
       {
@@ -254,7 +287,8 @@ namespace marscut::internal
         if (field.is_carried() && field.first_in_history == change.component &&
             change.component > 0)
           name = field.name;
-      return name + (change.side == Side::outside ? " outside" : "");
+      return "the integral of " + name +
+             (change.side == Side::outside ? " outside" : "");
     }
   } // namespace
 
@@ -292,7 +326,8 @@ namespace marscut::internal
                  const CellField                 &value,
                  const bool                       is_eulerian,
                  const double                     progress,
-                 const std::optional<SolvedStep> &solved)
+                 const std::optional<SolvedStep> &solved,
+                 const MarkerHistory::Entry      *front)
   {
     const TimeLevel  &level       = value.get_level();
     const Boundary   &boundary    = level.get_boundary();
@@ -301,7 +336,7 @@ namespace marscut::internal
     Findings          findings;
 
     const bool      dilates = !is_solenoidal(dynamics, coordinates);
-    const Inventory inventory(dynamics, value, dilates || is_eulerian);
+    const Inventory inventory(dynamics, value, dilates || is_eulerian, front);
     if ((dynamics.flow && !dilates) ||
         (solved && outflow.expected.size() < step->order))
       infer_outflow(dynamics, level);
@@ -341,6 +376,23 @@ namespace marscut::internal
           }
         greatest["area_drift"] =
           std::max(greatest["area_drift"], findings.volume.size);
+      }
+
+    if (front != nullptr)
+      {
+        const Side   side = level.get_sides()[0];
+        const double rate = inventory.of_side(Inventory::dilation, side);
+        volumes.resize(1);
+        findings.balance = {enter({inventory.of_side(Inventory::amount, side),
+                                   boundary.volume(coordinates),
+                                   0,
+                                   rate,
+                                   std::abs(rate)},
+                                  step,
+                                  volumes[0]),
+                            "the area that the front sweeps"};
+        greatest["balance"] =
+          std::max(greatest["balance"], findings.balance.size);
       }
 
     // An Eulerian step has the convection in its rate, but for u div(w).

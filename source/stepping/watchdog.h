@@ -2,6 +2,7 @@
 #define marscut_stepping_watchdog_h
 
 #include <marscut/base/time_step.h>
+#include <marscut/characteristics/marker_history.h>
 #include <marscut/stepping/dynamics.h>
 
 namespace marscut::internal
@@ -16,7 +17,9 @@ namespace marscut::internal
    *
    *     int Du/Dt + int u div(w) - int_walls u w.n,
    *
-   * and what it misses of that was lost in carrying the history.
+   * and what it misses of that was lost in carrying the history. Beside a front
+   * with the speed V, the last two terms are int_front u V, and its area must
+   * change at int_front V.
    */
   struct Watchdog
   {
@@ -72,14 +75,17 @@ namespace marscut::internal
 
     /**
      * Book the state with the given @p value, at this share of the run's @p
-     * progress. Without a @p solved step, it is a starting level. Collective.
+     * progress. Without a @p solved step, it is a starting level. The markers
+     * of a @p front, if there is one, move through material at rest.
+     * Collective.
      */
     Findings
     book(const Dynamics                  &dynamics,
          const CellField                 &value,
          const bool                       is_eulerian,
          const double                     progress,
-         const std::optional<SolvedStep> &solved);
+         const std::optional<SolvedStep> &solved,
+         const MarkerHistory::Entry      *front);
 
     /** Open new accounts after events, in which a @p volume has left the box.
      */

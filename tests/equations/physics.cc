@@ -324,7 +324,7 @@ TEST_F(ParallelPhysics, MotionsOfTheBoundaryAdd)
 
     void
     add_marker_velocities(const Solution & /*solution*/,
-                          MarkerField::Values &velocities) const override
+                          MarkerField::Values &velocities) override
     {
       for (auto &velocity : velocities)
         velocity[0] += 0.1;

@@ -39,8 +39,9 @@ namespace marscut
     /** Young's angle in radians, on a slip wall. */
     double contact_angle = dealii::numbers::PI / 2;
 
-    /** If given, the first extra variable of #value, at a boundary's site. */
-    std::function<double(const BoundarySite &)> curvature = {};
+    /** If given, the first two extra variables of $g$ and $\alpha$ at a site.
+     */
+    std::function<std::array<double, 2>(const BoundarySite &)> extras = {};
 
     /** Whether @p other is known to be the same condition. */
     bool

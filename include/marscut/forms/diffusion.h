@@ -150,10 +150,21 @@ namespace marscut
       std::function<LocalMatrix(const unsigned int cell,
                                 const unsigned int component)>;
 
+    /** Extra unknowns in the system of a single component; see ActiveSpace. */
+    struct Extension
+    {
+      /** Their number. */
+      unsigned int n_unknowns;
+
+      /** Adds their terms to the matrix, on the space that has them. */
+      std::function<void(const ActiveSpace &, LinearSystem &)> assemble;
+    };
+
     /** Both the scalar @p space and the @p form must outlive this object. */
     DiffusionSystem(const ActiveSpace &space,
                     const Diffusion   &form,
-                    SolverSettings     solver = {});
+                    SolverSettings     solver    = {},
+                    Extension          extension = {});
 
     /** Assemble and factorise for the mass factor $a_0/\tau$, with the further
      * @p terms for $c = d$. Collective. */
@@ -181,6 +192,13 @@ namespace marscut
     CellField
     solve(const CellField &loads, const CellField &applied_loads = {}) const;
 
+    /**
+     * Solve with the Extension. The @p extra column has the loads of its
+     * unknowns, and gets their values. Collective.
+     */
+    CellField
+    solve_extended(const CellField &loads, Columns &extra) const;
+
     /** The system of the first component. */
     const LinearSystem &
     get_system() const;
@@ -189,6 +207,7 @@ namespace marscut
     const ActiveSpace   &space;
     const Diffusion     &form;
     const SolverSettings solver;
+    const Extension      extension;
 
     struct Block;
     std::vector<std::shared_ptr<Block>> blocks;

@@ -120,7 +120,7 @@ namespace marscut
      * BoundaryMotion is `solved`. */
     virtual void
     add_marker_velocities(const Solution & /*solution*/,
-                          MarkerField::Values & /*velocities*/) const
+                          MarkerField::Values & /*velocities*/)
     {}
 
     ///@}

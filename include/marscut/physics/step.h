@@ -75,6 +75,13 @@ namespace marscut
     /** See Solution::is_eulerian. */
     const bool is_eulerian = false;
 
+    /** Whether the domain moves, as it does in the steps of the time loop. */
+    bool
+    has_motion() const
+    {
+      return markers != nullptr;
+    }
+
     /** The velocity of the prediction in an implicit step; see MarkerHistory.
      */
     MarkerField

@@ -81,10 +81,6 @@ namespace marscut
     explicit Transport(const Field &field,
                        const Input  input = Input::subsection);
 
-    /** The #equation on a @p level, on which its boundary data may depend. */
-    virtual TransportEquation
-    equation_on(const TimeLevel &level) const;
-
     /** The fluxes out of one @p side, or as in integrate_by_loop(). */
     BoundaryIntegrals
     fluxes(const Solution &solution, const std::optional<Side> side) const;
