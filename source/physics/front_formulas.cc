@@ -20,6 +20,19 @@ namespace marscut::internal
              Expression(Variable::ny) * f.derivative(Variable::nx);
     }
 
+    /** The derivative by arc length. After the three extra variables come that
+     * of the normal's angle, and then theirs. */
+    Expression
+    derivative_along(const Expression &f)
+    {
+      Expression sum = Expression(Variable::nx) * f.derivative(Variable::y) -
+                       Expression(Variable::ny) * f.derivative(Variable::x) +
+                       derivative_by_angle(f) * extra_variable(3);
+      for (unsigned int i = 0; i < 3; ++i)
+        sum = sum + f.derivative(extra_variable(i)) * extra_variable(4 + i);
+      return sum;
+    }
+
     bool
     uses_extras(const std::vector<Expression> &expressions)
     {
@@ -42,7 +55,10 @@ namespace marscut::internal
                                       s.derivative(u)};
     feels_curvature                = s.depends_on(kappa);
     is_linear                      = !uses_extras(slopes);
-    slopes.push_back(derivative_by_angle(s));
+    slopes.insert(slopes.end(),
+                  {derivative_by_angle(s),
+                   derivative_along(slopes[0]),
+                   derivative_along(slopes[1])});
     law_slopes = std::make_shared<Formula>(slopes);
 
     for (const auto &[id, condition] : conditions)
@@ -72,6 +88,7 @@ namespace marscut::internal
         slopes.push_back(derivative_by_angle(g));
         slopes.push_back(Expression(Variable::nx) * g.derivative(Variable::x) +
                          Expression(Variable::ny) * g.derivative(Variable::y));
+        slopes.push_back(derivative_along(slopes[0]));
         condition_slopes[id] = std::make_shared<Formula>(slopes);
       }
   }
@@ -106,22 +123,41 @@ namespace marscut::internal
                                const double             time,
                                Linearization           *results) const
   {
-    // The place, the normal, its reverse, and the extra variables.
-    std::vector<double> columns(11 * n);
+    // The place, the normal, its reverse, and the extra variables of a
+    // condition and of the law.
+    constexpr std::size_t of_condition = 6, of_law = 13, n_columns = 20;
+    std::vector<double>   columns(n_columns * n);
     const auto column = [&](const std::size_t c) { return &columns[c * n]; };
     for (std::size_t q = 0; q < n; ++q)
       {
-        for (const unsigned int d : {0, 1})
-          {
-            column(d)[q]     = states[q].place[d];
-            column(2 + d)[q] = states[q].normal[d];
-            column(4 + d)[q] = -states[q].normal[d];
-          }
-        column(6)[q] = column(8)[q] = states[q].curvature;
-        column(7)[q]                = states[q].speed;
+        const State &s = states[q];
+        std::size_t  c = 0;
+        for (const double value : {s.place[0],
+                                   s.place[1],
+                                   s.normal[0],
+                                   s.normal[1],
+                                   -s.normal[0],
+                                   -s.normal[1]})
+          column(c++)[q] = value;
+        for (const double value : {s.curvature,
+                                   s.speed,
+                                   0.,
+                                   s.angle_slope,
+                                   s.curvature_slope,
+                                   s.speed_slope,
+                                   0.})
+          column(c++)[q] = value;
+        for (const double value : {s.curvature,
+                                   0.,
+                                   0.,
+                                   s.angle_slope,
+                                   s.curvature_slope,
+                                   s.flux_slope,
+                                   s.value_slope})
+          column(c++)[q] = value;
       }
-    double *const fluxes = column(9);
-    double *const values = column(10);
+    double *const fluxes = column(of_law + 1);
+    double *const values = column(of_law + 2);
 
     const BoundaryCondition &condition = conditions.at(states[0].id);
     const bool is_dirichlet = condition.type == ConditionKind::dirichlet;
@@ -136,7 +172,7 @@ namespace marscut::internal
                             column(inside ? 2 : 4),
                             column(inside ? 3 : 5),
                             inside,
-                            column(6)};
+                            column(of_condition)};
         std::vector<double> g(n);
         std::vector<double> alpha(n);
         if (condition.value)
@@ -162,6 +198,7 @@ namespace marscut::internal
               weight * (slopes[n + q] - slopes[3 * n + q] * state.value);
             own.given_by_angle += weight * slopes[4 * n + q];
             own.given_along_normal += weight * slopes[5 * n + q];
+            own.given_by_curvature_slope += weight * slopes[6 * n + q];
             values[q] += is_dirichlet ? weight * g[q] : state.value;
             fluxes[q] += is_dirichlet ? state.fluxes[side] :
                                         nu * (alpha[q] * state.value - g[q]);
@@ -169,9 +206,15 @@ namespace marscut::internal
           }
       }
 
-    const FormulaArguments at{
-      n, column(0), column(1), time, column(2), column(3), true, column(8)};
-    std::vector<double> speeds(n);
+    const FormulaArguments at{n,
+                              column(0),
+                              column(1),
+                              time,
+                              column(2),
+                              column(3),
+                              true,
+                              column(of_law)};
+    std::vector<double>    speeds(n);
     law.evaluate(at, speeds.data());
     const std::vector<double> slopes = law_slopes->evaluate_where_defined(at);
     for (std::size_t q = 0; q < n; ++q)
@@ -187,6 +230,9 @@ namespace marscut::internal
           is_dirichlet ? 0 : scale * (by_value + by_flux * flux_by_value[q]);
         own.by_curvature =
           scale * (slopes[q] + by_given * own.given_by_curvature);
+        own.by_curvature_slope =
+          scale * (slopes[4 * n + q] + by_given * own.given_by_curvature_slope);
+        own.by_flux_slope = is_dirichlet ? scale * slopes[5 * n + q] : 0;
         own.by_angle =
           scale * (slopes[3 * n + q] + by_given * own.given_by_angle);
       }

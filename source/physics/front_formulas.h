@@ -26,19 +26,27 @@ namespace marscut::internal
       dealii::Tensor<1, 2> normal;
       double               curvature, speed, value;
       BySide               fluxes, conductivities;
+
+      /** The derivatives by arc length of the normal's angle and of the
+       * iterate. */
+      double angle_slope, curvature_slope, speed_slope, value_slope, flux_slope;
     };
 
     /**
      * About a State, the law and the condition together say
      *
-     *     dV = residual + by_flux dF + by_value du + by_curvature dkappa.
+     *     dV = residual + by_flux dF + by_value du + by_curvature dkappa
+     *          + by_angle dtheta.
      */
     struct Linearization
     {
-      double residual = 0, by_flux = 0, by_value = 0, by_curvature = 0;
+      double residual = 0, by_flux = 0, by_value = 0, by_curvature = 0,
+             by_angle = 0;
 
-      /** The speed's slope in the angle of the normal. */
-      double by_angle = 0;
+      /** The derivatives by arc length of those slopes that multiply
+       * derivatives. */
+      double by_flux_slope = 0, by_curvature_slope = 0,
+             given_by_curvature_slope = 0;
 
       /** The condition's data g. */
       BySide data = 0;

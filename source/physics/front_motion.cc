@@ -17,9 +17,6 @@ namespace marscut::internal
     /** By how much the matrix may misjudge how the flux answers a move. */
     constexpr double greatest_lag = 0.1;
 
-    /** Extrapolation of order 4 magnifies an explicit term up to 15 times. */
-    constexpr double magnification = 15;
-
     /** The sum over some @p sides. */
     double
     total(const BySide &values, const std::vector<Side> &sides)
@@ -55,7 +52,7 @@ namespace marscut::internal
             is_multiplier[shape.index] = true;
         }
     take_traces(form, guess, /*is_solved=*/false);
-    lagged_difference = flux_difference();
+    lagged_difference = difference = flux_difference(fluxes);
   }
 
   void
@@ -86,7 +83,7 @@ namespace marscut::internal
           }
         fluxes[s] += space.project(space.integrate(values));
       }
-    lagged_difference = flux_difference();
+    lagged_difference = difference = flux_difference(fluxes);
   }
 
   void
@@ -130,15 +127,29 @@ namespace marscut::internal
         const auto at = [&](const Vector &spline) {
           return SplineSpace::value(spline, shapes);
         };
+        const auto slope = [&](const Vector &spline) {
+          return SplineSpace::derivative(spline, shapes);
+        };
+        const Point place =
+          boundary.loop(site.loop).segment(site.segment).value(site.s);
+        const auto normal = normal_at(boundary, site);
         points.states.push_back(
           {boundary.boundary_id(site.loop, site.segment),
-           boundary.loop(site.loop).segment(site.segment).value(site.s),
-           normal_at(boundary, site),
+           place,
+           normal,
            at(curvature),
            at(speed),
            at(value),
            {at(fluxes.front()), at(fluxes.back())},
-           {at(conductivities.front()), at(conductivities.back())}});
+           {at(conductivities.front()), at(conductivities.back())},
+           at(curvature) - (level->get_coordinates() == Coordinates::planar ?
+                              0 :
+                              normal[0] / place[0]),
+           slope(curvature),
+           slope(speed),
+           slope(value),
+           slope(fluxes.front()) +
+             (fluxes.size() > 1 ? slope(fluxes.back()) : 0)});
       }
     points.laws =
       formulas.linearize(points.states, level->get_sides(), level->get_time());
@@ -177,7 +188,8 @@ namespace marscut::internal
                 continue;
               double slope = gradients[q] * rule.nx[q] +
                              gradients[rule.size() + q] * rule.ny[q];
-              if (given)
+              if (given && !(n_flux_unknowns > 0 &&
+                             formulas.has_multiplier(rule.boundary_id[q])))
                 slope = given->dirichlet_weights[q] > 0 ?
                           slope - penalty * (values[q] - given->g[q]) :
                           given->g[q] - given->alpha[q] * values[q];
@@ -206,21 +218,29 @@ namespace marscut::internal
   }
 
   FrontMotion::Vector
-  FrontMotion::flux_difference() const
+  FrontMotion::flux_difference(const std::vector<Vector> &of_gradients) const
   {
-    Vector difference(space.size());
-    for (std::size_t s = 0; s < fluxes.size() && space.size() > 0; ++s)
-      difference.add(level->get_sides()[s] == Side::inside ? 1 : -1, fluxes[s]);
-    return difference;
+    Vector result = fluxes[0];
+    if (level->get_sides()[0] == Side::outside)
+      result *= -1;
+    for (unsigned int i = 0; i < space.size() && fluxes.size() == 2; ++i)
+      {
+        const double missing =
+          fluxes[0][i] + fluxes[1][i] - of_gradients[0][i] - of_gradients[1][i];
+        result[i] = of_gradients[0][i] - of_gradients[1][i] +
+                    missing * (conductivities[0][i] - conductivities[1][i]) /
+                      (conductivities[0][i] + conductivities[1][i]);
+      }
+    return result;
   }
 
   double
   FrontMotion::mismatch_slope(const Points     &points,
                               const std::size_t q,
-                              const Vector     &difference) const
+                              const Vector     &flux_difference) const
   {
     return points.laws[q].given_along_normal +
-           SplineSpace::value(difference, points.shapes[q]) /
+           SplineSpace::value(flux_difference, points.shapes[q]) /
              total(points.states[q].conductivities, level->get_sides());
   }
 
@@ -229,15 +249,27 @@ namespace marscut::internal
   {
     if (space.size() == 0)
       return;
+    const Points        points = linearize(space.get_nodes());
     std::vector<double> residuals;
     std::vector<double> beta;
-    for (const FrontFormulas::Linearization &law :
-         linearize(space.get_nodes()).laws)
+    std::vector<double> gamma;
+    for (std::size_t q = 0; q < points.laws.size(); ++q)
       {
-        residuals.push_back(law.residual);
-        beta.push_back(lambda * std::max(0., -law.by_curvature));
+        // The angle stays explicit where it is so in the field's system.
+        const FrontFormulas::Linearization &law = points.laws[q];
+        const double                        turn =
+          !solves_for_speed && formulas.has_multiplier(points.states[q].id) ?
+                                   0 :
+                                   lambda * law.by_angle;
+        residuals.push_back(
+          law.residual -
+          turn * (points.states[q].speed_slope -
+                  SplineSpace::derivative(predicted, points.shapes[q])));
+        beta.push_back(-lambda * law.by_curvature);
+        gamma.push_back(turn - lambda * law.by_curvature_slope);
       }
-    const Vector change = space.project(space.integrate(residuals), beta);
+    const Vector change =
+      space.project(space.integrate(residuals), beta, gamma);
     speed += change;
     curvature.add(lambda, space.project(space.stiffness_loads(change)));
   }
@@ -249,9 +281,11 @@ namespace marscut::internal
   {
     const PhaseTimer::Scope scope("tracking");
     take_traces(form, u, /*is_solved=*/true);
+    const std::vector<Vector> of_gradients = fluxes;
     for (unsigned int i = 0; i < n_flux_unknowns; ++i)
       if (is_multiplier[i % space.size()])
         fluxes[i / space.size()][i % space.size()] = unknowns[0][i];
+    difference = flux_difference(of_gradients);
     if (space.size() == 0 || (lambda == 0 && n_unknowns() == 0))
       return true;
 
@@ -269,24 +303,23 @@ namespace marscut::internal
     // A move d changes the value by m d, and so the flux by this stiffness
     // times that. After a sudden start, m is inverse to the flux that it gives,
     // and only their mean converges.
-    const std::vector<Side> &sides      = level->get_sides();
-    const Points             points     = linearize(space.get_nodes());
-    const Vector             difference = flux_difference();
-    const double             k          = level->get_basis().get_degree() / h;
+    const std::vector<Side> &sides  = level->get_sides();
+    const Points             points = linearize(space.get_nodes());
+
+    const double k = level->get_basis().get_degree() / h;
     for (std::size_t q = 0; q < points.laws.size(); ++q)
       {
         const double stiffness =
           lambda * k * total(points.states[q].conductivities, sides) +
           total(form.capacities, sides) / k;
         const auto damping = [&](const Vector &own) {
-          return stiffness * std::max(0.,
-                                      points.laws[q].by_flux *
-                                        mismatch_slope(points, q, own));
+          return stiffness * points.laws[q].by_flux *
+                 mismatch_slope(points, q, own);
         };
         is_converged =
           is_converged &&
           std::abs(damping(difference) - damping(lagged_difference)) <=
-            greatest_lag * (1 + damping(lagged_difference));
+            greatest_lag * (1 + std::abs(damping(lagged_difference)));
       }
     lagged_difference.sadd(0.5, 0.5, difference);
     return is_converged;
@@ -321,9 +354,9 @@ namespace marscut::internal
   FrontMotion::Rates
   FrontMotion::find_rates() const
   {
-    const Points    points     = linearize(space.get_nodes());
-    const Vector    difference = flux_difference();
-    const Boundary &boundary   = level->get_boundary();
+    const Points points = linearize(space.get_nodes());
+
+    const Boundary &boundary = level->get_boundary();
     Rates           rates;
     double          area = 0;
     for (std::size_t q = 0; q < points.laws.size(); ++q)
@@ -353,7 +386,7 @@ namespace marscut::internal
             std::max(rates.oscillation,
                      k * std::abs(law.by_angle -
                                   response(k) * law.given_by_angle) -
-                       std::max(0., damping(k)) / magnification);
+                       std::max(0., damping(k)));
         rates.speed = std::max(rates.speed, std::abs(points.states[q].speed));
         rates.growth +=
           space.get_weights()[q] * std::max(0., -damping(shortest));

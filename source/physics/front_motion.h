@@ -102,24 +102,27 @@ namespace marscut::internal
     linearize(const std::vector<BoundarySite> &sites) const;
 
     /** Project the value, nu and the flux of a field @p u. If it @p is_solved,
-     * that is the flux which the scheme conserves. */
+     * that is the flux which the scheme conserves, where the @p form has a
+     * condition. */
     void
     take_traces(const Diffusion &form,
                 const CellField &u,
                 const bool       is_solved);
 
-    /** F inside less F outside. */
+    /** F inside less F outside. With two sides, the multipliers' own difference
+     * is rough, so it is that of the gradients, each corrected by its share of
+     * the sum. */
     Vector
-    flux_difference() const;
+    flux_difference(const std::vector<Vector> &of_gradients) const;
 
     /**
      * The slope along the normal of g - u, at point @p q, for this @p
-     * difference of the fluxes. Two sides have the mean that is weighted by nu.
+     * flux_difference. Two sides have the mean that is weighted by nu.
      */
     double
     mismatch_slope(const Points     &points,
                    const std::size_t q,
-                   const Vector     &difference) const;
+                   const Vector     &flux_difference) const;
 
     const FrontFormulas                   &formulas;
     const std::shared_ptr<const TimeLevel> level;
@@ -140,9 +143,9 @@ namespace marscut::internal
     std::vector<Vector> fluxes, conductivities;
     Vector              value, curvature, speed;
 
-    /** The flux_difference() in the matrix, which follows the iterate slowly.
-     */
-    Vector lagged_difference;
+    /** The flux_difference(), and the one in the matrix, which follows it
+     * slowly. */
+    Vector difference, lagged_difference;
   };
 } // namespace marscut::internal
 

@@ -154,23 +154,44 @@ namespace marscut::internal
       if (motion.solves_for_speed)
         return Affine{-at(motion.speed, derivative)}.add(
           1, unknown(motion.n_flux_unknowns, derivative));
-      return Affine{at(residual, derivative)}.add(points.laws[q].by_flux,
-                                                  flux_change(derivative));
+      Affine result =
+        Affine{at(residual, derivative)}.add(points.laws[q].by_flux,
+                                             flux_change(derivative));
+      return derivative && points.laws[q].by_flux_slope != 0 ?
+               result.add(points.laws[q].by_flux_slope, flux_change(false)) :
+               result;
+    }
+
+    /**
+     * Add the integral of what the correction changes of a function with these
+     * slopes in the curvature and the angle, tested with @p test, whose
+     * derivative is @p test_slope. The iterate has the curvature of its own
+     * correction.
+     */
+    void
+    add_bending(const Affine &test,
+                const Affine &test_slope,
+                const double  by_curvature,
+                const double  by_curvature_slope,
+                const double  by_angle)
+    {
+      const Affine slope = speed_change(true);
+      add(motion.lambda * by_curvature, test_slope, slope);
+      add(motion.lambda,
+          test,
+          Affine{-by_angle *
+                 (at(motion.speed, true) - at(motion.predicted, true))}
+            .add(by_curvature_slope - by_angle, slope));
     }
 
     /** The multipliers of u = g, which holds on the corrected front. */
     void
     add_dirichlet_terms()
     {
-      // Only what damps waves is implicit, which keeps the matrix
-      // quasi-definite.
-      const FrontFormulas::Linearization &law        = points.laws[q];
-      const auto                          if_damping = [&](const double slope) {
-        return slope * law.by_flux > 0 ? motion.lambda * slope : 0;
-      };
-      const double shift =
-        if_damping(motion.mismatch_slope(points, q, motion.lagged_difference));
-      const double tension = if_damping(law.given_by_curvature);
+      const FrontFormulas::Linearization &law = points.laws[q];
+      const double                        shift =
+        motion.lambda *
+        motion.mismatch_slope(points, q, motion.lagged_difference);
 
       for (std::size_t s = 0; s < patch.cells.size(); ++s)
         {
@@ -183,9 +204,11 @@ namespace marscut::internal
                      shift * (at(motion.speed) - at(motion.predicted))}
                 .add(1, u)
                 .add(-shift - law.given_by_speed, speed_change(false)));
-          add(-tension,
-              unknown(s * motion.space.size(), true),
-              speed_change(true));
+          add_bending(flux,
+                      unknown(s * motion.space.size(), true),
+                      -law.given_by_curvature,
+                      -law.given_by_curvature_slope,
+                      -law.given_by_angle);
 
           const Point  normal(patch.rule.nx[q], patch.rule.ny[q]);
           const Affine defect =
@@ -209,14 +232,18 @@ namespace marscut::internal
         {
           equation.add(-law.by_value, field(0));
           add(law.given_by_speed, field(0), speed_change(false));
-          add(motion.lambda * law.given_by_curvature,
-              field(0, Point(-state.normal[1], state.normal[0])),
-              speed_change(true));
+          add_bending(field(0),
+                      field(0, Point(-state.normal[1], state.normal[0])),
+                      law.given_by_curvature,
+                      law.given_by_curvature_slope,
+                      law.given_by_angle);
         }
       add(1, unknown(motion.n_flux_unknowns), equation);
-      add(motion.lambda * std::max(0., -law.by_curvature),
-          unknown(motion.n_flux_unknowns, true),
-          speed_change(true));
+      add_bending(unknown(motion.n_flux_unknowns),
+                  unknown(motion.n_flux_unknowns, true),
+                  -law.by_curvature,
+                  -law.by_curvature_slope,
+                  -law.by_angle);
     }
 
     const FrontMotion  &motion;

@@ -59,7 +59,9 @@ namespace marscut
             shapes_of_nodes.push_back(shapes_at(nodes.back()));
           }
     if (n_functions > 0)
-      factorize(std::vector<double>(nodes.size()), inverse_mass);
+      factorize(std::vector<double>(nodes.size()),
+                std::vector<double>(nodes.size()),
+                inverse_mass);
   }
 
   void
@@ -184,6 +186,7 @@ namespace marscut
 
   void
   SplineSpace::factorize(const std::vector<double>   &beta,
+                         const std::vector<double>   &gamma,
                          dealii::SparseDirectUMFPACK &inverse) const
   {
     dealii::DynamicSparsityPattern couplings(size());
@@ -202,20 +205,22 @@ namespace marscut
         for (const Shape &b : shapes_of_nodes[q])
           matrix.add(a.index,
                      b.index,
-                     weights[q] * (a.value * b.value +
-                                   beta[q] * a.derivative * b.derivative));
+                     weights[q] *
+                       (a.value * (b.value + gamma[q] * b.derivative) +
+                        beta[q] * a.derivative * b.derivative));
     inverse.factorize(matrix);
   }
 
   SplineSpace::Vector
-  SplineSpace::project(Vector loads, const std::vector<double> &beta) const
+  SplineSpace::project(Vector                     loads,
+                       const std::vector<double> &beta,
+                       const std::vector<double> &gamma) const
   {
-    if (std::any_of(beta.begin(), beta.end(), [](const double b) {
-          return b != 0;
-        }))
+    const std::vector<double> zeros(beta.size());
+    if (beta != zeros || gamma != zeros)
       {
         dealii::SparseDirectUMFPACK inverse;
-        factorize(beta, inverse);
+        factorize(beta, gamma, inverse);
         inverse.solve(loads);
       }
     else if (n_functions > 0)

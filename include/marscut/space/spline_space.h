@@ -98,11 +98,15 @@ namespace marscut
     stiffness_loads(const Vector &coefficients) const;
 
     /**
-     * The $v$ with $(v, \phi) + (\beta v', \phi') = l(\phi)$, for the @p loads
-     * $l$ and @p beta at the nodes. Without that, it is the $L^2$ projection.
+     * The $v$ with $(v + \gamma v', \phi) + (\beta v', \phi') = l(\phi)$, for
+     * the
+     * @p loads $l$, and @p beta and @p gamma at the nodes. Without those, it is
+     * the $L^2$ projection.
      */
     Vector
-    project(Vector loads, const std::vector<double> &beta = {}) const;
+    project(Vector                     loads,
+            const std::vector<double> &beta  = {},
+            const std::vector<double> &gamma = {}) const;
 
   private:
     /** The B-splines on one segment, whose start is the knots' origin. */
@@ -123,6 +127,7 @@ namespace marscut
 
     void
     factorize(const std::vector<double>   &beta,
+              const std::vector<double>   &gamma,
               dealii::SparseDirectUMFPACK &inverse) const;
 
     const Boundary                 &boundary;
