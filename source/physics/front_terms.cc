@@ -11,6 +11,8 @@ namespace marscut::internal
 {
   namespace
   {
+    using Shape = SplineSpace::Shape;
+
     /** A constant plus multiples of a patch's unknowns, at one point. */
     struct Affine
     {
@@ -120,18 +122,20 @@ namespace marscut::internal
                           SplineSpace::value(spline, points.shapes[q]);
     }
 
-    /** The spline whose unknowns start at @p first, or its @p derivative. */
+    /** The spline whose unknowns start at @p first, or another @p part of it.
+     */
     Affine
-    unknown(const unsigned int first, const bool derivative = false) const
+    unknown(const unsigned int first,
+            const double Shape::*part = &Shape::value) const
     {
       Affine result;
-      for (const SplineSpace::Shape &shape : points.shapes[q])
+      for (const Shape &shape : points.shapes[q])
         result.terms.emplace_back(patch.cells.size() * n_shapes +
                                     (std::find(rows.extra.begin(),
                                                rows.extra.end(),
                                                first + shape.index) -
                                      rows.extra.begin()),
-                                  derivative ? shape.derivative : shape.value);
+                                  shape.*part);
       return result;
     }
 
@@ -142,8 +146,11 @@ namespace marscut::internal
     {
       Affine result;
       for (std::size_t s = 0; s < patch.cells.size(); ++s)
-        result.add(1, unknown(s * motion.space.size(), derivative)).constant -=
-          at(motion.fluxes[s], derivative);
+        result
+          .add(1,
+               unknown(s * motion.space.size(),
+                       derivative ? &Shape::derivative : &Shape::value))
+          .constant -= at(motion.fluxes[s], derivative);
       return result;
     }
 
@@ -153,7 +160,9 @@ namespace marscut::internal
     {
       if (motion.solves_for_speed)
         return Affine{-at(motion.speed, derivative)}.add(
-          1, unknown(motion.n_flux_unknowns, derivative));
+          1,
+          unknown(motion.n_flux_unknowns,
+                  derivative ? &Shape::derivative : &Shape::value));
       Affine result =
         Affine{at(residual, derivative)}.add(points.laws[q].by_flux,
                                              flux_change(derivative));
@@ -205,7 +214,7 @@ namespace marscut::internal
                 .add(1, u)
                 .add(-shift - law.given_by_speed, speed_change(false)));
           add_bending(flux,
-                      unknown(s * motion.space.size(), true),
+                      unknown(s * motion.space.size(), &Shape::derivative),
                       -law.given_by_curvature,
                       -law.given_by_curvature_slope,
                       -law.given_by_angle);
@@ -215,6 +224,21 @@ namespace marscut::internal
             Affine(flux).add(s == 0 ? nu[s][q] : -nu[s][q], field(s, normal));
           add(-1 / (penalty * nu[s][q]), defect, defect);
         }
+      if (patch.cells.size() == 1)
+        return;
+
+      // Both sides' values can follow one shift only in their mean. Their jump
+      // is freed on waves that the mesh does not resolve, at an error of order
+      // h^5.
+      const double sum = nu[0][q] + nu[1][q];
+      const double spacing =
+        level.cell_size(patch.cells[0]) / level.get_basis().get_degree();
+      const Affine jump =
+        Affine()
+          .add(nu[1][q] / sum, unknown(0, &Shape::second_derivative))
+          .add(-nu[0][q] / sum,
+               unknown(motion.space.size(), &Shape::second_derivative));
+      add(-std::pow(spacing, 5) * sum / (nu[0][q] * nu[1][q]), jump, jump);
     }
 
     /** The law of the speed, and what a condition on the flux makes of that. */
@@ -240,7 +264,7 @@ namespace marscut::internal
         }
       add(1, unknown(motion.n_flux_unknowns), equation);
       add_bending(unknown(motion.n_flux_unknowns),
-                  unknown(motion.n_flux_unknowns, true),
+                  unknown(motion.n_flux_unknowns, &Shape::derivative),
                   -law.by_curvature,
                   -law.by_curvature_slope,
                   -law.by_angle);

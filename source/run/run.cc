@@ -146,7 +146,7 @@ namespace marscut::internal
     identity =
       make_identity(program.description.name, problem.fields, parameters);
     stepper.emplace(stepping_data(parameters, problem), *mesh, make_hooks());
-    records.physics = program.registry.get_state();
+
     if (settings.study.step_factor < 1)
       problem.remarks.push_back(
         "Each step of the study is " + to_text(settings.study.step_factor) +

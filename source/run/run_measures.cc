@@ -31,6 +31,7 @@ namespace marscut::internal
   Run::postprocess()
   {
     const PhaseTimer::Scope scope("norms");
+    records.physics = program.registry.get_state();
     records.postprocessor_columns.clear();
     for (const auto &postprocessor : program.postprocessors)
       postprocessor->execute(stepper->state.solution,

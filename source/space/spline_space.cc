@@ -111,10 +111,12 @@ namespace marscut
     // The recurrence of Cox and de Boor.
     std::array<double, 4> values{{1}};
     std::array<double, 4> derivatives{};
+    std::array<double, 4> seconds{};
     for (unsigned int p = 1; p <= piece.degree; ++p)
       {
-        const std::array<double, 4> lower = std::exchange(values, {});
-        derivatives                       = {};
+        const std::array<double, 4> lower  = std::exchange(values, {});
+        const std::array<double, 4> slopes = std::exchange(derivatives, {});
+        seconds                            = {};
         for (unsigned int i = 0; i < p; ++i)
           {
             const double left  = piece.knots[3 + i - p];
@@ -124,6 +126,8 @@ namespace marscut
             values[i + 1] += (place - left) * share;
             derivatives[i] -= p * share;
             derivatives[i + 1] += p * share;
+            seconds[i] -= p * slopes[i] / (right - left);
+            seconds[i + 1] += p * slopes[i] / (right - left);
           }
       }
 
@@ -131,8 +135,10 @@ namespace marscut
       loop.segment(site.segment).derivative(site.s).norm() / spacing;
     Shapes shapes;
     for (unsigned int i = 0; i <= piece.degree; ++i)
-      shapes.push_back(
-        {piece.indices[i], values[i], derivatives[i] / stretching});
+      shapes.push_back({piece.indices[i],
+                        values[i],
+                        derivatives[i] / stretching,
+                        seconds[i] / (stretching * stretching)});
     return shapes;
   }
 

@@ -27,8 +27,8 @@ namespace marscut
       /** Its number. */
       unsigned int index;
 
-      /** $\phi$ and $\phi'$. */
-      double value, derivative;
+      /** $\phi$, $\phi'$ and, for a uniform parameter, $\phi''$. */
+      double value, derivative, second_derivative;
     };
 
     /** The B-splines that do not vanish at a point. */
