@@ -202,6 +202,8 @@ namespace marscut::internal
         motion.lambda *
         motion.mismatch_slope(points, q, motion.lagged_difference);
 
+      const double half_spacing =
+        level.cell_size(patch.cells[0]) / (2 * level.get_basis().get_degree());
       for (std::size_t s = 0; s < patch.cells.size(); ++s)
         {
           const Affine flux = unknown(s * motion.space.size());
@@ -223,22 +225,14 @@ namespace marscut::internal
           const Affine defect =
             Affine(flux).add(s == 0 ? nu[s][q] : -nu[s][q], field(s, normal));
           add(-1 / (penalty * nu[s][q]), defect, defect);
+          // The field cannot follow its value on waves that the mesh does not
+          // resolve,
+          // and their multiplier would be noise times the penalty. This relaxes
+          // the condition there, at an error of order h^5.
+          const Affine bend =
+            unknown(s * motion.space.size(), &Shape::second_derivative);
+          add(-std::pow(half_spacing, 5) / nu[s][q], bend, bend);
         }
-      if (patch.cells.size() == 1)
-        return;
-
-      // Both sides' values can follow one shift only in their mean. Their jump
-      // is freed on waves that the mesh does not resolve, at an error of order
-      // h^5.
-      const double sum = nu[0][q] + nu[1][q];
-      const double spacing =
-        level.cell_size(patch.cells[0]) / level.get_basis().get_degree();
-      const Affine jump =
-        Affine()
-          .add(nu[1][q] / sum, unknown(0, &Shape::second_derivative))
-          .add(-nu[0][q] / sum,
-               unknown(motion.space.size(), &Shape::second_derivative));
-      add(-std::pow(spacing, 5) * sum / (nu[0][q] * nu[1][q]), jump, jump);
     }
 
     /** The law of the speed, and what a condition on the flux makes of that. */
