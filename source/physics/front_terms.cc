@@ -318,7 +318,15 @@ namespace marscut::internal
 
     for (const std::optional<Terms> &own : terms)
       {
+        // What is not symmetric is left to the sparse solver, so it is kept
+        // apart from the cells' unknowns if it can be.
+        const std::size_t n     = own->rows.extra.size();
+        const std::size_t first = own->rhs.size() - n;
+        const auto corner = std::make_shared<dealii::FullMatrix<double>>(n);
+        corner->fill(*own->matrix, 0, 0, first, first);
+        own->matrix->fill(dealii::FullMatrix<double>(n), first, first);
         unknowns.add_on_rows(own->matrix, matrix, own->rows);
+        unknowns.add_on_rows(corner, matrix, {{}, 0, {}, own->rows.extra});
         const double *rhs = own->rhs.data();
         for (const unsigned int cell : own->rows.cells)
           for (double *load = loads.block(cell); load != loads.block(cell + 1);

@@ -23,7 +23,11 @@ namespace marscut::internal
     std::string
     percent(const double fraction)
     {
-      return to_text(std::round(1e4 * fraction) / 100) + "%";
+      const double unit =
+        std::pow(10, std::min(-2., std::floor(std::log10(100 * fraction)) - 1));
+      return to_text(fraction > 0 ? std::round(100 * fraction / unit) * unit :
+                                    0) +
+             "%";
     }
   } // namespace
 
