@@ -11,13 +11,17 @@ namespace marscut
 {
   namespace
   {
-    /** The integrals of 1, x, y, xx, yy and xy, measured from @p origin. */
+    /**
+     * The integrals of 1, x, y, xx, yy and xy, measured from @p origin. If
+     * @p weighted, each integrand has the further factor x.
+     */
+    template <bool weighted = false>
     std::array<double, 6>
     moments_about(const std::vector<Spline> &loops, const Point &origin)
     {
       // For f homogeneous of degree p, div(f x) = (p + 2) f. The boundary
-      // integrands have degree 11 at most.
-      const internal::LineRule &gauss = internal::gauss_rule(6);
+      // integrands have degree 11 at most, or 14 if weighted.
+      const internal::LineRule &gauss = internal::gauss_rule(weighted ? 8 : 6);
       std::array<double, 6>     sums{};
       for (const Spline &spline : loops)
         for (unsigned int i = 0; i < spline.n_segments(); ++i)
@@ -26,7 +30,7 @@ namespace marscut
             for (unsigned int q = 0; q < gauss.size(); ++q)
               {
                 const Point  p    = cubic.value(gauss.points[q]);
-                const double flux = gauss.weights[q] *
+                const double flux = gauss.weights[q] * (weighted ? p[0] : 1) *
                                     cross(p, cubic.derivative(gauss.points[q]));
                 sums[0] += flux;
                 sums[1] += flux * p[0];
@@ -36,12 +40,13 @@ namespace marscut
                 sums[5] += flux * p[0] * p[1];
               }
           }
-      return {{sums[0] / 2,
-               sums[1] / 3,
-               sums[2] / 3,
-               sums[3] / 4,
-               sums[4] / 4,
-               sums[5] / 4}};
+      constexpr double least = weighted ? 3 : 2;
+      return {{sums[0] / least,
+               sums[1] / (least + 1),
+               sums[2] / (least + 1),
+               sums[3] / (least + 2),
+               sums[4] / (least + 2),
+               sums[5] / (least + 2)}};
     }
 
 
@@ -310,8 +315,14 @@ namespace marscut
 
 
   std::array<double, 3>
-  Boundary::second_moments() const
+  Boundary::second_moments(const Coordinates coordinates) const
   {
+    if (coordinates == Coordinates::axisymmetric)
+      {
+        constexpr double pi = dealii::numbers::PI;
+        const auto moments  = moments_about<true>(loops, centroid(coordinates));
+        return {{pi * moments[3], 2 * pi * moments[4], 0}};
+      }
     const auto moments = moments_about(loops, centroid());
     return {{moments[3], moments[4], moments[5]}};
   }
@@ -340,6 +351,8 @@ namespace marscut
           body_of[l] = static_cast<int>(result.size());
           result.push_back({l});
         }
+    if (result.size() == n_loops())
+      return result;
 
     const std::vector<int> parents = internal::find_parents(loops);
     for (unsigned int l = 0; l < n_loops(); ++l)

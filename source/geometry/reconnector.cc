@@ -222,10 +222,11 @@ namespace marscut
     {
     public:
       Reconnection(const Boundary                    &boundary,
+                   const BodyNumbers                 &numbers,
                    const Reconnector::AdditionalData &data)
         : data(data)
         , reach(radii_per_place * first_radius(data.distance, data))
-        , result{boundary, {}, {}}
+        , result{boundary, {}, {}, numbers}
       {}
 
       Reconnector::Result
@@ -294,7 +295,16 @@ namespace marscut
             !trigger.is_at_outlet && !closure.bridges.empty() &&
             result.events.back().kind != Kind::outflow &&
             result.events.back().place.distance(gap.place) < reach)
-          kind = result.events.back().kind = Kind::rounding;
+          {
+            kind = result.events.back().kind = Kind::rounding;
+            result.events.back().bodies      = {};
+            result.numbers                   = earlier_numbers;
+          }
+        else
+          {
+            earlier_boundary = result.boundary;
+            earlier_numbers  = result.numbers;
+          }
         before_last = before;
 
         if (closure.bridges.empty())
@@ -307,7 +317,8 @@ namespace marscut
            {{gap.ids[0],
              trigger.is_at_outlet ? wall_id(*trigger.wall) : gap.ids[1]}},
            change,
-           change});
+           change,
+           result.numbers.follow(earlier_boundary, closure.boundary)});
         result.boundary = std::move(closure.boundary);
         bridges.push_back(std::move(closure.bridges));
       }
@@ -338,6 +349,10 @@ namespace marscut
 
       /** What the last event started from. */
       std::optional<Topology> before_last;
+
+      /** The bodies before the last event that reversed no other. */
+      Boundary    earlier_boundary;
+      BodyNumbers earlier_numbers;
 
       /** The events before the last move, which may sharpen any bend anew. */
       std::size_t n_earlier = 0;
@@ -390,8 +405,12 @@ namespace marscut
 
 
   Reconnector::Result
-  Reconnector::reconnect(const Boundary &boundary) const
+  Reconnector::reconnect(const Boundary                   &boundary,
+                         const std::optional<BodyNumbers> &numbers) const
   {
-    return Reconnection(boundary, data).run();
+    return Reconnection(boundary,
+                        numbers ? *numbers : BodyNumbers(boundary),
+                        data)
+      .run();
   }
 } // namespace marscut

@@ -42,7 +42,7 @@ namespace marscut::internal::Output
            {checkpoint_files(folder),
             SnapshotSeries::files(folder),
             parameter_files(folder),
-            {folder / statistics_name, folder / log_name},
+            {folder / statistics_name, folder / bodies_name, folder / log_name},
             outcome_files(folder)})
         for (const Path &file : names)
           if (is_present(file) && std::filesystem::is_regular_file(file))

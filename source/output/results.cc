@@ -57,6 +57,8 @@ namespace marscut
           const Json json = Json::parse(text);
           statistics      = {json.at("n_rows").get<std::size_t>(),
                              to_number(json.at("last_key"))};
+          bodies          = {json.value("n_body_rows", std::size_t(0)),
+                             statistics.last_key};
           snapshot_times  = to_numbers(json.at("snapshot_times"));
           for (const Json &note : json.at("warnings"))
             add_note(warnings, note);
@@ -69,7 +71,7 @@ namespace marscut
                            "that this version of marscut can read.");
         }
 
-      StatisticsFile::Position statistics;
+      StatisticsFile::Position statistics, bodies;
       std::vector<double>      snapshot_times;
       std::vector<std::string> warnings, events;
     };
@@ -89,7 +91,7 @@ namespace marscut
 
     AdditionalData           data;
     Communicator             communicator;
-    StatisticsFile           statistics;
+    StatisticsFile           statistics, bodies;
     SnapshotSeries           snapshots;
     std::vector<std::string> warnings, events;
 
@@ -109,6 +111,7 @@ namespace marscut
       Implementation{data,
                      communicator,
                      StatisticsFile(folder),
+                     StatisticsFile(folder, bodies_name),
                      SnapshotSeries(data, state.snapshot_times),
                      state.warnings,
                      state.events,
@@ -123,6 +126,7 @@ namespace marscut
           write_parameters(data, *implementation->console);
           remove_outcome(folder);
           implementation->statistics.cut_back(state.statistics);
+          implementation->bodies.cut_back(state.bodies);
           implementation->snapshots.cut_back();
         }
       catch (const RunError &error)
@@ -172,7 +176,15 @@ namespace marscut
   Results::add_statistics(
     const std::vector<std::pair<std::string, double>> &row)
   {
-    implementation->on_first_rank([&] { implementation->statistics.add(row); });
+    implementation->on_first_rank(
+      [&] { implementation->statistics.add({row}); });
+  }
+
+  void
+  Results::add_bodies(
+    const std::vector<std::vector<std::pair<std::string, double>>> &rows)
+  {
+    implementation->on_first_rank([&] { implementation->bodies.add(rows); });
   }
 
   void
@@ -190,6 +202,7 @@ namespace marscut
       state =
         json_text({{"n_rows", n_rows},
                    {"last_key", last_key},
+                   {"n_body_rows", implementation->bodies.flush().n_rows},
                    {"snapshot_times", implementation->snapshots.get_times()},
                    {"warnings", implementation->warnings},
                    {"events", implementation->events}});

@@ -30,10 +30,28 @@ namespace marscut::internal::Output
     {
       return header.substr(std::min(header.size(), header.find(':') + 2));
     }
+
+    std::string
+    table_line(const std::vector<double> &values)
+    {
+      std::string line;
+      for (const double value : values)
+        {
+          // Counts stay integers, though 1e+05 would be shorter.
+          const bool is_count =
+            std::abs(value) < 1e15 && value == std::floor(value);
+          line += align_left(is_count ? fixed(value, 0) : to_exact_text(value),
+                             line.empty() ? 6 : 23) +
+                  " ";
+        }
+      line.erase(line.find_last_not_of(' ') + 1);
+      return line + "\n";
+    }
   } // namespace
 
-  StatisticsFile::StatisticsFile(const Path &folder)
-    : path(folder / statistics_name)
+  StatisticsFile::StatisticsFile(const Path            &folder,
+                                 const std::string_view name)
+    : path(folder / name)
   {}
 
   void
@@ -81,31 +99,38 @@ namespace marscut::internal::Output
   }
 
   void
-  StatisticsFile::add(const std::vector<std::pair<std::string, double>> &row)
+  StatisticsFile::add(const std::vector<Row> &rows)
   {
-    if (row.empty())
-      return;
-    const std::size_t                            n_before = names.size();
-    std::vector<double>                          values(n_before,
-                               std::numeric_limits<double>::quiet_NaN());
+    constexpr double  missing  = std::numeric_limits<double>::quiet_NaN();
+    const std::size_t n_before = names.size();
     std::unordered_map<std::string, std::size_t> places;
     for (std::size_t i = 0; i < n_before; ++i)
       places.emplace(names[i], i);
-    for (auto [name, value] : row)
+    std::vector<std::vector<double>> table;
+    for (const Row &row : rows)
       {
-        std::replace_if(
-          name.begin(),
-          name.end(),
-          [](const char c) { return c == '\n' || c == '\r'; },
-          ' ');
-        const std::size_t i = places.emplace(name, names.size()).first->second;
-        if (i == names.size())
+        if (row.empty())
+          continue;
+        std::vector<double> &values = table.emplace_back(names.size(), missing);
+        for (auto [name, value] : row)
           {
-            names.push_back(name);
-            values.emplace_back();
+            std::replace_if(
+              name.begin(),
+              name.end(),
+              [](const char c) { return c == '\n' || c == '\r'; },
+              ' ');
+            const std::size_t i =
+              places.try_emplace(name, names.size()).first->second;
+            if (i == names.size())
+              {
+                names.push_back(name);
+                values.emplace_back();
+              }
+            values[i] = value;
           }
-        values[i] = value;
       }
+    if (table.empty())
+      return;
     if (names.size() > n_before || !is_present(path))
       try
         {
@@ -117,19 +142,14 @@ namespace marscut::internal::Output
           throw;
         }
 
-    std::string line;
-    for (const double value : values)
+    std::string text;
+    for (std::vector<double> &values : table)
       {
-        // Counts stay integers, though 1e+05 would be shorter.
-        const bool is_count =
-          std::abs(value) < 1e15 && value == std::floor(value);
-        line += align_left(is_count ? fixed(value, 0) : to_exact_text(value),
-                           line.empty() ? 6 : 23) +
-                " ";
+        values.resize(names.size(), missing);
+        text += table_line(values);
       }
-    line.erase(line.find_last_not_of(' ') + 1);
-    append_to_file(path, line + "\n");
-    position = {position.n_rows + 1, values[0]};
+    append_to_file(path, text);
+    position = {position.n_rows + table.size(), table.back()[0]};
   }
 
   StatisticsFile::Position

@@ -9,8 +9,9 @@
 
 namespace marscut::internal::Output
 {
-  /** The name of the table in a run's folder. */
+  /** The names of the tables in a run's folder. */
   inline constexpr std::string_view statistics_name = "statistics";
+  inline constexpr std::string_view bodies_name     = "bodies";
 
   /** A table in ASPECT's layout: "# 1: Name" for each column, then the rows. */
   class StatisticsFile
@@ -29,16 +30,23 @@ namespace marscut::internal::Output
     /** A named column of values. */
     using Column = std::pair<std::string, std::vector<double>>;
 
-    /** Refer to the table of the run in @p folder. */
-    explicit StatisticsFile(const Path &folder);
+    /** A row of named values. */
+    using Row = std::vector<std::pair<std::string, double>>;
+
+    /** Refer to the table with this @p name of the run in @p folder. */
+    explicit StatisticsFile(const Path            &folder,
+                            const std::string_view name = statistics_name);
 
     /** Drop the rows after @p kept, and a row that was left half written. */
     void
     cut_back(const Position &kept);
 
-    /** Append a row. A column that some rows lack holds `nan` in those. */
+    /**
+     * Append all of the @p rows, or none. A column that some rows lack holds
+     * `nan` in those.
+     */
     void
-    add(const std::vector<std::pair<std::string, double>> &row);
+    add(const std::vector<Row> &rows);
 
     /** Put the rows on the disk, and say how far they go. */
     Position

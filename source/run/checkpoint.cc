@@ -53,6 +53,8 @@ namespace marscut::internal
       visit("usual_step", control.usual_step);
       visit("order", control.order);
       visit("has_told_of_stability", control.has_told_of_stability);
+      visit("body_numbers", state.bodies.of_body);
+      visit("last_body_number", state.bodies.last);
       visit("is_eulerian", state.is_eulerian);
       visit("n_solved", state.n_solved);
       visit("n_rejected", control.n_rejected);
@@ -306,6 +308,8 @@ namespace marscut::internal
       }
     state.solution = std::move(fields.at("solution"));
     state.history  = History(stepper->data.history, std::move(entries));
+    // A checkpoint without numbers starts them here.
+    state.bodies = BodyNumbers(level->get_boundary());
     StepControl::Progress steps;
     visit_members(state, records, steps, [&](const char *key, auto &member) {
       if (shared.at("state").contains(key))

@@ -3,6 +3,7 @@
 #include <marscut/geometry/proximity.h>
 #include <marscut/postprocess/norms.h>
 
+#include "body_table.h"
 #include "run.h"
 
 // How a Run writes its states to its Results.
@@ -31,8 +32,11 @@ namespace marscut::internal
             ", under half a cell. The spline follows it, but detail of that size in the solution is lost.");
         }
 
+    const std::vector<Statistics> bodies = measure_bodies(stepper->data, state);
+
     const PhaseTimer::Scope scope("output");
     results->add_statistics(measured->row);
+    results->add_bodies(bodies);
     if (steps.is_at_interval_end() || steps.is_at_end())
       write_snapshot();
     results->progress(level.get_time(),

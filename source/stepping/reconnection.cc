@@ -58,6 +58,22 @@ namespace marscut::internal
       return !dynamics.is_incompressible || dynamics.may_dilate;
     }
 
+    /** Whether the user is told of an @p event. */
+    bool
+    is_notable(const Event &event)
+    {
+      return event.kind != Event::Kind::rounding ||
+             event.bodies.before != event.bodies.after;
+    }
+
+    /** Which bodies became which in an @p event, to follow another sentence. */
+    std::string
+    tell_of_bodies(const Event &event)
+    {
+      const std::string sentence = event.bodies.describe();
+      return sentence.empty() ? "" : " " + sentence;
+    }
+
     /** The sentences on an @p event, in a domain of the given @p volume. */
     std::string
     tell_of(const Event &event, const double time, const double volume)
@@ -92,8 +108,8 @@ namespace marscut::internal
     rules.is_outlet = [&](const unsigned int wall, const Point &point) {
       return hooks.is_outlet(wall, point, time);
     };
-    const auto [boundary, events, postponed] =
-      Reconnector(rules).reconnect(level.get_boundary());
+    const auto [boundary, events, postponed, numbers] =
+      Reconnector(rules).reconnect(level.get_boundary(), state.bodies);
     if (events.empty())
       return {};
 
@@ -111,8 +127,12 @@ namespace marscut::internal
             "All that is left of the fluid is thinner than the reconnect distance, at " +
             to_text(events.back().place) +
             ". Lower that distance, or Mesh/Cell size.");
-        throw LastBodyGone{"At t = " + to_text(time) + ", " +
-                           events.back().describe() + "."};
+        std::string text =
+          "At t = " + to_text(time) + ", " + events.back().describe() + ".";
+        for (const Event &event : events)
+          if (event.bodies.before != event.bodies.after)
+            text += tell_of_bodies(event);
+        throw LastBodyGone{text};
       }
 
     const ActiveSpace space(
@@ -123,6 +143,7 @@ namespace marscut::internal
 
     // No point has a past on the new domain, so the scheme starts again.
     state.solution       = complete_start(space, value);
+    state.bodies         = numbers;
     state.last_step_rate = 0;
     restart_history();
     state.watchdog.restart(outflow);
@@ -130,9 +151,10 @@ namespace marscut::internal
 
     std::vector<std::string> sentences;
     for (const Event &event : events)
-      if (event.kind != Event::Kind::rounding)
-        sentences.push_back(tell_of(event, time, volume) + " Bodies: " +
-                            std::to_string(boundary.bodies().size()) + ".");
+      if (is_notable(event))
+        sentences.push_back(
+          tell_of(event, time, volume) + tell_of_bodies(event) +
+          " Bodies: " + std::to_string(boundary.bodies().size()) + ".");
     return sentences;
   }
 } // namespace marscut::internal

@@ -63,6 +63,9 @@ namespace marscut::internal
     /** The newest entry of the history, with the components that have none. */
     CellField solution = {};
 
+    /** The numbers of the solution's bodies. */
+    BodyNumbers bodies = BodyNumbers();
+
     /** See Solution::is_eulerian. */
     bool is_eulerian = false;
 

@@ -171,7 +171,9 @@ namespace marscut::internal
               dynamics.initial_boundary,
               data.control.sequence.end_time)
     , onset(scanner.find_onset(data.sources, dynamics.initial_boundary))
-  {}
+  {
+    state.bodies = BodyNumbers(dynamics.initial_boundary);
+  }
 
   Solution
   Stepper::get_solution() const

@@ -67,9 +67,9 @@ ENTRIES = {
 MAY_BE_UNDEFINED = ("Probe", "Left wall", "Right wall", "Bottom wall", "Top wall")
 
 
-def read_statistics(folder):
-    """The columns of a statistics file, by name."""
-    lines = (folder / "statistics").read_text().splitlines()
+def read_statistics(folder, table="statistics"):
+    """The columns of a table in the format of the statistics, by name."""
+    lines = (folder / table).read_text().splitlines()
     names = [line.split(": ", 1)[1] for line in lines if line.startswith("#")]
     rows = [[float(word) for word in line.split()] for line in lines if not line.startswith("#")]
     return dict(zip(names, zip(*rows)))

@@ -33,6 +33,8 @@ class Checkpoints(ApplicationTest):
         for name, column in after.items():
             self.assertEqual(len(column), len(after["Time"]), name)
             self.assertTrue(name not in before or all(map(math.isfinite, column)), name)
+        bodies = read_statistics(outcome.folder, "bodies")
+        self.assertEqual(sorted(set(bodies["Time"])), list(after["Time"][step + 1:]))
         if entries.get("snapshots"):
             self.assertEqual((outcome.folder / "solution.pvd").read_text().count("<DataSet"), 3)
         return outcome

@@ -5,6 +5,7 @@
 #include <cstdlib>
 #include <map>
 #include <random>
+#include <set>
 
 #include "helpers.h"
 
@@ -49,6 +50,51 @@ namespace marscut::Testing
         {
           return testing::AssertionFailure() << error.what();
         }
+    }
+
+    /**
+     * Whether the events of a @p result lead from the @p numbers of the bodies
+     * @p before to its own, and a body that none names has stayed in its place.
+     */
+    testing::AssertionResult
+    accounts_for_bodies(const Boundary            &before,
+                        const BodyNumbers         &numbers,
+                        const Reconnector::Result &result,
+                        const double               tolerance)
+    {
+      std::set<unsigned int>        alive(numbers.of_body.begin(),
+                                   numbers.of_body.end());
+      std::map<unsigned int, Point> unnamed;
+      for (const auto &loops : before.bodies())
+        unnamed.emplace(numbers.of_body.at(unnamed.size()),
+                        before.subset(loops).centroid());
+
+      unsigned int last = numbers.last;
+      for (const Reconnector::Event &event : result.events)
+        {
+          for (const unsigned int number : event.bodies.before)
+            {
+              unnamed.erase(number);
+              if (alive.erase(number) == 0)
+                return testing::AssertionFailure() << number << " is no body";
+            }
+          for (const unsigned int number : event.bodies.after)
+            {
+              alive.insert(number);
+              if (event.bodies.after != event.bodies.before && number != ++last)
+                return testing::AssertionFailure() << number << " is not next";
+            }
+        }
+
+      const auto bodies = result.boundary.bodies();
+      for (std::size_t b = 0; b < bodies.size(); ++b)
+        if (const unsigned int number = result.numbers.of_body.at(b);
+            alive.erase(number) == 0 ||
+            (unnamed.count(number) > 0 &&
+             unnamed[number].distance(
+               result.boundary.subset(bodies[b]).centroid()) > tolerance))
+          return testing::AssertionFailure() << number << " is misplaced";
+      return testing::AssertionResult(alive.empty());
     }
 
     /** Reconnect, and check the events, the volume, and that the result lasts.
@@ -449,11 +495,16 @@ namespace marscut::Testing
         try
           {
             Boundary             boundary = combine(regions, tank);
+            BodyNumbers          numbers(boundary);
             std::array<Point, 2> waves;
             for (; step < 120; ++step)
               {
                 const Reconnector::Result result =
-                  reconnector.reconnect(boundary);
+                  reconnector.reconnect(boundary, numbers);
+                ASSERT_TRUE(
+                  accounts_for_bodies(boundary, numbers, result, distance))
+                  << "seed " << seed << ", step " << step;
+                numbers = result.numbers;
                 ++n_calls;
                 n_postponed += result.postponed.empty() ? 0 : 1;
                 for (const Reconnector::Event &event : result.events)

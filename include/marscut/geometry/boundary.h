@@ -206,9 +206,13 @@ namespace marscut
     Point
     centroid(const Coordinates coordinates = Coordinates::planar) const;
 
-    /** $\int x^2$, $\int y^2$ and $\int xy$, about the centroid. */
+    /**
+     * $\int x^2$, $\int y^2$ and $\int xy$, about the centroid. For the body of
+     * revolution, $x$ is a Cartesian coordinate across the axis, so they are
+     * $\int r^2/2 \, dV$, $\int (y - \bar y)^2 \, dV$ and zero.
+     */
     std::array<double, 3>
-    second_moments() const;
+    second_moments(const Coordinates coordinates = Coordinates::planar) const;
 
     /** Whether @p point is in the domain. Visits every segment. */
     bool

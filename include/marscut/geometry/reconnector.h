@@ -1,9 +1,10 @@
 #ifndef marscut_geometry_reconnector_h
 #define marscut_geometry_reconnector_h
 
-#include <marscut/geometry/boundary.h>
+#include <marscut/geometry/body_numbers.h>
 
 #include <functional>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -116,6 +117,9 @@ namespace marscut
       /** What is left of that once the volume has been restored. */
       double volume_error;
 
+      /** Which bodies became which. */
+      BodyNumbers::Change bodies = {};
+
       /** A clause such as "Boundary 1 and Boundary 2 merge at (0.5, 0.5)". */
       std::string
       describe() const;
@@ -138,6 +142,9 @@ namespace marscut
        * be undone at once. The boundary is valid, and a later call tries again.
        */
       std::vector<Point> postponed;
+
+      /** The numbers of the new boundary's bodies. */
+      BodyNumbers numbers;
     };
 
     /** Throws InputError for settings out of range. */
@@ -146,9 +153,11 @@ namespace marscut
     /**
      * Carry out all events that are due on @p boundary, the narrowest first.
      * Throws RunError if stretches that may not merge come within the distance.
+     * The bodies have the given @p numbers, or else those from 1 on.
      */
     Result
-    reconnect(const Boundary &boundary) const;
+    reconnect(const Boundary                   &boundary,
+              const std::optional<BodyNumbers> &numbers = {}) const;
 
   private:
     AdditionalData data;

@@ -76,7 +76,7 @@ namespace marscut
 
     /**
      * Create the folder and write `parameters.prm`. Given a @p saved_state from
-     * save(), cut the statistics and snapshots back to that state and continue
+     * save(), cut the tables and snapshots back to that state and continue
      * them; otherwise remove those of an earlier run.
      */
     Results(const AdditionalData &data,
@@ -118,13 +118,18 @@ namespace marscut
     void
     add_statistics(const std::vector<std::pair<std::string, double>> &row);
 
+    /** Likewise append the @p rows of one step to `bodies`: all, or none. */
+    void
+    add_bodies(
+      const std::vector<std::vector<std::pair<std::string, double>>> &rows);
+
     /** Write the VTU and CSV files, the SVG picture and a frame of the report.
      */
     void
     write_snapshot(const Snapshot &snapshot);
 
     /**
-     * Flush the statistics to the disk, and return the state from which the
+     * Flush the tables to the disk, and return the state from which the
      * constructor continues. It is the same on all ranks.
      */
     std::string
