@@ -154,7 +154,7 @@ class Benchmarks(ApplicationTest):
 
     def test_small_finger_grows_at_the_rate_of_saffman_and_taylor(self):
         self.program = "marscut-front"
-        rows = self.solve("a=1e-4", file=PRM / "cookbooks/viscous_finger.prm", surface="auto", end=0.1).statistics
+        rows = self.solve("a=1e-4", file=PRM / "cookbooks/viscous_finger.prm", end=0.1).statistics
         rate = math.log((rows["Boundary 1 greatest x"][-1] - rows["Boundary 1 least x"][-1]) / 2e-4) / 0.1
         k = 2 * math.pi
         self.compare("viscous_finger", rate=(rate, k * (1 - 0.004 * k**2), 5e-3))

@@ -13,6 +13,8 @@ DISK = {"center": "0.513, 0.494", "radius": 0.2, "condition": "dirichlet", "valu
 LEVEL = f"({SQUARE} - 0.04*(1 + t)^2)"
 INNER = f"0.075/(1 + t)*(exp(-10*{LEVEL}) - 1)"
 OUTER = f"-sin(3*{LEVEL})/(24*(1 + t))"
+BEND = "(kappa - 5/(1 + t))"
+FOURFOLD = "(1 - 8*nx^2*ny^2)"
 BOTH = [*WALLS, "Front/Side=both", "Equation/Outer diffusion coefficient=2", "Equation/Outer capacity=0.5"]
 
 # With these, u vanishes and the front follows its Speed alone.
@@ -36,7 +38,7 @@ class Front(ApplicationTest):
     program = "marscut-front"
 
     def assert_order(self, degree, *words, **entries):
-        runs = [self.solve(*words, h=f"1/{n}", degree=degree, **DISK, **entries) for n in (12, 24)]
+        runs = [self.solve(*words, h=f"1/{n}", degree=degree, **{**DISK, **entries}) for n in (12, 24)]
         for error in (error_of_disk, lambda outcome: outcome.errors["l2"]):
             self.assertGreater(order_of(*map(error, runs)), degree - 0.3)
         self.assertNotIn("unstable", runs[1].text)
@@ -53,6 +55,71 @@ class Front(ApplicationTest):
 
     def test_order_outside(self):
         self.assert_order(3, *WALLS, "Front/Side=outside", "Front/Speed=0.3 + flux", nu=2, exact=OUTER)
+
+    def test_order_with_curvature(self):
+        for degree in (2, 4):
+            with self.subTest(degree=degree):
+                self.assert_order(degree, nu="2/3", exact=INNER, value=f"0.01*{BEND}")
+                self.assert_order(degree, *BOTH, exact=f"if(inside, {INNER}, {OUTER})", value=f"0.01*{BEND}")
+
+    def test_order_of_other_laws(self):
+        laws = {"anisotropy": ("flux", {"value": f"0.01*(1 - 0.75*{FOURFOLD})*{BEND}"}),
+                "kinetics": ("flux", {"value": f"0.01*{BEND} + 0.3*(speed - 0.2)"}),
+                "nonlinear": ("5*flux^2 + u", {"value": f"0.01*{BEND}"}),
+                "robin": (f"0.2 + 10*(u - 0.01*{BEND})", {"condition": "robin", "robin": "3*speed", "value": -0.3})}
+        for name, (speed, entries) in laws.items():
+            with self.subTest(name):
+                self.assert_order(4, f"Front/Speed={speed}", nu="2/3", exact=INNER, **entries)
+
+    def test_order_of_bilinear_elements(self):
+        self.assert_order(1, nu="2/3", exact=INNER, order=2)
+
+    def test_a_crystal_relaxes_to_wulffs_shape(self):
+        # The energy is 1 + e cos 4 theta. Its shape reaches to 1 + e, and has the area pi (1 - 15 e^2/2).
+        outcome = self.solve(STEADY, radius=0.25, condition="dirichlet", h="1/16", end=2,
+                             value=f"0.01*(1 - 15*0.05*{FOURFOLD})*kappa")
+        self.assert_close(outcome["extent"][2] - 0.5, 0.25 * 1.05 / math.sqrt(1 - 7.5 * 0.05 ** 2), 2e-4)
+        self.assert_close(outcome["area"], math.pi / 16, 1e-4)
+
+    def test_a_drop_relaxes_to_its_contact_angle(self):
+        for degrees, words in ((50, []), (130, ["Mesh/Coordinates=axisymmetric"])):
+            with self.subTest(degrees):
+                x = 0 if words else 0.5
+                outcome = self.solve(*words, STEADY, f"Bottom wall/Contact angle={degrees}", bottom="neumann", h="1/16",
+                                     center=f"{x}, 0", radius=0.25, condition="dirichlet", value="0.01*kappa", end=8)
+                angle = math.radians(degrees)
+                rise = 1 - math.cos(angle)
+                radius = 0.25 * ((2 / (rise ** 2 * (3 - rise))) ** (1 / 3) if words else
+                                 math.sqrt(math.pi / (2 * angle - math.sin(2 * angle))))
+                self.assert_close(outcome["extent"][3], radius * rise, 1e-3)
+
+    def test_a_clipped_circle_has_its_curvature_at_the_wall(self):
+        outcome = self.solve(STEADY, "Front/Speed=0", "Bottom wall/Contact angle=120", bottom="neumann", h="1/16",
+                             center="0.5, 0.125", radius=0.25, condition="dirichlet", value="kappa", end=1e-3)
+        for name in ("Minimum", "Maximum"):
+            self.assert_close(outcome.statistics[name][0], 4, 5e-3)
+
+    def test_a_fan_opens_where_an_end_would_outrun_its_front(self):
+        outcome = self.solve(STEADY, "Front/Speed=1", bottom="neumann", center="0.5, -0.15", radius=0.25, end=0.1,
+                             **GEOMETRIC)
+        self.assertAlmostEqual(outcome["extent"][2], 0.8, delta=1e-3)
+
+    def test_a_sudden_start_keeps_its_heat(self):
+        outcome = self.solve("Front/Speed=flux/2", *polygon("0.35, 0.35; 0.65, 0.35; 0.65, 0.65; 0.35, 0.65"),
+                             condition="dirichlet", initial=1, h="1/16", end=0.1)
+        self.assert_close(outcome["area"], 1.5 * 0.09, 3e-3)
+        self.assertNotIn("unstable", outcome.text)
+
+    def test_precipitates_ripen_and_keep_their_area(self):
+        outcome = self.solve(file=PRM / "cookbooks/ostwald_ripening.prm")
+        self.assertEqual(outcome["bodies"], 2)
+        self.assert_close(outcome["area"], outcome.statistics["Area"][0], 1e-3)
+
+    def test_a_drop_evaporates_by_maxwells_law(self):
+        outcome = self.solve(file=PRM / "cookbooks/evaporating_drop.prm")
+        for axis in "xy":
+            self.assert_close(outcome.statistics[f"Boundary 2 greatest {axis}"][-1],
+                              math.sqrt(0.5e-3 ** 2 - 2 * 2.5e-5 * 8.65e-3 * 400 / 998), 1e-4)
 
     def test_the_heat_that_leaves_melts_the_area_swept(self):
         defects = []
@@ -122,7 +189,7 @@ class Front(ApplicationTest):
         self.assert_close(outcome["area"], 2 * math.pi * 0.22 ** 2 - lens, 1e-5)
 
     def test_a_finger_grows_as_linear_theory_says(self):
-        outcome = self.solve("a=1e-4", "Time stepping/Surface=auto", file=FINGER, end=0.1)
+        outcome = self.solve("a=1e-4", file=FINGER, end=0.1)
         k = 2 * math.pi
         rate = math.log((outcome.statistics["Boundary 1 greatest x"][-1] - outcome["extent"][0]) / 2e-4) / 0.1
         self.assert_close(rate, k * (1 - 0.004 * k * k), 1e-3)
@@ -138,6 +205,8 @@ class Front(ApplicationTest):
         self.expect_failure(2, ["walls all round", "Choose dirichlet"], "Front/Side=both")
         self.expect_failure(2, ["Front/Speed is not finite"], "Front/Speed=1/flux")
         self.expect_failure(2, ["no effect"], "Equation/Outer capacity=2")
+        self.expect_failure(2, ["no effect", "kappa"], "Left wall/Contact angle=60", left="neumann")
+        self.expect_failure(2, ["only a boundary that moves"], "Boundary 1/Moves=false", value="speed")
 
     def test_other_programs_point_here(self):
         self.program = "marscut-convection-diffusion"
