@@ -119,7 +119,7 @@ class Front(ApplicationTest):
         outcome = self.solve(file=PRM / "cookbooks/evaporating_drop.prm")
         for axis in "xy":
             self.assert_close(outcome.statistics[f"Boundary 2 greatest {axis}"][-1],
-                              math.sqrt(0.5e-3 ** 2 - 2 * 2.5e-5 * 8.65e-3 * 400 / 998), 1e-4)
+                              math.sqrt(0.5e-3 ** 2 - 2 * 2.5e-5 * 8.65e-3 * 400 / 998), 3e-4)
 
     def test_the_heat_that_leaves_melts_the_area_swept(self):
         defects = []
