@@ -37,11 +37,17 @@ namespace marscut
     Field &pressure =
       add_field({"pressure", Field::Role::instantaneous}, Input::none);
 
-    /** The density, and the part of it that has inertia. */
-    BySide density, inertia;
+    /** The density. */
+    BySide density;
 
-    /** $\mu$ and $\sigma$. */
-    Coefficient viscosity, surface_tension;
+    /** The part of it that has inertia. */
+    BySide inertia;
+
+    /** $\mu$. */
+    Coefficient viscosity;
+
+    /** $\sigma$. */
+    Coefficient surface_tension;
 
     /** $g$. */
     Point gravity;

@@ -65,8 +65,14 @@ namespace marscut
     /** A node of an owned cell, in a scalar space. */
     struct Node
     {
-      /** The cell, the node's number in TensorBasis, and its local index. */
-      unsigned int cell, number, dof;
+      /** The cell. */
+      unsigned int cell;
+
+      /** The node's number in TensorBasis. */
+      unsigned int number;
+
+      /** Its local index. */
+      unsigned int dof;
     };
 
     /** The scalar space of the level's degree. Collective. */

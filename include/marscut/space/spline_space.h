@@ -27,8 +27,14 @@ namespace marscut
       /** Its number. */
       unsigned int index;
 
-      /** $\phi$, $\phi'$ and, for a uniform parameter, $\phi''$. */
-      double value, derivative, second_derivative;
+      /** $\phi$. */
+      double value;
+
+      /** $\phi'$. */
+      double derivative;
+
+      /** $\phi''$, for a uniform parameter. */
+      double second_derivative;
     };
 
     /** The B-splines that do not vanish at a point. */
