@@ -97,7 +97,7 @@ namespace marscut
         , parts(displacement.get_level().get_parts(side))
         , new_parts(new_level.get_parts(side))
         , grid(parts.get_cut_grid().get_grid())
-        , seeds(displacement, side, new_level.get_partition())
+        , seeds(displacement, side, new_level)
         , evaluator(displacement, side)
         , has_gaps(parts.has_gaps() || new_parts.has_gaps())
       {
@@ -107,8 +107,8 @@ namespace marscut
                                       .get_boundary()
                                       .bounding_box()
                                       .get_boundary_points();
-        tolerance =
-          1e-7 * grid.cell_size() + 1e-15 * (lower.norm() + upper.norm());
+        tolerance = 1e-7 * new_level.least_cell_size() +
+                    1e-15 * (lower.norm() + upper.norm());
       }
 
       /** Collective. */
@@ -141,6 +141,7 @@ namespace marscut
                  double           *foot_y)
       {
         seeds.guess(n, x, y, foot_x, foot_y);
+        const double  longest = grid.cell_size_at({foot_x[0], foot_y[0]});
         Displacements w;
         double        lengths[PointCloud::batch_size];
         for (unsigned int iteration = 0; iteration < max_iterations;
@@ -148,7 +149,7 @@ namespace marscut
           {
             if (!w.evaluate(evaluator, box, n, foot_x, foot_y))
               return false;
-            improve_feet(w, n, x, y, grid.cell_size(), foot_x, foot_y, lengths);
+            improve_feet(w, n, x, y, longest, foot_x, foot_y, lengths);
             if (std::all_of(lengths,
                             lengths + n,
                             [&](const double length) {
@@ -181,7 +182,8 @@ namespace marscut
       is_in_doubt(const Point &point, const Point &foot) const
       {
         return (parts.is_near_gap(grid.locate(foot)) ||
-                new_parts.is_near_gap(grid.locate(point))) &&
+                new_parts.is_near_gap(
+                  new_parts.get_cut_grid().get_grid().locate(point))) &&
                parts.distance(parts.locate(foot), foot) > tolerance;
       }
 
@@ -213,7 +215,7 @@ namespace marscut
                            1,
                            &target[0],
                            &target[1],
-                           grid.cell_size(),
+                           grid.cell_size(part.cell.level),
                            &trial[0],
                            &trial[1],
                            &length);
@@ -233,7 +235,7 @@ namespace marscut
       const Box                    &box;
       const NonMatching::CellParts &parts;
       const NonMatching::CellParts &new_parts;
-      const NonMatching::Grid       grid;
+      const NonMatching::Grid      &grid;
       const internal::Seeds         seeds;
       FieldEvaluator                evaluator;
       const bool                    has_gaps;

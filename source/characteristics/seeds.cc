@@ -6,7 +6,7 @@
 namespace marscut::internal
 {
   using NonMatching::CellIndex;
-  using NonMatching::Grid;
+
 
   void
   report_fold(const Point &place)
@@ -19,9 +19,9 @@ namespace marscut::internal
   Seeds::Seed
   Seeds::make_seed(const CellField &displacement, const unsigned int cell)
   {
-    const TimeLevel         &level = displacement.get_level();
-    const NonMatching::Grid &grid  = level.get_cut_grid().get_grid();
-    const double             h     = level.cell_size(cell);
+    const TimeLevel &level = displacement.get_level();
+
+    const double h = level.cell_size(cell);
 
     Point unit(0.5, 0.5);
     if (level.is_cut(cell))
@@ -53,15 +53,14 @@ namespace marscut::internal
     return {{foot[0], foot[1]},
             {image[0], image[1]},
             {{inverse[0][0], inverse[0][1]}, {inverse[1][0], inverse[1][1]}},
-            grid.locate(image - reach),
-            grid.locate(image + reach),
+            {reach[0], reach[1]},
             level.part(cell)};
   }
 
   Seeds::Seeds(const CellField &displacement,
                const Side       side,
-               const Partition &partition)
-    : grid(displacement.get_level().get_cut_grid().get_grid())
+               const TimeLevel &new_level)
+    : grid(new_level.get_grid())
   {
     const TimeLevel          &level = displacement.get_level();
     std::vector<unsigned int> cells;
@@ -85,14 +84,15 @@ namespace marscut::internal
         for (const Seed &seed : seeds)
           {
             ranks.clear();
-            for (const CellIndex cell :
-                 Grid::cells_between(seed.first, seed.last, 1))
-              if (const unsigned int rank = partition.owner(cell);
-                  std::count(ranks.begin(), ranks.end(), rank) == 0)
-                {
-                  ranks.push_back(rank);
-                  outgoing[rank].push_back(seed);
-                }
+            for (const CellIndex leaf : seed.leaves_in_reach(grid))
+              for (const CellIndex cell : grid.leaves_around(leaf))
+                if (const unsigned int rank =
+                      new_level.get_partition().owner(cell);
+                    std::count(ranks.begin(), ranks.end(), rank) == 0)
+                  {
+                    ranks.push_back(rank);
+                    outgoing[rank].push_back(seed);
+                  }
           }
         seeds.clear();
         for (const auto &received :
@@ -104,7 +104,7 @@ namespace marscut::internal
     for (const Seed &seed : seeds)
       {
         all_seeds.push_back(&seed);
-        for (const CellIndex cell : Grid::cells_between(seed.first, seed.last))
+        for (const CellIndex cell : seed.leaves_in_reach(grid))
           seeds_of_cells[cell].push_back(&seed);
       }
   }
@@ -128,7 +128,7 @@ namespace marscut::internal
     CellIndex current{};
     for (std::size_t q = 0; q < n; ++q)
       {
-        if (const CellIndex cell = grid.locate({x[q], y[q]});
+        if (const CellIndex cell = grid.nearest({x[q], y[q]});
             q == 0 || cell != current)
           {
             current    = cell;
@@ -159,7 +159,7 @@ namespace marscut::internal
     // Enough for the parts of several bodies in 3 by 3 cells.
     constexpr std::size_t most_guesses = 32;
 
-    Candidates candidates = find_candidates(grid.locate(point));
+    Candidates candidates = find_candidates(grid.nearest(point));
     const auto rank       = [&](const Seed *seed) {
       return std::pair(point.distance_square({seed->image[0], seed->image[1]}),
                        seed->part);

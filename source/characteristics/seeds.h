@@ -22,7 +22,7 @@ namespace marscut::internal
      */
     Seeds(const CellField &displacement,
           const Side       side,
-          const Partition &partition);
+          const TimeLevel &new_level);
 
     /** Guess the feet of @p n points. */
     void
@@ -41,10 +41,18 @@ namespace marscut::internal
     {
       double foot[2], image[2], inverse[2][2];
 
-      /** The new cells that the old cell's image may touch. */
-      NonMatching::CellIndex first, last;
+      /** How far the old cell's image may reach from that point. */
+      double reach[2];
 
       NonMatching::Part part;
+
+      /** The leaves of a @p grid within the reach . */
+      NonMatching::Cells
+      leaves_in_reach(const NonMatching::Grid &grid) const
+      {
+        const Point center(image[0], image[1]), half(reach[0], reach[1]);
+        return grid.leaves_between(Point(center - half), center + half);
+      }
 
       Point
       guess(const Point &point) const
@@ -65,6 +73,7 @@ namespace marscut::internal
     const Candidates &
     find_candidates(const NonMatching::CellIndex cell) const;
 
+    /** That of the new level. */
     NonMatching::Grid grid;
     std::vector<Seed> seeds;
 

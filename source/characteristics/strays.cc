@@ -53,12 +53,11 @@ namespace marscut::internal
     {
       constexpr int reach = 2;
 
-      const NonMatching::CellIndex home =
-        parts.get_cut_grid().get_grid().locate(point);
+      const NonMatching::Grid         &grid = parts.get_cut_grid().get_grid();
+      const NonMatching::CellIndex     home = grid.locate(point);
       std::optional<NonMatching::Part> nearest;
       double                           least = HUGE_VAL;
-      for (const auto cell :
-           NonMatching::Grid::cells_between(home, home, reach))
+      for (const auto cell : grid.leaves_between(home, home, reach))
         for (unsigned int p = 0; p < parts.n_parts(cell); ++p)
           if (const NonMatching::Part part{cell, p};
               parts.region(part) == region &&

@@ -175,12 +175,17 @@ namespace marscut
       CellField
       stabilize(Columns vectors) const
       {
-        const double node_spacing =
-          level.least_cell_size() / (space.get_degree() * space.get_degree());
-        const double fraction = level.get_communicator().max(displacement) /
-                                (full_filter_displacement * node_spacing);
-        space.filter_uncut_faces(full_filter_strength * std::min(1., fraction),
-                                 vectors);
+        // Cells up to this size get the full strength.
+        const double size = level.get_communicator().max(displacement) *
+                            space.get_degree() * space.get_degree() /
+                            full_filter_displacement;
+        if (size > 0)
+          space.filter_uncut_faces(
+            [&](const unsigned int cell) {
+              return full_filter_strength *
+                     std::min(1., size / level.cell_size(cell));
+            },
+            vectors);
         return space.to_field(vectors);
       }
 
@@ -211,7 +216,8 @@ namespace marscut
         PointCloud probes;
         for (const Inflow::Entry &entry : entries)
           probes.push_back(entry.place +
-                           level.least_cell_size() / 2 * entry.inward);
+                           level.get_grid().cell_size_at(entry.place) / 2 *
+                             entry.inward);
         const Columns past = FieldEvaluator(fields, side).evaluate(probes);
 
 
@@ -324,6 +330,19 @@ namespace marscut
 
         for (const Side side : old_level.get_sides())
           {
+            // Pushed points would be too few for the finer cells that they
+            // enter.
+            if (!old_level.get_grid().is_uniform() ||
+                !level.get_grid().is_uniform())
+              {
+                auto &pulled  = samples.emplace_back(sampling_rule(
+                  level, side, dealii::QGauss<2>(n_points), [](unsigned int) {
+                    return true;
+                  }));
+                pulled.values = sample_with_inflow(side, pulled.points);
+                continue;
+              }
+
             auto &[points, weights, values] = samples.emplace_back(
               sampling_rule(old_level,
                             side,
@@ -393,8 +412,7 @@ namespace marscut
     Projection::AdditionalData projection = data.projection;
     projection.ghost_penalty =
       std::min(projection.ghost_penalty, greatest_transfer_penalty);
-    projection.ghost_penalty *=
-      space.get_level().penalty_share(projection.ghost_penalty);
+    projection.follows_travel = true;
     Transfer transfer{
       fields, n_fields, n_displacements, times, data.inflow, flow_map, space};
     const auto sample = [&](const PointCloud &points, const Side side) {

@@ -66,7 +66,7 @@ namespace marscut
     const auto matrix_of = [&](const ActiveSpace::Face &face) {
       // In two dimensions, only the mass weighting scales with h.
       std::pair<double, double> own = factors(face);
-      const double              h   = space.get_level().cell_size(face.lower);
+      const double              h   = space.get_level().cell_size(face.cell);
       own.second *= h * h;
       LocalMatrix &shared = matrices[own];
       if (!shared)

@@ -169,12 +169,11 @@ namespace marscut
   double
   Variation::value(const ActiveSpace::Face &face) const
   {
-    return state ?
-             values(face.lower,
-                    NonMatching::VolumeRule{{face.direction == 0 ? 1 : 0.5},
-                                            {face.direction == 0 ? 0.5 : 1},
-                                            {}})[0] :
-             1;
+    return state ? values(face.cell,
+                          NonMatching::VolumeRule{{face.middle()[0]},
+                                                  {face.middle()[1]},
+                                                  {}})[0] :
+                   1;
   }
 
   double

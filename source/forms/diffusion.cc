@@ -124,10 +124,7 @@ namespace marscut
                                 const double       mass_factor,
                                 LinearSystem      &system) const
   {
-    const double m =
-      penalizes_mass ?
-        mass_factor * space.get_level().penalty_share(ghost_penalty) :
-        0;
+    const double m = penalizes_mass ? mass_factor : 0;
     for (const Side side : space.get_level().get_sides())
       assemble_ghost_penalty(
         space,
@@ -136,7 +133,9 @@ namespace marscut
           return std::pair(ghost_penalty * coefficients[component] *
                              conductivities[side] *
                              variation(component).value(face),
-                           ghost_penalty * m * capacities[side]);
+                           ghost_penalty * m * capacities[side] *
+                             space.get_level().penalty_share(ghost_penalty,
+                                                             face.cell));
         },
         system,
         side);

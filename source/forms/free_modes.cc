@@ -343,8 +343,7 @@ namespace marscut
     for (unsigned int cell = 0; cell < level->n_cells(); ++cell)
       for (const double share : level->volume_rule(cell).weights)
         sums[n_sums * bodies.of_cell(cell) + 4] +=
-          inertia[level->side(cell)] * share * level->cell_size(cell) *
-          level->cell_size(cell);
+          inertia[level->side(cell)] * share * level->cell_area(cell);
     level->get_communicator().reduce(sums, MPI_SUM);
 
     double square = 0;

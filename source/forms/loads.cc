@@ -16,10 +16,9 @@ namespace marscut::Loads
                       std::vector<double>           &values,
                       CellField                     &loads)
     {
-      const TimeLevel &level = loads.get_level();
-      const double     factor =
-        scale * level.cell_size(cell) * level.cell_size(cell);
-      const std::size_t n = rule.size();
+      const TimeLevel  &level  = loads.get_level();
+      const double      factor = scale * level.cell_area(cell);
+      const std::size_t n      = rule.size();
       for (std::size_t first = 0; first < values.size(); first += n)
 #pragma omp simd
         for (std::size_t q = 0; q < n; ++q)

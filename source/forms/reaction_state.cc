@@ -69,7 +69,7 @@ namespace marscut
           u.resize((m + 1) * rule.size(), 1);
           for (std::size_t i = 0; i < u.size(); ++i)
             sums[(m + 1) * level.region(cell) + i / rule.size()] +=
-              rule.weights[i % rule.size()] * u[i];
+              level.cell_area(cell) * rule.weights[i % rule.size()] * u[i];
         }
       level.get_communicator().reduce(sums, MPI_SUM);
       for (unsigned int cell = 0; cell < level.n_cells(); ++cell)
@@ -219,9 +219,10 @@ namespace marscut
 
       for (std::size_t i = 0; i < u.size(); ++i)
         {
-          double *sums = &squares[2 * (i / n)];
-          sums[0] += rule.weights[i % n] * (z[i] - u[i]) * (z[i] - u[i]);
-          sums[1] += rule.weights[i % n] * u[i] * u[i];
+          double      *sums   = &squares[2 * (i / n)];
+          const double weight = level.cell_area(cell) * rule.weights[i % n];
+          sums[0] += weight * (z[i] - u[i]) * (z[i] - u[i]);
+          sums[1] += weight * u[i] * u[i];
         }
     };
     const std::vector<double> sums =

@@ -315,7 +315,7 @@ namespace marscut
             [&](const ActiveSpace::Face &face) {
               return std::pair(ghost_penalty * mu(face),
                                ghost_penalty * m *
-                                 level.penalty_share(ghost_penalty));
+                                 level.penalty_share(ghost_penalty, face.cell));
             },
             system,
             side);
@@ -323,7 +323,7 @@ namespace marscut
           space,
           pressure,
           [&](const ActiveSpace::Face &face) {
-            const double h = level.cell_size(face.lower);
+            const double h = level.cell_size(face.cell);
             return std::pair(0., -ghost_penalty / (mu(face) + m * h * h));
           },
           system,

@@ -28,8 +28,11 @@ namespace marscut::internal
 
 
 
-  MovingCurve::MovingCurve(const Boundary &boundary, const FreeRun &run)
+  MovingCurve::MovingCurve(const Boundary     &boundary,
+                           const FreeRun      &run,
+                           const SegmentSizes &spacings)
     : boundary(boundary)
+    , spacings(spacings)
     , run(run)
     , old_spline(boundary.loop(run.loop))
     , old_path(boundary, run)
@@ -69,6 +72,15 @@ namespace marscut::internal
   }
 
 
+
+  double
+  MovingCurve::longest_at(const Marker &marker) const
+  {
+    return spacings.empty() ?
+             longest_chord :
+             std::min(longest_chord,
+                      spacings[run.loop][origin(marker).segment]);
+  }
 
   std::vector<BoundarySite>
   MovingCurve::origins() const
@@ -131,32 +143,32 @@ namespace marscut::internal
     const double own_turn =
       1.25 * 2 * dealii::numbers::PI / min_markers_per_loop;
 
-    longest_chord  = std::min(data.marker_spacing, own_spacing);
-    shortest_chord = data.least_fraction * longest_chord;
+    double spacing = spacings.empty() ? data.marker_spacing : 0;
+    for (unsigned int k = 0; k < run.n_segments && !spacings.empty(); ++k)
+      spacing = std::max(spacing, spacings[run.loop][run.index(boundary, k)]);
+    longest_chord  = std::min(spacing, own_spacing);
+    least_fraction = data.least_fraction;
     if (!run.is_closed)
       {
-        longest_chord = std::min(data.marker_spacing,
-                                 1.25 * length / min_segments_between_walls);
-        shortest_chord =
-          std::max(data.least_fraction, least_fraction_at_walls) *
-          longest_chord;
+        longest_chord =
+          std::min(spacing, 1.25 * length / min_segments_between_walls);
+        least_fraction = std::max(least_fraction, least_fraction_at_walls);
         for (std::size_t i = 1; i < n_chords(); ++i)
           for (const Marker &end : {markers.front(), markers.back()})
             if (markers[i].position.distance(end.position) <
-                corner_clearance * shortest_chord)
+                corner_clearance * shortest_at(end))
               markers[i].is_corner = false;
       }
     largest_turn = data.largest_turn;
-    if (own_spacing < data.marker_spacing &&
-        (largest_turn == 0 || largest_turn > own_turn))
+    if (own_spacing < spacing && (largest_turn == 0 || largest_turn > own_turn))
       largest_turn = own_turn;
 
     if (data.is_front)
       update_corners();
 
     const auto crowd = [this](const Marker &a, const Marker &b) {
-      return a.position.distance_square(b.position) <
-             shortest_chord * shortest_chord;
+      return a.position.distance(b.position) <
+             std::min(shortest_at(a), shortest_at(b));
     };
 
     std::size_t n = 0;
@@ -210,8 +222,8 @@ namespace marscut::internal
         auto          in       = marker.position - previous.position;
         auto          out      = next.position - marker.position;
         const bool    is_crowded =
-          (previous.is_corner && in.norm() < shortest_chord) ||
-          (next.is_corner && out.norm() < shortest_chord);
+          (previous.is_corner && in.norm() < shortest_at(marker)) ||
+          (next.is_corner && out.norm() < shortest_at(marker));
         const bool is_focusing = cross(in, out) * cross(in + out, move) > 0;
         if (marker.is_corner)
           {
@@ -235,14 +247,15 @@ namespace marscut::internal
   MovingCurve::plan_insertion()
   {
     // Rounding must not divide a chord of just the greatest length.
-    const double scale = (1 - 1e-8) / longest_chord;
+    constexpr double scale = 1 - 1e-8;
 
     n_parts.assign(markers.size(), 1);
     stretching = 0;
     for (std::size_t i = 0; i < n_chords(); ++i)
       {
         const double ratio =
-          scale * markers[i].position.distance(markers[after(i)].position);
+          scale * markers[i].position.distance(markers[after(i)].position) /
+          longest_at(markers[i]);
         n_parts[i] = ratio > 1 ? std::ceil(ratio) : 1;
         if (ratio > stretching)
           {
@@ -262,7 +275,7 @@ namespace marscut::internal
   MovingCurve::plan_for_turns()
   {
     const double cosine = std::cos(std::min(largest_turn, dealii::numbers::PI));
-    const double least  = std::max(8 * shortest_chord, 1e-6 * longest_chord);
+
     for (std::size_t i = 0; i < markers.size(); ++i)
       {
         const std::size_t j  = after(i);
@@ -274,6 +287,8 @@ namespace marscut::internal
           continue;
 
         // A chord much shorter than its neighbour adds little to the turn.
+        const double least =
+          std::max(8 * least_fraction, 1e-6) * longest_at(markers[j]);
         if (in_length > std::max(least, out_length / 2))
           n_parts[i] = std::max(n_parts[i], 2.);
         if (out_length > std::max(least, in_length / 2))

@@ -14,8 +14,11 @@ namespace marscut::internal
   class MovingCurve
   {
   public:
-    /** Start with the markers of @p run, none yet moved. */
-    MovingCurve(const Boundary &boundary, const FreeRun &run);
+    /** Start with the markers of @p run, none yet moved. For the @p spacings,
+     * see Tracker::track(). */
+    MovingCurve(const Boundary     &boundary,
+                const FreeRun      &run,
+                const SegmentSizes &spacings);
 
     /** Where the curve is on the old boundary. */
     const FreeRun &
@@ -134,6 +137,16 @@ namespace marscut::internal
     BoundarySite
     origin(const Marker &marker) const;
 
+    /** The longest chord that a @p marker may have. */
+    double
+    longest_at(const Marker &marker) const;
+
+    double
+    shortest_at(const Marker &marker) const
+    {
+      return least_fraction * longest_at(marker);
+    }
+
     /**
      * Settle one @p end, which is the last marker. The @p image has the moved
      * segments of the old loop.
@@ -162,10 +175,11 @@ namespace marscut::internal
     void
     update_corners();
 
-    const Boundary &boundary;
-    FreeRun         run;
-    const Spline   &old_spline;
-    RunPath         old_path;
+    const Boundary     &boundary;
+    const SegmentSizes &spacings;
+    FreeRun             run;
+    const Spline       &old_spline;
+    RunPath             old_path;
 
     /** The new curve beyond each moved end, by the parameter's excess. */
     std::array<Path, 2> continuations;
@@ -181,7 +195,7 @@ namespace marscut::internal
     std::vector<double> n_parts;
 
     double longest_chord  = 0;
-    double shortest_chord = 0;
+    double least_fraction = 0;
     double largest_turn   = 0;
     double alignment      = 1;
     double stretching     = 0;

@@ -267,11 +267,13 @@ namespace marscut
 
 
   Tracker::Result
-  Tracker::track(const Boundary &boundary, const SiteMap &map) const
+  Tracker::track(const Boundary     &boundary,
+                 const SiteMap      &map,
+                 const SegmentSizes &spacings) const
   {
     std::vector<internal::MovingCurve> curves;
     for (const internal::FreeRun &run : internal::free_runs(boundary))
-      curves.emplace_back(boundary, run);
+      curves.emplace_back(boundary, run, spacings);
     if (boundary.touches_walls() && !data.box.has_walls())
       throw InputError(
         "The boundary has walls, so the tracker needs their box.");

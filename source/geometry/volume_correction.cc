@@ -35,11 +35,13 @@ namespace marscut::internal
 
 
 
-    /** The markers' velocities for a unit normal speed, less at sharp bends. */
+    /** The markers' velocities for a unit normal speed, less at bends and walls
+     * within a @p distance. */
     Velocities
     normal_velocities(const Boundary                    &boundary,
                       const FreeRun                     &run,
-                      const Reconnector::AdditionalData &data)
+                      const Reconnector::AdditionalData &data,
+                      const double                       distance)
     {
       const Spline &spline = boundary.loop(run.loop);
 
@@ -61,8 +63,8 @@ namespace marscut::internal
             (outward_normal(spline.segment(before), is_first ? 0 : 1) +
              outward_normal(spline.segment(after), s)) /
             2;
-          const double bend =
-            data.distance / 2 * spline.segment(after).curvature(s);
+
+          const double bend = distance / 2 * spline.segment(after).curvature(s);
           velocities[k] =
             bisector / (1 + bend * bend) /
             std::max(bisector.norm_square(),
@@ -73,8 +75,8 @@ namespace marscut::internal
           for (unsigned int wall = 0; wall < n_walls; ++wall)
             if (data.box.walls[wall])
               {
-                const double damping = std::tanh(
-                  -data.box.distance_beyond(wall, marker) / data.distance);
+                const double damping =
+                  std::tanh(-data.box.distance_beyond(wall, marker) / distance);
                 velocities[k][wall / 2] *= damping;
                 if (data.pins[wall])
                   velocities[k][1 - wall / 2] *= damping;
@@ -105,7 +107,73 @@ namespace marscut::internal
         }
       return rate;
     }
+
+    std::vector<std::size_t>
+    bodies_of_loops(const Boundary                               &boundary,
+                    const std::vector<std::vector<unsigned int>> &bodies)
+    {
+      std::vector<std::size_t> body_of(boundary.n_loops());
+      for (std::size_t b = 0; b < bodies.size(); ++b)
+        for (const unsigned int loop : bodies[b])
+          body_of[loop] = b;
+      return body_of;
+    }
   } // namespace
+
+  std::pair<MarkerField::Values, double>
+  restoring_moves(const Boundary                    &boundary,
+                  const std::vector<double>         &volumes,
+                  const MarkerField::Values         &pending,
+                  const Reconnector::AdditionalData &data)
+  {
+    constexpr double greatest_share = 0.02;
+
+    const std::vector<std::vector<unsigned int>> bodies = boundary.bodies();
+    const std::vector<std::size_t> body_of = bodies_of_loops(boundary, bodies);
+    std::vector<std::size_t>       first_markers = {0};
+    for (const Spline &loop : boundary.get_loops())
+      first_markers.push_back(first_markers.back() + loop.n_segments());
+    std::vector<double> missing = volumes, rates(bodies.size());
+    for (std::size_t b = 0; b < bodies.size(); ++b)
+      missing[b] -= boundary.subset(bodies[b]).volume(data.coordinates);
+
+    MarkerField::Values moves(boundary.n_markers());
+    for (const FreeRun &run : free_runs(boundary))
+      {
+        const FreeCurve curve = run.curve(boundary);
+        // A reach that varied with the chords would roughen the curve.
+        const double reach = boundary.loop(run.loop).length() / run.n_segments;
+        Velocities   velocities = normal_velocities(boundary, run, data, reach);
+
+
+        Velocities own_pending;
+        for (unsigned int k = 0; k < velocities.size(); ++k)
+          {
+            const std::size_t marker =
+              first_markers[run.loop] + run.index(boundary, k);
+            moves[marker] = velocities[k] *= reach;
+            own_pending.push_back(pending[marker]);
+          }
+        rates[body_of[run.loop]] +=
+          volume_rate(curve, velocities, data.coordinates);
+        missing[body_of[run.loop]] -=
+          volume_rate(curve, own_pending, data.coordinates);
+      }
+
+    double              added = 0;
+    std::vector<double> shares(bodies.size());
+    for (std::size_t b = 0; b < bodies.size(); ++b)
+      if (rates[b] > 0)
+        {
+          shares[b] =
+            std::clamp(missing[b] / rates[b], -greatest_share, greatest_share);
+          added += shares[b] * rates[b];
+        }
+    for (unsigned int l = 0; l < boundary.n_loops(); ++l)
+      for (std::size_t m = first_markers[l]; m < first_markers[l + 1]; ++m)
+        moves[m] *= shares[body_of[l]];
+    return {std::move(moves), added};
+  }
 
 
 
@@ -116,10 +184,7 @@ namespace marscut::internal
              const Reconnector::AdditionalData &data)
   {
     const std::vector<std::vector<unsigned int>> bodies = boundary.bodies();
-    std::vector<std::size_t>                     body_of(boundary.n_loops());
-    for (std::size_t b = 0; b < bodies.size(); ++b)
-      for (const unsigned int loop : bodies[b])
-        body_of[loop] = b;
+    const std::vector<std::size_t> body_of = bodies_of_loops(boundary, bodies);
 
     const std::vector<FreeRun> runs = free_runs(boundary);
     std::vector<FreeCurve>     curves;
@@ -128,7 +193,8 @@ namespace marscut::internal
     for (const FreeRun &run : runs)
       {
         curves.push_back(run.curve(boundary));
-        velocities.push_back(normal_velocities(boundary, run, data));
+        velocities.push_back(
+          normal_velocities(boundary, run, data, data.distance));
         rates[body_of[run.loop]] +=
           volume_rate(curves.back(), velocities.back(), data.coordinates);
       }

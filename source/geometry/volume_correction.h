@@ -1,6 +1,7 @@
 #ifndef marscut_source_geometry_volume_correction_h
 #define marscut_source_geometry_volume_correction_h
 
+#include <marscut/geometry/marker_field.h>
 #include <marscut/geometry/reconnector.h>
 
 #include <vector>
@@ -25,6 +26,18 @@ namespace marscut::internal
              const std::vector<Point>          &places,
              const double                       volume,
              const Reconnector::AdditionalData &data);
+
+  /**
+   * The moves of the markers along their normals by which the bodies get these
+   * @p volumes, once the markers have also made their @p pending moves. They
+   * are a small share of the mean chord at most. The second result is the
+   * volume that they add.
+   */
+  std::pair<MarkerField::Values, double>
+  restoring_moves(const Boundary                    &boundary,
+                  const std::vector<double>         &volumes,
+                  const MarkerField::Values         &pending,
+                  const Reconnector::AdditionalData &data);
 } // namespace marscut::internal
 
 #endif

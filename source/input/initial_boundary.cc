@@ -68,10 +68,11 @@ namespace marscut
     {
       double n_markers = 0;
       for (std::size_t i = 0; i < lengths.size(); ++i)
-        n_markers += std::max(settings.boundaries[i].resolution.n_markers *
-                                settings.study.cell_ratio,
-                              lengths[i] / settings.tracking.marker_spacing *
-                                settings.study.marker_ratio);
+        n_markers +=
+          std::max(settings.boundaries[i].resolution.n_markers *
+                     settings.study.cell_ratio,
+                   lengths[i] / settings.boundaries[i].resolution.spacing *
+                     settings.study.marker_ratio);
       if (n_markers <= max_markers)
         return true;
       parameters.add_mistake(
@@ -88,7 +89,7 @@ namespace marscut
                 const Boundary &boundary,
                 Parameters     &parameters)
     {
-      const double h = settings.mesh.cell_size / settings.study.cell_ratio;
+      const double h = settings.mesh.coarsest_size / settings.study.cell_ratio;
       const double n_cells = (boundary.area() / h + boundary.length()) / h;
       if (n_cells <= Limits::domain_cells)
         return true;

@@ -56,6 +56,9 @@ namespace marscut
         case Kind::coefficient:
           return checksums(table.coefficients_of(entry, text), ", ");
         case Kind::formula:
+          if (entry.default_text == "auto" && fold(text) == "auto")
+            return "auto";
+          [[fallthrough]];
         case Kind::function:
           return checksums(table.expressions_of(entry, text), "; ");
         default:

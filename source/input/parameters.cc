@@ -248,7 +248,7 @@ namespace marscut
   }
 
   std::vector<Expression>
-  Parameters::get_expressions_in_time()
+  Parameters::get_expressions(const bool of_coefficients_only)
   {
     std::vector<Expression> found;
     for (const ParameterEntry &entry : table->entries)
@@ -258,11 +258,10 @@ namespace marscut
           std::vector<Expression> all;
           if (entry.kind == Kind::coefficient)
             all = table->coefficients_of(entry, text);
-          else if (entry.kind == Kind::formula || entry.kind == Kind::function)
+          else if (!of_coefficients_only && (entry.kind == Kind::formula ||
+                                             entry.kind == Kind::function))
             all = table->expressions_of(entry, text);
-          for (const Expression &expression : all)
-            if (expression.depends_on(Variable::t))
-              found.push_back(expression);
+          found.insert(found.end(), all.begin(), all.end());
         }
       catch (const InputError &)
         {

@@ -2,12 +2,16 @@
 #include <marscut/input/limits.h>
 #include <marscut/input/settings.h>
 
-#include <boost/format.hpp>
+#include "mesh_settings.h"
 
 namespace marscut
 {
   namespace
   {
+    /** The chords across the box with which the shapes are first made for a
+     * mesh that adapts. */
+    constexpr double rough_chords = 64;
+
     /** A positive formula in h at @p h; @p h itself after a mistake. */
     double
     get_in_terms_of_h(Parameters        &parameters,
@@ -30,102 +34,13 @@ namespace marscut
       return h;
     }
 
-    /** The mesh after @p n_halvings, checked after @p most_halvings. */
-    MeshSettings
-    parse_mesh(Parameters &parameters,
-               const int   n_halvings,
-               const int   most_halvings)
-    {
-      MeshSettings mesh;
-      mesh.lower_corner = parameters.get_point("Mesh/Lower corner");
-      mesh.upper_corner = parameters.get_point("Mesh/Upper corner");
-      const double h    = parameters.get_real("Mesh/Cell size");
-      mesh.cell_size    = std::ldexp(h, -n_halvings);
-      mesh.n_cells      = {{1, 1}};
-
-      const dealii::Tensor<1, 2> size = mesh.upper_corner - mesh.lower_corner;
-      if (!(size[0] > 0 && size[1] > 0) &&
-          !parameters.is_at_fault("Mesh/Lower corner"))
-        parameters.add_mistake(
-          "Mesh/Upper corner",
-          "It must lie above and to the right of the Lower corner " +
-            to_text(mesh.lower_corner) + ".");
-
-      const std::string in_study =
-        most_halvings > 0 ? " in the finest run of the study" : "";
-      for (unsigned int d = 0; d < 2 && !parameters.is_at_fault("Mesh"); ++d)
-        {
-          // Rounding errors in the corners must not add a row of cells.
-          const double reach = std::max(std::abs(mesh.lower_corner[d]),
-                                        std::abs(mesh.upper_corner[d]));
-          const double n =
-            std::max(1., std::ceil((size[d] - 1e-15 * reach) / h - 1e-9));
-          if (!(std::ldexp(n, most_halvings) <= Limits::cells_per_direction))
-            parameters.add_mistake(
-              "Mesh/Cell size",
-              "It gives " + to_text(std::ldexp(n, most_halvings)) +
-                " cells in one direction" + in_study + "; the limit is " +
-                std::to_string(Limits::cells_per_direction) + ".");
-          else if (std::ldexp(h, -most_halvings) < 1e-12 * reach || h < 1e-30 ||
-                   h > 1e30)
-            parameters.add_mistake(
-              "Mesh/Cell size",
-              "Double precision cannot resolve such cells at these "
-              "coordinates. Move the origin nearer, or change the units.");
-          else
-            {
-              mesh.n_cells[d] =
-                static_cast<unsigned int>(std::ldexp(n, n_halvings));
-              mesh.upper_corner[d] = mesh.lower_corner[d] + n * h;
-            }
-        }
-      return mesh;
-    }
-
-    /** Require that the right and top walls of @p box lie on grid lines. */
-    void
-    check_whole_cells(Parameters &parameters, const Box &box)
-    {
-      const Point  given    = parameters.get_point("Mesh/Upper corner");
-      const double h        = parameters.get_real("Mesh/Cell size");
-      const auto   size     = given - box.lower;
-      const auto   is_whole = [&](const unsigned int d, const double cell) {
-        const double reach =
-          std::max(std::abs(box.lower[d]), std::abs(given[d]));
-        const double n = std::max(1., std::round(size[d] / cell));
-        return !box.walls[2 * d + 1] ||
-               std::abs(size[d] - n * cell) <= 1e-9 * cell + 1e-15 * reach;
-      };
-      if (is_whole(0, h) && is_whole(1, h))
-        return;
-
-      const auto exact_text = [](const double number) {
-        return (boost::format("%.15g") % number).str();
-      };
-      std::string remedy = "Upper corner = " + exact_text(box.upper[0]) + ", " +
-                           exact_text(box.upper[1]);
-      const unsigned int     d               = is_whole(0, h) ? 1 : 0;
-      constexpr unsigned int most_refinement = 4;
-      const auto             nearest = std::max(1L, std::lround(size[d] / h));
-      for (long n = nearest; n <= most_refinement * nearest; ++n)
-        if (is_whole(1 - d, size[d] / n))
-          {
-            remedy = "Cell size = " + exact_text(size[d]) + "/" +
-                     std::to_string(n) + ", or " + remedy;
-            break;
-          }
-      parameters.add_mistake("Mesh/Cell size",
-                             "The " + boundary_name(wall_id(2 * d + 1)) +
-                               " must lie on a grid line, but the box is " +
-                               exact_text(size[d] / h) +
-                               (d == 0 ? " cells wide" : " cells high") +
-                               ". Set " + remedy + ".");
-    }
 
     /** Read the coordinates and the walls, once the rest of the mesh is known.
      */
     void
-    parse_walls(Parameters &parameters, Settings &settings)
+    parse_walls(Parameters &parameters,
+                Settings   &settings,
+                const int   n_halvings)
     {
       MeshSettings &mesh = settings.mesh;
       if (parameters.get_text("Mesh/Coordinates") == "axisymmetric")
@@ -148,7 +63,9 @@ namespace marscut
             settings.walls[wall].condition != ConditionKind::none;
         }
       if (!parameters.is_at_fault("Mesh"))
-        check_whole_cells(parameters, box);
+        internal::check_whole_cells(parameters,
+                                    box,
+                                    std::ldexp(mesh.coarsest_size, n_halvings));
     }
 
     /** Whether the step is auto, for which a bare h stands too. */
@@ -157,6 +74,64 @@ namespace marscut
     {
       const std::string path = "Time stepping/Time step";
       return !parameters.was_set(path) || parameters.get_text(path) == "h";
+    }
+
+    /** Whether anything but the marker spacing is in terms of h. */
+    bool
+    needs_h(Parameters &parameters, const StudySettings &study)
+    {
+      const auto uses_h = [&](const std::string &path) {
+        const auto formula = parameters.get_formula(path);
+        return formula && formula->get_expressions()[0].depends_on(Variable::x);
+      };
+      return study.finds_orders() || uses_h("Tracking/Reconnect distance") ||
+             (has_automatic_step(parameters) ?
+                parameters.get_text("Time stepping/Start") == "exact solution" :
+                uses_h("Time stepping/Time step"));
+    }
+
+    void
+    parse_study(Parameters &parameters, StudySettings &study)
+    {
+      using Refine = StudySettings::Refine;
+      const std::map<std::string, Refine> choices{{"time", Refine::time},
+                                                  {"space", Refine::space},
+                                                  {"accuracy",
+                                                   Refine::accuracy}};
+      const auto                          choice =
+        choices.find(parameters.get_text("Convergence study/Refine"));
+      study.refine = choice != choices.end() ? choice->second : Refine::both;
+      study.refinements =
+        parameters.get_integer("Convergence study/Refinements");
+    }
+
+    /** Read the markers' settings, once the mesh and the accuracy are known. */
+    void
+    parse_marker_spacing(Parameters &parameters, Settings &settings)
+    {
+      // At this turn a spline is within 1e-5 radii of its circle.
+      constexpr double usual_turn = 0.25, usual_accuracy = 1e-3;
+
+      const std::string path     = "Tracking/Marker spacing";
+      const double      h        = settings.mesh.cell_size;
+      const bool        is_given = parameters.was_set(path);
+      settings.marker_spacing    = std::make_shared<Formula>("x/2");
+      settings.marker_turn =
+        is_given || settings.study.finds_orders() ?
+          0 :
+          usual_turn *
+            std::min(1., std::pow(settings.accuracy / usual_accuracy, 0.25));
+      for (const double size :
+           {h / settings.study.cell_ratio, h, settings.mesh.coarsest_size})
+        if (is_given)
+          get_in_terms_of_h(parameters, path, size);
+      if (is_given && !parameters.is_at_fault(path))
+        settings.marker_spacing = parameters.get_formula(path);
+      settings.tracking.marker_spacing =
+        settings.marker_spacing->value(Point(h, 0));
+      settings.study.marker_ratio =
+        settings.tracking.marker_spacing /
+        settings.marker_spacing->value(Point(h / settings.study.cell_ratio, 0));
     }
 
     /** See StudySettings::step_factor, for this first @p step. */
@@ -190,7 +165,7 @@ namespace marscut
       // Orders of convergence need equal steps of one scheme.
       const bool is_automatic = has_automatic_step(parameters);
       const bool is_h =
-        is_automatic && (time.exact_start || settings.study.refinements > 0);
+        is_automatic && (time.exact_start || settings.study.finds_orders());
       const std::string surface = parameters.get_text("Time stepping/Surface");
       if (surface == "implicit")
         time.surface = SurfaceStepping::implicit_motion;
@@ -206,13 +181,16 @@ namespace marscut
 
       const std::string path        = "Time stepping/Time step";
       const auto        step_of_run = [&](const unsigned int run) {
-        const int    r = static_cast<int>(run);
-        const double h = std::ldexp(settings.mesh.cell_size,
-                                    settings.study.time_only ?
-                                             0 :
-                                             static_cast<int>(refinement) - r);
+        using Refine         = StudySettings::Refine;
+        const Refine refine  = settings.study.refine;
+        const int    r       = static_cast<int>(run);
+        const double first_h = std::ldexp(settings.mesh.cell_size,
+                                          settings.study.halves_cells() ?
+                                                   static_cast<int>(refinement) :
+                                                   0);
+        const double h = std::ldexp(first_h, refine == Refine::both ? -r : 0);
         return std::ldexp(is_h ? h : get_in_terms_of_h(parameters, path, h),
-                          settings.study.time_only ? -r : 0);
+                          refine == Refine::time ? -r : 0);
       };
       double &factor = settings.study.step_factor = 1;
       if (settings.study.refinements > 0 && time.tolerance == 0 &&
@@ -286,6 +264,38 @@ namespace marscut
 
 
 
+  bool
+  Settings::has_local_spacing() const
+  {
+    return marker_turn > 0 ||
+           ((mesh.adapts || mesh.local_size) &&
+            marker_spacing->get_expressions()[0].depends_on(Variable::x));
+  }
+
+  void
+  Settings::fit_to(const Boundary &boundary)
+  {
+    for (const Spline &loop : boundary.get_loops())
+      for (unsigned int d = 0; d < 2 && !mesh.has_least_size; ++d)
+        mesh.cell_size =
+          std::min(mesh.cell_size,
+                   internal::least_share * loop.bounding_box().side_length(d));
+    mesh.cell_size =
+      std::max(mesh.cell_size, internal::least_possible_size(mesh));
+    tracking.marker_spacing = marker_spacing->value(Point(mesh.cell_size, 0));
+    if (!has_local_spacing())
+      return;
+
+    // Markers are later taken from these outlines, which must be much finer.
+    const double turn = (marker_turn > 0 ? marker_turn : 0.25) / 4;
+    for (BoundarySettings &own : boundaries)
+      {
+        own.resolution.largest_turn = turn;
+        own.resolution.least_fraction =
+          tracking.marker_spacing / 4 / own.resolution.spacing;
+      }
+  }
+
   void
   Settings::parse(Parameters &parameters, const unsigned int refinement)
   {
@@ -293,15 +303,19 @@ namespace marscut
     if (output_directory.empty())
       parameters.add_mistake("Output directory", "A folder's name is needed.");
 
-    study.refinements = parameters.get_integer("Convergence study/Refinements");
-    study.time_only = parameters.get_text("Convergence study/Refine") == "time";
-    const int n_halvings = study.time_only ? 0 : static_cast<int>(refinement);
+    parse_study(parameters, study);
+    const int n_halvings =
+      study.halves_cells() ? static_cast<int>(refinement) : 0;
     const int most_halvings =
-      study.time_only ?
-        0 :
-        static_cast<int>(std::max(refinement, study.refinements));
-    mesh = parse_mesh(parameters, n_halvings, most_halvings);
-    parse_walls(parameters, *this);
+      study.halves_cells() ?
+        static_cast<int>(std::max(refinement, study.refinements)) :
+        0;
+    study.cell_ratio = std::ldexp(1., most_halvings - n_halvings);
+    mesh             = internal::parse_mesh(parameters,
+                                n_halvings,
+                                most_halvings,
+                                needs_h(parameters, study));
+    parse_walls(parameters, *this, n_halvings);
 
     finite_element.degree = parameters.get_integer("Finite element/Degree");
     finite_element.ghost_penalty =
@@ -312,12 +326,25 @@ namespace marscut
       transfer == "auto" ? finite_element.degree < 4 : transfer == "project";
 
     accuracy = parameters.get_real("Accuracy");
-    output   = parse_output(parameters, mesh);
+    if (study.refinements > 0 &&
+        study.refine == StudySettings::Refine::accuracy)
+      {
+        if (accuracy * std::pow(0.1, study.refinements) <
+            0.999 * Limits::accuracy)
+          parameters.add_mistake(
+            "Convergence study/Refinements",
+            "The last run's Accuracy would pass the limit of " +
+              to_text(Limits::accuracy) + ".");
+        if (!mesh.adapts && !has_automatic_step(parameters))
+          parameters.add_mistake(
+            "Convergence study/Refine",
+            "The Accuracy chooses neither the mesh nor the step here. Leave Cell size or Time step at auto.");
+        accuracy /= std::pow(10., refinement);
+      }
+    output = parse_output(parameters, mesh);
     parse_time_stepping(parameters, *this, refinement);
 
-    const std::string spacing = "Tracking/Marker spacing";
-    tracking.marker_spacing =
-      get_in_terms_of_h(parameters, spacing, mesh.cell_size);
+    parse_marker_spacing(parameters, *this);
     tracking.least_fraction = parameters.get_real("Tracking/Least fraction");
     tracking.adjust_markers = parameters.get_bool("Tracking/Adjust markers");
     tracking.largest_turn =
@@ -333,10 +360,7 @@ namespace marscut
         reconnect,
         "It needs Adjust markers = true, since bridges get new markers.");
 
-    study.cell_ratio = std::ldexp(1., most_halvings - n_halvings);
-    study.marker_ratio =
-      tracking.marker_spacing /
-      get_in_terms_of_h(parameters, spacing, mesh.cell_size / study.cell_ratio);
+
 
     boundaries.assign(parameters.n_numbered("Boundary"), BoundarySettings());
     for (std::size_t i = 0; i < boundaries.size(); ++i)
@@ -348,6 +372,18 @@ namespace marscut
         resolution.spacing             = tracking.marker_spacing;
         resolution.largest_turn        = tracking.largest_turn;
         resolution.least_fraction      = 4 * tracking.least_fraction;
+        if (mesh.adapts && has_local_spacing())
+          resolution.spacing =
+            std::min(marker_spacing->value(Point(mesh.coarsest_size, 0)),
+                     std::min(mesh.n_cells[0], mesh.n_cells[1]) *
+                       mesh.coarsest_size / rough_chords);
+        else if (marker_turn > 0 && tracking.largest_turn == 0 &&
+                 tracking.adjust_markers)
+          {
+            // A solution sees no more than one halving of the chords.
+            resolution.largest_turn   = marker_turn;
+            resolution.least_fraction = 0.3;
+          }
         if (std::ldexp(resolution.n_markers, most_halvings) > max_markers)
           parameters.add_mistake(
             name + "/Markers",

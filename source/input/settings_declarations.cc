@@ -16,10 +16,21 @@ namespace marscut
         "Mesh/Upper corner",
         "1, 1",
         "The box's upper right corner x, y. It is raised to a whole number of cells; a right or top wall must be there already.");
-      prm.declare_real("Mesh/Cell size",
-                       "1/32",
-                       "The side h of a cell.",
-                       Bounds::positive());
+      prm.declare_real_or_auto(
+        "Mesh/Cell size",
+        "1/32",
+        "The side of the coarsest cells. If it alone is given, the mesh is uniform, and it is h. auto lets the cells follow the geometry and the solution, by the Accuracy; where a step, a study or the Reconnect distance needs h, it is 1/32.",
+        Bounds::positive());
+      prm.declare_real_or_auto(
+        "Mesh/Least cell size",
+        "1/256",
+        "No cell is split into smaller ones than this. If it is given, the mesh adapts, and it is h. auto is 1/256 of the smallest body or of the box.",
+        Bounds::positive());
+      prm.declare_formula(
+        "Mesh/Local cell size",
+        "",
+        "A bound on the size of the cells, on a given mesh too.",
+        {"x", "y", "t"});
 
       prm.declare_choice(
         "Mesh/Coordinates",
@@ -82,13 +93,13 @@ namespace marscut
 
       prm.declare_formula(
         "Tracking/Marker spacing",
-        "h/2",
-        "The greatest distance between the markers that trace the boundary. On long runs the boundary often limits the accuracy, and h/8 costs little more.",
+        "auto",
+        "The greatest distance between the markers that trace the boundary, a formula in the local cell size h. auto is h/2, and less where the curve bends; it also moves a fluid's markers back to its volume. In a study it is h/2.",
         {"h"});
       prm.declare_real_or_auto(
         "Tracking/Least fraction",
         "0.01",
-        "A marker is removed if it comes closer to its neighbour than this fraction of the marker spacing. At least 0.1 is used on a boundary that ends on a wall. auto is 0.01, but 0.4 for fronts; with two fluids, a force on a fluid, or a tension that varies, it keeps markers 0.18 cells apart.",
+        "A marker is removed if it comes closer to its neighbour than this fraction of the marker spacing. At least 0.1 is used on a boundary that ends on a wall. auto is 0.01, but 0.4 for fronts; with two fluids, a force on a fluid, a tension that varies or a mesh that adapts, it keeps a fluid's markers 0.18 cells apart.",
         {0, 0.5, true});
       prm.declare_bool(
         "Tracking/Adjust markers",
@@ -130,14 +141,14 @@ namespace marscut
       prm.declare_integer(
         "Convergence study/Refinements",
         "0",
-        "Further runs, each twice as fine as the last and in a subfolder of its own.",
+        "Further runs, each finer than the last and in a subfolder of its own.",
         0,
         Limits::refinements);
       prm.declare_choice(
         "Convergence study/Refine",
         "both",
-        "both|time",
-        "both: halve h, and evaluate the time step and the marker spacing anew from their formulas. time: halve the time step alone.");
+        "both|time|space|accuracy",
+        "both: halve h, and evaluate the time step and the marker spacing anew from their formulas. time: halve the time step alone. space: halve h, and keep the first run's step. accuracy: divide the Accuracy by ten, and leave the mesh and the step to it.");
 
       prm.declare_choice(
         "Solver/Method",
@@ -200,7 +211,7 @@ namespace marscut
       "Accuracy",
       "1e-3",
       "The relative error that is aimed at, by every choice that is left at auto.",
-      {1e-12, 0.1});
+      {Limits::accuracy, 0.1});
     parameters.declare_text(
       "Program",
       "auto",

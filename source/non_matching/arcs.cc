@@ -333,4 +333,29 @@ namespace marscut::NonMatching::internal
     // the same way whatever the rounding.
     return part_comes_within(curve, lower, upper, distance * (1 - 1e-9), 0);
   }
+
+  bool
+  is_near(const Boundary                       &boundary,
+          const marscut::internal::SegmentTree &tree,
+          const Point                          &lower,
+          const Point                          &upper,
+          const double                          distance)
+  {
+    bool found = false;
+    tree.for_each_leaf(
+      [&](const auto &node) {
+        return !found &&
+               node.distance_square(lower, upper) < distance * distance;
+      },
+      [&](const auto &leaf) {
+        found =
+          !is_wall(boundary.boundary_id(leaf.loop, leaf.begin)) &&
+          comes_within(
+            boundary.loop(leaf.loop).segment(leaf.begin).relative_to(lower),
+            Point(),
+            Point(upper - lower),
+            distance);
+      });
+    return found;
+  }
 } // namespace marscut::NonMatching::internal

@@ -2,6 +2,7 @@
 #define marscut_source_non_matching_arcs_h
 
 #include <marscut/geometry/boundary.h>
+#include <marscut/geometry/segment_tree.h>
 #include <marscut/non_matching/grid.h>
 
 #include <array>
@@ -106,6 +107,14 @@ namespace marscut::NonMatching::internal
                const Point &lower,
                const Point &upper,
                const double distance);
+
+  /** Whether the free segments of a @p boundary, whose @p tree is given, do. */
+  bool
+  is_near(const Boundary                       &boundary,
+          const marscut::internal::SegmentTree &tree,
+          const Point                          &lower,
+          const Point                          &upper,
+          const double                          distance);
 } // namespace marscut::NonMatching::internal
 
 #endif

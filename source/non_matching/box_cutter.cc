@@ -87,22 +87,7 @@ namespace marscut::NonMatching::internal
   {
     const Point &lower = box.get_boundary_points().first;
     const Point &upper = box.get_boundary_points().second;
-    bool         found = false;
-    tree.for_each_leaf(
-      [&](const TreeNode &node) {
-        return !found &&
-               node.distance_square(lower, upper) < distance * distance;
-      },
-      [&](const TreeNode &leaf) {
-        found =
-          !is_wall(boundary.boundary_id(leaf.loop, leaf.begin)) &&
-          comes_within(
-            boundary.loop(leaf.loop).segment(leaf.begin).relative_to(lower),
-            Point(),
-            Point(upper - lower),
-            distance);
-      });
-    return found;
+    return internal::is_near(boundary, tree, lower, upper, distance);
   }
 
 

@@ -13,7 +13,7 @@ namespace marscut::NonMatching
 
   namespace
   {
-    /** The distance, in cells, from a point to the arcs of some pieces. */
+    /** The distance from a point to the arcs of some pieces. */
     struct NearestPiece
     {
       void
@@ -21,14 +21,17 @@ namespace marscut::NonMatching
       {
         const internal::CutCell cut  = table.cells.cut_cell(candidate.cell);
         const auto             *data = table.find(candidate.cell);
-        const Point unit = table.cells.grid.to_unit(candidate.cell, point);
+        const Point  unit  = table.cells.grid.to_unit(candidate.cell, point);
+        const double h     = table.cells.grid.cell_size(candidate.cell.level);
+        double       bound = distance / h;
         for (int a = 0; a < cut.n_arcs; ++a)
           if (data->piece_of_arc[a] == candidate.number)
             if (const double d =
-                  internal::distance_to_arc(cut.arcs[a], unit, distance);
-                d < distance)
+                  internal::distance_to_arc(cut.arcs[a], unit, bound);
+                d < bound)
               {
-                distance = d;
+                bound    = d;
+                distance = d * h;
                 piece    = candidate;
               }
       }
@@ -47,15 +50,20 @@ namespace marscut::NonMatching
       if (table.n_parts(home) > 0)
         return home;
 
-      CellIndex  nearest  = home;
-      double     least    = HUGE_VAL;
+      CellIndex  nearest = home;
+      std::pair  least(HUGE_VAL, HUGE_VAL);
       const auto consider = [&](const CellIndex cell) {
-        const double distance = point.distance_square(grid.center(cell));
+        // Of two cells that are as near, the one with the nearer center wins.
+        const auto      offset = point - grid.center(cell);
+        const double    half   = grid.cell_size(cell.level) / 2;
+        const std::pair distance(Point(std::max(0., std::abs(offset[0]) - half),
+                                       std::max(0., std::abs(offset[1]) - half))
+                                   .norm_square(),
+                                 offset.norm_square());
         if ((distance < least || nearest == home) && table.n_parts(cell) > 0)
           std::tie(least, nearest) = std::pair(distance, cell);
       };
-      const CellIndex on_grid = grid.clamp(home);
-      for (const CellIndex cell : Grid::cells_between(on_grid, on_grid, 1))
+      for (const CellIndex cell : grid.leaves_around(grid.nearest(point)))
         consider(cell);
       if (nearest == home)
         for (const CellIndex cell : table.cells.get_cells())
@@ -64,36 +72,65 @@ namespace marscut::NonMatching
       return nearest;
     }
 
-    /** The class of @p part among the parts of a block of up to 2 by 2 cells.
-     */
-    unsigned int
-    class_in_block(const PartTable &table,
-                   const Part      &part,
-                   const CellIndex  other)
+    /** The parts of the leaves that share a vertex or a face, in classes of
+     * joined ones. */
+    class Block
     {
-      // Uncut cells come first, so that theirs is class zero.
-      internal::ShortList<Part, 8> parts;
-      unsigned int                 n_uncut = 0;
-      const auto [left, right]             = std::minmax(part.cell.i, other.i);
-      const auto [bottom, top]             = std::minmax(part.cell.j, other.j);
-      for (const CellIndex cell :
-           Grid::cells_between({left, bottom}, {right, top}))
-        for (unsigned int p = 0; p < table.n_parts(cell); ++p)
-          parts.insert(table.find(cell) == nullptr ? parts.begin() + n_uncut++ :
-                                                     parts.end(),
-                       Part{cell, p});
+    public:
+      /** For the vertex, face or interior of a @p cell at this @p place of a
+       * lexicographic 3 by 3 array. */
+      Block(const PartTable &table, const CellIndex cell, const int place)
+        : parts(list_parts(table, cell, place))
+        , sets(parts.size())
+      {
+        for (unsigned int b = 0; b < parts.size(); ++b)
+          for (unsigned int a = 0; a < b; ++a)
+            if (table.find(parts[b].cell) == nullptr ||
+                (parts[a].cell != parts[b].cell &&
+                 Grid::face_toward(parts[a].cell, parts[b].cell) &&
+                 table.are_joined(parts[a], parts[b])))
+              sets.join(a, b);
+        sets.number();
+      }
 
-      internal::JoinedSets sets(parts.size());
-      for (unsigned int b = 0; b < parts.size(); ++b)
-        for (unsigned int a = 0; a < b; ++a)
-          if (b < n_uncut || (std::abs(parts[a].cell.i - parts[b].cell.i) +
-                                  std::abs(parts[a].cell.j - parts[b].cell.j) ==
-                                1 &&
-                              table.are_joined(parts[a], parts[b])))
-            sets.join(a, b);
-      sets.number();
-      return sets[std::find(parts.begin(), parts.end(), part) - parts.begin()];
-    }
+      unsigned int
+      class_of(const Part &part) const
+      {
+        return sets[std::find(parts.begin(), parts.end(), part) -
+                    parts.begin()];
+      }
+
+      /** Uncut cells come first, so that theirs is class zero. */
+      const internal::ShortList<Part, 8> parts;
+
+    private:
+      static internal::ShortList<Part, 8>
+      list_parts(const PartTable &table, CellIndex cell, const int place)
+      {
+        // A hanging face shares its unknowns with all of the coarse one.
+        const Grid &grid = table.cells.grid;
+        if (place % 2 == 1 && grid.is_hanging(cell,
+                                              std::array<unsigned int, 4>{
+                                                {2, 0, 1, 3}}[place / 2]))
+          cell = cell.ancestor(cell.level - 1);
+        const CellIndex above =
+          Grid::shifted(cell.child(0), {place % 3, place / 3});
+
+        internal::ShortList<Part, 8> parts;
+        unsigned int                 n_uncut = 0;
+        for (const CellIndex near :
+             grid.leaves_between(Grid::shifted(above, {-1, -1}), above))
+          for (unsigned int p = 0; p < table.n_parts(near); ++p)
+            parts.insert(table.find(near) == nullptr ?
+                           parts.begin() + n_uncut++ :
+                           parts.end(),
+                         Part{near, p});
+        return parts;
+      }
+
+      internal::JoinedSets sets;
+    };
+
   } // namespace
 
 
@@ -149,11 +186,12 @@ namespace marscut::NonMatching
   Parts
   CellParts::neighbors(const Part &part, const unsigned int face) const
   {
-    const CellIndex next = Grid::neighbor(part.cell, face);
-    Parts           joined;
-    for (unsigned int p = 0, n = n_parts(next); p < n; ++p)
-      if (table->are_joined(part, {next, p}))
-        joined.push_back({next, p});
+    Parts joined;
+    for (const CellIndex next :
+         cut_grid.get_grid().leaves_beyond(part.cell, face))
+      for (unsigned int p = 0, n = n_parts(next); p < n; ++p)
+        if (table->are_joined(part, {next, p}))
+          joined.push_back({next, p});
     return joined;
   }
 
@@ -164,28 +202,53 @@ namespace marscut::NonMatching
     if (table->find(part.cell) == nullptr)
       return result;
 
-    std::array<bool, 9> is_active{};
+    // Mostly each cell around has one part, which is joined to all its
+    // neighbours.
+    std::array<bool, 9> is_joined{};
     bool                is_plain = true;
-    const auto          neighbor = [&](const int n) {
-      return CellIndex{part.cell.i + n % 3 - 1, part.cell.j + n / 3 - 1};
-    };
-    for (int n = 0; n < 9; ++n)
+    const Grid         &grid     = cut_grid.get_grid();
+    for (const CellIndex near : grid.leaves_around(part.cell))
       {
-        const auto [index, winding] = table->cells.find(neighbor(n));
-        const auto *data            = index < 0 ? nullptr : &table->data[index];
-        is_active[n] =
-          data != nullptr ? !data->parts.empty() : table->cells.covers(winding);
+        const auto *data = table->find(near);
         is_plain = is_plain && (data == nullptr || (data->is_joined_all_round &&
                                                     data->parts.size() < 2));
+        if (const auto face = Grid::face_toward(part.cell, near);
+            near != part.cell && face && n_parts(near) > 0)
+          {
+            const Point  place    = grid.to_unit(part.cell, grid.center(near));
+            const double along    = place[1 - *face / 2];
+            const bool   is_finer = near.level > part.cell.level;
+            for (const int end : {0, 1})
+              if (!is_finer || (along > 0.5) == (end == 1))
+                is_joined[*face < 2 ? 6 * end + 2 * *face :
+                                      6 * (*face - 2) + 2 * end] = true;
+          }
       }
-    for (int n = 0; n < 9; ++n)
-      if (!is_plain ||
-          (is_active[n] && !is_active[3 + n % 3] && !is_active[n - n % 3 + 1]))
-        result[n] = class_in_block(*table, part, neighbor(n));
+
+    // Then only a vertex at which no neighbour is active can have two classes.
+    for (int place = 0; place < 9; ++place)
+      if (!is_plain || (place % 2 == 0 && place != 4 && !is_joined[place]))
+        result[place] = Block(*table, part.cell, place).class_of(part);
     return result;
   }
 
-
+  std::optional<Part>
+  CellParts::coarser_neighbor(const Part &part, const unsigned int face) const
+  {
+    if (!cut_grid.get_grid().is_hanging(part.cell, face))
+      return {};
+    if (const Parts joined = neighbors(part, face);
+        joined.size() == 1 && n_parts(joined[0].cell) == 1)
+      return joined[0];
+    const Block block(*table,
+                      part.cell,
+                      std::array<int, 4>{{3, 5, 1, 7}}[face]);
+    for (const Part &other : block.parts)
+      if (other.cell.level < part.cell.level &&
+          block.class_of(other) == block.class_of(part))
+        return other;
+    return {};
+  }
 
   unsigned int
   CellParts::n_regions() const
@@ -220,11 +283,13 @@ namespace marscut::NonMatching
 
     // The way to the nearest arc crosses no other, so it stays in one part.
     NearestPiece nearest{*table, point};
-    for (const int j : {cell.j, cell.j - 1, cell.j + 1})
-      for (const int i : {cell.i, cell.i - 1, cell.i + 1})
-        if (const auto *data = table->find({i, j}))
-          for (unsigned int p = 0; p < data->pieces.size(); ++p)
-            nearest.consider({{i, j}, p});
+    Cells        around = cut_grid.get_grid().leaves_around(cell);
+    std::iter_swap(around.begin(),
+                   std::find(around.begin(), around.end(), cell));
+    for (const CellIndex near : around)
+      if (const auto *data = table->find(near))
+        for (unsigned int p = 0; p < data->pieces.size(); ++p)
+          nearest.consider({near, p});
     if (std::isinf(nearest.distance))
       return {cell, 0};
     if (const unsigned int number = table->part_reaching(cell, nearest.piece);
@@ -239,8 +304,7 @@ namespace marscut::NonMatching
   Part
   CellParts::follow(Part part, const Point &point) const
   {
-    const CellIndex goal = cut_grid.get_grid().locate(point);
-    const auto      step = [&](const unsigned int face) {
+    const auto step = [&](const unsigned int face) {
       // At the tip of a slit, the parts on both its sides are joined.
       const Parts joined = neighbors(part, face);
       if (!joined.empty())
@@ -252,10 +316,12 @@ namespace marscut::NonMatching
                             });
       return !joined.empty();
     };
-    while ((part.cell.i != goal.i && step(part.cell.i < goal.i ? 1 : 0)) ||
-           (part.cell.j != goal.j && step(part.cell.j < goal.j ? 3 : 2)))
-      {}
-    return part;
+    while (true)
+      if (const CellIndex goal =
+            cut_grid.get_grid().locate(point, part.cell.level);
+          !(part.cell.i != goal.i && step(part.cell.i < goal.i ? 1 : 0)) &&
+          !(part.cell.j != goal.j && step(part.cell.j < goal.j ? 3 : 2)))
+        return part;
   }
 
 
@@ -271,12 +337,13 @@ namespace marscut::NonMatching
     NearestPiece nearest{*table, point};
     if (internal::side_at(table->cut_cell(part), in_cell) ==
         cut_grid.get_side())
-      nearest.distance = unit.distance(in_cell);
+      nearest.distance =
+        unit.distance(in_cell) * grid.cell_size(part.cell.level);
     if (const auto *data = table->find(part.cell);
         data != nullptr && nearest.distance > 0)
       for (const PartTable::PieceId &piece : data->parts[part.number].reach)
         nearest.consider(piece);
-    return nearest.distance * grid.cell_size();
+    return nearest.distance;
   }
 
 

@@ -89,6 +89,14 @@ namespace marscut::NonMatching::internal
 
 
 
+  struct CellTable::FineCell
+  {
+    CellIndex        cell;
+    int              winding;
+    bool             is_intersected;
+    std::vector<Arc> arcs = {};
+  };
+
   CellTable::CellTable(const Grid  &grid,
                        Boundary     outline,
                        const double strip_width,
@@ -102,6 +110,106 @@ namespace marscut::NonMatching::internal
       throw InputError("The strip's width must be from 0 to 100 cells, not " +
                        to_text(strip_width) + ".");
 
+    cut_coarsest_cells();
+    if (grid.is_uniform())
+      return;
+
+    const marscut::internal::SegmentTree tree(boundary.get_loops());
+    std::vector<FineCell>                leaves;
+    for (const CellIndex cell : grid.get_splits())
+      if (cell.level == 0)
+        {
+          const auto [index, winding] = find(cell);
+          split({cell, winding, index >= 0}, tree, leaves);
+        }
+    std::sort(leaves.begin(),
+              leaves.end(),
+              [](const FineCell &a, const FineCell &b) {
+                return a.cell < b.cell;
+              });
+
+    fine_cells.reserve(leaves.size());
+    for (const FineCell &leaf : leaves)
+      {
+        fine_cells[leaf.cell] = {leaf.is_intersected ?
+                                   static_cast<int>(cells.size()) :
+                                   -1,
+                                 leaf.winding};
+        if (leaf.is_intersected || covers(leaf.winding))
+          active_fine_cells.push_back(leaf.cell);
+        if (leaf.is_intersected)
+          {
+            cells.push_back(leaf.cell);
+            entries.push_back({static_cast<int>(arcs.size()),
+                               static_cast<int>(leaf.arcs.size()),
+                               0});
+            arcs.insert(arcs.end(), leaf.arcs.begin(), leaf.arcs.end());
+          }
+      }
+  }
+
+  void
+  CellTable::split(FineCell                              parent,
+                   const marscut::internal::SegmentTree &tree,
+                   std::vector<FineCell>                &leaves) const
+  {
+    if (!grid.is_split(parent.cell))
+      return leaves.push_back(std::move(parent));
+    if (!parent.is_intersected)
+      {
+        for (int c = 0; c < 4; ++c)
+          split({parent.cell.child(c), parent.winding, false}, tree, leaves);
+        return;
+      }
+
+    const CellIndex           first = parent.cell.child(0);
+    const double              h     = grid.cell_size(first.level);
+    const Point               lower = grid.corner(first);
+    const Point               upper = grid.corner(Grid::shifted(first, {2, 2}));
+    const std::array<Axis, 2> axes{
+      {{grid.lower_corner()[0], h, upper[0], first.i, first.i + 2},
+       {grid.lower_corner()[1], h, upper[1], first.j, first.j + 2}}};
+
+    // The winding numbers need the segments on a ray leftwards from each row's
+    // corner.
+    const double     slack = 1e-9 * h + 1e-14 * lower.norm();
+    std::vector<Arc> path;
+    tree.for_each_leaf(
+      [&](const auto &node) {
+        const auto spans = [&](const double from, const double to) {
+          return node.lower[1] <= to + slack && node.upper[1] >= from - slack;
+        };
+        return node.lower[0] <= upper[0] + slack &&
+               (node.upper[0] >= lower[0] - slack ?
+                  spans(lower[1], upper[1]) :
+                  spans(lower[1], lower[1]) ||
+                    spans(lower[1] + h, lower[1] + h));
+      },
+      [&](const auto &leaf) {
+        append_arcs(axes, boundary, leaf.loop, leaf.begin, path);
+      });
+
+    for (int c = 0; c < 4; ++c)
+      {
+        FineCell child{parent.cell.child(c), 0, false};
+        for (const Arc &arc : path)
+          if (arc.cell.j == child.cell.j && arc.cell.i < child.cell.i)
+            child.winding += arc.winding_step();
+          else if (arc.cell.j == child.cell.j && arc.cell.i == child.cell.i)
+            child.arcs.push_back(arc);
+        const Point corner = grid.corner(child.cell);
+        child.is_intersected =
+          !child.arcs.empty() ||
+          (!covers(child.winding) &&
+           is_near(
+             boundary, tree, corner, corner + Point(h, h), strip_width * h));
+        split(std::move(child), tree, leaves);
+      }
+  }
+
+  void
+  CellTable::cut_coarsest_cells()
+  {
     // The strip may reach in from beyond the grid.
     const int           margin = static_cast<int>(std::ceil(strip_width));
     std::array<Axis, 2> axes{};
@@ -181,6 +289,8 @@ namespace marscut::NonMatching::internal
   {
     if (!grid.contains(cell))
       return {-1, side == Side::inside ? 0 : 1};
+    if (cell.level > 0)
+      return fine_cells.at(cell);
     if (cell.j < first_row ||
         cell.j - first_row + 1 >= static_cast<int>(rows.size()))
       return {-1, 0};

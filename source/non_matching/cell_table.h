@@ -1,8 +1,10 @@
 #ifndef marscut_source_non_matching_cell_table_h
 #define marscut_source_non_matching_cell_table_h
 
+#include <marscut/geometry/segment_tree.h>
 #include <marscut/non_matching/grid.h>
 
+#include <unordered_map>
 #include <vector>
 
 #include "cut_cell.h"
@@ -10,9 +12,11 @@
 namespace marscut::NonMatching::internal
 {
   /**
-   * The intersected cells of a Grid, row by row, with their arcs. Every other
-   * cell shares its winding number with the gap of its row that it lies in.
-   * The strip lies around one side of the boundary, whose cells are active.
+   * The intersected cells of a Grid, with their arcs. The coarsest cells are
+   * kept row by row, and any other of these shares its winding number with the
+   * gap of its row that it lies in. The children of a cell that is split are
+   * cut anew. The strip lies around one side of the boundary, whose cells are
+   * active.
    */
   class CellTable
   {
@@ -29,7 +33,7 @@ namespace marscut::NonMatching::internal
       return (winding > 0) == (side == Side::inside);
     }
 
-    /** The intersected cells, sorted. */
+    /** The intersected leaves and coarsest cells, sorted. */
     const std::vector<CellIndex> &
     get_cells() const
     {
@@ -47,13 +51,22 @@ namespace marscut::NonMatching::internal
       int winding;
     };
 
+    /** For a leaf, a coarsest cell, or one off the grid. */
     Lookup
     find(const CellIndex cell) const;
+
+    /** The active leaves that are not among the coarsest cells, sorted. */
+    const std::vector<CellIndex> &
+    get_active_fine_cells() const
+    {
+      return active_fine_cells;
+    }
 
     CutCell
     cut_cell(const CellIndex cell) const;
 
-    /** Call `visit(j, begin, end)` for runs of active cells, in their order. */
+    /** Call `visit(j, begin, end)` for runs of the coarsest active cells, split
+     * or not, in their order. */
     template <typename Visit>
     void
     for_each_active_run(const Visit &visit) const
@@ -85,6 +98,18 @@ namespace marscut::NonMatching::internal
     const double   strip_width;
 
   private:
+    /** Leaves with their arcs and winding numbers, in any order. */
+    struct FineCell;
+
+    void
+    cut_coarsest_cells();
+
+    /** Append the leaves in a @p cell, unless it is one and on level zero. */
+    void
+    split(FineCell                              cell,
+          const marscut::internal::SegmentTree &tree,
+          std::vector<FineCell>                &leaves) const;
+
     struct Entry
     {
       int first_arc;
@@ -105,6 +130,9 @@ namespace marscut::NonMatching::internal
     std::vector<CellIndex> cells;
     std::vector<Entry>     entries;
     std::vector<Arc>       arcs;
+
+    std::unordered_map<CellIndex, Lookup, CellHash> fine_cells;
+    std::vector<CellIndex>                          active_fine_cells;
   };
 } // namespace marscut::NonMatching::internal
 

@@ -259,13 +259,20 @@ namespace marscut::NonMatching::internal
 
 
   bool
-  ConnectedPiece::meets(const ConnectedPiece &other,
+  ConnectedPiece::meets(const CellIndex       cell,
+                        const ConnectedPiece &other,
+                        const CellIndex       other_cell,
                         const unsigned int    face) const
   {
+    // The other's coordinate along the face, in this cell's.
+    const double scale = std::ldexp(1., cell.level - other_cell.level);
+    const double offset =
+      face < 2 ? scale * other_cell.j - cell.j : scale * other_cell.i - cell.i;
     for (const Opening &a : openings)
       if (a.face == face)
         for (const Opening &b : other.openings)
-          if (b.face == (face ^ 1U) && a.from < b.to && b.from < a.to)
+          if (b.face == (face ^ 1U) && a.from < offset + scale * b.to &&
+              offset + scale * b.from < a.to)
             return true;
     return false;
   }

@@ -22,9 +22,13 @@ namespace marscut::NonMatching::internal
       double       to;
     };
 
-    /** Whether it meets a piece of the cell beyond @p face. */
+    /** Whether, in its @p cell, it meets a piece of the @p other_cell, which
+     * lies beyond a @p face. */
     bool
-    meets(const ConnectedPiece &other, const unsigned int face) const;
+    meets(const CellIndex       cell,
+          const ConnectedPiece &other,
+          const CellIndex       other_cell,
+          const unsigned int    face) const;
 
     /** Where the piece goes on into other cells. */
     ShortList<Opening> openings;

@@ -95,8 +95,11 @@ namespace marscut::NonMatching
     table->for_each_active_run(
       [&](const int j, const int begin, const int end) {
         for (int i = begin; i < end; ++i)
-          cells.push_back({i, j});
+          if (!get_grid().is_split({i, j}))
+            cells.push_back({i, j});
       });
+    const std::vector<CellIndex> &fine = table->get_active_fine_cells();
+    cells.insert(cells.end(), fine.begin(), fine.end());
     return cells;
   }
 
@@ -105,9 +108,11 @@ namespace marscut::NonMatching
   std::size_t
   CutGrid::n_active_cells() const
   {
-    std::size_t count = 0;
+    std::size_t count = table->get_active_fine_cells().size();
     table->for_each_active_run(
       [&](const int, const int begin, const int end) { count += end - begin; });
+    for (const CellIndex cell : get_grid().get_splits())
+      count -= cell.level == 0 && is_active(cell) ? 1 : 0;
     return count;
   }
 
@@ -157,9 +162,10 @@ namespace marscut::NonMatching
   double
   geometric_error(const CutGrid &a, const CutGrid &b)
   {
-    const double h = a.get_grid().cell_size();
-    if (h != b.get_grid().cell_size() ||
-        a.get_grid().lower_corner() != b.get_grid().lower_corner())
+    const Grid &grid = a.get_grid();
+    if (grid.cell_size() != b.get_grid().cell_size() ||
+        grid.lower_corner() != b.get_grid().lower_corner() ||
+        grid.get_splits() != b.get_grid().get_splits())
       throw InputError(
         "The geometric error needs both domains on the same grid.");
 
@@ -174,7 +180,8 @@ namespace marscut::NonMatching
 
     double sum = 0;
     for (const CellIndex cell : cells)
-      sum += std::abs(a.area_fraction(cell) - b.area_fraction(cell));
-    return sum * h * h;
+      sum += std::abs(a.area_fraction(cell) - b.area_fraction(cell)) *
+             std::pow(grid.cell_size(cell.level), 2);
+    return sum;
   }
 } // namespace marscut::NonMatching

@@ -11,7 +11,7 @@ namespace marscut::NonMatching::internal
   {
     for (std::size_t c = 0; c < data.size(); ++c)
       if (const CutCell cell = cells.cut_cell(cells.get_cells()[c]);
-          cell.n_arcs > 0)
+          cell.n_arcs > 0 && !cells.grid.is_split(cells.get_cells()[c]))
         {
           data[c].piece_of_arc.resize(cell.n_arcs);
           data[c].pieces = find_connected_pieces(cell,
@@ -19,7 +19,8 @@ namespace marscut::NonMatching::internal
                                                  data[c].piece_of_arc.data());
         }
     for (std::size_t c = 0; c < data.size(); ++c)
-      make_parts(cells.get_cells()[c], data[c]);
+      if (!cells.grid.is_split(cells.get_cells()[c]))
+        make_parts(cells.get_cells()[c], data[c]);
     find_regions();
   }
 
@@ -30,27 +31,26 @@ namespace marscut::NonMatching::internal
   {
     ShortList<PieceId, 16>                ids;
     ShortList<const ConnectedPiece *, 16> pieces;
-    for (int j = cell.j - 1; j <= cell.j + 1; ++j)
-      for (int i = cell.i - 1; i <= cell.i + 1; ++i)
-        if (const auto [index, winding] = cells.find({i, j}); index >= 0)
-          for (unsigned int p = 0; p < data[index].pieces.size(); ++p)
-            {
-              ids.push_back({{i, j}, p});
-              pieces.push_back(&data[index].pieces[p]);
-            }
-        else if (cells.covers(winding))
+    for (const CellIndex near : cells.grid.leaves_around(cell))
+      if (const auto [index, winding] = cells.find(near); index >= 0)
+        for (unsigned int p = 0; p < data[index].pieces.size(); ++p)
           {
-            ids.push_back({{i, j}, 0});
-            pieces.push_back(&whole_cell());
+            ids.push_back({near, p});
+            pieces.push_back(&data[index].pieces[p]);
           }
+      else if (cells.covers(winding))
+        {
+          ids.push_back({near, 0});
+          pieces.push_back(&whole_cell());
+        }
 
     JoinedSets sets(ids.size());
     for (unsigned int a = 0; a < ids.size(); ++a)
       for (unsigned int b = a + 1; b < ids.size(); ++b)
-        for (const unsigned int face : {1, 3})
-          if (ids[b].cell == Grid::neighbor(ids[a].cell, face) &&
-              pieces[a]->meets(*pieces[b], face))
-            sets.join(a, b);
+        if (const auto face = Grid::face_toward(ids[a].cell, ids[b].cell);
+            face &&
+            pieces[a]->meets(ids[a].cell, *pieces[b], ids[b].cell, *face))
+          sets.join(a, b);
 
     ShortList<PartData, 1> connected(sets.number());
     for (unsigned int a = 0; a < ids.size(); ++a)
@@ -65,31 +65,41 @@ namespace marscut::NonMatching::internal
                      const PartData &part,
                      const bool      is_alone) const
   {
-    // Across a vertex, a strip cell in between must carry the join.
-    const auto is_strip = [&](const CellIndex between) {
-      const CellData *found = find(between);
-      return found != nullptr && found->pieces.empty();
+    // Across a vertex, a strip cell in between must carry the join. A finer one
+    // may have too narrow a strip for that.
+    const Grid &grid        = cells.grid;
+    const auto  has_carrier = [&](const PieceId &piece) {
+      for (unsigned int face = 0; face < 4; ++face)
+        for (const CellIndex between : grid.leaves_beyond(cell, face))
+          if (const CellData *found = find(between);
+              found != nullptr && found->pieces.empty() &&
+              between.level <= cell.level &&
+              Grid::face_toward(between, piece.cell))
+            return true;
+      return false;
     };
     const auto is_beside = [&](const PieceId &piece) {
-      return piece.cell.i == cell.i || piece.cell.j == cell.j;
+      return Grid::face_toward(cell, piece.cell).has_value();
     };
+
     const bool has_face =
       std::any_of(part.reach.begin(), part.reach.end(), is_beside);
     if (has_face && is_alone)
       return true;
 
     for (const PieceId &piece : part.reach)
-      if (has_face || is_strip({cell.i, piece.cell.j}) ||
-          is_strip({piece.cell.i, cell.j}))
+      if (has_face || has_carrier(piece))
         {
-          const CutCell cut = cells.cut_cell(piece.cell);
-          const Point   lower(cell.i - piece.cell.i, cell.j - piece.cell.j);
+          const CutCell cut  = cells.cut_cell(piece.cell);
+          const double  size = std::ldexp(1., piece.cell.level - cell.level);
+          const Point   lower(size * cell.i - piece.cell.i,
+                            size * cell.j - piece.cell.j);
           for (int a = 0; a < cut.n_arcs; ++a)
             if (find(piece.cell)->piece_of_arc[a] == piece.number &&
                 comes_within(cut.arcs[a].curve,
                              lower,
-                             lower + Point(1, 1),
-                             cells.strip_width))
+                             lower + Point(size, size),
+                             size * cells.strip_width))
               return true;
         }
     return false;
@@ -145,7 +155,10 @@ namespace marscut::NonMatching::internal
       if (begin < end)
         runs.push_back({{begin, j}, end});
     });
-    unsigned int n_nodes = runs.size();
+    for (const CellIndex cell : cells.get_active_fine_cells())
+      if (find(cell) == nullptr && find(cell.ancestor(0)) != nullptr)
+        uncut_leaves.push_back(cell);
+    unsigned int n_nodes = runs.size() + uncut_leaves.size();
     for (CellData &cell_data : data)
       for (PartData &part : cell_data.parts)
         part.node = n_nodes++;
@@ -161,28 +174,35 @@ namespace marscut::NonMatching::internal
           sets.join(r, s);
       }
 
-    for (std::size_t c = 0; c < data.size(); ++c)
+    for (const CellIndex cell : uncut_leaves)
       for (unsigned int face = 0; face < 4; ++face)
+        for (const CellIndex next : cells.grid.leaves_beyond(cell, face))
+          if (find(next) == nullptr && n_parts(next) > 0)
+            sets.join(node({cell, 0}), node({next, 0}));
+
+    for (std::size_t c = 0; c < data.size(); ++c)
+      for (unsigned int face = 0; face < 4 && !data[c].parts.empty(); ++face)
         {
-          const CellIndex    cell = cells.get_cells()[c];
-          const CellIndex    next = Grid::neighbor(cell, face);
-          const unsigned int n    = n_parts(next);
-          for (unsigned int p = 0; p < data[c].parts.size(); ++p)
-            for (unsigned int q = 0; q < n; ++q)
-              {
-                const bool joined = are_joined({cell, p}, {next, q});
-                if (joined)
-                  sets.join(data[c].parts[p].node, node({next, q}));
-                if (!joined || p > 0 || q > 0)
-                  data[c].is_joined_all_round = false;
-              }
+          const CellIndex cell = cells.get_cells()[c];
+          for (const CellIndex next : cells.grid.leaves_beyond(cell, face))
+            for (unsigned int p = 0, n = n_parts(next);
+                 p < data[c].parts.size();
+                 ++p)
+              for (unsigned int q = 0; q < n; ++q)
+                {
+                  const bool joined = are_joined({cell, p}, {next, q});
+                  if (joined)
+                    sets.join(data[c].parts[p].node, node({next, q}));
+                  if (!joined || p > 0 || q > 0)
+                    data[c].is_joined_all_round = false;
+                }
         }
 
     region_sizes.resize(sets.number());
     for (unsigned int n = 0; n < n_nodes; ++n)
       region_of_node.push_back(sets[n]);
-    for (unsigned int r = 0; r < runs.size(); ++r)
-      region_sizes[sets[r]] = 1;
+    for (unsigned int n = 0; n < runs.size() + uncut_leaves.size(); ++n)
+      region_sizes[sets[n]] = 1;
     for (std::size_t c = 0; c < data.size(); ++c)
       for (unsigned int p = 0; p < data[c].parts.size(); ++p)
         if (double &size = region_sizes[sets[data[c].parts[p].node]]; size < 1)
@@ -199,10 +219,16 @@ namespace marscut::NonMatching::internal
   {
     if (const CellData *cell_data = find(part.cell))
       return cell_data->parts[part.number].node;
+    const CellIndex root = part.cell.ancestor(0);
+    if (part.cell.level > 0 && find(root) != nullptr)
+      return runs.size() + (std::lower_bound(uncut_leaves.begin(),
+                                             uncut_leaves.end(),
+                                             part.cell) -
+                            uncut_leaves.begin());
     return std::partition_point(runs.begin(),
                                 runs.end(),
                                 [&](const Run &run) {
-                                  return !(part.cell < run.first);
+                                  return !(root < run.first);
                                 }) -
            runs.begin() - 1;
   }

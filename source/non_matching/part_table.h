@@ -17,7 +17,7 @@ namespace marscut::NonMatching::internal
 
     struct PartData
     {
-      /** The pieces connected to it in the 3 by 3 cells around, sorted. */
+      /** The pieces connected to it in the cells that touch its own, sorted. */
       ShortList<PieceId, 9> reach;
 
       /** Its arcs and winding number, if the cell has several parts. */
@@ -84,14 +84,14 @@ namespace marscut::NonMatching::internal
     bool                  has_gaps = false;
 
   private:
-    /** Uncut cells that follow each other in a row. */
+    /** Uncut coarsest cells that follow each other in a row. */
     struct Run
     {
       CellIndex first;
       int       end;
     };
 
-    /** The connected sets of the pieces in the 3 by 3 cells around @p cell. */
+    /** The connected sets of the pieces in the cells that touch @p cell. */
     ShortList<PartData, 1>
     connect_window(const CellIndex cell) const;
 
@@ -110,7 +110,10 @@ namespace marscut::NonMatching::internal
     unsigned int
     node(const Part &part) const;
 
-    std::vector<Run>          runs;
+    std::vector<Run> runs;
+
+    /** The uncut leaves within coarsest cells that are cut, sorted. */
+    std::vector<CellIndex>    uncut_leaves;
     std::vector<unsigned int> region_of_node;
   };
 } // namespace marscut::NonMatching::internal

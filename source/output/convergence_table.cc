@@ -112,10 +112,13 @@ namespace marscut
       explicit StudyTable(const std::vector<StudyRun> &runs)
         : runs(runs)
         , columns(study_columns(runs))
+        , by_accuracy(runs[0].accuracy > 0)
         , in_space(runs.size() == 1 || runs[0].cell_size != runs[1].cell_size)
       {
         for (const StudyRun &run : runs)
-          sizes.push_back(in_space ? run.cell_size : run.time_step);
+          sizes.push_back(by_accuracy ? run.accuracy :
+                          in_space    ? run.cell_size :
+                                        run.time_step);
       }
 
       std::string
@@ -148,7 +151,7 @@ namespace marscut
         for (const StudyColumn &column : columns)
           text += "," + escape_csv(column.key) + "," +
                   escape_csv(column.key + "_order");
-        text += ",finished";
+        text += by_accuracy ? ",accuracy,finished" : ",finished";
         for (std::size_t r = 0; r < runs.size(); ++r)
           {
             const Summary &summary = runs[r].summary;
@@ -159,6 +162,7 @@ namespace marscut
                     field(total_seconds(summary.seconds));
             for (const StudyColumn &column : columns)
               text += field(column.values[r]) + field(order(column, r));
+            text += by_accuracy ? field(runs[r].accuracy) : "";
             text += summary.finished ? ",1" : ",0";
           }
         return text + "\n";
@@ -222,7 +226,7 @@ namespace marscut
               const std::string &step,
               std::string StudyColumn::*label) const
       {
-        std::vector<std::string> row{h, step};
+        std::vector<std::string> row{by_accuracy ? "Accuracy" : h, step};
         for (const StudyColumn &column : columns)
           row.insert(row.end(), {column.*label, "Order"});
         return row;
@@ -234,8 +238,9 @@ namespace marscut
         Cells rows;
         for (std::size_t r = 0; r < runs.size(); ++r)
           {
-            rows.push_back(
-              {size_text(runs[r].cell_size), size_text(runs[r].time_step)});
+            rows.push_back({by_accuracy ? scientific(runs[r].accuracy, 0) :
+                                          size_text(runs[r].cell_size),
+                            size_text(runs[r].time_step)});
             for (const StudyColumn &column : columns)
               {
                 const double value = column.values[r];
@@ -253,14 +258,18 @@ namespace marscut
       plot() const
       {
         Plot result{"Convergence",
-                    in_space ? "Cell size h" : "Time step",
+                    by_accuracy ? "Accuracy" :
+                    in_space    ? "Cell size h" :
+                                  "Time step",
                     {},
                     true,
                     true,
                     360,
                     290};
         for (const double size : sizes)
-          result.x_ticks.emplace_back(size, size_text(size));
+          result.x_ticks.emplace_back(size,
+                                      by_accuracy ? scientific(size, 0) :
+                                                    size_text(size));
         for (const StudyColumn &column : columns)
           result.series.push_back({column.name, sizes, column.values});
 
@@ -280,6 +289,8 @@ namespace marscut
 
       const std::vector<StudyRun> &runs;
       std::vector<StudyColumn>     columns;
+
+      bool by_accuracy;
 
       /** Whether the cell size changes, and not the time step alone. */
       bool                in_space;

@@ -206,6 +206,14 @@ namespace marscut::internal::Output
         return drawing;
       }
 
+      /** The pixels to a unit of the paths of @p picture. */
+      double
+      unit(const Picture &picture) const
+      {
+        return (x.last_pixel - x.first_pixel) / (x.high - x.low) *
+               picture.spacing / path_resolution;
+      }
+
     private:
       static constexpr double panel_size = 380;
 
@@ -215,13 +223,6 @@ namespace marscut::internal::Output
         return (x.first_pixel + x.last_pixel) / 2;
       }
 
-      /** The pixels to a unit of the paths of @p picture. */
-      double
-      unit(const Picture &picture) const
-      {
-        return (x.last_pixel - x.first_pixel) / (x.high - x.low) *
-               picture.spacing / path_resolution;
-      }
 
       Axis    x;
       Axis    y;
@@ -251,6 +252,10 @@ namespace marscut::internal::Output
         markup += "<path" + bands.fill(band) + " d=\"" +
                   path_data(contour(samples, picture.n_x, bands.level(band))) +
                   "\"/>\n";
+      if (!picture.mesh.empty())
+        markup += R"(<path fill="none" stroke="white" opacity="0.5")" +
+                  attribute("stroke-width", 0.5 / panel.unit(picture)) +
+                  " d=\"" + escape_xml(picture.mesh) + "\"/>\n";
       panel.add(picture, markup + "</g>\n");
       panel.add_color_bar(bands, quantity.name);
     }

@@ -65,6 +65,8 @@ namespace marscut::internal::Output
                     {"quantities", Json::array()}};
       if (picture.surface)
         frame.update({{"surface", *picture.surface}, {"walls", picture.walls}});
+      if (!picture.mesh.empty())
+        frame["mesh"] = picture.mesh;
       for (const Picture::Quantity &quantity : picture.quantities)
         frame["quantities"].push_back({{"name", quantity.name},
                                        {"least", quantity.least},
@@ -87,6 +89,7 @@ namespace marscut::internal::Output
       if (frame.contains("surface"))
         picture.surface = frame["surface"].get<std::string>();
       picture.walls       = frame.value("walls", "");
+      picture.mesh        = frame.value("mesh", "");
       const std::size_t n = picture.n_x * picture.n_y;
       for (const Json &quantity : frame.at("quantities"))
         picture.quantities.push_back(

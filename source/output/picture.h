@@ -108,6 +108,9 @@ namespace marscut::internal::Output
     /** Its wet walls, the axis aside. */
     std::string walls;
 
+    /** The lines of a mesh that is not uniform. */
+    std::string mesh;
+
     std::vector<Quantity> quantities;
 
     /** Column, row, x and y of the first vector field, within the domain. */

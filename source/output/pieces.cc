@@ -52,6 +52,7 @@ namespace marscut::internal::Output
     std::vector<double>             x;
     std::vector<double>             y;
     std::vector<double>             values;
+    piece.cell_data = {{"cell_size", 1, {}}};
     for (std::size_t number = 0; number < snapshot.cells.size(); ++number)
       {
         const NonMatching::CellIndex cell = snapshot.cells[number];
@@ -65,7 +66,8 @@ namespace marscut::internal::Output
                 const Point p = to_unit_cell(1. * i / n_along, 1. * j / degree);
                 x.push_back(p[0]);
                 y.push_back(p[1]);
-                piece.add_point(grid.corner(cell) + grid.cell_size() * p);
+                piece.add_point(grid.corner(cell) +
+                                grid.cell_size(cell.level) * p);
               }
           piece.add_lattice(n_along, degree);
         };
@@ -82,6 +84,9 @@ namespace marscut::internal::Output
                       [&](const double s, const double r) {
                         return patch.value(s, r);
                       });
+
+        piece.cell_data[0].values.resize(piece.types.size(),
+                                         grid.cell_size(cell.level));
 
         const std::size_t n = x.size();
         if (n == 0 || sources.empty())
@@ -156,26 +161,24 @@ namespace marscut::internal::Output
       std::tie(lower, upper) =
         cut_grid.get_boundary().bounding_box().get_boundary_points();
     constexpr int margin = 4;
-    const auto    first =
-      grid.clamp(Grid::shifted(grid.locate(lower), {-margin, -margin}));
-    const auto last =
-      grid.clamp(Grid::shifted(grid.locate(upper), {margin, margin}));
-    const auto end = Grid::shifted(last, {1, 1});
-
-    VtuPiece piece;
-    for (const NonMatching::CellIndex vertex : Grid::cells_between(first, end))
-      piece.add_point(grid.corner(vertex));
-    piece.add_lattice(Grid::position(end)[0] - Grid::position(first)[0],
-                      Grid::position(end)[1] - Grid::position(first)[1]);
-
-    piece.cell_data = {{"class", 1, {}}, {"area_fraction", 1, {}}};
-    for (const NonMatching::CellIndex cell : Grid::cells_between(first, last))
+    VtuPiece      piece;
+    piece.cell_data = {{"class", 1, {}},
+                       {"area_fraction", 1, {}},
+                       {"cell_size", 1, {}}};
+    for (const NonMatching::CellIndex cell : grid.leaves_between(
+           grid.locate(lower, 0), grid.locate(upper, 0), margin))
       {
+        for (const NonMatching::CellIndex vertex :
+             Grid::cells_between(cell, Grid::shifted(cell, {1, 1})))
+          piece.add_point(grid.corner(vertex));
+        piece.add_lattice(1, 1);
         piece.cell_data[0].values.push_back(cut_grid.is_interior(cell) ? 2 :
                                             cut_grid.is_active(cell)   ? 1 :
                                                                          0);
         piece.cell_data[1].values.push_back(cut_grid.area_fraction(cell));
+        piece.cell_data[2].values.push_back(grid.cell_size(cell.level));
       }
+
     return piece;
   }
 } // namespace marscut::internal::Output

@@ -98,6 +98,8 @@ namespace marscut::internal::Output
           }
 
         trace(boundary);
+        if (!grid.is_uniform())
+          trace_mesh(grid);
         if (snapshot.has_both_sides ||
             snapshot.cut_grid->get_side() == Side::outside)
           fill_box(low, high, snapshot.has_both_sides);
@@ -221,6 +223,50 @@ namespace marscut::internal::Output
           }
       }
 
+      /** The grid's lines within the raster, down to cells of about a sample's
+       * size. */
+      void
+      trace_mesh(const NonMatching::Grid &grid)
+      {
+        std::vector<std::vector<Point>> lines;
+        const auto add = [&](const Point &from, const Point &to) {
+          std::vector<Point> line;
+          for (const Point &end : {from, to})
+            {
+              const auto place = (end - picture.origin) / picture.spacing;
+              line.emplace_back(std::clamp(place[0], 0., picture.n_x - 1.),
+                                std::clamp(place[1], 0., picture.n_y - 1.));
+            }
+          if (line[0] == line[1])
+            return;
+          lines.push_back(line);
+          if (axis_column)
+            lines.push_back({{2. * *axis_column - line[0][0], line[0][1]},
+                             {2. * *axis_column - line[1][0], line[1][1]}});
+        };
+        const Point lower = grid.lower_corner(), upper = grid.upper_corner();
+        const auto  first = grid.clamp(grid.locate(picture.origin, 0));
+        const auto  last  = grid.clamp(
+          grid.locate(picture.origin +
+                        picture.spacing * Point(picture.n_x, picture.n_y),
+                      0));
+        for (int k = 1; k <= std::max(last.i - first.i, last.j - first.j) &&
+                        grid.cell_size() >= picture.spacing;
+             ++k)
+          {
+            const Point corner =
+              grid.corner(NonMatching::Grid::shifted(first, {k, k}));
+            add({corner[0], lower[1]}, {corner[0], upper[1]});
+            add({lower[0], corner[1]}, {upper[0], corner[1]});
+          }
+        for (const NonMatching::CellIndex cell : grid.get_splits())
+          if (const double half = grid.cell_size(cell.level + 1);
+              half >= picture.spacing / 2)
+            for (const Point &arm : {Point(half, 0), Point(0, half)})
+              add(Point(grid.center(cell) - arm), grid.center(cell) + arm);
+        picture.mesh = path_data(lines, false);
+      }
+
       void
       choose_quantities(const Snapshot &snapshot, const VtuPiece &piece)
       {
@@ -331,7 +377,7 @@ namespace marscut::internal::Output
             const bool stands_in = places.empty();
             if (stands_in)
               {
-                if (grid.cell_size() > picture.spacing ||
+                if (grid.cell_size(cell.level) > picture.spacing ||
                     snapshot.cut_grid->is_interior(cell))
                   continue;
                 places = {std::min(j_begin, n_y - 1) * n_x +

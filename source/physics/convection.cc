@@ -44,20 +44,24 @@ namespace marscut::internal
                          const Problem   &problem,
                          StabilityLimits &limits) const
   {
-    // Each run of a study must shorten the step that is in force.
+    // Each run of a study in time must shorten the step that is in force.
+    using Refine            = StudySettings::Refine;
+    const Refine refine     = problem.settings.study.refine;
+    const int    n_halvings = refine == Refine::both || refine == Refine::time ?
+                                static_cast<int>(problem.refinement) :
+                                0;
     if (const double step =
           stable_step(greatest_speed(solution[*problem.fields.velocity()]));
         step != StabilityLimits::none)
-      limits.restrict_to(std::ldexp(step,
-                                    -static_cast<int>(problem.refinement)),
+      limits.restrict_to(std::ldexp(step, -n_halvings),
                          "the limit of convection");
   }
 
   double
-  Convection::peclet_number(const TimeLevel &level, const double speed) const
+  Convection::peclet_number(const CellField &velocity) const
   {
-    return speed * level.least_cell_size() / level.get_basis().get_degree() /
-           diffusivity;
+    return greatest_speed(velocity, /*times_cell_size=*/true) /
+           velocity.get_level().get_basis().get_degree() / diffusivity;
   }
 
   double
@@ -102,7 +106,7 @@ namespace marscut::internal
   }
 
   double
-  greatest_speed(const CellField &velocity)
+  greatest_speed(const CellField &velocity, const bool times_cell_size)
   {
     const TimeLevel &level  = velocity.get_level();
     const CellField  w      = velocity.extract(0, 2);
@@ -111,7 +115,9 @@ namespace marscut::internal
       const NonMatching::VolumeRule &rule = level.compressed_rule(cell);
       w.evaluate(cell, rule, u);
       for (std::size_t q = 0; q < rule.size(); ++q)
-        *most = std::max(*most, Point(u[q], u[rule.size() + q]).norm_square());
+        *most = std::max(*most,
+                         (times_cell_size ? level.cell_area(cell) : 1) *
+                           Point(u[q], u[rule.size() + q]).norm_square());
     };
     return std::sqrt(
       std::max(0., reduce_over_cells(level, MPI_MAX, 1, update)[0]));

@@ -35,10 +35,10 @@ namespace marscut::internal
     /** For the one component of a @p form. */
     explicit Convection(const Diffusion &form);
 
-    /** At this @p speed, over the mean distance h/k between nodes; not a
-     * number if both it and D are zero. */
+    /** The greatest of a @p velocity, over the mean distance h/k between nodes;
+     * not a number if both it and D are zero. Collective. */
     double
-    peclet_number(const TimeLevel &level, const double speed) const;
+    peclet_number(const CellField &velocity) const;
 
     /** Keep the steps from a @p solution so short that solve() is stable. */
     void
@@ -68,9 +68,10 @@ namespace marscut::internal
     double diffusivity;
   };
 
-  /** The greatest norm of the first two components of a field. Collective. */
+  /** The greatest norm of the first two components of a field, if asked @p
+   * times_cell_size. Collective. */
   double
-  greatest_speed(const CellField &velocity);
+  greatest_speed(const CellField &velocity, const bool times_cell_size = false);
 } // namespace marscut::internal
 
 #endif

@@ -32,7 +32,8 @@ namespace marscut
       step.is_eulerian && !has_matrix() && !fluid.viscosity.varies();
     std::shared_ptr<Solvers::Factorization> &kept =
       solvers.kept(group, step.rate);
-    if (!is_constant)
+    if (!is_constant ||
+        !step.level.has_cells_of(kept ? kept->space->get_level() : step.level))
       kept.reset();
     const auto current =
       kept ? kept :

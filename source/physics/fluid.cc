@@ -93,8 +93,7 @@ namespace marscut
     if (convection != Convection::automatic)
       return convection == Convection::eulerian;
     return internal::Convection(form_at(state_of(solution)), inertia)
-             .peclet_number(solution.get_level(),
-                            internal::greatest_speed(solution.values)) <
+             .peclet_number(solution.values) <
            (get_problem().settings.time_stepping.is_adaptive() ?
               peclet_number_of_chosen_steps :
               internal::Convection::greatest_peclet_number);

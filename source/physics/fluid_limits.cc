@@ -103,17 +103,17 @@ namespace marscut
     double
     area_of(const TimeLevel &level)
     {
-      const NonMatching::Grid &grid = level.get_cut_grid().get_grid();
+      const NonMatching::Grid &grid = level.get_grid();
       return level.get_sides().size() == 1 ?
                level.get_boundary().area() :
                (grid.upper_corner() - grid.lower_corner()).norm_square() / 2;
     }
 
-    /** The number of the shortest wave. */
+    /** The number of the shortest wave in a @p cell. */
     double
-    wave_number_of(const TimeLevel &level)
+    wave_number_of(const TimeLevel &level, const unsigned int cell)
     {
-      return level.get_basis().get_degree() / level.least_cell_size();
+      return level.get_basis().get_degree() / level.cell_size(cell);
     }
 
     /** A creeping @p rate or, if that is less, the frequency with inertia. */
@@ -171,7 +171,7 @@ namespace marscut
           CellState(scalar, slope, cell, rule).steepness();
         return with_inertia(gradient / (2 * (scalar.viscosities.inside +
                                              scalar.viscosities.outside)),
-                            gradient * std::pow(wave_number_of(level), 2),
+                            gradient * std::pow(wave_number_of(level, cell), 2),
                             scalar.inertia.inside + scalar.inertia.outside);
       });
     }
@@ -206,7 +206,7 @@ namespace marscut
         const double steepness = own.steepness();
         return with_inertia(shear_rate * std::min(1., steepness * size),
                             mean * steepness * shear_rate *
-                              wave_number_of(level),
+                              wave_number_of(level, cell),
                             scalar.inertia[level.side(cell)]);
       });
     }

@@ -176,13 +176,13 @@ namespace marscut::internal
     // pass the Reconnect distance within one step.
     const TimeLevel &level = solution.get_level();
     const double     gap   = get_problem().reconnection.distance;
-    const double     reach =
-      std::min(level.least_cell_size(), gap > 0 ? gap / 2 : HUGE_VAL);
+
     const FrontMotion::Rates rates = motion->find_rates();
     longest_step[0] =
       std::min(StabilityLimits::none,
                greatest_advance /
-                 std::max({rates.speed / reach,
+                 std::max({rates.crossing,
+                           gap > 0 ? 2 * rates.speed / gap : 0,
                            rates.oscillation,
                            greatest_closing_rate(level.get_boundary(), own)}));
     if (solution.step != nullptr)

@@ -244,6 +244,15 @@ namespace marscut::internal
              total(points.states[q].conductivities, level->get_sides());
   }
 
+  double
+  FrontMotion::cell_size_at(const BoundarySite &site) const
+  {
+    return level->get_grid().cell_size_at(level->get_boundary()
+                                            .loop(site.loop)
+                                            .segment(site.segment)
+                                            .value(site.s));
+  }
+
   void
   FrontMotion::solve_for_speed()
   {
@@ -292,11 +301,12 @@ namespace marscut::internal
     Vector change = speed;
     solve_for_speed();
     change -= speed;
-    const double h = level->least_cell_size();
-    bool         is_converged =
+
+    bool is_converged =
       formulas.is_linear ||
       change.linfty_norm() <= small_change * speed.linfty_norm() ||
-      (lambda > 0 && lambda * change.linfty_norm() <= least_move * h);
+      (lambda > 0 && lambda * change.linfty_norm() <=
+                       least_move * level->least_cut_cell_size());
     if (n_flux_unknowns == 0 || lambda == 0)
       return is_converged;
 
@@ -306,10 +316,13 @@ namespace marscut::internal
     const std::vector<Side> &sides  = level->get_sides();
     const Points             points = linearize(space.get_nodes());
 
-    const double k = level->get_basis().get_degree() / h;
+
     for (std::size_t q = 0; q < points.laws.size(); ++q)
       {
+        const double k =
+          level->get_basis().get_degree() / cell_size_at(space.get_nodes()[q]);
         const double stiffness =
+
           lambda * k * total(points.states[q].conductivities, sides) +
           total(form.capacities, sides) / k;
         const auto damping = [&](const Vector &own) {
@@ -387,7 +400,10 @@ namespace marscut::internal
                      k * std::abs(law.by_angle -
                                   response(k) * law.given_by_angle) -
                        std::max(0., damping(k)));
-        rates.speed = std::max(rates.speed, std::abs(points.states[q].speed));
+        const double speed_here = std::abs(points.states[q].speed);
+        rates.speed             = std::max(rates.speed, speed_here);
+        rates.crossing =
+          std::max(rates.crossing, speed_here / cell_size_at(site));
         rates.growth +=
           space.get_weights()[q] * std::max(0., -damping(shortest));
         area += space.get_weights()[q];

@@ -75,6 +75,10 @@ namespace marscut::internal
       /** The greatest speed. */
       double speed = 0;
 
+      /** The greatest rate at which cells are crossed. */
+      double crossing = 0;
+
+
       /** The fastest change that is explicit, and that no implicit term damps.
        */
       double oscillation = 0;
@@ -123,6 +127,9 @@ namespace marscut::internal
     mismatch_slope(const Points     &points,
                    const std::size_t q,
                    const Vector     &flux_difference) const;
+
+    double
+    cell_size_at(const BoundarySite &site) const;
 
     const FrontFormulas                   &formulas;
     const std::shared_ptr<const TimeLevel> level;

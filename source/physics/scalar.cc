@@ -115,8 +115,7 @@ namespace marscut::internal
   {
     return fluid.convection == Fluid::Convection::eulerian ||
            Convection(equation.form_at(solution[u]))
-               .peclet_number(solution.get_level(),
-                              greatest_speed(solution[fluid.velocity])) <
+               .peclet_number(solution[fluid.velocity]) <
              Convection::greatest_peclet_number;
   }
 } // namespace marscut::internal

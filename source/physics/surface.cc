@@ -31,10 +31,11 @@ namespace marscut::internal
     problem.reconnection.bridge_radius = problem.settings.mesh.cell_size / 2;
 
     // A second fluid, a gradient of tension and the mesh's currents under a
-    // force sweep the markers together for as long as the run lasts.
+    // force sweep the markers together for as long as the run lasts, and a mesh
+    // that coarsens leaves them so.
     if (Tracker::AdditionalData &tracking = problem.settings.tracking;
         (problem.sides.size() == 2 || fluid.surface_tension.varies() ||
-         fluid.has_body_force()) &&
+         fluid.has_body_force() || problem.settings.mesh.adapts) &&
         !parameters.was_set("Tracking/Least fraction"))
       tracking.least_fraction =
         std::min(0.5,

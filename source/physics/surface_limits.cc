@@ -91,7 +91,7 @@ namespace marscut::internal
                         0,
                         HUGE_VAL,
                         0,
-                        level.least_cell_size(),
+                        level.least_cut_cell_size(),
                         problem.settings.finite_element.degree,
                         problem.settings.time_stepping.order};
     const Boundary         &boundary       = level.get_boundary();
@@ -150,7 +150,7 @@ namespace marscut::internal
       limits.fifth_order_step =
         fifth_order_share *
         std::min(limits.implicit_steps[3], 1 / limits.slowest_rate);
-    if (problem.settings.study.time_only &&
+    if (problem.settings.study.refine == StudySettings::Refine::time &&
         limits.explicit_step != StabilityLimits::none)
       limits.explicit_step =
         std::ldexp(limits.explicit_step, -static_cast<int>(problem.refinement));
@@ -161,7 +161,7 @@ namespace marscut::internal
   Surface::warn_of_crevices(const Stokes &form, const TimeLevel &level) const
   {
     const Boundary &boundary = level.get_boundary();
-    const double    h        = level.least_cell_size();
+
     for (const Boundary::Stretch &stretch : boundary.stretches())
       for (unsigned int i = stretch.begin;
            i < stretch.end && form.is_free(stretch.id) &&
@@ -172,6 +172,7 @@ namespace marscut::internal
           const unsigned int previous = (i > 0 ? i : loop.n_segments()) - 1;
           const auto         in       = loop.segment(previous).derivative(1);
           const auto         out      = loop.segment(i).derivative(0);
+          const double h = level.get_grid().cell_size_at(loop.get_markers()[i]);
           if (loop.segment(i).curvature(0) * least_crevice_radius * h < -1 ||
               (!is_wall(boundary.boundary_id(stretch.loop, previous)) &&
                std::atan2(cross(in, out), in * out) < -sharpest_inward_turn))
@@ -184,7 +185,9 @@ namespace marscut::internal
                   h /
                   (form.surface_tensions.at(stretch.id) *
                    form.tension_variation.greatest().inside)) +
-                ", until when the neck may be a fifth too narrow. A smaller Mesh/Cell size shortens the delay, but only a rounder crevice removes it.");
+                ", until when the neck may be a fifth too narrow. A smaller " +
+                get_problem().settings.mesh.finest_entry() +
+                " shortens the delay, but only a rounder crevice removes it.");
         }
   }
 } // namespace marscut::internal

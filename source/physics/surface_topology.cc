@@ -28,11 +28,11 @@ namespace marscut::internal
     find_closing_gap(const TimeLevel &before,
                      const TimeLevel &now,
                      const Side       side,
-                     const Box       &box)
+                     const Box       &box,
+                     const double     h)
     {
       const double distance =
-        (now.get_sides().size() == 1 ? touching_distance : thinnest_film) *
-        now.least_cell_size();
+        (now.get_sides().size() == 1 ? touching_distance : thinnest_film) * h;
       const auto gap = find_gap(now.get_boundary(), distance, side, box);
       if (!gap)
         return {};
@@ -50,14 +50,15 @@ namespace marscut::internal
     const TimeLevel        &before   = step.previous_level;
     const TimeLevel        &level    = step.level;
     const Boundary         &boundary = level.get_boundary();
-    const std::string       limit =
+    const double            h =
+      std::min(level.least_cell_size(), get_problem().settings.mesh.cell_size);
+    const std::string limit =
       ". To let bodies merge and split, set Tracking/Reconnect distance, say to h/4.";
 
     // A pore that was small from the start must have shrunk.
     const auto least_area = [&](const BoundaryId id) {
       const Boundary &initial = get_problem().initial_boundary;
-      double          least   = dealii::numbers::PI *
-                     std::pow(least_pore_radius * level.least_cell_size(), 2);
+      double least = dealii::numbers::PI * std::pow(least_pore_radius * h, 2);
       for (unsigned int loop = 0; loop < initial.n_loops(); ++loop)
         if (initial.boundary_id(loop) == id && initial.loop(loop).area() < 0)
           least = std::min(least, -0.9 * initial.loop(loop).area());
@@ -72,7 +73,7 @@ namespace marscut::internal
           limit);
     const Box &box = get_problem().settings.tracking.box;
     for (const Side side : {Side::outside, Side::inside})
-      if (const auto gap = find_closing_gap(before, level, side, box))
+      if (const auto gap = find_closing_gap(before, level, side, box, h))
         {
           const bool       is_neck = side == Side::inside;
           const BoundaryId other   = gap->ids[1];

@@ -70,7 +70,7 @@ namespace marscut::Norms
     for (const NonMatching::CellIndex cell : domain.active_cells())
       if (level.get_partition().owns(cell))
         {
-          const double h = grid.cell_size();
+          const double h = grid.cell_size(cell.level);
           domain.compressed_rule(cell, n, n, rule);
           for (unsigned int q = 0; q < rule.size(); ++q)
             {

@@ -73,7 +73,7 @@ namespace marscut::internal
               y += rule.weights[q] * values[n + q];
               size += rule.weights[q];
             }
-          const double area = level.cell_size(cell) * level.cell_size(cell);
+          const double area = level.cell_area(cell);
           of_cell[cell]     = {{area * x, area * y, area * size}};
         });
 

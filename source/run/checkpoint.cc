@@ -22,6 +22,12 @@ namespace marscut
 
 namespace marscut::internal
 {
+  NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(SpaceGauge,
+                                     ranges,
+                                     deviations,
+                                     time,
+                                     error,
+                                     error_integral)
   NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Watchdog::Account,
                                      expected,
                                      scale,
@@ -62,6 +68,8 @@ namespace marscut::internal
       visit("most_unknowns", state.most_unknowns);
       visit("h1_error_square", records.h1_error_square);
       visit("error_gauges", state.gauges);
+      visit("space_gauge", state.space_gauge);
+      visit("volume_restored", state.watchdog.restored);
       visit("postprocessor_columns", records.postprocessor_columns);
       visit("snapshot_time", records.snapshot_time);
       visit("warned_of_curvature", records.warned_of_curvature);
@@ -158,11 +166,20 @@ namespace marscut::internal
     }
 
     std::shared_ptr<const TimeLevel>
-    read_level(const CheckpointRecord &shared,
-               const Problem          &problem,
-               BackgroundMesh         &mesh)
+    read_level(const CheckpointRecord      &shared,
+               const Problem               &problem,
+               const NonMatching::CellIndex shift,
+               BackgroundMesh              &mesh)
     try
       {
+        std::vector<NonMatching::CellIndex> splits;
+        if (shared.contains("mesh"))
+          for (const NonMatching::CellIndex cell :
+               read_cells(shared["mesh"].at("splits"), shift))
+            if (mesh.get_grid().contains(cell) &&
+                cell.level < mesh.get_grid().max_level())
+              splits.push_back(cell);
+        mesh.set_grid(mesh.get_grid().with_splits(splits));
         return std::make_shared<TimeLevel>(
           mesh,
           read_boundary(shared.at("loops"),
@@ -197,7 +214,7 @@ namespace marscut::internal
     unsaved_time.reset();
     const State             &state = stepper->state;
     const TimeLevel         &level = state.solution.get_level();
-    const NonMatching::Grid &grid  = level.get_cut_grid().get_grid();
+    const NonMatching::Grid &grid  = level.get_grid();
 
     CheckpointRecord shared  = identity;
     shared["lower_corner"]   = {grid.lower_corner()[0], grid.lower_corner()[1]};
@@ -205,9 +222,14 @@ namespace marscut::internal
     shared["loops"]          = write_boundary(level.get_boundary());
     shared["n_boundary_ids"] = level.get_boundary().n_boundary_ids();
     shared["travel"]         = level.get_travel();
-    shared["marker_history"] = write_markers(state.markers);
-    shared["results"]        = to_blob(results->save());
-    shared["postprocessors"] = CheckpointRecord::array();
+    const MeshSettings &sizes = problem.settings.mesh;
+    shared["mesh"]            = {{"adapts", sizes.adapts},
+                                 {"coarsest_size", sizes.coarsest_size},
+                                 {"least_size", sizes.cell_size},
+                                 {"splits", write_cells(grid.get_splits())}};
+    shared["marker_history"]  = write_markers(state.markers);
+    shared["results"]         = to_blob(results->save());
+    shared["postprocessors"]  = CheckpointRecord::array();
     for (const auto &postprocessor : program.postprocessors)
       shared["postprocessors"].push_back(to_blob(postprocessor->save()));
     StepControl::Progress steps = state.control.get_progress();
@@ -278,7 +300,7 @@ namespace marscut::internal
     const NonMatching::CellIndex shift =
       require_agreement(shared, identity, parameters, problem);
 
-    const auto  level = read_level(shared, problem, *mesh);
+    const auto  level = read_level(shared, problem, shift, *mesh);
     NamedFields fields;
     for (const auto &[name, n] : shared.at("components").items())
       fields[name] = n > 0 ? CellField(level, n) : CellField();
@@ -332,6 +354,8 @@ namespace marscut::internal
     for (std::size_t p = 0; p < saved.size(); ++p)
       program.postprocessors[p]->load(string_from_blob(saved[p]));
 
+    if (problem.settings.mesh.adapts)
+      stepper->survey();
     program.registry.set_state(records.physics);
     measure();
     begin_output(output, string_from_blob(shared.at("results")));

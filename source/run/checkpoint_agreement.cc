@@ -56,13 +56,62 @@ namespace marscut::internal
           const bool never_given =
             is_new ? now_defaulted.count(path) > 0 :
                      defaulted.count(path) > 0 && parameters.is_left_out(path);
-          if (!may_change(path) && !never_given &&
+          const bool is_size =
+            shared.contains("mesh") &&
+            (path == "Mesh/Cell size" || path == "Mesh/Least cell size");
+          if (!may_change(path) && !never_given && !is_size &&
               (is_new || !parameters.has_value(path, stored.at(path))))
             parameters.add_mistake(
               path,
               std::string("it differs from the value in the checkpoint. ") +
                 restore_it);
         }
+    }
+
+    /** Sizes that are chosen may be given on resuming, so what counts is the
+     * mesh that they make. */
+    void
+    compare_sizes(const CheckpointRecord &stored,
+                  const MeshSettings     &mesh,
+                  Parameters             &parameters)
+    {
+      const auto differs = [&](const char *key, const double size) {
+        return std::abs(stored.at(key).get<double>() / size - 1) > 1e-9;
+      };
+      const bool in_coarsest =
+        differs("coarsest_size", mesh.coarsest_size) ||
+        (stored.at("adapts") != mesh.adapts && !mesh.has_least_size);
+      if (in_coarsest || stored.at("adapts") != mesh.adapts ||
+          (mesh.has_least_size && differs("least_size", mesh.cell_size)))
+        parameters.add_mistake(
+          in_coarsest ? "Mesh/Cell size" : "Mesh/Least cell size",
+          std::string("it differs from the value in the checkpoint. ") +
+            restore_it);
+    }
+
+    /** Fix the sizes that are auto at those of the stored run, if they might be
+     * chosen otherwise now. */
+    void
+    keep_stored_mesh(const CheckpointRecord &shared, Parameters &parameters)
+    {
+      const CheckpointRecord &values = shared.at("parameters");
+      const auto keep = [&](const std::string &path, const std::string &text) {
+        if (!parameters.was_set(path))
+          parameters.set(path, text);
+      };
+      if (!shared.contains("mesh") || !shared["mesh"].at("adapts"))
+        return keep("Mesh/Cell size", values.at("Mesh/Cell size"));
+      const auto is_same = [&](const std::string &path) {
+        return parameters.has_value(path, values.at(path));
+      };
+      if ((is_same("Mesh/Lower corner") && is_same("Mesh/Upper corner") &&
+           is_same("Time stepping/Time step")) ||
+          parameters.was_set("Mesh/Cell size"))
+        return;
+      keep("Mesh/Cell size",
+           to_exact_text(shared["mesh"].at("coarsest_size").get<double>()));
+      keep("Mesh/Least cell size",
+           to_exact_text(shared["mesh"].at("least_size").get<double>()));
     }
 
     /** The index in today's box of the first cell of the checkpoint's box. */
@@ -84,11 +133,11 @@ namespace marscut::internal
       for (unsigned int d = 0; d < 2; ++d)
         {
           const double cells =
-            (stored[d] - mesh.lower_corner[d]) / mesh.cell_size;
+            (stored[d] - mesh.lower_corner[d]) / mesh.coarsest_size;
           shift[d] = std::round(cells);
-          if (std::abs(cells - shift[d]) * mesh.cell_size > rounding)
+          if (std::abs(cells - shift[d]) * mesh.coarsest_size > rounding)
             shift[d] = std::ceil(cells);
-          on_lines[d] = stored[d] - shift[d] * mesh.cell_size;
+          on_lines[d] = stored[d] - shift[d] * mesh.coarsest_size;
         }
       if (on_lines.distance(mesh.lower_corner) > 2 * rounding &&
           !parameters.is_at_fault("Mesh/Cell size"))
@@ -119,7 +168,7 @@ namespace marscut::internal
               .at(wall / 2)
               .get<double>();
           if (box.walls[wall] && std::abs(box.position(wall) - stored) >
-                                   settings.mesh.cell_size / 2)
+                                   settings.mesh.coarsest_size / 2)
             parameters.add_mistake(is_lower ? "Mesh/Lower corner" :
                                               "Mesh/Upper corner",
                                    "it moves the " +
@@ -191,6 +240,7 @@ namespace marscut::internal
               "it is left out, but was given to the run of the checkpoint. ") +
               restore_it);
       }
+    keep_stored_mesh(shared, parameters);
     return sentences;
   }
 
@@ -208,6 +258,8 @@ namespace marscut::internal
         ", not by " + own + ".");
 
     compare_entries(shared, identity, parameters);
+    if (shared.contains("mesh"))
+      compare_sizes(shared["mesh"], problem.settings.mesh, parameters);
     compare_walls(shared, problem.settings, parameters);
     const NonMatching::CellIndex shift =
       compare_boxes(shared, problem.settings.mesh, parameters);

@@ -83,16 +83,37 @@ namespace marscut::internal
   } // namespace
 
   CheckpointRecord
+  write_cells(const std::vector<NonMatching::CellIndex> &cells)
+  {
+    std::vector<std::int32_t> positions, levels;
+    for (const NonMatching::CellIndex cell : cells)
+      {
+        positions.insert(positions.end(), {cell.i, cell.j});
+        levels.push_back(cell.level);
+      }
+    return {{"cells", to_blob(positions)}, {"cell_levels", to_blob(levels)}};
+  }
+
+  std::vector<NonMatching::CellIndex>
+  read_cells(const CheckpointRecord &record, const NonMatching::CellIndex shift)
+  {
+    const auto positions = from_blob<std::int32_t>(record.at("cells"));
+    const auto levels    = record.contains("cell_levels") ?
+                             from_blob<std::int32_t>(record["cell_levels"]) :
+                             std::vector<std::int32_t>(positions.size() / 2);
+    std::vector<NonMatching::CellIndex> cells;
+    for (std::size_t c = 0; c < levels.size(); ++c)
+      cells.push_back({positions.at(2 * c) + shift.i * (1 << levels[c]),
+                       positions.at(2 * c + 1) + shift.j * (1 << levels[c]),
+                       levels[c]});
+    return cells;
+  }
+
+  CheckpointRecord
   write_part(const TimeLevel                                &level,
              const std::map<std::string, const CellField *> &fields)
   {
-    std::vector<std::int32_t> cells;
-    for (const NonMatching::CellIndex cell : level.get_cells())
-      for (const int index : NonMatching::Grid::position(cell))
-        cells.push_back(index);
-
-    CheckpointRecord part;
-    part["cells"] = to_blob(cells);
+    CheckpointRecord part = write_cells(level.get_cells());
 
     std::vector<std::int32_t> labels;
     for (unsigned int cell = 0; cell < level.n_cells(); ++cell)
@@ -116,17 +137,15 @@ namespace marscut::internal
             std::vector<double>         &best_source)
   {
     const TimeLevel &level = fields.at("solution").get_level();
-    const auto       cells = from_blob<std::int32_t>(part.at("cells"));
+    const auto       cells = read_cells(part, shift);
 
     // A stored cell without labels stands for all its inside parts.
     const auto labels =
       from_blob<std::int32_t>(part.value("cell_parts", to_blob(std::string())));
     std::vector<Copy> copies;
-    for (std::size_t source = 0; 2 * source < cells.size(); ++source)
+    for (std::size_t source = 0; source < cells.size(); ++source)
       {
-        const NonMatching::CellIndex from =
-          NonMatching::Grid::shifted({cells[2 * source], cells[2 * source + 1]},
-                                     shift);
+        const NonMatching::CellIndex from = cells[source];
         const Side side = labels.empty() || labels.at(3 * source) == 0 ?
                             Side::inside :
                             Side::outside;
@@ -151,7 +170,7 @@ namespace marscut::internal
           const auto values = from_blob<double>(part.at("fields").at(name));
           const std::size_t size =
             std::size_t(field.n_components()) * level.get_basis().size();
-          if (values.size() != size * cells.size() / 2)
+          if (values.size() != size * cells.size())
             throw InputError("The checkpoint has elements of another "
                              "Finite element/Degree.");
           for (const Copy &copy : copies)

@@ -9,6 +9,17 @@
 
 namespace marscut::internal
 {
+  /** The columns, rows and levels of some @p cells. */
+  CheckpointRecord
+  write_cells(const std::vector<NonMatching::CellIndex> &cells);
+
+  /** The way back, on a grid whose coarsest cells are numbered this @p shift
+   * higher. A @p record without levels is of a uniform mesh. */
+  std::vector<NonMatching::CellIndex>
+  read_cells(const CheckpointRecord      &record,
+             const NonMatching::CellIndex shift);
+
+
   /** Fields on one level, under their names in a checkpoint. */
   using NamedFields = std::map<std::string, CellField>;
 

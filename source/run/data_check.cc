@@ -36,10 +36,12 @@ namespace marscut::internal
               const auto         move = [&](std::vector<Point> &markers) {
                 flow_map.move_markers(markers);
               };
+              Tracker::AdditionalData tracking = problem.settings.tracking;
+              tracking.adjust_markers =
+                tracking.adjust_markers && !problem.settings.mesh.adapts;
               return std::make_shared<TimeLevel>(
                 mesh,
-                Tracker(problem.settings.tracking)
-                  .advance(initial.get_boundary(), move),
+                Tracker(tracking).advance(initial.get_boundary(), move),
                 time,
                 degree);
             }

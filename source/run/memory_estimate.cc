@@ -47,9 +47,23 @@ namespace marscut::internal
         std::min(on_machine / n_sharing,
                  static_cast<double>(of_process.rlim_cur)));
     }
+
+    double
+    bytes_per_cell(const Problem &problem)
+    {
+      return std::pow(problem.settings.finite_element.degree, 2) *
+             (problem.fluxes_are_forces ? bytes_per_node_of_fluid :
+                                          bytes_per_node);
+    }
   } // namespace
 
 
+
+  double
+  affordable_cells(const Problem &problem, const Communicator &communicator)
+  {
+    return available_bytes(communicator) / bytes_per_cell(problem);
+  }
 
   void
   check_memory(Parameters         &parameters,
@@ -68,11 +82,10 @@ namespace marscut::internal
     double              n_cells = 0;
     for (const Side side : problem.sides)
       n_cells += side == Side::inside ? inside : box[0] * box[1] - inside;
-    n_cells *= std::pow(problem.settings.study.cell_ratio / mesh.cell_size, 2);
-    const double needed =
-      n_cells * std::pow(problem.settings.finite_element.degree, 2) *
-      (problem.fluxes_are_forces ? bytes_per_node_of_fluid : bytes_per_node);
-    const auto gigabytes = [](const double bytes) {
+    n_cells *=
+      std::pow(problem.settings.study.cell_ratio / mesh.coarsest_size, 2);
+    const double needed    = n_cells * bytes_per_cell(problem);
+    const auto   gigabytes = [](const double bytes) {
       return to_text(std::round(bytes / 1e8) / 10) + " GB";
     };
     if (needed > available)

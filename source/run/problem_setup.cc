@@ -9,11 +9,14 @@ namespace marscut::internal
 {
   namespace
   {
+    /** The boundary at the resolution of the @p settings. A program's own gets
+     * this @p spacing. */
     Boundary
-    read_boundary(Parameters               &parameters,
-                  const Program            &program,
-                  const Settings           &settings,
-                  std::vector<std::string> &remarks)
+    make_first_boundary(Parameters               &parameters,
+                        const Program            &program,
+                        const Settings           &settings,
+                        const double              spacing,
+                        std::vector<std::string> &remarks)
     {
       if (!program.make_boundary)
         return make_boundary(settings, parameters, remarks)
@@ -21,13 +24,11 @@ namespace marscut::internal
       try
         {
           const Tracker::AdditionalData &tracking = settings.tracking;
-          const Boundary given = program.make_boundary(tracking.marker_spacing);
+          const Boundary                 given = program.make_boundary(spacing);
           if (parameters.is_at_fault("Mesh"))
             return given;
           Boundary clipped =
-            clip(given,
-                 tracking.box,
-                 {tracking.marker_spacing, 0, tracking.largest_turn});
+            clip(given, tracking.box, {spacing, 0, tracking.largest_turn});
           if (clipped.n_loops() == 0 && given.n_loops() > 0)
             throw InputError("No part of the domain lies within the walls.");
           return clipped;
@@ -37,6 +38,42 @@ namespace marscut::internal
           parameters.add_mistake("", error.what());
           return {};
         }
+    }
+
+    /** On a mesh that adapts, a rough boundary sets the least size, and markers
+     * are then taken from a fine one. */
+    Boundary
+    read_boundary(Parameters               &parameters,
+                  const Program            &program,
+                  Settings                 &settings,
+                  std::vector<std::string> &remarks)
+    {
+      const double spacing = settings.boundaries[0].resolution.spacing;
+      Boundary     boundary =
+        make_first_boundary(parameters, program, settings, spacing, remarks);
+      if (!settings.mesh.adapts || boundary.n_loops() == 0 ||
+          parameters.is_at_fault("Mesh"))
+        return boundary;
+      settings.fit_to(boundary);
+      const auto has_count = [](const BoundarySettings &own) {
+        return own.resolution.n_markers > 0;
+      };
+      if (!settings.has_local_spacing() ||
+          std::any_of(settings.boundaries.begin(),
+                      settings.boundaries.end(),
+                      has_count))
+        return boundary;
+
+      constexpr double fine_markers = 2048;
+      remarks.clear();
+      boundary =
+        make_first_boundary(parameters,
+                            program,
+                            settings,
+                            std::min(spacing, boundary.length() / fine_markers),
+                            remarks);
+      return boundary.n_loops() > 0 ? resolution_of(settings).thin(boundary) :
+                                      boundary;
     }
 
     /** The entries of a loop: its own subsection's, or else the last one's. */
@@ -241,7 +278,7 @@ namespace marscut::internal
     const Settings &settings    = problem.settings;
     const bool      offers_flow = program.description.offers_flow;
     problem.initial_boundary =
-      read_boundary(parameters, program, settings, problem.remarks);
+      read_boundary(parameters, program, problem.settings, problem.remarks);
 
     problem.solver_settings.method = to_solver_method(settings.solver_method);
     problem.solver_settings.elimination =
@@ -275,7 +312,10 @@ namespace marscut::internal
 
     problem.conditions   = read_conditions(problem, program);
     problem.reconnection = {settings.reconnect_distance,
-                            settings.tracking.marker_spacing,
+                            std::max(settings.tracking.marker_spacing,
+                                     settings.mesh.adapts ?
+                                       settings.reconnect_distance :
+                                       0),
                             settings.tracking.box,
                             settings.mesh.coordinates};
     merge_only_alike(problem.conditions, problem);

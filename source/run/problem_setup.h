@@ -29,6 +29,22 @@ namespace marscut::internal
              const TimeLevel &initial,
              const double     first_time);
 
+  /** What the @p settings ask of the sizes of cells and chords. */
+  Resolution
+  resolution_of(const Settings &settings);
+
+  /** The data that the mesh must hold, and the room for its cells. Collective.
+   */
+  Refiner::AdditionalData
+  refiner_data(Parameters         &parameters,
+               const Problem      &problem,
+               const Communicator &communicator);
+
+  /** The cells of the @p problem that fit into the memory of the ranks.
+   * Collective. */
+  double
+  affordable_cells(const Problem &problem, const Communicator &communicator);
+
   /**
    * Record a mistake if the finest run of the @p problem cannot fit into the
    * memory of the ranks. Nothing is allocated to find out. Collective.
@@ -47,7 +63,9 @@ namespace marscut::internal
 
   /** The result refers to the @p problem. */
   SteppingData
-  stepping_data(Parameters &parameters, const Problem &problem);
+  stepping_data(Parameters         &parameters,
+                const Problem      &problem,
+                const Communicator &communicator);
 } // namespace marscut::internal
 
 #endif

@@ -117,24 +117,23 @@ namespace marscut::internal
       try
         {
           mesh.emplace(NonMatching::Grid(settings.mesh.lower_corner,
-                                         settings.mesh.cell_size,
+                                         settings.mesh.coarsest_size,
                                          settings.mesh.n_cells[0],
                                          settings.mesh.n_cells[1]),
                        communicator,
                        mesh_data(problem));
 
-          const TimeLevel initial(*mesh,
-                                  problem.initial_boundary,
-                                  0,
-                                  settings.finite_element.degree);
+          const auto initial =
+            Refiner(refiner_data(parameters, problem, communicator))
+              .first_level(*mesh, problem.initial_boundary);
           check_data(parameters,
                      problem,
                      *mesh,
-                     initial,
+                     *initial,
                      StepControl(control_data(settings)).propose({}).time);
           if (!parameters.has_mistakes())
             for (Physics *physics : program.registry.get_active())
-              physics->check_input(parameters, initial);
+              physics->check_input(parameters, *initial);
         }
       catch (const RunError &error)
         {
@@ -145,7 +144,9 @@ namespace marscut::internal
       throw InputError("The initial boundary has no loops.");
     identity =
       make_identity(program.description.name, problem.fields, parameters);
-    stepper.emplace(stepping_data(parameters, problem), *mesh, make_hooks());
+    stepper.emplace(stepping_data(parameters, problem, communicator),
+                    *mesh,
+                    make_hooks());
 
     if (settings.study.step_factor < 1)
       problem.remarks.push_back(
@@ -348,6 +349,7 @@ namespace marscut::internal
           const PhaseTimer::Scope scope(&timer, "norms");
           summary = summarize(why_stopped);
           report_time_error(summary);
+          report_space_error(summary);
           if (!summary.finished && signal != 0)
             summary.extras.emplace_back("signal", signal);
           else

@@ -157,6 +157,10 @@ namespace marscut::internal
     void
     report_time_error(Summary &summary);
 
+    /** The same for the mesh and the markers. */
+    void
+    report_space_error(Summary &summary);
+
     /** Write the measured row and any snapshot that is due, and warn. */
     void
     write_results();

@@ -40,17 +40,34 @@ namespace marscut::internal
       std::map<std::string, std::string> own{
         {"Output directory", output.directory},
         {"Convergence study/Refinements", "0"}};
+      if (!settings.study.finds_orders())
+        {
+          own["Accuracy"]           = to_exact_text(settings.accuracy);
+          output.parameters_as_used = parameters.as_used(own);
+          return;
+        }
       own["Time stepping/Time step"] =
         to_exact_text(*settings.time_stepping.time_step);
+      if (!parameters.was_set("Tracking/Marker spacing"))
+        own["Tracking/Marker spacing"] = "h/2";
+      if (!parameters.was_set("Mesh/Cell size"))
+        own["Mesh/Cell size"] = to_exact_text(settings.mesh.coarsest_size);
       if (settings.time_stepping.surface == SurfaceStepping::explicit_motion)
         own["Time stepping/Surface"] = "explicit";
-      if (problem.refinement > 0 && !settings.study.time_only)
+      if (problem.refinement > 0 && settings.study.halves_cells())
         {
           // The box stays that of a whole number of the first run's cells.
           const Point &corner   = settings.mesh.upper_corner;
-          own["Mesh/Cell size"] = to_exact_text(settings.mesh.cell_size);
+          own["Mesh/Cell size"] = to_exact_text(settings.mesh.coarsest_size);
+          if (settings.mesh.has_least_size)
+            own["Mesh/Least cell size"] =
+              to_exact_text(settings.mesh.cell_size);
+          if (settings.mesh.local_size)
+            own["Mesh/Local cell size"] =
+              "(" + parameters.written_values().at("Mesh/Local cell size") +
+              ")/" + std::to_string(1U << problem.refinement);
           if (corner.distance(parameters.get_point("Mesh/Upper corner")) >
-              settings.mesh.cell_size / 2)
+              settings.mesh.coarsest_size / 2)
             own["Mesh/Upper corner"] =
               to_exact_text(corner[0]) + ", " + to_exact_text(corner[1]);
           for (std::size_t b = 0; b < settings.boundaries.size(); ++b)
@@ -160,7 +177,11 @@ namespace marscut::internal
     results->say(
       program.description.name + " " MARSCUT_VERSION ": Q" +
       std::to_string(settings.finite_element.degree) +
-      " with h = " + to_text(settings.mesh.cell_size) + ", SBDF-" +
+      (settings.mesh.adapts ?
+         " on cells from " + to_text(settings.mesh.coarsest_size) +
+           " down to " :
+         " with h = ") +
+      to_text(settings.mesh.cell_size) + ", SBDF-" +
       std::to_string(settings.time_stepping.order) +
       (settings.time_stepping.time_step ?
          " with steps up to " + to_text(*settings.time_stepping.time_step) :

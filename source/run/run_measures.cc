@@ -72,7 +72,8 @@ namespace marscut::internal
         std::string(stepper->state.control.is_adaptive() ?
                       ". Lower the Accuracy" :
                       ". Shorten Time stepping/Time step") +
-        "; if that does not help, lower Mesh/Cell size or Tracking/Marker spacing.";
+        "; if that does not help, lower " +
+        problem.settings.mesh.finest_entry() + " or Tracking/Marker spacing.";
       const double accuracy = problem.settings.accuracy;
       if (size > std::min(bounds.stop, accuracy_bounds.stop * accuracy))
         {
@@ -92,6 +93,12 @@ namespace marscut::internal
           "the area or volume of " + volume.subject + " is off by " +
             percent(volume.size) +
             " of the whole, although it is incompressible");
+    const double restored = std::abs(stepper->state.watchdog.restored);
+    judge("restored",
+          restored,
+          balance_bounds,
+          "the markers have had to be moved back by " + percent(restored) +
+            " of the volume, which the steps had made or lost");
     judge("balance",
           balance.size,
           balance_bounds,
@@ -115,6 +122,25 @@ namespace marscut::internal
                     (time.tolerance > 0 ?
                        "Lower Time stepping/Tolerance." :
                        "Shorten Time stepping/Time step, or set it to auto."));
+  }
+
+  void
+  Run::report_space_error(Summary &summary)
+  {
+    if (summary.finished)
+      stepper->survey();
+    const double error = stepper->state.space_gauge.estimated_error();
+    summary.estimated_errors["space"] = error;
+
+    const Settings &settings = problem.settings;
+    if (error > 10 * settings.accuracy)
+      results->warn("The error in space is estimated at " + percent(error) +
+                    ", over ten times the Accuracy. Lower " +
+                    (2 * stepper->state.survey.spline_error > error &&
+                         settings.marker_turn == 0 ?
+                       "Tracking/Marker spacing" :
+                       settings.mesh.finest_entry()) +
+                    (settings.mesh.adapts ? "." : ", or set it to auto."));
   }
 
   void

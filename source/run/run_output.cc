@@ -22,7 +22,7 @@ namespace marscut::internal
     if (!records.warned_of_curvature)
       if (const auto [curvature, place] =
             greatest_curvature(level.get_boundary());
-          curvature * level.least_cell_size() > 2)
+          curvature * level.get_grid().cell_size_at(place) > 2)
         {
           records.warned_of_curvature = true;
           results->say(
@@ -112,7 +112,7 @@ namespace marscut::internal
         const Boundary &initial = problem.initial_boundary;
         const double    spacing =
           initial.length() / std::max(4000., 8. * initial.n_markers());
-        const NonMatching::CutGrid exact(level.get_cut_grid().get_grid(),
+        const NonMatching::CutGrid exact(level.get_grid(),
                                          program.make_boundary ?
                                            program.make_boundary(spacing) :
                                            make_reference_boundary(

@@ -13,7 +13,8 @@ namespace marscut::internal
     {
       const NonMatching::CutGrid &cut_grid = level.get_cut_grid(side);
       const NonMatching::Grid    &grid     = cut_grid.get_grid();
-      const double                margin   = 1e-9 * grid.cell_size();
+      const double                margin =
+        1e-9 * grid.least_cell_size() + 1e-15 * point.norm();
       for (unsigned int d = 0; d < 2; ++d)
         if (const double inner = std::clamp(point[d],
                                             grid.lower_corner()[d] + margin,

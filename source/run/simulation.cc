@@ -267,12 +267,14 @@ namespace marscut
             const Settings &settings = current->problem.settings;
             if (settings.study.refinements > 0 && !options.validate)
               {
-                runs.push_back({settings.mesh.cell_size,
-                                current->stepper->state.control.get_sequence()
-                                  .get_progress()
-                                  .longest_step,
-                                internal::study_folder(runs.size()),
-                                summary});
+                runs.push_back(
+                  {settings.mesh.cell_size,
+                   current->stepper->state.control.get_sequence()
+                     .get_progress()
+                     .longest_step,
+                   internal::study_folder(runs.size()),
+                   summary,
+                   settings.study.finds_orders() ? 0 : settings.accuracy});
                 // A finer run may get past what stopped this one, but not past
                 // a signal or a lack of memory.
                 if ((summary.finished ||

@@ -67,7 +67,10 @@ namespace marscut::internal
     std::vector<BatchFunction>
     signals_of(Parameters &parameters, const Problem &problem)
     {
-      std::vector<Expression> formulas  = parameters.get_expressions_in_time();
+      std::vector<Expression> formulas;
+      for (const Expression &f : parameters.get_expressions())
+        if (f.depends_on(Variable::t))
+          formulas.push_back(f);
       std::vector<BatchFunction> others = sources_of(problem);
       std::vector<BatchFunction> data;
       std::set<std::uint64_t>    known;
@@ -107,7 +110,74 @@ namespace marscut::internal
             problem.settings.tracking.box.walls,
             problem.sides,
             Branches(in_volume),
-            Branches(on_surface)};
+            Branches(on_surface),
+            problem.settings.mesh.cell_size};
+  }
+
+  Resolution
+  resolution_of(const Settings &settings)
+  {
+    const MeshSettings &mesh = settings.mesh;
+    Resolution          resolution{settings.accuracy,
+                          mesh.adapts,
+                          mesh.coarsest_size,
+                          mesh.cell_size,
+                          mesh.local_size,
+                          mesh.has_least_size ? mesh.cell_size : 0};
+    if (settings.has_local_spacing())
+      resolution.marker_spacing = [formula =
+                                     settings.marker_spacing](const double h) {
+        return formula->value(Point(h, 0));
+      };
+    resolution.marker_turn = settings.marker_turn;
+    return resolution;
+  }
+
+  Refiner::AdditionalData
+  refiner_data(Parameters         &parameters,
+               const Problem      &problem,
+               const Communicator &communicator)
+  {
+    const Settings &settings = problem.settings;
+    const auto box = settings.mesh.upper_corner - settings.mesh.lower_corner;
+    Refiner::AdditionalData data{
+      resolution_of(settings),
+      settings.finite_element.degree,
+      settings.time_stepping.end_time,
+      std::sqrt(problem.sides.back() == Side::outside ?
+                  box[0] * box[1] :
+                  problem.initial_boundary.area()),
+      std::min<double>(Limits::domain_cells,
+                       affordable_cells(problem, communicator))};
+    data.resolution.solves_for_markers =
+      problem.has_motion(BoundaryMotion::Kind::solved);
+
+    const auto add = [&](const std::vector<Expression>  &expressions,
+                         const std::optional<BoundaryId> id,
+                         const bool                      is_initial) {
+      for (const Expression &f : expressions)
+        for (const Side side : problem.sides)
+          if ((f.depends_on(Variable::x) || f.depends_on(Variable::y)) &&
+              !f.depends_on_extras())
+            data.data.push_back({f, id, is_initial, side});
+    };
+    const auto expressions_of = [](const BatchFunction &function) {
+      return function.get_formula() != nullptr ?
+               function.get_formula()->get_expressions() :
+               std::vector<Expression>();
+    };
+    add(parameters.get_expressions(/*of_coefficients_only=*/true), {}, false);
+    for (const Field &field : problem.fields)
+      {
+        const FieldData &own = problem.data(field);
+        add(expressions_of(own.initial_value), {}, true);
+        if (!own.source_is_derived)
+          add(expressions_of(own.source), {}, false);
+        for (const auto &[id, condition] : own.conditions)
+          if (!own.exact_solution)
+            add(expressions_of(condition.value_function), id, false);
+      }
+    return data;
   }
 
   StepControl::AdditionalData
@@ -122,7 +192,9 @@ namespace marscut::internal
   }
 
   SteppingData
-  stepping_data(Parameters &parameters, const Problem &problem)
+  stepping_data(Parameters         &parameters,
+                const Problem      &problem,
+                const Communicator &communicator)
   {
     const Settings &settings = problem.settings;
     const Field    *velocity = problem.fields.velocity();
@@ -140,6 +212,7 @@ namespace marscut::internal
                       settings.finite_element.degree,
                       settings.mesh.cell_size,
                       4 * Limits::domain_cells,
+                      refiner_data(parameters, problem, communicator),
                       problem.flow ? problem.flow : problem.exact_solution};
     data.signals = signals_of(parameters, problem);
     for (const Field &field : problem.fields)

@@ -4,6 +4,7 @@
 
 #include <numeric>
 
+#include "hanging_nodes.h"
 #include "mesh_dofs.h"
 
 namespace marscut
@@ -16,6 +17,11 @@ namespace marscut
      * cell matrices.
      */
     constexpr double speck_size = 0.05;
+
+    /** A number for each node of a cell. */
+    using CellValues = std::array<double,
+                                  std::size_t(TensorBasis::max_degree + 1) *
+                                    (TensorBasis::max_degree + 1)>;
 
     dealii::FullMatrix<double>
     make_embedding(const TensorBasis &coarse, const TensorBasis &fine)
@@ -62,132 +68,12 @@ namespace marscut
       }
 
     const internal::MeshDoFs &mesh_dofs = mesh.get_dofs(degrees);
-    dofs_of_cells.reserve(std::size_t(level->n_cells()) * offsets.back());
-    for (unsigned int cell = 0; cell < level->n_cells(); ++cell)
-      append_dofs(mesh_dofs, level->part(cell), level->side(cell));
-    find_faces(mesh_dofs);
-    renumber(mesh_dofs.get_layout());
+    collect_dofs(mesh_dofs);
+    const std::vector<unsigned int> counts = renumber(mesh_dofs.get_layout());
+    find_faces();
+    make_layout(counts);
   }
 
-  void
-  ActiveSpace::append_dofs(const internal::MeshDoFs &mesh_dofs,
-                           const NonMatching::Part  &part,
-                           const Side                side)
-  {
-    const unsigned int *source = mesh_dofs.of_cell(part.cell);
-    auto                dof    = dofs_of_cells.insert(dofs_of_cells.end(),
-                                    source,
-                                    source + offsets.back());
-
-    const std::vector<Side> &sides   = level->get_sides();
-    const auto               classes = level->get_parts(side).classes(part);
-    if (side == sides[0] && classes == std::array<unsigned int, 9>{})
-      return;
-    for (const unsigned int k : degrees)
-      {
-        const auto third = [k](const unsigned int i) {
-          return i == 0 ? 0 : i < k ? 1 : 2;
-        };
-        for (unsigned int j = 0; j <= k; ++j)
-          for (unsigned int i = 0; i <= k; ++i)
-            *dof++ += mesh_dofs.get_layout().n_local() *
-                      (classes[3 * third(j) + third(i)] * sides.size() +
-                       (side == sides[0] ? 0 : 1));
-      }
-  }
-
-  void
-  ActiveSpace::find_faces(const internal::MeshDoFs &mesh_dofs)
-  {
-    for (unsigned int cell = 0; cell < level->n_cells(); ++cell)
-      for (const unsigned int direction : {0, 1})
-        for (const NonMatching::Part &next :
-             level->neighbors(cell, 2 * direction + 1))
-          {
-            const Side   side    = level->side(cell);
-            unsigned int upper   = level->find_part(next, side);
-            const bool   is_halo = upper == TimeLevel::no_cell;
-            const bool   is_cut =
-              level->is_cut(cell) ||
-              (is_halo ? !level->get_cut_grid(side).is_interior(next.cell) :
-                         level->is_cut(upper));
-            if (is_halo)
-              {
-                upper = dofs_of_cells.size() / offsets.back();
-                append_dofs(mesh_dofs, next, side);
-              }
-            (is_cut ? penalized_faces : faces_of_uncut_cells)
-              .push_back({cell, upper, direction});
-          }
-  }
-
-  void
-  ActiveSpace::renumber(const DoFLayout &mesh_layout)
-  {
-    // An unknown belongs to the first rank that has it in an active cell.
-    const Communicator &communicator = level->get_communicator();
-    const double        claim    = communicator.n_ranks() - communicator.rank();
-    unsigned int        n_copies = 1;
-    for (const unsigned int dof : dofs_of_cells)
-      while (dof >= n_copies * mesh_layout.n_local())
-        ++n_copies;
-    n_copies = static_cast<unsigned int>(communicator.max(n_copies));
-    Columns       shared(mesh_layout.n_local(), n_copies);
-    double *const marks = shared[0];
-    const dealii::ArrayView<const unsigned int> own_dofs(
-      dofs_of_cells.data(), std::size_t(level->n_cells()) * offsets.back());
-    for (const unsigned int dof : own_dofs)
-      marks[dof] = claim;
-    mesh_layout.spread_maximum(shared);
-
-    constexpr unsigned int    unnumbered = -1;
-    std::vector<unsigned int> numbers(shared.n_rows() * n_copies, unnumbered);
-    unsigned int              n_owned = 0;
-    for (const unsigned int dof : own_dofs)
-      if (marks[dof] == claim && numbers[dof] == unnumbered)
-        numbers[dof] = n_owned++;
-
-    // The first rank owns the extra unknowns, after those of its cells.
-    if (communicator.rank() == 0)
-      n_owned += extra_dofs.size();
-
-    // The marks now carry the global indices from the owners to the others.
-    const std::vector<unsigned int> counts = communicator.all_gather(n_owned);
-    const double                    first =
-      std::accumulate(counts.begin(), counts.begin() + communicator.rank(), 0.);
-    std::transform(numbers.begin(),
-                   numbers.end(),
-                   marks,
-                   [first](const unsigned int number) {
-                     return number == unnumbered ? 0 : first + number;
-                   });
-    mesh_layout.spread_maximum(shared);
-
-    std::vector<unsigned int *>                  places;
-    std::vector<dealii::types::global_dof_index> ghosts;
-    for (unsigned int &dof : dofs_of_cells)
-      if (numbers[dof] != unnumbered)
-        dof = numbers[dof];
-      else
-        {
-          dof = static_cast<unsigned int>(marks[dof]);
-          places.push_back(&dof);
-          ghosts.push_back(dof);
-        }
-
-    std::iota(extra_dofs.begin(),
-              extra_dofs.end(),
-              counts[0] - extra_dofs.size());
-    if (communicator.rank() > 0)
-      for (unsigned int &dof : extra_dofs)
-        {
-          places.push_back(&dof);
-          ghosts.push_back(dof);
-        }
-    layout = DoFLayout(communicator, n_owned, std::move(ghosts));
-    for (unsigned int *dof : places)
-      *dof = layout.to_local(*dof);
-  }
 
   const BackgroundMesh &
   ActiveSpace::get_mesh() const
@@ -231,13 +117,33 @@ namespace marscut
     return offsets[component];
   }
 
+  LocalMatrix
+  ActiveSpace::substitute(const dealii::FullMatrix<double> &matrix,
+                          const Rows                       &rows) const
+  {
+    auto copy = std::make_shared<dealii::FullMatrix<double>>(matrix);
+    const unsigned int end = rows.n_components ?
+                               rows.first_component + *rows.n_components :
+                               n_components();
+    unsigned int       row = 0;
+    for (const unsigned int cell : rows.cells)
+      for (unsigned int c = rows.first_component; c < end; ++c)
+        {
+          internal::HangingNodes::get(degrees[c])
+            .condense(hanging[cell], row, *copy);
+          row += offsets[c + 1] - offsets[c];
+        }
+    return copy;
+  }
+
   void
   ActiveSpace::add_on_cell(const LocalMatrix &matrix,
                            LinearSystem      &system,
                            const unsigned int cell,
                            const bool         condense) const
   {
-    system.add(matrix,
+    system.add(hanging[cell].faces == 0 ? matrix :
+                                          substitute(*matrix, {{cell}}),
                {cell_dofs(cell), offsets.back()},
                place_of(cell),
                condense);
@@ -266,7 +172,12 @@ namespace marscut
                   std::unique(sorted.begin(), sorted.end()) == sorted.end(),
                 dealii::ExcMessage(
                   "A matrix needs one distinct unknown for each row."));
-    system.add(matrix,
+    const bool is_hanging = std::any_of(rows.cells.begin(),
+                                        rows.cells.end(),
+                                        [this](const unsigned int cell) {
+                                          return hanging[cell].faces != 0;
+                                        });
+    system.add(is_hanging ? substitute(*matrix, rows) : matrix,
                dofs,
                rows.cells.empty() ? std::array<int, 2>{} :
                                     place_of(rows.cells[0]));
@@ -284,18 +195,17 @@ namespace marscut
     std::map<std::tuple<LocalMatrix, double, double>, LocalMatrix> variants;
     for (const Face &face : penalized_faces)
       {
-        if (side && level->side(face.lower) != *side)
+        if (side && level->side(face.cell) != *side)
           continue;
         const double weight =
           measure_factor(level->get_coordinates(),
-                         level->corner(face.lower)[0] +
-                           level->cell_size(face.lower) *
-                             (face.direction == 0 ? 1 : 0.5));
+                         level->corner(face.cell)[0] +
+                           level->cell_size(face.cell) * face.middle()[0]);
         const NonMatching::CellParts &parts =
-          level->get_parts(level->side(face.lower));
+          level->get_parts(level->side(face.cell));
         const double scale =
           std::min(1.,
-                   parts.region_size(parts.region(level->part(face.lower))) /
+                   parts.region_size(parts.region(level->part(face.cell))) /
                      speck_size);
         const LocalMatrix matrix  = matrix_of(face);
         LocalMatrix      &variant = variants[{matrix, weight, scale}];
@@ -310,17 +220,71 @@ namespace marscut
             variant = copy;
           }
 
-        const unsigned int *lower  = cell_dofs(face.lower, component);
-        const unsigned int *upper  = cell_dofs(face.upper, component);
-        const unsigned int  across = face.direction == 0 ? 1 : k + 1;
-        const unsigned int  along  = face.direction == 0 ? k + 1 : 1;
+        if (!is_regular(face))
+          {
+            add_on_irregular_face(*variant, face, component, system);
+            continue;
+          }
+        const unsigned int *lower  = cell_dofs(face.cell, component);
+        const unsigned int *upper  = cell_dofs(face.neighbor, component);
+        const unsigned int  across = face.number < 2 ? 1 : k + 1;
+        const unsigned int  along  = face.number < 2 ? k + 1 : 1;
         dofs.clear();
         for (unsigned int t = 0; t <= k; ++t)
           for (unsigned int i = 0; i <= 2 * k; ++i)
             dofs.push_back(i <= k ? lower[t * along + i * across] :
                                     upper[t * along + (i - k) * across]);
-        system.add(variant, dofs, place_of(face.lower));
+        system.add(variant, dofs, place_of(face.cell));
       }
+  }
+
+  void
+  ActiveSpace::add_on_irregular_face(const dealii::FullMatrix<double> &matrix,
+                                     const Face                       &face,
+                                     const unsigned int component,
+                                     LinearSystem      &system) const
+  {
+    // The two cells have unknowns in common, in any of their slots.
+    const unsigned int n       = offsets[component + 1] - offsets[component];
+    auto               weights = internal::HangingNodes::get(degrees[component])
+                     .patch_weights(face.number,
+                                    hanging[face.cell],
+                                    hanging[face.neighbor],
+                                    face.is_hanging);
+    std::vector<unsigned int> dofs;
+    unsigned int              slot = 2 * n, row = 0;
+    for (auto &weight : weights)
+      {
+        if (std::exchange(slot, weight.slot) != weight.slot)
+          {
+            const unsigned int dof =
+              cell_dofs(slot < n ? face.cell : face.neighbor,
+                        component)[slot % n];
+            row = std::find(dofs.begin(), dofs.end(), dof) - dofs.begin();
+            if (row == dofs.size())
+              dofs.push_back(dof);
+          }
+        weight.slot = row;
+      }
+
+    // E^T A E, for the weights E, by two sums of rows.
+    const auto multiply = [&](const dealii::FullMatrix<double> &factor) {
+      auto product =
+        std::make_shared<dealii::FullMatrix<double>>(dofs.size(), factor.n());
+      const std::size_t length = factor.n();
+      for (const auto &weight : weights)
+        {
+          double       *to   = &(*product)(weight.slot, 0);
+          const double *from = &factor(weight.node, 0);
+#pragma omp simd
+          for (std::size_t j = 0; j < length; ++j)
+            to[j] += weight.value * from[j];
+        }
+      return product;
+    };
+    dealii::FullMatrix<double> half;
+    half.copy_transposed(*multiply(matrix));
+    system.add(multiply(half), dofs, place_of(face.cell));
   }
 
   void
@@ -354,18 +318,24 @@ namespace marscut
   ActiveSpace::fix_uncut_cells(LinearSystem &system) const
   {
     AssertDimension(n_components(), 1);
+    const auto is_at_node = [this](const unsigned int cell,
+                                   const unsigned int i) {
+      return hanging[cell].faces == 0 || !is_substituted(cell, i);
+    };
     Columns marks(layout.n_local(), 1);
     for (unsigned int cell = 0; cell < level->n_cells(); ++cell)
       if (!level->is_cut(cell))
         for (unsigned int i = 0; i < offsets[1]; ++i)
-          marks[0][cell_dofs(cell)[i]] = 1;
+          if (is_at_node(cell, i))
+            marks[0][cell_dofs(cell)[i]] = 1;
     layout.add_ghosts_to_owners(marks);
 
     std::vector<Node> nodes;
     nodes.reserve(layout.n_owned());
     for (unsigned int cell = 0; cell < level->n_cells(); ++cell)
       for (unsigned int i = 0; i < offsets[1]; ++i)
-        if (const unsigned int dof = cell_dofs(cell)[i]; marks[0][dof] > 0)
+        if (const unsigned int dof = cell_dofs(cell)[i];
+            marks[0][dof] > 0 && is_at_node(cell, i))
           {
             marks[0][dof] = 0;
             system.fix(dof);
@@ -383,13 +353,18 @@ namespace marscut
     const auto         &embedding = embeddings[component];
     const unsigned int *dofs      = cell_dofs(cell, component);
     const unsigned int  n         = offsets[component + 1] - offsets[component];
+    CellValues          own;
     for (unsigned int i = 0; i < n; ++i)
-      vector[dofs[i]] += embedding.empty() ?
-                           loads[i] :
-                           std::inner_product(loads,
-                                              loads + embedding.n(),
-                                              &embedding(i, 0),
-                                              0.);
+      own[i] = embedding.empty() ? loads[i] :
+                                   std::inner_product(loads,
+                                                      loads + embedding.n(),
+                                                      &embedding(i, 0),
+                                                      0.);
+    if (hanging[cell].faces != 0)
+      internal::HangingNodes::get(degrees[component])
+        .apply(hanging[cell], true, own.data());
+    for (unsigned int i = 0; i < n; ++i)
+      vector[dofs[i]] += own[i];
   }
 
   Columns
@@ -436,18 +411,18 @@ namespace marscut
             const unsigned int *dofs   = cell_dofs(cell, c);
             const unsigned int  n      = offsets[c + 1] - offsets[c];
             const double       *vector = vectors[column];
-            double *block = field.block(cell, column * degrees.size() + c);
-            if (embeddings[c].empty())
-              std::transform(dofs,
-                             dofs + n,
-                             block,
-                             [vector](const unsigned int dof) {
-                               return vector[dof];
-                             });
-            else
+            double    *block = field.block(cell, column * degrees.size() + c);
+            CellValues own;
+            double *const values = embeddings[c].empty() ? block : own.data();
+            for (unsigned int i = 0; i < n; ++i)
+              values[i] = vector[dofs[i]];
+            if (hanging[cell].faces != 0)
+              internal::HangingNodes::get(degrees[c])
+                .apply(hanging[cell], false, values);
+            if (!embeddings[c].empty())
               for (unsigned int i = 0; i < n; ++i)
                 for (unsigned int node = 0; node < embeddings[c].n(); ++node)
-                  block[node] += vector[dofs[i]] * embeddings[c](i, node);
+                  block[node] += own[i] * embeddings[c](i, node);
           }
     });
     return field;

@@ -18,8 +18,7 @@ namespace marscut
 
   namespace
   {
-    constexpr unsigned int block_levels = 2;
-    constexpr int          block_size   = 1U << block_levels;
+    constexpr int block_levels = 2;
 
     /** The cost of repartitioning for each cell, in the units of a Workload. */
     constexpr double repartition_work = 0.6;
@@ -35,17 +34,11 @@ namespace marscut
 #endif
 
     std::uint64_t
-    block_of(const CellIndex cell)
+    block_of(const Grid &grid, const CellIndex cell)
     {
-      return Grid::morton_key(cell) >> (2 * block_levels);
+      return grid.morton_key(cell) / grid.n_keys(-block_levels);
     }
 
-    template <typename CellIterator>
-    CellIndex
-    first_cell_of(const NonMatching::Grid &grid, const CellIterator &cell)
-    {
-      return grid.locate(cell->vertex(0) + Point(0.5, 0.5) * grid.cell_size());
-    }
   } // namespace
 
   struct BackgroundMesh::Forest
@@ -64,9 +57,9 @@ namespace marscut
                                  AdditionalData           additional_data)
     : grid(grid)
     , data(std::move(additional_data))
-    , finest_level(block_levels)
+
     , forest(std::make_unique<Forest>(communicator.get()))
-    , partition(communicator, 0)
+    , partition(communicator, grid, 0)
   {
     std::sort(data.sides.begin(), data.sides.end());
     data.sides.erase(std::unique(data.sides.begin(), data.sides.end()),
@@ -74,10 +67,9 @@ namespace marscut
     AssertThrow(!data.sides.empty(),
                 dealii::ExcMessage("A mesh needs at least one side."));
 
-    while ((1U << finest_level) < std::max(grid.n_cells(0), grid.n_cells(1)))
-      ++finest_level;
 
-    const int                        n = 1U << finest_level;
+
+    const int                        n = 1 << grid.n_root_levels();
     std::vector<dealii::CellData<2>> root(1);
     root[0].vertices = {0, 1, 2, 3};
     forest->create_triangulation({grid.corner({0, 0}),
@@ -89,6 +81,21 @@ namespace marscut
   }
 
   BackgroundMesh::~BackgroundMesh() = default;
+
+  void
+  BackgroundMesh::set_grid(const Grid &refined)
+  {
+    forest_is_current =
+      forest_is_current && refined.get_splits() == grid.get_splits();
+    grid = refined;
+  }
+
+  CellIndex
+  BackgroundMesh::to_grid(const Point &center, const int level) const
+  {
+    const int own = level - grid.n_root_levels();
+    return grid.locate(center, std::max(own, 0)).ancestor(own);
+  }
 
   void
   BackgroundMesh::cover_all(const std::vector<NonMatching::CutGrid> &cut_grids)
@@ -120,11 +127,10 @@ namespace marscut
           // that are to be coarsened come as their parent.
           child               = status == later_child ? child + 1 : 0;
           const bool is_child = status == first_child || status == later_child;
+          const CellIndex     index = to_grid(cell->center(), cell->level());
           const std::uint64_t n_cells =
-            std::uint64_t(1)
-            << (2 * (finest_level - cell->level() - (is_child ? 1 : 0)));
-          const std::uint64_t first =
-            Grid::morton_key(first_cell_of(grid, cell)) + child * n_cells;
+            grid.n_keys(index.level + (is_child ? 1 : 0));
+          const std::uint64_t first = grid.morton_key(index) + child * n_cells;
           return std::lower_bound(ends.begin(), ends.end(), first + n_cells) -
                  std::lower_bound(ends.begin(), ends.end(), first);
         });
@@ -132,9 +138,10 @@ namespace marscut
     const auto is_refined = [this](const CellIndex cell) {
       return std::binary_search(refined_blocks.begin(),
                                 refined_blocks.end(),
-                                block_of(cell));
+                                block_of(grid, cell));
     };
-    if (!std::all_of(active_cells.begin(), active_cells.end(), is_refined))
+    if (!forest_is_current ||
+        !std::all_of(active_cells.begin(), active_cells.end(), is_refined))
       {
         // Refining also repartitions, at little extra cost.
         refine_near(active_cells);
@@ -158,80 +165,84 @@ namespace marscut
     const int margin =
       1 + static_cast<int>(std::sqrt(active_cells.size()) / 64);
 
-    const Grid             block_grid(grid.lower_corner(),
-                          block_size * grid.cell_size(),
-                          (grid.n_cells(0) - 1) / block_size + 1,
-                          (grid.n_cells(1) - 1) / block_size + 1);
     std::vector<CellIndex> blocks;
     blocks.reserve(active_cells.size());
     for (const CellIndex cell : active_cells)
-      blocks.push_back(block_grid.locate(grid.center(cell)));
+      blocks.push_back(cell.ancestor(-block_levels));
+
     std::sort(blocks.begin(), blocks.end());
     blocks.erase(std::unique(blocks.begin(), blocks.end()), blocks.end());
 
     refined_blocks.clear();
     for (const CellIndex block : blocks)
       for (const CellIndex near : Grid::cells_between(block, block, margin))
-        if (block_grid.contains(near))
-          refined_blocks.push_back(Grid::morton_key(near));
+        if (grid.contains(
+              {near.i * (1 << block_levels), near.j * (1 << block_levels)}))
+          refined_blocks.push_back(block_of(grid, near));
     std::sort(refined_blocks.begin(), refined_blocks.end());
     refined_blocks.erase(std::unique(refined_blocks.begin(),
                                      refined_blocks.end()),
                          refined_blocks.end());
 
+    // The leaves must be met exactly. Far from the domain, one round of
+    // coarsening will do.
     for (bool first_round = true;; first_round = false)
       {
-        bool refine = false;
+        bool must_change = false;
         for (const auto &cell : forest->active_cell_iterators())
           if (cell->is_locally_owned())
             {
-              const unsigned int level = cell->level();
-              if (level < finest_level &&
-                  is_wanted(first_cell_of(grid, cell), level))
+              const CellIndex index = to_grid(cell->center(), cell->level());
+              if (is_wanted(index))
                 {
                   cell->set_refine_flag();
-                  refine = true;
+                  must_change = true;
                 }
-              else if (first_round && level > 0 &&
-                       !is_wanted(first_cell_of(grid, cell->parent()),
-                                  level - 1))
-                cell->set_coarsen_flag();
+              else if (cell->level() > 0 && (first_round || index.level > 0) &&
+                       !is_wanted(index.ancestor(index.level - 1)))
+                {
+                  cell->set_coarsen_flag();
+                  must_change =
+                    must_change ||
+                    (index.level > 0 && grid.contains(index) &&
+                     !grid.is_split(index.ancestor(index.level - 1)));
+                }
             }
-        if (!partition.get_communicator().any(refine) && !first_round)
+        if (!partition.get_communicator().any(must_change) && !first_round)
           return;
         forest->execute_coarsening_and_refinement();
       }
   }
 
   bool
-  BackgroundMesh::is_wanted(const CellIndex    first_cell,
-                            const unsigned int level) const
+  BackgroundMesh::is_wanted(const CellIndex cell) const
   {
-    const std::uint64_t first   = block_of(first_cell);
-    const std::uint64_t n_cells = std::uint64_t(1)
-                                  << (2 * (finest_level - level));
-    const auto next =
+    const std::uint64_t first = block_of(grid, cell);
+    const auto          next =
       std::lower_bound(refined_blocks.begin(), refined_blocks.end(), first);
     return next != refined_blocks.end() &&
-           *next <= first + ((n_cells - 1) >> (2 * block_levels));
+           *next <= first + (grid.n_keys(cell.level) - 1) /
+                              grid.n_keys(-block_levels) &&
+           (cell.level < 0 || (grid.contains(cell) && grid.is_split(cell)));
   }
 
   void
   BackgroundMesh::index_cells()
   {
-    work_lost = 0;
+    work_lost         = 0;
+    forest_is_current = true;
     known_dofs.clear();
     owned_cells.clear();
     std::uint64_t first_key = Partition::no_key;
     for (const auto &cell : forest->active_cell_iterators())
       if (cell->is_locally_owned())
         {
-          const CellIndex index = first_cell_of(grid, cell);
-          first_key             = std::min(first_key, Grid::morton_key(index));
-          if (cell->level() == int(finest_level))
+          const CellIndex index = to_grid(cell->center(), cell->level());
+          first_key             = std::min(first_key, grid.morton_key(index));
+          if (index.level >= 0)
             owned_cells.emplace(index, cell->index());
         }
-    partition = Partition(partition.get_communicator(), first_key);
+    partition = Partition(partition.get_communicator(), grid, first_key);
   }
 
   const internal::MeshDoFs &
@@ -270,6 +281,6 @@ namespace marscut
   std::pair<int, int>
   BackgroundMesh::find(const CellIndex cell) const
   {
-    return {finest_level, owned_cells.at(cell)};
+    return {grid.n_root_levels() + cell.level, owned_cells.at(cell)};
   }
 } // namespace marscut

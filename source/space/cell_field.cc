@@ -94,11 +94,11 @@ namespace marscut
   {
     // Each point is left to the owner of the grid cell that holds it.
     const Communicator      &communicator = level->get_communicator();
-    const NonMatching::Grid &grid         = level->get_cut_grid().get_grid();
+    const NonMatching::Grid &grid         = level->get_grid();
     PointCloud               mine;
     std::vector<std::size_t> numbers;
     for (std::size_t q = 0; q < points.size(); ++q)
-      if (level->get_partition().owns(grid.locate(points[q])))
+      if (level->get_partition().owns(grid.nearest(points[q])))
         {
           mine.push_back(points[q]);
           numbers.push_back(q);
@@ -127,7 +127,7 @@ namespace marscut
       for (unsigned int c = 0; c < components; ++c)
         for (const double weight : rule.weights)
           sum += weight * dealii::Utilities::fixed_power<2>(*value++);
-      *square += sum * level->cell_size(cell) * level->cell_size(cell);
+      *square += sum * level->cell_area(cell);
     };
     return std::sqrt(reduce_over_cells(*level, MPI_SUM, 1, add)[0]);
   }

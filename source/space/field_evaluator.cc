@@ -64,7 +64,7 @@ namespace marscut
                                              &unit[1],
                                              values,
                                              gradients,
-                                             grid.cell_size());
+                                             grid.cell_size(part.cell.level));
     return block != nullptr;
   }
 
@@ -83,7 +83,8 @@ namespace marscut
     // Newton's iterates may enter the neighbors, so fetch these in the same
     // exchange.
     const std::lock_guard<std::mutex> lock(mutex);
-    for (const CellIndex near : NonMatching::Grid::cells_between(cell, cell, 1))
+    for (const CellIndex near :
+         parts.get_cut_grid().get_grid().leaves_around(cell))
       missing.push_back(near);
     return nullptr;
   }
@@ -139,8 +140,8 @@ namespace marscut
   {
     constexpr std::size_t capacity = PointCloud::batch_size;
     AssertIndexRange(n, capacity + 1);
-    const TimeLevel        &level = field.get_level();
-    const NonMatching::Grid grid  = level.get_cut_grid().get_grid();
+    const TimeLevel         &level = field.get_level();
+    const NonMatching::Grid &grid  = level.get_grid();
 
     // Chain the points of each cell, so that the kernels see many at a time.
     struct Group
@@ -191,14 +192,16 @@ namespace marscut
     double *const group_values = results.data();
     double *const group_gradients =
       gradients == nullptr ? nullptr : group_values + n_components * capacity;
-    const double inverse_h = 1 / grid.cell_size();
+
     for (int g = 0; g < n_groups; ++g)
       {
-        const Point corner = grid.corner(groups[g].cell);
-        double      unit_x[capacity];
-        double      unit_y[capacity];
-        int         members[capacity];
-        std::size_t m = 0;
+        const Point  corner    = grid.corner(groups[g].cell);
+        const double h         = grid.cell_size(groups[g].cell.level);
+        const double inverse_h = 1 / h;
+        double       unit_x[capacity];
+        double       unit_y[capacity];
+        int          members[capacity];
+        std::size_t  m = 0;
         for (int q = groups[g].last_point; q >= 0; q = previous_point[q], ++m)
           {
             members[m] = q;
@@ -212,7 +215,7 @@ namespace marscut
                                    unit_y,
                                    group_values,
                                    group_gradients,
-                                   grid.cell_size());
+                                   h);
 
         const auto scatter =
           [&](const double *from, double *to, const std::size_t n_rows) {

@@ -34,8 +34,7 @@ namespace marscut
 
   FieldView::FieldView(CellField viewed_field, const unsigned int layer)
     : field(std::move(viewed_field))
-    , mesh(field.get_level().get_cut_grid().get_grid(),
-           field.get_level().get_communicator())
+    , mesh(field.get_level().get_grid(), field.get_level().get_communicator())
     , classifier(mesh.get_triangulation(), field.get_level().get_boundary())
   {
     std::vector<NonMatching::CutGrid> cut_grids;
@@ -94,6 +93,10 @@ namespace marscut
                  continuous;
     dof_handler.distribute_dofs(
       make_view_elements(scalar, field.n_components()));
+    constraints.reinit(
+      dealii::DoFTools::extract_locally_relevant_dofs(dof_handler));
+    dealii::DoFTools::make_hanging_node_constraints(dof_handler, constraints);
+    constraints.close();
 
     std::vector<unsigned int> block_order;
     for (unsigned int c = 0; c < field.n_components(); ++c)
@@ -175,6 +178,12 @@ namespace marscut
   FieldView::get_vector() const
   {
     return values;
+  }
+
+  const dealii::AffineConstraints<double> &
+  FieldView::get_constraints() const
+  {
+    return constraints;
   }
 
   const NonMatching::MeshClassifier<2> &

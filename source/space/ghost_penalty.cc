@@ -9,6 +9,13 @@ namespace marscut
 {
   namespace
   {
+    std::vector<dealii::Polynomials::Polynomial<double>>
+    lagrange_basis(const std::vector<double> &nodes)
+    {
+      return dealii::Polynomials::generate_complete_Lagrange_basis(
+        std::vector<dealii::Point<1>>(nodes.begin(), nodes.end()));
+    }
+
     /**
      * The matrix of two cells with the given extents across a face of the
      * given length. Node i across and t along has the index t (2k+1) + i.
@@ -20,11 +27,9 @@ namespace marscut
                       const double                  upper_extent,
                       const double                  length)
     {
-      const unsigned int k = nodes.size() - 1;
-      const double       h = (lower_extent + upper_extent) / 2;
-      const auto         polynomials =
-        dealii::Polynomials::generate_complete_Lagrange_basis(
-          std::vector<dealii::Point<1>>(nodes.begin(), nodes.end()));
+      const unsigned int k           = nodes.size() - 1;
+      const double       h           = (lower_extent + upper_extent) / 2;
+      const auto         polynomials = lagrange_basis(nodes);
 
       // Row l holds the jumps of the l-th derivatives, times h^l / l!.
       dealii::FullMatrix<double> jumps(k + 1, 2 * k + 1);
@@ -99,19 +104,22 @@ namespace marscut
   GhostPenalty::face_matrix(
     const std::array<dealii::Tensor<1, 2>, 2> &diagonals,
     const dealii::Tensor<1, 2>                &shift,
-    const unsigned int                         face_no) const
+    const unsigned int                         face_no,
+    const bool                                 is_hanging) const
   {
     const unsigned int normal = face_no / 2;
     const unsigned int lower  = 1 - face_no % 2;
     const double       length = diagonals[0][1 - normal];
     AssertThrow(
       length > 0 && diagonals[0][normal] > 0 && diagonals[1][normal] > 0 &&
-        std::abs(diagonals[1][1 - normal] - length) +
-            std::abs(shift[1 - normal]) <
-          1e-6 * length,
+        shift[1 - normal] < 1e-6 * length &&
+        shift[1 - normal] + diagonals[1][1 - normal] > (1 - 1e-6) * length &&
+        (is_hanging || diagonals[1][1 - normal] < (1 + 1e-6) * length),
       dealii::ExcMessage(
-        "The ghost penalty needs axis-parallel rectangles in standard orientation that share a whole face."));
+        "The ghost penalty needs axis-parallel rectangles in standard orientation that share a whole face of one of them."));
 
+    const std::array<double, 2> extents{
+      {diagonals[0][normal], diagonals[is_hanging ? 0 : 1][normal]}};
     dealii::FullMatrix<double> matrix(2 * n_dofs);
     for (const Component &component : components)
       {
@@ -128,13 +136,42 @@ namespace marscut
             }
         make_patch_matrix(component.nodes,
                           weighting,
-                          diagonals[lower][normal],
-                          diagonals[1 - lower][normal],
+                          extents[lower],
+                          extents[1 - lower],
                           length)
           .scatter_matrix_to(rows, rows, matrix);
       }
     matrix *= gamma;
-    return matrix;
+    if (!is_hanging)
+      return matrix;
+
+    // The neighbour's polynomials, at the nodes of the cell's mirror image.
+    Point corner;
+    corner[normal] = (face_no % 2 == 0 ? -1 : 1) * extents[0];
+    dealii::FullMatrix<double> values(2 * n_dofs);
+    for (const Component &component : components)
+      {
+        const std::vector<double> &nodes       = component.nodes;
+        const auto                 polynomials = lagrange_basis(nodes);
+        const std::size_t          n           = nodes.size();
+        const auto                 value       = [&](const unsigned int d,
+                               const std::size_t  node,
+                               const std::size_t  shape) {
+          return polynomials[shape].value(
+            (corner[d] + nodes[node] * diagonals[0][d] - shift[d]) /
+            diagonals[1][d]);
+        };
+        for (std::size_t i = 0; i < n * n; ++i)
+          {
+            values(component.dofs[i], component.dofs[i]) = 1;
+            for (std::size_t j = 0; j < n * n; ++j)
+              values(n_dofs + component.dofs[i], n_dofs + component.dofs[j]) =
+                value(0, i % n, j % n) * value(1, i / n, j / n);
+          }
+      }
+    dealii::FullMatrix<double> result(2 * n_dofs);
+    result.triple_product(matrix, values, values, /*transpose_B=*/true);
+    return result;
   }
 
   dealii::FullMatrix<double>

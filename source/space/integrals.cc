@@ -55,7 +55,7 @@ namespace marscut
 #pragma omp simd reduction(+ : sum)
             for (std::size_t q = 0; q < n; ++q)
               sum += weights[q] * values[c * n + q];
-            sums[c] += sum * level.cell_size(cell) * level.cell_size(cell);
+            sums[c] += sum * level.cell_area(cell);
           }
       });
   }

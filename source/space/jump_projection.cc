@@ -30,8 +30,7 @@ namespace marscut::Projection
                 level.volume_rule_for(cell, branches);
               level.append_points(cell, rule.x, rule.y, points);
               for (const double weight : rule.weights)
-                weights.push_back(weight * level.cell_size(cell) *
-                                  level.cell_size(cell));
+                weights.push_back(weight * level.cell_area(cell));
             }
         values = Columns(points.size(), function.n_components());
         sample(function,

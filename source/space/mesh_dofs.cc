@@ -13,7 +13,7 @@ namespace marscut::internal
   {
     struct Elements
     {
-      // Cells start with index zero, so only the finest ones need setting.
+      // Cells start with index zero, so only the grid's leaves need setting.
       static constexpr unsigned int lagrange_index = 1;
 
       explicit Elements(const std::vector<unsigned int> &degrees)
@@ -64,11 +64,11 @@ namespace marscut::internal
     const Elements       &elements = get_elements(degrees);
     dealii::DoFHandler<2> dof_handler(mesh.get_triangulation());
 
-    std::vector<dealii::DoFHandler<2>::active_cell_iterator> finest_cells;
+    std::vector<dealii::DoFHandler<2>::active_cell_iterator> leaves;
     for (const auto &cell : dof_handler.active_cell_iterators())
-      if (cell->level() == int(mesh.finest_level) && !cell->is_artificial())
-        finest_cells.push_back(cell);
-    for (const auto &cell : finest_cells)
+      if (cell->level() >= mesh.grid.n_root_levels() && !cell->is_artificial())
+        leaves.push_back(cell);
+    for (const auto &cell : leaves)
       if (cell->is_locally_owned())
         cell->set_active_fe_index(Elements::lagrange_index);
     dof_handler.distribute_dofs(elements.collection);
@@ -80,9 +80,10 @@ namespace marscut::internal
     std::vector<dealii::types::global_dof_index> hierarchic(
       elements.lexicographic.size());
     std::vector<dealii::types::global_dof_index> ghosts;
-    for (const auto &cell : finest_cells)
+    for (const auto &cell : leaves)
       {
-        starts.emplace(mesh.get_grid().locate(cell->center()), dofs.size());
+        starts.emplace(mesh.to_grid(cell->center(), cell->level()),
+                       dofs.size());
         cell->get_dof_indices(hierarchic);
         for (const unsigned int i : elements.lexicographic)
           {

@@ -9,8 +9,8 @@
 namespace marscut::internal
 {
   /**
-   * The unknowns of dealii::FE_Q on the finest cells of a mesh, with
-   * dealii::FE_Nothing on the others. Distributing them is slow and scales
+   * The unknowns of dealii::FE_Q on the cells of a mesh that are its grid's,
+   * with dealii::FE_Nothing on the others. Distributing them is slow and scales
    * badly, so they serve until the mesh changes, and each ActiveSpace picks out
    * its own.
    */
@@ -28,7 +28,7 @@ namespace marscut::internal
     }
 
     /**
-     * The local indices, ordered as in ActiveSpace, of a finest @p cell that is
+     * The local indices, ordered as in ActiveSpace, of a leaf @p cell that is
      * owned or touches an owned one.
      */
     const unsigned int *

@@ -3,8 +3,10 @@
 namespace marscut
 {
   Partition::Partition(const Communicator &communicator,
+                       NonMatching::Grid   grid,
                        const std::uint64_t first_key)
     : communicator(communicator)
+    , grid(std::move(grid))
     , first_keys(communicator.all_gather(first_key))
   {
     for (std::size_t r = first_keys.size() - 1; r > 0; --r)
@@ -18,7 +20,7 @@ namespace marscut
       return 0;
     return std::upper_bound(first_keys.begin(),
                             first_keys.end(),
-                            NonMatching::Grid::morton_key(cell)) -
+                            grid.morton_key(cell)) -
            first_keys.begin() - 1;
   }
 

@@ -15,8 +15,9 @@ namespace marscut::Projection
     }
 
     /**
-     * Assemble and solve, with both sides divided by h^2. A null rule leaves a
-     * cell out; value(cell, c) points to the values at the rule's points.
+     * Assemble and solve, with both sides divided by the area of the coarsest
+     * cells. A null rule leaves a cell out; value(cell, c) points to the values
+     * at the rule's points.
      */
     template <typename Values>
     void
@@ -32,6 +33,11 @@ namespace marscut::Projection
       const unsigned int k        = basis.get_degree();
       const std::size_t  n_fields = solutions.n_columns();
 
+      const auto area = [&](const unsigned int cell) {
+        return dealii::Utilities::fixed_power<2>(level.cell_size(cell) /
+                                                 level.get_grid().cell_size());
+      };
+
       std::vector<LocalMatrix>         matrices(level.n_cells());
       std::vector<std::vector<double>> loads(level.n_cells());
       parallel_for(level.n_cells(), [&](const std::size_t cell) {
@@ -40,7 +46,7 @@ namespace marscut::Projection
         const NonMatching::VolumeRule &rule = *rules[cell];
         auto                           matrix =
           std::make_shared<dealii::FullMatrix<double>>(basis.size());
-        Moments(k, rule).add_product(1, {k}, {k}, *matrix);
+        Moments(k, rule).add_product(area(cell), {k}, {k}, *matrix);
         if (level.is_unsupported(cell))
           regularize(*matrix, 0, basis.size());
         matrices[cell] = matrix;
@@ -53,7 +59,10 @@ namespace marscut::Projection
                          rule.weights.end(),
                          values(cell, c),
                          &weighted[c * n],
-                         std::multiplies<>());
+                         [factor = area(cell)](const double weight,
+                                               const double value) {
+                           return factor * weight * value;
+                         });
         loads[cell].resize(n_fields * basis.size());
         basis.integrate(weighted.data(), n_fields, rule, loads[cell].data());
       });
@@ -69,10 +78,23 @@ namespace marscut::Projection
                               &loads[cell][c * basis.size()],
                               right_hand_sides[c]);
           }
-      auto penalty = std::make_shared<dealii::FullMatrix<double>>(
-        GhostPenalty::patch_matrix(k, GhostPenalty::Weighting::mass, 1));
-      *penalty *= data.ghost_penalty;
-      space.add_on_faces([&](const auto &) { return penalty; }, system);
+      std::map<double, LocalMatrix>    penalties;
+      const dealii::FullMatrix<double> unit =
+        GhostPenalty::patch_matrix(k, GhostPenalty::Weighting::mass, 1);
+      const auto penalty_of = [&](const ActiveSpace::Face &face) {
+        LocalMatrix &shared = penalties[area(face.cell)];
+        if (!shared)
+          {
+            auto matrix = std::make_shared<dealii::FullMatrix<double>>(unit);
+            *matrix *= area(face.cell) * data.ghost_penalty *
+                       (data.follows_travel ?
+                          level.penalty_share(data.ghost_penalty, face.cell) :
+                          1);
+            shared = matrix;
+          }
+        return shared;
+      };
+      space.add_on_faces(penalty_of, system);
 
       system.factorize();
       system.solve(std::move(right_hand_sides), solutions);

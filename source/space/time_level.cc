@@ -14,8 +14,9 @@ namespace marscut
     void
     require_within_grid(const BackgroundMesh &mesh, const Boundary &boundary)
     {
-      const NonMatching::Grid &grid  = mesh.get_grid();
-      const double             strip = grid.cell_size() / 4;
+      const NonMatching::Grid &grid = mesh.get_grid();
+      const double least = mesh.get_additional_data().least_cell_size;
+      const double strip = (least > 0 ? least : grid.least_cell_size()) / 4;
       const auto [lower, upper] = boundary.bounding_box().get_boundary_points();
       for (unsigned int d = 0; d < 2; ++d)
         for (const double sign : {-1., 1.})
@@ -69,7 +70,9 @@ namespace marscut
                        const double       travel)
     : time(time)
     , travel(std::min(travel, std::numeric_limits<double>::max()))
-    , h(mesh.get_grid().cell_size())
+    , grid(mesh.get_grid())
+    , least_size(grid.cell_size())
+    , least_cut_size(HUGE_VAL)
     , basis(TensorBasis::get(degree))
     , coordinates(mesh.get_additional_data().coordinates)
     , walls(mesh.get_additional_data().walls)
@@ -99,12 +102,13 @@ namespace marscut
   }
 
   double
-  TimeLevel::penalty_share(const double ghost_penalty) const
+  TimeLevel::penalty_share(const double       ghost_penalty,
+                           const unsigned int cell) const
   {
     constexpr double least_penalty = 1e-10;
     const double     k             = basis.get_degree();
     return std::min(1.,
-                    std::max(travel / (2 * least_cell_size()) * k * k,
+                    std::max(travel / (2 * cell_size(cell)) * k * k,
                              least_penalty / ghost_penalty));
   }
 
@@ -117,12 +121,16 @@ namespace marscut
         const NonMatching::CellParts &parts   = get_parts(side);
         const std::size_t             n_first = list.size();
         for (const CellIndex cell : parts.get_cut_grid().active_cells())
-          if (partition.owns(cell))
-            {
-              const bool cut = !parts.get_cut_grid().is_interior(cell);
+          {
+            const bool cut = !parts.get_cut_grid().is_interior(cell);
+            least_size     = std::min(least_size, grid.cell_size(cell.level));
+            if (cut)
+              least_cut_size =
+                std::min(least_cut_size, grid.cell_size(cell.level));
+            if (partition.owns(cell))
               for (unsigned int p = 0; p < (cut ? parts.n_parts(cell) : 1); ++p)
                 list.push_back({cell, {side, p, cut, 0}});
-            }
+          }
         std::inplace_merge(list.begin(),
                            list.begin() + n_first,
                            list.end(),
@@ -131,6 +139,8 @@ namespace marscut
                            });
       }
 
+    if (std::isinf(least_cut_size))
+      least_cut_size = least_size;
     for (const auto &[cell, entry] : list)
       {
         cells.push_back(cell);
@@ -204,13 +214,13 @@ namespace marscut
   Point
   TimeLevel::corner(const unsigned int cell) const
   {
-    return get_cut_grid().get_grid().corner(cells[cell]);
+    return grid.corner(cells[cell]);
   }
 
   Point
   TimeLevel::center(const unsigned int cell) const
   {
-    return get_cut_grid().get_grid().center(cells[cell]);
+    return grid.center(cells[cell]);
   }
 
   unsigned int
@@ -305,7 +315,8 @@ namespace marscut
   {
     // Most cells need no look at the parts.
     if (const CellIndex next = Grid::neighbor(cells[cell], face);
-        !is_cut(cell) && get_cut_grid(side(cell)).is_interior(next))
+        grid.is_uniform() && !is_cut(cell) &&
+        get_cut_grid(side(cell)).is_interior(next))
       return {{next, 0}};
     return get_parts(side(cell)).neighbors(part(cell), face);
   }
@@ -321,7 +332,7 @@ namespace marscut
   {
     const NonMatching::CellParts &parts = get_parts(side(cell));
     for (const CellIndex near :
-         Grid::cells_between(cells[cell], cells[cell], 2))
+         grid.leaves_between(cells[cell], cells[cell], 2))
       if (parts.get_cut_grid().is_interior(near) &&
           (parts.n_regions() == 1 ||
            parts.region({near, 0}) == parts.region(part(cell))))

@@ -31,8 +31,8 @@ namespace marscut
         gauss_rule.y.push_back(point[1]);
       }
 
-    std::vector<unsigned int>                       cell_of_kind;
-    std::map<std::pair<Side, double>, unsigned int> uncut_kinds;
+    std::vector<unsigned int>                             cell_of_kind;
+    std::map<std::tuple<Side, double, int>, unsigned int> uncut_kinds;
     for (unsigned int cell = 0; cell < n_cells(); ++cell)
       {
         const double radius =
@@ -42,10 +42,11 @@ namespace marscut
         for (unsigned int wall = 0; wall < n_walls; ++wall)
           is_unique = is_unique || is_at_wall(cell, wall);
         entries[cell].kind =
-          is_unique ?
-            cell_of_kind.size() :
-            uncut_kinds.try_emplace({side(cell), radius}, cell_of_kind.size())
-              .first->second;
+          is_unique ? cell_of_kind.size() :
+                      uncut_kinds
+                        .try_emplace({side(cell), radius, cells[cell].level},
+                                     cell_of_kind.size())
+                        .first->second;
         if (kind(cell) == cell_of_kind.size())
           cell_of_kind.push_back(cell);
       }
@@ -111,8 +112,7 @@ namespace marscut
   bool
   TimeLevel::is_at_wall(const unsigned int cell, const unsigned int wall) const
   {
-    const NonMatching::Grid &grid    = get_cut_grid().get_grid();
-    const bool               is_axis = wall == 0 &&
+    const bool is_axis = wall == 0 &&
                          coordinates == Coordinates::axisymmetric &&
                          grid.lower_corner()[0] == 0;
     return walls[wall] && !is_axis &&

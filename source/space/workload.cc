@@ -23,11 +23,6 @@ namespace marscut::internal
      */
     constexpr double border_share = 0.4;
 
-    std::uint64_t
-    last_key_of_family(const CellIndex cell)
-    {
-      return Grid::morton_key(cell) | 3U;
-    }
   } // namespace
 
   Workload::Workload(const std::vector<NonMatching::CutGrid> &cut_grids,
@@ -36,8 +31,10 @@ namespace marscut::internal
   {
     // The increments of work and border along the Morton curve, summed below.
     std::map<std::uint64_t, Family> changes;
+    const Grid                     &grid = cut_grids.at(0).get_grid();
     const auto change_at = [&](const CellIndex cell) -> Family & {
-      const std::uint64_t key = last_key_of_family(cell);
+      const std::uint64_t key =
+        grid.morton_key(cell) | (grid.n_keys(cell.level - 1) - 1);
       return changes.try_emplace(key, Family{key, cell}).first->second;
     };
     double n_cells = 0;
@@ -48,16 +45,16 @@ namespace marscut::internal
           Family    &own    = change_at(cell);
           own.work += is_cut ? cut_work : 1;
           ++n_cells;
-          for (const CellIndex next :
-               {Grid::neighbor(cell, 1), Grid::neighbor(cell, 3)})
-            if (cut_grid.get_grid().contains(next) && cut_grid.is_active(next))
-              {
-                const double length = is_cut || !cut_grid.is_interior(next) ?
-                                        penalized_face_length :
-                                        1;
-                own.border += length;
-                change_at(next).border -= length;
-              }
+          for (const unsigned int face : {1, 3})
+            for (const CellIndex next : grid.leaves_beyond(cell, face))
+              if (cut_grid.is_active(next))
+                {
+                  const double length = is_cut || !cut_grid.is_interior(next) ?
+                                          penalized_face_length :
+                                          1;
+                  own.border += length;
+                  change_at(next).border -= length;
+                }
         }
     for (auto &[key, family] : changes)
       {

@@ -51,9 +51,10 @@ namespace marscut::internal
             field.evaluate(cell, rule, values);
             for (std::size_t q = 0; q < rule.size(); ++q)
               {
-                const double value = values[c * rule.size() + q];
-                sums[r] += rule.weights[q];
-                sums[n + r] += rule.weights[q] * value;
+                const double value  = values[c * rule.size() + q];
+                const double weight = level.cell_area(cell) * rule.weights[q];
+                sums[r] += weight;
+                sums[n + r] += weight * value;
                 maxima[r]     = std::max(maxima[r], -value);
                 maxima[n + r] = std::max(maxima[n + r], value);
               }

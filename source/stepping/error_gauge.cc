@@ -116,6 +116,14 @@ namespace marscut
     }
   } // namespace
 
+  double
+  ErrorGauge::negligible_speed(const double length,
+                               const double end_time,
+                               const double slowest_rate)
+  {
+    return negligible_travel * length * std::max(1 / end_time, slowest_rate);
+  }
+
   void
   ErrorGauge::book(const Context     &context,
                    const Observation &observation,
@@ -141,8 +149,9 @@ namespace marscut
     scale = std::max({variation,
                       change / step * (foresight * context.end_time - time),
                       least_scale * observation.mean.norm(),
-                      negligible_travel * context.length *
-                        std::max(1 / context.end_time, context.slowest_rate)});
+                      negligible_speed(context.length,
+                                       context.end_time,
+                                       context.slowest_rate)});
 
     error    = 0;
     auto sum = sums.begin();

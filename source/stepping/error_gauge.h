@@ -54,6 +54,13 @@ namespace marscut
       double delay = 0;
     };
 
+    /** The speed that is as good as rest, for the members of these names of a
+     * Context. */
+    static double
+    negligible_speed(const double length,
+                     const double end_time,
+                     const double slowest_rate);
+
     /** The errors of a step of this @p order, after book(). */
     std::vector<LocalError>
     local_errors(const Context     &context,
@@ -89,7 +96,8 @@ namespace marscut
     /** Of the quantity, and of the positions. */
     std::array<Sum, 2> sums;
 
-    /** The estimated relative error. */ double error = 0;
+    /** The estimated relative error. */
+    double error = 0;
 
     /** Its integral over time. */
     double error_integral = 0;

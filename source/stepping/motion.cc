@@ -4,6 +4,7 @@
 #include <marscut/characteristics/given_flow_map.h>
 #include <marscut/geometry/proximity.h>
 
+#include "../geometry/volume_correction.h"
 #include "stepper.h"
 
 // How a Stepper moves the domain, and the history with it.
@@ -136,16 +137,71 @@ namespace marscut::internal
            numbers);
   }
 
+  Tracker::Result
+  Stepper::track(const Boundary          &boundary,
+                 const NonMatching::Grid &grid,
+                 const SiteMap           &map) const
+  {
+    const Resolution &resolution = data.refinement.resolution;
+    if (!resolution.marker_spacing)
+      return Tracker(data.tracking).track(boundary, map);
+    SegmentSizes sizes;
+    for (const Spline &loop : boundary.get_loops())
+      {
+        sizes.emplace_back();
+        for (unsigned int i = 0; i < loop.n_segments(); ++i)
+          sizes.back().push_back(grid.cell_size_at(loop.segment(i).value(0.5)));
+      }
+    return Tracker(data.tracking)
+      .track(boundary,
+             map,
+             resolution.marker_spacings(boundary, std::move(sizes)));
+  }
+
   std::shared_ptr<const TimeLevel>
   Stepper::move_domain(const FlowMap &flow_map, const TimeStep &step)
   {
     const PhaseTimer::Scope scope("tracking");
     const TimeLevel        &level  = state.solution.get_level();
     const Boundary         &before = level.get_boundary();
+    const auto              adapt  = [&](const Boundary &boundary,
+                           const FlowMap  *map,
+                           const double    travel) {
+      mesh.set_grid(refiner.adapt(
+        level,
+        boundary,
+        step.time,
+        refiner.find_needs(level, state.survey, state.space_gauge, map, travel),
+        /*may_coarsen=*/true));
+    };
     if (state.is_eulerian)
       {
         proposal.value().moved_markers = state.markers;
-        return std::make_shared<TimeLevel>(level, step.time);
+        const bool is_on_mesh =
+          mesh.get_grid().get_splits() == level.get_grid().get_splits();
+        adapt(before, nullptr, 0);
+        const bool keeps_cells = is_on_mesh && mesh.get_grid().get_splits() ==
+                                                 level.get_grid().get_splits();
+        return keeps_cells ?
+                 std::make_shared<TimeLevel>(level, step.time) :
+                 std::make_shared<TimeLevel>(
+                   mesh, before, step.time, data.degree, level.get_travel());
+      }
+
+    // The markers' past is kept relative to them, so it moves back with them.
+    std::optional<MarkerField> restoration;
+    if (data.restores_volume())
+      {
+        std::vector<double> volumes;
+        for (const Watchdog::Account &account : state.watchdog.volumes)
+          volumes.push_back(account.expected.at(0));
+        const auto [moves, volume] =
+          restoring_moves(before,
+                          volumes,
+                          state.markers.get_entries()[0].displacement,
+                          dynamics.reconnection);
+        restoration.emplace(before, moves);
+        proposal.value().restored_volume = volume;
       }
 
     std::optional<MarkerField> displacement;
@@ -157,31 +213,61 @@ namespace marscut::internal
                                step));
     // The travel scales the mass ghost penalty. It includes the way of the
     // shortest waves, which need that penalty to be stable in slivers.
-    const double k      = data.degree;
-    double       travel = step.size * std::max(proposal.value().speed,
-                                         2 * level.least_cell_size() / (k * k) /
-                                           proposal->limits.wave_step);
-    const auto   move   = [&](std::vector<Point>              &points,
+    const double k = data.degree;
+    double       travel =
+      step.size * std::max(proposal.value().speed,
+                           2 * level.least_cut_cell_size() / (k * k) /
+                             proposal->limits.wave_step);
+    double     marker_travel = 0;
+    const auto move          = [&](std::vector<Point>              &points,
                           const std::vector<BoundarySite> &sites) {
       const std::vector<Point> unmoved = points;
       move_markers(flow_map, displacement, step, sites, points);
       for (std::size_t p = 0; p < points.size(); ++p)
-        travel = std::max(travel, points[p].distance(unmoved[p]));
+        {
+          marker_travel =
+            std::max(marker_travel, points[p].distance(unmoved[p]));
+          if (restoration)
+            points[p] += restoration->value(sites[p]);
+        }
     };
-    const auto [boundary, origins] = Tracker(data.tracking).track(before, move);
+    const auto [boundary, origins] = track(before, level.get_grid(), move);
+    travel                         = std::max(travel, marker_travel);
     if (dynamics.reconnection.distance > 0)
       require_gradual_approach(dynamics.reconnection, before, boundary, travel);
     if (displacement)
       proposal->moved_markers =
         state.markers.carry(before, origins, *displacement);
 
-    if (boundary.area() > data.most_cells * data.cell_size * data.cell_size)
+    if (boundary.area() >
+        data.most_cells * std::pow(level.get_grid().cell_size(), 2))
       throw RunError("The domain around " + to_text(boundary.centroid()) +
                      " has grown past the limit of " +
                      std::to_string(data.most_cells) +
                      " cells. Raise Mesh/Cell size.");
+    adapt(boundary,
+          dynamics.flow.is_zero() || !dynamics.fields.have_history() ?
+            nullptr :
+            &flow_map,
+          marker_travel);
     return std::make_shared<TimeLevel>(
       mesh, boundary, step.time, data.degree, travel);
+  }
+
+  History
+  Stepper::carry_at_rest(const ActiveSpace &space) const
+  {
+    const BatchFunction     rest(std::make_shared<Formula>("0; 0"), "Rest");
+    History::AdditionalData in_place = data.history;
+    in_place.drives_flow             = false;
+    in_place.inflow                  = {data.tracking.box, rest};
+    const History fixed =
+      History(in_place, state.history.get_entries())
+        .carry(*trace(rest,
+                      state.solution.get_level().get_boundary(),
+                      space.get_level().get_time()),
+               space);
+    return History(data.history, fixed.get_entries());
   }
 
   History
@@ -192,22 +278,15 @@ namespace marscut::internal
     if (!dynamics.fields.have_history())
       return history.carry_times(space.get_shared_level());
     if (state.is_eulerian)
-      return history.carry_in_place(space.get_shared_level());
+      return space.get_level().has_cells_of(state.solution.get_level()) ?
+               history.carry_in_place(space.get_shared_level()) :
+               carry_at_rest(space);
     if (!dynamics.fields.any_has(Field::Past::at_fixed_points) ||
         dynamics.flow.is_zero())
       return history.carry(flow_map, space);
 
     // The fields at fixed points are carried again, by the identity.
-    const BatchFunction     rest(std::make_shared<Formula>("0; 0"), "Rest");
-    History::AdditionalData in_place = data.history;
-    in_place.drives_flow             = false;
-    in_place.inflow                  = {data.tracking.box, rest};
-    const History fixed =
-      History(in_place, history.get_entries())
-        .carry(*trace(rest,
-                      state.solution.get_level().get_boundary(),
-                      space.get_level().get_time()),
-               space);
+    const History fixed = carry_at_rest(space);
 
     std::vector<History::Entry> entries =
       history.carry(flow_map, space).get_entries();

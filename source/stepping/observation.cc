@@ -1,10 +1,11 @@
-#include <deal.II/base/quadrature_lib.h>
+
 
 #include <marscut/base/threads.h>
 
 #include <numeric>
 
 #include "observation.h"
+#include "surplus.h"
 
 namespace marscut
 {
@@ -13,7 +14,7 @@ namespace marscut
     /** A history has at most one entry more than the highest order. */
     constexpr unsigned int most_entries = 5;
 
-    constexpr unsigned int most_nodes = TensorBasis::max_degree + 1;
+
 
     /** Integrals of one component over one cell. */
     struct CellSums
@@ -26,47 +27,6 @@ namespace marscut
       std::array<double, most_entries> distances{};
     };
 
-    /** Entry (l, i) is the coefficient of the orthonormal Legendre polynomial l
-     * in shape function i. */
-    dealii::FullMatrix<double>
-    legendre_coefficients(const TensorBasis &basis)
-    {
-      const unsigned int         n = basis.get_degree() + 1;
-      const dealii::QGauss<1>    gauss(n);
-      dealii::FullMatrix<double> matrix(n, n);
-      for (unsigned int l = 0; l < n; ++l)
-        {
-          const dealii::Polynomials::Legendre legendre(l);
-          for (unsigned int i = 0; i < n; ++i)
-            for (unsigned int q = 0; q < n; ++q)
-              matrix(l, i) +=
-                gauss.weight(q) * legendre.value(gauss.point(q)[0]) *
-                basis.get_polynomials()[i].value(gauss.point(q)[0]);
-        }
-      return matrix;
-    }
-
-    /** For each degree, the mean square on the whole cell of the modes that it
-     * adds to a @p block. */
-    std::array<double, most_nodes>
-    squares_by_degree(const dealii::FullMatrix<double> &to_legendre,
-                      const double                     *block)
-    {
-      const unsigned int             n = to_legendre.m();
-      std::array<double, most_nodes> squares{};
-      for (unsigned int l = 0; l < n; ++l)
-        {
-          std::array<double, most_nodes> rows{};
-          for (unsigned int j = 0; j < n; ++j)
-            for (unsigned int i = 0; i < n; ++i)
-              rows[j] += to_legendre(l, i) * block[j * n + i];
-          for (unsigned int m = 0; m < n; ++m)
-            squares[std::max(l, m)] +=
-              dealii::Utilities::fixed_power<2>(std::inner_product(
-                rows.begin(), rows.begin() + n, &to_legendre(m, 0), 0.));
-        }
-      return squares;
-    }
 
     /** The extrapolations to a @p time from 1, 2 and so on of the @p entries.
      */
@@ -128,17 +88,17 @@ namespace marscut
                 const TimeStep              &step,
                 const std::vector<TimeStep> &steps)
     {
-      const TimeLevel      &level       = value.get_level();
-      const TensorBasis    &basis       = level.get_basis();
-      const unsigned int    k           = basis.get_degree();
-      const auto            to_legendre = legendre_coefficients(basis);
-      std::vector<CellSums> all(std::size_t(level.n_cells()) *
+      const TimeLevel             &level = value.get_level();
+      const TensorBasis           &basis = level.get_basis();
+      const internal::SurplusMeter meter(basis);
+      std::vector<CellSums>        all(std::size_t(level.n_cells()) *
                                 value.n_components());
       parallel_for(level.n_cells(), [&](const std::size_t cell) {
         static thread_local std::vector<double> u, weights;
         const NonMatching::VolumeRule &rule = level.compressed_rule(cell);
-        const double                   volume =
+        const double                   fraction =
           std::accumulate(rule.weights.begin(), rule.weights.end(), 0.);
+        const double volume = fraction * level.cell_area(cell);
         if (!(volume > 0))
           return;
         weights.assign(basis.size(), 0);
@@ -151,21 +111,20 @@ namespace marscut
                                         weights.end(),
                                         field.block(cell, c),
                                         0.) /
-                     volume;
+                     fraction;
             };
             CellSums &sums = all[cell * value.n_components() + c];
             sums.volume    = volume;
             sums.mean      = mean_of(value);
             for (std::size_t q = 0; q < rule.size(); ++q)
-              sums.variance += std::abs(rule.weights[q]) *
+              sums.variance += level.cell_area(cell) *
+                               std::abs(rule.weights[q]) *
                                std::pow(u[c * rule.size() + q] - sums.mean, 2);
 
-            const auto squares =
-              squares_by_degree(to_legendre, value.block(cell, c));
-            sums.surplus    = volume * squares[k];
-            sums.mesh_error = k > 1 && squares[k] < squares[k - 1] ?
-                                sums.surplus * (squares[k] / squares[k - 1]) :
-                                sums.surplus;
+            const internal::Surplus squares =
+              meter.measure(value.block(cell, c));
+            sums.surplus    = volume * squares.surplus;
+            sums.mesh_error = volume * squares.error;
 
             std::array<double, most_entries> past{};
             for (std::size_t j = 0; j < steps.size(); ++j)

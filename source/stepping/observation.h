@@ -28,7 +28,8 @@ namespace marscut
     /** The mean of the newest entry of the history. */
     Point previous_mean;
 
-    /** The mean of the scheme's derivative in time. */ Point rate;
+    /** The mean of the scheme's derivative in time. */
+    Point rate;
 
     /** The size of that derivative, in cell means. */
     double rate_size = 0;

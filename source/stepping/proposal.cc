@@ -36,65 +36,119 @@ namespace marscut::internal
                       std::sqrt(share_per_step * accuracy / change));
     }
 
-    /** Twice the root mean square of the speed at which points move.
-     * Collective. */
+    /**
+     * The errors of a step are means, in which a small feature counts for
+     * little. On a mesh that adapts, the correction of each marker is therefore
+     * held to a share of its own cell.
+     */
     double
-    typical_speed(const SteppingData &data, const State &state)
+    step_for_markers(const SteppingData &data, const State &state)
+    {
+      constexpr double share        = 0.01;
+      constexpr double least_factor = 0.5;
+      if (!data.refinement.resolution.adapts || !data.markers_have_history() ||
+          !state.control.is_adaptive())
+        return StabilityLimits::none;
+
+      const TimeLevel &level    = state.solution.get_level();
+      const Boundary  &boundary = level.get_boundary();
+      auto   correction = state.markers.get_entries()[0].displacement.begin();
+      double greatest   = 0;
+      for (unsigned int l = 0; l < boundary.n_loops(); ++l)
+        for (unsigned int i = 0; i < boundary.loop(l).n_segments();
+             ++i, ++correction)
+          {
+            const Cubic &segment = boundary.loop(l).segment(i);
+            const auto   tangent = segment.derivative(0);
+            greatest =
+              std::max(greatest,
+                       std::abs(cross(*correction, tangent)) / tangent.norm() /
+                         level.get_grid().cell_size_at(segment.value(0)));
+          }
+      return greatest > 0 ?
+               state.control.get_sequence().get_last_step() *
+                 std::max(least_factor, std::cbrt(share / greatest)) :
+               StabilityLimits::none;
+    }
+
+    /** Twice the root mean square of the speed at which points move, and of
+     * that over their cell's size. Collective. */
+    std::pair<double, double>
+    typical_speeds(const SteppingData &data, const State &state)
     {
       const Dynamics  &dynamics = data.dynamics;
       const TimeLevel &level    = state.solution.get_level();
       const Field     *velocity = dynamics.fields.velocity();
-      double           square   = 0;
+
+      // For each side, the number of points and the two sums of squares.
+      std::vector<double> sums(6);
+      const auto          add =
+        [&](const Side side, const double square, const double h) {
+          double *own = &sums[side == Side::inside ? 0 : 3];
+          own[0] += 1;
+          own[1] += square;
+          own[2] += square / (h * h);
+        };
       if (data.markers_have_history() && velocity == nullptr)
         {
-          const MarkerField::Values &all =
-            state.markers.get_entries()[0].velocity;
-          for (const dealii::Tensor<1, 2> &value : all)
-            square += value.norm_square() / all.size();
-          return 2 * std::sqrt(square);
+          auto value = state.markers.get_entries()[0].velocity.begin();
+          for (const Point &marker : level.get_boundary().markers())
+            add(Side::inside,
+                (value++)->norm_square(),
+                level.get_grid().cell_size_at(marker));
         }
-
-      // One point in each cell is enough. A given flow need not hold at t = 0.
-      std::array<double, 4>              sums{};
-      std::array<PointCloud, 2>          points;
-      std::array<std::vector<double>, 2> values;
-      for (unsigned int cell = 0; cell < level.n_cells(); ++cell)
-        if (const NonMatching::VolumeRule &rule = level.compressed_rule(cell);
-            rule.size() > 0)
-          {
-            const NonMatching::VolumeRule middle{{rule.x[rule.size() / 2]},
-                                                 {rule.y[rule.size() / 2]},
-                                                 {}};
-            const bool is_inside = level.side(cell) == Side::inside;
-            if (dynamics.flow)
-              level.append_points(cell, middle.x, middle.y, points[0]);
-            else if (velocity != nullptr)
+      else
+        {
+          // One point in each cell is enough. A given flow need not hold at t =
+          // 0.
+          PointCloud                points;
+          std::vector<unsigned int> cells;
+          std::vector<double>       values;
+          for (unsigned int cell = 0; cell < level.n_cells(); ++cell)
+            if (const NonMatching::VolumeRule &rule =
+                  level.compressed_rule(cell);
+                rule.size() > 0)
               {
-                state.solution.evaluate(cell, middle, values[0]);
-                sums[is_inside ? 0 : 2] +=
-                  Point(values[0][velocity->first_component],
-                        values[0][velocity->first_component + 1])
-                    .norm_square();
+                const NonMatching::VolumeRule middle{{rule.x[rule.size() / 2]},
+                                                     {rule.y[rule.size() / 2]},
+                                                     {}};
+                if (dynamics.flow)
+                  {
+                    level.append_points(cell, middle.x, middle.y, points);
+                    cells.push_back(cell);
+                  }
+                else if (velocity != nullptr)
+                  {
+                    state.solution.evaluate(cell, middle, values);
+                    add(level.side(cell),
+                        Point(values[velocity->first_component],
+                              values[velocity->first_component + 1])
+                          .norm_square(),
+                        level.cell_size(cell));
+                  }
               }
-            sums[is_inside ? 1 : 3] += 1;
-          }
-      if (dynamics.flow)
-        level.get_communicator().all_or_none([&] {
-          values[0].resize(2 * points[0].size());
-          dynamics.flow.evaluate({points[0].size(),
-                                  points[0].x.data(),
-                                  points[0].y.data(),
-                                  level.get_time()},
-                                 values[0].data());
-          for (const double value : values[0])
-            sums[0] += value * value;
-        });
-      level.get_communicator().reduce(dealii::make_array_view(sums.begin(),
-                                                              sums.end()),
-                                      MPI_SUM);
-      return 2 * std::sqrt(std::max(sums[0] / std::max(sums[1], 1.),
-                                    sums[2] / std::max(sums[3], 1.)));
+          if (dynamics.flow)
+            level.get_communicator().all_or_none([&] {
+              values.resize(2 * points.size());
+              dynamics.flow.evaluate({points.size(),
+                                      points.x.data(),
+                                      points.y.data(),
+                                      level.get_time()},
+                                     values.data());
+              for (std::size_t p = 0; p < cells.size(); ++p)
+                add(level.side(cells[p]),
+                    Point(values[p], values[cells.size() + p]).norm_square(),
+                    level.cell_size(cells[p]));
+            });
+          level.get_communicator().reduce(sums, MPI_SUM);
+        }
+      const auto typical = [&](const std::size_t i) {
+        return 2 * std::sqrt(std::max(sums[i] / std::max(sums[0], 1.),
+                                      sums[3 + i] / std::max(sums[3], 1.)));
+      };
+      return {typical(1), typical(2)};
     }
+
   } // namespace
 
   TimeStep
@@ -114,12 +168,14 @@ namespace marscut::internal
                                                data.control.errors.accuracy),
                        "the limit of the volume's drift");
 
-    const double         speed = typical_speed(data, state);
+    limits.restrict_to(step_for_markers(data, state),
+                       "the limit of the markers' corrections");
+
+    const auto [speed, rate]   = typical_speeds(data, state);
     const TimeLevel     &level = state.solution.get_level();
     StepControl::Outlook ahead{limits};
     if (speed > 0)
-      ahead.passing_time =
-        level.least_cell_size() / (2 * level.get_basis().get_degree() * speed);
+      ahead.passing_time = 1 / (2 * level.get_basis().get_degree() * rate);
     ahead.find_jump = [&](const double time) {
       return scanner.find_jump(level.get_time(), time);
     };

@@ -135,6 +135,8 @@ namespace marscut::internal
         throw LastBodyGone{text};
       }
 
+    mesh.set_grid(
+      refiner.adapt(level, boundary, time, {}, /*may_coarsen=*/false));
     const ActiveSpace space(
       mesh, std::make_shared<TimeLevel>(mesh, boundary, time, data.degree));
     CellField value = continue_field(before, space, data.history.projection);
@@ -148,6 +150,8 @@ namespace marscut::internal
     restart_history();
     state.watchdog.restart(outflow);
     book();
+    if (data.refinement.resolution.adapts)
+      survey();
 
     std::vector<std::string> sentences;
     for (const Event &event : events)

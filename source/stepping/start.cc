@@ -86,26 +86,75 @@ namespace marscut::internal
     return solution;
   }
 
+  CellField
+  Stepper::make_first_solution()
+  {
+    std::shared_ptr<const TimeLevel> level =
+      refiner.first_level(mesh, dynamics.initial_boundary);
+    while (true)
+      {
+        const ActiveSpace space(mesh, level);
+        CellField         solution =
+          complete_start(space, make_exact_entry(space, 0).value);
+        if (!data.refinement.resolution.adapts)
+          return solution;
+
+        const Survey survey(dynamics.fields,
+                            dynamics.fields.carried_part(solution));
+        state.space_gauge = {};
+        state.space_gauge.book(
+          survey,
+          least_scales(survey,
+                       *level,
+                       hooks.limit_step({solution, mesh}).slowest_rate),
+          0,
+          data.control.sequence.end_time);
+        mesh.set_grid(
+          refiner.adapt(*level,
+                        level->get_boundary(),
+                        0,
+                        refiner.find_needs(*level, survey, state.space_gauge),
+                        /*may_coarsen=*/false));
+        if (mesh.get_grid().get_splits() == level->get_grid().get_splits())
+          return solution;
+        level = std::make_shared<TimeLevel>(mesh,
+                                            dynamics.initial_boundary,
+                                            0,
+                                            data.degree);
+      }
+  }
+
   std::vector<Stepper::StartingLevel>
   Stepper::make_first_levels()
   {
     const unsigned int n_levels =
       data.control.exact_start ? data.history.order : 1;
 
-    StepControl                control  = state.control;
-    Boundary                   boundary = dynamics.initial_boundary;
+    StepControl                control = state.control;
     std::vector<double>        times;
     std::vector<StartingLevel> levels;
+    const auto                 append = [&](CellField                   solution,
+                            std::vector<History::Entry> past) {
+      times.insert(times.begin(), solution.get_level().get_time());
+      History history(data.history, std::move(past));
+      history.push(dynamics.fields.carried_part(solution));
+      levels.push_back(
+        {std::move(history), std::move(solution), control.get_progress()});
+    };
+    append(make_first_solution(), {});
+    state.is_eulerian = data.history.drives_flow &&
+                        dynamics.domain_is_at_rest() &&
+                        hooks.allows_eulerian_step({levels[0].solution, mesh});
+
     while (levels.size() < n_levels)
       {
-        if (!times.empty())
-          {
-            control.propose({hooks.limit_step(
-              {levels.back().solution, mesh, state.is_eulerian})});
-            control.advance();
-          }
-        const double now = control.get_sequence().get_time();
-        if (!times.empty() && !state.is_eulerian)
+        const TimeLevel &before = levels.back().solution.get_level();
+        control.propose({hooks.limit_step(
+          {levels.back().solution, mesh, state.is_eulerian})});
+        control.advance();
+        const double now      = control.get_sequence().get_time();
+        Boundary     boundary = before.get_boundary();
+        if (!state.is_eulerian)
           {
             const GivenFlowMap flow_map(data.exact_flow,
                                         times.front(),
@@ -113,11 +162,16 @@ namespace marscut::internal
                                         boundary,
                                         mesh.get_partition().get_communicator(),
                                         exact_tracing_tolerance);
-            boundary = Tracker(data.tracking)
-                         .advance(boundary, [&](std::vector<Point> &markers) {
-                           flow_map.move_markers(markers);
-                         });
+            boundary =
+              track(before.get_boundary(),
+                    before.get_grid(),
+                    [&](std::vector<Point> &markers, const auto & /*sites*/) {
+                      flow_map.move_markers(markers);
+                    })
+                .boundary;
           }
+        mesh.set_grid(
+          refiner.adapt(before, boundary, now, {}, /*may_coarsen=*/false));
         const ActiveSpace space(
           mesh, std::make_shared<TimeLevel>(mesh, boundary, now, data.degree));
 
@@ -126,17 +180,8 @@ namespace marscut::internal
         if (levels.size() + 1 == n_levels)
           for (const double time : times)
             past.push_back(make_exact_entry(space, time));
-        levels.push_back(
-          {History(data.history, std::move(past)),
-           complete_start(space, make_exact_entry(space, now).value),
-           control.get_progress()});
-        const CellField &solution = levels.back().solution;
-        levels.back().history.push(dynamics.fields.carried_part(solution));
-        if (times.empty())
-          state.is_eulerian = data.history.drives_flow &&
-                              dynamics.domain_is_at_rest() &&
-                              hooks.allows_eulerian_step({solution, mesh});
-        times.insert(times.begin(), now);
+        append(complete_start(space, make_exact_entry(space, now).value),
+               std::move(past));
       }
     return levels;
   }
@@ -150,6 +195,8 @@ namespace marscut::internal
     start_markers();
     state.watchdog.infer_outflow(dynamics, state.solution.get_level());
     book();
+    if (data.refinement.resolution.adapts)
+      survey();
   }
 
   void

@@ -7,6 +7,7 @@
 #include <marscut/stepping/step_control.h>
 
 #include "error_gauge.h"
+#include "refiner.h"
 #include "watchdog.h"
 
 namespace marscut::internal
@@ -26,6 +27,8 @@ namespace marscut::internal
     /** The most cells that the domain may come to cover. */
     unsigned int most_cells;
 
+    Refiner::AdditionalData refinement;
+
     /** The velocity of an exact start. */
     BatchFunction exact_flow;
 
@@ -43,6 +46,16 @@ namespace marscut::internal
     n_marker_entries() const
     {
       return history.order + (dynamics.fields.have_history() ? 0 : 1);
+    }
+
+    /** Whether the markers are moved back to the volume that each body must
+     * have. */
+    bool
+    restores_volume() const
+    {
+      return refinement.resolution.marker_turn > 0 && markers_have_history() &&
+             dynamics.is_incompressible && !dynamics.may_dilate &&
+             !dynamics.domain_is_at_rest();
     }
 
     bool
@@ -77,6 +90,11 @@ namespace marscut::internal
 
     /** One for each of the quantities that a step's error is measured on. */
     std::vector<ErrorGauge> gauges = {};
+
+    SpaceGauge space_gauge = {};
+
+    /** That of the solution, if the mesh adapts. Checkpoints leave it out. */
+    Survey survey = {};
 
     /** The time reached. */
     double

@@ -173,6 +173,7 @@ namespace marscut::internal
     , scanner(data.signals,
               dynamics.initial_boundary,
               data.control.sequence.end_time)
+    , refiner(data.refinement)
     , onset(scanner.find_onset(data.sources, dynamics.initial_boundary))
   {
     state.bodies = BodyNumbers(dynamics.initial_boundary);
@@ -233,6 +234,8 @@ namespace marscut::internal
                                 proposal->limits);
     const StepControl::Verdict verdict =
       state.control.judge(step.order, findings.errors);
+    const double slowest_rate    = proposal->limits.slowest_rate;
+    const double restored_volume = proposal->restored_volume;
     proposal.reset();
     if (verdict == StepControl::Verdict::reject)
       return false;
@@ -256,8 +259,55 @@ namespace marscut::internal
     state.history  = std::move(history);
     state.solution = std::move(solution);
     state.gauges   = std::move(findings.gauges);
-    book({{step, std::move(findings.changes)}});
+    book({{step, std::move(findings.changes), restored_volume}});
+
+    // A given mesh needs only samples of its error.
+    constexpr unsigned int steps_between_surveys = 8;
+    if (data.refinement.resolution.adapts ||
+        state.n_solved % steps_between_surveys == 0 ||
+        state.control.get_sequence().is_at_end())
+      survey(slowest_rate);
     return true;
+  }
+
+  std::vector<double>
+  Stepper::least_scales(const Survey    &survey,
+                        const TimeLevel &level,
+                        const double     slowest_rate) const
+  {
+    std::vector<double> scales;
+    for (const Survey::Quantity &quantity : survey.quantities)
+      {
+        double scale =
+          quantity.is_velocity ?
+            ErrorGauge::negligible_speed(std::sqrt(level.get_boundary().area()),
+                                         data.control.sequence.end_time,
+                                         slowest_rate) :
+            0;
+        const std::size_t first = scales.size() * dynamics.sides.size();
+        for (std::size_t i = first;
+             i < first + dynamics.sides.size() && i + 1 < state.gauges.size();
+             ++i)
+          scale = std::max(scale, state.gauges[i].scale);
+        scales.push_back(scale);
+      }
+    return scales;
+  }
+
+  void
+  Stepper::survey(const double slowest_rate)
+  {
+    const PhaseTimer::Scope scope("norms");
+    const CellField        &value = state.history.get_entries()[0].value;
+    state.survey                  = Survey(dynamics.fields, value);
+    if (state.space_gauge.ranges.empty() ||
+        state.time() > state.space_gauge.time)
+      state.space_gauge.book(state.survey,
+                             least_scales(state.survey,
+                                          value.get_level(),
+                                          slowest_rate),
+                             state.time(),
+                             data.control.sequence.end_time);
   }
 
   void

@@ -98,6 +98,11 @@ namespace marscut::internal
     std::optional<double>
     abandon_step();
 
+    /** Survey the present solution, and enter it in the gauge unless it has
+     * that time already. */
+    void
+    survey(const double slowest_rate = 0);
+
     /** The present solution. */
     Solution
     get_solution() const;
@@ -120,6 +125,27 @@ namespace marscut::internal
     /** The solution on a @p space that has these carried @p values. */
     CellField
     complete_start(const ActiveSpace &space, const CellField &values) const;
+
+    /** The first solution, on a mesh that is refined until it holds it. */
+    CellField
+    make_first_solution();
+
+    /** The least scales of the quantities of a @p survey on a @p level. */
+    std::vector<double>
+    least_scales(const Survey    &survey,
+                 const TimeLevel &level,
+                 const double     slowest_rate) const;
+
+    /** Move a @p boundary that cuts a @p grid, with the markers that its cells
+     * need. */
+    Tracker::Result
+    track(const Boundary          &boundary,
+          const NonMatching::Grid &grid,
+          const SiteMap           &map) const;
+
+    /** The history at fixed points, on the level of a @p space. */
+    History
+    carry_at_rest(const ActiveSpace &space) const;
 
     /** Drop all of the history but the present solution. */
     void
@@ -151,6 +177,7 @@ namespace marscut::internal
     BackgroundMesh   &mesh;
     const Hooks       hooks;
     const DataScanner scanner;
+    const Refiner     refiner;
 
     /** See ErrorGauge::Context::onset. */
     const double onset;
@@ -162,6 +189,9 @@ namespace marscut::internal
       StabilityLimits limits;
       double          speed;
       MarkerHistory   moved_markers = MarkerHistory();
+
+      /** The volume that the markers were moved back by. */
+      double restored_volume = 0;
     };
     std::optional<Proposal> proposal;
   };

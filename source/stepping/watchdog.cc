@@ -199,7 +199,7 @@ namespace marscut::internal
           value.evaluate(cell, rule, u);
         weights = rule.weights;
         for (double &weight : weights)
-          weight *= level.cell_size(cell) * level.cell_size(cell);
+          weight *= level.cell_area(cell);
         add(u, weights, totals + place(amount, 0, level.region(cell)));
         if (!with_dilation)
           return;
@@ -350,7 +350,13 @@ namespace marscut::internal
       {
         const double before =
           std::exchange(drift, dilates ? 0 : volume_drift(dynamics, level));
-        drift_change    = solved ? drift - before : 0;
+        const double put_back =
+          solved ? solved->restored_volume / boundary.volume(coordinates) : 0;
+        drift_change = solved ? drift - before - put_back : 0;
+        restored += put_back;
+        if (restored != 0)
+          greatest["volume_restored"] =
+            std::max(greatest["volume_restored"], std::abs(restored));
         findings.volume = {std::abs(drift), "the fluid"};
 
         const auto bodies = boundary.bodies();

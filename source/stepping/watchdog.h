@@ -58,6 +58,9 @@ namespace marscut::internal
     {
       TimeStep            step;
       std::vector<Change> changes;
+
+      /** The volume that its markers were moved back by. */
+      double restored_volume = 0;
     };
 
     /** The greatest relative defect of one kind, and where it is. */
@@ -108,8 +111,12 @@ namespace marscut::internal
      * other accounts, it outlasts events. */
     Account outflow{std::vector<double>(5)};
 
-    /** The volume_drift() of an incompressible fluid, and its last change. */
+    /** The volume_drift() of an incompressible fluid, and what the last step
+     * would have changed of it, had nothing been restored. */
     double drift = 0, drift_change = 0;
+
+    /** The share of the volume that has been restored so far. */
+    double restored = 0;
 
     /** The greatest defects so far, by their names in the summary. */
     std::map<std::string, double> greatest;

@@ -3,6 +3,7 @@
 
 #include <marscut/geometry/boundary.h>
 #include <marscut/geometry/limits.h>
+#include <marscut/geometry/segment_sizes.h>
 
 #include <functional>
 #include <vector>
@@ -98,9 +99,12 @@ namespace marscut
       std::vector<BoundarySite> origins;
     };
 
-    /** As advance(), for a @p map by sites, and with the markers' origins. */
+    /** As advance(), for a @p map by sites, and with the markers' origins. Any
+     * @p spacings of the old segments take the place of $\eta$. */
     Result
-    track(const Boundary &boundary, const SiteMap &map) const;
+    track(const Boundary     &boundary,
+          const SiteMap      &map,
+          const SegmentSizes &spacings = {}) const;
 
   private:
     AdditionalData data;

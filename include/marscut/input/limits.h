@@ -16,6 +16,9 @@ namespace marscut::Limits
   /** Cells that the initial domain covers. */
   inline constexpr unsigned int domain_cells = 1U << 22U;
 
+  /** The least Accuracy. */
+  inline constexpr double accuracy = 1e-12;
+
   /** Time steps. */
   inline constexpr unsigned int steps = 10000000;
 

@@ -338,10 +338,10 @@ namespace marscut
     get_function(const std::string &subsection,
                  const std::string &entry = "Function expression");
 
-    /** The expressions in which time occurs, of all entries without a mistake.
-     */
+    /** The expressions of all entries without a mistake, or @p
+     * of_coefficients_only. */
     std::vector<Expression>
-    get_expressions_in_time();
+    get_expressions(const bool of_coefficients_only = false);
 
     /** The names that the entry "Constants" defines. */
     Constants

@@ -23,14 +23,34 @@ namespace marscut
     /** The upper right corner, raised to a whole number of cells. */
     Point upper_corner;
 
-    /** The side $h$ of a cell. */
+    /** The size $h$: that of the cells or, if the mesh #adapts, the least that
+     * they may have. */
     double cell_size = 0;
 
-    /** The cells in each direction. */
+    /** The side of the coarsest cells. */
+    double coarsest_size = 0;
+
+    /** Whether cells follow the geometry and the solution. */
+    bool adapts = false;
+
+    /** Whether the least size is the user's. */
+    bool has_least_size = false;
+
+    /** A bound on the size in x, y and t, or null. */
+    std::shared_ptr<Formula> local_size;
+
+    /** The coarsest cells in each direction. */
     std::array<unsigned int, 2> n_cells = {{0, 0}};
 
     /** What the plane stands for. */
     Coordinates coordinates = Coordinates::planar;
+
+    /** The entry that keeps the cells from being finer. */
+    const char *
+    finest_entry() const
+    {
+      return adapts ? "Mesh/Least cell size" : "Mesh/Cell size";
+    }
   };
 
   /** The subsection "Finite element". */
@@ -81,8 +101,36 @@ namespace marscut
     /** The runs after the first. */
     unsigned int refinements = 0;
 
-    /** Whether the time step alone is halved. */
-    bool time_only = false;
+    /** What changes from run to run. */
+    enum class Refine
+    {
+      /** The cells are halved, and the step follows its formula. */
+      both,
+      /** The step is halved. */
+      time,
+      /** The cells are halved. */
+      space,
+      /** The accuracy is divided by ten. */
+      accuracy
+    };
+
+    /** The choice. */
+    Refine refine = Refine::both;
+
+    /** Whether there are several runs, whose cells are halved. */
+    bool
+    halves_cells() const
+    {
+      return refinements > 0 &&
+             (refine == Refine::both || refine == Refine::space);
+    }
+
+    /** Whether there are several runs, on given meshes and with equal steps. */
+    bool
+    finds_orders() const
+    {
+      return refinements > 0 && refine != Refine::accuracy;
+    }
 
     /** This run's cell size over that of the finest run. */
     double cell_ratio = 1;
@@ -179,6 +227,26 @@ namespace marscut
 
     /** Gaps and necks that are narrower reconnect; none does if it is zero. */
     double reconnect_distance = 0;
+
+    /** The marker spacing as a formula in the local cell size. */
+    std::shared_ptr<Formula> marker_spacing;
+
+    /** If the spacing is auto, the angle by which a chord may turn; else zero.
+     */
+    double marker_turn = 0;
+
+    /** Whether the spacing varies along the boundary. If not, it is that of
+     * #tracking. */
+    bool
+    has_local_spacing() const;
+
+    /**
+     * Complete the settings of a mesh that adapts, from a rough initial @p
+     * boundary: the least cell size, and the resolution at which shapes show
+     * all their detail.
+     */
+    void
+    fit_to(const Boundary &boundary);
 
     /** Declare all entries. */
     static void

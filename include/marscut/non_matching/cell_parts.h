@@ -37,7 +37,7 @@ namespace marscut::NonMatching
    * apart, however narrow the gap is.
    *
    * The boundary cuts the domain in a cell into connected pieces. A part is a
-   * set of these pieces that are connected within the 3 by 3 cells around. A
+   * set of these pieces that are connected within the cells that touch it. A
    * cell of the strip has no piece, but a part for each such set that it
    * extends. Parts of cells with a common face are joined if their sets meet.
    * So a smooth, well resolved boundary leaves one part in each active cell,
@@ -63,7 +63,7 @@ namespace marscut::NonMatching
     unsigned int
     max_parts() const;
 
-    /** Whether the domain is disconnected in the 3 by 3 cells around a cut
+    /** Whether the domain is disconnected in the cells that touch a cut
      * @p cell. */
     bool
     is_near_gap(const CellIndex cell) const;
@@ -84,6 +84,11 @@ namespace marscut::NonMatching
      */
     std::array<unsigned int, 9>
     classes(const Part &part) const;
+
+    /** The part of a coarser cell, beyond a @p face of @p part, whose unknowns
+     * it takes there. */
+    std::optional<Part>
+    coarser_neighbor(const Part &part, const unsigned int face) const;
 
     /** The number of connected sets of joined parts. */
     unsigned int

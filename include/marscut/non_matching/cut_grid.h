@@ -32,8 +32,8 @@ namespace marscut::NonMatching
   {
   public:
     /**
-     * Cut @p grid. Outer cells closer to the boundary than @p strip_width cells
-     * count as intersected, with empty inside and surface rules.
+     * Cut @p grid. Outer cells closer to the boundary than @p strip_width of
+     * their size count as intersected, with empty inside and surface rules.
      */
     CutGrid(const Grid  &grid,
             Boundary     boundary,
@@ -60,7 +60,7 @@ namespace marscut::NonMatching
     get_boundary() const;
 
     /**
-     * Where @p cell lies. Off the grid is outside. A side on a grid line
+     * Where a leaf @p cell lies. Off the grid is outside. A side on a grid line
      * belongs to the cell on its inner side, which is then intersected.
      */
     LocationToLevelSet
@@ -74,7 +74,7 @@ namespace marscut::NonMatching
     bool
     is_interior(const CellIndex cell) const;
 
-    /** The cells that are inside or intersected, sorted. */
+    /** The leaves that are inside or intersected, sorted. */
     std::vector<CellIndex>
     active_cells() const;
 

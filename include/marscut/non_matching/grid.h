@@ -2,62 +2,17 @@
 #define marscut_non_matching_grid_h
 
 #include <marscut/geometry/cubic.h>
+#include <marscut/non_matching/quadtree.h>
 
-#include <boost/container/small_vector.hpp>
-
-#include <algorithm>
-#include <array>
-#include <cstddef>
-#include <cstdint>
+#include <memory>
+#include <optional>
 
 namespace marscut::NonMatching
 {
-  /** A cell of a Grid. */
-  struct CellIndex
-  {
-    /** The column. */
-    int i;
-
-    /** The row. */
-    int j;
-
-    /** Whether both are the same cell. */
-    bool
-    operator==(const CellIndex &other) const
-    {
-      return i == other.i && j == other.j;
-    }
-
-    /** Whether the cells differ. */
-    bool
-    operator!=(const CellIndex &other) const
-    {
-      return !(*this == other);
-    }
-
-    /** Order by row, then by column. */
-    bool
-    operator<(const CellIndex &other) const
-    {
-      return j != other.j ? j < other.j : i < other.i;
-    }
-  };
-
-  /** A hash of cells, for unordered containers. */
-  struct CellHash
-  {
-    /** The hash of @p cell. */
-    std::size_t
-    operator()(const CellIndex &cell) const noexcept
-    {
-      return static_cast<std::uint32_t>(cell.j) * std::size_t(1000003) +
-             static_cast<std::uint32_t>(cell.i);
-    }
-  };
-
   /**
-   * A uniform grid of square cells. Other modules leave all arithmetic on a
-   * CellIndex to it.
+   * A grid of square cells, which a Quadtree may split further. The cells that
+   * are not split are its leaves. Other modules leave all arithmetic on a
+   * CellIndex to it. Copies are cheap.
    */
   class Grid
   {
@@ -68,14 +23,59 @@ namespace marscut::NonMatching
          const unsigned int n_x,
          const unsigned int n_y);
 
-    /** The side of a cell. */
-    double
-    cell_size() const
+    /** The same coarsest cells, with the fewest splits that include those of
+     * these @p cells and keep the tree balanced. */
+    Grid
+    with_splits(const std::vector<CellIndex> &cells) const;
+
+    /** The cells that are split, sorted. */
+    const std::vector<CellIndex> &
+    get_splits() const;
+
+    /** Whether no cell is split. */
+    bool
+    is_uniform() const
     {
-      return h;
+      return depth == 0;
     }
 
-    /** The number of cells along x (0) or y (1). */
+    /** The levels above the coarsest cells, in the square that p4est divides.
+     */
+    int
+    n_root_levels() const
+    {
+      return root_levels;
+    }
+
+    /** The greatest level that a leaf may have. */
+    int
+    max_level() const
+    {
+      return std::max(0, most_levels - root_levels);
+    }
+
+    /** The side of the cells of a @p level. */
+    double
+    cell_size(const int level = 0) const
+    {
+      return level == 0 ? h : h / (1 << level);
+    }
+
+    /** The side of the leaf that is nearest to a finite @p point. */
+    double
+    cell_size_at(const Point &point) const
+    {
+      return cell_size(nearest(point).level);
+    }
+
+    /** The side of the smallest leaves. */
+    double
+    least_cell_size() const
+    {
+      return cell_size(depth);
+    }
+
+    /** The number of the coarsest cells along x (0) or y (1). */
     unsigned int
     n_cells(const unsigned int direction) const
     {
@@ -100,24 +100,27 @@ namespace marscut::NonMatching
     Point
     corner(const CellIndex cell) const
     {
-      return {origin[0] + h * cell.i, origin[1] + h * cell.j};
+      const double side = cell_size(cell.level);
+      return {origin[0] + side * cell.i, origin[1] + side * cell.j};
     }
 
     /** The center of @p cell. */
     Point
     center(const CellIndex cell) const
     {
-      return corner(cell) + Point(h / 2, h / 2);
+      return corner(cell) + cell_size(cell.level) * Point(0.5, 0.5);
     }
 
-    /** The cell that is @p offset columns and rows from @p cell. */
+    /** The cell of the same level that is @p offset columns and rows from @p
+     * cell. */
     static CellIndex
     shifted(const CellIndex cell, const CellIndex offset)
     {
-      return {cell.i + offset.i, cell.j + offset.j};
+      return {cell.i + offset.i, cell.j + offset.j, cell.level};
     }
 
-    /** The cell beyond a @p face of @p cell, numbered as in deal.II. */
+    /** The cell of the same level beyond a @p face of @p cell, numbered as in
+     * deal.II. */
     static CellIndex
     neighbor(const CellIndex cell, const unsigned int face)
     {
@@ -125,40 +128,91 @@ namespace marscut::NonMatching
       return shifted(cell, face < 2 ? CellIndex{step, 0} : CellIndex{0, step});
     }
 
+    /** The face of leaf @p a beyond which leaf @p b lies, if there is one. */
+    static std::optional<unsigned int>
+    face_toward(const CellIndex a, const CellIndex b);
+
     /**
-     * The cells of the rectangle from @p first to @p last, widened by @p margin
-     * cells all round, row by row. They may lie off the grid.
+     * The cells of the rectangle from @p first to @p last, which have one
+     * level, widened by @p margin cells all round, row by row. They may lie off
+     * the grid.
      */
-    static boost::container::small_vector<CellIndex, 25>
+    static Cells
     cells_between(const CellIndex first,
                   const CellIndex last,
                   const int       margin = 0)
     {
-      boost::container::small_vector<CellIndex, 25> cells;
+      Cells cells;
       for (int j = first.j - margin; j <= last.j + margin; ++j)
         for (int i = first.i - margin; i <= last.i + margin; ++i)
-          cells.push_back({i, j});
+          cells.push_back({i, j, first.level});
       return cells;
     }
 
-    /** The place of @p cell on the Morton curve. Negative indices count as 0.
-     */
-    static std::uint64_t
-    morton_key(const CellIndex cell);
+    /** The leaves that overlap such a rectangle, sorted. */
+    Cells
+    leaves_between(const CellIndex first,
+                   const CellIndex last,
+                   const int       margin = 0) const;
 
-    /** The cell on the grid that is nearest to @p cell. */
+    /** The leaves that meet the box from @p lower to @p upper, sorted. */
+    Cells
+    leaves_between(const Point &lower, const Point &upper) const;
+
+    /** The leaves that touch a @p leaf, with itself, sorted. */
+    Cells
+    leaves_around(const CellIndex leaf) const
+    {
+      return leaves_between(leaf.child(0), leaf.child(3), 1);
+    }
+
+    /** The leaves beyond a @p face of a @p leaf: none, one or two. */
+    boost::container::small_vector<CellIndex, 2>
+    leaves_beyond(const CellIndex leaf, const unsigned int face) const;
+
+    /** Whether a @p cell on the grid is split. */
+    bool
+    is_split(const CellIndex cell) const
+    {
+      return cell.level < depth && tree->leaf_level(cell) > cell.level;
+    }
+
+    /** Whether the neighbour beyond a @p face of a @p leaf is coarser. */
+    bool
+    is_hanging(const CellIndex leaf, const unsigned int face) const
+    {
+      const CellIndex next = neighbor(leaf, face);
+      return leaf.level > 0 && contains(next) &&
+             tree->leaf_level(next) < leaf.level;
+    }
+
+    /** The place on the Morton curve of the first cell of max_level() in @p
+     * cell. Negative indices count as 0. */
+    std::uint64_t
+    morton_key(const CellIndex cell) const;
+
+    /** The number of those keys in a cell of a @p level, which may be negative.
+     */
+    std::uint64_t
+    n_keys(const int level) const
+    {
+      return std::uint64_t(1) << (2 * (max_level() - level));
+    }
+
+    /** The cell of the same level on the grid that is nearest to @p cell. */
     CellIndex
     clamp(const CellIndex cell) const
     {
-      return {std::clamp<int>(cell.i, 0, counts[0] - 1),
-              std::clamp<int>(cell.j, 0, counts[1] - 1)};
+      return {std::clamp<int>(cell.i, 0, (counts[0] << cell.level) - 1),
+              std::clamp<int>(cell.j, 0, (counts[1] << cell.level) - 1),
+              cell.level};
     }
 
     /** The coordinates of @p point on the unit cell of @p cell. */
     Point
     to_unit(const CellIndex cell, const Point &point) const
     {
-      return Point((point - corner(cell)) / h);
+      return Point((point - corner(cell)) / cell_size(cell.level));
     }
 
     /** The column and the row of @p cell. */
@@ -169,25 +223,48 @@ namespace marscut::NonMatching
     }
 
     /**
-     * The cell that holds @p point. It may lie off the grid, and does if the
-     * point is not finite.
+     * The cell of a @p level that holds @p point. It may lie off the grid, and
+     * does if the point is not finite.
      */
+    CellIndex
+    locate(const Point &point, const int level) const
+    {
+      const double scale = inverse_h * (1 << level);
+      return {to_index((point[0] - origin[0]) * scale),
+              to_index((point[1] - origin[1]) * scale),
+              level};
+    }
+
+    /** The leaf that holds @p point, or else a coarsest cell off the grid. */
     CellIndex
     locate(const Point &point) const
     {
-      return {to_index((point[0] - origin[0]) * inverse_h),
-              to_index((point[1] - origin[1]) * inverse_h)};
+      const CellIndex finest = locate(point, depth);
+      return depth == 0 ?
+               finest :
+               finest.ancestor(contains(finest) ? tree->leaf_level(finest) : 0);
+    }
+
+    /** The leaf that is nearest to @p point. */
+    CellIndex
+    nearest(const Point &point) const
+    {
+      const CellIndex finest = clamp(locate(point, depth));
+      return depth == 0 ? finest : finest.ancestor(tree->leaf_level(finest));
     }
 
     /** Whether @p cell is on the grid. */
     bool
     contains(const CellIndex cell) const
     {
-      return static_cast<unsigned int>(cell.i) < counts[0] &&
-             static_cast<unsigned int>(cell.j) < counts[1];
+      return static_cast<unsigned int>(cell.i >> cell.level) < counts[0] &&
+             static_cast<unsigned int>(cell.j >> cell.level) < counts[1];
     }
 
   private:
+    /** p4est has one level more, which is needed to name a leaf's children. */
+    static constexpr int most_levels = 28;
+
     /** Round down, within the range of an int. */
     static int
     to_index(const double coordinate)
@@ -197,10 +274,21 @@ namespace marscut::NonMatching
       return truncated - (bounded < truncated ? 1 : 0);
     }
 
+    void
+    append_leaves(const CellIndex cell,
+                  const CellIndex first,
+                  const CellIndex last,
+                  Cells          &leaves) const;
+
     Point                       origin;
     double                      h;
     double                      inverse_h;
     std::array<unsigned int, 2> counts;
+    int                         root_levels = 2;
+    int                         depth       = 0;
+
+    /** Null if the grid is uniform. */
+    std::shared_ptr<const Quadtree> tree;
   };
 } // namespace marscut::NonMatching
 

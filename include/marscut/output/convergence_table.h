@@ -25,6 +25,9 @@ namespace marscut
 
     /** Its outcome. */
     Summary summary;
+
+    /** Its Accuracy, if that is what the study refines; else zero. */
+    double accuracy = 0;
   };
 
   /**
@@ -32,9 +35,10 @@ namespace marscut
    * $\log(e_{i-1}/e_i) / \log(h_{i-1}/h_i)$ of @p runs, coarsest first, and
    * write it to the folder of @p data as `convergence.csv` and
    * `convergence.tex`, with a log, the parameters, a report and the last run's
-   * summary. Where h stays the same, $\tau$ takes its place. Runs without
-   * errors are judged by the changes of area, energy and integral from one run
-   * to the next. The row of a run that stopped is marked. Collective.
+   * summary. Where h stays the same, the accuracy or $\tau$ takes its place.
+   * Runs without errors are judged by the changes of area, energy and integral
+   * from one run to the next. The row of a run that stopped is marked.
+   * Collective.
    */
   void
   write_study(const std::vector<StudyRun>   &runs,

@@ -24,7 +24,7 @@ namespace marscut
    * Unknowns have the local indices of a DoFLayout. Those of a cell are ordered
    * by component, and then as in TensorBasis. Only this class knows a cell's
    * indices: like dealii::AffineConstraints, it adds local matrices and loads,
-   * and fixes unknowns.
+   * fixes unknowns, and substitutes those of the coarse face for hanging nodes.
    *
    * There may also be extra unknowns that belong to no cell, such as Lagrange
    * multipliers or the coefficients of a spline. They are numbered from zero,
@@ -36,14 +36,48 @@ namespace marscut
     /** The face between two cells that share its unknowns. */
     struct Face
     {
-      /** The owned cell to the left of the face, or below it. */
-      unsigned int lower;
+      /** The owned cell: the finer one, or else that to the left or below. */
+      unsigned int cell;
 
       /** The other cell. Halo cells are numbered after the owned ones. */
-      unsigned int upper;
+      unsigned int neighbor;
 
-      /** The direction of the face's normal. */
-      unsigned int direction;
+      /** Its number in the first cell, as in deal.II. */
+      unsigned int number;
+
+      /** Whether the other cell is coarser. */
+      bool is_hanging;
+
+      /** Its middle, on the unit cell of the first cell. */
+      Point
+      middle() const
+      {
+        return number < 2 ? Point(number, 0.5) : Point(0.5, number - 2);
+      }
+    };
+
+    /** The faces on which a cell takes the unknowns of coarser neighbours. */
+    struct Hanging
+    {
+      /** A bit for each. */
+      unsigned char faces = 0;
+
+      /** The number of the cell in its parent. */
+      unsigned char child = 0;
+
+      /** Whether a @p face is one of them. */
+      bool
+      has(const unsigned int face) const
+      {
+        return (faces >> face & 1U) != 0;
+      }
+
+      /** Which half of the coarse face such a @p face is. */
+      unsigned int
+      half(const unsigned int face) const
+      {
+        return face < 2 ? child / 2 : child % 2;
+      }
     };
 
     /** The rows, and the columns, of a local matrix. None may repeat. */
@@ -138,8 +172,9 @@ namespace marscut
     /**
      * Add a matrix to @p system for one @p component of every face, or every
      * face on one @p side, between joined cells of which at least one is cut.
-     * Node i across the face and t along it has the row $t (2k+1) + i$. About
-     * an axis, each matrix is weighted by $2\pi x$ at the middle of its face.
+     * Node i across the face and t along it has the row $t (2k+1) + i$. A
+     * coarser cell counts as its child beside the face. About an axis, each
+     * matrix is weighted by $2\pi x$ at the middle of its face.
      */
     void
     add_on_faces(const std::function<LocalMatrix(const Face &)> &matrix_of,
@@ -147,7 +182,8 @@ namespace marscut
                  const unsigned int                              component = 0,
                  const std::optional<Side> side = {}) const;
 
-    /** Fix the unknown of a @p component at one @p node of an owned @p cell. */
+    /** Fix the unknown of a @p component at one @p node of an owned @p cell or,
+     * if that hangs, at the same node of the coarse face. */
     void
     fix(LinearSystem      &system,
         const unsigned int cell,
@@ -198,23 +234,24 @@ namespace marscut
     /**
      * Damp the jumps of derivatives across the faces between uncut cells:
      * @f[
-     *   u \leftarrow u - s D^{-1} J u.
+     *   u \leftarrow u - D^{-1} J u.
      * @f]
      * $D$ is the lumped Gauss-Lobatto mass matrix. $J$ sums, over those faces
      * and the $k+1$ lines of nodes that cross each, the line's transverse
-     * weight times $G (G^T D_1^{-1} G)^{-1} G^T$. Here $G^T$ gives the jumps of
-     * the derivatives 1 to $k$ from the line's values in both cells, and $D_1$
-     * is their lumped mass.
+     * weight times the @p strength $s$ of the face's finer cell times $G (G^T
+     * D_1^{-1} G)^{-1} G^T$. Here $G^T$ gives the jumps of the derivatives 1 to
+     * $k$ from the line's values in both cells, and $D_1$ is their lumped mass.
      *
      * Polynomials pass unchanged. Since $0 \le J \le 4D$, the filter is a
-     * contraction for any @p strength $s$ from 0 to 1/2. It keeps the lumped
+     * contraction for any $s$ from 0 to 1/2. It keeps the lumped
      * moments against polynomials, and so the integral about an axis too.
      *
      * The space must be scalar. Each of the @p vectors holds all local
      * unknowns, before and after. Collective.
      */
     void
-    filter_uncut_faces(const double strength, Columns &vectors) const;
+    filter_uncut_faces(const std::function<double(unsigned int)> &strength,
+                       Columns &vectors) const;
 
   private:
     /** The unknowns of an owned or halo @p cell, from a @p component on. */
@@ -232,22 +269,58 @@ namespace marscut
       return NonMatching::Grid::position(level->get_cells()[cell]);
     }
 
+    /** Whether a @p face and the faces of its cells have no hanging node. */
+    bool
+    is_regular(const Face &face) const
+    {
+      return !face.is_hanging && hanging[face.cell].faces == 0 &&
+             hanging[face.neighbor].faces == 0;
+    }
+
+    /** Whether the unknown of a @p cell in this @p row lies on a coarser cell.
+     */
+    bool
+    is_substituted(const unsigned int cell, const unsigned int row) const;
+
+    /** A @p matrix with these @p rows, for the unknowns that stand in for
+     * hanging nodes. */
+    LocalMatrix
+    substitute(const dealii::FullMatrix<double> &matrix,
+               const Rows                       &rows) const;
+
+    /** Add the @p matrix of a @p face that is not regular. */
+    void
+    add_on_irregular_face(const dealii::FullMatrix<double> &matrix,
+                          const Face                       &face,
+                          const unsigned int                component,
+                          LinearSystem                     &system) const;
+
     /**
-     * Append the unknowns of a @p part, as its copy number times the number of
+     * Set the @p dofs of a @p part: each is its copy number times the number of
      * the mesh's local unknowns, plus the mesh's index.
      */
     void
-    append_dofs(const internal::MeshDoFs &mesh_dofs,
-                const NonMatching::Part  &part,
-                const Side                side);
+    get_mesh_dofs(const internal::MeshDoFs &mesh_dofs,
+                  const NonMatching::Part  &part,
+                  const Side                side,
+                  unsigned int             *dofs) const;
 
-    /** List the faces, and append the unknowns of their halo cells. */
+    /** Find the mesh's unknowns of the owned cells, and their hanging faces. */
     void
-    find_faces(const internal::MeshDoFs &mesh_dofs);
+    collect_dofs(const internal::MeshDoFs &mesh_dofs);
 
-    /** Replace the mesh's indices by ones without gaps, and make the layout. */
-    void
+    /** Replace the mesh's indices by global ones without gaps, and return each
+     * rank's number of them. */
+    std::vector<unsigned int>
     renumber(const DoFLayout &mesh_layout);
+
+    /** List the faces, and append the global unknowns of their halo cells. */
+    void
+    find_faces();
+
+    /** Make the layout for these @p counts by rank, and all indices local. */
+    void
+    make_layout(const std::vector<unsigned int> &counts);
 
     const BackgroundMesh            &mesh;
     std::shared_ptr<const TimeLevel> level;
@@ -255,6 +328,7 @@ namespace marscut
     std::vector<unsigned int>        offsets;
     DoFLayout                        layout;
     std::vector<unsigned int>        dofs_of_cells;
+    std::vector<Hanging>             hanging;
     std::vector<unsigned int>        extra_dofs;
     std::vector<Face>                penalized_faces;
     std::vector<Face>                faces_of_uncut_cells;

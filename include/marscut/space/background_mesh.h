@@ -24,8 +24,8 @@ namespace marscut
   }
 
   /**
-   * The grid as a p4est triangulation. It is a single tree, refined down to
-   * the grid's cells only near the domain, so that the size of the box costs
+   * The grid as a p4est triangulation. It is a single tree, refined down to the
+   * grid's leaves only near the domain, so that the size of the box costs
    * nothing. The partition balances the work and keeps the borders between
    * ranks short. It is renewed when the time lost to imbalance exceeds the cost
    * of repartitioning.
@@ -50,6 +50,11 @@ namespace marscut
 
       /** Likewise, for the data on boundaries and walls. */
       Branches surface_branches = {};
+
+      /** The size to which cells may be split; zero for that of the grid's
+       * smallest. The domain must stay a quarter of it from an edge that is no
+       * wall. */
+      double least_cell_size = 0;
     };
 
     /** An unrefined mesh that covers @p grid. Collective. */
@@ -63,6 +68,11 @@ namespace marscut
 
     /** Collective. */
     ~BackgroundMesh();
+
+    /** Let later time levels have the leaves of a @p refined grid, whose
+     * coarsest cells are those of this one. */
+    void
+    set_grid(const NonMatching::Grid &refined);
 
     /**
      * Make sure that the active cells of all @p cut_grids are cells of the
@@ -103,9 +113,15 @@ namespace marscut
     void
     refine_near(const std::vector<NonMatching::CellIndex> &active_cells);
 
+    /** Whether a @p cell, which may be coarser than the grid's, is to be split.
+     */
     bool
-    is_wanted(const NonMatching::CellIndex first_cell,
-              const unsigned int           level) const;
+    is_wanted(const NonMatching::CellIndex cell) const;
+
+    /** The cell of the grid that has this @p center and @p level in the
+     * triangulation. */
+    NonMatching::CellIndex
+    to_grid(const Point &center, const int level) const;
 
     void
     index_cells();
@@ -114,11 +130,12 @@ namespace marscut
 
     NonMatching::Grid       grid;
     AdditionalData          data;
-    unsigned int            finest_level;
+    bool                    forest_is_current = true;
     std::unique_ptr<Forest> forest;
     Partition               partition;
 
-    /** The sorted Morton keys of the blocks of cells that are fully refined. */
+    /** The sorted Morton keys of the blocks in which the triangulation has the
+     * leaves of the grid. */
     std::vector<std::uint64_t> refined_blocks;
 
     std::unordered_map<NonMatching::CellIndex, int, NonMatching::CellHash>

@@ -3,6 +3,7 @@
 
 #include <deal.II/dofs/dof_handler.h>
 #include <deal.II/hp/fe_collection.h>
+#include <deal.II/lac/affine_constraints.h>
 #include <deal.II/lac/trilinos_vector.h>
 
 #include <marscut/non_matching/mesh_classifier.h>
@@ -54,6 +55,10 @@ namespace marscut
     const dealii::TrilinosWrappers::MPI::Vector &
     get_vector() const;
 
+    /** The constraints of the hanging nodes, which the values obey. */
+    const dealii::AffineConstraints<double> &
+    get_constraints() const;
+
     /** Where the cells lie. Give it to NonMatching::FEValues for cut rules. */
     const NonMatching::MeshClassifier<2> &
     get_classifier() const;
@@ -81,6 +86,7 @@ namespace marscut
     BackgroundMesh                        mesh;
     NonMatching::MeshClassifier<2>        classifier;
     dealii::DoFHandler<2>                 dof_handler;
+    dealii::AffineConstraints<double>     constraints;
     dealii::TrilinosWrappers::MPI::Vector values;
 
     /** For each rank, the field's cells here that are its cells in the view. */

@@ -22,8 +22,9 @@ namespace marscut
    *   \gamma \sum_{l=1}^k c_l \int_E [\partial_n^l u] [\partial_n^l v],
    * @f]
    * for FE_Q of any degree $k$ and for systems of FE_Q, between axis-parallel
-   * rectangles that share a whole face. It is built from the 1D polynomials,
-   * because dealii::FEInterfaceValues stops at third derivatives.
+   * rectangles. At a hanging face, the coarse cell counts as one of the size of
+   * the fine cell, with its own polynomial. It is built from the 1D
+   * polynomials, because dealii::FEInterfaceValues stops at third derivatives.
    */
   class GhostPenalty
   {
@@ -45,7 +46,8 @@ namespace marscut
 
     /**
      * The matrix of face @p face_no of @p cell. Its rows are the cell's
-     * unknowns and then the neighbour's, so shared unknowns appear twice.
+     * unknowns and then the neighbour's, so shared unknowns appear twice. A
+     * hanging face is visited from its fine side.
      */
     template <typename CellIterator>
     dealii::FullMatrix<double>
@@ -64,7 +66,8 @@ namespace marscut
     dealii::FullMatrix<double>
     face_matrix(const std::array<dealii::Tensor<1, 2>, 2> &diagonals,
                 const dealii::Tensor<1, 2>                &shift,
-                const unsigned int                         face_no) const;
+                const unsigned int                         face_no,
+                const bool                                 is_hanging) const;
 
     /** A component's 1D nodes, and its unknowns in lexicographic order. */
     struct Component
@@ -89,12 +92,13 @@ namespace marscut
     AssertThrow(
       !cell->at_boundary(face_no) && cell->neighbor(face_no)->is_active(),
       dealii::ExcMessage(
-        "The ghost penalty needs a face that two active cells share whole."));
+        "The ghost penalty needs a face whose neighbour is active. Visit a hanging face from its fine side."));
     const auto neighbor = cell->neighbor(face_no);
     return face_matrix({{cell->vertex(3) - cell->vertex(0),
                          neighbor->vertex(3) - neighbor->vertex(0)}},
                        neighbor->vertex(0) - cell->vertex(0),
-                       face_no);
+                       face_no,
+                       cell->neighbor_is_coarser(face_no));
   }
 } // namespace marscut
 

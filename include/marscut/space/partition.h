@@ -19,8 +19,11 @@ namespace marscut
     /** Stands for the first key of a rank that owns no cell. */
     static constexpr std::uint64_t no_key = ~std::uint64_t(0);
 
-    /** Collective. This rank's stretch starts at @p first_key. */
-    Partition(const Communicator &communicator, const std::uint64_t first_key);
+    /** Collective. This rank's stretch of the @p grid starts at @p first_key.
+     */
+    Partition(const Communicator &communicator,
+              NonMatching::Grid   grid,
+              const std::uint64_t first_key);
 
     /** The rank that owns a @p cell of the grid. */
     unsigned int
@@ -36,6 +39,7 @@ namespace marscut
 
   private:
     Communicator               communicator;
+    NonMatching::Grid          grid;
     std::vector<std::uint64_t> first_keys;
   };
 } // namespace marscut

@@ -25,6 +25,9 @@ namespace marscut
 
       /** The solver. Its hook is not used here. */
       SolverSettings solver = {};
+
+      /** Whether only the TimeLevel::penalty_share() of the penalty acts. */
+      bool follows_travel = false;
     };
 
     /**

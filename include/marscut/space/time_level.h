@@ -20,9 +20,10 @@ namespace marscut
    * changes, so fields share it and a rejected step leaves no trace.
    *
    * A cell number stands for a part of a grid cell on one side of the boundary;
-   * see NonMatching::CellParts. The owned ones are numbered from zero, row by
-   * row, and those of one grid cell follow each other. Rules are on the unit
-   * cell. About an axis, their weights and moments include the factor $2\pi x$.
+   * see NonMatching::CellParts. The owned ones are numbered from zero, by level
+   * and row, and those of one grid cell follow each other. Rules are on the
+   * unit cell. About an axis, their weights and moments include the factor
+   * $2\pi x$.
    */
   class TimeLevel
   {
@@ -64,8 +65,15 @@ namespace marscut
      */
     TimeLevel(TimeLevel other, const double time);
 
-    /** The time. */
-    double
+    /** Whether this level and the @p other are copies of one, and so number
+     * their cells alike on all ranks. */
+    bool
+    has_cells_of(const TimeLevel &other) const
+    {
+      return &get_boundary() == &other.get_boundary();
+    }
+
+    /** The time. */ double
     get_time() const;
 
     /** How far points have moved in the step that leads here. */
@@ -73,14 +81,14 @@ namespace marscut
     get_travel() const;
 
     /**
-     * The share $s = \min(1, k^2 d / (2h))$, for the travel $d$, that acts of a
-     * penalty on the mass term. Such a penalty smooths as much in a short step
-     * as in a long one, so unscaled it would make many steps worse than few.
-     * With the factor @p ghost_penalty $\gamma$, $\gamma s \ge 10^{-10}$ keeps
-     * the matrices regular.
+     * The share $s = \min(1, k^2 d / (2h))$, for the travel $d$, that acts in a
+     * @p cell of a penalty on the mass term. Such a penalty smooths as much in
+     * a short step as in a long one, so unscaled it would make many steps worse
+     * than few. With the factor @p ghost_penalty $\gamma$, $\gamma s \ge
+     * 10^{-10}$ keeps the matrices regular.
      */
     double
-    penalty_share(const double ghost_penalty) const;
+    penalty_share(const double ghost_penalty, const unsigned int cell) const;
 
     /** The shape functions of degree $k$. */
     const TensorBasis &
@@ -128,16 +136,38 @@ namespace marscut
 
     /** The side length $h$ of a @p cell. */
     double
-    cell_size(const unsigned int /*cell*/) const
+    cell_size(const unsigned int cell) const
     {
-      return h;
+      return grid.cell_size(cells[cell].level);
+    }
+
+    /** The area $h^2$ of a @p cell, by which the weights of its volume rules
+     * are to be multiplied. */
+    double
+    cell_area(const unsigned int cell) const
+    {
+      return cell_size(cell) * cell_size(cell);
     }
 
     /** The least cell_size() on any rank, for step limits and thresholds. */
     double
     least_cell_size() const
     {
-      return h;
+      return least_size;
+    }
+
+    /** The same among the cells that are cut, if there are any. */
+    double
+    least_cut_cell_size() const
+    {
+      return least_cut_size;
+    }
+
+    /** The grid, with its leaves at this time. */
+    const NonMatching::Grid &
+    get_grid() const
+    {
+      return grid;
     }
 
     /** The lower left corner of a @p cell. */
@@ -181,7 +211,7 @@ namespace marscut
     unsigned int
     n_layers() const;
 
-    /** A number that is equal for cells with the same rules and side. */
+    /** A number that is equal for cells with the same rules, size and side. */
     unsigned int
     kind(const unsigned int cell) const
     {
@@ -344,7 +374,9 @@ namespace marscut
 
     double                              time;
     double                              travel;
-    double                              h;
+    NonMatching::Grid                   grid;
+    double                              least_size;
+    double                              least_cut_size;
     const TensorBasis                  &basis;
     Coordinates                         coordinates;
     std::array<bool, n_walls>           walls;

@@ -3,8 +3,8 @@
 (() => {
   const byId = (id) => document.getElementById(id);
   const { view, resolution, noiseLevel, palette, frames, firstShown } = JSON.parse(byId("movie").textContent);
-  const [picture, slider, play, choice, common, withArrows] =
-    ["picture", "slider", "play", "quantity", "common", "with-arrows"].map(byId);
+  const [picture, slider, play, choice, common, withArrows, withMesh] =
+    ["picture", "slider", "play", "quantity", "common", "with-arrows", "with-mesh"].map(byId);
   const digitWidth = 8.3;
 
   function set(element, attributes) {
@@ -31,6 +31,7 @@
   const clip = add(add(picture, "clipPath", { id: "domain" }), "path");
   const layer = add(picture, "g");
   const image = add(layer, "image", { preserveAspectRatio: "none", "clip-path": "url(#domain)" });
+  const mesh = add(layer, "path", { id: "mesh", "vector-effect": "non-scaling-stroke", "clip-path": "url(#domain)" });
   const walls = add(layer, "path", { id: "walls", "vector-effect": "non-scaling-stroke" });
   const outline = add(layer, "path", { id: "outline", "vector-effect": "non-scaling-stroke" });
   const arrows = add(layer, "path", { id: "arrows", "vector-effect": "non-scaling-stroke" });
@@ -132,6 +133,7 @@
     set(clip, { d: frame.outline });
     set(outline, { d: frame.surface ?? frame.outline });
     set(walls, { d: frame.walls ?? "" });
+    set(mesh, { d: (withMesh.checked && frame.mesh) || "" });
     set(arrows, { d: withArrows.checked ? frame.arrows : "" });
     const time = `t = ${Number(frame.time.toPrecision(5))}`;
     byId("time").textContent = time;
@@ -167,7 +169,7 @@
     }, Math.min(500, Math.max(50, 4000 / frames.length)));
   });
   slider.addEventListener("input", stop);
-  for (const control of [slider, choice, common, withArrows]) control.addEventListener("input", draw);
+  for (const control of [slider, choice, common, withArrows, withMesh]) control.addEventListener("input", draw);
   // On the way back to a page, the browser restores the controls without an event of theirs.
   addEventListener("pageshow", () => setTimeout(draw));
   addEventListener("resize", draw);
@@ -176,5 +178,6 @@
   slider.max = frames.length - 1;
   slider.value = firstShown;
   withArrows.parentNode.hidden = frames.every((frame) => !frame.arrows);
+  withMesh.parentNode.hidden = frames.every((frame) => !frame.mesh);
   draw();
 })();

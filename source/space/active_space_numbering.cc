@@ -1,0 +1,218 @@
+#include <numeric>
+
+#include "hanging_nodes.h"
+#include "mesh_dofs.h"
+
+// How an ActiveSpace finds and numbers its unknowns.
+
+namespace marscut
+{
+  void
+  ActiveSpace::get_mesh_dofs(const internal::MeshDoFs &mesh_dofs,
+                             const NonMatching::Part  &part,
+                             const Side                side,
+                             unsigned int             *dofs) const
+  {
+    std::copy_n(mesh_dofs.of_cell(part.cell), offsets.back(), dofs);
+
+    const std::vector<Side> &sides   = level->get_sides();
+    const auto               classes = level->get_parts(side).classes(part);
+    if (side == sides[0] && classes == std::array<unsigned int, 9>{})
+      return;
+    for (const unsigned int k : degrees)
+      {
+        const auto third = [k](const unsigned int i) {
+          return i == 0 ? 0 : i < k ? 1 : 2;
+        };
+        for (unsigned int j = 0; j <= k; ++j)
+          for (unsigned int i = 0; i <= k; ++i)
+            *dofs++ += mesh_dofs.get_layout().n_local() *
+                       (classes[3 * third(j) + third(i)] * sides.size() +
+                        (side == sides[0] ? 0 : 1));
+      }
+  }
+
+  void
+  ActiveSpace::collect_dofs(const internal::MeshDoFs &mesh_dofs)
+  {
+    dofs_of_cells.resize(std::size_t(level->n_cells()) * offsets.back());
+    hanging.resize(level->n_cells());
+    std::vector<unsigned int> coarse_dofs(offsets.back());
+    for (unsigned int cell = 0; cell < level->n_cells(); ++cell)
+      {
+        const NonMatching::Part part = level->part(cell);
+        const Side              side = level->side(cell);
+        unsigned int *const     dofs =
+          &dofs_of_cells[std::size_t(cell) * offsets.back()];
+        get_mesh_dofs(mesh_dofs, part, side, dofs);
+        hanging[cell].child = part.cell.child_number();
+        for (unsigned int face = 0; face < 4 && part.cell.level > 0; ++face)
+          if (const auto coarse =
+                level->get_parts(side).coarser_neighbor(part, face))
+            {
+              hanging[cell].faces |= 1U << face;
+              get_mesh_dofs(mesh_dofs, *coarse, side, coarse_dofs.data());
+              for (unsigned int c = 0; c < degrees.size(); ++c)
+                {
+                  const auto &nodes = internal::HangingNodes::get(degrees[c]);
+                  for (unsigned int t = 0; t <= degrees[c]; ++t)
+                    if (t != degrees[c] * hanging[cell].half(face))
+                      dofs[offsets[c] + nodes.face_node(face, t)] =
+                        coarse_dofs[offsets[c] + nodes.face_node(face ^ 1U, t)];
+                }
+            }
+      }
+  }
+
+  bool
+  ActiveSpace::is_substituted(const unsigned int cell,
+                              const unsigned int row) const
+  {
+    const std::size_t c =
+      std::upper_bound(offsets.begin(), offsets.end(), row) - offsets.begin() -
+      1;
+    return internal::HangingNodes::get(degrees[c])
+      .is_substituted(hanging[cell], row - offsets[c]);
+  }
+
+  std::vector<unsigned int>
+  ActiveSpace::renumber(const DoFLayout &mesh_layout)
+  {
+    // An unknown belongs to the first rank that has it at a node of an active
+    // cell.
+    const Communicator &communicator = level->get_communicator();
+    const double        claim    = communicator.n_ranks() - communicator.rank();
+    unsigned int        n_copies = 1;
+    for (const unsigned int dof : dofs_of_cells)
+      while (dof >= n_copies * mesh_layout.n_local())
+        ++n_copies;
+    n_copies = static_cast<unsigned int>(communicator.max(n_copies));
+    Columns       shared(mesh_layout.n_local(), n_copies);
+    double *const marks = shared[0];
+    for (unsigned int cell = 0; cell < level->n_cells(); ++cell)
+      for (unsigned int row = 0; row < offsets.back(); ++row)
+        if (hanging[cell].faces == 0 || !is_substituted(cell, row))
+          marks[cell_dofs(cell)[row]] = claim;
+    mesh_layout.spread_maximum(shared);
+
+    constexpr unsigned int    unnumbered = -1;
+    std::vector<unsigned int> numbers(shared.n_rows() * n_copies, unnumbered);
+    unsigned int              n_owned = 0;
+    for (const unsigned int dof : dofs_of_cells)
+      if (marks[dof] == claim && numbers[dof] == unnumbered)
+        numbers[dof] = n_owned++;
+
+    // The first rank owns the extra unknowns, after those of its cells.
+    if (communicator.rank() == 0)
+      n_owned += extra_dofs.size();
+
+    // The marks now carry the global indices from the owners to the others.
+    const std::vector<unsigned int> counts = communicator.all_gather(n_owned);
+    const double                    first =
+      std::accumulate(counts.begin(), counts.begin() + communicator.rank(), 0.);
+    std::transform(numbers.begin(),
+                   numbers.end(),
+                   marks,
+                   [first](const unsigned int number) {
+                     return number == unnumbered ? 0 : first + number;
+                   });
+    mesh_layout.spread_maximum(shared);
+
+    for (unsigned int &dof : dofs_of_cells)
+      dof = static_cast<unsigned int>(marks[dof]);
+    return counts;
+  }
+
+  void
+  ActiveSpace::find_faces()
+  {
+    struct Request
+    {
+      NonMatching::Part part;
+      Side              side;
+    };
+    const Communicator               &ranks = level->get_communicator();
+    std::vector<std::vector<Request>> requests(ranks.n_ranks());
+    std::vector<unsigned int>         halo_owners;
+    for (unsigned int cell = 0; cell < level->n_cells(); ++cell)
+      for (unsigned int number = 0; number < 4; ++number)
+        if (number % 2 == 1 || hanging[cell].has(number))
+          for (const NonMatching::Part &next : level->neighbors(cell, number))
+            {
+              const int own_level = level->get_cells()[cell].level;
+              if (next.cell.level > own_level)
+                continue;
+              const Side   side     = level->side(cell);
+              unsigned int neighbor = level->find_part(next, side);
+              const bool   is_halo  = neighbor == TimeLevel::no_cell;
+              const bool   is_cut =
+                level->is_cut(cell) ||
+                (is_halo ? !level->get_cut_grid(side).is_interior(next.cell) :
+                           level->is_cut(neighbor));
+              if (is_halo)
+                {
+                  neighbor = level->n_cells() + halo_owners.size();
+                  halo_owners.push_back(
+                    level->get_partition().owner(next.cell));
+                  requests[halo_owners.back()].push_back({next, side});
+                }
+              (is_cut ? penalized_faces : faces_of_uncut_cells)
+                .push_back(
+                  {cell, neighbor, number, next.cell.level < own_level});
+            }
+
+    // A halo cell may hang on one that is beyond this rank's ghost layer, so
+    // its owner is asked.
+    requests = ranks.exchange(std::move(requests));
+    std::vector<std::vector<unsigned int>> answers(ranks.n_ranks());
+    for (unsigned int rank = 0; rank < ranks.n_ranks(); ++rank)
+      for (const auto &[part, side] : requests[rank])
+        {
+          const unsigned int cell = level->find_part(part, side);
+          answers[rank].insert(answers[rank].end(),
+                               {hanging[cell].faces, hanging[cell].child});
+          answers[rank].insert(answers[rank].end(),
+                               cell_dofs(cell),
+                               cell_dofs(cell + 1));
+        }
+    answers = ranks.exchange(std::move(answers));
+    std::vector<std::size_t> n_read(ranks.n_ranks());
+    for (const unsigned int rank : halo_owners)
+      {
+        const unsigned int *answer = &answers[rank][n_read[rank]];
+        hanging.push_back({static_cast<unsigned char>(answer[0]),
+                           static_cast<unsigned char>(answer[1])});
+        dofs_of_cells.insert(dofs_of_cells.end(),
+                             answer + 2,
+                             answer + 2 + offsets.back());
+        n_read[rank] += 2 + offsets.back();
+      }
+  }
+
+  void
+  ActiveSpace::make_layout(const std::vector<unsigned int> &counts)
+  {
+    const Communicator &ranks   = level->get_communicator();
+    const unsigned int  n_owned = counts[ranks.rank()];
+    const unsigned int  first =
+      std::accumulate(counts.begin(), counts.begin() + ranks.rank(), 0U);
+    std::iota(extra_dofs.begin(),
+              extra_dofs.end(),
+              counts[0] - extra_dofs.size());
+
+    std::vector<unsigned int *>                  places;
+    std::vector<dealii::types::global_dof_index> ghosts;
+    for (std::vector<unsigned int> *dofs : {&dofs_of_cells, &extra_dofs})
+      for (unsigned int &dof : *dofs)
+        if (dof - first < n_owned)
+          dof -= first;
+        else
+          {
+            places.push_back(&dof);
+            ghosts.push_back(dof);
+          }
+    layout = DoFLayout(ranks, n_owned, std::move(ghosts));
+    for (unsigned int *dof : places)
+      *dof = layout.to_local(*dof);
+  }
+} // namespace marscut
