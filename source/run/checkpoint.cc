@@ -9,6 +9,7 @@
 
 namespace marscut
 {
+  NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Jolt, size, last_distance)
   NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(StepAdvice, accurate, next)
   NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(ErrorGauge::Sum, total, delay)
   NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(ErrorGauge,
@@ -25,6 +26,7 @@ namespace marscut::internal
   NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(SpaceGauge,
                                      ranges,
                                      deviations,
+                                     coming_ranges,
                                      time,
                                      error,
                                      error_integral)
@@ -68,6 +70,7 @@ namespace marscut::internal
       visit("most_unknowns", state.most_unknowns);
       visit("h1_error_square", records.h1_error_square);
       visit("error_gauges", state.gauges);
+      visit("jolt", state.jolt);
       visit("space_gauge", state.space_gauge);
       visit("volume_restored", state.watchdog.restored);
       visit("postprocessor_columns", records.postprocessor_columns);

@@ -130,6 +130,8 @@ namespace marscut::internal
         return formula->value(Point(h, 0));
       };
     resolution.marker_turn = settings.marker_turn;
+    resolution.is_front    = settings.tracking.is_front;
+    resolution.coordinates = mesh.coordinates;
     return resolution;
   }
 
@@ -152,30 +154,33 @@ namespace marscut::internal
     data.resolution.solves_for_markers =
       problem.has_motion(BoundaryMotion::Kind::solved);
 
+    using Kind     = DataSampler::Kind;
     const auto add = [&](const std::vector<Expression>  &expressions,
                          const std::optional<BoundaryId> id,
-                         const bool                      is_initial) {
+                         const Kind                      kind) {
       for (const Expression &f : expressions)
         for (const Side side : problem.sides)
           if ((f.depends_on(Variable::x) || f.depends_on(Variable::y)) &&
               !f.depends_on_extras())
-            data.data.push_back({f, id, is_initial, side});
+            data.data.push_back({f, id, kind, side});
     };
     const auto expressions_of = [](const BatchFunction &function) {
       return function.get_formula() != nullptr ?
                function.get_formula()->get_expressions() :
                std::vector<Expression>();
     };
-    add(parameters.get_expressions(/*of_coefficients_only=*/true), {}, false);
+    add(parameters.get_expressions(/*of_coefficients_only=*/true),
+        {},
+        Kind::coefficient);
     for (const Field &field : problem.fields)
       {
         const FieldData &own = problem.data(field);
-        add(expressions_of(own.initial_value), {}, true);
+        add(expressions_of(own.initial_value), {}, Kind::initial_value);
         if (!own.source_is_derived)
-          add(expressions_of(own.source), {}, false);
+          add(expressions_of(own.source), {}, Kind::load);
         for (const auto &[id, condition] : own.conditions)
           if (!own.exact_solution)
-            add(expressions_of(condition.value_function), id, false);
+            add(expressions_of(condition.value_function), id, Kind::load);
       }
     return data;
   }

@@ -12,6 +12,14 @@ namespace marscut::internal
   class DataSampler
   {
   public:
+    /** How a formula enters the problem. */
+    enum class Kind
+    {
+      load,
+      coefficient,
+      initial_value
+    };
+
     /** A formula in x, y and t, and where it acts. */
     struct Datum
     {
@@ -20,8 +28,7 @@ namespace marscut::internal
       /** The boundary or wall; none for the domain. */
       std::optional<BoundaryId> boundary = {};
 
-      /** Whether it acts at time zero alone. */
-      bool is_initial = false;
+      Kind kind = Kind::load;
 
       Side side = Side::inside;
     };

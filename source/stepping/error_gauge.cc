@@ -67,7 +67,7 @@ namespace marscut
       const std::vector<double> &d = observation.distances;
       const double size       = observation.mean.norm() + observation.deviation;
       const double mesh_error = observation.mesh_error / scale;
-      const double least_noise = rounding * size;
+      const double least_noise = rounding * size + observation.jolt;
       const double noise       = 2 * observation.surplus + least_noise;
       const double phase       = phase_of(d, scale, 0);
 

@@ -250,6 +250,14 @@ namespace marscut::internal
             nullptr :
             &flow_map,
           marker_travel);
+    const auto is_new = [](const BoundarySite &origin) {
+      return origin.s != 0 && origin.s != 1;
+    };
+    proposal->is_remeshed =
+      data.refinement.resolution.adapts &&
+      (mesh.get_grid().get_splits() != level.get_grid().get_splits() ||
+       origins.size() != before.n_markers() ||
+       std::any_of(origins.begin(), origins.end(), is_new));
     return std::make_shared<TimeLevel>(
       mesh, boundary, step.time, data.degree, travel);
   }

@@ -44,8 +44,36 @@ namespace marscut
      */
     double mesh_error = 0;
 
+    /** The noise in the distances that a change of the mesh has left. */
+    double jolt = 0;
+
     /** The distance from the extrapolation of 1, 2 and so on of the entries. */
     std::vector<double> distances;
+  };
+
+  /**
+   * New markers or cells change the curvature a little, which a stiff boundary
+   * answers at once. No shorter step helps, and the jolt stays in the
+   * differences in time for some steps.
+   */
+  struct Jolt
+  {
+    /** The jolt after a step with this highest @p distance, which @p
+     * is_remeshed or not. */
+    Jolt
+    after(const double distance, const bool is_remeshed) const
+    {
+      constexpr double amplification = 8, decay = 0.7, smooth_growth = 2;
+      const double     excess =
+        is_remeshed ? distance - smooth_growth * last_distance : 0;
+      return {std::max(decay * size, amplification * excess), distance};
+    }
+
+    /** The noise that is left of the jolts so far. */
+    double size = 0;
+
+    /** The highest distance of the last step. */
+    double last_distance = 0;
   };
 
   /**

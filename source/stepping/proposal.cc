@@ -19,12 +19,14 @@ namespace marscut::internal
 
     /**
      * The markers' errors do not show what happens at contact points, as where
-     * a body passes a wall. The volume does, so its drift bounds the next step.
+     * a body passes a wall. The volume does, so its drift bounds the next step,
+     * if less tightly where it is restored.
      */
     double
-    step_for_contact_points(const State &state, const double accuracy)
+    step_for_contact_points(const SteppingData &data, const State &state)
     {
-      constexpr double share_per_step = 0.01;
+      const double     accuracy       = data.control.errors.accuracy;
+      const double     share_per_step = data.restores_volume() ? 0.05 : 0.01;
       constexpr double least_factor   = 0.5;
 
       const double change = std::abs(state.watchdog.drift_change);
@@ -44,7 +46,9 @@ namespace marscut::internal
     double
     step_for_markers(const SteppingData &data, const State &state)
     {
-      constexpr double share        = 0.01;
+      const double share =
+        0.01 *
+        std::min(1., std::pow(data.control.errors.accuracy / 1e-3, 0.75));
       constexpr double least_factor = 0.5;
       if (!data.refinement.resolution.adapts || !data.markers_have_history() ||
           !state.control.is_adaptive())
@@ -164,8 +168,7 @@ namespace marscut::internal
       }
 
     StabilityLimits limits = hooks.limit_step(get_solution());
-    limits.restrict_to(step_for_contact_points(state,
-                                               data.control.errors.accuracy),
+    limits.restrict_to(step_for_contact_points(data, state),
                        "the limit of the volume's drift");
 
     limits.restrict_to(step_for_markers(data, state),

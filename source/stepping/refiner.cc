@@ -143,9 +143,9 @@ namespace marscut::internal
     const PhaseTimer::Scope scope("mesh");
 
     // If the modes decay evenly, a surplus s leaves an error of s^(1 + 1/k).
-    const double k = data.degree;
-    const double tolerance =
-      std::pow(data.resolution.accuracy / 5, k / (k + 1));
+    const double k    = data.degree;
+    const double aim  = std::pow(data.resolution.accuracy / 2, k / (k + 1));
+    const double size = std::sqrt(level.get_boundary().area());
     const double leniency =
       level.get_time() > 0 ?
         std::clamp(std::sqrt(brief_share * data.end_time / level.get_time()),
@@ -165,17 +165,21 @@ namespace marscut::internal
               continue;
             double own = 0, of_parent = 0;
             for (std::size_t i = 0; i < survey.quantities.size(); ++i)
-              if (gauge.ranges[i] > 0)
+              if (gauge.coming_ranges[i] > 0)
                 {
                   own = std::max(own,
                                  survey.quantities[i].surpluses[cell] /
-                                   gauge.ranges[i]);
+                                   gauge.coming_ranges[i]);
                   of_parent =
                     std::max(of_parent,
                              survey.quantities[i].parent_surpluses[cell] /
-                               gauge.ranges[i]);
+                               gauge.coming_ranges[i]);
                 }
             const double h = level.cell_size(cell);
+
+            // Small cells are few: a row of them across the domain may have
+            // that error.
+            const double tolerance = aim * std::sqrt(std::max(1., size / h));
             const double split_above =
               h * std::max(1 / greatest_change,
                            std::pow(leniency * tolerance / own, 1 / k));
@@ -327,12 +331,15 @@ namespace marscut::internal
       return own.deviation + std::abs(own.mean - mean);
     });
 
-    // A quadrature's error is about the square of the misfit, and the
-    // solution's surplus does the rest. A row of such cells across the domain
-    // may have it.
-    const double allowed = std::sqrt(data.resolution.accuracy) / 2 *
-                           (variation + 1e-6 * std::abs(mean)) *
-                           std::pow(measure, 1. / dimension);
+    // A load's quadrature is off by about the square of the misfit, and the
+    // solution's surplus does the rest. A coefficient's misfit goes into the
+    // solution whole. A row of cells across the domain may have that error.
+    const double accuracy = data.resolution.accuracy;
+    const double allowed =
+      std::pow(measure, 1. / dimension) *
+      (sampler.datum.kind == DataSampler::Kind::coefficient ?
+         accuracy / 4 * (variation + std::abs(mean)) :
+         std::sqrt(accuracy) / 2 * (variation + 1e-6 * std::abs(mean)));
     cells.insert(cells.end(),
                  grid.get_splits().begin(),
                  grid.get_splits().end());
@@ -368,7 +375,7 @@ namespace marscut::internal
     if (data.resolution.adapts)
       split_for_shape(boundary, splits);
     for (const DataSampler &sampler : samplers)
-      if (time == 0 || !sampler.datum.is_initial)
+      if (time == 0 || sampler.datum.kind != DataSampler::Kind::initial_value)
         split_for_datum(sampler, before, time, splits);
     for (const Need &need : needs)
       splits.add(need, data.resolution.least_size);

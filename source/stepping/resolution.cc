@@ -9,30 +9,47 @@ namespace marscut::internal
   {
     /** The share of a radius that a cut cell may have, at the usual accuracy.
      */
-    constexpr double usual_share = 0.7, usual_accuracy = 1e-3;
+    constexpr double usual_share = 0.9, usual_accuracy = 1e-3;
+
+    /** The same for a front, whose tips grow unstably if cells barely resolve
+     * them. */
+    constexpr double front_share = 0.45;
 
     /** How fast the size of cells may grow along the curve. */
     constexpr double slope = 0.5;
 
     /** A chord is halved for its turn only if it is so many cells long. */
-    constexpr double least_solved_chord = 0.36, least_traced_chord = 1. / 16;
+    constexpr double least_chord = 1. / 16;
   } // namespace
 
   SegmentSizes
   Resolution::cell_sizes(const Boundary &boundary) const
   {
     const double share =
-      usual_share * std::min(1., std::pow(accuracy / usual_accuracy, 0.25));
+      (is_front ? front_share : usual_share) *
+      std::min(1., std::pow(accuracy / usual_accuracy, 0.25));
     SegmentSizes sizes = radii_of_curvature(boundary);
     for (unsigned int l = 0; l < boundary.n_loops(); ++l)
       {
         const double thickness =
           2 * std::abs(boundary.loop(l).area()) / boundary.loop(l).length();
         for (unsigned int i = 0; i < sizes[l].size(); ++i)
-          sizes[l][i] =
-            is_wall(boundary.boundary_id(l, i)) ?
-              HUGE_VAL :
-              std::max(least_size, share * std::min(sizes[l][i], thickness));
+          {
+            // A thread's radius changes over the geometric mean of both radii
+            // of curvature.
+            const Cubic &segment = boundary.loop(l).segment(i);
+            double      &size    = sizes[l][i];
+            if (const auto tangent = segment.derivative(0.5);
+                coordinates == Coordinates::axisymmetric && tangent[1] != 0)
+              size =
+                std::min(size,
+                         std::sqrt(
+                           size * std::abs(segment.value(0.5)[0] / tangent[1]) *
+                           tangent.norm()));
+            size = is_wall(boundary.boundary_id(l, i)) ?
+                     HUGE_VAL :
+                     std::max(least_size, share * std::min(size, thickness));
+          }
       }
     grade(boundary, slope, sizes);
     return sizes;
@@ -42,20 +59,19 @@ namespace marscut::internal
   Resolution::marker_spacings(const Boundary &boundary,
                               SegmentSizes    sizes) const
   {
+    const bool         follows_turns = marker_turn > 0 && !solves_for_markers;
     const SegmentSizes radii =
-      marker_turn > 0 ? radii_of_curvature(boundary) : SegmentSizes();
+      follows_turns ? radii_of_curvature(boundary) : SegmentSizes();
     for (unsigned int l = 0; l < boundary.n_loops(); ++l)
       for (unsigned int i = 0; i < sizes[l].size(); ++i)
         {
           const double h = sizes[l][i];
           sizes[l][i] =
             is_wall(boundary.boundary_id(l, i)) ? HUGE_VAL : marker_spacing(h);
-          if (marker_turn > 0)
+          if (follows_turns)
             sizes[l][i] =
               std::min(sizes[l][i],
-                       std::max(marker_turn * radii[l][i],
-                                h * (solves_for_markers ? least_solved_chord :
-                                                          least_traced_chord)));
+                       std::max(marker_turn * radii[l][i], least_chord * h));
         }
     grade(boundary, slope / 2, sizes);
     return sizes;

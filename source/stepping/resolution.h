@@ -34,9 +34,14 @@ namespace marscut::internal
      * angle. */
     double marker_turn = 0;
 
-    /** Whether the solution moves the markers. It then cannot see chords that
-     * are much shorter than a cell. */
+    /** Whether the solution moves the markers. It would not see the shorter
+     * chords, which then ripple, so the cells alone set them. */
     bool solves_for_markers = true;
+
+    /** Whether the boundary moves along its normal, and not with a material. */
+    bool is_front = false;
+
+    Coordinates coordinates = Coordinates::planar;
 
     /** Whether there may be cells of several sizes. */
     bool

@@ -13,6 +13,10 @@ namespace marscut::internal
     /** The scales forget by this factor in a run. */
     constexpr double memory = 1e-2;
 
+    /** Growth is extrapolated over this share of the run, and so many times its
+     * age at most. */
+    constexpr double foresight = 0.05, greatest_foresight = 100;
+
     /** They are at least this share of the values, whose rounding is no error
      * of the mesh. */
     constexpr double least_share = 1e-4;
@@ -216,13 +220,21 @@ namespace marscut::internal
     const double kept = std::pow(memory, step / end_time);
     ranges.resize(survey.quantities.size());
     deviations.resize(ranges.size());
+    coming_ranges.resize(ranges.size());
     error = 0;
     for (std::size_t i = 0; i < ranges.size(); ++i)
       {
         const Survey::Quantity &quantity = survey.quantities[i];
         const double            floor =
           std::max(floors[i], least_share * quantity.greatest);
-        ranges[i] = std::max({kept * ranges[i], quantity.range, floor});
+        const double before =
+          std::exchange(ranges[i],
+                        std::max({kept * ranges[i], quantity.range, floor}));
+        coming_ranges[i] = ranges[i];
+        if (step > 0 && before > 0)
+          coming_ranges[i] +=
+            std::max(0., ranges[i] - before) / step *
+            std::min(foresight * end_time, greatest_foresight * time);
         deviations[i] =
           std::max({kept * deviations[i], quantity.deviation, floor});
         if (deviations[i] > 0)

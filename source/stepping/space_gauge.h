@@ -25,6 +25,8 @@ namespace marscut::internal
       /** Its size about its mean, and that of the mesh's error. */
       double deviation = 0, error = 0;
 
+
+
       /** By owned cell, the surplus, and that which the cell's parent would
        * have. */
       std::vector<double> surpluses = {}, parent_surpluses = {};
@@ -58,6 +60,10 @@ namespace marscut::internal
     /** By quantity, the greatest Survey::Quantity::range and deviation, as far
      * as they are remembered. */
     std::vector<double> ranges, deviations;
+
+    /** The ranges as they will soon be, if they go on growing. A start from
+     * rest has no other scale. */
+    std::vector<double> coming_ranges;
 
     /** The last time, the error then, and its integral. */
     double time = 0, error = 0, error_integral = 0;

@@ -91,6 +91,9 @@ namespace marscut::internal
     /** One for each of the quantities that a step's error is measured on. */
     std::vector<ErrorGauge> gauges = {};
 
+    /** That of the markers' velocities. */
+    Jolt jolt = {};
+
     SpaceGauge space_gauge = {};
 
     /** That of the solution, if the mesh adapts. Checkpoints leave it out. */

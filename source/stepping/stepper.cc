@@ -59,6 +59,8 @@ namespace marscut::internal
 
       /** What the watchdog needs, unless the history is not of the material. */
       std::vector<Watchdog::Change> changes;
+
+      Jolt jolt = {};
     };
 
     /**
@@ -69,6 +71,8 @@ namespace marscut::internal
     examine(const SteppingData        &data,
             const double               onset,
             std::vector<ErrorGauge>    gauges,
+            const Jolt                &jolt,
+            const bool                 is_remeshed,
             const TimeStep            &step,
             const CellField           &value,
             const History             &history,
@@ -148,16 +152,24 @@ namespace marscut::internal
                         findings.gauges[i].scale)});
         }
 
-      if (follows_markers(data))
-        enter({times_of(step, markers.get_entries()),
-               end_time,
-               length,
-               0,
-               limits.slowest_rate == StabilityLimits::none ?
-                 0 :
-                 limits.slowest_rate},
-              observe(velocities, level, markers),
-              findings.gauges.back());
+      if (!follows_markers(data))
+        return findings;
+
+      Observation seen = observe(velocities, level, markers);
+      findings.jolt    = jolt.after(seen.distances.back(), is_remeshed);
+      seen.jolt        = std::min(findings.jolt.size,
+                           2 * std::sqrt(data.control.errors.accuracy) *
+                             (seen.mean.norm() + seen.deviation));
+
+      enter({times_of(step, markers.get_entries()),
+             end_time,
+             length,
+             0,
+             limits.slowest_rate == StabilityLimits::none ?
+               0 :
+               limits.slowest_rate},
+            seen,
+            findings.gauges.back());
       return findings;
     }
   } // namespace
@@ -226,6 +238,8 @@ namespace marscut::internal
     Findings                   findings = examine(data,
                                 onset,
                                 state.gauges,
+                                state.jolt,
+                                proposal->is_remeshed,
                                 step,
                                 value,
                                 history,
@@ -259,6 +273,7 @@ namespace marscut::internal
     state.history  = std::move(history);
     state.solution = std::move(solution);
     state.gauges   = std::move(findings.gauges);
+    state.jolt     = findings.jolt;
     book({{step, std::move(findings.changes), restored_volume}});
 
     // A given mesh needs only samples of its error.
@@ -275,14 +290,27 @@ namespace marscut::internal
                         const TimeLevel &level,
                         const double     slowest_rate) const
   {
+    // Tension turns the spline's error into currents, which finer cells would
+    // resolve to no purpose.
+    constexpr double  currents_per_error = 5, greatest_currents = 0.03;
+    const Resolution &resolution = data.refinement.resolution;
+    const double      length     = std::sqrt(level.get_boundary().area());
+    const double      currents =
+      resolution.adapts && slowest_rate != StabilityLimits::none ?
+             std::min(greatest_currents,
+                 currents_per_error * survey.spline_error /
+                   resolution.accuracy) *
+          length * slowest_rate :
+             0;
+
     std::vector<double> scales;
     for (const Survey::Quantity &quantity : survey.quantities)
       {
         double scale =
           quantity.is_velocity ?
-            ErrorGauge::negligible_speed(std::sqrt(level.get_boundary().area()),
-                                         data.control.sequence.end_time,
-                                         slowest_rate) :
+            std::max(currents,
+                     ErrorGauge::negligible_speed(
+                       length, data.control.sequence.end_time, slowest_rate)) :
             0;
         const std::size_t first = scales.size() * dynamics.sides.size();
         for (std::size_t i = first;

@@ -192,6 +192,9 @@ namespace marscut::internal
 
       /** The volume that the markers were moved back by. */
       double restored_volume = 0;
+
+      /** Whether a mesh that adapts has other cells or markers than before. */
+      bool is_remeshed = false;
     };
     std::optional<Proposal> proposal;
   };
