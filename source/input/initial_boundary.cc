@@ -3,6 +3,7 @@
 #include <marscut/input/limits.h>
 #include <marscut/input/settings.h>
 
+#include "mesh_settings.h"
 #include "point_file.h"
 
 namespace marscut
@@ -39,9 +40,14 @@ namespace marscut
       const MeshSettings &mesh  = settings.mesh;
       const Box          &box   = settings.tracking.box;
       const auto [lower, upper] = extent.get_boundary_points();
+      const double h =
+        mesh.adapts && !mesh.has_least_size ?
+          std::min({mesh.cell_size,
+                    internal::least_share * extent.side_length(0),
+                    internal::least_share * extent.side_length(1)}) :
+          mesh.cell_size;
       const auto is_near = [&](const unsigned int side, const Point &point) {
-        return !box.walls[side] &&
-               !(-box.distance_beyond(side, point) > mesh.cell_size / 4);
+        return !box.walls[side] && !(-box.distance_beyond(side, point) > h / 4);
       };
       const bool too_low  = is_near(0, lower) || is_near(2, lower);
       const bool too_high = is_near(1, upper) || is_near(3, upper);

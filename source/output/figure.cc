@@ -253,9 +253,10 @@ namespace marscut::internal::Output
                   path_data(contour(samples, picture.n_x, bands.level(band))) +
                   "\"/>\n";
       if (!picture.mesh.empty())
-        markup += R"(<path fill="none" stroke="white" opacity="0.5")" +
-                  attribute("stroke-width", 0.5 / panel.unit(picture)) +
-                  " d=\"" + escape_xml(picture.mesh) + "\"/>\n";
+        markup +=
+          R"(<path class="mesh" fill="none" stroke="white" opacity="0.5")" +
+          attribute("stroke-width", 0.5 / panel.unit(picture)) + " d=\"" +
+          escape_xml(picture.mesh) + "\"/>\n";
       panel.add(picture, markup + "</g>\n");
       panel.add_color_bar(bands, quantity.name);
     }

@@ -81,11 +81,11 @@ namespace marscut
         cell_at(index)->set_active_fe_index(lagrange);
 
     // Across a narrow gap, neighbours in one layer share no unknowns.
-    const bool                has_gaps = std::any_of(level.get_sides().begin(),
-                                      level.get_sides().end(),
-                                      [&](const Side side) {
-                                        return level.get_parts(side).has_gaps();
-                                      });
+    bool has_gaps = false;
+    for (unsigned int cell = 0; cell < level.n_cells() && !has_gaps; ++cell)
+      has_gaps = level.get_parts(level.side(cell)).classes(level.part(cell)) !=
+                 std::array<unsigned int, 9>{};
+    has_gaps = ranks.max(has_gaps ? 1 : 0) > 0;
     const dealii::FE_Q<2>     continuous(level.get_basis().get_degree());
     const dealii::FE_DGQ<2>   discontinuous(level.get_basis().get_degree());
     const dealii::FE_Poly<2> &scalar =

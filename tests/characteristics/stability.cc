@@ -82,19 +82,27 @@ namespace
 
   /**
    * The mean growth of noise in a step, over the second half of a power
-   * iteration. A disk's fastest point moves by @p courant cells in a step.
-   */
+   * iteration. A disk's fastest point moves by @p courant cells in a step. Each
+   * step has a mesh of its own, with @p n_splits at random. */
   double
   growth_factor(const unsigned int degree,
                 const bool         project,
                 const Motion       motion,
                 const double       courant,
-                const unsigned int n_steps)
+                const unsigned int n_steps,
+                const unsigned int n_splits = 0)
   {
     const double   radius = 4.8;
     BackgroundMesh mesh(NonMatching::Grid({-50.13, -50.37}, 1, 1000, 1000), {});
     Point          center;
+    std::mt19937   random(degree);
     const auto     make_space = [&] {
+      mesh.set_grid(random_tree(mesh.get_grid(),
+                                random,
+                                center + Point(-6, -6),
+                                center + Point(6, 6),
+                                n_splits,
+                                2));
       return std::make_unique<ActiveSpace>(
         mesh,
         std::make_shared<TimeLevel>(
@@ -112,11 +120,9 @@ namespace
       {
         if (step == n_steps / 2)
           norm_halfway = history.get_entries()[0].value.l2_norm();
-        if (motion == Motion::translation)
-          {
-            center += map.shift;
-            space = make_space();
-          }
+        center += map.shift;
+        if (motion == Motion::translation || n_splits > 0)
+          space = make_space();
         history = history.carry(map, *space);
       }
     return std::pow(history.get_entries()[0].value.l2_norm() / norm_halfway,
@@ -135,6 +141,17 @@ TEST(ParallelTransfer, DoesNotAmplifyNoise)
                                             {Motion::translation, 0.3},
                                             {Motion::translation, 1.5}})
         EXPECT_LT(growth_factor(k, project, motion, courant, 15 * k + k % 2), 1)
+          << "degree " << k << ", project " << project << ", Courant number "
+          << courant;
+}
+
+TEST(ParallelTransfer, DoesNotAmplifyNoiseOnMeshesThatAreDrawnAnew)
+{
+  for (unsigned int k = 1; k <= 4; ++k)
+    for (const bool project : {false, true})
+      for (const auto &[motion, courant] :
+           {std::pair(Motion::rotation, 0.02), {Motion::translation, 0.4}})
+        EXPECT_LT(growth_factor(k, project, motion, courant, 40, 25), 1)
           << "degree " << k << ", project " << project << ", Courant number "
           << courant;
 }

@@ -1,6 +1,7 @@
 #include <deal.II/fe/fe_dgq.h>
 #include <deal.II/fe/fe_q.h>
 #include <deal.II/fe/fe_system.h>
+#include <deal.II/grid/grid_generator.h>
 #include <deal.II/grid/tria.h>
 #include <deal.II/grid/tria_accessor.h>
 #include <deal.II/grid/tria_iterator.h>
@@ -101,6 +102,46 @@ TEST(GhostPenalty, HasItsExactValueOnAKinkOfEachOrder)
                       (along * std::pow(h, 2 * l + 1)),
                     1,
                     1e-9);
+      }
+}
+
+// The middle one of nine unit squares is split. Across each of its faces, the
+// kink is that of the last test, with the fine cells' h.
+TEST(GhostPenalty, HasItsExactValueOnHangingFaces)
+{
+  dealii::Triangulation<2> mesh;
+  dealii::GridGenerator::subdivided_hyper_cube(mesh, 3, -1, 2);
+  const dealii::Triangulation<2>::cell_iterator parent(&mesh, 0, 4);
+  parent->set_refine_flag();
+  mesh.execute_coarsening_and_refinement();
+
+  const dealii::FE_Q<2> fe(4);
+  const GhostPenalty    penalty(fe, GhostPenalty::Weighting::mass, 1);
+  for (int l = 1; l <= 4; ++l)
+    for (unsigned int face_no = 0; face_no < 4; ++face_no)
+      {
+        const unsigned int normal = face_no / 2;
+        double             sum    = 0;
+        for (const auto &cell : parent->child_iterators())
+          if (cell->neighbor_is_coarser(face_no))
+            {
+              dealii::Vector<double> values(2 * fe.n_dofs_per_cell());
+              for (unsigned int i = 0; i < values.size(); ++i)
+                {
+                  const unsigned int dof = i % fe.n_dofs_per_cell();
+                  const auto         point =
+                    (i == dof ? cell : cell->neighbor(face_no))
+                      ->bounding_box()
+                      .unit_to_real(fe.unit_support_point(dof));
+                  values[i] =
+                    std::pow(point[0] * point[1], 3) +
+                    point[1 - normal] *
+                      std::pow(std::max(point[normal] - face_no % 2, 0.), l);
+                }
+              sum +=
+                penalty.face_matrix(cell, face_no).matrix_norm_square(values);
+            }
+        EXPECT_NEAR(sum / (std::pow(0.5, 2 * l + 1) / 3), 1, 1e-8);
       }
 }
 

@@ -6,6 +6,8 @@
 #include <marscut/space/integrals.h>
 #include <marscut/space/projection.h>
 
+#include <random>
+
 namespace marscut::Testing
 {
   inline BatchFunction
@@ -27,6 +29,28 @@ namespace marscut::Testing
                   {0, 1, 2, 3});
   }
 
+  /** The coarsest cells of a @p grid, split at random down to a @p depth, at @p
+   * n points of the box from @p lower to @p upper. */
+  inline NonMatching::Grid
+  random_tree(const NonMatching::Grid &grid,
+              std::mt19937            &random,
+              const Point             &lower,
+              const Point             &upper,
+              const unsigned int       n,
+              const unsigned int       depth)
+  {
+    std::vector<NonMatching::CellIndex> splits(n);
+    for (NonMatching::CellIndex &cell : splits)
+      {
+        Point point;
+        for (const unsigned int d : {0, 1})
+          point[d] =
+            lower[d] + (upper[d] - lower[d]) * (random() / 4294967296.);
+        cell = grid.locate(point, static_cast<int>(random() % depth));
+      }
+    return grid.with_splits(splits);
+  }
+
   /** A mesh of the unit square, on which spaces are made. */
   struct Stage
   {
@@ -36,6 +60,16 @@ namespace marscut::Testing
              Communicator(),
              data)
     {}
+
+    /** Draw the mesh anew. */
+    void
+    split_at_random(std::mt19937      &random,
+                    const unsigned int n     = 30,
+                    const unsigned int depth = 3)
+    {
+      mesh.set_grid(
+        random_tree(mesh.get_grid(), random, {0, 0}, {1, 1}, n, depth));
+    }
 
     ActiveSpace
     space(const Boundary    &boundary,
