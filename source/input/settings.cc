@@ -377,13 +377,6 @@ namespace marscut
             std::min(marker_spacing->value(Point(mesh.coarsest_size, 0)),
                      std::min(mesh.n_cells[0], mesh.n_cells[1]) *
                        mesh.coarsest_size / rough_chords);
-        else if (marker_turn > 0 && tracking.largest_turn == 0 &&
-                 tracking.adjust_markers)
-          {
-            // A solution sees no more than one halving of the chords.
-            resolution.largest_turn   = marker_turn;
-            resolution.least_fraction = 0.3;
-          }
         if (std::ldexp(resolution.n_markers, most_halvings) > max_markers)
           parameters.add_mistake(
             name + "/Markers",

@@ -48,6 +48,17 @@ namespace marscut::internal
                   Settings                 &settings,
                   std::vector<std::string> &remarks)
     {
+      // Where a flow carries the markers, a tight curve gets twice as many from
+      // the start. Solved for, they would ripple.
+      if (program.description.offers_flow && !settings.mesh.adapts &&
+          settings.marker_turn > 0 && settings.tracking.largest_turn == 0 &&
+          settings.tracking.adjust_markers)
+        for (BoundarySettings &own : settings.boundaries)
+          {
+            own.resolution.largest_turn   = settings.marker_turn;
+            own.resolution.least_fraction = 0.3;
+          }
+
       const double spacing = settings.boundaries[0].resolution.spacing;
       Boundary     boundary =
         make_first_boundary(parameters, program, settings, spacing, remarks);

@@ -150,13 +150,19 @@ class Checks(ApplicationTest):
         self.program = FLUID
         for step, n_steps, status, n_warnings in ((0.005, 10, 0, 0), (0.02, 10, 0, 1), (0.1, 3, 3, 1)):
             outcome = self.attempt(exact="x - 0.5; 0.5 - y", density=0, order=1, end=10 * step, shape="polygon",
-                                   vertices="0.3, 0.3; 0.7, 0.4; 0.4, 0.7", **{**SMALL, "step": step})
+                                   vertices="0.3, 0.3; 0.7, 0.4; 0.4, 0.7", spacing="h/2", **{**SMALL, "step": step})
             self.assertEqual((outcome.status, outcome["steps"]), (status, n_steps), outcome.text)
             self.assert_close(outcome["checks"]["area_drift"], 1 - (1 - step**2) ** n_steps, 1e-8)
             self.assertLess(outcome["checks"]["backward_error"], 1e-12)
             self.assertEqual(outcome.text.count("Warning"), n_warnings, outcome.text)
         self.assertEqual(outcome["status"], "stopped")
         self.assertIn("The answer is lost", outcome["message"])
+
+    def test_what_is_put_back_of_the_area_is_reported(self):
+        self.program = FLUID
+        checks = self.solve(exact="x - 0.5; 0.5 - y", density=0, order=1, end=0.1, **{**SMALL, "step": 0.01})["checks"]
+        self.assert_close(checks["area_drift"], 0.01**2, 1e-2)
+        self.assert_close(checks["volume_restored"], 9 * 0.01**2, 1e-2)
 
     def test_a_missed_balance_is_warned_of_then_ends_the_run(self):
         sound = self.solve(degree=4, end=0.2, **self.BUMP)

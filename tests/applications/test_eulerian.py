@@ -139,7 +139,8 @@ class Characteristics(ApplicationTest):
         outcome = self.solve(*CAVITY, "Top wall/Value=1; 0", "Scalar/Name=C", "Scalar/Diffusion coefficient=1e-3",
                              "Scalar/Initial value=y", h="1/8", viscosity=0.01, end=2)
         self.assert_close(outcome["integral"][2], 0.5, 2e-3)
-        self.assertNotIn("Warning", outcome.text)
+        self.assertEqual(outcome.text.count("Warning"), 1)
+        self.assertIn("Warning: The error in space", outcome.text)
 
 
 if __name__ == "__main__":

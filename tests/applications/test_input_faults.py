@@ -108,8 +108,8 @@ class Fluids(ApplicationTest):
             resource.setrlimit(resource.RLIMIT_AS, (4 * 10**9, 4 * 10**9))
 
         for options in [[], ["--validate"]]:
-            done = subprocess.run(self.command(*self.TWO, *options, upper="125, 125"), cwd=self.scratch, text=True,
-                                  capture_output=True, preexec_fn=limit)
+            done = subprocess.run(self.command(*self.TWO, *options, upper="125, 125", h="1/32"), cwd=self.scratch,
+                                  text=True, capture_output=True, preexec_fn=limit)
             self.assertEqual(done.returncode, 2, done.stderr)
             self.assertIn("covers 1.6e+07 cells, which need at least 1280 GB", done.stderr)
 

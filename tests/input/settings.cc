@@ -7,9 +7,11 @@ namespace input_tests
 {
   TEST(Settings, DefaultsDescribeADisk)
   {
-    const Problem problem("");
+    EXPECT_TRUE(Problem("").settings.mesh.adapts);
+    const Problem problem("Mesh/Cell size=1/32");
     ASSERT_EQ(problem.mistakes, "");
     const marscut::Settings &settings = problem.settings;
+    EXPECT_FALSE(settings.mesh.adapts);
     EXPECT_EQ(settings.mesh.n_cells[1], 32U);
     EXPECT_FALSE(settings.time_stepping.time_step);
     EXPECT_EQ(settings.accuracy, 1e-3);
@@ -183,7 +185,9 @@ namespace input_tests
         {"Output/Snapshots=1e9", "from 0 to"},
         {"Output/Probes=0.5, 0.5; 2, 0", "(2, 0) lies outside"},
         {"Mesh/Upper corner=-1, 1", "Lower corner"},
-        {"Boundary 1/Center=0.745, 0.5",
+        {"Boundary 1/Center=0.745, 0.5\nMesh/Cell size=1/32",
+         "Mesh/Upper corner: Boundary 1 reaches"},
+        {"Boundary 1/Center=0.7499, 0.5",
          "Mesh/Upper corner: Boundary 1 reaches"},
         {"Boundary 1/Center=0.5, 0.2", "Mesh/Lower corner: Boundary 1 reaches"},
         {"Boundary 1/Radius=1e5", "Boundary 1 reaches"},

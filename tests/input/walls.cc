@@ -83,6 +83,8 @@ namespace input_tests
            {closed_box + "Mesh/Upper corner=2.2, 0.41\nMesh/Cell size=0.02",
             "Cell size = 0.41/41"},
            {closed_box + "Mesh/Upper corner=1, sqrt(2)",
+            "Upper corner = 1, 1.375"},
+           {closed_box + "Mesh/Upper corner=1, sqrt(2)\nMesh/Cell size=1/32",
             "Upper corner = 1, 1.4375"},
            {"Boundary 1/Shape=box", "no Bottom wall"},
            {level_set + "y - 0.5\nBottom wall/Condition=slip", "no Left wall"},
