@@ -1,3 +1,4 @@
+#include <marscut/base/compat.h>
 #include <marscut/base/threads.h>
 #include <marscut/forms/assembly.h>
 #include <marscut/space/ghost_penalty.h>
@@ -49,11 +50,14 @@ namespace marscut
   }
 
   void
-  assemble_ghost_penalty(const ActiveSpace         &space,
-                         const unsigned int         component,
-                         const GhostPenaltyFactors &factors,
-                         LinearSystem              &system,
-                         const std::optional<Side>  side)
+  assemble_ghost_penalty(
+    const ActiveSpace &space,
+    const unsigned int component,
+    const double       gamma,
+    const std::function<GhostPenaltyFactors(const ActiveSpace::Face &)>
+                             &factors,
+    LinearSystem             &system,
+    const std::optional<Side> side)
   {
     const unsigned int k = space.get_degree(component);
 
@@ -63,22 +67,50 @@ namespace marscut
       GhostPenalty::patch_matrix(k, GhostPenalty::Weighting::mass, 1);
 
     std::map<std::pair<double, double>, LocalMatrix> matrices;
-    const auto matrix_of = [&](const ActiveSpace::Face &face) {
+    const auto matrix_of = [&](const ActiveSpace::Face &face) -> LocalMatrix {
+      if (face.need.weight == 0)
+        return nullptr;
+
+
       // In two dimensions, only the mass weighting scales with h.
-      std::pair<double, double> own = factors(face);
+      const GhostPenaltyFactors own = factors(face);
       const double              h   = space.get_level().cell_size(face.cell);
-      own.second *= h * h;
-      LocalMatrix &shared = matrices[own];
+      const ActiveSpace::Need   inertial{
+        std::max(face.need.strength, own.least_mass_strength)};
+      const double                    weight = gamma * face.need.weight;
+      const std::pair<double, double> key(weight * face.need.share(gamma) *
+                                            own.stiffness,
+                                          weight * inertial.share(gamma) * h *
+                                            h * own.mass);
+      LocalMatrix                    &shared = matrices[key];
       if (!shared)
         {
           auto matrix = std::make_shared<dealii::FullMatrix<double>>(mass);
-          *matrix *= own.second;
-          matrix->add(own.first, stiffness);
+          *matrix *= key.second;
+          matrix->add(key.first, stiffness);
           shared = matrix;
         }
       return shared;
     };
     space.add_on_faces(matrix_of, system, component, side);
+  }
+
+
+  MARSCUT_VECTOR_CLONES void
+  add_block(const double                      factor,
+            const dealii::FullMatrix<double> &block,
+            const std::size_t                 row,
+            const std::size_t                 column,
+            dealii::FullMatrix<double>       &matrix) noexcept
+  {
+    for (std::size_t i = 0, n = block.n(); i < block.m(); ++i)
+      {
+        const double *from = &block(i, 0);
+        double       *to   = &matrix(row + i, column);
+#pragma omp simd
+        for (std::size_t j = 0; j < n; ++j)
+          to[j] += factor * from[j];
+      }
   }
 
   bool

@@ -1,4 +1,5 @@
 #include <marscut/forms/boundary_condition.h>
+#include <marscut/space/active_space.h>
 
 namespace marscut
 {
@@ -169,6 +170,20 @@ namespace marscut
                   const double       ghost_penalty)
   {
     const double k = level.get_basis().get_degree();
-    return 4 * (1 / ghost_penalty + k * k) / level.cell_size(cell);
+    // A sliver's inverse estimate rests on its own thickness, until the least
+    // penalty takes over.
+    constexpr double own_constant = 50;
+    double           fill =
+      level.get_parts(level.side(cell)).area_fraction(level.part(cell));
+    if (level.get_sides().size() == 2 &&
+        level.surface_rule(cell).n_points_off_walls() > 0)
+      fill = std::min(fill, 1 - fill);
+    const double least =
+      ghost_penalty * ActiveSpace::Need{0}.share(ghost_penalty);
+    return 4 *
+           (std::max(1 / ghost_penalty,
+                     1 / std::max(least, fill / own_constant)) +
+            k * k) /
+           level.cell_size(cell);
   }
 } // namespace marscut

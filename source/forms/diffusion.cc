@@ -129,13 +129,13 @@ namespace marscut
       assemble_ghost_penalty(
         space,
         space_component,
+        ghost_penalty,
         [&](const ActiveSpace::Face &face) {
-          return std::pair(ghost_penalty * coefficients[component] *
-                             conductivities[side] *
-                             variation(component).value(face),
-                           ghost_penalty * m * capacities[side] *
-                             space.get_level().penalty_share(ghost_penalty,
-                                                             face.cell));
+          return GhostPenaltyFactors{
+            coefficients[component] * conductivities[side] *
+              variation(component).value(face),
+            m * capacities[side] *
+              space.get_level().penalty_share(ghost_penalty, face.cell)};
         },
         system,
         side);

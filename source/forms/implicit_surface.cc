@@ -1,5 +1,6 @@
 #include <marscut/base/phase_timer.h>
 #include <marscut/base/threads.h>
+#include <marscut/forms/assembly.h>
 #include <marscut/forms/implicit_surface.h>
 
 namespace marscut
@@ -90,32 +91,31 @@ namespace marscut
         moments_of_normals(k, patch.rule, pieces[p].gravity, 2);
 
       // The tangent is (-ny, nx), so a derivative along x brings a factor -ny.
-      dealii::FullMatrix<double> terms(2 * n_nodes);
-      for (const unsigned int a : {0, 1})
-        for (const unsigned int b : {0, 1})
-          {
-            gravity[a + b].add_product(1,
-                                       {k, Moments::Factor::value, a * n_nodes},
-                                       {k, Moments::Factor::value, b * n_nodes},
-                                       terms);
-            for (const int d : {0, 1})
-              for (const int e : {0, 1})
-                tension[a + b + 2 - d - e].add_product((d == e ? 1 : -1) /
-                                                         (h * h),
-                                                       {k, d, a * n_nodes},
-                                                       {k, e, b * n_nodes},
-                                                       terms);
-          }
+      // The block of the components a and b depends on their sum alone.
+      std::vector<dealii::FullMatrix<double>> blocks(
+        3, dealii::FullMatrix<double>(n_nodes));
+      for (unsigned int sum = 0; sum < 3; ++sum)
+        {
+          gravity[sum].add_product(1, {k}, {k}, blocks[sum]);
+          for (const int d : {0, 1})
+            for (const int e : {0, 1})
+              tension[sum + 2 - d - e].add_product((d == e ? 1 : -1) / (h * h),
+                                                   {k, d},
+                                                   {k, e},
+                                                   blocks[sum]);
+        }
 
-      auto matrix = std::make_shared<dealii::FullMatrix<double>>(
-        patch.cells.size() * terms.m());
-      for (std::size_t i = 0; i < patch.cells.size(); ++i)
-        for (std::size_t j = 0; j < patch.cells.size(); ++j)
-          matrix->add(terms,
-                      shares[level->side(patch.cells[i])] *
-                        shares[level->side(patch.cells[j])],
-                      i * terms.m(),
-                      j * terms.m());
+      const std::size_t n_blocks = 2 * patch.cells.size();
+      auto              matrix =
+        std::make_shared<dealii::FullMatrix<double>>(n_blocks * n_nodes);
+      for (std::size_t i = 0; i < n_blocks; ++i)
+        for (std::size_t j = 0; j < n_blocks; ++j)
+          add_block(shares[level->side(patch.cells[i / 2])] *
+                      shares[level->side(patch.cells[j / 2])],
+                    blocks[i % 2 + j % 2],
+                    i * n_nodes,
+                    j * n_nodes,
+                    *matrix);
       matrices[p] = matrix;
     });
     for (std::size_t p = 0; p < pieces.size(); ++p)

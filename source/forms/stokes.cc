@@ -2,6 +2,8 @@
 #include <marscut/base/threads.h>
 #include <marscut/forms/assembly.h>
 
+#include <unordered_set>
+
 #include "fluid_boundary.h"
 
 // The matrix of the form. Its loads are in stokes_loads.cc, and its forces in
@@ -69,6 +71,7 @@ namespace marscut
       return a;
     }
 
+
     /** The terms that hold component @p c, with these quadrature @p weights. */
     void
     add_nitsche_terms(const std::vector<Trace>       &traces,
@@ -79,35 +82,52 @@ namespace marscut
                       const std::vector<double>      &penalties,
                       dealii::FullMatrix<double>     &matrix)
     {
-      const TimeLevel   &level   = traces[0].shape.space.get_level();
+      const MixedFactors shape{traces[0].shape.space};
+      const TimeLevel   &level   = shape.space.get_level();
       const unsigned int k       = level.get_basis().get_degree();
       const auto         moments = [&](const std::vector<double> &factors) {
         return Moments(k, rule.x, rule.y, times(weights, factors));
       };
-      const Moments penalty = moments(penalties);
-      const Moments normal  = moments(rule.normal(c));
+
+      // All traces have the same shape functions, so their blocks differ by
+      // factors alone.
+      const Moments::Factor      v{k};
+      dealii::FullMatrix<double> penalty(level.get_basis().size());
+      moments(penalties).add_product(1, v, v, penalty);
+      const Moments normal = moments(rule.normal(c));
+      const double  scale  = -1 / level.cell_size(cell);
       for (const Trace &other : traces)
         {
-          const std::array<Moments, 2> viscous{
-            {moments(times(other.viscosities, rule.nx)),
-             moments(times(other.viscosities, rule.ny))}};
+          dealii::FullMatrix<double> traction(
+            penalty.m(), shape.space.get_offset(Stokes::n_components));
+          normal.add_product(1, v, shape.pressure(), traction);
+          const Moments across =
+            moments(times(other.viscosities, rule.normal(1 - c)));
+          moments(times(other.viscosities, rule.normal(c)))
+            .add_product(2 * scale, v, shape.velocity(c, c), traction);
+          across.add_product(scale, v, shape.velocity(c, 1 - c), traction);
+          across.add_product(scale, v, shape.velocity(1 - c, c), traction);
+          dealii::FullMatrix<double> transposed;
+          transposed.copy_transposed(traction);
+
           for (const Trace &jump : traces)
             {
-              const Moments::Factor v      = jump.shape.velocity(c);
-              const double          weight = jump.sign * other.weight;
-              const double          scale  = -weight / level.cell_size(cell);
-              penalty.add_product(jump.sign * other.sign,
-                                  v,
-                                  other.shape.velocity(c),
-                                  matrix);
-              add_both_ways(normal, weight, v, other.shape.pressure(), matrix);
-              for (const unsigned int d : {0, 1})
-                {
-                  add_both_ways(
-                    viscous[d], scale, v, other.shape.velocity(c, d), matrix);
-                  add_both_ways(
-                    viscous[d], scale, v, other.shape.velocity(d, c), matrix);
-                }
+              const unsigned int row = jump.shape.velocity(c).offset;
+              add_block(jump.sign * other.sign,
+                        penalty,
+                        row,
+                        other.shape.velocity(c).offset,
+                        matrix);
+              add_block(jump.sign * other.weight,
+                        traction,
+                        row,
+                        other.shape.offset,
+                        matrix);
+              add_block(jump.sign * other.weight,
+                        transposed,
+                        other.shape.offset,
+                        row,
+                        matrix);
             }
         }
     }
@@ -159,6 +179,55 @@ namespace marscut
                     shape.velocity(0),
                     shape.pressure(),
                     matrix);
+    }
+
+    using CellSet =
+      std::unordered_set<NonMatching::CellIndex, NonMatching::CellHash>;
+
+    /** The leaves that a free surface passes, and those around them. */
+    CellSet
+    find_cells_near_surface(const Stokes &form, const TimeLevel &level)
+    {
+      const NonMatching::Grid &grid = level.get_grid();
+      CellSet                  holders, cells;
+      for (const Boundary::Stretch &stretch : level.get_boundary().stretches())
+        for (unsigned int i = stretch.begin;
+             i < stretch.end && form.is_free(stretch.id);
+             ++i)
+          {
+            const Cubic &segment =
+              level.get_boundary().loop(stretch.loop).segment(i);
+            const double n = std::ceil(segment.offset(1).norm() /
+                                       grid.cell_size_at(segment.value(0.5)));
+            for (unsigned int m = 0; m <= n; ++m)
+              holders.insert(grid.nearest(segment.value(m / std::max(1., n))));
+          }
+      for (const NonMatching::CellIndex holder : holders)
+        for (const NonMatching::CellIndex cell : grid.leaves_around(holder))
+          cells.insert(cell);
+      return cells;
+    }
+
+    /**
+     * Where viscosity does not damp the shortest waves, the mass penalty must,
+     * on all faces. The measure is a cell's Reynolds number at the speed of
+     * those waves or of the flow, times $a_0$.
+     */
+    double
+    strength_for_waves(const TimeLevel   &level,
+                       const unsigned int cell,
+                       const BySide      &mass_factor,
+                       const BySide      &viscosity)
+    {
+      constexpr double damped = 20, undamped = 80;
+      const double     inertia =
+        mass_factor.inside + (viscosity.outside > 0 ? mass_factor.outside : 0);
+      const double reynolds = level.get_travel() * level.cell_size(cell) *
+                              inertia / (viscosity.inside + viscosity.outside);
+      return reynolds > damped ? std::min(1.,
+                                          std::log(reynolds / damped) /
+                                            std::log(undamped / damped)) :
+                                 0;
     }
 
     void
@@ -302,6 +371,10 @@ namespace marscut
       add_interface(*this, space, mass_factor, system);
     space.fix_on_axis(system, velocity);
 
+    const CellSet near_surface = find_cells_near_surface(*this, level);
+    const BySide  viscosities(viscosity * viscosity_variation.least().inside,
+                             outer_viscosity *
+                               viscosity_variation.least().outside);
     for (const Side side : level.get_sides())
       {
         const double m  = penalizes_mass ? mass_factor[side] : 0;
@@ -312,19 +385,25 @@ namespace marscut
           assemble_ghost_penalty(
             space,
             c,
+            ghost_penalty,
             [&](const ActiveSpace::Face &face) {
-              return std::pair(ghost_penalty * mu(face),
-                               ghost_penalty * m *
-                                 level.penalty_share(ghost_penalty, face.cell));
+              return GhostPenaltyFactors{
+                mu(face),
+                m * level.penalty_share(ghost_penalty, face.cell),
+                near_surface.count(level.get_cells()[face.cell]) > 0 ?
+                  strength_for_waves(
+                    level, face.cell, mass_factor, viscosities) :
+                  0};
             },
             system,
             side);
         assemble_ghost_penalty(
           space,
           pressure,
+          ghost_penalty,
           [&](const ActiveSpace::Face &face) {
             const double h = level.cell_size(face.cell);
-            return std::pair(0., -ghost_penalty / (mu(face) + m * h * h));
+            return GhostPenaltyFactors{0., -1 / (mu(face) + m * h * h)};
           },
           system,
           side);

@@ -47,7 +47,7 @@ namespace marscut
       prm.declare_real_or_auto(
         "Finite element/Ghost penalty",
         "1e-3",
-        "The weight of the penalty that keeps small cut cells stable. A smaller one is more accurate where the mesh barely resolves the solution, and gives worse conditioned matrices. auto is 1e-3, but 1e-6 for a fluid with a solid boundary.",
+        "The greatest weight of the penalty that keeps small cut cells stable; auto is 1e-3. Each face gets the share of it that it needs, down to 1e-6. A smaller one is more accurate where the mesh barely resolves the solution, and gives worse conditioned matrices.",
         Bounds::positive());
       prm.declare_choice(
         "Finite element/History transfer",

@@ -363,7 +363,8 @@ namespace marscut::NonMatching
   double
   CellParts::area_fraction(const Part &part) const
   {
-    return internal::area_fraction(table->cut_cell(part), cut_grid.get_side());
+    const auto *data = table->find(part.cell);
+    return data != nullptr ? data->parts[part.number].fill : n_parts(part.cell);
   }
 
 

@@ -205,11 +205,13 @@ namespace marscut::NonMatching::internal
       region_sizes[sets[n]] = 1;
     for (std::size_t c = 0; c < data.size(); ++c)
       for (unsigned int p = 0; p < data[c].parts.size(); ++p)
-        if (double &size = region_sizes[sets[data[c].parts[p].node]]; size < 1)
-          size =
-            std::min(1.,
-                     size + area_fraction(cut_cell({cells.get_cells()[c], p}),
-                                          cells.side));
+        {
+          PartData &part = data[c].parts[p];
+          part.fill =
+            area_fraction(cut_cell({cells.get_cells()[c], p}), cells.side);
+          double &size = region_sizes[sets[part.node]];
+          size         = std::min(1., size + part.fill);
+        }
   }
 
 

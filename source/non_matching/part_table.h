@@ -24,6 +24,9 @@ namespace marscut::NonMatching::internal
       std::vector<Arc> arcs;
       int              winding = 0;
 
+      /** The share of its cell that it fills. */
+      double fill = 0;
+
       /** Its node in the graph of the regions. */
       unsigned int node = 0;
 

@@ -10,11 +10,6 @@ namespace marscut
 {
   namespace
   {
-    /**
-     * The ghost penalty stiffens the boundary layer of a solid, which is often
-     * thinner than a cell. At 1e-3, that adds tens of percent to the force.
-     */
-    constexpr double ghost_penalty_at_solids = 1e-6;
 
     /**
      * The motion of a solid with this @p condition. Its markers follow the
@@ -200,6 +195,13 @@ namespace marscut
     pressure.label            = "Pressure";
     problem.fluxes_are_forces = true;
     problem.is_incompressible = true;
+    for (unsigned int w = 0; w < 4; ++w)
+      {
+        const WallSettings &wall = problem.settings.walls[w];
+        problem.wall_is_mirror[w] =
+          wall.condition == ConditionKind::slip && !wall.slip_length &&
+          std::abs(std::cos(wall.contact_angle)) < 1e-12;
+      }
     // A viscosity that varies may be as small as it likes.
     if (!viscosity.varies() || !has_inertia())
       problem.memory_time =
@@ -249,14 +251,13 @@ namespace marscut
       if (!is_wall(id) && condition.type == ConditionKind::dirichlet)
         problem.motions[id] = motion_of_solid(condition, problem);
 
-    bool rests      = problem.sides.size() == 1;
-    bool has_solids = false;
+    bool rests = problem.sides.size() == 1;
+
     for (const Boundary::Stretch &stretch :
          problem.initial_boundary.stretches())
       if (!is_wall(stretch.id))
         {
-          has_solids = has_solids || problem.motions.count(stretch.id) > 0;
-          rests      = rests && problem.motion_of(stretch.id).kind ==
+          rests = rests && problem.motion_of(stretch.id).kind ==
                              BoundaryMotion::Kind::at_rest;
         }
 
@@ -280,13 +281,6 @@ namespace marscut
       parameters.add_mistake(
         "Fluid/Convection",
         "Eulerian steps need one fluid that only walls and solids at rest bound. Choose auto.");
-    if (has_solids && !parameters.was_set("Finite element/Ghost penalty"))
-      {
-        problem.settings.finite_element.ghost_penalty = ghost_penalty_at_solids;
-        problem.remarks.push_back(
-          "The fluid has a solid boundary, so the Ghost penalty is " +
-          to_text(ghost_penalty_at_solids) + ".");
-      }
   }
 
   void

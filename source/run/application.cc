@@ -51,6 +51,15 @@ namespace marscut
         reinterpret_cast<void (*)(int)>(release)(SIGHUP);
     }
 
+    /** OpenBLAS starts threads when it is loaded, which spin for a tenth of a
+     * second. It starts them again if it needs them. */
+    void
+    stop_idle_blas_threads()
+    {
+      if (void *stop = dlsym(RTLD_DEFAULT, "blas_thread_shutdown_"))
+        reinterpret_cast<int (*)()>(stop)();
+    }
+
     /** MPI and the libraries' threads, for a program that has no host. */
     class Runtime
     {
@@ -58,6 +67,7 @@ namespace marscut
       explicit Runtime(char *program_name)
       {
         reclaim_hangup_signal();
+        stop_idle_blas_threads();
 
         // PETSc, which deal.II starts too, would act on our options, and it
         // forgets that nohup has had SIGHUP ignored.

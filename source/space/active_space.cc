@@ -1,3 +1,4 @@
+#include <marscut/base/compat.h>
 #include <marscut/base/phase_timer.h>
 #include <marscut/base/threads.h>
 #include <marscut/space/active_space.h>
@@ -23,6 +24,25 @@ namespace marscut
                                   std::size_t(TensorBasis::max_degree + 1) *
                                     (TensorBasis::max_degree + 1)>;
 
+    /** For each of the @p weights, add its node's row of @p from to its slot's
+     * row of @p to. Rows have this @p length. */
+    MARSCUT_VECTOR_CLONES void
+    add_rows(const std::vector<internal::HangingNodes::Weight> &weights,
+             const double                                      *from,
+             const std::size_t                                  length,
+             double                                            *to) noexcept
+    {
+      for (const auto &weight : weights)
+        {
+          double       *row    = to + weight.slot * length;
+          const double *added  = from + weight.node * length;
+          const double  factor = weight.value;
+#pragma omp simd
+          for (std::size_t j = 0; j < length; ++j)
+            row[j] += factor * added[j];
+        }
+    }
+
     dealii::FullMatrix<double>
     make_embedding(const TensorBasis &coarse, const TensorBasis &fine)
     {
@@ -38,6 +58,16 @@ namespace marscut
       return embedding;
     }
   } // namespace
+
+  double
+  ActiveSpace::Need::share(const double gamma) const
+  {
+    // Less lets the markers ripple where a curve meets a wall.
+    constexpr double least_penalty = 1e-6;
+    return gamma > least_penalty ?
+             std::pow(least_penalty / gamma, 1 - strength) :
+             1;
+  }
 
   ActiveSpace::ActiveSpace(const BackgroundMesh                   &mesh,
                            const std::shared_ptr<const TimeLevel> &level)
@@ -195,7 +225,9 @@ namespace marscut
     std::map<std::tuple<LocalMatrix, double, double>, LocalMatrix> variants;
     for (const Face &face : penalized_faces)
       {
-        if (side && level->side(face.cell) != *side)
+        const LocalMatrix matrix =
+          side && level->side(face.cell) != *side ? nullptr : matrix_of(face);
+        if (!matrix)
           continue;
         const double weight =
           measure_factor(level->get_coordinates(),
@@ -207,8 +239,8 @@ namespace marscut
           std::min(1.,
                    parts.region_size(parts.region(level->part(face.cell))) /
                      speck_size);
-        const LocalMatrix matrix  = matrix_of(face);
-        LocalMatrix      &variant = variants[{matrix, weight, scale}];
+
+        LocalMatrix &variant = variants[{matrix, weight, scale}];
         if (weight == 1 && scale == 1)
           variant = matrix;
         else if (!variant)
@@ -268,23 +300,17 @@ namespace marscut
       }
 
     // E^T A E, for the weights E, by two sums of rows.
-    const auto multiply = [&](const dealii::FullMatrix<double> &factor) {
-      auto product =
-        std::make_shared<dealii::FullMatrix<double>>(dofs.size(), factor.n());
-      const std::size_t length = factor.n();
-      for (const auto &weight : weights)
-        {
-          double       *to   = &(*product)(weight.slot, 0);
-          const double *from = &factor(weight.node, 0);
-#pragma omp simd
-          for (std::size_t j = 0; j < length; ++j)
-            to[j] += weight.value * from[j];
-        }
-      return product;
-    };
-    dealii::FullMatrix<double> half;
-    half.copy_transposed(*multiply(matrix));
-    system.add(multiply(half), dofs, place_of(face.cell));
+    const std::size_t                       m = matrix.m(), size = dofs.size();
+    static thread_local std::vector<double> half, transposed;
+    half.assign(size * m, 0);
+    transposed.resize(size * m);
+    add_rows(weights, &matrix(0, 0), m, half.data());
+    for (std::size_t i = 0; i < size; ++i)
+      for (std::size_t j = 0; j < m; ++j)
+        transposed[j * size + i] = half[i * m + j];
+    auto product = std::make_shared<dealii::FullMatrix<double>>(size);
+    add_rows(weights, transposed.data(), size, &(*product)(0, 0));
+    system.add(product, dofs, place_of(face.cell));
   }
 
   void

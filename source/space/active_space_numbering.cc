@@ -2,6 +2,7 @@
 
 #include "hanging_nodes.h"
 #include "mesh_dofs.h"
+#include "supports.h"
 
 // How an ActiveSpace finds and numbers its unknowns.
 
@@ -157,8 +158,16 @@ namespace marscut
                   requests[halo_owners.back()].push_back({next, side});
                 }
               (is_cut ? penalized_faces : faces_of_uncut_cells)
-                .push_back(
-                  {cell, neighbor, number, next.cell.level < own_level});
+                .push_back({cell,
+                            neighbor,
+                            number,
+                            next.cell.level < own_level,
+                            is_cut ?
+                              internal::find_need(level->get_parts(side),
+                                                  level->get_coordinates(),
+                                                  level->part(cell),
+                                                  next) :
+                              Need()});
             }
 
     // A halo cell may hang on one that is beyond this rank's ghost layer, so

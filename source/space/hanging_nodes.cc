@@ -1,5 +1,7 @@
 #include <deal.II/fe/fe_q.h>
 
+#include <marscut/base/compat.h>
+
 #include <map>
 
 #include "hanging_nodes.h"
@@ -7,6 +9,38 @@
 namespace marscut::internal
 {
   using Hanging = ActiveSpace::Hanging;
+
+  namespace
+  {
+    /** Replace @p n lines, which start @p apart, by their sums with the columns
+     * of these @p weights. Each has a @p length, and a @p stride. */
+    MARSCUT_VECTOR_CLONES void
+    combine_lines(const double     *weights,
+                  const std::size_t n,
+                  double           *lines,
+                  const std::size_t apart,
+                  const std::size_t length,
+                  const std::size_t stride) noexcept
+    {
+      constexpr std::size_t most = TensorBasis::max_degree + 1;
+      double                padded[most][2 * most - 2] = {};
+      for (std::size_t j = 0; j < n; ++j)
+        std::copy_n(weights + j * n, n, padded[j]);
+      for (double *entry = lines; entry != lines + length * stride;
+           entry += stride)
+        {
+          double sums[2 * most - 2] = {};
+          for (std::size_t j = 0; j < n; ++j)
+#pragma omp simd
+            for (std::size_t i = 0; i < 2 * most - 2; ++i)
+              sums[i] += padded[j][i] * entry[j * apart];
+#pragma GCC unroll 5
+          for (std::size_t i = 0; i < most; ++i)
+            if (i < n)
+              entry[i * apart] = sums[i];
+        }
+    }
+  } // namespace
 
   const HangingNodes &
   HangingNodes::get(const unsigned int degree)
@@ -77,10 +111,16 @@ namespace marscut::internal
                          const unsigned int          first,
                          dealii::FullMatrix<double> &matrix) const
   {
-    for (unsigned int i = 0; i < matrix.m(); ++i)
-      apply(hanging, true, &matrix(i, first));
-    for (unsigned int j = 0; j < matrix.n(); ++j)
-      apply(hanging, true, &matrix(first, j), matrix.n());
+    for (unsigned int face = 0; face < 4; ++face)
+      if (hanging.has(face))
+        {
+          const std::size_t n = matrix.n(), node = first + face_node(face, 0),
+                            stride = face < 2 ? k + 1 : 1;
+          const double *weights    = &prolongations[hanging.half(face)](0, 0);
+          combine_lines(weights, k + 1, &matrix(node, 0), stride * n, n, 1);
+          combine_lines(
+            weights, k + 1, &matrix(0, node), stride, matrix.m(), n);
+        }
   }
 
   const std::vector<HangingNodes::Weight> &

@@ -82,14 +82,15 @@ namespace marscut::Projection
       const dealii::FullMatrix<double> unit =
         GhostPenalty::patch_matrix(k, GhostPenalty::Weighting::mass, 1);
       const auto penalty_of = [&](const ActiveSpace::Face &face) {
-        LocalMatrix &shared = penalties[area(face.cell)];
+        const double gamma = data.ghost_penalty;
+        const double weight =
+          area(face.cell) * gamma * face.need.share(gamma) *
+          (data.follows_travel ? level.penalty_share(gamma, face.cell) : 1);
+        LocalMatrix &shared = penalties[weight];
         if (!shared)
           {
             auto matrix = std::make_shared<dealii::FullMatrix<double>>(unit);
-            *matrix *= area(face.cell) * data.ghost_penalty *
-                       (data.follows_travel ?
-                          level.penalty_share(data.ghost_penalty, face.cell) :
-                          1);
+            *matrix *= weight;
             shared = matrix;
           }
         return shared;

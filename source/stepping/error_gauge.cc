@@ -22,7 +22,11 @@ namespace marscut
 
     /** Early errors count against the variation that this share of the run will
      * bring, since a start from rest has none yet. */
-    constexpr double foresight = 1e-3;
+    constexpr double least_foresight = 1e-3;
+
+    /** A velocity grows steadily for so many of the steps that resolve the
+     * shortest waves, which extends that share up to a limit. */
+    constexpr double waves_foreseen = 3, greatest_foresight = 0.02;
 
     /** The error of the quantity, or that of the positions. */
     struct ErrorKind
@@ -146,10 +150,13 @@ namespace marscut
                 observation.deviation,
                 change,
                 drift});
-    scale = std::max({variation,
-                      change / step * (foresight * context.end_time - time),
-                      least_scale * observation.mean.norm(),
-                      negligible_speed(context.length,
+    const double foresight = std::clamp(waves_foreseen * context.wave_step,
+                                        least_foresight * context.end_time,
+                                        greatest_foresight * context.end_time);
+    scale                  = std::max({variation,
+                                       change / step * (foresight - time),
+                                       least_scale * observation.mean.norm(),
+                                       negligible_speed(context.length,
                                        context.end_time,
                                        context.slowest_rate)});
 

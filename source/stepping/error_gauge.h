@@ -40,6 +40,9 @@ namespace marscut
       /** The rate of the slowest wave, if there is one. */
       double slowest_rate = 0;
 
+      /** The step that resolves the shortest waves, if there are any. */
+      double wave_step = 0;
+
       /** The time before which nothing drives a scalar that starts at zero. */
       double onset = 0;
     };

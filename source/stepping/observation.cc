@@ -121,10 +121,9 @@ namespace marscut
                                std::abs(rule.weights[q]) *
                                std::pow(u[c * rule.size() + q] - sums.mean, 2);
 
-            const internal::Surplus squares =
-              meter.measure(value.block(cell, c));
-            sums.surplus    = volume * squares.surplus;
-            sums.mesh_error = volume * squares.error;
+            const internal::Surplus squares = meter.measure(value, cell, c);
+            sums.surplus                    = volume * squares.surplus;
+            sums.mesh_error                 = volume * squares.error;
 
             std::array<double, most_entries> past{};
             for (std::size_t j = 0; j < steps.size(); ++j)

@@ -20,18 +20,28 @@ namespace marscut::internal
     /**
      * The markers' errors do not show what happens at contact points, as where
      * a body passes a wall. The volume does, so its drift bounds the next step,
-     * if less tightly where it is restored.
+     * if less tightly where it is restored, and least at a mirror, where the
+     * flow is smooth.
      */
     double
     step_for_contact_points(const SteppingData &data, const State &state)
     {
+      const std::vector<ContactPoint> contacts =
+        state.solution.get_level().get_boundary().contact_points();
+      const bool only_mirrors =
+        std::all_of(contacts.begin(),
+                    contacts.end(),
+                    [&](const ContactPoint &contact) {
+                      return data.dynamics.wall_is_mirror[contact.wall];
+                    });
       const double     accuracy       = data.control.errors.accuracy;
-      const double     share_per_step = data.restores_volume() ? 0.05 : 0.01;
+      const double     share_per_step = !data.restores_volume() ? 0.01 :
+                                        only_mirrors            ? 0.3 :
+                                                                  0.05;
       constexpr double least_factor   = 0.5;
 
       const double change = std::abs(state.watchdog.drift_change);
-      if (change == 0 || !state.control.is_adaptive() ||
-          state.solution.get_level().get_boundary().contact_points().empty())
+      if (change == 0 || !state.control.is_adaptive() || contacts.empty())
         return StabilityLimits::none;
       return state.control.get_sequence().get_last_step() *
              std::max(least_factor,

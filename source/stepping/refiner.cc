@@ -146,12 +146,15 @@ namespace marscut::internal
     const double k    = data.degree;
     const double aim  = std::pow(data.resolution.accuracy / 2, k / (k + 1));
     const double size = std::sqrt(level.get_boundary().area());
-    const double leniency =
+    // What is asked of a flow are shapes, means and forces, whose errors are of
+    // twice the order.
+    constexpr double velocity_leniency = 6;
+    const double     leniency =
       level.get_time() > 0 ?
-        std::clamp(std::sqrt(brief_share * data.end_time / level.get_time()),
+            std::clamp(std::sqrt(brief_share * data.end_time / level.get_time()),
                    1.,
                    greatest_leniency) :
-        1;
+            1;
 
     std::vector<Need> needs;
     for (const Side side : level.get_sides())
@@ -167,13 +170,15 @@ namespace marscut::internal
             for (std::size_t i = 0; i < survey.quantities.size(); ++i)
               if (gauge.coming_ranges[i] > 0)
                 {
-                  own = std::max(own,
-                                 survey.quantities[i].surpluses[cell] /
-                                   gauge.coming_ranges[i]);
+                  const double range =
+                    gauge.coming_ranges[i] *
+                    (survey.quantities[i].is_velocity ? velocity_leniency : 1);
+                  own =
+                    std::max(own, survey.quantities[i].surpluses[cell] / range);
                   of_parent =
                     std::max(of_parent,
                              survey.quantities[i].parent_surpluses[cell] /
-                               gauge.coming_ranges[i]);
+                               range);
                 }
             const double h = level.cell_size(cell);
 

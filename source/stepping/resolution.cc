@@ -15,6 +15,10 @@ namespace marscut::internal
      * them. */
     constexpr double front_share = 0.45;
 
+    /** Inside a convex curve the solution has no singularity near by, so its
+     * radius counts so many times. */
+    constexpr double convex_factor = 2.5;
+
     /** How fast the size of cells may grow along the curve. */
     constexpr double slope = 0.5;
 
@@ -39,6 +43,8 @@ namespace marscut::internal
             // of curvature.
             const Cubic &segment = boundary.loop(l).segment(i);
             double      &size    = sizes[l][i];
+            if (!is_front && segment.curvature(0.5) > 0)
+              size *= convex_factor;
             if (const auto tangent = segment.derivative(0.5);
                 coordinates == Coordinates::axisymmetric && tangent[1] != 0)
               size =

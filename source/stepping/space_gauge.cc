@@ -106,7 +106,7 @@ namespace marscut::internal
                 own.least    = std::min(own.least, u[q]);
                 own.greatest = std::max(own.greatest, u[q]);
               }
-            own.squares = meter.measure(value.block(cell, c));
+            own.squares = meter.measure(value, cell, c);
           }
         if (level.get_cells()[cell].level > 0 && !level.is_cut(cell))
           find_kinks(value, cell, measures);

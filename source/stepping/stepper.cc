@@ -135,6 +135,8 @@ namespace marscut::internal
               context.length       = length;
               context.memory_time  = dynamics.memory_time;
               context.slowest_rate = limits.slowest_rate;
+              if (limits.wave_step != StabilityLimits::none)
+                context.wave_step = limits.wave_step;
             }
           else
             context.onset = onset;

@@ -6,6 +6,11 @@
 
 namespace marscut::internal
 {
+  namespace
+  {
+    constexpr std::size_t most_nodes = TensorBasis::max_degree + 1;
+  }
+
   SurplusMeter::SurplusMeter(const TensorBasis &basis)
     : to_legendre(basis.get_degree() + 1)
   {
@@ -23,10 +28,43 @@ namespace marscut::internal
   }
 
   Surplus
+  SurplusMeter::measure(const CellField   &field,
+                        const unsigned int cell,
+                        const unsigned int c) const
+  {
+    const TimeLevel &level = field.get_level();
+    if (!level.is_cut(cell))
+      return measure(field.block(cell, c));
+
+    // Beyond the domain, only a weak penalty holds the polynomial. A rule's
+    // points stop just short of the domain's edge.
+    const TensorBasis             &basis = level.get_basis();
+    const NonMatching::VolumeRule &rule  = level.compressed_rule(cell);
+    std::array<std::array<double, most_nodes * most_nodes>, 3> nodes;
+    for (const unsigned int d : {0, 1})
+      {
+        const std::vector<double> &points = d == 0 ? rule.x : rule.y;
+        const auto [least, greatest] =
+          std::minmax_element(points.begin(), points.end());
+        const double margin = (*greatest - *least) / 30;
+        const double lower  = std::max(0., *least - margin),
+                     upper  = std::min(1., *greatest + margin);
+        for (unsigned int i = 0; i < basis.size(); ++i)
+          nodes[d][i] =
+            lower + (upper - lower) * basis.get_node_coordinates(d)[i];
+      }
+    basis.evaluate(field.block(cell, c),
+                   1,
+                   basis.size(),
+                   nodes[0].data(),
+                   nodes[1].data(),
+                   nodes[2].data());
+    return measure(nodes[2].data());
+  }
+
+  Surplus
   SurplusMeter::measure(const double *block) const
   {
-    constexpr unsigned int most_nodes = TensorBasis::max_degree + 1;
-
     // For each degree, the mean square of the modes that it adds.
     const unsigned int             n = to_legendre.m();
     std::array<double, most_nodes> squares{};

@@ -3,11 +3,12 @@
 
 #include <deal.II/lac/full_matrix.h>
 
-#include <marscut/space/tensor_basis.h>
+#include <marscut/space/cell_field.h>
 
 namespace marscut::internal
 {
-  /** Two mean squares over a whole cell. */
+  /** Two mean squares over a cell or, if it is cut, over the box around its
+   * part of the domain. */
   struct Surplus
   {
     /** Of what degree $k-1$ cannot fit of a polynomial of degree $k$. */
@@ -23,11 +24,16 @@ namespace marscut::internal
   public:
     explicit SurplusMeter(const TensorBasis &basis);
 
-    /** That of one component's @p block. */
+    /** That of component @p c of a @p field, in a @p cell. */
+    Surplus
+    measure(const CellField   &field,
+            const unsigned int cell,
+            const unsigned int c) const;
+
+  private:
     Surplus
     measure(const double *block) const;
 
-  private:
     /** Entry (l, i) is the coefficient of the orthonormal Legendre polynomial l
      * in shape function i. */
     dealii::FullMatrix<double> to_legendre;

@@ -22,20 +22,39 @@ namespace marscut
                  const bool           uncut_cells_are_alike,
                  LinearSystem        &system);
 
-  /** The factors on the stiffness and the mass weighting at a face. */
-  using GhostPenaltyFactors =
-    std::function<std::pair<double, double>(const ActiveSpace::Face &)>;
+  /** Add @p factor times a @p block to @p matrix, from a @p row and a @p column
+   * on. It is several times as fast as dealii::FullMatrix::add(). */
+  void
+  add_block(const double                      factor,
+            const dealii::FullMatrix<double> &block,
+            const std::size_t                 row,
+            const std::size_t                 column,
+            dealii::FullMatrix<double>       &matrix) noexcept;
+
+  /** The ghost penalty at a face, over $\gamma$. */
+  struct GhostPenaltyFactors
+  {
+    /** The factors on its two weightings. */
+    double stiffness, mass;
+
+    /** The least ActiveSpace::Need::strength of the second. */
+    double least_mass_strength = 0;
+  };
 
   /**
    * Add the GhostPenalty of one @p component to @p system, with the given
-   * @p factors on its two weightings, on all sides or on one @p side.
+   * @p factors on its two weightings, on all sides or on one @p side. Each face
+   * gets the share of @p gamma that it needs.
    */
   void
-  assemble_ghost_penalty(const ActiveSpace         &space,
-                         const unsigned int         component,
-                         const GhostPenaltyFactors &factors,
-                         LinearSystem              &system,
-                         const std::optional<Side>  side = {});
+  assemble_ghost_penalty(
+    const ActiveSpace &space,
+    const unsigned int component,
+    const double       gamma,
+    const std::function<GhostPenaltyFactors(const ActiveSpace::Face &)>
+                             &factors,
+    LinearSystem             &system,
+    const std::optional<Side> side = {});
 
   /**
    * Whether @p mass_factor times the mass matrix is so small beside

@@ -113,9 +113,10 @@ namespace marscut
 
 
   /**
-   * Nitsche's penalty $4 (1/\gamma + k^2) / h$ of a @p cell, per unit of
-   * diffusion. A sliver needs more than a quarter of this for a definite
-   * matrix, a corner more still.
+   * Nitsche's penalty $4 (1/\gamma_K + k^2) / h$ of a @p cell, per unit of
+   * diffusion. Here $\gamma_K$ is a fiftieth of the share of the cell that the
+   * domain fills, between the least ghost penalty and $\gamma$. A sliver needs
+   * more than a quarter of this for a definite matrix, a corner more still.
    */
   double
   nitsche_penalty(const TimeLevel   &level,

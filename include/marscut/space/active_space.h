@@ -33,6 +33,21 @@ namespace marscut
   class ActiveSpace
   {
   public:
+    /** What a face needs of the ghost penalty. */
+    struct Need
+    {
+      /** From 0, for the least penalty, to 1, for all of it. */
+      double strength = 1;
+
+      /** A factor on the penalty; zero if a step can do without it. */
+      double weight = 1;
+
+      /** The share $(\gamma_0 / \gamma)^{1 - \mathrm{strength}}$ of the penalty
+       * @p gamma that acts, where $\gamma_0 = \min(\gamma, 10^{-6})$. */
+      double
+      share(const double gamma) const;
+    };
+
     /** The face between two cells that share its unknowns. */
     struct Face
     {
@@ -47,6 +62,9 @@ namespace marscut
 
       /** Whether the other cell is coarser. */
       bool is_hanging;
+
+      /** What it needs of the ghost penalty, if it has one. */
+      Need need = {};
 
       /** Its middle, on the unit cell of the first cell. */
       Point

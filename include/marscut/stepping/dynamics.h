@@ -69,6 +69,9 @@ namespace marscut
     /** Whether each body must keep its volume. */
     bool is_incompressible = false;
 
+    /** For each wall, whether the solution is symmetric about it. */
+    std::array<bool, 4> wall_is_mirror = {};
+
     /** Whether added terms may give its velocity a divergence all the same. */
     bool may_dilate = false;
 
