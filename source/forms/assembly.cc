@@ -75,10 +75,12 @@ namespace marscut
       // In two dimensions, only the mass weighting scales with h.
       const GhostPenaltyFactors own = factors(face);
       const double              h   = space.get_level().cell_size(face.cell);
-      const ActiveSpace::Need   inertial{
-        std::max(face.need.strength, own.least_mass_strength)};
+      const ActiveSpace::Need   need{
+        std::max(face.need.strength, own.least_strength)};
+      const ActiveSpace::Need inertial{
+        std::max(need.strength, own.least_mass_strength)};
       const double                    weight = gamma * face.need.weight;
-      const std::pair<double, double> key(weight * face.need.share(gamma) *
+      const std::pair<double, double> key(weight * need.share(gamma) *
                                             own.stiffness,
                                           weight * inertial.share(gamma) * h *
                                             h * own.mass);

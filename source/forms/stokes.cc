@@ -2,9 +2,8 @@
 #include <marscut/base/threads.h>
 #include <marscut/forms/assembly.h>
 
-#include <unordered_set>
-
 #include "fluid_boundary.h"
+#include "surface_needs.h"
 
 // The matrix of the form. Its loads are in stokes_loads.cc, and its forces in
 // stokes_measures.cc.
@@ -107,8 +106,10 @@ namespace marscut
             .add_product(2 * scale, v, shape.velocity(c, c), traction);
           across.add_product(scale, v, shape.velocity(c, 1 - c), traction);
           across.add_product(scale, v, shape.velocity(1 - c, c), traction);
-          dealii::FullMatrix<double> transposed;
-          transposed.copy_transposed(traction);
+          dealii::FullMatrix<double> transposed(traction.n(), traction.m());
+          for (std::size_t i = 0; i < traction.m(); ++i)
+            for (std::size_t j = 0; j < traction.n(); ++j)
+              transposed(j, i) = traction(i, j);
 
           for (const Trace &jump : traces)
             {
@@ -179,55 +180,6 @@ namespace marscut
                     shape.velocity(0),
                     shape.pressure(),
                     matrix);
-    }
-
-    using CellSet =
-      std::unordered_set<NonMatching::CellIndex, NonMatching::CellHash>;
-
-    /** The leaves that a free surface passes, and those around them. */
-    CellSet
-    find_cells_near_surface(const Stokes &form, const TimeLevel &level)
-    {
-      const NonMatching::Grid &grid = level.get_grid();
-      CellSet                  holders, cells;
-      for (const Boundary::Stretch &stretch : level.get_boundary().stretches())
-        for (unsigned int i = stretch.begin;
-             i < stretch.end && form.is_free(stretch.id);
-             ++i)
-          {
-            const Cubic &segment =
-              level.get_boundary().loop(stretch.loop).segment(i);
-            const double n = std::ceil(segment.offset(1).norm() /
-                                       grid.cell_size_at(segment.value(0.5)));
-            for (unsigned int m = 0; m <= n; ++m)
-              holders.insert(grid.nearest(segment.value(m / std::max(1., n))));
-          }
-      for (const NonMatching::CellIndex holder : holders)
-        for (const NonMatching::CellIndex cell : grid.leaves_around(holder))
-          cells.insert(cell);
-      return cells;
-    }
-
-    /**
-     * Where viscosity does not damp the shortest waves, the mass penalty must,
-     * on all faces. The measure is a cell's Reynolds number at the speed of
-     * those waves or of the flow, times $a_0$.
-     */
-    double
-    strength_for_waves(const TimeLevel   &level,
-                       const unsigned int cell,
-                       const BySide      &mass_factor,
-                       const BySide      &viscosity)
-    {
-      constexpr double damped = 20, undamped = 80;
-      const double     inertia =
-        mass_factor.inside + (viscosity.outside > 0 ? mass_factor.outside : 0);
-      const double reynolds = level.get_travel() * level.cell_size(cell) *
-                              inertia / (viscosity.inside + viscosity.outside);
-      return reynolds > damped ? std::min(1.,
-                                          std::log(reynolds / damped) /
-                                            std::log(undamped / damped)) :
-                                 0;
     }
 
     void
@@ -371,10 +323,7 @@ namespace marscut
       add_interface(*this, space, mass_factor, system);
     space.fix_on_axis(system, velocity);
 
-    const CellSet near_surface = find_cells_near_surface(*this, level);
-    const BySide  viscosities(viscosity * viscosity_variation.least().inside,
-                             outer_viscosity *
-                               viscosity_variation.least().outside);
+    const internal::SurfaceNeeds needs(*this, level, mass_factor);
     for (const Side side : level.get_sides())
       {
         const double m  = penalizes_mass ? mass_factor[side] : 0;
@@ -387,13 +336,10 @@ namespace marscut
             c,
             ghost_penalty,
             [&](const ActiveSpace::Face &face) {
-              return GhostPenaltyFactors{
-                mu(face),
-                m * level.penalty_share(ghost_penalty, face.cell),
-                near_surface.count(level.get_cells()[face.cell]) > 0 ?
-                  strength_for_waves(
-                    level, face.cell, mass_factor, viscosities) :
-                  0};
+              return needs.raise(
+                {mu(face), m * level.penalty_share(ghost_penalty, face.cell)},
+                face.cell,
+                true);
             },
             system,
             side);
@@ -403,7 +349,9 @@ namespace marscut
           ghost_penalty,
           [&](const ActiveSpace::Face &face) {
             const double h = level.cell_size(face.cell);
-            return GhostPenaltyFactors{0., -1 / (mu(face) + m * h * h)};
+            return needs.raise({0., -1 / (mu(face) + m * h * h)},
+                               face.cell,
+                               false);
           },
           system,
           side);

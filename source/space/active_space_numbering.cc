@@ -158,16 +158,17 @@ namespace marscut
                   requests[halo_owners.back()].push_back({next, side});
                 }
               (is_cut ? penalized_faces : faces_of_uncut_cells)
-                .push_back({cell,
-                            neighbor,
-                            number,
-                            next.cell.level < own_level,
-                            is_cut ?
-                              internal::find_need(level->get_parts(side),
-                                                  level->get_coordinates(),
-                                                  level->part(cell),
-                                                  next) :
-                              Need()});
+                .push_back(
+                  {cell,
+                   neighbor,
+                   number,
+                   next.cell.level < own_level,
+                   is_cut ? internal::find_need(level->get_parts(side),
+                                                level->get_coordinates(),
+                                                level->get_basis().get_degree(),
+                                                level->part(cell),
+                                                next) :
+                            Need()});
             }
 
     // A halo cell may hang on one that is beyond this rank's ghost layer, so

@@ -52,10 +52,11 @@ namespace marscut::internal
   } // namespace
 
   ActiveSpace::Need
-  find_need(const CellParts  &parts,
-            const Coordinates coordinates,
-            const Part       &a,
-            const Part       &b)
+  find_need(const CellParts   &parts,
+            const Coordinates  coordinates,
+            const unsigned int degree,
+            const Part        &a,
+            const Part        &b)
   {
     const NonMatching::Grid &grid       = parts.get_cut_grid().get_grid();
     const auto               is_on_axis = [&](const Part &part) {
@@ -69,7 +70,13 @@ namespace marscut::internal
     };
     const double weight =
       std::max(weight_of(parts, a, b), weight_of(parts, b, a));
-    return {is_cut_at_wall(a) || is_cut_at_wall(b) ? wall_strength : 0,
+
+    // The penalty continues each polynomial to the next cell, which magnifies
+    // its square about thirty times for each degree.
+    const double of_degree = std::clamp((4. - degree) / 2, 0., 1.);
+    return {std::max(of_degree,
+                     is_cut_at_wall(a) || is_cut_at_wall(b) ? wall_strength :
+                                                              0),
             is_on_axis(a) || is_on_axis(b) || weight == 0 ? weight : 1};
   }
 } // namespace marscut::internal

@@ -34,11 +34,10 @@ namespace marscut::internal
                     [&](const ContactPoint &contact) {
                       return data.dynamics.wall_is_mirror[contact.wall];
                     });
-      const double     accuracy       = data.control.errors.accuracy;
-      const double     share_per_step = !data.restores_volume() ? 0.01 :
-                                        only_mirrors            ? 0.3 :
-                                                                  0.05;
-      constexpr double least_factor   = 0.5;
+      const double accuracy = data.control.errors.accuracy;
+      const double share_per_step =
+        (data.restores_volume() ? 0.05 : 0.01) * (only_mirrors ? 6 : 1);
+      constexpr double least_factor = 0.5;
 
       const double change = std::abs(state.watchdog.drift_change);
       if (change == 0 || !state.control.is_adaptive() || contacts.empty())

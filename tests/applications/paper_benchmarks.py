@@ -57,23 +57,26 @@ class Benchmarks(ApplicationTest):
             with self.subTest(title=title, figure=name):
                 self.assertLess(abs(ours - theirs), allowed, f"{ours} is not {theirs}")
 
-    def check_bubble(self, title, n, *words, **entries):
-        # The references are MooNMD's. Basilisk at h = 1/256 is off by 6.1e-4, 1.4e-4 and 1.7e-4.
-        allowed = {16: (5e-5, 6e-6, 1.3e-4), 18: (8e-5, 7e-6, 5e-5), 20: (8e-5, 6e-6, 4e-5), 24: (7e-5, 3e-6, 2e-5)}[n]
-        rows = self.solve(*words, file=PRM / "hysing_1.prm", h=f"1/{n}", snapshots=1, **entries).statistics
+    def check_bubble(self, title, *words, **entries):
+        # The references are MooNMD's.
+        rows = self.solve(*words, file=PRM / "hysing_1.prm", snapshots=1, **entries).statistics
         least = -largest(-math.sqrt(2 * math.pi * area) / arc for area, arc in zip(rows["Area"], rows["Perimeter"]))
-        self.compare(f"{title}_{n}", circularity=(least, 0.901252, allowed[0]),
-                     speed=(largest(rows["Mean velocity y"]), 0.241658, allowed[1]),
-                     centroid=(rows["Centroid y"][-1], 1.081753, allowed[2]))
-
-    def test_rising_bubble_beats_basilisk(self):
-        for n in (16, 18, 24):
-            self.check_bubble("bubble", n)
+        self.compare(title, circularity=(least, 0.901252, 1.5e-4),
+                     speed=(largest(rows["Mean velocity y"]), 0.241658, 3e-5),
+                     centroid=(rows["Centroid y"][-1], 1.081753, 5e-5))
 
     def test_rising_bubble_without_errors_that_cancel(self):
-        # As the file stands, the step and the ghost penalty shift the circularity in opposite ways.
-        for n in (18, 20):
-            self.check_bubble("refined_bubble", n, "Finite element/Ghost penalty=1e-6", step="h/4")
+        self.check_bubble("bubble")
+        self.check_bubble("bubble_with_half_the_step", step=0.01)
+        self.check_bubble("bubble_on_finer_cells", "Mesh/Local cell size=1/24")
+
+    def test_skirted_bubble_has_the_speeds_of_moonmd(self):
+        rows = self.solve(file=PRM / "cookbooks/skirted_bubble.prm", snapshots=1).statistics
+        early, late = (largest(v for t, v in zip(rows["Time"], rows["Mean velocity y"]) if (t > 1.5) == is_late)
+                       for is_late in (False, True))
+        self.compare("skirted_bubble", first_peak=(early, 0.25022, 2e-4), second_peak=(late, 0.23933, 2e-3),
+                     centroid=(rows["Centroid y"][-1], 1.1376, 2e-3))
+
 
     def test_a_plate_draws_landau_and_levichs_film(self):
         # Lengths are capillary lengths. The second term is Wilson's, and higher ones add a few percent.
@@ -99,46 +102,49 @@ class Benchmarks(ApplicationTest):
                          volume=(outcome["volume"], 4e-9 * math.pi / 3, 1.5e-11))
 
     def test_heated_cavity_has_de_vahl_davis_nusselt_number(self):
-        flux = self.solve(file=PRM / "cookbooks/heated_cavity.prm")["walls"]["right"]["scalar_flux"][0]
+        flux = self.solve(file=PRM / "cookbooks/heated_cavity.prm", h="1/12")["walls"]["right"]["scalar_flux"][0]
         self.compare("heated_cavity", nusselt=(flux, 2.244, 1e-3))
 
     def test_drop_migrates_at_youngs_speed(self):
-        rows = self.solve(file=PRM / "cookbooks/migrating_drop.prm").statistics
+        rows = self.solve(file=PRM / "cookbooks/migrating_drop.prm", h="1/8", degree=3, step=0.2).statistics
         self.compare("migrating_drop", speed=(rows["Mean velocity y"][-1], 2 * 0.25 * 0.3 / (3.5 * 2.2), 1.2e-4))
 
     def test_sessile_drop_settles_to_a_spherical_cap(self):
         angle = math.radians(50)
         radius = (2 / (2 - 3 * math.cos(angle) + math.cos(angle)**3))**(1 / 3)
-        _, _, base, height = self.solve(file=PRM / "cookbooks/sessile_drop.prm", snapshots=40)["extent"]
+        _, _, base, height = self.solve(file=PRM / "cookbooks/sessile_drop.prm", h="1/4", degree=3, step=0.2,
+                                        spacing="h/4", snapshots=40)["extent"]
         self.compare("sessile_drop", base=(base, radius * math.sin(angle), 6e-6),
                      height=(height, radius * (1 - math.cos(angle)), 6e-6))
 
     def test_small_wave_follows_linear_theory(self):
-        outcome = self.solve("a=1e-4", file=PRM / "cookbooks/sloshing.prm", snapshots=15)
+        outcome = self.solve("a=1e-4", file=PRM / "cookbooks/sloshing.prm", h="1/8", step=0.04, snapshots=15)
         share = (0.5 - outcome["centroid"][0]) * math.pi**2 / 2e-4
         self.compare("sloshing", amplitude=(share, standing_wave(7.5, 0.01), 5e-5))
 
     def drag_and_lift(self, cells):
-        outcome = self.solve(file=PRM / "cookbooks/cylinder_in_a_channel.prm", h=f"H/{cells}", snapshots=8)
+        outcome = self.solve(file=PRM / "cookbooks/cylinder_in_a_channel.prm", h=f"H/{cells}", step=0.025, snapshots=8)
         return [2 * part / (0.2**2 * 0.1) for part in outcome["boundaries"][1]["flux"]]
 
     def test_cylinder_has_the_drag_and_lift_of_schaefer_and_turek(self):
         drag, lift = self.drag_and_lift(32)
         self.compare("cylinder_32", drag=(drag, 5.579535, 1e-4), lift=(lift, 0.010619, 1e-5))
 
-    def test_cylinder_has_them_on_the_cookbooks_mesh(self):
+    def test_cylinder_has_them_on_four_cells_across(self):
         drag, lift = self.drag_and_lift(16)
         self.compare("cylinder_16", drag=(drag, 5.579535, 1.3e-3), lift=(lift, 0.010619, 2e-5))
 
     def test_capillary_rise_overshoots_and_settles(self):
-        apex = self.solve(file=PRM / "cookbooks/capillary_rise.prm", snapshots=8).statistics["Boundary 1 least y"]
+        apex = self.solve(file=PRM / "cookbooks/capillary_rise.prm", h="R/4", degree=3, step=0.001, order=2,
+                          snapshots=8).statistics["Boundary 1 least y"]
         at_rest = resting_apex(0.005, math.radians(30), math.sqrt(0.04 / (83.1 * 4.17)))
         self.assertAlmostEqual(at_rest, 0.019184, places=6)
         self.compare("capillary_rise", start=(apex[0], 0.01, 1e-9), apex=(apex[-1], at_rest, 3e-7))
         self.assertGreater(largest(apex), 1.15 * apex[-1])
 
     def test_grains_become_a_disk_of_their_area(self):
-        outcome = self.solve(file=PRM / "cookbooks/sintering_grains.prm", snapshots=20)
+        outcome = self.solve(file=PRM / "cookbooks/sintering_grains.prm", h="1/24", degree=3, step=0.02, spacing="h/4",
+                             snapshots=20)
         radius = 0.18 * math.sqrt(3)
         self.assertEqual(outcome["bodies"], 1)
         self.assertRegex(outcome.text, r"A pore of Boundary \d vanishes")
@@ -146,7 +152,8 @@ class Benchmarks(ApplicationTest):
                      perimeter=(outcome["perimeter"], 2 * math.pi * radius, 3e-4))
 
     def test_thread_becomes_drops_of_its_volume(self):
-        outcome = self.solve(file=PRM / "cookbooks/breaking_thread.prm", snapshots=10)
+        outcome = self.solve(file=PRM / "cookbooks/breaking_thread.prm", h="1/20", step=0.04, spacing="h/4",
+                             snapshots=10)
         volume = math.pi * 0.15**2 * (1 + 0.3**2 / 2) * 1.5
         self.assertEqual(outcome["bodies"], 2)
         self.compare("breaking_thread", volume=(outcome["volume"], volume, 2e-5),

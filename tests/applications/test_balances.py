@@ -173,7 +173,7 @@ class Checks(ApplicationTest):
         self.assertGreater(lost["integral"][0], 1.15 * math.exp(-1.1 * lost["time"]) * lost.statistics["Integral"][0])
 
     def test_the_accuracy_sets_the_bounds(self):
-        entries = {"degree": 4, "end": 0.2, **self.BUMP}
+        entries = {"degree": 3, "end": 0.2, **self.BUMP}
         defect = self.solve(**entries)["checks"]["balance"]
         self.assertNotIn("misses its balance", self.solve(accuracy=defect / 9, **entries).text)
         self.assertIn("misses its balance", self.solve(accuracy=defect / 11, **entries).text)

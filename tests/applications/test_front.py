@@ -146,7 +146,7 @@ class Front(ApplicationTest):
 
     def test_tension_flattens_a_front_in_a_sliver(self):
         outcome = self.solve("Right wall/Value=0", "Boundary 1/Level set=0.374 - 1e-4*cos(2*pi*y) - x", file=FINGER,
-                             end=0.1, spacing="h/4", upper="0.625, 0.5")
+                             end=0.1, h="1/8", spacing="h/4", upper="0.625, 0.5")
         k = 2 * math.pi
         self.assert_close(outcome.statistics["Boundary 1 greatest x"][-1] - outcome["extent"][0],
                           2e-4 * math.exp(-0.1 * 0.004 * k ** 3 * math.tanh(0.251 * k)), 1e-3)

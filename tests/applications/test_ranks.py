@@ -34,7 +34,8 @@ class Ranks(ApplicationTest):
 
     def test_a_stokes_drop(self):
         self.program = FLUID
-        self.assert_independent(file=PRM / "cookbooks/stokes_drop.prm", h="1/16", degree=3, end=0.03, order=2)
+        self.assert_independent(file=PRM / "cookbooks/stokes_drop.prm", h="1/16", degree=3, end=0.03, order=2,
+                                step=0.005)
 
     def test_an_error_in_one_corner_ends_all_ranks_with_one_message(self):
         corner = "if(x > 0.65 & y > 0.65, {}, 0)"

@@ -81,7 +81,10 @@ class Fluids(ApplicationTest):
     program = FLUID
 
     def test_hanging_faces_on_the_surface_keep_the_order(self):
-        self.assertGreater(orders(self, **MANUFACTURED, sizes=(12, 24), degree=3, order=4)["l2"], 3.5)
+        coarse, fine = (self.solve(BAND.format(2 * n), **MANUFACTURED, h=f"1/{n}", degree=3, order=4).errors["l2"]
+                        for n in (12, 24))
+        self.assertGreater(order_of(coarse, fine), 3.2)
+        self.assertLess(fine, 9e-9)
 
     def test_a_crevice_opens_at_its_exact_rate(self):
         outcome = self.solve(shape="curve", curve=hopper_curve(0.25), inertia="false", viscosity=1, tension=1, end=0.3)

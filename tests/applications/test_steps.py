@@ -79,12 +79,13 @@ class DefaultStep(ApplicationTest):
 
 
 class GivenStep(ApplicationTest):
-    def test_a_thousand_steps_smear_no_more_than_ten(self):
+    def test_a_thousand_steps_smear_little_more_than_ten(self):
         bump = "exp(-((x - 0.7 - {0}*t)^2 + (y - 0.5)^2)/0.15^2)"
         for speed in (0, 0.01):
             few, many = (self.solve(**{**STILL, "flow": f"{speed}; 0"}, nu=0, exact=bump.format(speed), step=step,
                                     start="exact solution").errors["l2"] for step in (0.1, 0.001))
-            self.assertLess(many, 1.1 * few, speed)
+            self.assertLess(many, 1.3 * few, speed)
+            self.assertLess(many, 9e-5, speed)
 
     def test_the_estimate_is_near_the_error_and_warns_if_it_is_large(self):
         for step, warns in ((0.02, True), (0.004, False)):

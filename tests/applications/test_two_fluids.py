@@ -49,7 +49,7 @@ class TwoFluids(ApplicationTest):
         self.assertLess(math.sqrt(2 * outcome["energy"] / outcome["volume"]), 1e-6)
 
     def test_swept_markers_leave_a_drop_round(self):
-        outcome = self.solve(file=PRM / "cookbooks/migrating_drop.prm", snapshots=1)
+        outcome = self.solve(file=PRM / "cookbooks/migrating_drop.prm", h="1/8", degree=3, step=0.2, snapshots=1)
         with open(outcome.folder / "tables/outline-00001.csv", newline="") as table:
             curvatures = [float(row["curvature"]) for row in csv.DictReader(table) if float(row["x"]) > 1e-9]
         self.assertLess(largest(abs(curvature - 4) for curvature in curvatures), 0.2)

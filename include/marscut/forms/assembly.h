@@ -37,8 +37,8 @@ namespace marscut
     /** The factors on its two weightings. */
     double stiffness, mass;
 
-    /** The least ActiveSpace::Need::strength of the second. */
-    double least_mass_strength = 0;
+    /** The least ActiveSpace::Need::strength of both, and of the second. */
+    double least_strength = 0, least_mass_strength = 0;
   };
 
   /**
