@@ -31,7 +31,7 @@ namespace marscut::internal
         if (!form.is_free(stretch.id))
           continue;
         const Spline &loop   = boundary.loop(stretch.loop);
-        const double  radius = loop.length() / (2 * dealii::numbers::PI);
+        const double  radius = 2 * std::abs(loop.area()) / loop.length();
         for (unsigned int i = stretch.begin; i < stretch.end; ++i)
           {
             const Cubic &segment = loop.segment(i);

@@ -30,7 +30,7 @@ namespace marscut::internal
     /** The leaves that a free surface passes, and those around them. */
     std::unordered_set<NonMatching::CellIndex, NonMatching::CellHash> cells;
 
-    /** The greatest ratio of a cut cell to the mean radius of its surface. */
+    /** The greatest ratio of a cut cell to the radius $2A/L$ of its loop. */
     double coarseness = 0;
 
     /** The widest spacing of their markers, over that of the mesh's nodes. */

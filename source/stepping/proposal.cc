@@ -36,7 +36,7 @@ namespace marscut::internal
                     });
       const double accuracy = data.control.errors.accuracy;
       const double share_per_step =
-        (data.restores_volume() ? 0.05 : 0.01) * (only_mirrors ? 6 : 1);
+        (data.restores_volume() ? 0.05 : 0.01) * (only_mirrors ? 3 : 1);
       constexpr double least_factor = 0.5;
 
       const double change = std::abs(state.watchdog.drift_change);
