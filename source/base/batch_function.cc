@@ -101,6 +101,22 @@ namespace marscut
     , name(std::move(name))
   {}
 
+  std::vector<Expression>
+  BatchFunction::get_expressions() const
+  {
+    return formula != nullptr ? formula->get_expressions() :
+                                std::vector<Expression>();
+  }
+
+  bool
+  BatchFunction::depends_on_state() const
+  {
+    const std::vector<Expression> parts = get_expressions();
+    return std::any_of(parts.begin(),
+                       parts.end(),
+                       std::mem_fn(&Expression::depends_on_state));
+  }
+
   bool
   BatchFunction::depends_on_extras() const
   {

@@ -51,7 +51,7 @@ namespace marscut
     {
       const std::array<Variable, 4> variables{
         {Variable::x, Variable::y, Variable::nx, Variable::ny}};
-      return !f.depends_on_extras() &&
+      return !f.depends_on_state() &&
              std::any_of(variables.begin(),
                          variables.end(),
                          [&](const Variable variable) {

@@ -26,7 +26,7 @@ namespace marscut
       node->value     = value;
       node->operands  = std::move(operands);
       if (operation == Operation::variable)
-        node->variables = 1U << static_cast<unsigned int>(value);
+        node->variables.set(static_cast<std::size_t>(value));
 
       std::uint64_t bits = 0;
       std::memcpy(&bits, &value, sizeof bits);
@@ -221,7 +221,7 @@ namespace marscut
   bool
   Expression::depends_on(const Variable variable) const
   {
-    return (node->variables & (1U << static_cast<unsigned int>(variable))) != 0;
+    return node->variables[static_cast<std::size_t>(variable)];
   }
 
   bool

@@ -22,10 +22,27 @@ namespace marscut
   bool
   Expression::depends_on_extras(const unsigned int first) const
   {
-    for (unsigned int e = first; e < max_extra_variables; ++e)
-      if (depends_on(extra_variable(e)))
-        return true;
-    return false;
+    return ((node->variables << max_field_variables) >>
+            (max_field_variables +
+             static_cast<std::size_t>(extra_variable(first))))
+      .any();
+  }
+
+  std::vector<unsigned int>
+  Expression::get_field_variables() const
+  {
+    std::vector<unsigned int> numbers;
+    for (unsigned int i = 0; i < max_field_variables; ++i)
+      if (depends_on(field_variable(i)))
+        numbers.push_back(i);
+    return numbers;
+  }
+
+  bool
+  Expression::depends_on_state() const
+  {
+    return (node->variables >> static_cast<std::size_t>(Variable::first_extra))
+      .any();
   }
 
   bool
@@ -58,5 +75,17 @@ namespace marscut
     return a.get_checksum() == b.get_checksum() ?
              a :
              internal::combine(internal::Operation::select, {condition, a, b});
+  }
+
+  Expression
+  positive_part(const Expression &a)
+  {
+    return (a + internal::combine(internal::Operation::abs, {a})) / 2;
+  }
+
+  Expression
+  square_root(const Expression &a)
+  {
+    return internal::combine(internal::Operation::sqrt, {a});
   }
 } // namespace marscut

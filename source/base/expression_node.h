@@ -3,6 +3,7 @@
 
 #include <marscut/base/expression.h>
 
+#include <bitset>
 #include <cmath>
 #include <cstdint>
 #include <limits>
@@ -41,16 +42,32 @@ namespace marscut::internal
 #undef MARSCUT_ENUMERATE
   };
 
+  /** The number of all variables. */
+  inline constexpr auto n_variables =
+    static_cast<std::size_t>(field_variable(max_field_variables));
+
+  /** One bit for each variable. */
+  using VariableSet = std::bitset<n_variables>;
+
   /** A node of an expression graph. */
   struct ExpressionNode
   {
     Operation               operation = Operation::constant;
     double                  value     = 0; // or the variable's number
     std::vector<Expression> operands;
-    unsigned int            variables = 0; // one bit for each that occurs
-    unsigned int            height    = 0;
-    std::uint64_t           checksum  = 0;
+    VariableSet             variables; // those that occur
+    unsigned int            height   = 0;
+    std::uint64_t           checksum = 0;
   };
+
+  /** Whether no variable but the time occurs in a @p node. */
+  inline bool
+  depends_on_time_at_most(const ExpressionNode &node)
+  {
+    return VariableSet(node.variables)
+      .reset(static_cast<std::size_t>(Variable::t))
+      .none();
+  }
 
   inline constexpr double not_a_number =
     std::numeric_limits<double>::quiet_NaN();

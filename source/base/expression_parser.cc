@@ -228,18 +228,33 @@ namespace marscut
                  stem + std::to_string(n_named - 1);
 
         std::vector<std::string> known = {"pi"};
-        std::string              listed;
-        constexpr std::size_t    most_listed = 8;
-        for (std::size_t v = 0; v < variables.size(); ++v)
-          if (v >= most_listed && v + 1 < variables.size())
-            listed += v == most_listed ? ", ..." : "";
-          else if (!variables[v].empty())
-            listed += (listed.empty() ? "" : ", ") + variables[v];
+        std::vector<std::string> named;
+        for (const std::string &variable : variables)
+          if (!variable.empty() &&
+              std::count(named.begin(), named.end(), variable) == 0)
+            named.push_back(variable);
+
+        // Long families are cut short.
+        std::string   listed;
+        constexpr int most_listed = 3;
+        const auto    is_late     = [&](const std::string &variable,
+                                 const std::string &family) {
+          return !family.empty() &&
+                 std::strtol(variable.c_str() + family.size(), nullptr, 10) >=
+                   most_listed;
+        };
+        for (const std::string &variable : named)
+          if (const std::string family =
+                variable.substr(0, variable.rfind('_') + 1);
+              !is_late(variable, family))
+            listed += (listed.empty() ? "" : ", ") + variable;
+          else if (variable == family + std::to_string(most_listed))
+            listed += ", ...";
         for (const auto &constant : constants)
           known.push_back(constant.first);
         for (const auto &function : internal::named_functions())
           known.push_back(function.first);
-        known.insert(known.end(), variables.begin(), variables.end());
+        known.insert(known.end(), named.begin(), named.end());
 
         const std::string nearest = internal::nearest_name(name, known);
         return "Unknown name " + in_quotes(name) +
@@ -386,9 +401,11 @@ namespace marscut
     if (text.size() > max_length)
       throw InputError("The formula passes the limit of " +
                        std::to_string(max_length) + " characters.");
-    if (variable_names.size() > n_basic_variables + max_extra_variables)
+    if (variable_names.size() >
+        n_basic_variables + max_extra_variables + max_field_variables)
       throw InputError("A formula has at most " +
-                       std::to_string(n_basic_variables + max_extra_variables) +
+                       std::to_string(n_basic_variables + max_extra_variables +
+                                      max_field_variables) +
                        " variables.");
     return FormulaParser(text, constants, variable_names).components();
   }

@@ -15,11 +15,15 @@ namespace marscut::internal
     ray_direction(const unsigned int ray)
     {
       const double angle = 0.3 + 1.07 * ray;
-      return {{std::cos(angle),
-               std::sin(angle),
-               0.37 + 0.11 * ray,
-               std::cos(2.3 * angle),
-               std::sin(2.3 * angle)}};
+      FormulaPoint direction{{std::cos(angle),
+                              std::sin(angle),
+                              0.37 + 0.11 * ray,
+                              std::cos(2.3 * angle),
+                              std::sin(2.3 * angle)}};
+
+      // Fields, like a shear rate or a concentration, come down to their zeros.
+      std::fill(direction.end() - max_field_variables, direction.end(), 1);
+      return direction;
     }
 
     /**
@@ -31,7 +35,7 @@ namespace marscut::internal
                   const FormulaPoint             &point)
     {
       std::vector<double> values(steps.size());
-      run_at_point(steps, point, values.data());
+      run_at_point(steps, point.data(), values.data());
       std::vector<bool> hopeless(steps.size(), false);
       for (const Instruction &step : steps)
         {
@@ -83,7 +87,7 @@ namespace marscut::internal
   FormulaProgram::run_plainly(const FormulaPoint &point) const
   {
     std::vector<double> values(steps.size());
-    run_at_point(steps, point, values.data());
+    run_at_point(steps, point.data(), values.data());
     std::vector<double> results;
     results.reserve(outputs.size());
     for (const unsigned int output : outputs)

@@ -141,9 +141,7 @@ namespace marscut::internal
         if (is_new)
           {
             steps.push_back(step);
-            varies.push_back(
-              (node.variables &
-               ~(1U << static_cast<unsigned int>(Variable::t))) != 0);
+            varies.push_back(!depends_on_time_at_most(node));
           }
       }
     for (const Expression &expression : expressions)
@@ -215,10 +213,20 @@ namespace marscut::internal
       return i < n_first ? first + i * n_points :
                                        rest + (i - n_first) * n_points;
     };
+    constexpr auto first_field = static_cast<unsigned int>(field_variable(0));
+    std::map<unsigned int, std::vector<double>> fields;
+    for (const auto &[variable, target] : loads)
+      if (variable >= first_field && arguments.fields != nullptr)
+        if (const auto sampler = arguments.fields->find(variable - first_field);
+            sampler != arguments.fields->end() && n_points > 0)
+          sampler->second(
+            arguments,
+            fields.try_emplace(variable, n_points).first->second.data());
+
     // A variable without an array is the same at all points.
+    constexpr auto first_extra =
+      static_cast<unsigned int>(Variable::first_extra);
     const auto input = [&](const unsigned int variable) -> const double * {
-      constexpr auto first_extra =
-        static_cast<unsigned int>(Variable::first_extra);
       const std::array<const double *, first_extra> arrays = {{arguments.x,
                                                                arguments.y,
                                                                nullptr,
@@ -227,12 +235,15 @@ namespace marscut::internal
                                                                nullptr}};
       if (variable < first_extra)
         return arrays[variable];
+      if (variable >= first_field)
+        return fields.count(variable) > 0 ? fields.at(variable).data() :
+                                            nullptr;
       return arguments.extras == nullptr ?
                nullptr :
                arguments.extras + (variable - first_extra) * n_points;
     };
-    const FormulaPoint uniform = {
-      {0, 0, arguments.t, 0, 0, arguments.inside ? 1. : 0.}};
+    const std::array<double, first_extra + 1> uniform = {
+      {0, 0, arguments.t, 0, 0, arguments.inside ? 1. : 0., 0}};
 
     thread_local dealii::AlignedVector<double> scratch;
     if (scratch.size() < n_registers * block_size + steps.size())
@@ -240,7 +251,7 @@ namespace marscut::internal
     double *const registers = scratch.data();
     double *const scalars   = registers + n_registers * block_size;
 
-    run_at_point(scalar_steps, uniform, scalars);
+    run_at_point(scalar_steps, uniform.data(), scalars);
     for (const auto &[step, target] : broadcasts)
       fill_register(scalars[step],
                     vectors_for(n_points),
@@ -255,7 +266,9 @@ namespace marscut::internal
             double       *to   = registers + target * block_size;
             const double *from = input(variable);
             if (from == nullptr || n % widest_vector != 0)
-              fill_register(from == nullptr ? uniform[variable] : from[start],
+              fill_register(from == nullptr ?
+                              uniform[std::min(variable, first_extra)] :
+                              from[start],
                             vectors_for(n),
                             to);
             if (from != nullptr)
@@ -276,7 +289,8 @@ namespace marscut::internal
       {
         for (std::size_t i = 0; i < results.size(); ++i)
           results[i] = row(i)[q];
-        FormulaPoint point = uniform;
+        FormulaPoint point{};
+        std::copy(uniform.begin(), uniform.end(), point.begin());
         for (const auto &load : loads)
           if (const double *from = input(load[0]))
             point[load[0]] = from[q];

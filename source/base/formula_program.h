@@ -19,15 +19,13 @@ namespace marscut::internal
     unsigned int                result;
   };
 
-  /** The values of x, y, t, nx and ny. */
-  using FormulaPoint =
-    std::array<double,
-               static_cast<std::size_t>(extra_variable(max_extra_variables))>;
+  /** The values of all variables. */
+  using FormulaPoint = std::array<double, n_variables>;
 
   /** Run @p steps at one @p point, each into its place among the @p values. */
   inline void
   run_at_point(const std::vector<Instruction> &steps,
-               const FormulaPoint             &point,
+               const double                   *point,
                double                         *values)
   {
     for (const Instruction &step : steps)

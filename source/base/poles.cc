@@ -72,9 +72,17 @@ namespace marscut
           extras[e] = between(from.extras[e * from.n_points + q],
                               to.extras[e * from.n_points + q]);
         std::vector<double> result(formula.n_components);
-        formula.evaluate(
-          {1, &x, &y, from.t, nullptr, nullptr, from.inside, extras.data()},
-          result.data());
+        formula.evaluate({1,
+                          &x,
+                          &y,
+                          from.t,
+                          nullptr,
+                          nullptr,
+                          from.inside,
+                          extras.data(),
+                          from.fields,
+                          from.cell},
+                         result.data());
         return result;
       }
 

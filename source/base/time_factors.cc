@@ -18,7 +18,8 @@ namespace marscut
     bool
     is_of_time_alone(const Expression &f)
     {
-      return f.get_node().variables == 1U << static_cast<unsigned>(Variable::t);
+      return f.depends_on(Variable::t) &&
+             internal::depends_on_time_at_most(f.get_node());
     }
 
     /** A piecewise constant that changes where @p f jumps or turns. */

@@ -86,7 +86,13 @@ namespace marscut
           {entry.time,
            MarkerField(boundary, entry.velocity).values(origins),
            MarkerField(boundary, entry.displacement).values(origins)});
-        add_scaled(-1, moves, carried.entries.back().displacement);
+        Entry &moved = carried.entries.back();
+        add_scaled(-1, moves, moved.displacement);
+        for (const auto &[name, values] : entry.fields)
+          moved.fields[name] = MarkerField(boundary, values).numbers(origins);
+        if (!entry.correction.empty())
+          moved.correction =
+            MarkerField(boundary, entry.correction).values(origins);
       }
     return carried;
   }
@@ -107,7 +113,9 @@ namespace marscut
   }
 
   void
-  MarkerHistory::push(const TimeStep &step, MarkerField::Values velocity)
+  MarkerHistory::push(const TimeStep     &step,
+                      MarkerField::Values velocity,
+                      SurfaceValues       fields)
   {
     MarkerField::Values correction(velocity.size());
     if (step.is_implicit)
@@ -117,8 +125,11 @@ namespace marscut
                    predicted_velocity(step),
                    correction);
       }
-    entries.insert(entries.begin(),
-                   {step.time, std::move(velocity), std::move(correction)});
+    entries.insert(
+      entries.begin(),
+      {step.time, std::move(velocity), correction, std::move(fields)});
+    if (!entries[0].fields.empty())
+      entries[0].correction = std::move(correction);
     entries.resize(std::min<std::size_t>(entries.size(), order));
   }
 } // namespace marscut

@@ -1,6 +1,7 @@
 #include <marscut/equations/convection_diffusion.h>
 
 #include "../physics/convected_field.h"
+#include "../physics/formula_integrals.h"
 #include "program_hints.h"
 
 namespace marscut
@@ -19,6 +20,7 @@ namespace marscut
     : Simulation(std::move(description))
   {
     add_physics(std::move(physics));
+    add_physics(std::make_shared<internal::FormulaIntegrals>());
   }
 
   void

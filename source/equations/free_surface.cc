@@ -1,7 +1,10 @@
 #include <marscut/equations/free_surface.h>
 
+#include "../physics/formula_integrals.h"
+#include "../physics/phase_change.h"
 #include "../physics/scalar.h"
 #include "../physics/surface.h"
+#include "../physics/surfactant.h"
 #include "program_hints.h"
 
 namespace marscut
@@ -17,7 +20,10 @@ namespace marscut
 
     add_physics(fluid);
     add_physics(std::make_shared<internal::Surface>(*fluid));
-    add_physics(std::make_shared<internal::Scalar>(*fluid));
+    add_physics(std::make_shared<internal::Scalar>(fluid.get()));
+    add_physics(std::make_shared<internal::Surfactant>(*fluid));
+    add_physics(std::make_shared<internal::PhaseChange>(*fluid));
+    add_physics(std::make_shared<internal::FormulaIntegrals>());
   }
 
   void

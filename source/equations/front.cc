@@ -1,6 +1,8 @@
 #include <marscut/equations/front.h>
 
+#include "../physics/formula_integrals.h"
 #include "../physics/front_law.h"
+#include "../physics/scalar.h"
 #include "program_hints.h"
 
 namespace marscut
@@ -15,6 +17,8 @@ namespace marscut
     const auto field = std::make_shared<internal::FrontField>();
     add_physics(field);
     add_physics(std::make_shared<internal::FrontLaw>(*field));
+    add_physics(std::make_shared<internal::Scalar>(nullptr));
+    add_physics(std::make_shared<internal::FormulaIntegrals>());
   }
 
   void

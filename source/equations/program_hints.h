@@ -12,9 +12,11 @@ namespace marscut::internal
     return {{"Front", "marscut-front"},
             {"Fluid", "marscut-free-surface"},
             {"Outer fluid", "marscut-free-surface"},
-            {"Scalar", "marscut-free-surface"},
+            {"Surfactant", "marscut-free-surface"},
+            {"Phase change", "marscut-free-surface"},
             {"Equation", "marscut-front", "Capacity"},
             {"Boundary", "marscut-front", "Moves"},
+            {"Scalar", "marscut-free-surface"},
             {"Flow", "marscut-convection-diffusion"},
             {"Equation", "marscut-convection-diffusion"}};
   }

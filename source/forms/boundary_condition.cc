@@ -31,6 +31,17 @@ namespace marscut
            are_alike(robin_coefficient, other.robin_coefficient);
   }
 
+  std::vector<Expression>
+  BoundaryCondition::get_field_formulas() const
+  {
+    std::vector<Expression> found;
+    for (const BatchFunction *function : {&value_function, &robin_coefficient})
+      for (const Expression &f : function->get_expressions())
+        if (!f.get_field_variables().empty())
+          found.push_back(f);
+    return found;
+  }
+
   void
   BoundaryCondition::set_value(const BatchFunction &function)
   {
@@ -136,7 +147,10 @@ namespace marscut
                                   &rule.nx[first],
                                   &rule.ny[first],
                                   all.inside,
-                                  condition.extras ? extras.data() : nullptr};
+                                  condition.extras ? extras.data() : nullptr,
+                                  condition.fields.get(),
+                                  cell,
+                                  all.sites + first};
         const auto             store = [&](std::vector<double> &target,
                                const bool           by_component) {
           for (std::size_t c = 0; c < n_components; ++c)

@@ -59,13 +59,13 @@ namespace marscut
 
 
   Variation::Variation(const Coefficient                     &coefficient,
-                       const CellField                       &field,
+                       const FormulaState                    &field,
                        const std::function<bool(BoundaryId)> &is_chosen)
   {
     if (!coefficient.varies())
       return;
     formulas = coefficient.formulas;
-    state    = std::make_shared<CellField>(field);
+    state    = std::make_shared<FormulaState>(field);
 
     const TimeLevel &level  = field.get_level();
     const auto       sample = [&](const unsigned int cell, PointCloud &points) {
@@ -73,15 +73,20 @@ namespace marscut
       const NonMatching::SurfaceRule &surface = level.surface_rule(cell);
       NonMatching::VolumeRule         rule =
         is_chosen ? NonMatching::VolumeRule() : level.volume_rule(cell);
+      std::vector<BoundarySite> sites;
       for (unsigned int q = 0; q < surface.size(); ++q)
         if (!is_chosen || is_chosen(surface.boundary_id[q]))
           {
             rule.x.push_back(surface.x[q]);
             rule.y.push_back(surface.y[q]);
+            sites.push_back(surface.site[q]);
           }
       std::vector<double> u, found(formula ? rule.x.size() : 0);
-      if (!found.empty())
-        formula.evaluate(field.place(cell, rule, points, u), found.data());
+      if (found.empty())
+        return found;
+      FormulaArguments at = field.place(cell, rule, points, u);
+      at.sites            = is_chosen ? sites.data() : nullptr;
+      formula.evaluate(at, found.data());
       return found;
     };
 
@@ -145,9 +150,9 @@ namespace marscut
     return greatest_values;
   }
 
+  template <typename Rule>
   std::vector<double>
-  Variation::values(const unsigned int             cell,
-                    const NonMatching::VolumeRule &rule) const
+  Variation::values(const unsigned int cell, const Rule &rule) const
   {
     std::vector<double> found(rule.x.size(), 1.);
     if (!state || found.empty())
@@ -166,6 +171,11 @@ namespace marscut
     return found;
   }
 
+  template std::vector<double>
+  Variation::values(const unsigned int, const NonMatching::VolumeRule &) const;
+  template std::vector<double>
+  Variation::values(const unsigned int, const NonMatching::SurfaceRule &) const;
+
   double
   Variation::value(const ActiveSpace::Face &face) const
   {
@@ -177,25 +187,24 @@ namespace marscut
   }
 
   double
-  Variation::value(const Point &point) const
+  Variation::value(const ContactPoint &point) const
   {
-    double found = 1;
     if (!formulas[0])
-      return found;
-    const PointCloud          points(std::vector<Point>{point});
-    const std::vector<double> u = state->n_components() > 0 ?
-                                    state->evaluate(points, Side::inside) :
-                                    std::vector<double>();
-    formulas[0].evaluate({1,
-                          points.x.data(),
-                          points.y.data(),
-                          state->get_level().get_time(),
-                          nullptr,
-                          nullptr,
-                          true,
-                          u.data()},
-                         &found);
-    return found;
+      return 1;
+    const TimeLevel &level = state->get_level();
+    double           found = least_values.inside;
+    if (const unsigned int cell = level.locate(point.position, Side::inside);
+        cell != TimeLevel::no_cell)
+      {
+        const auto unit =
+          (point.position - level.corner(cell)) / level.cell_size(cell);
+        NonMatching::SurfaceRule rule;
+        rule.x    = {unit[0]};
+        rule.y    = {unit[1]};
+        rule.site = {point.site};
+        found     = values(cell, rule)[0];
+      }
+    return level.get_communicator().max(found);
   }
 
   Moments

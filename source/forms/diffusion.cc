@@ -29,6 +29,15 @@ namespace marscut
            conditions.at(id).type == ConditionKind::neumann;
   }
 
+  BySide
+  Diffusion::source_shares(const TimeLevel   &level,
+                           const unsigned int component) const
+  {
+    return level.get_sides().size() == 1 ?
+             1 :
+             internal::Joint(*this, component).get_source_shares();
+  }
+
   const Variation &
   Diffusion::variation(const unsigned int component) const
   {
@@ -191,48 +200,51 @@ namespace marscut
       });
   }
 
+  void
+  Diffusion::find_fluxes(const CellField   &solution,
+                         const bool         is_solved,
+                         const unsigned int cell,
+                         double            *fluxes) const
+  {
+    const TimeLevel   &level        = solution.get_level();
+    const unsigned int n_components = coefficients.size();
+    const bool         use_data     = is_solved && greatest_of_all(*this) > 0;
+    static thread_local std::vector<double> u, gradients;
+    const BoundaryValues                    boundary(
+      conditions, n_components, level, cell, use_data);
+    const NonMatching::SurfaceRule &rule = boundary.rule;
+    const std::size_t               n    = rule.size();
+    const double penalty = nitsche_penalty(level, cell, ghost_penalty);
+    solution.evaluate(cell, rule, u, gradients);
+    for (std::size_t c = 0; c < n_components; ++c)
+      {
+        const std::vector<double> nu = coefficients_at(level, cell, c, rule);
+        for (std::size_t q = 0, i = c * n; q < n; ++q, ++i)
+          {
+            double derivative = gradients[2 * c * n + q] * rule.nx[q] +
+                                gradients[(2 * c + 1) * n + q] * rule.ny[q];
+            if (use_data && boundary.dirichlet_weights[q] > 0)
+              derivative += penalty * (boundary.g[i] - u[i]);
+            else if (use_data && !is_joint(rule.boundary_id[q]))
+              derivative = boundary.g[i] - boundary.alpha[i] * u[i];
+            fluxes[i] = -nu[q] * derivative;
+          }
+        if (use_data && joins_sides)
+          internal::Joint(*this, c).set_fluxes(solution, cell, fluxes + c * n);
+      }
+  }
+
   BoundaryIntegrals
   Diffusion::fluxes(const CellField          &solution,
                     const bool                is_solved,
                     const std::optional<Side> side) const
   {
-    const TimeLevel   &level        = solution.get_level();
-    const unsigned int n_components = coefficients.size();
-
-    const bool use_data = is_solved && greatest_of_all(*this) > 0;
-
     return integrate_by_loop(
-      level,
-      n_components,
-      [&](const unsigned int cell, double *fluxes) {
-        static thread_local std::vector<double> u, gradients;
-        const BoundaryValues                    boundary(
-          conditions, n_components, level, cell, use_data);
-        const NonMatching::SurfaceRule &rule = boundary.rule;
-        const std::size_t               n    = rule.size();
-        const double penalty = nitsche_penalty(level, cell, ghost_penalty);
-        solution.evaluate(cell, rule, u, gradients);
-        for (std::size_t c = 0; c < n_components; ++c)
-          {
-            const std::vector<double> nu =
-              coefficients_at(level, cell, c, rule);
-            for (std::size_t q = 0, i = c * n; q < n; ++q, ++i)
-              {
-                double derivative = gradients[2 * c * n + q] * rule.nx[q] +
-                                    gradients[(2 * c + 1) * n + q] * rule.ny[q];
-                if (use_data && boundary.dirichlet_weights[q] > 0)
-                  derivative += penalty * (boundary.g[i] - u[i]);
-                else if (use_data && !is_joint(rule.boundary_id[q]))
-                  derivative = boundary.g[i] - boundary.alpha[i] * u[i];
-                fluxes[i] = -nu[q] * derivative;
-              }
-            if (use_data && joins_sides)
-              internal::Joint(*this, c).set_fluxes(solution,
-                                                   cell,
-                                                   fluxes + c * n);
-          }
+      solution.get_level(),
+      coefficients.size(),
+      [&](const unsigned int cell, double *values) {
+        find_fluxes(solution, is_solved, cell, values);
       },
       side);
   }
-
 } // namespace marscut

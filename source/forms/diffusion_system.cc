@@ -1,323 +1,329 @@
-#include <marscut/base/phase_timer.h>
-#include <marscut/forms/diffusion.h>
-#include <marscut/forms/loads.h>
+#include <deal.II/lac/la_parallel_vector.h>
+#include <deal.II/lac/precondition.h>
+#include <deal.II/lac/solver_gmres.h>
 
-#include "border.h"
+#include <marscut/base/exceptions.h>
+#include <marscut/base/phase_timer.h>
+#include <marscut/base/threads.h>
+
+#include "diffusion_block.h"
 
 namespace marscut
 {
-  /** A matrix that some components share, or one that couples all. */
-  struct DiffusionSystem::Block
+  namespace
   {
-    /** A matrix for @p size components at once. */
-    Block(const ActiveSpace    &scalar_space,
-          const unsigned int    size,
-          const SolverSettings &solver,
-          const Extension      &extension)
-      : extension(extension)
-      , own_space(
-          size == 1 && extension.n_unknowns == 0 ?
-            nullptr :
-            std::make_unique<ActiveSpace>(
-              scalar_space.get_mesh(),
-              scalar_space.get_shared_level(),
-              std::vector<unsigned int>(size, scalar_space.get_degree()),
-              extension.n_unknowns))
-      , space(own_space ? *own_space : scalar_space)
-      , matrix(space.get_layout(), solver)
-    {}
+    using Vector = dealii::LinearAlgebra::distributed::Vector<double>;
 
-    void
-    factorize(const Diffusion     &form,
-              const double         mass_factor,
-              const CouplingTerms &terms,
-              const ExtraMatrices &extra_matrices);
-
-    /** Pin the block's component @p i in the bodies that no Dirichlet condition
-     * holds. */
-    void
-    pin_constants(const Diffusion   &form,
-                  const unsigned int i,
-                  const double       mass_factor);
-
-    /**
-     * Add the row and column sums of a @p cell's @p terms, of component @p j in
-     * equation @p i, to the borders of the pinned constants.
+    /** The relative error at which the iteration over coupled components ends.
      */
-    void
-    add_to_border(const unsigned int                cell,
-                  const unsigned int                i,
-                  const unsigned int                j,
-                  const dealii::FullMatrix<double> &terms);
+    constexpr double tolerance = 1e-10;
 
-    const Extension                         &extension;
-    const std::unique_ptr<const ActiveSpace> own_space;
-    const ActiveSpace                       &space;
-    LinearSystem                             matrix;
+    /** Sweeps that contract by less are left to GMRES. */
+    constexpr double least_contraction = 0.1;
 
-    /** The first component of each right-hand side. */
-    std::vector<unsigned int> components;
+    /** Whether no two components of a @p form can share a matrix. */
+    bool
+    all_differ(const Diffusion &form)
+    {
+      return std::any_of(form.variations.begin(),
+                         form.variations.end(),
+                         [](const Variation &variation) {
+                           return bool(variation);
+                         }) ||
+             std::any_of(form.conditions.begin(),
+                         form.conditions.end(),
+                         [](const auto &entry) {
+                           const BoundaryCondition &condition = entry.second;
+                           return condition.type ==
+                                    BoundaryCondition::Type::robin &&
+                                  condition.robin_coefficient.n_components() >
+                                    1;
+                         });
+    }
 
-    /** The constants that are unknowns of their own, and their components. */
-    std::optional<internal::Bodies>      bodies;
-    std::vector<internal::BorderUnknown> constants;
-    std::vector<unsigned int>            pinned;
-  };
-
-  void
-  DiffusionSystem::Block::factorize(const Diffusion     &form,
-                                    const double         mass_factor,
-                                    const CouplingTerms &terms,
-                                    const ExtraMatrices &extra_matrices)
-  {
-    const TimeLevel   &level = space.get_level();
-    const Side         side  = level.get_sides()[0];
-    const unsigned int first = components[0];
-    const unsigned int size  = space.n_components();
-    const unsigned int n     = space.get_offset(1);
-    for (unsigned int i = 0; i < size; ++i)
-      if (form.is_radial(level, first + i))
-        space.fix_on_axis(matrix, i);
-      else if (extension.n_unknowns == 0 &&
-               mass_is_lost_in_rounding(level,
-                                        form.capacities[side] * mass_factor,
-                                        form.greatest_coefficients(first +
-                                                                   i)[side]))
-        pin_constants(form, i, mass_factor);
-
-    const auto assemble_cell = [&](const unsigned int          cell,
-                                   dealii::FullMatrix<double> &whole) {
-      for (unsigned int i = 0; i < size; ++i)
-        for (unsigned int j = 0; j < size; ++j)
+    /** Fields as vectors, in which each component has about the norm one. */
+    class Packer
+    {
+    public:
+      /** For components of the size of @p u or its @p change, and at least a
+       * trace of their @p units. */
+      Packer(const CellField           &u,
+             const CellField           &change,
+             const std::vector<double> &units)
+        : level(u.get_shared_level())
+        , sizes(u.n_components())
+      {
+        constexpr double least_fill = 1e-12, trace = 1e-6;
+        for (unsigned int cell = 0; cell < level->n_cells(); ++cell)
           {
-            dealii::FullMatrix<double> part(n);
-            if (i == j)
-              form.assemble_boundary(level, cell, first + i, part);
-            if (terms)
-              terms(cell, first + i, first + j, part);
-            add_to_border(cell, i, j, part);
-            if (i == j)
-              form.assemble_volume(level, cell, first + i, mass_factor, part);
-            whole.fill(part, i * n, j * n);
+            const double fill = level->get_parts(level->side(cell))
+                                  .area_fraction(level->part(cell));
+            weights.push_back(
+              std::sqrt(std::max(fill, least_fill) * level->cell_area(cell)));
+            for (unsigned int c = 0; c < sizes.size(); ++c)
+              for (unsigned int i = 0; i < level->get_basis().size(); ++i)
+                sizes[c] +=
+                  std::pow(weights[cell] * u.block(cell, c)[i], 2) +
+                  std::pow(weights[cell] * change.block(cell, c)[i], 2);
           }
+        const Communicator &ranks = level->get_communicator();
+        ranks.reduce(sizes, MPI_SUM);
+        double greatest = std::numeric_limits<double>::min();
+        for (unsigned int c = 0; c < sizes.size(); ++c)
+          greatest = std::max(greatest, std::sqrt(sizes[c]) / units[c]);
+        for (unsigned int c = 0; c < sizes.size(); ++c)
+          sizes[c] = std::max(std::sqrt(sizes[c]), trace * greatest * units[c]);
+        zero.reinit(dealii::Utilities::MPI::create_ascending_partitioning(
+                      ranks.get(),
+                      sizes.size() * level->n_cells() *
+                        level->get_basis().size())[ranks.rank()],
+                    ranks.get());
+      }
+
+      Vector
+      pack(const CellField &field) const
+      {
+        Vector vector = zero;
+        visit([&](const std::size_t i, const double factor) {
+          vector.local_element(i) = factor * field.block(0)[i];
+        });
+        return vector;
+      }
+
+      CellField
+      unpack(const Vector &vector) const
+      {
+        CellField field(level, sizes.size());
+        visit([&](const std::size_t i, const double factor) {
+          field.block(0)[i] = vector.local_element(i) / factor;
+        });
+        return field;
+      }
+
+      Vector zero;
+
+    private:
+      template <typename Visitor>
+      void
+      visit(const Visitor &visitor) const
+      {
+        std::size_t i = 0;
+        for (const double weight : weights)
+          for (const double size : sizes)
+            for (unsigned int node = 0; node < level->get_basis().size();
+                 ++node)
+              visitor(i++, weight / size);
+      }
+
+      const std::shared_ptr<const TimeLevel> level;
+      std::vector<double>                    weights, sizes;
     };
-    assemble_cells(space,
-                   assemble_cell,
-                   !terms && !form.variation(first),
-                   matrix);
 
-    for (unsigned int i = 0; i < size; ++i)
-      {
-        for (unsigned int cell = 0; extra_matrices && cell < level.n_cells();
-             ++cell)
-          if (const LocalMatrix extra = extra_matrices(cell, first + i))
-            {
-              space.add_on_rows(extra, matrix, {{cell}, i, 1});
-              add_to_border(cell, i, i, *extra);
-            }
-        form.assemble_couplings(space, first + i, i, mass_factor, matrix);
-      }
-    if (extension.n_unknowns > 0)
-      extension.assemble(space, matrix);
-    matrix.factorize();
-  }
-
-  void
-  DiffusionSystem::Block::pin_constants(const Diffusion   &form,
-                                        const unsigned int i,
-                                        const double       mass_factor)
-  {
-    const TimeLevel &level = space.get_level();
-    if (!bodies)
-      bodies.emplace(level);
-    pinned.push_back(i);
-    internal::BorderUnknown &constant = constants.emplace_back();
-    for (unsigned int b = 0; b < bodies->size(); ++b)
-      {
-        constant.is_active.push_back(
-          std::none_of(bodies->boundaries(b).begin(),
-                       bodies->boundaries(b).end(),
-                       [&](const unsigned int boundary) {
-                         return form.conditions.at(boundary).type ==
-                                BoundaryCondition::Type::dirichlet;
-                       }));
-        if (constant.is_active[b] && bodies->anchor(b) != TimeLevel::no_cell)
-          space.fix(matrix, bodies->anchor(b), i, 0);
-      }
-    constant.column = constant.mode =
-      CellField(space.get_shared_level(), space.n_components());
-    for (unsigned int cell = 0; cell < level.n_cells(); ++cell)
-      std::fill_n(constant.mode.block(cell, i), level.get_basis().size(), 1.);
-    Loads::add_mass(mass_factor,
-                    form.capacities * constant.mode,
-                    constant.column);
-    constant.row   = constant.column;
-    constant.shape = constant.mode;
-  }
-
-  void
-  DiffusionSystem::Block::add_to_border(const unsigned int                cell,
-                                        const unsigned int                i,
-                                        const unsigned int                j,
-                                        const dealii::FullMatrix<double> &terms)
-  {
-    for (std::size_t p = 0; p < pinned.size(); ++p)
-      for (unsigned int a = 0; a < terms.m(); ++a)
-        for (unsigned int b = 0; b < terms.n(); ++b)
-          {
-            if (pinned[p] == j)
-              constants[p].column.block(cell, i)[a] += terms(a, b);
-            if (pinned[p] == i)
-              constants[p].row.block(cell, j)[b] += terms(a, b);
-          }
-  }
-
-
+    /** A function as the matrix of deal.II's solvers. */
+    struct Operator
+    {
+      std::function<void(Vector &, const Vector &)> vmult;
+    };
+  } // namespace
 
   DiffusionSystem::DiffusionSystem(const ActiveSpace &space,
                                    const Diffusion   &form,
-                                   SolverSettings     solver,
-                                   Extension          extension)
+                                   SolverSettings     solver)
     : space(space)
-    , form(form)
+    , solver(std::move(solver))
+  {
+    add_components(form);
+  }
+
+  DiffusionSystem::DiffusionSystem(const ActiveSpace            &space,
+                                   const std::vector<Diffusion> &forms,
+                                   SolverSettings                solver,
+                                   Extension                     extension)
+    : space(space)
     , solver(std::move(solver))
     , extension(std::move(extension))
+  {
+    for (const Diffusion &form : forms)
+      add_components(form);
+  }
+
+  void
+  DiffusionSystem::add_components(const Diffusion &form)
   {
     AssertThrow(space.n_components() == 1,
                 dealii::ExcMessage("The space must be scalar."));
     for (const BoundaryId id : space.get_level().boundary_ids())
       AssertThrow(form.conditions.count(id) > 0,
                   dealii::ExcMessage("Each boundary id needs one condition."));
+    for (unsigned int c = 0; c < form.coefficients.size(); ++c)
+      components.push_back({&form, c});
   }
 
   void
-  DiffusionSystem::assemble(const double         mass_factor,
-                            const CouplingTerms &terms,
-                            const ExtraMatrices &extra_matrices)
+  DiffusionSystem::assemble(const double  new_mass_factor,
+                            Terms         new_terms,
+                            ExtraMatrices new_matrices)
   {
     const PhaseTimer::Scope scope("cell matrices");
     const TimeLevel        &level = space.get_level();
-    const bool              all_differ =
-      terms || extra_matrices ||
-      std::any_of(form.variations.begin(),
-                  form.variations.end(),
-                  [](const Variation &variation) { return bool(variation); }) ||
-      std::any_of(form.conditions.begin(),
-                  form.conditions.end(),
-                  [](const auto &entry) {
-                    const BoundaryCondition &condition = entry.second;
-                    return condition.type == BoundaryCondition::Type::robin &&
-                           condition.robin_coefficient.n_components() > 1;
-                  });
-
+    mass_factor                   = new_mass_factor;
+    terms                         = std::move(new_terms);
+    extra_matrices                = std::move(new_matrices);
     blocks.clear();
-    component_units.assign(form.coefficients.size(), 1);
-    std::map<double, unsigned int> block_of_coefficient;
-    for (unsigned int c = 0; c < form.coefficients.size(); ++c)
+    whole.reset();
+
+    std::map<double, std::shared_ptr<internal::DiffusionBlock>> of_coefficient;
+    for (unsigned int i = 0; i < components.size(); ++i)
       {
-        const double nu = form.coefficients[c];
-        if (all_differ || form.is_radial(level, c) ||
-            (c > 0 && form.is_radial(level, c - 1)))
-          block_of_coefficient.clear();
-        const auto [entry, is_new] =
-          block_of_coefficient.emplace(nu, blocks.size());
-        if (is_new)
+        const auto &[form, c] = components[i];
+        if (terms.add || extra_matrices || c == 0 || all_differ(*form) ||
+            form->is_radial(level, c) || form->is_radial(level, c - 1))
+          of_coefficient.clear();
+        if (auto &block = of_coefficient[form->coefficients[c]])
+          block->starts.push_back(i);
+        else
           blocks.push_back(
-            std::make_shared<Block>(space, 1, solver, extension));
-        Block &block = *blocks[entry->second];
-        block.components.push_back(c);
-        if (is_new)
-          block.factorize(form, mass_factor, terms, extra_matrices);
+            block = std::make_shared<internal::DiffusionBlock>(*this, i, 1));
       }
+
+    coupling_matrices.assign(terms.couplings.size(),
+                             std::vector<dealii::FullMatrix<double>>(
+                               level.n_cells()));
+    if (!terms.couplings.empty())
+      parallel_for(level.n_cells(), [&](const std::size_t cell) {
+        for (std::size_t p = 0; p < terms.couplings.size(); ++p)
+          {
+            dealii::FullMatrix<double> &matrix = coupling_matrices[p][cell];
+            matrix.reinit(level.get_basis().size(), level.get_basis().size());
+            terms.add(cell,
+                      terms.couplings[p][0],
+                      terms.couplings[p][1],
+                      matrix);
+          }
+      });
   }
 
   void
-  DiffusionSystem::assemble_coupled(const double         mass_factor,
-                                    const CouplingTerms &terms,
-                                    std::vector<double>  units,
-                                    const ExtraMatrices &extra_matrices)
+  DiffusionSystem::sweep(const CellField &loads,
+                         const CellField &applied_loads,
+                         CellField       &u,
+                         Columns         *extra) const
   {
-    const PhaseTimer::Scope scope("cell matrices");
-    blocks                  = {std::make_shared<Block>(
-      space, form.coefficients.size(), solver, extension)};
-    blocks[0]->components   = {0};
-    component_units         = std::move(units);
-    const auto scaled_terms = [&](const unsigned int          cell,
-                                  const unsigned int          c,
-                                  const unsigned int          d,
-                                  dealii::FullMatrix<double> &matrix) {
-      terms(cell, c, d, matrix);
-      if (c != d)
-        matrix *= component_units[d] / component_units[c];
-    };
-    blocks[0]->factorize(form, mass_factor, scaled_terms, extra_matrices);
+    CellField          sums = loads;
+    const unsigned int n    = space.get_level().get_basis().size();
+    for (const auto &block : blocks)
+      {
+        for (std::size_t p = 0; p < terms.couplings.size(); ++p)
+          for (unsigned int cell = 0; cell < coupling_matrices[p].size() &&
+                                      terms.couplings[p][0] == block->starts[0];
+               ++cell)
+            for (unsigned int i = 0; i < n; ++i)
+              {
+                const double *row    = &coupling_matrices[p][cell](i, 0);
+                const double *values = u.block(cell, terms.couplings[p][1]);
+                double        sum    = 0;
+#pragma omp simd reduction(+ : sum)
+                for (unsigned int j = 0; j < n; ++j)
+                  sum += row[j] * values[j];
+                sums.block(cell, block->starts[0])[i] -= sum;
+              }
+        block->solve(sums, applied_loads, u, extra);
+      }
+  }
+
+  std::optional<CellField>
+  DiffusionSystem::find_remainder(const CellField &u, CellField change) const
+  {
+    // With the sweeps' matrix M, the remainder is (M + M^2 + ...) change.
+    const Packer    packer(u, change, terms.units);
+    const CellField zero(space.get_shared_level(), components.size());
+    CellField       remainder = zero;
+    for (double size = packer.pack(change).l2_norm(); true;)
+      {
+        sweep(zero, {}, change, nullptr);
+        const double before =
+          std::exchange(size, packer.pack(change).l2_norm());
+        if (!(size <= least_contraction * before))
+          break;
+        remainder.add(1, change);
+        if (size * size <= tolerance * before)
+          return remainder;
+      }
+
+    const Operator matrix{[&](Vector &result, const Vector &vector) {
+      CellField swept = packer.unpack(vector);
+      sweep(zero, {}, swept, nullptr);
+      result = vector;
+      result -= packer.pack(swept);
+    }};
+
+    // One matrix for all costs about as much as so many sweeps.
+    const unsigned int    n = components.size();
+    dealii::SolverControl control(10 * n * n, tolerance, false, false);
+    Vector                rest = packer.zero;
+    try
+      {
+        constexpr unsigned int n_vectors = 60;
+        using Solver                     = dealii::SolverGMRES<Vector>;
+        Solver(control, Solver::AdditionalData(n_vectors))
+          .solve(matrix,
+                 rest,
+                 packer.pack(change),
+                 dealii::PreconditionIdentity());
+      }
+    catch (const dealii::SolverControl::NoConvergence &)
+      {
+        return {};
+      }
+    remainder.add(1, packer.unpack(rest));
+    return remainder;
   }
 
   CellField
   DiffusionSystem::solve(const CellField &loads,
-                         const CellField &applied_loads) const
+                         const CellField &applied_loads,
+                         const CellField &guess,
+                         Columns         *extra) const
   {
     const PhaseTimer::Scope scope("right-hand side");
-    AssertThrow(loads.n_components() == component_units.size(),
+    AssertThrow(loads.n_components() == components.size(),
                 dealii::ExcDimensionMismatch(loads.n_components(),
-                                             component_units.size()));
-    CellField  solution(space.get_shared_level(), loads.n_components());
-    const auto in_units = [&](const CellField   &field,
-                              const unsigned int first,
-                              const unsigned int size) {
-      CellField part(space.get_shared_level(), size);
-      for (unsigned int i = 0; i < size && field.n_components() > 0; ++i)
-        part.add(1 / component_units[first + i], field, first + i, i, 1);
-      return part;
-    };
-    for (const std::shared_ptr<Block> &block : blocks)
+                                             components.size()));
+    const bool looks_ahead =
+      std::any_of(terms.couplings.begin(),
+                  terms.couplings.end(),
+                  [](const auto &pair) { return pair[1] > pair[0]; });
+    const CellField start =
+      looks_ahead && guess.n_components() > 0 ?
+        guess :
+        CellField(space.get_shared_level(), components.size());
+    const Columns extra_loads = extra != nullptr ? *extra : Columns();
+
+    CellField u = start;
+    if (!whole)
       {
-        const unsigned int     size = block->space.n_components();
-        std::vector<CellField> sums;
-        std::vector<std::vector<internal::ByBody>> totals;
-        for (const unsigned int c : block->components)
+        sweep(loads, applied_loads, u, extra);
+        if (!looks_ahead)
+          return u;
+        CellField change = u;
+        change.add(-1, start);
+        if (const std::optional<CellField> remainder =
+              find_remainder(u, change))
           {
-            CellField      &sum = sums.emplace_back(in_units(loads, c, size));
-            const CellField applied = in_units(applied_loads, c, size);
-            totals.emplace_back();
-            for (const internal::BorderUnknown &constant : block->constants)
-              {
-                auto &total = totals.back().emplace_back(
-                  block->bodies->test(sum, constant.mode));
-                const auto net =
-                  block->bodies->test_above_rounding(applied, constant.mode);
-                std::transform(net.begin(),
-                               net.end(),
-                               total.begin(),
-                               total.begin(),
-                               std::plus<>());
-              }
-            sum.add(1, applied);
+            u.add(1, *remainder);
+            if (extension.n_unknowns > 0)
+              sweep(loads, applied_loads, u, &(*extra = extra_loads));
+            return u;
           }
-
-        const std::vector<CellField> parts =
-          internal::solve_bordered(block->space,
-                                   block->matrix,
-                                   block->bodies ? &*block->bodies : nullptr,
-                                   block->constants,
-                                   std::move(sums),
-                                   totals);
-        for (std::size_t i = 0; i < parts.size(); ++i)
-          for (unsigned int j = 0, c = block->components[i]; j < size; ++j, ++c)
-            solution.add(component_units[c], parts[i], j, c, 1);
+        if (extension.n_unknowns > 0)
+          throw RunError(
+            "The iteration over the fields that react with each other does not converge. Shorten Time stepping/Time step.");
+        whole = std::make_shared<internal::DiffusionBlock>(*this,
+                                                           0,
+                                                           components.size());
       }
-    return solution;
-  }
-
-  CellField
-  DiffusionSystem::solve_extended(const CellField &loads, Columns &extra) const
-  {
-    const PhaseTimer::Scope scope("right-hand side");
-    const Block            &block = *blocks.at(0);
-    const Columns           vectors =
-      block.matrix.solve(block.space.to_columns(loads, extra));
-    extra = block.space.extra_values(vectors);
-    return block.space.to_field(vectors);
+    whole->solve(loads, applied_loads, u, nullptr);
+    return u;
   }
 
   const LinearSystem &

@@ -27,6 +27,26 @@ namespace marscut::internal
     return viscosities;
   }
 
+  std::vector<double>
+  interface_penalties(const Stokes       &form,
+                      const TimeLevel    &level,
+                      const SurfacePatch &patch,
+                      const BySide       &mass_factor)
+  {
+    const BySide shares = form.surface_weights();
+    const auto   mean   = [&](const BySide &value) {
+      return shares.outside * value.inside + shares.inside * value.outside;
+    };
+    std::vector<double> mu =
+      form.viscosities_at(level, patch.cells[0], patch.rule);
+    const std::vector<double> outer =
+      form.viscosities_at(level, patch.cells[1], patch.rule);
+    for (std::size_t q = 0; q < mu.size(); ++q)
+      mu[q] = mean({mu[q], outer[q]});
+    return velocity_penalties(
+      form, level, patch.cells[0], mu, mean(mass_factor));
+  }
+
   FluidBoundary::FluidBoundary(const Stokes               &form,
                                const TimeLevel            &level,
                                const unsigned int          cell,
@@ -63,7 +83,7 @@ namespace marscut::internal
         const BoundaryCondition &wall = form.conditions.at(wall_id(point.wall));
         const double             tension =
           form.surface_tensions.at(point.id) *
-          form.tension_variation.value(point.position) *
+          form.tension_variation.value(point) *
           measure_factor(level.get_coordinates(), point.position[0]);
         const auto tangent = level.get_boundary()
                                .loop(point.site.loop)

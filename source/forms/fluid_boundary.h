@@ -57,6 +57,13 @@ namespace marscut::internal
     bool has_matrix = false;
   };
 
+  /** Nitsche's penalty at the points of a @p patch between two fluids. */
+  std::vector<double>
+  interface_penalties(const Stokes       &form,
+                      const TimeLevel    &level,
+                      const SurfacePatch &patch,
+                      const BySide       &mass_factor);
+
   /** A force that acts in a contact point. */
   struct ContactForce
   {

@@ -25,6 +25,45 @@ namespace marscut
         }
       return moments;
     }
+
+    /** The terms (div u, div v) along a @p patch, with these @p weights. */
+    dealii::FullMatrix<double>
+    stretching_matrix(const TimeLevel           &level,
+                      const SurfacePatch        &patch,
+                      const std::vector<double> &weights)
+    {
+      const NonMatching::SurfaceRule &rule    = patch.rule;
+      const std::size_t               n       = rule.size();
+      const unsigned int              n_nodes = level.get_basis().size();
+      PointCloud                      points;
+      level.place(patch.cells[0], rule, points);
+      std::vector<double> values, gradients;
+      level.evaluate_shapes(patch.cells[0], rule, values, gradients);
+
+      dealii::FullMatrix<double> divergences(2 * std::size_t(n_nodes), n);
+      for (std::size_t q = 0; q < n; ++q)
+        {
+          const Point  tangent(-rule.ny[q], rule.nx[q]);
+          const double hoop =
+            level.get_coordinates() == Coordinates::axisymmetric &&
+                points.x[q] > 0 ?
+              1 / points.x[q] :
+              0;
+          const double root = std::sqrt(std::abs(weights[q]));
+          for (std::size_t i = 0; i < n_nodes; ++i)
+            {
+              const double slope =
+                tangent *
+                Point(gradients[2 * i * n + q], gradients[(2 * i + 1) * n + q]);
+              divergences(i, q) =
+                root * (tangent[0] * slope + hoop * values[i * n + q]);
+              divergences(n_nodes + i, q) = root * tangent[1] * slope;
+            }
+        }
+      dealii::FullMatrix<double> matrix(divergences.m());
+      divergences.mTmult(matrix, divergences);
+      return matrix;
+    }
   } // namespace
 
   ImplicitSurface::ImplicitSurface(std::shared_ptr<const TimeLevel> time_level,
@@ -38,31 +77,34 @@ namespace marscut
       if (std::any_of(patch.rule.boundary_id.begin(),
                       patch.rule.boundary_id.end(),
                       [&](const BoundaryId id) { return form.is_free(id); }))
-        pieces.push_back({std::move(patch), {}, {}});
+        pieces.push_back({std::move(patch), {}, {}, {}});
 
     std::vector<double> greatest(pieces.size() + 1);
-    parallel_for(level->get_communicator(),
-                 pieces.size(),
-                 [&](const std::size_t p) {
-                   auto &[patch, tension, gravity]      = pieces[p];
-                   const NonMatching::SurfaceRule &rule = patch.rule;
-                   const std::size_t               n    = rule.size();
-                   std::vector<double>             force(2 * n);
-                   force_jump(patch, force.data());
-                   tension = form.tensions_at(patch);
-                   for (std::size_t q = 0; q < n; ++q)
-                     {
-                       const bool   is_free = form.is_free(rule.boundary_id[q]);
-                       const double w =
-                         is_free ? std::max(0.,
-                                            -force[q] * rule.nx[q] -
-                                              force[n + q] * rule.ny[q]) :
-                                   0;
-                       greatest[p] = std::max(greatest[p], w);
-                       tension[q] *= is_free ? factor * rule.weights[q] : 0;
-                       gravity.push_back(w * (factor * rule.weights[q]));
-                     }
-                 });
+    parallel_for(
+      level->get_communicator(), pieces.size(), [&](const std::size_t p) {
+        auto &[patch, tension, gravity, elasticity] = pieces[p];
+        const NonMatching::SurfaceRule &rule        = patch.rule;
+        const std::size_t               n           = rule.size();
+        std::vector<double>             force(2 * n);
+        force_jump(patch, force.data());
+        tension = form.tensions_at(patch);
+        if (form.elasticity)
+          elasticity = form.elasticity.values(patch.cells[0], rule);
+        for (std::size_t q = 0; q < n; ++q)
+          {
+            const bool   is_free = form.is_free(rule.boundary_id[q]);
+            const double w =
+              is_free ?
+                std::max(0.,
+                         -force[q] * rule.nx[q] - force[n + q] * rule.ny[q]) :
+                0;
+            greatest[p] = std::max(greatest[p], w);
+            tension[q] *= is_free ? factor * rule.weights[q] : 0;
+            gravity.push_back(w * (factor * rule.weights[q]));
+            if (form.elasticity)
+              elasticity[q] *= is_free ? factor * rule.weights[q] : 0;
+          }
+      });
     greatest_weight = level->get_communicator().max(
       *std::max_element(greatest.begin(), greatest.end()));
   }
@@ -116,6 +158,19 @@ namespace marscut
                     i * n_nodes,
                     j * n_nodes,
                     *matrix);
+      if (!pieces[p].elasticity.empty())
+        {
+          const dealii::FullMatrix<double> block =
+            stretching_matrix(*level, patch, pieces[p].elasticity);
+          for (std::size_t i = 0; i < patch.cells.size(); ++i)
+            for (std::size_t j = 0; j < patch.cells.size(); ++j)
+              add_block(shares[level->side(patch.cells[i])] *
+                          shares[level->side(patch.cells[j])],
+                        block,
+                        i * block.m(),
+                        j * block.m(),
+                        *matrix);
+        }
       matrices[p] = matrix;
     });
     for (std::size_t p = 0; p < pieces.size(); ++p)
@@ -130,7 +185,7 @@ namespace marscut
     const PhaseTimer::Scope scope("right-hand side");
     const TensorBasis      &basis = level->get_basis();
     CellField               result(level, Stokes::n_components);
-    for (const auto &[patch, tension, gravity] : pieces)
+    for (const auto &[patch, tension, gravity, elasticity] : pieces)
       {
         const NonMatching::SurfaceRule &rule = patch.rule;
         const std::size_t               n    = rule.size();
@@ -145,13 +200,25 @@ namespace marscut
             const Point  tangent(-rule.ny[q], rule.nx[q]);
             const Motion motion =
               velocity(patch.cells[0], rule.site[q], points[q], tangent);
+            const double hoop =
+              level->get_coordinates() == Coordinates::axisymmetric &&
+                  points.x[q] > 0 ?
+                1 / points.x[q] :
+                0;
+            const double stress =
+              elasticity.empty() ?
+                0 :
+                elasticity[q] *
+                  (motion.derivative * tangent + hoop * motion.value[0]);
             for (unsigned int c = 0; c < 2; ++c)
               {
                 values[c * n + q] =
-                  gravity[q] * (motion.value * normal) * normal[c];
+                  gravity[q] * (motion.value * normal) * normal[c] +
+                  (c == 0 ? hoop * stress : 0);
                 for (unsigned int d = 0; d < 2; ++d)
                   values[(2 + 2 * d + c) * n + q] =
-                    tension[q] * (motion.derivative * normal) * normal[c] *
+                    (tension[q] * (motion.derivative * normal) * normal[c] +
+                     stress * tangent[c]) *
                     tangent[d] / level->cell_size(patch.cells[0]);
               }
           }

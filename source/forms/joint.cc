@@ -61,7 +61,8 @@ namespace marscut::internal
     , component(component)
     , weights(0.5)
   {
-    const BySide nu = form.greatest_coefficients(component);
+    BySide nu = form.greatest_coefficients(component);
+    nu.outside /= form.partition;
     if (const double sum = nu.inside + nu.outside; sum > 0)
       weights = {nu.outside / sum, nu.inside / sum};
   }
@@ -77,7 +78,8 @@ namespace marscut::internal
           form.coefficients_at(level, patch.cells[s], component, patch.rule);
         for (std::size_t q = 0; q < nu[s].size(); ++q)
           nu[s][q] *= form.is_joint(patch.rule.boundary_id[q]) ?
-                        weights[level.side(patch.cells[s])] :
+                        weights[level.side(patch.cells[s])] /
+                          (s == 0 ? 1 : form.partition) :
                         0;
       }
     return nu;
@@ -132,7 +134,7 @@ namespace marscut::internal
             g[q] *= rule.weights[q];
           std::vector<double> block(level.get_basis().size());
           level.get_basis().integrate(g.data(), 1, rule, block.data());
-          patch.distribute(block, {weights.outside, weights.inside}, own);
+          patch.distribute(block, get_source_shares(), own);
         }
     });
     loads.add(1, own, 0, component, 1);
@@ -173,10 +175,11 @@ namespace marscut::internal
             solution.evaluate(patch.cells[s], patch.rule, u, gradients);
             const double *gradient = &gradients[2 * n * component];
             for (std::size_t q = 0; q < n; ++q)
-              crossing[q] += penalty * (nu[0][q] + nu[1][q]) * jump_signs[s] *
-                               u[component * n + q] -
-                             nu[s][q] * (gradient[q] * patch.rule.nx[q] +
-                                         gradient[n + q] * patch.rule.ny[q]);
+              crossing[q] += (s == 0 ? 1 : form.partition) *
+                             (penalty * (nu[0][q] + nu[1][q]) * jump_signs[s] *
+                                u[component * n + q] -
+                              nu[s][q] * (gradient[q] * patch.rule.nx[q] +
+                                          gradient[n + q] * patch.rule.ny[q]));
           }
         for (std::size_t q = 0; q < n; ++q)
           if (form.is_joint(patch.rule.boundary_id[q]))

@@ -26,7 +26,8 @@ namespace marscut::internal
    *     <lambda {nu} [u] - {nu du/dn}, [v]> - <[u], {nu dv/dn}> = <g, {v}*>.
    *
    * The mean {} favours the side that conducts less, and {}* the other, so any
-   * ratio of the coefficients keeps the order.
+   * ratio of the coefficients keeps the order. With a partition coefficient K,
+   * the terms are those of K u outside, whose coefficient is nu / K.
    */
   class Joint
   {
@@ -38,6 +39,13 @@ namespace marscut::internal
     assemble(const ActiveSpace &space,
              const unsigned int space_component,
              LinearSystem      &system) const;
+
+    /** The weights of the mean {}*. */
+    BySide
+    get_source_shares() const
+    {
+      return {weights.outside, weights.inside};
+    }
 
     /** Add the right side to @p loads. Collective. */
     void

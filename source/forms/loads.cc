@@ -31,10 +31,10 @@ namespace marscut::Loads
 
     template <typename Evaluate>
     void
-    add_at_points(const unsigned int n_components,
-                  const Evaluate    &evaluate,
-                  const CellField   &state,
-                  CellField         &loads)
+    add_at_points(const unsigned int  n_components,
+                  const Evaluate     &evaluate,
+                  const FormulaState &state,
+                  CellField          &loads)
     {
       const PhaseTimer::Scope scope("right-hand side");
       AssertThrow(state.get_shared_level() == loads.get_shared_level(),
@@ -109,7 +109,7 @@ namespace marscut::Loads
 
   void
   add_source(const BatchFunction &source,
-             const CellField     &state,
+             const FormulaState  &state,
              CellField           &loads)
   {
     if (source)

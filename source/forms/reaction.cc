@@ -7,6 +7,7 @@
 #include <marscut/space/integrals.h>
 
 #include <numeric>
+#include <set>
 
 #include "reaction_state.h"
 
@@ -21,16 +22,13 @@ namespace marscut
      * zero. */
     constexpr double negligible_eigenvalue = 1e-7;
 
-    /** Reaction::growth_rate() of the n by n matrix whose entries lie @p stride
-     * apart. */
+    /** Reaction::growth_rate() of a @p matrix, which is overwritten. */
     double
-    unstable_rate(const double      *entries,
-                  const unsigned int n,
-                  const std::size_t  stride)
+    unstable_rate(dealii::LAPACKFullMatrix<double> &matrix)
     {
-      dealii::LAPACKFullMatrix<double> matrix(n);
-      for (unsigned int i = 0; i < n * n; ++i)
-        matrix(i / n, i % n) = entries[i * stride];
+      const unsigned int n = matrix.m();
+
+
 
       // These products do not depend on the components' units.
       double square = 0;
@@ -55,24 +53,34 @@ namespace marscut
     source    = std::move(function);
     is_affine = true;
     jacobian.reset();
+    pairs.clear();
     parts_and_slopes.clear();
     poles = {};
     if (!source.depends_on_extras())
       return;
-    std::vector<Expression> slopes;
-    for (const Expression &f : source.get_formula()->get_expressions())
-      for (unsigned int d = 0; d < source.n_components(); ++d)
-        slopes.push_back(d < max_extra_variables ?
-                           f.derivative(extra_variable(d)) :
-                           Expression());
-    const std::vector<Expression> &parts =
-      source.get_formula()->get_expressions();
-    is_affine = std::all_of(parts.begin(),
+    const std::vector<Expression> parts = source.get_expressions();
+    is_affine                           = std::all_of(parts.begin(),
                             parts.end(),
                             std::mem_fn(&Expression::is_affine_in_extras));
-    for (std::size_t c = 0; c < parts.size() && !is_affine; ++c)
-      parts_and_slopes.emplace_back(
-        std::vector<Expression>{parts[c], slopes[c * parts.size() + c]});
+    std::vector<Expression> slopes;
+    for (unsigned int c = 0; c < parts.size(); ++c)
+      {
+        const auto slope = [&](const unsigned int d) {
+          return d < max_extra_variables ?
+                   parts[c].derivative(extra_variable(d)) :
+                   Expression();
+        };
+        for (unsigned int d = 0; d < parts.size(); ++d)
+          if (const Expression own = slope(d); c == d || !own.is_zero())
+            {
+              pairs.push_back({{c, d}});
+              slopes.push_back(own);
+            }
+        if (!is_affine)
+          parts_and_slopes.emplace_back(
+            std::vector<Expression>{parts[c], slope(c)});
+      }
+
     poles    = Poles(*source.get_formula());
     jacobian = std::make_shared<Formula>(std::move(slopes));
   }
@@ -104,15 +112,13 @@ namespace marscut
   bool
   Reaction::couples_components() const
   {
-    const unsigned int n = source.n_components();
-    for (unsigned int i = 0; jacobian && i < n * n; ++i)
-      if (i / n != i % n && !jacobian->get_expressions()[i].is_zero())
-        return true;
-    return diluting_flow && !*diluting_flow;
+    return pairs.size() > source.n_components() ||
+           (diluting_flow && !*diluting_flow);
   }
 
   double
-  Reaction::growth_rate(const CellField &state, const BySide &capacities) const
+  Reaction::growth_rate(const CellField           &state,
+                        const std::vector<BySide> &capacities) const
   {
     if (!jacobian)
       return 0;
@@ -121,29 +127,37 @@ namespace marscut
     const auto         update = [&](const unsigned int cell, double *greatest) {
       const NonMatching::VolumeRule &rule = level.volume_rule(cell);
       const std::size_t              n    = rule.size();
-      if (n == 0 || capacities[level.side(cell)] == 0)
+      if (n == 0)
         return;
-      PointCloud                points;
-      std::vector<double>       u;
-      const std::vector<double> slopes =
-        jacobian->evaluate_where_defined(state.place(cell, rule, points, u));
+      PointCloud          points;
+      std::vector<double> u;
+      std::vector<double> slopes = jacobian->evaluate_where_defined(
+        bind(state.place(cell, rule, points, u)));
 
-      // Eigenvalues are computed only where Gershgorin's bound is greatest.
-      double      bound = 0;
-      std::size_t worst = 0;
-      for (std::size_t q = 0; q < n; ++q)
-        for (unsigned int c = 0; c < m; ++c)
-          {
-            double sum = 0;
-            for (unsigned int d = 0; d < m; ++d)
-              sum += c == d ? slopes[(c * m + d) * n + q] :
-                                      std::abs(slopes[(c * m + d) * n + q]);
-            if (sum > bound)
-              std::tie(bound, worst) = std::pair(sum, q);
-          }
-      const double rate =
-        m > 1 && bound > 0 ? unstable_rate(&slopes[worst], m, n) : bound;
-      *greatest = std::max(*greatest, rate / capacities[level.side(cell)]);
+      // Eigenvalues are computed only where Gershgorin's bound is greatest. The
+      // bounds of the rows come first, and then those of the columns.
+      std::vector<double> bounds(2 * n * m);
+      for (std::size_t p = 0; p < pairs.size(); ++p)
+        {
+          const auto [c, d]     = pairs[p];
+          const double capacity = capacities[c][level.side(cell)];
+          for (std::size_t q = 0; q < n; ++q)
+            {
+              double &slope = slopes[p * n + q];
+              slope         = capacity > 0 ? slope / capacity : 0;
+              bounds[q * m + c] += c == d ? slope : std::abs(slope);
+              bounds[(n + q) * m + d] += c == d ? slope : std::abs(slope);
+            }
+        }
+      const auto columns = bounds.begin() + static_cast<std::ptrdiff_t>(n * m);
+      const auto worst = std::max_element(bounds.begin(), columns);
+      if (*worst <= 0 || *std::max_element(columns, bounds.end()) <= 0)
+        return;
+      dealii::LAPACKFullMatrix<double> matrix(m);
+      for (std::size_t p = 0; p < pairs.size(); ++p)
+        matrix(pairs[p][0], pairs[p][1]) =
+          slopes[p * n + (worst - bounds.begin()) / m];
+      *greatest = std::max(*greatest, m > 1 ? unstable_rate(matrix) : *worst);
     };
     return std::max(0., reduce_over_cells(level, MPI_MAX, 1, update)[0]);
   }
@@ -153,7 +167,8 @@ namespace marscut
   LinearizedReaction::LinearizedReaction(const Reaction      &reaction,
                                          const CellField     &state,
                                          const ReactionState &source_state)
-    : loads(state.get_shared_level(), state.n_components())
+    : reaction(reaction)
+    , loads(state.get_shared_level(), state.n_components())
     , slopes_of_cells(state.get_level().n_cells())
   {
     const PhaseTimer::Scope scope("cell matrices");
@@ -161,13 +176,12 @@ namespace marscut
                  slopes_of_cells.size(),
                  [&](const std::size_t cell) {
                    if (state.get_level().volume_rule(cell).size() > 0)
-                     linearize_cell(reaction, state, source_state, cell);
+                     linearize_cell(state, source_state, cell);
                  });
   }
 
   void
-  LinearizedReaction::linearize_cell(const Reaction      &reaction,
-                                     const CellField     &state,
+  LinearizedReaction::linearize_cell(const CellField     &state,
                                      const ReactionState &source_state,
                                      const unsigned int   cell)
   {
@@ -177,8 +191,8 @@ namespace marscut
     const unsigned int             m     = state.n_components();
     const double                   h     = level.cell_size(cell);
     PointCloud                     points;
-    FormulaArguments               at = level.place(cell, rule, points);
-    at.extras                         = source_state.values(cell).data();
+    FormulaArguments at = reaction.bind(level.place(cell, rule, points));
+    at.extras           = source_state.values(cell).data();
 
     const auto add_slope = [&](const unsigned int c,
                                const unsigned int d,
@@ -197,6 +211,7 @@ namespace marscut
          d,
          derivative,
          Moments(level.get_basis().get_degree(), rule.x, rule.y, weights),
+         1,
          size});
     };
 
@@ -208,17 +223,25 @@ namespace marscut
       {
         const std::vector<double> slopes =
           reaction.jacobian->evaluate_where_defined(at);
-        for (unsigned int i = 0; i < m * m; ++i)
-          if (!reaction.jacobian->get_expressions()[i].is_zero())
-            {
-              add_slope(i / m,
-                        i % m,
-                        Moments::Factor::value,
-                        [&](const std::size_t q) { return slopes[i * n + q]; });
-              for (std::size_t q = 0; q < n; ++q)
-                rest[i / m * n + q] -=
-                  slopes[i * n + q] * at.extras[i % m * n + q];
-            }
+        for (std::size_t p = 0; p < reaction.pairs.size(); ++p)
+          {
+            const auto [c, d] = reaction.pairs[p];
+            if (const Expression &slope =
+                  reaction.jacobian->get_expressions()[p];
+                !slope.is_constant())
+              add_slope(c, d, Moments::Factor::value, [&](const std::size_t q) {
+                return slopes[p * n + q];
+              });
+            else if (!slope.is_zero())
+              slopes_of_cells[cell].push_back({c,
+                                               d,
+                                               Moments::Factor::value,
+                                               {},
+                                               h * h * slope.get_constant(),
+                                               std::abs(slope.get_constant())});
+            for (std::size_t q = 0; q < n; ++q)
+              rest[c * n + q] -= slopes[p * n + q] * at.extras[d * n + q];
+          }
       }
     if (reaction.diluting_flow)
       {
@@ -264,17 +287,39 @@ namespace marscut
     return loads;
   }
 
-  void
-  LinearizedReaction::assemble(const unsigned int          cell,
-                               const unsigned int          c,
-                               const unsigned int          d,
-                               dealii::FullMatrix<double> &matrix) const
+  DiffusionSystem::Terms
+  LinearizedReaction::get_terms(const double mass_factor) const
   {
-    const unsigned int k = loads.get_level().get_basis().get_degree();
-    for (const Slope &slope : slopes_of_cells[cell])
-      if (slope.c == c && slope.d == d)
-        slope.moments.add_product(-1, {k}, {k, slope.derivative}, matrix);
+    DiffusionSystem::Terms terms;
+    terms.add = [this](const unsigned int          cell,
+                       const unsigned int          c,
+                       const unsigned int          d,
+                       dealii::FullMatrix<double> &matrix) {
+      const TimeLevel   &level = loads.get_level();
+      const unsigned int k     = level.get_basis().get_degree();
+      for (const Slope &slope : slopes_of_cells[cell])
+        if (slope.c == c && slope.d == d)
+          (slope.moments ? *slope.moments : level.moments(cell))
+            .add_product(-slope.number, {k}, {k, slope.derivative}, matrix);
+    };
+
+    std::set<std::array<unsigned int, 2>> couplings;
+    terms.are_uniform.assign(loads.n_components(), !reaction.diluting_flow);
+    for (std::size_t p = 0; p < reaction.pairs.size(); ++p)
+      if (const auto [c, d] = reaction.pairs[p]; c != d)
+        couplings.insert(reaction.pairs[p]);
+      else if (!reaction.jacobian->get_expressions()[p].is_constant())
+        terms.are_uniform[c] = false;
+    if (reaction.diluting_flow && !*reaction.diluting_flow)
+      for (const unsigned int c : {0, 1})
+        couplings.emplace(std::array<unsigned int, 2>{{c, 1 - c}});
+    terms.couplings.assign(couplings.begin(), couplings.end());
+    if (!couplings.empty())
+      terms.units = find_units(mass_factor);
+    return terms;
   }
+
+
 
   std::vector<double>
   LinearizedReaction::find_units(const double mass_factor) const

@@ -30,7 +30,7 @@ namespace marscut
     /** Whether a @p field passes one of the @p poles within a cell. Collective.
      */
     bool
-    straddles(const Poles &poles, const CellField &field)
+    straddles(const Poles &poles, const FormulaState &field)
     {
       const TimeLevel &level = field.get_level();
       bool             found = false;
@@ -46,7 +46,7 @@ namespace marscut
             const std::vector<double> shares =
               poles.free_shares(at,
                                 field.place(cell, rule, next_points, next_u),
-                                field.n_components());
+                                field.extras.n_components());
             found = *std::min_element(shares.begin(), shares.end()) < 1;
           }
       return level.get_communicator().any(found);
@@ -93,7 +93,7 @@ namespace marscut
   {
     const bool               has_poles = !reaction.poles.empty();
     std::optional<CellField> means;
-    if (has_poles && straddles(reaction.poles, last))
+    if (has_poles && straddles(reaction.poles, {last, reaction.fields}))
       means = means_of_regions(last);
     const CellField &first = !has_poles ? guess : means ? *means : last;
     parallel_for(values_of_cells.size(), [&](const std::size_t cell) {
@@ -113,7 +113,7 @@ namespace marscut
     PointCloud             points;
     std::vector<double>    u;
     const FormulaArguments at =
-      target.place(cell, level.volume_rule(cell), points, u);
+      reaction.bind(target.place(cell, level.volume_rule(cell), points, u));
     const std::vector<double> shares =
       reaction.poles.free_shares(with_extras(at, z), at, target.n_components());
     for (std::size_t i = 0; i < z.size(); ++i)
@@ -195,7 +195,7 @@ namespace marscut
       PointCloud                     points;
       std::vector<double>            u;
       const FormulaArguments         at =
-        with_extras(solution.place(cell, rule, points, u),
+        with_extras(reaction.bind(solution.place(cell, rule, points, u)),
                     values_of_cells[cell]);
       std::vector<double> next = u;
       for (unsigned int c = 0; c < n_limited && n > 0; ++c)
@@ -244,7 +244,9 @@ namespace marscut
                                  const FormulaArguments &to) const
   {
     const std::vector<double> shares =
-      reaction.poles.free_shares(from, to, reaction.source.n_components());
+      reaction.poles.free_shares(reaction.bind(from),
+                                 reaction.bind(to),
+                                 reaction.source.n_components());
     for (std::size_t q = 0; q < shares.size(); ++q)
       if (shares[q] < 1)
         throw RunError(

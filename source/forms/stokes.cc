@@ -192,9 +192,7 @@ namespace marscut
       const unsigned int n     = space.get_offset(Stokes::n_components);
       const BySide       kappa(form.surface_weights().outside,
                          form.surface_weights().inside);
-      const auto         mean = [&](const BySide &value) {
-        return kappa.inside * value.inside + kappa.outside * value.outside;
-      };
+
 
       const std::vector<SurfacePatch> patches = SurfacePatch::of_level(level);
       std::vector<LocalMatrix>        matrices(patches.size());
@@ -209,11 +207,10 @@ namespace marscut
            -1,
            kappa.outside,
            form.viscosities_at(level, cells[1], rule)}};
-        std::vector<double> mu(rule.size());
-        for (std::size_t q = 0; q < mu.size(); ++q)
-          mu[q] = mean({traces[0].viscosities[q], traces[1].viscosities[q]});
-        const std::vector<double> penalties = internal::velocity_penalties(
-          form, level, cells[0], mu, mean(mass_factor));
+        const std::vector<double> penalties =
+          internal::interface_penalties(form, level, patches[p], mass_factor);
+
+
 
         auto matrix = std::make_shared<dealii::FullMatrix<double>>(2 * n);
         for (const unsigned int c : {0, 1})

@@ -28,6 +28,36 @@ namespace marscut
         patches[p].distribute(blocks[p], form.surface_weights(), loads);
     }
 
+    /** Add Nitsche's term -<g, S(v, q) n> on a @p cell, where @p held is g
+     * times the weights of a @p rule. */
+    void
+    add_stress_of_test(const unsigned int              cell,
+                       const NonMatching::SurfaceRule &rule,
+                       const std::vector<double>      &held,
+                       const std::vector<double>      &viscosities,
+                       CellField                      &loads)
+    {
+      const TimeLevel    &level = loads.get_level();
+      const std::size_t   n     = rule.size();
+      std::vector<double> values(2 * n);
+      for (std::size_t q = 0; q < n; ++q)
+        values[q] = held[q] * rule.nx[q] + held[n + q] * rule.ny[q];
+      level.get_basis().integrate(values.data(),
+                                  1,
+                                  rule,
+                                  loads.block(cell, Stokes::pressure));
+      for (std::size_t d = 0; d < 2; ++d)
+        {
+          for (std::size_t c = 0; c < 2; ++c)
+            for (std::size_t q = 0; q < n; ++q)
+              values[c * n + q] = -viscosities[q] / level.cell_size(cell) *
+                                  (held[c * n + q] * rule.normal(d)[q] +
+                                   held[d * n + q] * rule.normal(c)[q]);
+          level.get_basis().integrate(
+            values.data(), 2, rule, loads.block(cell), d);
+        }
+    }
+
     /** The @p data on the @p boundary where a cell's fluid ends. */
     void
     add_data_of_cell(const Stokes                  &form,
@@ -43,7 +73,7 @@ namespace marscut
       const std::vector<double> penalties = internal::velocity_penalties(
         form, level, cell, boundary.viscosities, mass_factor);
 
-      std::vector<double> values(Stokes::n_components * n);
+      std::vector<double> values(2 * n);
       std::vector<double> held(2 * n);
       for (std::size_t c = 0; c < 2; ++c)
         for (std::size_t q = 0, i = c * n; q < n; ++q, ++i)
@@ -51,25 +81,62 @@ namespace marscut
             const double g = rule.weights[q] * data[i];
             held[i]        = boundary.is_held[c][q] * g;
             values[i]      = boundary.is_held[c][q] > 0 ? penalties[q] * g : g;
-            values[Stokes::pressure * n + q] += held[i] * rule.normal(c)[q];
           }
-      const TensorBasis &basis = level.get_basis();
-      basis.integrate(values.data(),
-                      Stokes::n_components,
-                      rule,
-                      loads.block(cell));
+      level.get_basis().integrate(values.data(), 2, rule, loads.block(cell));
+      if (boundary.has_matrix)
+        add_stress_of_test(cell, rule, held, boundary.viscosities, loads);
+    }
 
-      for (std::size_t d = 0; d < 2 && boundary.has_matrix; ++d)
+    /** The jump of the velocity between two fluids, and the recoil. */
+    void
+    add_phase_change(const Stokes &form,
+                     const BySide &mass_factor,
+                     CellField    &loads)
+    {
+      const TimeLevel &level  = loads.get_level();
+      const BySide     shares = form.surface_weights();
+      for (const SurfacePatch &patch : SurfacePatch::of_level(level))
         {
-          for (std::size_t c = 0; c < 2; ++c)
-            for (std::size_t q = 0; q < n; ++q)
-              values[c * n + q] = -boundary.viscosities[q] /
-                                  level.cell_size(cell) *
-                                  (held[c * n + q] * rule.normal(d)[q] +
-                                   held[d * n + q] * rule.normal(c)[q]);
-          basis.integrate(values.data(), 2, rule, loads.block(cell), d);
+          const NonMatching::SurfaceRule &rule = patch.rule;
+          const std::size_t               n    = rule.size();
+          PointCloud                      points;
+          FormulaArguments at = level.place(patch.cells[0], rule, points);
+          at.fields           = form.fields.get();
+          std::vector<double> m(n);
+          form.mass_flux.get_formula()->evaluate(at, m.data());
+          const std::vector<double> penalties =
+            internal::interface_penalties(form, level, patch, mass_factor);
+
+          for (const unsigned int cell : patch.cells)
+            {
+              const double share = shares[level.side(cell)];
+              const double sign  = level.side(cell) == Side::inside ? 1 : -1;
+              std::vector<double> values(2 * n);
+              std::vector<double> held(2 * n);
+              for (std::size_t c = 0; c < 2; ++c)
+                for (std::size_t q = 0; q < n; ++q)
+                  {
+                    const double jump = -m[q] * form.expansion *
+                                        rule.normal(c)[q] * rule.weights[q];
+                    values[c * n + q] =
+                      (sign * penalties[q] - (form.recoil ? share * m[q] : 0)) *
+                      jump;
+                    held[c * n + q] = (1 - share) * jump;
+                  }
+              level.get_basis().integrate(values.data(),
+                                          2,
+                                          rule,
+                                          loads.block(cell));
+              add_stress_of_test(cell,
+                                 rule,
+                                 held,
+                                 form.viscosities_at(level, cell, rule),
+                                 loads);
+            }
         }
     }
+
+
 
     void
     add_contact_forces(const Stokes &form, CellField &loads)
@@ -97,6 +164,8 @@ namespace marscut
     const PhaseTimer::Scope scope("right-hand side");
     const TimeLevel        &level = loads.get_level();
     add_contact_forces(*this, loads);
+    if (expansion != 0)
+      add_phase_change(*this, mass_factor, loads);
     if (std::none_of(conditions.begin(),
                      conditions.end(),
                      [](const auto &entry) {

@@ -112,6 +112,13 @@ namespace marscut::internal
     const Constants constants = constants_for(entry);
     if (text.empty())
       return {};
+    if (entry.field_variables)
+      {
+        variables.resize(static_cast<std::size_t>(Variable::inside) +
+                         max_extra_variables);
+        for (std::string &name : entry.field_variables())
+          variables.push_back(std::move(name));
+      }
     if (uses_bad_constant(text, constants))
       throw InputError("A constant has a mistake.");
     return Expression::parse(text, constants, variables);

@@ -1,3 +1,4 @@
+#include <marscut/input/limits.h>
 #include <marscut/input/parameters.h>
 
 #include "parameter_table.h"
@@ -43,6 +44,13 @@ namespace marscut
   }
 
   void
+  Parameters::offer_fields(const std::string                        &path,
+                           std::function<std::vector<std::string>()> names)
+  {
+    table->at(path).field_variables = std::move(names);
+  }
+
+  void
   Parameters::declare_function(const std::string &subsection,
                                const std::string &documentation)
   {
@@ -65,6 +73,17 @@ namespace marscut
   Parameters::declare_numbered(const std::string &name,
                                const Declarer    &declarer)
   {
-    table->declare_numbered(name, declarer);
+    table->declare_numbered(name,
+                            declarer,
+                            Limits::numbered_subsections,
+                            false);
+  }
+
+  void
+  Parameters::declare_series(const std::string &name,
+                             const Declarer    &declarer,
+                             const unsigned int most)
+  {
+    table->declare_numbered(name, declarer, most, true);
   }
 } // namespace marscut

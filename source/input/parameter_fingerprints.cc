@@ -20,11 +20,17 @@ namespace marscut
     {
       std::vector<std::string> parts;
       parts.reserve(expressions.size());
-      for (const Expression &part : expressions)
-        parts.push_back(part.is_constant() ?
-                          to_exact_text(part.get_constant()) :
-                          "a formula with checksum " +
-                            std::to_string(part.get_checksum()));
+      for (Expression part : expressions)
+        {
+          // Checkpoints of release 2.0 have their one scalar as an extra
+          // variable.
+          if (!part.depends_on_extras())
+            part = part.substitute(field_variable(0), extra_variable(0));
+          parts.push_back(part.is_constant() ?
+                            to_exact_text(part.get_constant()) :
+                            "a formula with checksum " +
+                              std::to_string(part.get_checksum()));
+        }
       return internal::join(parts, separator);
     }
   } // namespace

@@ -1,6 +1,5 @@
 #include <marscut/base/exceptions.h>
 #include <marscut/base/spelling.h>
-#include <marscut/input/limits.h>
 
 #include <algorithm>
 
@@ -61,13 +60,17 @@ namespace marscut::internal
 
   void
   ParameterTable::declare_numbered(const std::string          &name,
-                                   const Parameters::Declarer &declarer)
+                                   const Parameters::Declarer &declarer,
+                                   const unsigned int          most,
+                                   const bool                  is_series)
   {
     Numbered &family = numbered[name];
+    family.most      = most;
+    family.is_series = is_series;
     family.declarers.push_back(declarer);
     family.numbers.emplace(1, Origin());
     for (const auto &number : family.numbers)
-      declarer(owner, name + " " + std::to_string(number.first));
+      declarer(owner, family.section_name(name, number.first));
   }
 
 
@@ -130,9 +133,9 @@ namespace marscut::internal
 
     for (auto &[stem, family] : numbered)
       if (fold(stem) == trim(folded.substr(0, split)) && number >= 1 &&
-          number <= Limits::numbered_subsections)
+          number <= family.most)
         {
-          const Section section      = {stem + " " + std::to_string(number)};
+          const Section section      = {family.section_name(stem, number)};
           const auto [place, is_new] = family.numbers.emplace(number, origin);
           if (!is_new)
             return section;
@@ -142,22 +145,34 @@ namespace marscut::internal
             declarer(owner, section[0]);
           // If subsection 1 has entries declared through the handler, so has
           // this one.
-          if (const auto first = entries_in(stem + " 1");
+          if (const auto first = entries_in(family.section_name(stem, 1));
               std::any_of(first.begin(), first.end(), [](const auto *entry) {
                 return entry->kind == Kind::pattern;
               }))
             discover();
 
           // Place it after the one with the next lower number, for output.
-          const Section before  = {stem + " " +
-                                   std::to_string(std::prev(place)->first)};
-          const auto    old_end = sections.begin() + n_before;
+          const Section before = {
+            family.section_name(stem, std::prev(place)->first)};
+          const auto old_end = sections.begin() + n_before;
           if (const auto kin = std::find(sections.begin(), old_end, before);
               kin != old_end)
             std::rotate(kin + 1, old_end, sections.end());
           return section;
         }
     return {};
+  }
+
+
+
+  void
+  ParameterTable::meet_series(const std::string &name, const Origin &origin)
+  {
+    const std::string folded = fold(name);
+    for (const auto &[stem, family] : numbered)
+      if (const std::string start = fold(stem) + " ";
+          family.is_series && folded.rfind(start, 0) == 0)
+        find_numbered(folded.substr(0, folded.find(' ', start.size())), origin);
   }
 
 
@@ -200,9 +215,9 @@ namespace marscut::internal
         if (!nearest.empty())
           advice = " The nearest known name is " + in_quotes(nearest) + ".";
         for (const auto &family : numbered)
-          if (nearest.rfind(family.first + " ", 0) == 0)
+          if ((nearest + " ").rfind(family.first + " ", 0) == 0)
             advice += " Numbers run from 1 to a limit of " +
-                      std::to_string(Limits::numbered_subsections) + ".";
+                      std::to_string(family.second.most) + ".";
       }
     complain(origin,
              "Unknown subsection " + in_quotes(name) +
@@ -245,6 +260,8 @@ namespace marscut::internal
                          const std::string &value,
                          const Origin      &origin)
   {
+    if (!section.empty())
+      meet_series(name, origin);
     ParameterEntry *entry = find(path_of(section, name));
     if (entry == nullptr)
       {

@@ -47,7 +47,7 @@ namespace marscut::internal
     std::vector<std::string> variables;
 
     /** The names of a formula's further variables, if it has any. */
-    std::function<std::vector<std::string>()> extra_variables;
+    std::function<std::vector<std::string>()> extra_variables, field_variables;
 
     Section     section;
     std::string name;
@@ -101,7 +101,9 @@ namespace marscut::internal
 
     void
     declare_numbered(const std::string          &name,
-                     const Parameters::Declarer &declarer);
+                     const Parameters::Declarer &declarer,
+                     const unsigned int          most,
+                     const bool                  is_series);
 
     /** The numbers of the subsections "name N", with where each was met. */
     const std::map<unsigned int, Origin> &
@@ -204,7 +206,23 @@ namespace marscut::internal
     {
       std::vector<Parameters::Declarer> declarers;
       std::map<unsigned int, Origin>    numbers;
+      unsigned int                      most = 0;
+
+      /** Whether the first has no number. */
+      bool is_series = false;
+
+      std::string
+      section_name(const std::string &stem, const unsigned int number) const
+      {
+        return is_series && number == 1 ? stem :
+                                          stem + " " + std::to_string(number);
+      }
     };
+
+    /** Declare the member of a series with whose name an entry's @p name
+     * starts. */
+    void
+    meet_series(const std::string &name, const Origin &origin);
 
     ParameterEntry &
     add(ParameterEntry entry);

@@ -281,13 +281,24 @@ namespace marscut
   {
     std::vector<std::string> sentences;
     for (const ParameterEntry &entry : table->entries)
-      for (const std::string &name :
-           entry.extra_variables ? entry.extra_variables() : entry.variables)
-        if (internal::mentions(table->value_of(entry), name) &&
-            table->constants_for(entry).count(name) > 0)
-          sentences.push_back(
-            "In " + entry.path + ", " + name +
-            " is the constant, not the variable of that name.");
+      {
+        const std::string text = table->value_of(entry);
+        if (text.empty())
+          continue;
+        std::set<std::string> names(entry.variables.begin(),
+                                    entry.variables.end());
+        for (const auto &further :
+             {entry.extra_variables, entry.field_variables})
+          for (const std::string &name :
+               further ? further() : std::vector<std::string>())
+            names.insert(name);
+        for (const std::string &name : names)
+          if (!name.empty() && internal::mentions(text, name) &&
+              table->constants_for(entry).count(name) > 0)
+            sentences.push_back(
+              "In " + entry.path + ", " + name +
+              " is the constant, not the variable of that name.");
+      }
     return sentences;
   }
 

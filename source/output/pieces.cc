@@ -109,15 +109,16 @@ namespace marscut::internal::Output
   }
 
   VtuPiece
-  boundary_piece(const Boundary &boundary)
+  boundary_piece(const Boundary &boundary, const SurfaceValues &fields)
   {
     const unsigned int n_lines =
       boundary.n_markers() < 2000 ? lines_per_arc : 1;
-    VtuPiece                 piece;
-    std::vector<double>      curvatures;
-    std::vector<double>      kinds;
-    std::vector<double>      loop_numbers;
-    std::vector<std::size_t> markers;
+    VtuPiece                  piece;
+    std::vector<double>       curvatures;
+    std::vector<double>       kinds;
+    std::vector<double>       loop_numbers;
+    std::vector<std::size_t>  markers;
+    std::vector<BoundarySite> sites;
     for (unsigned int l = 0; l < boundary.n_loops(); ++l)
       {
         const Spline     &loop  = boundary.loop(l);
@@ -131,6 +132,7 @@ namespace marscut::internal::Output
                 curvatures.push_back(
                   loop.segment(i).curvature(1. * k / n_lines));
                 kinds.push_back(k == 0 ? 1 : 0);
+                sites.push_back({l, i, 1. * k / n_lines});
                 const BoundaryId id = boundary.boundary_id(l, i);
                 loop_numbers.push_back(is_wall(id) ? -1. - wall_of(id) :
                                                      id + 1.);
@@ -146,6 +148,9 @@ namespace marscut::internal::Output
     piece.point_data = {{"curvature", 1, curvatures},
                         {"marker", 1, kinds},
                         {"boundary", 1, loop_numbers}};
+    for (const auto &[name, values] : fields)
+      piece.point_data.push_back(
+        {name, 1, MarkerField(boundary, values).numbers(sites)});
     return piece;
   }
 

@@ -18,7 +18,7 @@ namespace marscut::internal::Output
 
   /** The boundary as lines, and its markers as vertices. */
   VtuPiece
-  boundary_piece(const Boundary &boundary);
+  boundary_piece(const Boundary &boundary, const SurfaceValues &fields = {});
 
   /** The classified grid; only around the domain if the grid is large. */
   VtuPiece

@@ -187,7 +187,8 @@ namespace marscut::internal::Output
         cells.write(folder / vtu_files[kind], snapshot.time);
       };
       const VtuPiece boundary =
-        boundary_piece(snapshot.cut_grid->get_boundary());
+        boundary_piece(snapshot.cut_grid->get_boundary(),
+                       snapshot.surface_fields);
       create_folder(folder / vtu_folder);
       write_vtu("solution", piece);
       write_vtu("boundary", boundary);

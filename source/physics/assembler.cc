@@ -8,15 +8,16 @@
 
 #include "../forms/joint.h"
 #include "cell_loop.h"
-#include "materials.h"
+
 
 namespace marscut
 {
-  Assembler::Assembler(const Problem    &problem,
+  Assembler::Assembler(const Registry   &registry,
                        const Step       &step,
                        const FieldGroup &group,
                        const bool        by_component)
-    : problem(problem)
+    : problem(registry.get_problem())
+    , registry(registry)
     , step(step)
     , group(group)
     , is_by_component(by_component)
@@ -80,6 +81,14 @@ namespace marscut
     return space;
   }
 
+  const FormulaState &
+  Assembler::get_state()
+  {
+    if (!formula_state)
+      formula_state = registry.state_of(group, step);
+    return *formula_state;
+  }
+
   void
   Assembler::add_matrix(const unsigned int         turn,
                         const unsigned int         cell,
@@ -99,7 +108,7 @@ namespace marscut
 
     const CellField &values = step.get_values();
     const CellField known = step.get_history().known_derivative(step.time_step);
-    const PhaseTimer::Scope scope("cell matrices");
+    const PhaseTimer::Scope scope("added terms");
     const TimeLevel        &level = step.level;
     const auto             &element =
       internal::SystemElement::get(level.get_basis().get_degree(), degrees);
@@ -169,14 +178,8 @@ namespace marscut
                                              test.n_components));
     const BatchFunction &source = problem.data(field).source;
     CellField loads(added_loads.get_shared_level(), field.n_components);
-    if (source.depends_on_extras())
-      Loads::add_source(source,
-                        internal::formula_state(problem.fields,
-                                                step,
-                                                step.space.get_shared_level()),
-                        loads);
-    else
-      Loads::add_source(source, loads);
+    Loads::add_source(source, get_state(), loads);
+
     added_loads.add(scale, loads, 0, place_of(test), field.n_components);
   }
 
@@ -191,6 +194,8 @@ namespace marscut
                    problem.data(field).conditions,
                    problem.settings.finite_element.ghost_penalty};
     form.joins_sides = level.get_sides().size() == 2;
+    for (auto &[id, condition] : form.conditions)
+      condition.fields = get_state().fields;
     CellField loads(added_loads.get_shared_level(), field.n_components);
     form.add_boundary_loads(loads);
     added_loads.add(nu, loads, 0, place_of(field), field.n_components);
@@ -250,7 +255,7 @@ namespace marscut
     return matrices[component][cell];
   }
 
-  CellField
+  FieldValues
   Assembler::solve(Solvers &solvers)
   {
     const PhaseTimer::Scope scope("cell matrices");

@@ -104,7 +104,7 @@ namespace marscut
                              1 / solution.rate :
                              problem.settings.time_stepping.end_time);
 
-    SurfaceTermsOnly assembler(problem, step, group, by_component);
+    SurfaceTermsOnly assembler(registry, step, group, by_component);
     assembler.side = side;
     for (const BoundaryId id : step.level.boundary_ids())
       assembler.sums[id].resize(3UL * solution.values.n_components());

@@ -51,7 +51,9 @@ namespace marscut::internal
       "advective",
       "advective|conservative",
       "The conservative form adds u div(flow) to the left side, so that a flow that spreads dilutes u and keeps its integral.");
-    offer_solution(parameters, {"Equation/Diffusion coefficient"});
+    offer_solution(parameters,
+                   get_registry(),
+                   {"Equation/Diffusion coefficient"});
   }
 
   void
@@ -66,7 +68,9 @@ namespace marscut::internal
         u.is_vector                    = true;
         equation.form.radial_component = 0;
       }
-    equation.set_coefficients(read_coefficients(parameters, problem));
+    set_coefficients(parameters,
+                     registry,
+                     read_coefficients(parameters, problem));
     is_conservative = parameters.get_text("Equation/Form") == "conservative" &&
                       (problem.flow || problem.is_own_flow());
     if (is_conservative)
@@ -99,8 +103,10 @@ namespace marscut::internal
     if (u.role != Field::Role::moves_domain)
       return;
     const CellField velocity = step[u];
-    const Diffusion form     = equation.form_at(velocity);
-    const auto      least    = [&](const unsigned int c) {
+    const Diffusion form     = equation.form_at(
+      {velocity,
+           get_registry().state_of(get_registry().group_of(u), step).fields});
+    const auto least = [&](const unsigned int c) {
       return form.coefficients[c] * form.variation(c).least().inside;
     };
     require_no_shock(velocity, std::max(least(0), least(1)));

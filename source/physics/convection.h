@@ -40,6 +40,12 @@ namespace marscut::internal
     double
     peclet_number(const CellField &velocity) const;
 
+    double
+    get_diffusivity() const
+    {
+      return diffusivity;
+    }
+
     /** Keep the steps from a @p solution so short that solve() is stable. */
     void
     limit_step(const Solution  &solution,

@@ -19,8 +19,10 @@ namespace marscut::internal
 
     void
     declare_condition(Parameters        &parameters,
+                      const Registry    &registry,
                       const std::string &subsection,
-                      const std::string &label)
+                      const std::string &label,
+                      const bool         on_surface)
     {
       const std::vector<std::string> variables = {"x", "y", "t", "nx", "ny"};
       const auto [kind, value, alpha] = condition_entries(subsection, label);
@@ -36,6 +38,8 @@ namespace marscut::internal
         "That condition's g. If empty, it is derived from the field's exact solution, or else is 0.",
         variables);
       parameters.declare_formula(alpha, "1", "Its alpha.", variables);
+      for (const std::string &entry : {value, alpha})
+        registry.offer_fields(parameters, entry, on_surface);
     }
 
     /** Whether formulas would read @p name as a variable of its own. */
@@ -124,7 +128,9 @@ namespace marscut::internal
   } // namespace
 
   void
-  declare_entries(Parameters &parameters, const Field &field)
+  declare_entries(Parameters     &parameters,
+                  const Registry &registry,
+                  const Field    &field)
   {
     const std::vector<std::string> variables = {"x", "y", "t"};
     if (field.is_carried())
@@ -144,14 +150,35 @@ namespace marscut::internal
       "A known solution. If it is given, its error is reported, and data left empty are derived from it.",
       variables);
 
-    const auto declare = [label = field.label](Parameters        &own,
-                                               const std::string &subsection) {
-      declare_condition(own, subsection, label);
-    };
-    parameters.declare_numbered("Boundary", declare);
+    registry.offer_fields(parameters, field.label + "/Source");
+
+    parameters.declare_numbered(
+      "Boundary",
+      [&registry, label = field.label](Parameters        &own,
+                                       const std::string &subsection) {
+        declare_condition(own, registry, subsection, label, true);
+      });
     for (unsigned int wall = 0; wall < n_walls; ++wall)
-      declare(parameters, boundary_name(wall_id(wall)));
+      declare_condition(
+        parameters, registry, boundary_name(wall_id(wall)), field.label, false);
   }
+
+  void
+  offer_fields_to_first(Parameters &parameters, const Registry &registry)
+  {
+    const auto offer = [&registry](Parameters        &own,
+                                   const std::string &subsection,
+                                   const bool         on_surface = true) {
+      for (const char *entry : {"/Value", "/Robin coefficient"})
+        registry.offer_fields(own, subsection + entry, on_surface);
+    };
+    registry.offer_fields(parameters, "Source/Function expression");
+    parameters.declare_numbered("Boundary", offer);
+    for (unsigned int wall = 0; wall < n_walls; ++wall)
+      offer(parameters, boundary_name(wall_id(wall)), false);
+  }
+
+
 
   void
   read_entries(Parameters &parameters, Problem &problem, const Field &field)
@@ -177,7 +204,7 @@ namespace marscut::internal
   }
 
   void
-  derive_jumps(Problem &problem, const Field &field, const Coefficient &nu)
+  derive_jumps(Problem &problem, const Field &field, const Expression &nu)
   {
     FieldData     &data  = problem.data(field);
     const Formula *exact = data.exact_solution.get_formula();
@@ -186,9 +213,8 @@ namespace marscut::internal
     std::vector<Expression> jumps;
     for (const Expression &u : exact->get_expressions())
       {
-        const Expression flux =
-          nu.get_expression({u}) * (u.derivative(Variable::x) * Variable::nx +
-                                    u.derivative(Variable::y) * Variable::ny);
+        const Expression flux = nu * (u.derivative(Variable::x) * Variable::nx +
+                                      u.derivative(Variable::y) * Variable::ny);
         jumps.push_back(flux.substitute(Variable::inside, 1) -
                         flux.substitute(Variable::inside, 0));
       }
@@ -242,9 +268,10 @@ namespace marscut::internal
         is_taken || (other.is_vector && (field.name == other.name + "_x" ||
                                          field.name == other.name + "_y"));
     if (problem.fields.find(field.name) != nullptr ||
+        problem.surface_fields.find(field.name) != nullptr ||
         (is_taken && !parameters.is_resumed()))
       parameters.add_mistake(entry,
-                             "the output has a field or a column called '" +
+                             "there is a field or a column called '" +
                                field.name + "' already. Choose another name.");
   }
 } // namespace marscut::internal

@@ -2,14 +2,20 @@
 #define marscut_physics_field_entries_h
 
 #include <marscut/forms/coefficient.h>
-#include <marscut/physics/problem.h>
+#include <marscut/physics/registry.h>
 
 // The entries that give the data of a field, unless it is the first.
 
 namespace marscut::internal
 {
   void
-  declare_entries(Parameters &parameters, const Field &field);
+  declare_entries(Parameters     &parameters,
+                  const Registry &registry,
+                  const Field    &field);
+
+  /** Let the source and the conditions of the first field use all fields. */
+  void
+  offer_fields_to_first(Parameters &parameters, const Registry &registry);
 
   /** Read them into the @p problem. */
   void
@@ -19,7 +25,7 @@ namespace marscut::internal
    * give it the jump of nu du/dn, inside less outside, of the exact solution.
    */
   void
-  derive_jumps(Problem &problem, const Field &field, const Coefficient &nu);
+  derive_jumps(Problem &problem, const Field &field, const Expression &nu);
 
   /** Refuse them, since the @p field has no name. */
   void

@@ -1,21 +1,20 @@
+#include <marscut/base/exceptions.h>
 #include <marscut/base/phase_timer.h>
 #include <marscut/base/threads.h>
 #include <marscut/forms/loads.h>
 #include <marscut/physics/fluid.h>
 
 #include "convection.h"
-#include "materials.h"
+
 
 namespace marscut
 {
   FlowSystem::FlowSystem(const Fluid      &fluid,
-                         const Problem    &problem,
+                         const Registry   &registry,
                          const Step       &step,
                          const FieldGroup &group)
-    : Assembler(problem, step, group)
-    , state(internal::formula_state(problem.fields,
-                                    step,
-                                    step.space.get_shared_level()))
+    : Assembler(registry, step, group)
+    , state(get_state())
     , form(fluid.form_at(state, step.is_eulerian))
     , fluid(fluid)
   {
@@ -24,8 +23,46 @@ namespace marscut
       added_loads;
   }
 
-  CellField
+  FieldValues
   FlowSystem::solve(Solvers &solvers)
+  {
+    constexpr unsigned int most_iterations = 100;
+
+    const Expression slope = fluid.viscosity.get_expression().derivative(
+      registry.variable("shear_rate"));
+    if (slope.is_zero())
+      return solve_linearized(solvers);
+
+    // From an extrapolation, one iteration keeps the order.
+    const bool is_extrapolated = step.has_motion() && step.time_step.order > 1;
+    const double tolerance =
+      problem.settings.accuracy * (is_extrapolated ? 0.1 : 1e-3);
+    const double rounding = 1e-12 * step.level.least_cell_size() /
+                            problem.settings.time_stepping.end_time;
+    const FreeModes::Loads given  = loads;
+    FieldValues            values = step.get_values();
+    tangent.emplace(slope, step.has_motion());
+    for (unsigned int iteration = 0; iteration < most_iterations; ++iteration)
+      {
+        CellField change = values.extract(0, 2);
+        tangent->linearize(form, state, change);
+        loads = given;
+        tangent->add_loads(loads.internal);
+        CellField solution = solve_linearized(solvers);
+        change.add(-1, solution, 0, 0, 2);
+        if (internal::greatest_speed(change) <=
+            tolerance * internal::greatest_speed(solution) + rounding)
+          return solution;
+        group.insert(solution, values);
+        state = registry.state_of(group, step.as_solution(values));
+        form  = fluid.form_at(state, step.is_eulerian);
+      }
+    throw RunError(
+      "The iteration for the Viscosity, which depends on the shear_rate, does not converge. Make its formula smoother, and its range narrower.");
+  }
+
+  CellField
+  FlowSystem::solve_linearized(Solvers &solvers)
   {
     // While only the loads change, one factorisation serves many steps.
     const bool is_constant =
@@ -122,6 +159,8 @@ namespace marscut
     form.assemble(unknowns, fluid.mass_factors(factorization.rate), matrix);
     if (surface)
       surface->assemble(unknowns, matrix);
+    if (tangent)
+      tangent->assemble(unknowns, matrix);
     for (unsigned int cell = 0; cell < level.n_cells(); ++cell)
       if (const LocalMatrix added = get_matrix(cell))
         unknowns.add_on_cell(added, matrix, cell);
@@ -140,13 +179,14 @@ namespace marscut
     CellField    force = step.known_derivative(fluid.velocity);
 
     const PhaseTimer::Scope scope("right-hand side");
-    const TimeLevel        &level = step.level;
+    const TimeLevel        &level   = step.level;
+    const Point             gravity = fluid.gravity_at(level.get_time());
     for (unsigned int cell = 0; cell < level.n_cells(); ++cell)
       for (unsigned int c = 0; c < 2; ++c)
         for (double *value = force.block(cell, c);
              value != force.block(cell, c + 1);
              ++value)
-          *value = fluid.density[level.side(cell)] * fluid.gravity[c] -
+          *value = fluid.density[level.side(cell)] * gravity[c] -
                    fluid.inertia[level.side(cell)] * (scale * *value);
     Loads::add_mass(1, force, loads.inertial);
     Loads::add_source(problem.source, state, loads.applied);

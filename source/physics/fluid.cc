@@ -17,6 +17,37 @@ namespace marscut
     constexpr double peclet_number_of_chosen_steps = 16;
   } // namespace
 
+  Fluid::Fluid()
+  {
+    const auto sample = [this](const Solution &solution) -> FieldSampler {
+      return
+        [u = solution[velocity]](const FormulaArguments &at, double *values) {
+          for (const auto &d : ViscousTangent::strains(
+                 u, at.cell, internal::unit_points(u.get_level(), at)))
+            *values++ = dealii::numbers::SQRT2 * d.norm();
+        };
+    };
+    const auto exact = [this](const std::vector<Expression> &u) {
+      const Expression xx = u[0].derivative(Variable::x),
+                       yy = u[1].derivative(Variable::y);
+      const Expression shear =
+        u[0].derivative(Variable::y) + u[1].derivative(Variable::x);
+      const Expression hoop =
+        get_problem().settings.mesh.coordinates == Coordinates::planar ?
+          0 :
+          u[0] / Variable::x;
+      return square_root(2 * (xx * xx + yy * yy + hoop * hoop) + shear * shear);
+    };
+    add_variable({"shear_rate", &velocity, false, sample, exact});
+  }
+
+  Point
+  Fluid::gravity_at(const double time) const
+  {
+    return {gravity[0].substitute(Variable::t, time).get_constant(),
+            gravity[1].substitute(Variable::t, time).get_constant()};
+  }
+
   BySide
   Fluid::mass_factors(const double rate) const
   {
@@ -32,33 +63,41 @@ namespace marscut
   bool
   Fluid::has_body_force() const
   {
-    return get_problem().source || gravity.norm() > 0;
+    return get_problem().source || !gravity[0].is_zero() ||
+           !gravity[1].is_zero();
   }
 
-  CellField
+  FormulaState
   Fluid::state_of(const Solution &solution) const
   {
-    return internal::formula_state(get_problem().fields,
-                                   solution,
-                                   solution.values.get_shared_level());
+    return get_registry().state_of(get_registry().group_of(velocity), solution);
   }
 
   Stokes
-  Fluid::form_at(const CellField &state, const bool is_eulerian) const
+  Fluid::form_at(const FormulaState &state, const bool is_eulerian) const
   {
+    const auto is_free = [&](const BoundaryId id) {
+      return stokes.is_free(id);
+    };
     Stokes form              = stokes;
     form.viscosity_variation = {viscosity, state};
-    form.tension_variation = {surface_tension, state, [&](const BoundaryId id) {
-                                return stokes.is_free(id);
-                              }};
-    form.penalizes_mass    = !is_eulerian;
+    form.tension_variation   = {surface_tension, state, is_free};
+    if (elasticity)
+      form.elasticity = {*elasticity, state, is_free};
+    form.fields = state.fields;
+    for (auto &[id, condition] : form.conditions)
+      condition.fields = state.fields;
+    form.penalizes_mass = !is_eulerian;
     return form;
   }
 
+
+
   ImplicitSurface::ForceJump
-  Fluid::force_jump(const CellField &state) const
+  Fluid::force_jump(const FormulaState &state) const
   {
-    return [this, &state](const SurfacePatch &patch, double *force) {
+    return [this, &state, g = gravity_at(state.get_level().get_time())](
+             const SurfacePatch &patch, double *force) {
       // A source need not be finite at time zero, where no step uses it.
       constexpr double    earliest = 1e-9;
       const std::size_t   n        = patch.rule.size();
@@ -74,9 +113,9 @@ namespace marscut
           if (get_problem().source)
             get_problem().source.evaluate(at, source.data());
           for (std::size_t i = 0; i < source.size(); ++i)
-            force[i] += (at.inside ? 1 : -1) *
-                        (source[i] + density[state.get_level().side(cell)] *
-                                       gravity[i / n]);
+            force[i] +=
+              (at.inside ? 1 : -1) *
+              (source[i] + density[state.get_level().side(cell)] * g[i / n]);
         }
     };
   }
@@ -84,7 +123,7 @@ namespace marscut
   std::unique_ptr<Assembler>
   Fluid::make_assembler(const Step &step, const FieldGroup &group) const
   {
-    return std::make_unique<FlowSystem>(*this, get_problem(), step, group);
+    return std::make_unique<FlowSystem>(*this, get_registry(), step, group);
   }
 
   bool

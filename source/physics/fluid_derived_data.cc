@@ -82,14 +82,7 @@ namespace marscut
   Expression
   Fluid::exact_viscosity(Parameters &parameters) const
   {
-    std::vector<Expression> state;
-    for (const Field &field : get_problem().fields)
-      if (field.is_variable)
-        state.push_back(
-          viscosity.get_expression().depends_on(extra_variable(state.size())) ?
-            get_problem().exact_expressions(parameters, field)[0] :
-            0);
-    return viscosity.get_expression(state);
+    return get_registry().exact_form(parameters, viscosity.get_expression());
   }
 
   std::vector<Expression>

@@ -20,9 +20,14 @@ namespace marscut
     /** A scalar that acts on a fluid. */
     struct Coupling
     {
-      /** The extra variables of the formulas, and the scalar's place there. */
-      const CellField &state;
-      unsigned int     variable;
+      /** The fields that the formulas use. */
+      const FormulaState &state;
+
+      /** The scalar's variable, and its values. */
+      Variable  variable;
+      CellField values;
+
+
 
       /** The fluid's inertia, and its least viscosity on each side. */
       BySide inertia, viscosities;
@@ -38,22 +43,20 @@ namespace marscut
                 const unsigned int cell,
                 const Rule        &rule)
         : weights(rule.weights)
-        , variable(coupling.variable)
       {
-        PointCloud       points;
-        FormulaArguments at =
-          coupling.state.get_level().place(cell, rule, points);
-        coupling.state.evaluate(cell, rule, values, gradients);
-        at.extras = values.data();
-        slopes    = slope.evaluate_where_defined(at);
+        PointCloud points;
+        slopes = slope.evaluate_where_defined(
+          coupling.state.place(cell, rule, points, values));
+        coupling.values.evaluate(cell, rule, values, gradients);
       }
+
+
 
       /** The scalar's gradient at a point. */
       Point
       gradient(const std::size_t q) const
       {
-        return {gradients[2 * variable * weights.size() + q],
-                gradients[(2 * variable + 1) * weights.size() + q]};
+        return {gradients[q], gradients[weights.size() + q]};
       }
 
       /** The mean of a function of the point's number. */
@@ -82,7 +85,6 @@ namespace marscut
       }
 
       const std::vector<double> &weights;
-      std::size_t                variable;
       std::vector<double>        values, gradients, slopes;
     };
 
@@ -130,11 +132,11 @@ namespace marscut
     double
     buoyancy_limit(const Coupling &scalar, const BatchFunction &force)
     {
-      if (!force.depends_on_extras())
+      if (force.is_free_of({scalar.variable}) || force.get_formula() == nullptr)
         return StabilityLimits::none;
       const std::vector<Expression> &f = force.get_formula()->get_expressions();
-      const Formula    slope({f[0].derivative(extra_variable(scalar.variable)),
-                              f[1].derivative(extra_variable(scalar.variable))});
+      const Formula                  slope(
+        {f[0].derivative(scalar.variable), f[1].derivative(scalar.variable)});
       const TimeLevel &level = scalar.state.get_level();
       const double     area  = area_of(level);
       return limit_by(level, [&](const unsigned int cell) {
@@ -156,10 +158,10 @@ namespace marscut
     double
     tension_limit(const Coupling &scalar, const Coefficient &tension)
     {
-      if (!tension.get_expression().depends_on_extras())
+      if (!tension.get_expression().depends_on(scalar.variable))
         return StabilityLimits::none;
       const Formula slope(
-        {tension.get_expression().derivative(extra_variable(scalar.variable))});
+        {tension.get_expression().derivative(scalar.variable)});
       const TimeLevel &level = scalar.state.get_level();
       return limit_by(level, [&](const unsigned int cell) {
         const NonMatching::SurfaceRule &all = level.surface_rule(cell);
@@ -183,10 +185,9 @@ namespace marscut
                     const CellField   &solution)
     {
       const Expression mu = viscosity.get_expression();
-      if (!mu.depends_on_extras())
+      if (!mu.depends_on(scalar.variable))
         return StabilityLimits::none;
-      const Formula slope(
-        {mu.derivative(extra_variable(scalar.variable)) / mu, mu});
+      const Formula    slope({mu.derivative(scalar.variable) / mu, mu});
       const TimeLevel &level = scalar.state.get_level();
       const double     size  = std::sqrt(area_of(level) / least_drag);
       return limit_by(level, [&](const unsigned int cell) {
@@ -215,10 +216,13 @@ namespace marscut
   void
   Fluid::limit_step(const Solution &solution, StabilityLimits &limits) const
   {
-    const Problem  &problem = get_problem();
-    const CellField state   = state_of(solution);
-    if (!solution.is_eulerian && state.n_components() == 0)
+    const Problem &problem = get_problem();
+    const auto     variables =
+      get_registry().variables_of(get_registry().group_of(velocity));
+    if (!solution.is_eulerian && variables.empty())
       return;
+    const FormulaState state = state_of(solution);
+
     const Stokes form = form_at(state);
     if (solution.is_eulerian)
       internal::Convection(form, inertia).limit_step(solution, problem, limits);
@@ -226,14 +230,21 @@ namespace marscut
     const BySide &least = form.viscosity_variation.least();
     const BySide  viscosities{form.viscosity * least.inside,
                              form.outer_viscosity * least.outside};
-    unsigned int  variable = 0;
-    for (const Field &field : problem.fields)
+    for (const auto &[number, variable] : variables)
       {
-        if (!field.is_variable)
+        const Field &field = *variable.field;
+        if (variable.is_on_surface || &field == &velocity ||
+            !field.is_carried())
           continue;
-        const Coupling scalar{state, variable++, inertia, viscosities};
-        if (!field.is_carried())
-          continue;
+        const Coupling scalar{
+          state,
+          field_variable(number),
+          solution.values.extract(field.first_component +
+                                    variable.component.value_or(0),
+                                  1),
+          inertia,
+          viscosities};
+
         limits.restrict_to(buoyancy_limit(scalar, problem.source),
                            "the limit of buoyancy");
         limits.restrict_to(tension_limit(scalar, surface_tension),

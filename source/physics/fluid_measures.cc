@@ -51,6 +51,8 @@ namespace marscut
     const Boundary   &boundary    = level.get_boundary();
     const Coordinates coordinates = level.get_coordinates();
 
+    const Point g = gravity_at(level.get_time());
+
     // The inner fluid's velocity, and the energies of all.
     const auto integrand = [&](const unsigned int cell, double *values) {
       static thread_local std::vector<double> u;
@@ -66,7 +68,7 @@ namespace marscut
           values[q]         = side == Side::inside ? w[0] : 0;
           values[n + q]     = side == Side::inside ? w[1] : 0;
           values[2 * n + q] = density[side] * w.norm_square() / 2;
-          values[3 * n + q] = -density[side] * (gravity * points[q]);
+          values[3 * n + q] = -density[side] * (g * points[q]);
         }
     };
     const std::vector<double> integrals =

@@ -24,9 +24,29 @@ namespace marscut
       if (!velocity || velocity.is_zero())
         return {BoundaryMotion::Kind::at_rest};
       if (velocity.get_formula() != nullptr &&
-          !velocity.is_free_of({Variable::nx, Variable::ny}))
+          (!velocity.is_free_of({Variable::nx, Variable::ny}) ||
+           velocity.depends_on_state()))
         return {BoundaryMotion::Kind::solved};
       return {BoundaryMotion::Kind::given, velocity};
+    }
+
+    std::array<Expression, 2>
+    read_gravity(Parameters &parameters, const Problem &problem)
+    {
+      const std::vector<Expression> g =
+        parameters.get_coefficients("Fluid/Gravity");
+      const auto is_sound = [&](const Expression &part) {
+        return std::isfinite(
+          part.substitute(Variable::t, 0).get_constant() +
+          part.substitute(Variable::t, problem.settings.time_stepping.end_time)
+            .get_constant());
+      };
+      if (g.size() == 2 && is_sound(g[0]) && is_sound(g[1]))
+        return {{g[0], g[1]}};
+      parameters.add_mistake(
+        "Fluid/Gravity",
+        "two numbers are needed, separated by a comma, or two finite formulas in t alone. A force that varies in space is a Source.");
+      return {};
     }
 
     void
@@ -83,14 +103,17 @@ namespace marscut
     parameters.declare_coefficient(
       "Fluid/Viscosity",
       "1",
-      "The dynamic viscosity mu. Like the Source, it may use the Scalar.",
+      "The dynamic viscosity mu. It may use the shear_rate, which is sqrt(2 D:D).",
       Bounds::positive());
     parameters.declare_coefficient(
       "Fluid/Surface tension",
       "0",
-      "The tension sigma of every neumann boundary. It may use the Scalar. Its gradient drives Marangoni flow.",
+      "The tension sigma of every neumann boundary. Its gradient drives Marangoni flow.",
       Bounds::non_negative());
-    parameters.declare_reals("Fluid/Gravity", "0, 0", "The acceleration g.");
+    parameters.declare_coefficient(
+      "Fluid/Gravity",
+      "0, 0",
+      "The acceleration g, whose two components may use t.");
     parameters.declare_choice(
       "Fluid/Convection",
       "auto",
@@ -110,11 +133,9 @@ namespace marscut
       "Exact solution/Pressure",
       "",
       "The exact pressure, a formula like the velocity. If it is empty, data are derived as if it were 0.");
-    for (const char *entry : {"Source/Function expression",
-                              "Fluid/Viscosity",
-                              "Fluid/Surface tension",
-                              "Outer fluid/Viscosity"})
+    for (const char *entry : {"Fluid/Viscosity", "Outer fluid/Viscosity"})
       get_registry().offer_fields(parameters, entry);
+    get_registry().offer_fields(parameters, "Fluid/Surface tension", true);
   }
 
   void
@@ -130,17 +151,18 @@ namespace marscut
 
     const bool has_outside = problem.sides.size() == 2;
     inertia                = parameters.get_bool("Fluid/Inertia") ? density : 0;
-    gravity                = parameters.get_point("Fluid/Gravity");
-    surface_tension        = {law("Fluid/Surface tension"),
-                              law("Fluid/Surface tension"),
-                              true};
-    viscosity              = {law("Fluid/Viscosity"),
-                              law(has_outside ? "Outer fluid/Viscosity" : "Fluid/Viscosity"),
-                              false};
-    stokes                 = {viscosity.constants().inside,
-                              problem.conditions,
-                              {},
-                              problem.settings.finite_element.ghost_penalty,
+    gravity                = read_gravity(parameters, problem);
+    elasticity.reset();
+    surface_tension               = {law("Fluid/Surface tension"),
+                                     law("Fluid/Surface tension"),
+                                     true};
+    viscosity                     = {law("Fluid/Viscosity"),
+                                     law(has_outside ? "Outer fluid/Viscosity" : "Fluid/Viscosity"),
+                                     false};
+    stokes                        = {viscosity.constants().inside,
+                                     problem.conditions,
+                                     {},
+                                     problem.settings.finite_element.ghost_penalty,
               has_outside ? viscosity.constants().outside : 0};
     BatchFunction &exact_pressure = problem.data(pressure).exact_solution;
     exact_pressure = {parameters.get_function("Exact solution", "Pressure"),
@@ -159,10 +181,11 @@ namespace marscut
         "Initial value/Function expression",
         "Stokes flow (Density = 0, or Inertia = false) has no initial value: the velocity follows from the shape.");
     if (problem.settings.mesh.coordinates == Coordinates::axisymmetric &&
-        gravity[0] != 0)
+        !gravity[0].is_zero())
       parameters.add_mistake("Fluid/Gravity",
                              "about an axis it must point along that axis, y.");
-    if (density.inside + density.outside == 0 && gravity.norm() > 0)
+    if (density.inside + density.outside == 0 &&
+        !(gravity[0].is_zero() && gravity[1].is_zero()))
       parameters.add_mistake(
         "Fluid/Gravity",
         "it has no effect at Density = 0. For Stokes flow with weight, give the Density and set Inertia = false.");
@@ -191,6 +214,10 @@ namespace marscut
 
     velocity.past =
       has_inertia() ? Field::Past::along_characteristics : Field::Past::none;
+    registry.add_formulas(parameters,
+                          velocity,
+                          {viscosity.get_expression(),
+                           surface_tension.get_expression()});
     pressure.degree_deficit   = 1;
     pressure.label            = "Pressure";
     problem.fluxes_are_forces = true;

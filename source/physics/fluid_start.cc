@@ -24,7 +24,7 @@ namespace marscut
   } // namespace
 
   double
-  Fluid::diffusion_time(const CellField &state, const double share) const
+  Fluid::diffusion_time(const FormulaState &state, const double share) const
   {
     const TimeLevel &level = state.get_level();
     const BySide     mu    = form_at(state).viscosities();
@@ -38,7 +38,8 @@ namespace marscut
   }
 
   CellField
-  Fluid::find_pressure(const ActiveSpace &space, const CellField &values) const
+  Fluid::find_pressure(const ActiveSpace &space,
+                       const FieldValues &values) const
   {
     const Problem &problem    = get_problem();
     const auto     after_step = [&](const double size) {
@@ -75,7 +76,7 @@ namespace marscut
   }
 
   void
-  Fluid::complete_start(const ActiveSpace &space, CellField &values) const
+  Fluid::complete_start(const ActiveSpace &space, FieldValues &values) const
   {
     const Problem    &problem     = get_problem();
     const FieldGroup &group       = get_registry().group_of(velocity);
@@ -90,18 +91,20 @@ namespace marscut
 
     // No step resolves the jump of an impulsive start. Eulerian steps would
     // see even that of the interpolation.
-    const CellField state = state_of({values, space.get_mesh()});
+    const FormulaState state = state_of({values, space.get_mesh()});
     if (space.get_level().get_time() == 0 && !exact_start &&
-        form_at(state).mean_mismatch(values.extract(0, 2)) >
-          (convection != Convection::characteristics ? 0 : least_mismatch) *
-            internal::greatest_speed(values))
+        (stokes.expansion != 0 ||
+         form_at(state).mean_mismatch(values.extract(0, 2)) >
+           (convection != Convection::characteristics ? 0 : least_mismatch) *
+             internal::greatest_speed(values)))
       {
         const Step step(problem.fields,
                         space,
                         values,
                         diffusion_time(state, impulse_depth));
-        values.set(
-          0, FlowSystem(*this, problem, step, group).apply_impulse(solvers));
+        values.set(0,
+                   FlowSystem(*this, get_registry(), step, group)
+                     .apply_impulse(solvers));
       }
 
     const BatchFunction &exact = problem.data(pressure).exact_solution;

@@ -37,6 +37,7 @@ namespace marscut::internal
       "inside|outside|both",
       "Where u lives. The outside fills the box, which then needs walls all round.");
     offer_solution(parameters,
+                   get_registry(),
                    {"Equation/Diffusion coefficient",
                     "Equation/Outer diffusion coefficient"});
   }
@@ -75,9 +76,11 @@ namespace marscut::internal
                             "Equation/Outer diffusion coefficient");
     equation.form.capacities = {parameters.get_real(c.first),
                                 parameters.get_real(c.second)};
-    equation.set_coefficients({{read_law(parameters, nu.first),
-                                read_law(parameters, nu.second),
-                                false}});
+    set_coefficients(parameters,
+                     registry,
+                     {{read_law(parameters, nu.first),
+                       read_law(parameters, nu.second),
+                       false}});
 
     bind_source(parameters, problem);
 

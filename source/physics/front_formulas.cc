@@ -101,23 +101,32 @@ namespace marscut::internal
   }
 
   std::vector<FrontFormulas::Linearization>
-  FrontFormulas::linearize(const std::vector<State> &states,
-                           const std::vector<Side>  &sides,
-                           const double              time) const
+  FrontFormulas::linearize(const std::vector<State>        &states,
+                           const std::vector<BoundarySite> &sites,
+                           const FieldVariables            &fields,
+                           const std::vector<Side>         &sides,
+                           const double                     time) const
   {
     std::vector<Linearization> results(states.size());
     for (std::size_t first = 0, end = 0; first < states.size(); first = end)
       {
         while (end < states.size() && states[end].id == states[first].id)
           ++end;
-        linearize_run(
-          &states[first], end - first, sides, time, &results[first]);
+        linearize_run(&states[first],
+                      &sites[first],
+                      fields,
+                      end - first,
+                      sides,
+                      time,
+                      &results[first]);
       }
     return results;
   }
 
   void
   FrontFormulas::linearize_run(const State             *states,
+                               const BoundarySite      *sites,
+                               const FieldVariables    &fields,
                                const std::size_t        n,
                                const std::vector<Side> &sides,
                                const double             time,
@@ -172,7 +181,10 @@ namespace marscut::internal
                             column(inside ? 2 : 4),
                             column(inside ? 3 : 5),
                             inside,
-                            column(of_condition)};
+                            column(of_condition),
+                            &fields,
+                            0,
+                            sites};
         std::vector<double> g(n);
         std::vector<double> alpha(n);
         if (condition.value)
@@ -213,7 +225,10 @@ namespace marscut::internal
                               column(2),
                               column(3),
                               true,
-                              column(of_law)};
+                              column(of_law),
+                              &fields,
+                              0,
+                              sites};
     std::vector<double>    speeds(n);
     law.evaluate(at, speeds.data());
     const std::vector<double> slopes = law_slopes->evaluate_where_defined(at);

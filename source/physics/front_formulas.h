@@ -64,11 +64,14 @@ namespace marscut::internal
     /** The speed @p law of the fronts that have these @p conditions. */
     FrontFormulas(BatchFunction law, BoundaryConditions conditions);
 
-    /** At the @p states on these @p sides, at a @p time. */
+    /** At the @p states, which have these @p sites and @p fields, on these @p
+     * sides and at a @p time. */
     std::vector<Linearization>
-    linearize(const std::vector<State> &states,
-              const std::vector<Side>  &sides,
-              const double              time) const;
+    linearize(const std::vector<State>        &states,
+              const std::vector<BoundarySite> &sites,
+              const FieldVariables            &fields,
+              const std::vector<Side>         &sides,
+              const double                     time) const;
 
     bool
     is_front(const BoundaryId id) const
@@ -98,6 +101,8 @@ namespace marscut::internal
     /** Set the @p results for @p n @p states of one id. */
     void
     linearize_run(const State             *states,
+                  const BoundarySite      *sites,
+                  const FieldVariables    &fields,
                   const std::size_t        n,
                   const std::vector<Side> &sides,
                   const double             time,

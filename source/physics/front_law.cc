@@ -45,6 +45,7 @@ namespace marscut::internal
       "flux",
       "The speed along the outward normal nx, ny. flux is what arrives at the front: -nu du/dn inside plus nu du/dn outside. kappa is the curvature, positive on a disk.",
       {"x", "y", "t", "nx", "ny", "kappa", "flux", "u"});
+    get_registry().offer_fields(parameters, "Front/Speed", true);
   }
 
   void
@@ -73,6 +74,9 @@ namespace marscut::internal
       };
 
     registry.add_terms_to(field.u.name, /*are_in_source=*/true);
+    if (const std::shared_ptr<Formula> law =
+          parameters.get_formula("Front/Speed"))
+      registry.add_formulas(parameters, field.u, law->get_expressions());
     registry.add_state("longest step of the front",
                        longest_step = {StabilityLimits::none});
     registry.add_state("growth of the front's waves", growth = {0});
@@ -139,14 +143,19 @@ namespace marscut::internal
       return;
     const CellField         guess = step[field.u];
     const PhaseTimer::Scope scope("tracking");
-    const auto              motion =
-      std::make_shared<FrontMotion>(formulas, field.equation.form, guess);
+    const auto              motion = std::make_shared<FrontMotion>(
+      formulas,
+      field.equation.form,
+      FormulaState(guess,
+                   get_registry()
+                     .state_of(get_registry().group_of(field.u), step)
+                     .fields));
     const BySide &capacities = field.equation.form.capacities;
     if (step.has_motion())
       motion->predict(step);
     else if (capacities.inside > 0 || capacities.outside > 0)
       motion->decouple();
-    system->coupling = solved = motion;
+    system->set_coupling(field.u, solved = motion);
   }
 
   void
@@ -157,9 +166,13 @@ namespace marscut::internal
     std::shared_ptr<FrontMotion> motion = std::move(solved);
     if (solution.step == nullptr)
       {
-        const CellField u = solution[field.u];
+        const FormulaState u(solution[field.u],
+                             get_registry()
+                               .state_of(get_registry().group_of(field.u),
+                                         solution)
+                               .fields);
         motion =
-          std::make_shared<FrontMotion>(formulas, field.equation.form_at(u), u);
+          std::make_shared<FrontMotion>(formulas, field.form_at(solution), u);
         motion->solve_for_speed();
       }
     const MarkerField::Values own = motion->velocities();

@@ -24,7 +24,14 @@ namespace marscut::internal
     boundary_fluxes(const Solution &solution,
                     const Field    &field) const override;
 
+    bool
+    shares_system() const override
+    {
+      return true;
+    }
+
     using Transport::equation;
+    using Transport::form_at;
     using Transport::u;
 
     /** What arrives at each front from each side, by which it has moved. */

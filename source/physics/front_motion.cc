@@ -2,6 +2,7 @@
 
 #include "front_geometry.h"
 #include "front_motion.h"
+#include "surface_values.h"
 
 namespace marscut::internal
 {
@@ -28,7 +29,7 @@ namespace marscut::internal
 
   FrontMotion::FrontMotion(const FrontFormulas &formulas,
                            const Diffusion     &form,
-                           const CellField     &guess)
+                           const FormulaState  &guess)
     : formulas(formulas)
     , level(guess.get_shared_level())
     , conditions(form.conditions)
@@ -37,6 +38,7 @@ namespace marscut::internal
         level->get_coordinates(),
         [&](const BoundaryId id) { return formulas.is_front(id); },
         formulas.feels_curvature)
+    , traces(project_fields(space, guess))
     , is_multiplier(space.size())
     , solves_for_speed(formulas.needs_speed_unknown)
     , predicted(space.size())
@@ -51,7 +53,7 @@ namespace marscut::internal
           for (const SplineSpace::Shape &shape : space.shapes_at(site))
             is_multiplier[shape.index] = true;
         }
-    take_traces(form, guess, /*is_solved=*/false);
+    take_traces(form, guess.extras, /*is_solved=*/false);
     lagged_difference = difference = flux_difference(fluxes);
   }
 
@@ -99,11 +101,10 @@ namespace marscut::internal
     return n_flux_unknowns + (solves_for_speed ? space.size() : 0);
   }
 
-  BoundaryConditions
-  FrontMotion::get_conditions() const
+  void
+  FrontMotion::adjust(BoundaryConditions &own) const
   {
-    BoundaryConditions result = conditions;
-    for (auto &[id, condition] : result)
+    for (auto &[id, condition] : own)
       if (n_flux_unknowns > 0 && formulas.has_multiplier(id))
         condition = {};
       else if (condition.extras)
@@ -112,7 +113,6 @@ namespace marscut::internal
           return std::array<double, 2>{{SplineSpace::value(curvature, shapes),
                                         SplineSpace::value(speed, shapes)}};
         };
-    return result;
   }
 
   FrontMotion::Points
@@ -151,8 +151,8 @@ namespace marscut::internal
            slope(fluxes.front()) +
              (fluxes.size() > 1 ? slope(fluxes.back()) : 0)});
       }
-    points.laws =
-      formulas.linearize(points.states, level->get_sides(), level->get_time());
+    points.laws = formulas.linearize(
+      points.states, sites, traces, level->get_sides(), level->get_time());
     return points;
   }
 

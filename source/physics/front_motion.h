@@ -29,7 +29,7 @@ namespace marscut::internal
      */
     FrontMotion(const FrontFormulas &formulas,
                 const Diffusion     &form,
-                const CellField     &guess);
+                const FormulaState  &guess);
 
     /** Let the front be the prediction of a @p step. */
     void
@@ -42,8 +42,8 @@ namespace marscut::internal
     unsigned int
     n_unknowns() const override;
 
-    BoundaryConditions
-    get_conditions() const override;
+    void
+    adjust(BoundaryConditions &own) const override;
 
     void
     assemble(const Diffusion   &form,
@@ -135,6 +135,9 @@ namespace marscut::internal
     const std::shared_ptr<const TimeLevel> level;
     const BoundaryConditions               conditions;
     const SplineSpace                      space;
+
+    /** The other fields, as the formulas know them. */
+    const FieldVariables traces;
 
     /** For each B-spline, whether the flux is a multiplier there. */
     std::vector<bool> is_multiplier;

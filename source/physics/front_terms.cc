@@ -59,19 +59,8 @@ namespace marscut::internal
       rhs.reinit(patch.cells.size() * n_shapes + rows.extra.size());
       matrix = std::make_shared<dealii::FullMatrix<double>>(rhs.size());
 
-      const NonMatching::SurfaceRule  &rule = patch.rule;
-      const dealii::FullMatrix<double> identity(
-        dealii::IdentityMatrix{n_shapes});
-      values.resize(std::size_t(n_shapes) * rule.size());
-      gradients.resize(2 * values.size());
-      level.get_basis().evaluate(&identity(0, 0),
-                                 n_shapes,
-                                 rule.size(),
-                                 rule.x.data(),
-                                 rule.y.data(),
-                                 values.data(),
-                                 gradients.data(),
-                                 level.cell_size(patch.cells[0]));
+      const NonMatching::SurfaceRule &rule = patch.rule;
+      level.evaluate_shapes(patch.cells[0], rule, values, gradients);
       for (const unsigned int cell : patch.cells)
         nu.push_back(form.coefficients_at(level, cell, 0, rule));
 

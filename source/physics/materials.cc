@@ -6,13 +6,16 @@ namespace marscut::internal
   {
     const char *const source_entry = "Source/Function expression";
 
-    /** The components that have a name. The last extra variable is `u`. */
-    constexpr unsigned int n_named_components = max_extra_variables - 1;
+
   } // namespace
 
   void
-  offer_solution(Parameters &parameters, std::vector<std::string> entries)
+  offer_solution(Parameters              &parameters,
+                 const Registry          &registry,
+                 std::vector<std::string> entries)
   {
+    for (const std::string &entry : entries)
+      registry.offer_fields(parameters, entry);
     entries.emplace_back(source_entry);
     for (const std::string &entry : entries)
       parameters.offer_variables(entry, [] {
@@ -79,6 +82,32 @@ namespace marscut::internal
   has_outer_value(Parameters &parameters, const std::string &entry)
   {
     return !parameters.is_empty(entry) && parameters.get_text(entry) != "1";
+  }
+
+  NonMatching::VolumeRule
+  unit_points(const TimeLevel &level, const FormulaArguments &at)
+  {
+    const Point             corner = level.corner(at.cell);
+    const double            h      = level.cell_size(at.cell);
+    NonMatching::VolumeRule rule{{at.x, at.x + at.n_points},
+                                 {at.y, at.y + at.n_points},
+                                 {}};
+    for (std::size_t q = 0; q < at.n_points; ++q)
+      {
+        rule.x[q] = (rule.x[q] - corner[0]) / h;
+        rule.y[q] = (rule.y[q] - corner[1]) / h;
+      }
+    return rule;
+  }
+
+  FieldSampler
+  sample_on_surface(const Boundary &boundary, const std::vector<double> &values)
+  {
+    return [field = MarkerField(boundary, values)](const FormulaArguments &at,
+                                                   double *found) {
+      for (std::size_t q = 0; q < at.n_points && at.sites != nullptr; ++q)
+        found[q] = field.value(at.sites[q])[0];
+    };
   }
 
   bool

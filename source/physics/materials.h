@@ -2,15 +2,22 @@
 #define marscut_physics_materials_h
 
 #include <marscut/forms/coefficient.h>
-#include <marscut/physics/problem.h>
+#include <marscut/physics/registry.h>
 
 // How the equations read coefficients and sources that may use the solution.
 
 namespace marscut::internal
 {
-  /** Let the Source and these @p entries use `u_0`, `u_1` and so on, or `u`. */
+  /** The components of a solution that have a name. The next extra variable is
+   * `u`. */
+  inline constexpr unsigned int n_named_components = 25;
+
+  /** Let the Source and these @p entries use `u_0`, `u_1` and so on, or `u`,
+   * and the other fields. */
   void
-  offer_solution(Parameters &parameters, std::vector<std::string> entries);
+  offer_solution(Parameters              &parameters,
+                 const Registry          &registry,
+                 std::vector<std::string> entries);
 
   /**
    * A @p formula of such an @p entry, with the solution's @p n_components as
@@ -44,26 +51,17 @@ namespace marscut::internal
   bool
   has_outer_value(Parameters &parameters, const std::string &entry);
 
-  /**
-   * The extra variables of the formulas that know the @p fields by name, from a
-   * Solution or a Step on this @p level.
-   */
-  template <typename Values>
-  CellField
-  formula_state(const Fields                    &fields,
-                const Values                    &values,
-                std::shared_ptr<const TimeLevel> level)
-  {
-    CellField    state(std::move(level),
-                    std::count_if(fields.begin(),
-                                  fields.end(),
-                                  std::mem_fn(&Field::is_variable)));
-    unsigned int c = 0;
-    for (const Field &field : fields)
-      if (field.is_variable)
-        state.add(1, values[field], 0, c++, 1);
-    return state;
-  }
+  /** The points of the arguments @p at, on the unit cell of their cell. */
+  NonMatching::VolumeRule
+  unit_points(const TimeLevel &level, const FormulaArguments &at);
+
+  /** Samples the field that has these @p values at the markers of a @p
+   * boundary. */
+  FieldSampler
+  sample_on_surface(const Boundary            &boundary,
+                    const std::vector<double> &values);
+
+
 
   /** Whether a @p coefficient depends on the state. */
   bool

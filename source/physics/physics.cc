@@ -8,8 +8,38 @@ namespace marscut
     AssertThrow(registry == nullptr,
                 dealii::ExcMessage(
                   "Add fields in the constructor, before add_physics()."));
-    declarations.push_back({std::make_shared<Field>(field), field, input});
+    const bool is_optional =
+      input == Input::optional_subsection || input == Input::series;
+    declarations.push_back({std::make_shared<Field>(field),
+                            field,
+                            input,
+                            is_optional ? field.label + "/Name" : ""});
+    if (is_optional)
+      declarations.back().declared.name.clear();
     return *declarations.back().field;
+  }
+
+  Field &
+  Physics::add_surface_field(Field field, const std::string &entry)
+  {
+    field.is_on_surface       = true;
+    Field &added              = add_field(field, Input::none);
+    declarations.back().entry = entry;
+    return added;
+  }
+
+  void
+  Physics::add_variable(DerivedVariable variable)
+  {
+    variables.push_back(std::move(variable));
+  }
+
+  std::string
+  Physics::Declaration::find_name(Parameters &parameters) const
+  {
+    if (declared.name.empty())
+      return parameters.get_text(entry);
+    return !entry.empty() && parameters.is_empty(entry) ? "" : declared.name;
   }
 
   const Registry &
@@ -36,7 +66,7 @@ namespace marscut
   }
 
   void
-  Physics::complete_start(const ActiveSpace &space, CellField &values) const
+  Physics::complete_start(const ActiveSpace &space, FieldValues &values) const
   {
     constexpr double share_of_run = 1e-6;
     if (std::all_of(declarations.begin(),
@@ -62,7 +92,8 @@ namespace marscut
     const CellField solved =
       step.get_values().on_level(space.get_shared_level());
     for (const Declaration &own : declarations)
-      if (const Field &field = *own.field; !field.is_carried())
+      if (const Field &field = *own.field;
+          !field.is_carried() && !field.is_on_surface)
         values.set(field.first_component,
                    solved.extract(field.first_component, field.n_components));
   }

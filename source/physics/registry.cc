@@ -3,19 +3,18 @@
 
 #include "field_entries.h"
 
+// The fields and the hooks of a Registry. The order of its groups is in
+// registry_groups.cc, and the fields' variables are in registry_variables.cc.
+
 namespace marscut
 {
   namespace
   {
-    template <typename Item>
-    void
-    append_once(std::vector<Item> &list, const std::vector<Item> &items)
-    {
-      for (const Item &item : items)
-        if (std::count(list.begin(), list.end(), item) == 0)
-          list.push_back(item);
-    }
+    /** The most members of a series, which may all react with each other. */
+    constexpr unsigned int most_siblings = max_extra_variables;
   } // namespace
+
+
 
   void
   Registry::add(std::shared_ptr<Physics> physics)
@@ -28,36 +27,58 @@ namespace marscut
   }
 
   void
-  Registry::declare_parameters(Parameters &parameters)
+  Registry::declare_physics(Parameters &parameters, Physics &physics) const
   {
-    bool is_first = true;
-    for (const auto &physics : all_physics)
-      {
-        for (const Physics::Declaration &own : physics->declarations)
-          if (!std::exchange(is_first, false) &&
-              own.input != Physics::Input::none)
-            internal::declare_entries(parameters, *own.field);
-        physics->declare_parameters(parameters);
-      }
+    for (const Physics::Declaration &own : physics.declarations)
+      if (own.input != Physics::Input::none &&
+          (&physics != all_physics[0].get() ||
+           &own != physics.declarations.data()))
+        internal::declare_entries(parameters, *this, *own.field);
+    physics.declare_parameters(parameters);
   }
 
   void
-  Registry::offer_fields(Parameters &parameters, const std::string &entry) const
+  Registry::declare_parameters(Parameters &parameters)
   {
-    parameters.offer_variables(entry, [this, &parameters] {
-      std::vector<std::string> names;
-      for (std::size_t p = 1; p < all_physics.size(); ++p)
-        for (const auto &[field, declared, input] :
-             all_physics[p]->declarations)
-          if (const std::string name =
-                input == Physics::Input::optional_subsection ?
-                  parameters.get_text(field->label + "/Name") :
-                  declared.name;
-              declared.n_components == 1 && !name.empty())
-            names.push_back(name);
-      return names;
-    });
+    for (const auto &physics : all_physics)
+      if (physics->declarations.empty() ||
+          physics->declarations[0].input != Physics::Input::series)
+        declare_physics(parameters, *physics);
+      else
+        parameters.declare_series(
+          physics->declarations[0].declared.label,
+          [this, physics](Parameters &own, const std::string &label) {
+            if (label == physics->declarations[0].declared.label)
+              return declare_physics(own, *physics);
+            std::shared_ptr<Physics> &sibling = siblings[label];
+            if (!sibling)
+              sibling = physics->make_sibling(label);
+            sibling->registry = this;
+            declare_physics(own, *sibling);
+          },
+          most_siblings);
+    if (!all_physics.empty() && !all_physics[0]->declarations.empty())
+      internal::offer_fields_to_first(parameters, *this);
   }
+
+  std::vector<Physics *>
+  Registry::list_physics(Parameters &parameters) const
+  {
+    std::vector<Physics *> list;
+    for (const auto &physics : all_physics)
+      {
+        list.push_back(physics.get());
+        if (physics->declarations.empty() ||
+            physics->declarations[0].input != Physics::Input::series)
+          continue;
+        const std::string &label = physics->declarations[0].declared.label;
+        for (unsigned int i = 2, n = parameters.n_numbered(label); i <= n; ++i)
+          list.push_back(siblings.at(label + " " + std::to_string(i)).get());
+      }
+    return list;
+  }
+
+
 
   void
   Registry::begin_run(Problem &problem, Warner warner)
@@ -71,42 +92,50 @@ namespace marscut
   Registry::lay_out_fields(Parameters &parameters)
   {
     Problem &problem = *run.problem;
-    for (const auto &physics : all_physics)
+    for (Physics *physics : list_physics(parameters))
       {
-        FieldGroup group{{}, {physics.get()}, {physics.get()}};
-        for (const auto &[field, declared, input] : physics->declarations)
+        FieldGroup group{{}, {physics}, {physics}};
+        for (const Physics::Declaration &own : physics->declarations)
           {
-            *field = declared;
-            if (input == Physics::Input::optional_subsection)
-              field->name = parameters.get_text(field->label + "/Name");
-            if (field->name.empty())
+            Field &field = *own.field = own.declared;
+            field.name                = own.find_name(parameters);
+            if (field.name.empty())
               {
-                internal::refuse_entries(parameters, problem, *field);
+                if (!field.is_on_surface)
+                  internal::refuse_entries(parameters, problem, field);
                 continue;
               }
             internal::check_name(parameters,
                                  problem,
-                                 *field,
-                                 input == Physics::Input::optional_subsection);
-            if (declared.n_components == 0)
-              field->n_components = problem.n_components;
-            field->is_variable =
-              physics != all_physics[0] && field->n_components == 1;
-            AssertThrow(!problem.fields.empty() || field->is_carried(),
+                                 field,
+                                 own.declared.name.empty());
+            if (field.is_on_surface)
+              {
+                problem.surface_fields.add(own.field);
+                group.surface_fields.push_back(&field);
+                continue;
+              }
+            if (field.n_components == 0)
+              field.n_components = problem.n_components;
+            AssertThrow(!problem.fields.empty() || field.is_carried(),
                         dealii::ExcMessage(
                           "The first field must have a time derivative."));
             if (!problem.fields.empty())
-              problem.further_data[field->name].prefix = field->label + "/";
-            problem.fields.add(field);
-            problem.data(*field).n_components = field->n_components;
-
-            group.fields.push_back(field.get());
+              problem.further_data[field.name].prefix = field.label + "/";
+            problem.fields.add(own.field);
+            problem.data(field).n_components = field.n_components;
+            group.fields.push_back(&field);
           }
-        if (group.fields.size() == physics->declarations.size())
-          run.active.push_back(physics.get());
-        if (!group.fields.empty())
+        const std::size_t n_fields =
+          group.fields.size() + group.surface_fields.size();
+        if (n_fields == physics->declarations.size())
+          run.active.push_back(physics);
+        if (n_fields > 0)
           run.groups.push_back(std::move(group));
       }
+    run.variables = list_variables(parameters);
+
+
 
     // The first group is the fluid, if there is one, which the others drive.
     if (!run.groups.empty())
@@ -120,35 +149,40 @@ namespace marscut
       return;
     Problem &problem = *run.problem;
     lay_out_fields(parameters);
-    for (const auto &physics : all_physics)
+    for (Physics *physics : list_physics(parameters))
       {
-        run.caller = physics.get();
+        run.caller = physics;
         physics->setup(parameters, *this);
       }
 
-    // Each pass lets a chain of requirements grow by one. A cycle cannot be
-    // met.
-    for (std::size_t pass = 0; pass < run.requirements.size(); ++pass)
-      for (const auto &[physics, field] : run.requirements)
-        if (const auto own = find_group(physics), other = find_group(*field);
-            own < other)
-          std::rotate(own, own + 1, other + 1);
+    for (Physics *physics : run.active)
+      for (const Physics::Declaration &own : physics->declarations)
+        if (own.field->first_component > 0 && own.input != Physics::Input::none)
+          internal::read_entries(parameters, problem, *own.field);
+    for (const Field &field : problem.fields)
+      {
+        add_formulas(parameters,
+                     field,
+                     problem.data(field).source.get_expressions());
+        for (const auto &[id, condition] : problem.data(field).conditions)
+          add_formulas(parameters, field, condition.get_field_formulas());
+      }
+    order_groups(parameters);
 
     for (Physics *physics : run.active)
-      for (const auto &[field, declared, input] : physics->declarations)
-        if (field->first_component > 0 && input != Physics::Input::none)
-          internal::read_entries(parameters, problem, *field);
-    for (Physics *physics : run.active)
-      for (const auto &[field, declared, input] : physics->declarations)
-        if ((field->first_component == 0 || input != Physics::Input::none) &&
-            problem.must_derive_source(parameters, problem.data(*field)))
-          problem.data(*field).set_derived_source(
-            physics->derive_source(parameters, *field));
+      for (const Physics::Declaration &own : physics->declarations)
+        if (const Field &field = *own.field;
+            !field.is_on_surface &&
+            (field.first_component == 0 || own.input != Physics::Input::none) &&
+            problem.must_derive_source(parameters, problem.data(field)))
+          problem.data(field).set_derived_source(
+            physics->derive_source(parameters, field));
+
     for (Physics *physics : run.active)
       physics->derive_data(parameters, problem);
     for (const Field &field : problem.fields)
       {
-        internal::derive_jumps(problem, field, Coefficient());
+        internal::derive_jumps(problem, field, 1);
         problem.data(field).derive_boundary_values();
       }
   }
@@ -168,65 +202,7 @@ namespace marscut
     return *run.problem;
   }
 
-  Field &
-  Registry::find_field(const std::string &name)
-  {
-    Field *field = run.problem->fields.find(name);
-    if (field == nullptr)
-      throw InputError("A physics needs the field '" + name +
-                       "', which this run does not have.");
-    if (field->past == Field::Past::none)
-      field->past = Field::Past::along_characteristics;
-    return *field;
-  }
 
-  std::vector<FieldGroup>::iterator
-  Registry::find_group(const Field &field)
-  {
-    return run.groups.begin() + (&group_of(field) - run.groups.data());
-  }
-
-  std::vector<FieldGroup>::iterator
-  Registry::find_group(const Physics *physics)
-  {
-    return physics->declarations.empty() ||
-               physics->declarations[0].field->name.empty() ?
-             run.groups.end() :
-             find_group(*physics->declarations[0].field);
-  }
-
-  const Field &
-  Registry::require(const std::string &name)
-  {
-    return *run.requirements.emplace_back(run.caller, &find_field(name)).second;
-  }
-
-  const Field &
-  Registry::add_terms_to(const std::string &name, const bool are_in_source)
-  {
-    const Field *known =
-      are_in_source ? run.problem->fields.find(name) : nullptr;
-    const Field &field = known != nullptr ? *known : find_field(name);
-    append_once(find_group(field)->contributors, {run.caller});
-    if (!are_in_source)
-      run.problem->data(field).has_added_terms = true;
-    return field;
-  }
-
-  const Field &
-  Registry::solve_together_with(const std::string &name)
-  {
-    const Field &field = add_terms_to(name);
-    if (const auto own = find_group(run.caller), other = find_group(field);
-        own != other && own != run.groups.end())
-      {
-        append_once(other->fields, own->fields);
-        append_once(other->owners, own->owners);
-        append_once(other->contributors, own->contributors);
-        run.groups.erase(own);
-      }
-    return field;
-  }
 
   void
   Registry::add_column(const std::string                      &name,
@@ -254,34 +230,26 @@ namespace marscut
                                    " already."));
   }
 
-  const std::vector<FieldGroup> &
-  Registry::get_groups() const
-  {
-    return run.groups;
-  }
 
-  const FieldGroup &
-  Registry::group_of(const Field &field) const
-  {
-    return *std::find_if(
-      run.groups.begin(), run.groups.end(), [&](const FieldGroup &group) {
-        return std::count(group.fields.begin(), group.fields.end(), &field) > 0;
-      });
-  }
 
   std::unique_ptr<Assembler>
   Registry::assemble(const Step &step, const FieldGroup &group) const
   {
     std::unique_ptr<Assembler> assembler;
     for (const Physics *owner : group.owners)
-      if ((assembler = owner->make_assembler(step, group)) &&
-          group.owners.size() > 1)
-        throw InputError(
-          "The field '" + group.fields[0]->name + "' or '" +
-          group.fields.back()->name +
-          "' has a solver of its own, so they cannot be solved together.");
+      if (!assembler)
+        assembler = owner->make_assembler(step, group);
     if (!assembler)
-      assembler = std::make_unique<Assembler>(get_problem(), step, group);
+      assembler = std::make_unique<Assembler>(*this, step, group);
+    else if (group.owners.size() > 1 &&
+             !std::all_of(group.owners.begin(),
+                          group.owners.end(),
+                          std::mem_fn(&Physics::shares_system)))
+      throw InputError(
+        "The field '" + group.fields[0]->name + "' or '" +
+        group.fields.back()->name +
+        "' has a solver of its own, so they cannot be solved together.");
+
     for (const Physics *physics : group.contributors)
       physics->assemble(step, *assembler);
     return assembler;
@@ -300,7 +268,7 @@ namespace marscut
   }
 
   void
-  Registry::complete_start(const ActiveSpace &space, CellField &values) const
+  Registry::complete_start(const ActiveSpace &space, FieldValues &values) const
   {
     for (const FieldGroup &group : run.groups)
       for (const Physics *owner : group.owners)

@@ -6,11 +6,14 @@
 
 namespace marscut::internal
 {
-  /** The temperature or the solute that a Fluid carries. */
+  /** A temperature or a solute, which a Fluid carries, or which rests beside a
+   * front. */
   class Scalar : public Transport
   {
   public:
-    explicit Scalar(const Fluid &fluid);
+    /** The scalar of the subsection with this @p label. The @p fluid may be
+     * null. */
+    explicit Scalar(const Fluid *fluid, const std::string &label = "Scalar");
 
     void
     declare_parameters(Parameters &parameters) override;
@@ -24,8 +27,22 @@ namespace marscut::internal
     bool
     allows_eulerian_step(const Solution &solution) const override;
 
+    bool
+    shares_system() const override
+    {
+      return true;
+    }
+
   private:
-    const Fluid &fluid;
+    std::shared_ptr<Physics>
+    make_sibling(const std::string &label) const override;
+
+    /** What arrives at the boundary from all sides, in a @p solution.
+     * Collective. */
+    FieldSampler
+    sample_flux(const Solution &solution) const;
+
+    const Fluid *const fluid;
   };
 } // namespace marscut::internal
 

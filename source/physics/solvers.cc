@@ -17,7 +17,7 @@ namespace marscut
     , observer(std::move(observer))
   {}
 
-  CellField
+  FieldValues
   Solvers::solve(const std::unique_ptr<Assembler> &system)
   {
     return system->solve(*this);

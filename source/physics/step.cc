@@ -15,6 +15,36 @@ namespace marscut
     }
   } // namespace
 
+  CellField
+  FieldGroup::extract(const CellField &values, const bool in_history) const
+  {
+    unsigned int n = 0;
+    for (const Field *field : fields)
+      n += field->n_components;
+    CellField components(values.get_shared_level(), n);
+    n = 0;
+    for (const Field *field : fields)
+      components.add(1,
+                     values,
+                     in_history ? field->first_in_history :
+                                  field->first_component,
+                     std::exchange(n, n + field->n_components),
+                     field->n_components);
+    return components;
+  }
+
+  void
+  FieldGroup::insert(const CellField &components, CellField &values) const
+  {
+    unsigned int n = 0;
+    for (const Field *field : fields)
+      values.set(field->first_component,
+                 components.extract(std::exchange(n, n + field->n_components),
+                                    field->n_components));
+  }
+
+
+
   Step::Step(const Fields            &fields,
              const Solution          &before,
              TimeStep                 time_step,
@@ -23,36 +53,61 @@ namespace marscut
              std::function<History()> carry_history)
     : time_step(std::move(time_step))
     , space(space)
-    , previous_level(before.get_level())
+    , previous_values(before.values)
     , is_eulerian(before.is_eulerian)
     , fields(fields)
     , markers(&markers)
     , carry_history(std::move(carry_history))
-    , values(space.get_shared_level(), fields.n_components())
-  {}
+    , values({space.get_shared_level(), fields.n_components()})
+  {
+    for (const auto &[name, last] : before.values.on_surface)
+      {
+        std::vector<double> &sum = values.on_surface[name];
+        sum.resize(level.get_boundary().n_markers());
+        for (unsigned int i = 1; i <= this->time_step.order; ++i)
+          {
+            const std::vector<double> &old =
+              markers.get_entries()[i - 1].fields.at(name);
+            for (std::size_t m = 0; m < sum.size(); ++m)
+              sum[m] += this->time_step.b[i] * old[m];
+          }
+      }
+  }
 
   Step::Step(const Fields      &fields,
              const ActiveSpace &space,
-             const CellField   &start,
+             const FieldValues &start,
              const double       size)
     : time_step(backward_euler(space.get_level().get_time(), size))
     , space(space)
-    , previous_level(level)
+    , previous_values(start)
     , fields(fields)
     , history(History::AdditionalData{})
-    , values(start.on_level(space.get_shared_level()))
+    , values(start.on_level(space.get_shared_level()), start.on_surface)
   {
     history->push(fields.carried_part(values));
     for (const Field &field : fields)
       known.insert(&field);
   }
 
-  MarkerField
-  Step::predicted_velocity() const
+  const MarkerHistory &
+  Step::get_markers() const
   {
     AssertThrow(markers != nullptr,
                 dealii::ExcMessage("The domain stays in this step."));
-    return {level.get_boundary(), markers->predicted_velocity(time_step)};
+    return *markers;
+  }
+
+  MarkerField
+  Step::predicted_velocity() const
+  {
+    return {level.get_boundary(), get_markers().predicted_velocity(time_step)};
+  }
+
+  Solution
+  Step::as_solution(const FieldValues &own) const
+  {
+    return {own, space.get_mesh(), is_eulerian, has_motion(), rate};
   }
 
   const History &
@@ -63,7 +118,7 @@ namespace marscut
     return *history;
   }
 
-  const CellField &
+  const FieldValues &
   Step::get_values() const
   {
     for (const Field &field : fields)
@@ -100,19 +155,15 @@ namespace marscut
   }
 
   void
-  Step::set(const FieldGroup &group, const CellField &solution)
+  Step::set(const FieldGroup &group, const FieldValues &solution)
   {
-    unsigned int first = 0;
-    for (const Field *field : group.fields)
-      {
-        values.set(field->first_component,
-                   solution.extract(first, field->n_components));
-        first += field->n_components;
-        known.insert(field);
-      }
+    for (const Field *field : group.surface_fields)
+      values.on_surface[field->name] = solution.on_surface.at(field->name);
+    group.insert(solution, values);
+    known.insert(group.fields.begin(), group.fields.end());
   }
 
-  std::pair<History, CellField>
+  std::pair<History, FieldValues>
   Step::release()
   {
     get_history();

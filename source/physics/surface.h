@@ -42,7 +42,7 @@ namespace marscut::internal
   private:
     /** The limits of the waves on a surface with this @p form and @p state. */
     StabilityLimits
-    find_limits(const Stokes &form, const CellField &state) const;
+    find_limits(const Stokes &form, const FormulaState &state) const;
 
     void
     warn_of_crevices(const Stokes &form, const TimeLevel &level) const;

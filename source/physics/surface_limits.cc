@@ -50,8 +50,8 @@ namespace marscut::internal
   {
     if (solution.is_eulerian)
       return;
-    const CellField state = fluid.state_of(solution);
-    const Stokes    form  = fluid.form_at(state);
+    const FormulaState state = fluid.state_of(solution);
+    const Stokes       form  = fluid.form_at(state);
     warn_of_crevices(form, solution.get_level());
     limits.set_surface_limits(find_limits(form, state));
   }
@@ -59,13 +59,13 @@ namespace marscut::internal
   void
   Surface::check_input(Parameters &parameters, const TimeLevel &level)
   {
-    const Fields               &fields = get_problem().fields;
-    const TimeSteppingSettings &time   = get_problem().settings.time_stepping;
-    const CellField             no_state({std::shared_ptr<void>(), &level}, 0);
+    const TimeSteppingSettings &time = get_problem().settings.time_stepping;
+    const FormulaState no_state({{std::shared_ptr<void>(), &level}, 0});
     if (time.surface == SurfaceStepping::explicit_motion &&
-        std::none_of(fields.begin(),
-                     fields.end(),
-                     std::mem_fn(&Field::is_variable)))
+        get_registry()
+          .variables_of(get_registry().group_of(fluid.velocity))
+          .empty())
+
       if (const double limit =
             find_limits(fluid.form_at(no_state), no_state).explicit_step;
           limit * Limits::steps < time.end_time)
@@ -77,7 +77,7 @@ namespace marscut::internal
   }
 
   StabilityLimits
-  Surface::find_limits(const Stokes &form, const CellField &state) const
+  Surface::find_limits(const Stokes &form, const FormulaState &state) const
   {
     const TimeLevel        &level = state.get_level();
     const BySide           &least = form.viscosity_variation.least();
@@ -144,6 +144,16 @@ namespace marscut::internal
           .swing_frequency(fluid.force_jump(state), inertia);
 
     StabilityLimits limits = surface.stability_limits();
+
+    // Marangoni's waves are as stiff as capillary ones of that tension, but
+    // well damped.
+    if (form.elasticity && form.elasticity.greatest().inside > surface.tension)
+      {
+        surface.tension = form.elasticity.greatest().inside;
+        limits.explicit_step =
+          std::min(limits.explicit_step,
+                   surface.stability_limits().explicit_step);
+      }
     if (problem.has_added_terms && surface_length > 0)
       limits.wave_step = 0;
     if (!problem.fields.have_history() && limits.slowest_rate > 0)

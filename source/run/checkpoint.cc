@@ -80,6 +80,7 @@ namespace marscut::internal
       visit("physics", records.physics);
       visit("volume_accounts", state.watchdog.volumes);
       visit("outflow_account", state.watchdog.outflow);
+      visit("crossed_account", state.watchdog.crossed);
       visit("volume_drift", state.watchdog.drift);
       visit("volume_drift_change", state.watchdog.drift_change);
       visit("amount_accounts", state.watchdog.integrals);
@@ -112,10 +113,11 @@ namespace marscut::internal
     {
       CheckpointRecord entries = CheckpointRecord::array();
       for (const MarkerHistory::Entry &entry : markers.get_entries())
-        entries.push_back(
-          {{"time", entry.time},
-           {"velocity", write_vectors(entry.velocity)},
-           {"displacement", write_vectors(entry.displacement)}});
+        entries.push_back({{"time", entry.time},
+                           {"velocity", write_vectors(entry.velocity)},
+                           {"displacement", write_vectors(entry.displacement)},
+                           {"fields", entry.fields},
+                           {"correction", write_vectors(entry.correction)}});
       return entries;
     }
 
@@ -128,9 +130,13 @@ namespace marscut::internal
       std::vector<MarkerHistory::Entry> entries;
       for (const CheckpointRecord &entry :
            shared.value("marker_history", CheckpointRecord::array()))
-        entries.push_back({entry.at("time"),
-                           read_vectors<Vector>(entry.at("velocity")),
-                           read_vectors<Vector>(entry.at("displacement"))});
+        entries.push_back(
+          {entry.at("time"),
+           read_vectors<Vector>(entry.at("velocity")),
+           read_vectors<Vector>(entry.at("displacement")),
+           entry.value("fields", SurfaceValues()),
+           read_vectors<Vector>(
+             entry.value("correction", CheckpointRecord::binary({})))});
       if (entries.empty())
         entries = MarkerHistory(stepper.state.history).get_entries();
       return MarkerHistory(stepper.data.n_marker_entries(), std::move(entries));
@@ -347,7 +353,10 @@ namespace marscut::internal
         state.watchdog.infer_outflow(problem, *level);
       }
     if (stepper->data.markers_have_history())
-      state.markers = read_markers(shared, *stepper);
+      {
+        state.markers             = read_markers(shared, *stepper);
+        state.solution.on_surface = state.markers.get_entries()[0].fields;
+      }
 
     const CheckpointRecord &saved = shared.at("postprocessors");
     if (saved.size() != program.postprocessors.size())

@@ -70,7 +70,9 @@ namespace marscut::internal
       for (const auto &[id, condition] : conditions)
         {
           const bool is_chosen = chosen.size() >= begin && chosen.size() < end;
-          chosen[id]           = is_chosen ? condition : BoundaryCondition();
+          chosen[id] = is_chosen && condition.get_field_formulas().empty() ?
+                         condition :
+                         BoundaryCondition();
         }
       try
         {
@@ -115,7 +117,7 @@ namespace marscut::internal
     };
     const auto check_everywhere = [&](const BatchFunction &function,
                                       const TimeLevel     &level) {
-      if (function && !function.depends_on_extras())
+      if (function && !function.depends_on_state())
         check(function.get_name(), [&] {
           integrate(level,
                     &TimeLevel::volume_rule,

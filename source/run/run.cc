@@ -159,7 +159,7 @@ namespace marscut::internal
   {
     const Registry &registry = program.registry;
     Stepper::Hooks  hooks;
-    hooks.complete_start = [&](const ActiveSpace &space, CellField &values) {
+    hooks.complete_start = [&](const ActiveSpace &space, FieldValues &values) {
       registry.complete_start(space, values);
     };
     hooks.limit_step = [&](const Solution &solution) {

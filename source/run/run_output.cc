@@ -86,6 +86,7 @@ namespace marscut::internal
                                   level.part(cell).number);
     snapshot.coordinates    = problem.settings.mesh.coordinates;
     snapshot.has_both_sides = level.get_sides().size() == 2;
+    snapshot.surface_fields = stepper->state.solution.on_surface;
     results->write_snapshot(snapshot);
   }
 

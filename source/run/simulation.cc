@@ -202,7 +202,7 @@ namespace marscut
   Simulation::accept_step(const TimeStep    &step,
                           const ActiveSpace &space,
                           History            history,
-                          CellField          solution)
+                          FieldValues        solution)
   {
     if (!current->stepper->accept_step(
           step, space, std::move(history), std::move(solution)))

@@ -35,7 +35,8 @@ namespace marscut::internal
         known = {std::make_shared<Formula>(
                    std::vector<Expression>(field.n_components)),
                  "Zero"};
-      if (condition.type == ConditionKind::dirichlet && known)
+      if (condition.type == ConditionKind::dirichlet && known &&
+          !known.depends_on_state())
         {
           // Points are traced upstream only where the first field holds there.
           const bool is_traced =
@@ -161,26 +162,22 @@ namespace marscut::internal
       for (const Expression &f : expressions)
         for (const Side side : problem.sides)
           if ((f.depends_on(Variable::x) || f.depends_on(Variable::y)) &&
-              !f.depends_on_extras())
+              !f.depends_on_state())
             data.data.push_back({f, id, kind, side});
     };
-    const auto expressions_of = [](const BatchFunction &function) {
-      return function.get_formula() != nullptr ?
-               function.get_formula()->get_expressions() :
-               std::vector<Expression>();
-    };
+
     add(parameters.get_expressions(/*of_coefficients_only=*/true),
         {},
         Kind::coefficient);
     for (const Field &field : problem.fields)
       {
         const FieldData &own = problem.data(field);
-        add(expressions_of(own.initial_value), {}, Kind::initial_value);
+        add(own.initial_value.get_expressions(), {}, Kind::initial_value);
         if (!own.source_is_derived)
-          add(expressions_of(own.source), {}, Kind::load);
+          add(own.source.get_expressions(), {}, Kind::load);
         for (const auto &[id, condition] : own.conditions)
           if (!own.exact_solution)
-            add(expressions_of(condition.value_function), id, Kind::load);
+            add(condition.value_function.get_expressions(), id, Kind::load);
       }
     return data;
   }

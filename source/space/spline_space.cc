@@ -61,6 +61,7 @@ namespace marscut
     if (n_functions > 0)
       factorize(std::vector<double>(nodes.size()),
                 std::vector<double>(nodes.size()),
+                {},
                 inverse_mass);
   }
 
@@ -193,6 +194,7 @@ namespace marscut
   void
   SplineSpace::factorize(const std::vector<double>   &beta,
                          const std::vector<double>   &gamma,
+                         const std::vector<double>   &alpha,
                          dealii::SparseDirectUMFPACK &inverse) const
   {
     dealii::DynamicSparsityPattern couplings(size());
@@ -212,7 +214,8 @@ namespace marscut
           matrix.add(a.index,
                      b.index,
                      weights[q] *
-                       (a.value * (b.value + gamma[q] * b.derivative) +
+                       (a.value * ((alpha.empty() ? 1 : alpha[q]) * b.value +
+                                   gamma[q] * b.derivative) +
                         beta[q] * a.derivative * b.derivative));
     inverse.factorize(matrix);
   }
@@ -220,17 +223,34 @@ namespace marscut
   SplineSpace::Vector
   SplineSpace::project(Vector                     loads,
                        const std::vector<double> &beta,
-                       const std::vector<double> &gamma) const
+                       const std::vector<double> &gamma,
+                       const std::vector<double> &alpha) const
   {
     const std::vector<double> zeros(beta.size());
-    if (beta != zeros || gamma != zeros)
+    if (beta != zeros || gamma != zeros || !alpha.empty())
       {
         dealii::SparseDirectUMFPACK inverse;
-        factorize(beta, gamma, inverse);
+        factorize(beta, gamma, alpha, inverse);
         inverse.solve(loads);
       }
     else if (n_functions > 0)
       inverse_mass.solve(loads);
     return loads;
+  }
+
+  std::vector<double>
+  SplineSpace::at_markers(const Vector &coefficients) const
+  {
+    std::vector<double> values;
+    for (unsigned int l = 0; l < boundary.n_loops(); ++l)
+      for (unsigned int i = 0, n = boundary.loop(l).n_segments(); i < n; ++i)
+        {
+          const BoundarySite site = covers({l, i, 0}) ?
+                                      BoundarySite{l, i, 0} :
+                                      BoundarySite{l, (i + n - 1) % n, 1};
+          values.push_back(covers(site) ? value(coefficients, shapes_at(site)) :
+                                          0);
+        }
+    return values;
   }
 } // namespace marscut

@@ -225,4 +225,24 @@ namespace marscut
       }
     return runs;
   }
+
+  void
+  TimeLevel::evaluate_shapes(const unsigned int              cell,
+                             const NonMatching::SurfaceRule &rule,
+                             std::vector<double>            &values,
+                             std::vector<double>            &gradients) const
+  {
+    const unsigned int               n = get_basis().size();
+    const dealii::FullMatrix<double> identity(dealii::IdentityMatrix{n});
+    values.resize(std::size_t(n) * rule.size());
+    gradients.resize(2 * values.size());
+    get_basis().evaluate(&identity(0, 0),
+                         n,
+                         rule.size(),
+                         rule.x.data(),
+                         rule.y.data(),
+                         values.data(),
+                         gradients.data(),
+                         cell_size(cell));
+  }
 } // namespace marscut

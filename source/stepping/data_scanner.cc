@@ -51,6 +51,10 @@ namespace marscut
 
         // Any normal and any solution will do, but for a zero of the datum.
         others.assign(max_extra_variables * points.size(), 0.7);
+        for (unsigned int i = 0; i < max_field_variables; ++i)
+          fields[i] = [](const FormulaArguments &at, double *values) {
+            std::fill_n(values, at.n_points, 0.7);
+          };
       }
 
       /** The values of each component of the @p data; NaN where there is none.
@@ -66,7 +70,8 @@ namespace marscut
                                   others.data(),
                                   others.data(),
                                   true,
-                                  others.data()};
+                                  others.data(),
+                                  &fields};
         std::vector<std::vector<double>> components;
         for (const BatchFunction &datum : data)
           {
@@ -94,6 +99,7 @@ namespace marscut
     private:
       PointCloud          points;
       std::vector<double> others;
+      FieldVariables      fields;
     };
   } // namespace
 

@@ -269,4 +269,24 @@ namespace marscut
 
     return observation;
   }
+
+  Observation
+  observe(const std::string   &name,
+          const SurfaceValues &on_surface,
+          const TimeLevel     &level,
+          const MarkerHistory &history)
+  {
+    const auto as_vectors = [&](const SurfaceValues &fields) {
+      MarkerField::Values vectors;
+      for (const double value : fields.at(name))
+        vectors.push_back(Point(value, 0));
+      return vectors;
+    };
+    std::vector<MarkerHistory::Entry> entries;
+    for (const MarkerHistory::Entry &entry : history.get_entries())
+      entries.push_back({entry.time, as_vectors(entry.fields), {}});
+    return observe(as_vectors(on_surface),
+                   level,
+                   MarkerHistory(entries.size(), entries));
+  }
 } // namespace marscut

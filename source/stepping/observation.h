@@ -96,6 +96,13 @@ namespace marscut
   observe(const MarkerField::Values &velocities,
           const TimeLevel           &level,
           const MarkerHistory       &history);
+
+  /** As above, for the field with this @p name among those @p on_surface. */
+  Observation
+  observe(const std::string   &name,
+          const SurfaceValues &on_surface,
+          const TimeLevel     &level,
+          const MarkerHistory &history);
 } // namespace marscut
 
 #endif

@@ -1,3 +1,5 @@
+#include <deal.II/numerics/rtree.h>
+
 #include <marscut/base/exceptions.h>
 #include <marscut/base/phase_timer.h>
 
@@ -31,6 +33,45 @@ namespace marscut::internal
       return Projection::interpolate_by_side(space, sample, data);
     }
 
+    /** The @p fields on the surface of an @p old solution, at the nearest
+     * markers of a new @p boundary. Unless some @p have_left, each that is
+     * balanced keeps its integral. */
+    SurfaceValues
+    move_to(const Boundary    &boundary,
+            const FieldValues &old,
+            const Fields      &fields,
+            const bool         have_left)
+    {
+      if (fields.empty())
+        return {};
+      const Boundary   &before      = old.get_level().get_boundary();
+      const Coordinates coordinates = old.get_level().get_coordinates();
+      std::vector<std::pair<Point, std::size_t>> nearest;
+      for (const Point &marker : before.markers())
+        nearest.emplace_back(marker, nearest.size());
+      const auto tree = dealii::pack_rtree(nearest);
+      nearest.clear();
+      for (const Point &marker : boundary.markers())
+        tree.query(boost::geometry::index::nearest(marker, 1),
+                   std::back_inserter(nearest));
+
+      SurfaceValues moved;
+      for (const Field &field : fields)
+        {
+          const std::vector<double> &known  = old.on_surface.at(field.name);
+          std::vector<double>       &values = moved[field.name];
+          for (const auto &[marker, number] : nearest)
+            values.push_back(known[number]);
+          const double factor =
+            MarkerField(before, known).integral(before, coordinates) /
+            MarkerField(boundary, values).integral(boundary, coordinates);
+          if (field.is_balanced && !have_left && std::isfinite(factor))
+            for (double &value : values)
+              value *= factor;
+        }
+      return moved;
+    }
+
     /**
      * The size of what the mesh no longer resolves: a cell, unless the user has
      * started with something thinner, inside or outside.
@@ -55,7 +96,8 @@ namespace marscut::internal
     bool
     can_shrink(const Dynamics &dynamics)
     {
-      return !dynamics.is_incompressible || dynamics.may_dilate;
+      return !dynamics.is_incompressible || dynamics.may_dilate ||
+             !dynamics.mass_flux.empty();
     }
 
     /** Whether the user is told of an @p event. */
@@ -144,7 +186,10 @@ namespace marscut::internal
       restore_integrals(before, dynamics.fields, outflow != 0, value);
 
     // No point has a past on the new domain, so the scheme starts again.
-    state.solution       = complete_start(space, value);
+    state.solution = complete_start(
+      space,
+      value,
+      move_to(boundary, state.solution, dynamics.surface_fields, outflow != 0));
     state.bodies         = numbers;
     state.last_step_rate = 0;
     restart_history();

@@ -71,12 +71,14 @@ namespace marscut::internal
             with_displacement ? fields.extract(n, 2) : CellField()};
   }
 
-  CellField
+  FieldValues
   Stepper::complete_start(const ActiveSpace &space,
-                          const CellField   &values) const
+                          const CellField   &values,
+                          SurfaceValues      on_surface) const
   {
-    CellField solution(values.get_shared_level(),
-                       dynamics.fields.n_components());
+    FieldValues solution({values.get_shared_level(),
+                          dynamics.fields.n_components()},
+                         std::move(on_surface));
     for (const Field &field : dynamics.fields)
       if (field.is_carried())
         solution.set(field.first_component,
@@ -86,7 +88,7 @@ namespace marscut::internal
     return solution;
   }
 
-  CellField
+  FieldValues
   Stepper::make_first_solution()
   {
     std::shared_ptr<const TimeLevel> level =
@@ -94,7 +96,7 @@ namespace marscut::internal
     while (true)
       {
         const ActiveSpace space(mesh, level);
-        CellField         solution =
+        FieldValues       solution =
           complete_start(space, make_exact_entry(space, 0).value);
         if (!data.refinement.resolution.adapts)
           return solution;
@@ -133,7 +135,7 @@ namespace marscut::internal
     StepControl                control = state.control;
     std::vector<double>        times;
     std::vector<StartingLevel> levels;
-    const auto                 append = [&](CellField                   solution,
+    const auto                 append = [&](FieldValues                 solution,
                             std::vector<History::Entry> past) {
       times.insert(times.begin(), solution.get_level().get_time());
       History history(data.history, std::move(past));
@@ -216,6 +218,7 @@ namespace marscut::internal
     std::vector<MarkerHistory::Entry> entries =
       MarkerHistory(state.history).get_entries();
     entries[0].velocity = hooks.marker_velocities(get_solution());
+    entries[0].fields   = state.solution.on_surface;
     state.markers = MarkerHistory(data.n_marker_entries(), std::move(entries));
   }
 } // namespace marscut::internal

@@ -74,7 +74,7 @@ namespace marscut::internal
     Watchdog      watchdog = {};
 
     /** The newest entry of the history, with the components that have none. */
-    CellField solution = {};
+    FieldValues solution = {};
 
     /** The numbers of the solution's bodies. */
     BodyNumbers bodies = BodyNumbers();

@@ -77,6 +77,7 @@ namespace marscut::internal
             const CellField           &value,
             const History             &history,
             const MarkerField::Values &velocities,
+            const SurfaceValues       &on_surface,
             const MarkerHistory       &markers,
             const StabilityLimits     &limits)
     {
@@ -111,7 +112,8 @@ namespace marscut::internal
                           data.history.order)),
                         std::move(gauges),
                         {}};
-      findings.gauges.resize(quantities.size() + 1);
+      findings.gauges.resize(
+        quantities.size() + dynamics.surface_fields.n_carried_components() + 1);
       const auto enter = [&](const ErrorGauge::Context &context,
                              const Observation         &observation,
                              ErrorGauge                &gauge) {
@@ -153,6 +155,12 @@ namespace marscut::internal
                std::max(std::hypot(seen.mean.norm(), seen.deviation),
                         findings.gauges[i].scale)});
         }
+
+      for (const Field &field : dynamics.surface_fields)
+        if (field.is_carried())
+          enter({times_of(step, markers.get_entries()), end_time},
+                observe(field.name, on_surface, level, markers),
+                findings.gauges[quantities.size() + field.first_in_history]);
 
       if (!follows_markers(data))
         return findings;
@@ -221,7 +229,7 @@ namespace marscut::internal
   Stepper::accept_step(const TimeStep    &step,
                        const ActiveSpace &space,
                        History            history,
-                       CellField          solution)
+                       FieldValues        solution)
   {
     const PhaseTimer::Scope scope("norms");
     AssertThrow(solution.n_components() == dynamics.fields.n_components(),
@@ -246,6 +254,7 @@ namespace marscut::internal
                                 value,
                                 history,
                                 velocities,
+                                solution.on_surface,
                                 markers,
                                 proposal->limits);
     const StepControl::Verdict verdict =
@@ -263,7 +272,7 @@ namespace marscut::internal
                               space.get_layout().n_global());
     if (data.markers_have_history())
       {
-        markers.push(step, std::move(velocities));
+        markers.push(step, std::move(velocities), solution.on_surface);
         state.markers = std::move(markers);
       }
     history.push(step, std::move(value));
@@ -345,6 +354,7 @@ namespace marscut::internal
   {
     defects = state.watchdog.book(dynamics,
                                   state.history.get_entries()[0].value,
+                                  state.solution.on_surface,
                                   state.is_eulerian,
                                   state.time() / data.control.sequence.end_time,
                                   solved,

@@ -22,7 +22,7 @@ namespace marscut::internal
     struct Hooks
     {
       /** Fill in the components of starting values that no History keeps. */
-      std::function<void(const ActiveSpace &, CellField &)> complete_start;
+      std::function<void(const ActiveSpace &, FieldValues &)> complete_start;
 
       std::function<StabilityLimits(const Solution &)>     limit_step;
       std::function<bool(const Solution &)>                allows_eulerian_step;
@@ -41,7 +41,7 @@ namespace marscut::internal
     struct StartingLevel
     {
       History               history;
-      CellField             solution;
+      FieldValues           solution;
       StepControl::Progress steps;
     };
 
@@ -91,7 +91,7 @@ namespace marscut::internal
     accept_step(const TimeStep    &step,
                 const ActiveSpace &space,
                 History            history,
-                CellField          solution);
+                FieldValues        solution);
     ///@}
 
     /** Give up the step that is proposed and not judged, and return its end. */
@@ -122,12 +122,15 @@ namespace marscut::internal
     History::Entry
     make_exact_entry(const ActiveSpace &space, const double time) const;
 
-    /** The solution on a @p space that has these carried @p values. */
-    CellField
-    complete_start(const ActiveSpace &space, const CellField &values) const;
+    /** The solution on a @p space that has these carried @p values, and these
+     * @p on_surface. */
+    FieldValues
+    complete_start(const ActiveSpace &space,
+                   const CellField   &values,
+                   SurfaceValues      on_surface = {}) const;
 
     /** The first solution, on a mesh that is refined until it holds it. */
-    CellField
+    FieldValues
     make_first_solution();
 
     /** The least scales of the quantities of a @p survey on a @p level. */

@@ -93,8 +93,9 @@ namespace marscut::internal
                            gradients.data());
     }
 
-    /** The integrals over each region of u, of u div(w), and of u w.n over its
-     * walls. Here u is each component of a field, and then the number one. */
+    /** The integrals over each region of u, of u div(w), of u w.n over its
+     * walls, and of u m / rho over its surface. Here u is each component of a
+     * field, and then the number one. */
     class Inventory
     {
     public:
@@ -103,6 +104,7 @@ namespace marscut::internal
         amount,
         dilation,
         outflow,
+        crossing,
         n_kinds
       };
 
@@ -113,6 +115,7 @@ namespace marscut::internal
        */
       Inventory(const Dynamics             &dynamics,
                 const CellField            &value,
+                const SurfaceValues        &on_surface,
                 const bool                  with_dilation,
                 const MarkerHistory::Entry *front)
         : dynamics(dynamics)
@@ -124,19 +127,36 @@ namespace marscut::internal
         if (front != nullptr)
           moves = {{dilation, {level.get_boundary(), front->velocity}},
                    {amount, {level.get_boundary(), front->displacement}}};
-        sums =
-          reduce_over_cells(level,
-                            MPI_SUM,
-                            place(amount, 0, level.n_regions()),
-                            [&](const unsigned int cell, double *totals) {
-                              add_cell(cell, with_dilation, totals);
-                              add_walls(cell, totals);
-                              for (const auto &[kind, move] : moves)
-                                add_swept(cell,
-                                          move,
-                                          totals +
-                                            place(kind, 0, level.region(cell)));
-                            });
+        std::optional<MarkerField> mass_flux;
+        if (!dynamics.mass_flux.empty())
+          mass_flux.emplace(level.get_boundary(),
+                            on_surface.at(dynamics.mass_flux));
+        sums = reduce_over_cells(
+          level,
+          MPI_SUM,
+          place(amount, 0, level.n_regions()),
+          [&](const unsigned int cell, double *totals) {
+            add_cell(cell, with_dilation, totals);
+            add_walls(cell, totals);
+            const unsigned int region = level.region(cell);
+            for (const auto &move : moves)
+              add_swept(
+                cell,
+                [&](const BoundarySite &site, const Point &normal) {
+                  return move.second.value(site) * normal;
+                },
+                totals + place(move.first, 0, region));
+            const double volume = level.side(cell) == Side::inside ?
+                                    dynamics.specific_volumes[0] :
+                                    -dynamics.specific_volumes[1];
+            if (mass_flux)
+              add_swept(
+                cell,
+                [&](const BoundarySite &site, const Point &) {
+                  return volume * mass_flux->value(site)[0];
+                },
+                totals + place(crossing, 0, region));
+          });
       }
 
       /** The integral for u = 1 over a @p region. */
@@ -218,11 +238,11 @@ namespace marscut::internal
         add(u, weights, totals + place(dilation, 0, level.region(cell)));
       }
 
-      /** Add what a @p move of the boundary sweeps in a @p cell. */
+      /** Add what the boundary sweeps in a @p cell, by a normal @p move at each
+       * site and normal. */
+      template <typename Move>
       void
-      add_swept(const unsigned int cell,
-                const MarkerField &move,
-                double            *totals) const
+      add_swept(const unsigned int cell, const Move &move, double *totals) const
       {
         const NonMatching::SurfaceRule &all = level.surface_rule(cell);
         if (all.n_points_off_walls() == 0)
@@ -231,8 +251,7 @@ namespace marscut::internal
         std::vector<double>      u;
         value.evaluate(cell, rule, u);
         for (std::size_t q = 0; q < rule.size(); ++q)
-          rule.weights[q] *=
-            move.value(rule.site[q]) * Point(rule.nx[q], rule.ny[q]);
+          rule.weights[q] *= move(rule.site[q], Point(rule.nx[q], rule.ny[q]));
         add(u, rule.weights, totals);
       }
 
@@ -317,13 +336,14 @@ namespace marscut::internal
     const Coordinates coordinates = level.get_coordinates();
     const double      initial = dynamics.initial_boundary.volume(coordinates);
     return (level.get_boundary().volume(coordinates) + outflow.expected[0] -
-            initial) /
+            crossed.expected[0] - initial) /
            std::max(initial, outflow.scale);
   }
 
   Watchdog::Findings
   Watchdog::book(const Dynamics                  &dynamics,
                  const CellField                 &value,
+                 const SurfaceValues             &on_surface,
                  const bool                       is_eulerian,
                  const double                     progress,
                  const std::optional<SolvedStep> &solved,
@@ -336,7 +356,14 @@ namespace marscut::internal
     Findings          findings;
 
     const bool      dilates = !is_solenoidal(dynamics, coordinates);
-    const Inventory inventory(dynamics, value, dilates || is_eulerian, front);
+    const Inventory inventory(
+      dynamics, value, on_surface, dilates || is_eulerian, front);
+    if (solved && !dynamics.mass_flux.empty())
+      enter({crossed.expected[0],
+             0,
+             inventory.of_side(Inventory::crossing, Side::inside)},
+            step,
+            crossed);
     if ((dynamics.flow && !dilates) ||
         (solved && outflow.expected.size() < step->order))
       infer_outflow(dynamics, level);
@@ -373,7 +400,8 @@ namespace marscut::internal
             if (!dynamics.domain_is_at_rest())
               booking.rate =
                 (dilates ? inventory.of_region(Inventory::dilation, region) :
-                           0) -
+                           0) +
+                inventory.of_region(Inventory::crossing, region) -
                 inventory.of_region(Inventory::outflow, region);
             if (const double size = enter(booking, step, volumes[b]);
                 size > findings.volume.size)
@@ -412,7 +440,8 @@ namespace marscut::internal
                      0,
                      is_eulerian ?
                                -total(Inventory::dilation) :
-                               total(Inventory::dilation) - total(Inventory::outflow)};
+                               total(Inventory::dilation) + total(Inventory::crossing) -
+                         total(Inventory::outflow)};
     };
     integrals.resize(level.get_sides().size() * n);
     if (!solved)

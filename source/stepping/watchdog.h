@@ -19,7 +19,7 @@ namespace marscut::internal
    *
    * and what it misses of that was lost in carrying the history. Beside a front
    * with the speed V, the last two terms are int_front u V, and its area must
-   * change at int_front V.
+   * change at int_front V. A mass flux m through a surface adds int u m / rho.
    */
   struct Watchdog
   {
@@ -77,14 +77,15 @@ namespace marscut::internal
     };
 
     /**
-     * Book the state with the given @p value, at this share of the run's @p
-     * progress. Without a @p solved step, it is a starting level. The markers
-     * of a @p front, if there is one, move through material at rest.
-     * Collective.
+     * Book the state with the given @p value and the fields @p on_surface, at
+     * this share of the run's @p progress. Without a @p solved step, it is a
+     * starting level. The markers of a @p front, if there is one, move through
+     * material at rest. Collective.
      */
     Findings
     book(const Dynamics                  &dynamics,
          const CellField                 &value,
+         const SurfaceValues             &on_surface,
          const bool                       is_eulerian,
          const double                     progress,
          const std::optional<SolvedStep> &solved,
@@ -100,8 +101,8 @@ namespace marscut::internal
     void
     infer_outflow(const Dynamics &dynamics, const TimeLevel &level);
 
-    /** The volume of a @p level and the #outflow, less the initial volume,
-     * over the greatest so far. */
+    /** The volume of a @p level and the #outflow, less the initial volume and
+     * what has #crossed, over the greatest so far. */
     double
     volume_drift(const Dynamics &dynamics, const TimeLevel &level) const;
 
@@ -110,6 +111,10 @@ namespace marscut::internal
     /** The volume that has left the box, less what has come in. Unlike the
      * other accounts, it outlasts events. */
     Account outflow{std::vector<double>(5)};
+
+    /** Likewise the volume that has come into the inside through the surface.
+     */
+    Account crossed{std::vector<double>(5)};
 
     /** The volume_drift() of an incompressible fluid, and what the last step
      * would have changed of it, had nothing been restored. */

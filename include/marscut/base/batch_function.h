@@ -52,6 +52,14 @@ namespace marscut
       return formula;
     }
 
+    /** The expressions if it is a Formula, and else none. */
+    std::vector<Expression>
+    get_expressions() const;
+
+    /** Whether it is a Formula in which an extra variable or a field occurs. */
+    bool
+    depends_on_state() const;
+
     /** Whether it is a Formula in which an extra variable occurs. */
     bool
     depends_on_extras() const;

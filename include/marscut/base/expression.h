@@ -33,13 +33,24 @@ namespace marscut
   };
 
   /** The most variables that an equation may define. */
-  inline constexpr unsigned int max_extra_variables = 26;
+  inline constexpr unsigned int max_extra_variables = 64;
+
+  /** The most variables that stand for fields; see FieldVariables. */
+  inline constexpr unsigned int max_field_variables = 192;
 
   /** The equation's variable with the given @p number, such as the solution. */
   constexpr Variable
   extra_variable(const unsigned int number)
   {
     return Variable(static_cast<unsigned int>(Variable::first_extra) + number);
+  }
+
+  /** The variable of a field with the given @p number. An equation takes it as
+   * known. */
+  constexpr Variable
+  field_variable(const unsigned int number)
+  {
+    return extra_variable(max_extra_variables + number);
   }
 
   /**
@@ -71,8 +82,9 @@ namespace marscut
      * Read the components, separated by semicolons, of a formula in the syntax
      * of dealii::FunctionParser. @p variable_names bind in order to x, y, t,
      * nx and ny; an empty name leaves its variable unnamed. Further names bind
-     * to the extra variables. These, and `inside`, which any formula in place
-     * and time may use, give way to a constant of the same name.
+     * to the extra variables, and after those to the fields'. These, and
+     * `inside`, which any formula in place and time may use, give way to a
+     * constant of the same name.
      *
      * @throws InputError with the position of the mistake.
      */
@@ -92,6 +104,14 @@ namespace marscut
     /** Whether any extra variable from number @p first on occurs. */
     bool
     depends_on_extras(const unsigned int first = 0) const;
+
+    /** The numbers of the fields' variables that occur. */
+    std::vector<unsigned int>
+    get_field_variables() const;
+
+    /** Whether any extra variable or any field's occurs. */
+    bool
+    depends_on_state() const;
 
     /** Whether its form shows it to be affine in the extra variables. */
     bool
@@ -153,6 +173,14 @@ namespace marscut
   if_else(const Expression &condition,
           const Expression &a,
           const Expression &b);
+
+  /** The greater of @p a and zero. */
+  Expression
+  positive_part(const Expression &a);
+
+  /** The square root. */
+  Expression
+  square_root(const Expression &a);
 } // namespace marscut
 
 #endif

@@ -5,12 +5,26 @@
 
 #include <marscut/base/expression.h>
 
+#include <functional>
+#include <map>
 #include <memory>
 #include <string>
 #include <vector>
 
 namespace marscut
 {
+  struct BoundarySite;
+  struct FormulaArguments;
+
+  /** Sets the values of one variable at a batch of points. It is called from
+   * several threads. */
+  using FieldSampler =
+    std::function<void(const FormulaArguments &at, double *values)>;
+
+  /** By number, what gives each field_variable() its values. The others are
+   * zero. */
+  using FieldVariables = std::map<unsigned int, FieldSampler>;
+
   /** A batch of points, all at one time, at which to evaluate a Formula. */
   struct FormulaArguments
   {
@@ -37,6 +51,15 @@ namespace marscut
 
     /** Extra variable e at point q, as `extras[e * n_points + q]`. */
     const double *extras = nullptr;
+
+    /** The fields' variables, which are evaluated if a formula uses them. */
+    const FieldVariables *fields = nullptr;
+
+    /** The cell of all points, for fields in the domain. */
+    unsigned int cell = 0;
+
+    /** The site of each point, for fields on the boundary. */
+    const BoundarySite *sites = nullptr;
   };
 
   /**

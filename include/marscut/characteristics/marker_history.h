@@ -28,6 +28,13 @@ namespace marscut
 
       /** The displacements $d^m$. */
       MarkerField::Values displacement;
+
+      /** The fields on the surface. */
+      SurfaceValues fields = {};
+
+      /** If there are any, the part of #displacement that corrected the curve
+       * on which they were solved. */
+      MarkerField::Values correction = {};
     };
 
     /** The given @p entries, newest first, of which @p order are kept. */
@@ -70,11 +77,14 @@ namespace marscut
     forget();
 
     /**
-     * Add the @p velocity at the end of a @p step. After an implicit one, the
-     * newest displacement is the correction $(\tau/a_0)(u - \tilde u)$.
+     * Add the @p velocity and the @p fields at the end of a @p step. After an
+     * implicit one, the newest displacement is the correction $(\tau/a_0)(u -
+     * \tilde u)$.
      */
     void
-    push(const TimeStep &step, MarkerField::Values velocity);
+    push(const TimeStep     &step,
+         MarkerField::Values velocity,
+         SurfaceValues       fields = {});
 
   private:
     unsigned int       order;

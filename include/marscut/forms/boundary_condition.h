@@ -43,6 +43,13 @@ namespace marscut
      */
     std::function<std::array<double, 2>(const BoundarySite &)> extras = {};
 
+    /** The fields that $g$ and $\alpha$ may use, on the level in question. */
+    std::shared_ptr<const FieldVariables> fields = {};
+
+    /** Those of their expressions that use any. */
+    std::vector<Expression>
+    get_field_formulas() const;
+
     /** Whether @p other is known to be the same condition. */
     bool
     is_like(const BoundaryCondition &other) const;

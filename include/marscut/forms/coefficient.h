@@ -4,12 +4,13 @@
 #include <marscut/base/batch_function.h>
 #include <marscut/forms/by_side.h>
 #include <marscut/space/active_space.h>
+#include <marscut/space/formula_state.h>
 
 namespace marscut
 {
   /**
    * A property of the material on each side: a number, or a formula in place,
-   * time and a state, whose components are the formula's extra variables.
+   * time and a FormulaState.
    *
    * Forms take it as the product of constants() and a Variation, so that uncut
    * cells share their matrices where nothing varies.
@@ -67,14 +68,13 @@ namespace marscut
     Variation() = default;
 
     /**
-     * That of a @p coefficient in the domain, at a @p state that may have no
-     * components. If @p is_chosen is given, it applies only on the boundaries
-     * with those ids. Collective.
+     * That of a @p coefficient in the domain, at a @p state. If @p is_chosen is
+     * given, it applies only on the boundaries with those ids. Collective.
      *
      * @throws RunError, with the time and the place, where its sign is wrong.
      */
     Variation(const Coefficient                     &coefficient,
-              const CellField                       &state,
+              const FormulaState                    &state,
               const std::function<bool(BoundaryId)> &is_chosen = {});
 
     /** Whether it is anything but 1. */
@@ -88,29 +88,25 @@ namespace marscut
     const BySide &
     greatest() const;
 
-    /** Its values at the points of a volume or surface @p rule on a @p cell. */
+    /**
+     * Its values at the points of a volume or surface @p rule on a @p cell.
+     * These need not lie in the domain, where the formula holds, so values are
+     * kept between least() and greatest().
+     */
     template <typename Rule>
     std::vector<double>
-    values(const unsigned int cell, const Rule &rule) const
-    {
-      return values(cell, NonMatching::VolumeRule{rule.x, rule.y, {}});
-    }
+    values(const unsigned int cell, const Rule &rule) const;
 
-    /**
-     * As above. Points need not lie in the domain, where the formula holds, so
-     * values are kept between least() and greatest().
-     */
-    std::vector<double>
-    values(const unsigned int cell, const NonMatching::VolumeRule &rule) const;
+
 
     /** Its value in the middle of a @p face. */
     double
     value(const ActiveSpace::Face &face) const;
 
-    /** Its value on the inside, at a @p point that all ranks give. Collective.
+    /** Its value on the inside, at a contact @p point. Collective.
      */
     double
-    value(const Point &point) const;
+    value(const ContactPoint &point) const;
 
     /** The moments of a @p cell with this factor, and the further weight
      * $r^{-p}$. */
@@ -120,10 +116,10 @@ namespace marscut
             const unsigned int p = 0) const;
 
   private:
-    std::array<BatchFunction, 2>     formulas;
-    std::shared_ptr<const CellField> state;
-    BySide                           least_values    = 1;
-    BySide                           greatest_values = 1;
+    std::array<BatchFunction, 2>        formulas;
+    std::shared_ptr<const FormulaState> state;
+    BySide                              least_values    = 1;
+    BySide                              greatest_values = 1;
   };
 } // namespace marscut
 

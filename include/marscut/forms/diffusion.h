@@ -4,6 +4,7 @@
 #include <marscut/forms/assembly.h>
 #include <marscut/forms/boundary_condition.h>
 #include <marscut/forms/coefficient.h>
+#include <marscut/forms/diffusion_system.h>
 
 namespace marscut
 {
@@ -52,6 +53,9 @@ namespace marscut
      */
     bool joins_sides = false;
 
+    /** At such a joint, the value inside over that outside. */
+    double partition = 1;
+
     /** Whether the ghost penalty has its part with $m$; see
      * Stokes::penalizes_mass. */
     bool penalizes_mass = true;
@@ -59,6 +63,11 @@ namespace marscut
     /** Whether the boundary with this @p id joins the two sides. */
     bool
     is_joint(const BoundaryId id) const;
+
+    /** The share of each side in a source on the boundary, for a @p component.
+     */
+    BySide
+    source_shares(const TimeLevel &level, const unsigned int component) const;
 
     /** The factor by which $\nu$ of a @p component varies. */
     const Variation &
@@ -119,100 +128,16 @@ namespace marscut
     fluxes(const CellField          &solution,
            const bool                is_solved,
            const std::optional<Side> side = {}) const;
-  };
 
-
-
-  /**
-   * The systems of an implicit step with a Diffusion. Components that have the
-   * same matrix share one factorisation.
-   *
-   * Where diffusion dwarfs the mass term, the constant of each body without a
-   * Dirichlet boundary is an unknown of its own, whose row and column leave out
-   * the stiffness matrix. The body's balance then holds at any ratio.
-   */
-  class DiffusionSystem
-  {
-  public:
-    /** Adds to the matrix of a cell the terms of $u_d$ in the equation of
-     * $u_c$. */
-    using CouplingTerms =
-      std::function<void(const unsigned int          cell,
-                         const unsigned int          c,
-                         const unsigned int          d,
-                         dealii::FullMatrix<double> &matrix)>;
-
-    /**
-     * A further matrix of one component on one cell, or null. Uncut cells that
-     * have none still share their matrix.
-     */
-    using ExtraMatrices =
-      std::function<LocalMatrix(const unsigned int cell,
-                                const unsigned int component)>;
-
-    /** Extra unknowns in the system of a single component; see ActiveSpace. */
-    struct Extension
-    {
-      /** Their number. */
-      unsigned int n_unknowns;
-
-      /** Adds their terms to the matrix, on the space that has them. */
-      std::function<void(const ActiveSpace &, LinearSystem &)> assemble;
-    };
-
-    /** Both the scalar @p space and the @p form must outlive this object. */
-    DiffusionSystem(const ActiveSpace &space,
-                    const Diffusion   &form,
-                    SolverSettings     solver    = {},
-                    Extension          extension = {});
-
-    /** Assemble and factorise for the mass factor $a_0/\tau$, with the further
-     * @p terms for $c = d$. Collective. */
+    /** Set the same at the points of a @p cell's surface rule, as `fluxes[c * n
+     * + q]`. */
     void
-    assemble(const double         mass_factor,
-             const CouplingTerms &terms          = {},
-             const ExtraMatrices &extra_matrices = {});
-
-    /**
-     * As above, with one matrix for all components. Each is solved for in its
-     * own one of the @p units, so that their sizes do not upset the pivots.
-     * Collective.
-     */
-    void
-    assemble_coupled(const double         mass_factor,
-                     const CouplingTerms &terms,
-                     std::vector<double>  units,
-                     const ExtraMatrices &extra_matrices = {});
-
-    /**
-     * Solve for the sum of @p loads and, if given, @p applied_loads. The second
-     * are for sources and boundary data, whose rounding would otherwise swamp a
-     * tiny mass term. Collective.
-     */
-    CellField
-    solve(const CellField &loads, const CellField &applied_loads = {}) const;
-
-    /**
-     * Solve with the Extension. The @p extra column has the loads of its
-     * unknowns, and gets their values. Collective.
-     */
-    CellField
-    solve_extended(const CellField &loads, Columns &extra) const;
-
-    /** The system of the first component. */
-    const LinearSystem &
-    get_system() const;
-
-  private:
-    const ActiveSpace   &space;
-    const Diffusion     &form;
-    const SolverSettings solver;
-    const Extension      extension;
-
-    struct Block;
-    std::vector<std::shared_ptr<Block>> blocks;
-    std::vector<double>                 component_units;
+    find_fluxes(const CellField   &solution,
+                const bool         is_solved,
+                const unsigned int cell,
+                double            *fluxes) const;
   };
 } // namespace marscut
+
 
 #endif

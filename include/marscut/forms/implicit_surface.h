@@ -12,11 +12,13 @@ namespace marscut
    * $\delta = (\tau/a_0)(u - \tilde u)$:
    * @f[
    *   T(u - \tilde u, v) = \int_\Gamma \sigma\, (n \cdot \partial_s \delta)
-   *     (n \cdot \partial_s v) + w\, \delta_n v_n.
+   *     (n \cdot \partial_s v) + w\, \delta_n v_n
+   *     + E\, (\nabla_\Gamma \cdot \delta) (\nabla_\Gamma \cdot v).
    * @f]
    * Here $\tilde u$ is the velocity of the prediction, and $w$ is the positive
-   * part of $-[f] \cdot n$, the jump of the force per volume. Added to a Stokes
-   * form, it makes the surface implicit and keeps the matrix symmetric.
+   * part of $-[f] \cdot n$, the jump of the force per volume. The elasticity
+   * $E$ makes a surfactant's Marangoni stress implicit. Added to a Stokes form,
+   * it makes the surface implicit and keeps the matrix symmetric.
    */
   class ImplicitSurface
   {
@@ -65,12 +67,13 @@ namespace marscut
     loads(const MarkerField &velocity) const;
 
   private:
-    /** A free patch, with its weights times $\sigma\tau/a_0$ and $w\tau/a_0$.
+    /** A free patch, with its weights times $\sigma$, $w$ and perhaps $E$,
+     * times $\tau/a_0$.
      */
     struct Piece
     {
       SurfacePatch        patch;
-      std::vector<double> tension, gravity;
+      std::vector<double> tension, gravity, elasticity;
     };
 
     std::shared_ptr<const TimeLevel> level;

@@ -2,7 +2,7 @@
 #define marscut_forms_loads_h
 
 #include <marscut/base/batch_function.h>
-#include <marscut/space/cell_field.h>
+#include <marscut/space/formula_state.h>
 
 #include <functional>
 
@@ -39,10 +39,10 @@ namespace marscut::Loads
   void
   add_source(const BatchFunction &source, CellField &loads);
 
-  /** As above, for a @p source whose extra variables are the @p state. */
+  /** As above, for a @p source that uses a @p state. */
   void
   add_source(const BatchFunction &source,
-             const CellField     &state,
+             const FormulaState  &state,
              CellField           &loads);
 
   /** Add $(f(x, t, u), v)$, where $f$ has as many components as @p loads. */

@@ -4,6 +4,7 @@
 #include <marscut/base/batch_function.h>
 #include <marscut/base/poles.h>
 #include <marscut/forms/by_side.h>
+#include <marscut/forms/diffusion_system.h>
 
 namespace marscut
 {
@@ -24,6 +25,9 @@ namespace marscut
     void
     add_dilution(BatchFunction flow);
 
+    /** The fields that $f$ uses, on the level in question. */
+    std::shared_ptr<const FieldVariables> fields;
+
     /** The source $f$. */
     const BatchFunction &
     get_source() const;
@@ -41,12 +45,14 @@ namespace marscut
     couples_components() const;
 
     /**
-     * The greatest $|\lambda| / c$ of the eigenvalues of $\partial f/\partial
-     * u$ at a @p state for which BDF-4 is not always stable: those of growth,
-     * and of weakly damped oscillation. Collective.
+     * The greatest $|\lambda|$ of the eigenvalues of $\partial f/\partial u$ at
+     * a @p state, over the components' @p capacities, for which BDF-4 is not
+     * always stable: those of growth, and of weakly damped oscillation.
+     * Collective.
      */
     double
-    growth_rate(const CellField &state, const BySide &capacities) const;
+    growth_rate(const CellField           &state,
+                const std::vector<BySide> &capacities) const;
 
   private:
     friend class LinearizedReaction;
@@ -55,8 +61,18 @@ namespace marscut
     BatchFunction source;
     bool          is_affine = true;
 
-    /** Row c n + d is the derivative of f_c by u_d. Null if all are absent. */
-    std::shared_ptr<const Formula> jacobian;
+    /** The pairs c, d for which f_c depends on u_d, and those derivatives. Null
+     * if there are none. */
+    std::vector<std::array<unsigned int, 2>> pairs;
+    std::shared_ptr<const Formula>           jacobian;
+
+    /** The arguments @p at, with the #fields. */
+    FormulaArguments
+    bind(FormulaArguments at) const
+    {
+      at.fields = fields.get();
+      return at;
+    }
 
     /** For each c, f_c and its derivative by u_c. Empty if f is affine. */
     std::vector<Formula> parts_and_slopes;
@@ -86,38 +102,38 @@ namespace marscut
     const CellField &
     get_loads() const;
 
-    /** Add $-(r'(z) u, v)$ on a @p cell, for $u_d$ and $v_c$, to @p matrix. */
-    void
-    assemble(const unsigned int          cell,
-             const unsigned int          c,
-             const unsigned int          d,
-             dealii::FullMatrix<double> &matrix) const;
+    /** The terms $-(r'(z) u, v)$, which refer to this object, beside others
+     * with this @p mass_factor. Collective. */
+    DiffusionSystem::Terms
+    get_terms(const double mass_factor) const;
 
-    /**
-     * A scale for each component, a power of two, that makes the coupling terms
-     * no greater than the diagonal ones with this @p mass_factor. Collective.
-     */
+  private:
+    /** A scale for each component, a power of two, that makes the coupling
+     * terms no greater than the diagonal ones. Collective. */
     std::vector<double>
     find_units(const double mass_factor) const;
 
-  private:
+
     /** The factor of $u_d$, or of a derivative, in the equation of $u_c$. */
     struct Slope
     {
       unsigned int c, d;
       int          derivative;
-      Moments      moments;
+
+      /** Those of its values; or else it is the same number everywhere. */
+      std::optional<Moments> moments;
+      double                 number;
 
       /** Its greatest size on the cell. */
       double size;
     };
 
     void
-    linearize_cell(const Reaction      &reaction,
-                   const CellField     &state,
+    linearize_cell(const CellField     &state,
                    const ReactionState &source_state,
                    const unsigned int   cell);
 
+    const Reaction                 &reaction;
     CellField                       loads;
     std::vector<std::vector<Slope>> slopes_of_cells;
   };

@@ -64,6 +64,26 @@ namespace marscut
     /** A further factor on the surface tensions. */
     Variation tension_variation = {};
 
+    /** The elasticity $-\Gamma\,\partial\sigma/\partial\Gamma$ of a surfactant,
+     * if there is one; see ImplicitSurface. */
+    Variation elasticity = {};
+
+    /**
+     * The mass flux $m$ into the inner fluid, if there is one. Between two
+     * fluids it makes $[u] = -m [1/\rho] n$, and with a #recoil the traction
+     * $m^2 [1/\rho] n$.
+     */
+    BatchFunction mass_flux = {};
+
+    /** The jump $[1/\rho]$, inside less outside. */
+    double expansion = 0;
+
+    /** Whether the fluids have the inertia for that traction. */
+    bool recoil = false;
+
+    /** The fields that the #mass_flux uses. */
+    std::shared_ptr<const FieldVariables> fields = {};
+
     /**
      * Whether the ghost penalty and $\lambda$ grow with $m$. That controls a
      * field beyond a boundary that moves, but smooths it in each step, however
@@ -115,7 +135,8 @@ namespace marscut
 
     /**
      * Add the terms with the tractions and velocities $g$, and Young's force
-     * $\sigma \cos\theta$ in each contact point of a slip wall. Collective.
+     * $\sigma \cos\theta$ in each contact point of a slip wall, and those of
+     * the #mass_flux. Collective.
      */
     void
     add_boundary_loads(const BySide &mass_factor, CellField &loads) const;
@@ -168,7 +189,7 @@ namespace marscut
     double
     dissipation(const CellField &solution) const;
 
-    /** The velocity of the markers. Collective. */
+    /** The velocity of the fluid at the markers. Collective. */
     MarkerField::Values
     surface_velocities(const CellField &solution) const;
   };

@@ -3,6 +3,8 @@
 
 #include <marscut/geometry/boundary.h>
 
+#include <map>
+#include <string>
 #include <vector>
 
 namespace marscut
@@ -20,6 +22,14 @@ namespace marscut
 
     /** Interpolate @p values at the markers of @p boundary. */
     MarkerField(const Boundary &boundary, const Values &values);
+
+    /** As above, for numbers, which become the first component. */
+    MarkerField(const Boundary &boundary, const std::vector<double> &numbers);
+
+    /** The integral of the first component over the surface of its @p boundary,
+     * walls aside. */
+    double
+    integral(const Boundary &boundary, const Coordinates coordinates) const;
 
     /** The value at a @p site. */
     dealii::Tensor<1, 2>
@@ -42,9 +52,16 @@ namespace marscut
     Values
     values(const std::vector<BoundarySite> &sites) const;
 
+    /** The first components at @p sites. */
+    std::vector<double>
+    numbers(const std::vector<BoundarySite> &sites) const;
+
   private:
     std::vector<std::vector<Cubic>> segments;
   };
+
+  /** By name, the values of fields on the surface, at all markers. */
+  using SurfaceValues = std::map<std::string, std::vector<double>>;
 } // namespace marscut
 
 #endif

@@ -251,6 +251,11 @@ namespace marscut
     offer_variables(const std::string                        &path,
                     std::function<std::vector<std::string>()> names);
 
+    /** Likewise, for the fields' variables. */
+    void
+    offer_fields(const std::string                        &path,
+                 std::function<std::vector<std::string>()> names);
+
     /** The three entries of dealii::Functions::ParsedFunction. */
     void
     declare_function(const std::string &subsection,
@@ -262,6 +267,13 @@ namespace marscut
      */
     void
     declare_numbered(const std::string &name, const Declarer &declarer);
+
+    /** As above, for "name", "name 2", ... up to the number @p most. These are
+     * also declared when an entry is met whose name starts with theirs. */
+    void
+    declare_series(const std::string &name,
+                   const Declarer    &declarer,
+                   const unsigned int most);
 
     ///@}
     /** @name Reading. Mistakes are recorded, not thrown. */

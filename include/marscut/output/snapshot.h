@@ -1,6 +1,7 @@
 #ifndef marscut_output_snapshot_h
 #define marscut_output_snapshot_h
 
+#include <marscut/geometry/marker_field.h>
 #include <marscut/non_matching/cell_parts.h>
 
 #include <functional>
@@ -90,6 +91,9 @@ namespace marscut
      */
     std::vector<std::pair<const NonMatching::CellParts *, unsigned int>> parts =
       {};
+
+    /** The fields on the boundary. */
+    SurfaceValues surface_fields = {};
   };
 } // namespace marscut
 

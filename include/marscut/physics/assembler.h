@@ -5,7 +5,7 @@
 #include <deal.II/lac/vector.h>
 #include <deal.II/non_matching/fe_immersed_values.h>
 
-#include <marscut/physics/problem.h>
+#include <marscut/physics/registry.h>
 #include <marscut/physics/solvers.h>
 
 namespace marscut
@@ -126,10 +126,9 @@ namespace marscut
 
     /**
      * An empty system. All arguments must outlive it. If it is @p by_component,
-     * the group has one field, and each component is assembled in turn with
-     * FE_Q.
+     * each component is assembled in turn with FE_Q.
      */
-    Assembler(const Problem    &problem,
+    Assembler(const Registry   &registry,
               const Step       &step,
               const FieldGroup &group,
               const bool        by_component = false);
@@ -180,8 +179,9 @@ namespace marscut
     void
     add_ghost_penalty(const Field &field, const double nu, const double m = 0);
 
-    /** Factorise and solve. The result has the group's components. */
-    virtual CellField
+    /** Factorise and solve. The result has the group's components, and its
+     * fields on the surface. */
+    virtual FieldValues
     solve(Solvers &solvers);
 
   protected:
@@ -201,8 +201,15 @@ namespace marscut
     LocalMatrix
     get_matrix(const unsigned int cell, const unsigned int component = 0) const;
 
+    /** The fields that the group's formulas use, on first call. */
+    const FormulaState &
+    get_state();
+
     /** The problem. */
     const Problem &problem;
+
+    /** Its physics. */
+    const Registry &registry;
 
     /** The step. */
     const Step &step;
@@ -238,7 +245,8 @@ namespace marscut
                const unsigned int         cell,
                dealii::FullMatrix<double> matrix);
 
-    const bool is_by_component;
+    const bool                  is_by_component;
+    std::optional<FormulaState> formula_state;
 
     /** By turn and cell; null where zero. */
     std::vector<std::vector<LocalMatrix>> matrices;

@@ -2,6 +2,7 @@
 #define marscut_physics_fluid_h
 
 #include <marscut/forms/free_modes.h>
+#include <marscut/forms/viscous_tangent.h>
 #include <marscut/physics/physics.h>
 
 namespace marscut
@@ -13,7 +14,8 @@ namespace marscut
    *   \qquad \nabla\cdot u = 0,
    * @f]
    * with the velocity in $Q_k$ and the pressure in $Q_{k-1}$. It is the first
-   * physics of its program. The materials and $f$ may use the other fields.
+   * physics of its program. The materials and $f$ may use the other fields, and
+   * the `shear_rate`.
    */
   class Fluid : public Physics
   {
@@ -49,14 +51,21 @@ namespace marscut
     /** $\sigma$. */
     Coefficient surface_tension;
 
-    /** $g$. */
-    Point gravity;
+    /** The elasticity of a surfactant, if another physics adds one; see Stokes.
+     */
+    std::optional<Coefficient> elasticity;
+
+    /** The components of $g$, in $t$. */
+    std::array<Expression, 2> gravity;
 
     /** The form, with only the constant factors of its coefficients. */
     Stokes stokes;
 
     /** The choice of `Fluid/Convection`. */
     Convection convection = Convection::automatic;
+
+    /** Constructor. */
+    Fluid();
 
     void
     declare_parameters(Parameters &parameters) override;
@@ -74,7 +83,8 @@ namespace marscut
     check_input(Parameters &parameters, const TimeLevel &level) override;
 
     void
-    complete_start(const ActiveSpace &space, CellField &values) const override;
+    complete_start(const ActiveSpace &space,
+                   FieldValues       &values) const override;
 
     void
     limit_step(const Solution  &solution,
@@ -100,22 +110,26 @@ namespace marscut
     BySide
     mass_factors(const double rate) const;
 
+    /** $g$ at a @p time. */
+    Point
+    gravity_at(const double time) const;
+
     /** Whether gravity or a source acts on it. */
     bool
     has_body_force() const;
 
     /** The values of the fields that its formulas use. */
-    CellField
+    FormulaState
     state_of(const Solution &solution) const;
 
     /** The form with the coefficients of such a @p state. Collective. */
     Stokes
-    form_at(const CellField &state, const bool is_eulerian = false) const;
+    form_at(const FormulaState &state, const bool is_eulerian = false) const;
 
     /** The force per volume at a @p state, to which it refers, inside less
      * outside. */
     ImplicitSurface::ForceJump
-    force_jump(const CellField &state) const;
+    force_jump(const FormulaState &state) const;
 
   private:
     void
@@ -139,11 +153,11 @@ namespace marscut
     /** The time in which momentum diffuses over a @p share of a cell, at a
      * @p state; infinite without inertia. Collective. */
     double
-    diffusion_time(const CellField &state, const double share) const;
+    diffusion_time(const FormulaState &state, const double share) const;
 
     /** The pressure that goes with the other @p values. Collective. */
     CellField
-    find_pressure(const ActiveSpace &space, const CellField &values) const;
+    find_pressure(const ActiveSpace &space, const FieldValues &values) const;
   };
 
 
@@ -158,11 +172,12 @@ namespace marscut
   public:
     /** The system of the @p fluid's @p group in a @p step. */
     FlowSystem(const Fluid      &fluid,
-               const Problem    &problem,
+               const Registry   &registry,
                const Step       &step,
                const FieldGroup &group);
 
-    CellField
+    /** A viscosity in the shear rate is iterated for, by Newton's method. */
+    FieldValues
     solve(Solvers &solvers) override;
 
     /**
@@ -173,10 +188,10 @@ namespace marscut
     apply_impulse(Solvers &solvers);
 
     /** The values of the fields that the fluid's formulas use. */
-    const CellField state;
+    FormulaState state;
 
     /** The form at that state. */
-    const Stokes form;
+    Stokes form;
 
     /** The right-hand side. */
     FreeModes::Loads loads;
@@ -185,6 +200,10 @@ namespace marscut
     std::optional<ImplicitSurface> surface;
 
   private:
+    /** Solve with the #form as it is. */
+    CellField
+    solve_linearized(Solvers &solvers);
+
     void
     find_free_modes(const double rate);
 
@@ -199,8 +218,9 @@ namespace marscut
     substitute(const Solvers::Factorization &factorization,
                const CellField              &inertial = {}) const;
 
-    const Fluid             &fluid;
-    std::optional<FreeModes> free_modes;
+    const Fluid                  &fluid;
+    std::optional<FreeModes>      free_modes;
+    std::optional<ViscousTangent> tangent;
   };
 } // namespace marscut
 

@@ -72,7 +72,7 @@ namespace marscut
      * short step.
      */
     virtual void
-    complete_start(const ActiveSpace &space, CellField &values) const;
+    complete_start(const ActiveSpace &space, FieldValues &values) const;
 
     ///@}
     /** @name In each step */
@@ -91,6 +91,14 @@ namespace marscut
      */
     virtual bool
     allows_eulerian_step(const Solution &solution) const;
+
+    /** Whether its Assembler takes the fields of other physics that say so too.
+     * Those that need each other are then solved together. */
+    virtual bool
+    shares_system() const
+    {
+      return false;
+    }
 
     /** A system for the @p group of its fields; null for the general one. */
     virtual std::unique_ptr<Assembler>
@@ -157,6 +165,9 @@ namespace marscut
        * its name. Without a name, no hook after setup() is called.
        */
       optional_subsection,
+      /** Likewise, and the input may add "LABEL 2" and so on; see
+         make_sibling(). */
+      series,
       /** The physics reads them itself. */
       none
     };
@@ -168,6 +179,48 @@ namespace marscut
      */
     Field &
     add_field(const Field &field, const Input input = Input::subsection);
+
+    /**
+     * Add a @p field of one component that rides on the markers, if the input
+     * gives the @p entry, which the physics declares. That is its name, if it
+     * has none. The field gets a history, error control and checkpoints, and
+     * formulas on the boundary know it. Its values are in
+     * FieldValues::on_surface, where complete_start() and the physics'
+     * Assembler put them.
+     */
+    Field &
+    add_surface_field(Field field, const std::string &entry);
+
+    /** A variable of formulas that follows from one field. */
+    struct DerivedVariable
+    {
+      /** Its name. The field's is appended to one that ends in '_'. */
+      std::string name;
+
+      /** The field. */
+      const Field *field;
+
+      /** Whether it is known only on the boundary, and once the field is
+       * solved. */
+      bool is_flux;
+
+      /** Its values in a solution. Collective. */
+      std::function<FieldSampler(const Solution &)> make_sampler;
+
+      /** If given, its formula for the components of the exact solution. */
+      std::function<Expression(const std::vector<Expression> &)> exact = {};
+    };
+
+    /** Add a @p variable, in the constructor. */
+    void
+    add_variable(DerivedVariable variable);
+
+    /** One more of its kind with this @p label, if its Input is a series. */
+    virtual std::shared_ptr<Physics>
+    make_sibling(const std::string & /*label*/) const
+    {
+      return nullptr;
+    }
 
     /** The registry that it was added to. */
     const Registry &
@@ -186,10 +239,18 @@ namespace marscut
       std::shared_ptr<Field> field;
       Field                  declared;
       Input                  input;
+
+      /** The entry without which it does not exist, if any. */
+      std::string entry;
+
+      /** Its name for these @p parameters; empty if it does not exist. */
+      std::string
+      find_name(Parameters &parameters) const;
     };
 
-    std::vector<Declaration> declarations;
-    const Registry          *registry = nullptr;
+    std::vector<Declaration>     declarations;
+    std::vector<DerivedVariable> variables;
+    const Registry              *registry = nullptr;
   };
 } // namespace marscut
 

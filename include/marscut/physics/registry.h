@@ -4,6 +4,7 @@
 #include <marscut/physics/problem.h>
 #include <marscut/physics/step.h>
 #include <marscut/postprocess/postprocessor.h>
+#include <marscut/space/formula_state.h>
 #include <marscut/stepping/stability_limits.h>
 
 namespace marscut
@@ -49,10 +50,21 @@ namespace marscut
 
     /**
      * Solve the caller's fields and the one with this @p name in one system.
-     * That is the general one, so neither physics may have its own Assembler.
+     * That is the general one, unless both say Physics::shares_system().
      */
     const Field &
     solve_together_with(const std::string &name);
+
+    /**
+     * Say that the equation of the field @p reader has these @p formulas,
+     * beside its own data. The fields that they use are solved before it. If
+     * those need it in turn, they are solved together where they can be, and
+     * else one reads the other's extrapolation.
+     */
+    void
+    add_formulas(Parameters                    &parameters,
+                 const Field                   &reader,
+                 const std::vector<Expression> &formulas);
 
     /** Add a column to the end of the statistics. It yields to any of its name.
      */
@@ -81,12 +93,75 @@ namespace marscut
     const Problem &
     get_problem() const;
 
+    /** A name by which formulas know a field, or what follows from it. */
+    struct FieldVariable
+    {
+      /** The name. */
+      std::string name;
+
+      /** The field. */
+      const Field *field;
+
+      /** Its component, or none for the name of the whole field. */
+      std::optional<unsigned int> component = {};
+
+      /** The physics that derives it from the field, or null. */
+      const Physics *deriver = nullptr;
+
+      /** Its place among that physics' variables. */
+      std::size_t index = 0;
+
+      /** Whether it is known only on the boundary. */
+      bool is_on_surface = false;
+    };
+
     /**
-     * Let the formula of a declared @p entry use the names of the fields of one
-     * component, but for those of the first physics.
+     * Let the formula of a declared @p entry use the fields, and, if it holds
+     * @p on_surface, those that live there.
      */
     void
-    offer_fields(Parameters &parameters, const std::string &entry) const;
+    offer_fields(Parameters        &parameters,
+                 const std::string &entry,
+                 const bool         on_surface = false) const;
+
+    /** The names of the field_variable()s in such an entry, some of them empty.
+     */
+    std::vector<std::string>
+    variable_names(Parameters &parameters, const bool on_surface) const;
+
+    /** The variable with this @p name, which must exist. */
+    Variable
+    variable(const std::string &name) const;
+
+    /** By number, the variables that the formulas of a @p group use. */
+    std::map<unsigned int, FieldVariable>
+    variables_of(const FieldGroup &group) const;
+
+    /** Their values in a @p solution. Collective. */
+    FormulaState
+    state_of(const FieldGroup &group, const Solution &solution) const;
+
+    /** Their values in a @p step, whose history is carried only if there are
+     * any. */
+    FormulaState
+    state_of(const FieldGroup &group, const Step &step) const;
+
+    /** The values of those that any @p formulas use. */
+    FormulaState
+    state_of(const std::vector<Expression> &formulas,
+             const Solution                &solution) const;
+
+    /** Record a mistake if any @p formulas use a component that does not exist.
+     */
+    void
+    check_formulas(Parameters                    &parameters,
+                   const std::vector<Expression> &formulas) const;
+
+    /** A @p formula with the exact solutions in the place of the fields. */
+    Expression
+    exact_form(Parameters &parameters, Expression formula) const;
+
+
 
     /** The groups, in the order in which they are solved. */
     const std::vector<FieldGroup> &
@@ -132,7 +207,7 @@ namespace marscut
 
     /** Complete the @p values group by group. */
     void
-    complete_start(const ActiveSpace &space, CellField &values) const;
+    complete_start(const ActiveSpace &space, FieldValues &values) const;
 
     /** The fluxes of a @p field, which its own physics reports. */
     BoundaryIntegrals
@@ -157,6 +232,34 @@ namespace marscut
     void
     lay_out_fields(Parameters &parameters);
 
+    /** Declare the entries of a @p physics. */
+    void
+    declare_physics(Parameters &parameters, Physics &physics) const;
+
+    /** All physics, with the siblings that the @p parameters ask for. */
+    std::vector<Physics *>
+    list_physics(Parameters &parameters) const;
+
+    std::vector<FieldVariable>
+    list_variables(Parameters &parameters) const;
+
+    FieldSampler
+    make_sampler(const FieldVariable &variable, const Solution &solution) const;
+
+    /** Merge the groups that need each other, if they can be, and put each
+     * after those that it needs. */
+    void
+    order_groups(Parameters &parameters);
+
+    /** For each pair of groups, whether the first needs the second, directly or
+     * not. */
+    std::vector<std::vector<bool>>
+    find_needs() const;
+
+    /** Put the group @p own into the @p other. */
+    void
+    merge(const std::vector<FieldGroup>::iterator own, FieldGroup &other);
+
     /** The field with this @p name, whose history is kept from now on. */
     Field &
     find_field(const std::string &name);
@@ -170,14 +273,24 @@ namespace marscut
 
     std::vector<std::shared_ptr<Physics>> all_physics;
 
+    /** By label, those that the input has added to a series. */
+    std::map<std::string, std::shared_ptr<Physics>> siblings;
+
     /** What lasts for one run. */
     struct PerRun
     {
-      Problem                                               *problem = nullptr;
-      Warner                                                 warner;
-      std::vector<Physics *>                                 active;
-      std::vector<FieldGroup>                                groups;
-      std::vector<std::pair<const Physics *, const Field *>> requirements;
+      Problem                *problem = nullptr;
+      Warner                  warner;
+      std::vector<Physics *>  active;
+      std::vector<FieldGroup> groups;
+
+      /** Pairs of a field and one that it needs. */
+      std::vector<std::pair<const Field *, const Field *>> requirements;
+
+      /** All variables, and the formulas in each field's equation. */
+      std::vector<FieldVariable>                      variables;
+      std::map<const Field *, std::set<unsigned int>> variables_in_use;
+
       std::vector<std::function<void(const Solution &, Statistics &)>> columns;
       std::map<std::string, std::vector<double> *>                     states;
 

@@ -40,7 +40,7 @@ namespace marscut
     explicit Solvers(SolverSettings settings, Observer observer = {});
 
     /** The unknowns of a @p system. Collective. */
-    CellField
+    FieldValues
     solve(const std::unique_ptr<Assembler> &system);
 
     /** Show a factorised @p matrix to the observer, if there is one. */

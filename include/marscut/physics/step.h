@@ -21,6 +21,18 @@ namespace marscut
 
     /** All physics that have terms in their equations. */
     std::vector<const Physics *> contributors;
+
+    /** Its fields on the surface. */
+    std::vector<const Field *> surface_fields = {};
+
+    /** Its components among the @p values of all fields, or of the carried ones
+     * @p in_history. */
+    CellField
+    extract(const CellField &values, const bool in_history = false) const;
+
+    /** Put its @p components among the @p values of all fields. */
+    void
+    insert(const CellField &components, CellField &values) const;
   };
 
 
@@ -54,7 +66,7 @@ namespace marscut
      */
     Step(const Fields      &fields,
          const ActiveSpace &space,
-         const CellField   &values,
+         const FieldValues &values,
          const double       size);
 
     /** The coefficients. */
@@ -69,8 +81,11 @@ namespace marscut
     /** The new time level. */
     const TimeLevel &level = space.get_level();
 
-    /** The level that the step starts from. */
-    const TimeLevel &previous_level;
+    /** The values that the step starts from. */
+    const FieldValues &previous_values;
+
+    /** Their level. */
+    const TimeLevel &previous_level = previous_values.get_level();
 
     /** See Solution::is_eulerian. */
     const bool is_eulerian = false;
@@ -87,9 +102,18 @@ namespace marscut
     MarkerField
     predicted_velocity() const;
 
-    /** All components. An instantaneous field is zero until it is solved. */
-    const CellField &
+    /** The markers' history on the new boundary, if the domain moves. */
+    const MarkerHistory &
+    get_markers() const;
+
+    /** All fields. An instantaneous one in the domain is zero until it is
+     * solved. */
+    const FieldValues &
     get_values() const;
+
+    /** Some @p values on the new level, as the solution of this step. */
+    Solution
+    as_solution(const FieldValues &values) const;
 
     /** A copy of one @p field of them. */
     CellField
@@ -105,10 +129,10 @@ namespace marscut
 
     /** Take the @p solution of the system of a @p group. */
     void
-    set(const FieldGroup &group, const CellField &solution);
+    set(const FieldGroup &group, const FieldValues &solution);
 
     /** Move the history and the solution out. */
-    std::pair<History, CellField>
+    std::pair<History, FieldValues>
     release();
 
   private:
@@ -117,7 +141,7 @@ namespace marscut
     std::function<History()> carry_history;
 
     mutable std::optional<History> history;
-    mutable CellField              values;
+    mutable FieldValues            values;
 
     /** The fields that #values holds already. */
     mutable std::set<const Field *> known;

@@ -14,17 +14,21 @@ namespace marscut
      */
     Diffusion form;
 
-    /** The reaction $r$. */
+    /** The reaction $r$. Of several fields in one system, the first has that of
+     * all. */
     Reaction reaction;
 
     /** The coefficient $\nu$ of each component; see set_coefficients(). */
     std::vector<Coefficient> coefficients;
 
+    /** Whether they or the conditions use a field of its own system by name. */
+    bool reads_own_system = false;
+
     /** Take the coefficients @p nu, and put their constants into the #form. */
     void
     set_coefficients(std::vector<Coefficient> nu);
 
-    /** Whether a coefficient depends on $u$. */
+    /** Whether a coefficient or a condition depends on the unknowns. */
     bool
     has_lagged_coefficient() const;
 
@@ -32,9 +36,10 @@ namespace marscut
     bool
     is_nonlinear() const;
 
-    /** The form with the coefficients of a @p state. Collective. */
+    /** The form with the coefficients of a @p state, whose extra variables are
+     * $u$. Collective. */
     Diffusion
-    form_at(const CellField &state) const;
+    form_at(const FormulaState &state) const;
   };
 
 
@@ -63,7 +68,8 @@ namespace marscut
 
     /** A side without capacity solves its steady equation. */
     void
-    complete_start(const ActiveSpace &space, CellField &values) const override;
+    complete_start(const ActiveSpace &space,
+                   FieldValues       &values) const override;
 
     void
     limit_step(const Solution  &solution,
@@ -81,6 +87,16 @@ namespace marscut
     explicit Transport(const Field &field,
                        const Input  input = Input::subsection);
 
+    /** Take the coefficients @p nu into the #equation, in setup(). */
+    void
+    set_coefficients(Parameters              &parameters,
+                     Registry                &registry,
+                     std::vector<Coefficient> nu);
+
+    /** The form with the coefficients of a @p solution. Collective. */
+    Diffusion
+    form_at(const Solution &solution) const;
+
     /** The fluxes out of one @p side, or as in integrate_by_loop(). */
     BoundaryIntegrals
     fluxes(const Solution &solution, const std::optional<Side> side) const;
@@ -92,6 +108,15 @@ namespace marscut
     TransportEquation equation;
 
   private:
+    /** The physics of each field in its system. */
+    std::vector<const Transport *>
+    get_members() const;
+
+    /** Give the first of those the sources of all, with their unknowns as the
+     * extra variables. */
+    void
+    update_reaction();
+
     /** Throw a RunError if nothing fixes the constant in a region. */
     void
     require_unique_solution(const TimeLevel &level) const;

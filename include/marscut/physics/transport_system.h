@@ -6,8 +6,8 @@
 namespace marscut
 {
   /**
-   * Unknowns on the boundary that a TransportSystem of one component solves for
-   * too, by an iteration of their own. All functions are collective.
+   * Unknowns on the boundary that a TransportSystem solves for with a field of
+   * one component, by an iteration of their own. All functions are collective.
    */
   class BoundaryCoupling
   {
@@ -19,9 +19,18 @@ namespace marscut
     virtual unsigned int
     n_unknowns() const = 0;
 
-    /** The conditions that the form is to impose itself, in this iteration. */
-    virtual BoundaryConditions
-    get_conditions() const = 0;
+    /** Change the field's @p conditions to those that the form is to impose
+     * itself, in this iteration. */
+    virtual void
+    adjust(BoundaryConditions & /*conditions*/) const
+    {}
+
+    /** The fields on the surface that it has solved for. */
+    virtual SurfaceValues
+    get_surface_values() const
+    {
+      return {};
+    }
 
     /**
      * Add the terms to the @p matrix on a @p space that has them as its extra
@@ -46,7 +55,7 @@ namespace marscut
 
 
   /**
-   * One step of a TransportEquation.
+   * One step of a TransportEquation, or of several that react with each other.
    *
    * The coefficient is taken at the extrapolated solution, and the reaction is
    * linearised there. Both keep the order. The step is solved again about its
@@ -57,25 +66,29 @@ namespace marscut
   class TransportSystem : public Assembler
   {
   public:
-    /** The system of a @p group with this @p equation, in a @p step. */
-    TransportSystem(TransportEquation equation,
-                    const Registry   &registry,
-                    const Step       &step,
-                    const FieldGroup &group);
+    /** The system of a @p group whose fields have these @p equations, in a @p
+     * step. */
+    TransportSystem(std::vector<TransportEquation> equations,
+                    const Registry                &registry,
+                    const Step                    &step,
+                    const FieldGroup              &group);
 
-    CellField
+    FieldValues
     solve(Solvers &solvers) override;
 
     /** Whether the formulas hold at the values that the step starts from. */
     bool has_guess = true;
 
-    /** Further unknowns, if another physics has any. */
-    std::shared_ptr<BoundaryCoupling> coupling;
+    /** Solve a @p field with the unknowns of a @p coupling. There can be only
+     * one. */
+    void
+    set_coupling(const Field                      &field,
+                 std::shared_ptr<BoundaryCoupling> coupling);
 
   private:
     class Linearization;
 
-    /** Solve once for the #coupling's iterate, from a @p guess or the history.
+    /** Solve once for the coupling's iterate, from a @p guess or the history.
      */
     CellField
     solve_field(const Solvers &solvers, const CellField &guess);
@@ -92,11 +105,22 @@ namespace marscut
             const CellField &guess,
             const CellField &newest);
 
-    const TransportEquation equation;
-    const Registry         &registry;
-    const Field            &u;
-    CellField               inertial_loads;
-    bool                    is_converged = true;
+    /** Whether any equation has this @p property. */
+    bool
+    any(bool (TransportEquation::*property)() const) const;
+
+    std::vector<TransportEquation> equations;
+
+    /** That of all equations. */
+    Reaction &reaction = equations[0].reaction;
+
+    std::shared_ptr<BoundaryCoupling> coupling;
+
+    /** The number of the field that it belongs to. */
+    unsigned int coupled = 0;
+
+    CellField inertial_loads;
+    bool      is_converged = true;
   };
 } // namespace marscut
 

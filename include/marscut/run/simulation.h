@@ -235,7 +235,7 @@ namespace marscut
     accept_step(const TimeStep    &step,
                 const ActiveSpace &space,
                 History            history,
-                CellField          solution);
+                FieldValues        solution);
 
     /** As above, for a @p step whose groups are all solved. It is used up. */
     bool

@@ -104,15 +104,20 @@ namespace marscut
     stiffness_loads(const Vector &coefficients) const;
 
     /**
-     * The $v$ with $(v + \gamma v', \phi) + (\beta v', \phi') = l(\phi)$, for
-     * the
-     * @p loads $l$, and @p beta and @p gamma at the nodes. Without those, it is
-     * the $L^2$ projection.
+     * The $v$ with $(\alpha v + \gamma v', \phi) + (\beta v', \phi') =
+     * l(\phi)$, for the @p loads $l$, and @p beta, @p gamma and perhaps @p
+     * alpha at the nodes. Without those, it is the $L^2$ projection.
      */
     Vector
     project(Vector                     loads,
             const std::vector<double> &beta  = {},
-            const std::vector<double> &gamma = {}) const;
+            const std::vector<double> &gamma = {},
+            const std::vector<double> &alpha = {}) const;
+
+    /** The values at the boundary's markers of the spline with these @p
+     * coefficients; zero where there is none. */
+    std::vector<double>
+    at_markers(const Vector &coefficients) const;
 
   private:
     /** The B-splines on one segment, whose start is the knots' origin. */
@@ -134,6 +139,7 @@ namespace marscut
     void
     factorize(const std::vector<double>   &beta,
               const std::vector<double>   &gamma,
+              const std::vector<double>   &alpha,
               dealii::SparseDirectUMFPACK &inverse) const;
 
     const Boundary                 &boundary;

@@ -309,6 +309,14 @@ namespace marscut
                   const std::vector<double> &y,
                   PointCloud                &points) const;
 
+    /** All shape functions at the points of a @p rule on a @p cell, as
+     * CellField::evaluate() gives components. */
+    void
+    evaluate_shapes(const unsigned int              cell,
+                    const NonMatching::SurfaceRule &rule,
+                    std::vector<double>            &values,
+                    std::vector<double>            &gradients) const;
+
     /**
      * The points of a volume or surface @p rule on a @p cell, with the time, as
      * the arguments of a function. They refer to @p storage.
@@ -320,13 +328,15 @@ namespace marscut
       storage.x.clear();
       storage.y.clear();
       append_points(cell, rule.x, rule.y, storage);
-      return {storage.size(),
-              storage.x.data(),
-              storage.y.data(),
-              time,
-              nullptr,
-              nullptr,
-              side(cell) == Side::inside};
+      FormulaArguments at{storage.size(),
+                          storage.x.data(),
+                          storage.y.data(),
+                          time};
+      at.inside = side(cell) == Side::inside;
+      at.cell   = cell;
+      if constexpr (std::is_same_v<Rule, NonMatching::SurfaceRule>)
+        at.sites = rule.site.data();
+      return at;
     }
 
   private:

@@ -41,6 +41,9 @@ namespace marscut
     /** The fields of the solution; a single `u` if left empty. */
     Fields fields;
 
+    /** The fields that ride on the markers, whose motion must be `solved`. */
+    Fields surface_fields;
+
     /** The sides of the boundary on which the solution lives. */
     std::vector<Side> sides = {Side::inside};
 
@@ -68,6 +71,13 @@ namespace marscut
 
     /** Whether each body must keep its volume. */
     bool is_incompressible = false;
+
+    /** The one of the #surface_fields that is the mass flux into the inside, if
+     * any. */
+    std::string mass_flux;
+
+    /** The volume of a unit of that mass, inside and outside. */
+    std::array<double, 2> specific_volumes = {};
 
     /** For each wall, whether the solution is symmetric about it. */
     std::array<bool, 4> wall_is_mirror = {};

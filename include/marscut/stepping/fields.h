@@ -1,6 +1,7 @@
 #ifndef marscut_stepping_fields_h
 #define marscut_stepping_fields_h
 
+#include <marscut/geometry/marker_field.h>
 #include <marscut/space/cell_field.h>
 
 #include <boost/iterator/indirect_iterator.hpp>
@@ -67,8 +68,9 @@ namespace marscut
     /** Likewise its place in a History, unless it is instantaneous. */
     unsigned int first_in_history = 0;
 
-    /** Whether formulas know it by its name; see Registry::offer_fields(). */
-    bool is_variable = false;
+    /** Whether it lives on the boundary's markers; see
+     * Physics::add_surface_field(). */
+    bool is_on_surface = false;
 
     /** Whether a History has a place for it. */
     bool
@@ -76,6 +78,21 @@ namespace marscut
     {
       return role != Role::instantaneous;
     }
+  };
+
+
+
+  /** The values of all fields on one TimeLevel. */
+  struct FieldValues : CellField
+  {
+    /** Those @p in_domain, and those @p on_surface. */
+    FieldValues(CellField in_domain = {}, SurfaceValues on_surface = {})
+      : CellField(std::move(in_domain))
+      , on_surface(std::move(on_surface))
+    {}
+
+    /** The fields on the surface. */
+    SurfaceValues on_surface;
   };
 
 

@@ -9,8 +9,8 @@ namespace marscut
   /** The fields at one time, and how they came about. It owns none of that. */
   struct Solution
   {
-    /** All components. */
-    const CellField &values;
+    /** All fields. */
+    const FieldValues &values;
 
     /** The mesh. */
     const BackgroundMesh &mesh;
