@@ -91,6 +91,10 @@ namespace marscut::internal
       has_outside ? problem.specific_volumes[0] - problem.specific_volumes[1] :
                     0;
     form.recoil = fluid.has_inertia();
+
+// The expansion follows the flux at once, noise and all, so steps are judged by the displacement.
+if (form.expansion != 0)
+problem.memory_time = 0;
     registry.add_formulas(parameters,
                           fluid.velocity,
                           form.mass_flux.get_expressions());

@@ -170,7 +170,7 @@ namespace marscut::internal
       const double viscous = 0.2 * explicit_decay_limit(surface.order) *
                              surface.viscosity * length / surface.tension;
       const double inertial =
-        std::min(0.1, 0.67 / std::pow(surface.degree, 1.5)) *
+        std::min(0.1, 0.57 / std::pow(surface.degree, 1.5)) *
         std::sqrt(surface.density * std::pow(length, 3) / surface.tension);
       return std::max(inertial, viscous);
     }
