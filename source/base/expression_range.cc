@@ -112,6 +112,82 @@ namespace marscut::internal
             return monotone_range(operation, a, b);
         }
     }
+
+    /** Each node of a graph, and the steps that give its operands. */
+    using Steps =
+      std::vector<std::pair<Expression, std::array<std::size_t, 3>>>;
+
+    Steps
+    list_steps(const Expression &expression)
+    {
+      Steps                                         steps;
+      std::map<const ExpressionNode *, std::size_t> numbers;
+      const std::vector<Expression>                 roots = {expression};
+      for (const Expression *part : in_order_of_evaluation(roots))
+        {
+          const ExpressionNode &node = part->get_node();
+          numbers[&node]             = steps.size();
+          steps.push_back({*part, {}});
+          for (std::size_t i = 0; i < node.operands.size(); ++i)
+            steps.back().second[i] = numbers.at(&node.operands[i].get_node());
+        }
+      return steps;
+    }
+
+    std::vector<Range>
+    find_ranges(const Steps &steps, const dealii::BoundingBox<2> &box)
+    {
+      std::vector<Range> ranges(steps.size());
+      for (std::size_t s = 0; s < steps.size(); ++s)
+        {
+          const ExpressionNode &node = steps[s].first.get_node();
+          const auto [a, b, c]       = steps[s].second;
+          const std::array<std::size_t, 3> &compared = steps[a].second;
+          if (node.operation == Operation::constant)
+            ranges[s] = {node.value, node.value};
+          else if (node.operation == Operation::select &&
+                   steps[a].first.get_node().operation == Operation::less &&
+                   std::minmax(b, c) == std::minmax(compared[0], compared[1]))
+            {
+              // The lesser or the greater of two has closer bounds than either.
+              const auto choose =
+                [is_least = b == compared[0]](const double x, const double y) {
+                  return is_least ? std::min(x, y) : std::max(x, y);
+                };
+              ranges[s] = {choose(ranges[b].first, ranges[c].first),
+                           choose(ranges[b].second, ranges[c].second)};
+            }
+          else if (node.operation != Operation::variable)
+            ranges[s] =
+              range_of(node.operation, ranges[a], ranges[b], ranges[c]);
+          else if (const auto d = static_cast<unsigned int>(node.value); d < 2)
+            ranges[s] = {box.lower_bound(d), box.upper_bound(d)};
+        }
+      return ranges;
+    }
+
+    /** An expression without the branches that it does not take in a @p box. */
+    Expression
+    prune(const Steps &steps, const dealii::BoundingBox<2> &box)
+    {
+      const std::vector<Range> ranges = find_ranges(steps, box);
+      std::vector<Expression>  parts;
+      for (const auto &[part, places] : steps)
+        {
+          const ExpressionNode   &node = part.get_node();
+          std::vector<Expression> operands;
+          for (std::size_t i = 0; i < node.operands.size(); ++i)
+            operands.push_back(parts[places[i]]);
+          const Range &condition = ranges[places[0]];
+          if (node.operation == Operation::select &&
+              (!holds_zero(condition) || condition == Range(0, 0)))
+            parts.push_back(operands[holds_zero(condition) ? 2 : 1]);
+          else
+            parts.push_back(
+              operands.empty() ? part : combine(node.operation, operands));
+        }
+      return parts.back();
+    }
   } // namespace
 
 
@@ -119,34 +195,59 @@ namespace marscut::internal
   std::function<Range(const dealii::BoundingBox<2> &)>
   make_range_function(const Expression &expression)
   {
-    // Each node of the graph, and the steps that give its operands.
-    std::vector<std::pair<Expression, std::array<std::size_t, 3>>> steps;
-    std::map<const ExpressionNode *, std::size_t>                  numbers;
-    const std::vector<Expression> roots = {expression};
-    for (const Expression *part : in_order_of_evaluation(roots))
-      {
-        const ExpressionNode &node = part->get_node();
-        numbers[&node]             = steps.size();
-        steps.push_back({*part, {}});
-        for (std::size_t i = 0; i < node.operands.size(); ++i)
-          steps.back().second[i] = numbers.at(&node.operands[i].get_node());
-      }
-
-    return [steps](const dealii::BoundingBox<2> &box) {
-      std::vector<Range> ranges(steps.size());
-      for (std::size_t s = 0; s < steps.size(); ++s)
-        {
-          const ExpressionNode &node = steps[s].first.get_node();
-          const auto [a, b, c]       = steps[s].second;
-          if (node.operation == Operation::constant)
-            ranges[s] = {node.value, node.value};
-          else if (node.operation != Operation::variable)
-            ranges[s] =
-              range_of(node.operation, ranges[a], ranges[b], ranges[c]);
-          else if (const auto d = static_cast<unsigned int>(node.value); d < 2)
-            ranges[s] = {box.lower_bound(d), box.upper_bound(d)};
-        }
-      return ranges.back();
+    return [steps = list_steps(expression)](const dealii::BoundingBox<2> &box) {
+      return find_ranges(steps, box).back();
     };
+  }
+
+
+
+  LocalizedExpression::LocalizedExpression(const Expression &expression,
+                                           const dealii::BoundingBox<2> &extent)
+    : extent(extent)
+    , formula(std::vector<Expression>{expression})
+    , bounds(make_range_function(expression))
+  {
+    // Quartering costs about as much as so many values.
+    constexpr long uses_per_split = 1000, least_branches = 4;
+    const Steps    steps     = list_steps(expression);
+    const auto     is_branch = [](const auto &step) {
+      return step.first.get_node().operation == Operation::select;
+    };
+    uses_left =
+      std::count_if(steps.begin(), steps.end(), is_branch) >= least_branches ?
+        uses_per_split :
+        -1;
+  }
+
+  LocalizedExpression &
+  LocalizedExpression::find(const dealii::BoundingBox<2> &box)
+  {
+    if (uses_left > 0 && --uses_left == 0)
+      {
+        const Steps steps = list_steps(formula.get_expressions()[0]);
+        for (unsigned int i = 0; i < 4; ++i)
+          quarters.push_back(
+            std::make_unique<LocalizedExpression>(prune(steps, extent.child(i)),
+                                                  extent.child(i)));
+      }
+    for (const auto &quarter : quarters)
+      if (quarter->extent.point_inside(box.get_boundary_points().first, 0) &&
+          quarter->extent.point_inside(box.get_boundary_points().second, 0))
+        return quarter->find(box);
+    return *this;
+  }
+
+  double
+  LocalizedExpression::value(const dealii::Point<2> &point)
+  {
+    return find(dealii::BoundingBox<2>(std::pair(point, point)))
+      .formula.value(point);
+  }
+
+  Range
+  LocalizedExpression::range(const dealii::BoundingBox<2> &box)
+  {
+    return find(box).bounds(box);
   }
 } // namespace marscut::internal

@@ -10,11 +10,15 @@
 namespace marscut
 {
   FreeSurface::FreeSurface()
-    : Simulation(
+    : FreeSurface(
         {"marscut-free-surface",
          "Solves incompressible Navier-Stokes or Stokes flow in bodies with a free surface and surface tension.",
          false,
          internal::program_hints()})
+  {}
+
+  FreeSurface::FreeSurface(Description description)
+    : Simulation(std::move(description))
   {
     const auto fluid = std::make_shared<Fluid>();
 

@@ -4,7 +4,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 
+#include "clusters.h"
 #include "rolling_disk.h"
 #include "triggers.h"
 #include "volume_correction.h"
@@ -360,6 +362,70 @@ namespace marscut
       /** For each event, points on the bodies that it involved. */
       std::vector<std::vector<Point>> bridges;
     };
+
+
+
+    /**
+     * Each event rebuilds the boundary that it is given, so loops that no disk
+     * can join are taken apart. That fails if a cluster vanishes, whose volume
+     * goes to another.
+     */
+    std::optional<Reconnector::Result>
+    reconnect_by_cluster(const Boundary                    &boundary,
+                         const BodyNumbers                 &numbers,
+                         const Reconnector::AdditionalData &data)
+    {
+      // Events at one place may follow each other, and their volumes are
+      // restored by less than that.
+      constexpr double distances_between = 4;
+      const auto       clusters =
+        internal::find_clusters(boundary,
+                                distances_between *
+                                  std::max(data.distance, data.bridge_radius));
+      if (clusters.size() < 2)
+        return {};
+      std::map<unsigned int, unsigned int> number_of_loop;
+      for (const std::vector<unsigned int> &body : boundary.bodies())
+        number_of_loop.emplace(body[0],
+                               numbers.of_body.at(number_of_loop.size()));
+
+      Reconnector::Result all{{}, {}, {}, numbers};
+      all.numbers.of_body.clear();
+      std::vector<Spline>                  loops;
+      std::vector<std::vector<BoundaryId>> ids;
+      for (const std::vector<unsigned int> &cluster : clusters)
+        {
+          BodyNumbers own;
+          own.last = all.numbers.last;
+          for (const unsigned int loop : cluster)
+            if (number_of_loop.count(loop) > 0)
+              own.of_body.push_back(number_of_loop[loop]);
+          const Reconnector::Result part =
+            Reconnection(boundary.subset(cluster), own, data).run();
+          if (part.boundary.n_loops() == 0)
+            return {};
+          const auto append = [](auto &list, const auto &items) {
+            list.insert(list.end(), items.begin(), items.end());
+          };
+          append(loops, part.boundary.get_loops());
+          append(ids, part.boundary.get_boundary_ids());
+          append(all.events, part.events);
+          append(all.postponed, part.postponed);
+          append(all.numbers.of_body, part.numbers.of_body);
+          all.numbers.last = part.numbers.last;
+        }
+      if (all.events.empty())
+        return Reconnector::Result{boundary, {}, all.postponed, numbers};
+      all.boundary = Boundary::from_oriented(std::move(loops),
+                                             std::move(ids),
+                                             boundary.n_boundary_ids());
+
+      // A cluster may have grown into the reach of another.
+      if (internal::find_clusters(all.boundary, data.distance).size() <
+          clusters.size())
+        return {};
+      return all;
+    }
   } // namespace
 
 
@@ -408,9 +474,12 @@ namespace marscut
   Reconnector::reconnect(const Boundary                   &boundary,
                          const std::optional<BodyNumbers> &numbers) const
   {
-    return Reconnection(boundary,
-                        numbers ? *numbers : BodyNumbers(boundary),
-                        data)
-      .run();
+    const BodyNumbers given = numbers ? *numbers : BodyNumbers(boundary);
+    if (internal::find_triggers(boundary, data.distance, data).empty())
+      return {boundary, {}, {}, given};
+    if (std::optional<Result> result =
+          reconnect_by_cluster(boundary, given, data))
+      return std::move(*result);
+    return Reconnection(boundary, given, data).run();
   }
 } // namespace marscut

@@ -79,11 +79,16 @@ namespace marscut
           return {};
         }
       return [formula](const Box &box, const Shapes::Resolution &resolution) {
+        internal::LocalizedExpression local(formula->get_expressions()[0],
+                                            dealii::BoundingBox<2>(
+                                              std::pair(box.lower, box.upper)));
         return Shapes::level_set(
-          [&](const Point &point) { return formula->value(point); },
+          [&](const Point &point) { return local.value(point); },
           box,
           resolution,
-          internal::make_range_function(formula->get_expressions()[0]));
+          [&](const dealii::BoundingBox<2> &part) {
+            return local.range(part);
+          });
       };
     }
 

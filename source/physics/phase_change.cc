@@ -92,9 +92,13 @@ namespace marscut::internal
                     0;
     form.recoil = fluid.has_inertia();
 
-// The expansion follows the flux at once, noise and all, so steps are judged by the displacement.
-if (form.expansion != 0)
-problem.memory_time = 0;
+    // The expansion follows the flux at once, noise and all, so steps are
+    // judged by the displacement, and the momentum has no balance of its own.
+    if (form.expansion != 0)
+      {
+        problem.memory_time        = 0;
+        fluid.velocity.is_balanced = false;
+      }
     registry.add_formulas(parameters,
                           fluid.velocity,
                           form.mass_flux.get_expressions());
@@ -119,12 +123,8 @@ problem.memory_time = 0;
     const TimeLevel   &level = solution.get_level();
     const FormulaState state =
       get_registry().state_of(formula.get_expressions(), solution);
-    const SplineSpace space(
-      level.get_boundary(),
-      level.get_coordinates(),
-      [&](const BoundaryId id) { return fluid.stokes.is_free(id); },
-      true);
-    const auto sample = [&](const unsigned int cell, double *values) {
+    const SplineSpace space  = free_surface_splines(fluid.stokes, level);
+    const auto        sample = [&](const unsigned int cell, double *values) {
       const NonMatching::SurfaceRule &rule = level.surface_rule(cell);
       PointCloud                      points;
       FormulaArguments                at = level.place(cell, rule, points);

@@ -180,11 +180,40 @@ namespace marscut::internal
                             level.get_coordinates(),
                             std::not_fn(is_wall),
                             true);
-    const auto        integrand = [&](const unsigned int cell, double *fluxes) {
-      form.find_fluxes(values, solution.is_solved, cell, fluxes);
+    const auto        project = [&](const bool is_solved) {
+      const auto integrand = [&](const unsigned int cell, double *fluxes) {
+        form.find_fluxes(values, is_solved, cell, fluxes);
+      };
+      return project_trace(space, level, integrand, /*all_sides=*/true);
     };
-    return sample_on_surface(level.get_boundary(),
-                             space.at_markers(project_trace(
-                               space, level, integrand, /*all_sides=*/true)));
+    SplineSpace::Vector flux = project(false);
+    if (solution.is_solved)
+      {
+        // The flux that the scheme conserves holds Nitsche's penalty, which
+        // magnifies the waves that the mesh does not resolve. So only its long
+        // ones correct the gradient.
+        SplineSpace::Vector correction = project(true);
+        correction -= flux;
+        std::vector<double> squares, samples(space.get_nodes().size());
+        for (const BoundarySite &site : space.get_nodes())
+          squares.push_back(
+            std::pow(level.get_grid().cell_size_at(level.get_boundary()
+                                                     .loop(site.loop)
+                                                     .segment(site.segment)
+                                                     .value(site.s)),
+                     2));
+        for (unsigned int pass = 0; pass < 2; ++pass)
+          {
+            for (std::size_t q = 0; q < samples.size(); ++q)
+              samples[q] =
+                SplineSpace::value(correction,
+                                   space.shapes_at(space.get_nodes()[q]));
+            correction = space.project(space.integrate(samples),
+                                       squares,
+                                       std::vector<double>(samples.size()));
+          }
+        flux += correction;
+      }
+    return sample_on_surface(level.get_boundary(), space.at_markers(flux));
   }
 } // namespace marscut::internal

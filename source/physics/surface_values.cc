@@ -3,6 +3,15 @@
 
 namespace marscut::internal
 {
+  SplineSpace
+  free_surface_splines(const Stokes &form, const TimeLevel &level)
+  {
+    return {level.get_boundary(),
+            level.get_coordinates(),
+            [&](const BoundaryId id) { return form.is_free(id); },
+            true};
+  }
+
   SplineSpace::Vector
   project_trace(const SplineSpace    &space,
                 const TimeLevel      &level,

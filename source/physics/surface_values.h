@@ -1,6 +1,7 @@
 #ifndef marscut_physics_surface_values_h
 #define marscut_physics_surface_values_h
 
+#include <marscut/forms/stokes.h>
 #include <marscut/physics/assembler.h>
 #include <marscut/space/spline_space.h>
 
@@ -9,6 +10,11 @@
 
 namespace marscut::internal
 {
+  /** The continuous splines on the free surfaces of a @p form, which refer to
+   * the @p level. */
+  SplineSpace
+  free_surface_splines(const Stokes &form, const TimeLevel &level);
+
   /** Sets the values at the points of a cell's surface rule. */
   using TraceIntegrand =
     std::function<void(const unsigned int cell, double *values)>;

@@ -72,6 +72,8 @@ namespace marscut::internal
 
     std::vector<Expression> parts = {parameters.get_coefficient(entries[3]),
                                      parameters.get_coefficient(entries[1])};
+    relaxation                    = {
+                         {positive_part(-parts[0].derivative(own)), positive_part(parts[1])}};
     solute = problem.fields.find(parameters.get_text(entries[2]));
     if (solute != nullptr && solute->label.rfind("Scalar", 0) != 0)
       solute = nullptr;
@@ -105,6 +107,7 @@ namespace marscut::internal
                                                         own),
                                           "The slope of Fluid/Surface tension"};
         fluid.elasticity.emplace(elasticity, elasticity, true);
+        registry.add_terms_to(fluid.velocity.name, /*are_in_source=*/true);
       }
     registry.add_state("masses of the surfactant", earlier_masses = {});
   }
@@ -115,13 +118,9 @@ namespace marscut::internal
   {
     if (values.on_surface.count(gamma.name) > 0)
       return;
-    const TimeLevel  &level = space.get_level();
-    const SplineSpace splines(
-      level.get_boundary(),
-      level.get_coordinates(),
-      [&](const BoundaryId id) { return fluid.stokes.is_free(id); },
-      true);
-    const auto sample = [&](const unsigned int cell, double *found) {
+    const TimeLevel  &level   = space.get_level();
+    const SplineSpace splines = free_surface_splines(fluid.stokes, level);
+    const auto        sample  = [&](const unsigned int cell, double *found) {
       PointCloud points;
       initial_value.evaluate(
         level.place(cell, level.surface_rule(cell), points), found);
@@ -147,6 +146,85 @@ namespace marscut::internal
     if (auto *const system = dynamic_cast<TransportSystem *>(&assembler))
       system->set_coupling(*solute,
                            std::make_shared<SurfactantBalance>(*this, step));
+    auto *const flow = dynamic_cast<FlowSystem *>(&assembler);
+    if (flow == nullptr || !flow->surface)
+      return;
+
+    // The implicit term must take back just the stretching that the spline
+    // Gamma has felt of the prediction. Extrapolation would magnify the rest.
+    const Boundary   &boundary   = step.level.get_boundary();
+    const MarkerField predicted  = step.predicted_velocity();
+    const auto        stretching = [&](const BoundarySite &site) {
+      const Cubic &segment = boundary.loop(site.loop).segment(site.segment);
+      const auto   tangent = segment.derivative(site.s);
+      const double x       = segment.value(site.s)[0];
+      return predicted.derivative(site) * tangent / tangent.norm_square() +
+             (step.level.get_coordinates() == Coordinates::axisymmetric &&
+                  x > 0 ?
+                       predicted.value(site)[0] / x :
+                       0);
+    };
+    const SplineSpace   space = free_surface_splines(fluid.stokes, step.level);
+    std::vector<double> values;
+    for (const BoundarySite &site : space.get_nodes())
+      values.push_back(stretching(site));
+    const SplineSpace::Vector felt = space.project(space.integrate(values));
+    flow->loads.predicted.add(1,
+                              flow->surface->loads([&](unsigned int,
+                                                       const BoundarySite &site,
+                                                       const Point &,
+                                                       const auto &tangent) {
+                                return ImplicitSurface::Motion{
+                                  {},
+                                  (space.covers(site) ?
+                                     SplineSpace::value(felt,
+                                                        space.shapes_at(site)) -
+                                       stretching(site) :
+                                     0) *
+                                    tangent};
+                              }));
+  }
+
+  void
+  Surfactant::limit_step(const Solution  &solution,
+                         StabilityLimits &limits) const
+  {
+    if (!fluid.elasticity ||
+        (relaxation[0].is_zero() && relaxation[1].is_zero()))
+      return;
+    const FormulaState state =
+      get_registry().state_of({relaxation[0],
+                               relaxation[1],
+                               fluid.elasticity->get_expression(),
+                               fluid.surface_tension.get_expression()},
+                              solution);
+    const auto greatest = [&](const Coefficient &coefficient) {
+      return coefficient.constants().inside *
+             Variation(coefficient,
+                       state,
+                       [&](const BoundaryId id) {
+                         return fluid.stokes.is_free(id);
+                       })
+               .greatest()
+               .inside;
+    };
+    const TimeLevel &level = solution.get_level();
+    const double     k = 2 * dealii::numbers::PI / level.least_cut_cell_size();
+    const Coefficient::Law law{relaxation[0] + k * k * relaxation[1],
+                               "The relaxation of the Surfactant"};
+    const double           rate = greatest({law, law, true});
+
+    // The implicit term overrates a layer that relaxes within a step. The
+    // orders 3 and 4 bear that only while its share of the stiffness is below
+    // 1/2 and 1/5.
+    const double step =
+      std::max(0.25 / rate,
+               limits.explicit_step * std::max(1.,
+                                               greatest(fluid.surface_tension) /
+                                                 greatest(*fluid.elasticity)));
+    limits.implicit_steps[2] = std::min(limits.implicit_steps[2], 3.5 * step);
+    limits.implicit_steps[3] = std::min(limits.implicit_steps[3], step);
+    limits.fifth_order_step  = std::min(limits.fifth_order_step, step / 2);
   }
 
   double

@@ -41,6 +41,10 @@ namespace marscut::internal
     assemble(const Step &step, Assembler &assembler) const override;
 
     void
+    limit_step(const Solution  &solution,
+               StabilityLimits &limits) const override;
+
+    void
     after_solve(const Step &step) override;
 
     void
@@ -65,6 +69,10 @@ namespace marscut::internal
 
     /** The adsorption's derivatives by those. */
     std::shared_ptr<const Formula> slopes;
+
+    /** The rate at which the adsorption evens it out, and D, in the fields'
+     * variables. */
+    std::array<Expression, 2> relaxation;
 
     /** Its masses before the last step, newest first. */
     std::vector<double> earlier_masses;

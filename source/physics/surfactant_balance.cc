@@ -28,11 +28,7 @@ namespace marscut::internal
                                        const Step       &step)
     : physics(physics)
     , step(step)
-    , space(
-        step.level.get_boundary(),
-        step.level.get_coordinates(),
-        [&](const BoundaryId id) { return physics.fluid.stokes.is_free(id); },
-        true)
+    , space(free_surface_splines(physics.fluid.stokes, step.level))
     , state(physics.get_registry().state_of(physics.get_registry().group_of(
                                               physics.gamma),
                                             step))

@@ -9,6 +9,16 @@ namespace marscut
     return own != motions.end() ? own->second : motion;
   }
 
+  double
+  Dynamics::passing_speed(const SurfaceValues &on_surface) const
+  {
+    double greatest = 0;
+    if (!mass_flux.empty())
+      for (const double value : on_surface.at(mass_flux))
+        greatest = std::max(greatest, std::abs(value));
+    return greatest * std::max(specific_volumes[0], specific_volumes[1]);
+  }
+
   bool
   Dynamics::has_motion(const BoundaryMotion::Kind kind) const
   {

@@ -154,6 +154,7 @@ namespace marscut
                                         least_foresight * context.end_time,
                                         greatest_foresight * context.end_time);
     scale                  = std::max({variation,
+                                       context.least_speed,
                                        change / step * (foresight - time),
                                        least_scale * observation.mean.norm(),
                                        negligible_speed(context.length,

@@ -43,6 +43,10 @@ namespace marscut
       /** The step that resolves the shortest waves, if there are any. */
       double wave_step = 0;
 
+      /** The speed at which a fluid passes the surface. One that is at rest
+       * behind it is measured by that. */
+      double least_speed = 0;
+
       /** The time before which nothing drives a scalar that starts at zero. */
       double onset = 0;
     };

@@ -49,6 +49,16 @@ namespace marscut::internal
       return times;
     }
 
+    /** The highest difference that is @p seen, if the lower ones show it to be
+     * noise. A flux has jolts that grow as steps shrink, and passes them on to
+     * the fluid. */
+    double
+    rough_part(const Observation &seen)
+    {
+      const std::vector<double> &d = seen.distances;
+      return d.size() > 2 && 4 * d.back() > d[d.size() - 3] ? d.back() : 0;
+    }
+
     /** What a solved step shows. */
     struct Findings
     {
@@ -124,7 +134,13 @@ namespace marscut::internal
             findings.errors[q - 1].push_back(error);
       };
 
-      const std::vector<Observation> observations =
+      const double jolt_of_flux =
+        dynamics.mass_flux.empty() ?
+          0 :
+          rough_part(observe(dynamics.mass_flux, on_surface, level, markers)) *
+            std::max(dynamics.specific_volumes[0],
+                     dynamics.specific_volumes[1]);
+      std::vector<Observation> observations =
         dynamics.fields.have_history() ?
           observe(quantities, value, history, step) :
           std::vector<Observation>();
@@ -139,10 +155,13 @@ namespace marscut::internal
               context.slowest_rate = limits.slowest_rate;
               if (limits.wave_step != StabilityLimits::none)
                 context.wave_step = limits.wave_step;
+              context.least_speed = dynamics.passing_speed(on_surface);
             }
           else
             context.onset = onset;
-          const Observation &seen = observations[i];
+          Observation &seen = observations[i];
+          if (quantities[i].is_velocity)
+            seen.jolt = jolt_of_flux;
           enter(context, seen, findings.gauges[i]);
           if (!is_balanced[i])
             continue;

@@ -19,6 +19,9 @@ namespace marscut
     /** Constructor. */
     FreeSurface();
 
+    /** The same program under another name. */
+    explicit FreeSurface(Description description);
+
   protected:
     void
     run() override;

@@ -95,6 +95,11 @@ namespace marscut
     const BoundaryMotion &
     motion_of(const BoundaryId id) const;
 
+    /** The greatest speed at which a fluid passes the surface, by the
+     * #mass_flux among the fields @p on_surface. */
+    double
+    passing_speed(const SurfaceValues &on_surface) const;
+
     /** Whether any boundary has this @p kind of motion. */
     bool
     has_motion(const BoundaryMotion::Kind kind) const;
