@@ -67,8 +67,8 @@ class Benchmarks(ApplicationTest):
 
     def test_rising_bubble_without_errors_that_cancel(self):
         self.check_bubble("bubble")
-        self.check_bubble("bubble_with_half_the_step", step=0.01)
-        self.check_bubble("bubble_on_finer_cells", "Mesh/Local cell size=1/24")
+        self.check_bubble("bubble_with_half_the_step", step=0.0075)
+        self.check_bubble("bubble_on_finer_cells", h="1/20")
 
     def test_skirted_bubble_has_the_speeds_of_moonmd(self):
         rows = self.solve(file=PRM / "cookbooks/skirted_bubble.prm", snapshots=1).statistics
