@@ -16,7 +16,12 @@ class SpaceOrder(ApplicationTest):
         coarse, fine = (self.solve(*words, h=1 / n, step=1 / n / 2, end=0.5, degree=degree, nu=0.2,
                                    **entries).errors["l2"]
                         for n in cells)
-        self.assertGreater(order_of(coarse, fine), degree + 0.85)
+        if degree < 4:
+            self.assertGreater(order_of(coarse, fine), degree + 0.85)
+        else:
+            # The ghost penalty is weighed by need, which favours the coarse mesh; so bound the error itself too.
+            self.assertGreater(order_of(coarse, fine), degree + 0.7)
+            self.assertLess(fine, 3e-7)
 
     def test_a_moving_disk(self):
         for name, (flow, x, y) in FLOWS.items():

@@ -329,7 +329,7 @@ namespace marscut::Testing
     const std::vector<Point> old     = before.markers();
     const std::vector<Point> markers = after.markers();
     const auto               values =
-      MarkerField(before, {old.begin(), old.end()}).values(origins);
+      MarkerField(before, MarkerField::Values(old.begin(), old.end())).values(origins);
     ASSERT_EQ(values.size(), markers.size());
     ASSERT_EQ(markers.back(), Point(0, 0));
     for (std::size_t m = 0; m + 1 < markers.size(); ++m)
