@@ -18,6 +18,9 @@ namespace marscut
      */
     constexpr double tolerance = 1e-10;
 
+    /** The factor by which GMRES lowers its residual, at the least. */
+    constexpr double least_reduction = 1e-5;
+
     /** Sweeps that contract by less are left to GMRES. */
     constexpr double least_contraction = 0.1;
 
@@ -257,19 +260,23 @@ namespace marscut
       result -= packer.pack(swept);
     }};
 
-    // One matrix for all costs about as much as so many sweeps.
-    const unsigned int    n = components.size();
-    dealii::SolverControl control(10 * n * n, tolerance, false, false);
-    Vector                rest = packer.zero;
+    // One matrix for all costs about as much as so many sweeps. A stiff
+    // exchange makes the residual far smaller than the error, so it must also
+    // fall.
+    const unsigned int    n        = components.size();
+    const Vector          residual = packer.pack(change);
+    dealii::SolverControl control(
+      10 * n * n,
+      std::min(tolerance, least_reduction * residual.l2_norm()),
+      false,
+      false);
+    Vector rest = packer.zero;
     try
       {
         constexpr unsigned int n_vectors = 60;
         using Solver                     = dealii::SolverGMRES<Vector>;
         Solver(control, Solver::AdditionalData(n_vectors))
-          .solve(matrix,
-                 rest,
-                 packer.pack(change),
-                 dealii::PreconditionIdentity());
+          .solve(matrix, rest, residual, dealii::PreconditionIdentity());
       }
     catch (const dealii::SolverControl::NoConvergence &)
       {

@@ -189,7 +189,7 @@ class Front(ApplicationTest):
         self.assert_close(outcome["area"], 2 * math.pi * 0.22 ** 2 - lens, 1e-5)
 
     def test_a_finger_grows_as_linear_theory_says(self):
-        outcome = self.solve("a=1e-4", file=FINGER, end=0.1)
+        outcome = self.solve("a=1e-4", file=FINGER, h="1/8", end=0.1)
         k = 2 * math.pi
         rate = math.log((outcome.statistics["Boundary 1 greatest x"][-1] - outcome["extent"][0]) / 2e-4) / 0.1
         self.assert_close(rate, k * (1 - 0.004 * k * k), 1e-3)

@@ -128,7 +128,7 @@ class Scalar(ApplicationTest):
         self.expect_failure(2, ["Viscosity", '"T"'], viscosity="1 + T")
         self.expect_failure(2, ["Top wall/Scalar condition"], *scalar(), *walls("slip"), *held("Top wall"))
         self.expect_failure(2, ["Outer capacity", "Outer fluid"], *scalar(outer_capacity=2))
-        self.expect_failure(2, ["between two fluids"], *scalar(), *outer(1, 1), *walls(*["slip"] * 4),
+        self.expect_failure(2, ["between two sides"], *scalar(), *outer(1, 1), *walls(*["slip"] * 4),
                             "Boundary 1/Scalar condition=robin")
         self.expect_failure(2, ["Scalar/Exact solution"], *scalar(), exact=STIRRING[0], viscosity="1 + T^2")
 
