@@ -168,7 +168,8 @@ class ApplicationTest(unittest.TestCase):
                      if not (name.startswith(undefined) and math.isnan(a) and math.isnan(b))]
             self.assertTrue(all(math.isfinite(a) and math.isfinite(b) for a, b in pairs), f"{name} is not finite")
             # The search for an extremum may take another path where values tie, and fluxes hold Nitsche's penalty.
-            is_sensitive = name.startswith(("Minimum", "Maximum", "Flux", "Force", "Torque"))
+            is_sensitive = " flux " in name or name.startswith(
+                ("Minimum", "Maximum", "Flux", "Force", "Torque", "Mass flow"))
             allowed = (1e-6 if is_sensitive else tolerance) * max([1, *(abs(a) for a, _ in pairs)])
             for a, b in pairs:
                 self.assertLessEqual(abs(a - b), allowed, name)

@@ -77,7 +77,6 @@ class Benchmarks(ApplicationTest):
         self.compare("skirted_bubble", first_peak=(early, 0.25022, 2e-4), second_peak=(late, 0.23933, 2e-3),
                      centroid=(rows["Centroid y"][-1], 1.1376, 2e-3))
 
-
     def test_a_plate_draws_landau_and_levichs_film(self):
         # Lengths are capillary lengths. The second term is Wilson's, and higher ones add a few percent.
         number = 0.02

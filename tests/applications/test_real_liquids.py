@@ -21,7 +21,8 @@ class ShearRate(Physical):
             self.assertGreater(order_of(coarse, fine), 3, words)
 
     def test_a_paste_flows_at_buckinghams_rate(self):
-        for viscosity in ("1 + yield/sqrt(shear_rate^2 + creep^2)", "1 + yield*(1 - exp(-shear_rate/creep))/shear_rate"):
+        for viscosity in ("1 + yield/sqrt(shear_rate^2 + creep^2)",
+                          "1 + yield*(1 - exp(-shear_rate/creep))/shear_rate"):
             outcome = self.solve(file=PRM / "cookbooks/bingham_pipe.prm", viscosity=viscosity, density=0, end=0.01)
             self.assert_close(outcome["probes"][0][1], 0.25, 1e-3)
             self.assert_close(outcome["flow_rate"], math.pi / 2 * (1 - 4 / 3 * 0.5 + 0.5**4 / 3), 1e-3)

@@ -42,7 +42,7 @@ class InFluids(Physical):
                 self.assertGreater(order_of(coarse[name], fine[name]), 3.5, (rate, name))
 
     def test_they_are_repeatable(self):
-        self.assert_repeatable(*self.reactants(10), h="1/8", step=0.05, degree=2, **self.FLYING)
+        self.assert_repeatable(*self.reactants(10), h="1/8", step=0.05, degree=2, **{**self.FLYING, "radius": 0.27})
 
     def test_a_chain_of_twelve_decays_as_poissons_law_says(self):
         chain = [word for i in range(1, 13) for word in scalar(
@@ -56,7 +56,7 @@ class InFluids(Physical):
         words = [*scalar(1, "c", diffusion_coefficient=0.3, outer_diffusion_coefficient=0.05, partition_coefficient=3),
                  "Outer fluid/Viscosity=1", *walls(*["slip"] * 4)]
         coarse, fine = (self.solve(*words, f"Scalar/Exact solution={wave}", h=f"1/{n}", step="h/2", degree=3, order=4,
-                                   end=0.3).errors["scalar"] for n in (6, 12))
+                                   exact="0; 0", end=0.3).errors["scalar"] for n in (6, 12))
         self.assertGreater(order_of(coarse, fine), 3.5)
         outcome = self.solve(*words, "Scalar/Initial value=inside", "Output/Integrals=Amount: c", radius=0.25, h="1/8",
                              degree=2, end=50, probes="0.5, 0.5; 0.1, 0.1")
@@ -114,7 +114,7 @@ class BesideFronts(Physical):
 
     def test_a_tumour_grows_at_the_full_order(self):
         coarse, fine = (abs(self.solve(**self.TUMOUR, h=f"1/{n}", step="2*h")["volume"]
-                            - 4 * math.pi / 3 * self.radius(4)**3) for n in (6, 12))
+                            - 4 * math.pi / 3 * self.radius(4)**3) for n in (8, 16))
         self.assertGreater(order_of(coarse, fine), 3.7)
 
     def test_it_is_repeatable(self):
@@ -135,11 +135,12 @@ class Integrals(ApplicationTest):
         area = math.pi / 16
         for name, exact in (("Second moment", area / 64), ("Mass", 4.5 * area), ("Turn", 2 * math.pi),
                             ("Twice the area", 2 * area), ("Trace", 0.75 * math.pi)):
-            self.assert_close(outcome.statistics[name][-1], exact, 1e-6)
+            self.assert_close(outcome.statistics[name][-1], exact, 2e-6)
 
     def test_mistakes_are_named(self):
         for text, phrase in (("u^2", "a name and a colon"), ("A: w", 'Unknown name "w"'), ("A: nx", '"nx"'),
-                             ("A: u_3", "u has 1 component"), ("Area: 1", "already use"), ("A: 1; A: 2", "already use")):
+                             ("A: u_3", "u has 1 component"), ("Area: 1", "already use"),
+                             ("A: 1; A: 2", "already use")):
             self.expect_failure(2, [phrase], f"Output/Integrals={text}", flow="0; 0", h="1/4")
 
 

@@ -77,7 +77,8 @@ class Surfactant(Physical):
         entries = {"shape": "ellipse", "axes": "0.3, 0.2", "tension": "1 - G/2", "h": "1/8", "degree": 2, "end": 0.2,
                    "step": 0.02}
         self.assert_repeatable(*SOAP, **entries)
-        self.assert_repeatable(*SOAP, *scalar(1, "c", initial_value="x", partition_coefficient=2), "Surfactant/Solute=c",
+        self.assert_repeatable(*SOAP, *scalar(1, "c", initial_value="x", partition_coefficient=2),
+                               "Surfactant/Solute=c",
                                "Surfactant/Adsorption=10*(c*(2 - G) - G)", "Outer fluid/Viscosity=1",
                                *walls(*["slip"] * 4), **entries)
 

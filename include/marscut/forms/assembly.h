@@ -34,11 +34,17 @@ namespace marscut
   /** The ghost penalty at a face, over $\gamma$. */
   struct GhostPenaltyFactors
   {
-    /** The factors on its two weightings. */
-    double stiffness, mass;
+    /** The factor on its weighting like a stiffness. */
+    double stiffness;
 
-    /** The least ActiveSpace::Need::strength of both, and of the second. */
-    double least_strength = 0, least_mass_strength = 0;
+    /** That on its weighting like a mass. */
+    double mass;
+
+    /** The least ActiveSpace::Need::strength of both. */
+    double least_strength = 0;
+
+    /** Likewise, of the second. */
+    double least_mass_strength = 0;
   };
 
   /**

@@ -129,8 +129,8 @@ namespace marscut
            const bool                is_solved,
            const std::optional<Side> side = {}) const;
 
-    /** Set the same at the points of a @p cell's surface rule, as `fluxes[c * n
-     * + q]`. */
+    /** Set the same, by component, at the points of a @p cell's surface rule.
+     */
     void
     find_fluxes(const CellField   &solution,
                 const bool         is_solved,
