@@ -45,7 +45,8 @@ namespace marscut::internal
                  const Bodies                           *bodies,
                  const std::vector<BorderUnknown>       &unknowns,
                  std::vector<CellField>                  loads,
-                 const std::vector<std::vector<ByBody>> &e)
+                 const std::vector<std::vector<ByBody>> &e,
+                 Columns                                *extra)
   {
     const std::size_t n_loads = loads.size();
     for (const BorderUnknown &unknown : unknowns)
@@ -56,7 +57,16 @@ namespace marscut::internal
     CellField          all(space.get_shared_level(), loads.size() * size);
     for (unsigned int s = 0; s < loads.size(); ++s)
       all.add(1, loads[s], 0, s * size, size);
-    all = space.to_field(system.solve(space.to_columns(all)));
+    Columns extra_loads;
+    if (extra != nullptr && extra->n_rows() > 0)
+      {
+        extra_loads = Columns(extra->n_rows(), loads.size());
+        std::copy_n((*extra)[0], extra->n_rows(), extra_loads[0]);
+      }
+    const Columns solved = system.solve(space.to_columns(all, extra_loads));
+    all                  = space.to_field(solved);
+    if (extra_loads.n_rows() > 0)
+      *extra = space.extra_values(solved);
 
     std::vector<CellField> solutions;
     solutions.reserve(loads.size());

@@ -38,7 +38,8 @@ namespace marscut::internal
    * for several @p loads b, each with its own @p e, given by unknown. The
    * Schur complement costs one right-hand side for each column of G. Bodies
    * are not coupled, so all share it. Without @p unknowns, @p bodies may be
-   * null. Collective.
+   * null. The first b may have @p extra loads, which become its extra unknowns;
+   * the border must not reach those. Collective.
    */
   std::vector<CellField>
   solve_bordered(const ActiveSpace                      &space,
@@ -46,7 +47,8 @@ namespace marscut::internal
                  const Bodies                           *bodies,
                  const std::vector<BorderUnknown>       &unknowns,
                  std::vector<CellField>                  loads,
-                 const std::vector<std::vector<ByBody>> &e);
+                 const std::vector<std::vector<ByBody>> &e,
+                 Columns                                *extra = nullptr);
 
   /**
    * Solve a small system for each body, in place. Entry (i, j) is

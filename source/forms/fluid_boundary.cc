@@ -1,16 +1,25 @@
+#include <deal.II/base/symmetric_tensor.h>
+
 #include "fluid_boundary.h"
 
 namespace marscut::internal
 {
-  bool
-  prescribes(const BoundaryCondition &condition,
-             const BoundaryId         id,
-             const unsigned int       c)
+  dealii::Tensor<2, 2>
+  held_part(const BoundaryCondition    &condition,
+            const dealii::Tensor<1, 2> &normal)
   {
-    const bool is_normal = is_wall(id) && wall_of(id) / 2 == c;
-    return condition.type == ConditionKind::dirichlet ||
-           condition.type ==
-             (is_normal ? ConditionKind::slip : ConditionKind::open);
+    const dealii::Tensor<2, 2> all = dealii::unit_symmetric_tensor<2>();
+    switch (condition.type)
+      {
+        case ConditionKind::dirichlet:
+          return all;
+        case ConditionKind::slip:
+          return outer_product(normal, normal);
+        case ConditionKind::open:
+          return all - outer_product(normal, normal);
+        default:
+          return {};
+      }
   }
 
   std::vector<double>
@@ -61,41 +70,14 @@ namespace marscut::internal
     , values(form.conditions, 2, level, cell, rule, with_values, time)
     , viscosities(form.viscosities_at(level, cell, rule))
   {
-    for (unsigned int c = 0; c < 2; ++c)
-      for (unsigned int q = 0; q < rule.size(); ++q)
-        {
-          const BoundaryId         id        = rule.boundary_id[q];
-          const BoundaryCondition &condition = form.conditions.at(id);
-          const bool               held      = prescribes(condition, id, c);
-          is_held[c].push_back(held ? 1 : 0);
-          friction[c].push_back(held ? 0 :
-                                       viscosities[q] / condition.slip_length);
-          has_matrix = has_matrix || held;
-        }
-  }
-
-  std::vector<ContactForce>
-  contact_forces(const Stokes &form, const TimeLevel &level)
-  {
-    std::vector<ContactForce> forces;
-    for (const ContactPoint &point : level.get_boundary().contact_points())
+    for (unsigned int q = 0; q < rule.size(); ++q)
       {
-        const BoundaryCondition &wall = form.conditions.at(wall_id(point.wall));
-        const double             tension =
-          form.surface_tensions.at(point.id) *
-          form.tension_variation.value(point) *
-          measure_factor(level.get_coordinates(), point.position[0]);
-        const auto tangent = level.get_boundary()
-                               .loop(point.site.loop)
-                               .segment(point.site.segment)
-                               .derivative(point.site.s);
-        dealii::Tensor<1, 2> pull =
-          (2 * point.site.s - 1) / tangent.norm() * tangent;
-        if (const unsigned int along = 1 - point.wall / 2;
-            wall.type == ConditionKind::slip)
-          pull[along] = std::cos(wall.contact_angle) * point.direction[along];
-        forces.push_back({point, tension * pull});
+        const BoundaryId         id        = rule.boundary_id[q];
+        const BoundaryCondition &condition = form.conditions.at(id);
+        held.push_back(held_part(condition, Point(rule.nx[q], rule.ny[q])));
+        friction.push_back(viscosities[q] / condition.slip_length);
+        drag.push_back(form.is_solid(id) ? friction[q] : 1);
+        has_matrix = has_matrix || trace(held[q]) > 0;
       }
-    return forces;
   }
 } // namespace marscut::internal

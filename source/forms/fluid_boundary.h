@@ -5,12 +5,11 @@
 
 namespace marscut::internal
 {
-  /** Whether a @p condition on boundary @p id prescribes velocity component c.
-   */
-  bool
-  prescribes(const BoundaryCondition &condition,
-             const BoundaryId         id,
-             const unsigned int       c);
+  /** The projection on the velocity's components that a @p condition
+   * prescribes, where the boundary has this @p normal. */
+  dealii::Tensor<2, 2>
+  held_part(const BoundaryCondition    &condition,
+            const dealii::Tensor<1, 2> &normal);
 
   /**
    * Nitsche's penalty for a fluid, at each point. Its second part holds the
@@ -25,8 +24,7 @@ namespace marscut::internal
 
   /**
    * The conditions where one cell's fluid ends: on walls, and on the boundary
-   * unless another fluid lies beyond it. Each component of g is a velocity
-   * where that is prescribed, and else a traction.
+   * unless another fluid lies beyond it. See Stokes::conditions.
    */
   struct FluidBoundary
   {
@@ -45,17 +43,38 @@ namespace marscut::internal
     /** At each point. */
     const std::vector<double> viscosities;
 
-    /** By component, 1 where the velocity is prescribed, and else 0. */
-    std::array<std::vector<double>, 2> is_held;
+    /** At each point, the held_part(). */
+    std::vector<dealii::Tensor<2, 2>> held;
 
-    /**
-     * By component, Navier's coefficient: the viscosity over the slip length.
+    /** At each point, Navier's coefficient: the viscosity over the slip length.
      */
-    std::array<std::vector<double>, 2> friction;
+    std::vector<double> friction;
+
+    /** At each point, the traction for a unit of the part of g that is not
+     * held. */
+    std::vector<double> drag;
 
     /** Whether any component of the velocity is prescribed. */
     bool has_matrix = false;
+
+    /** The vector at point @p q among @p numbers by component. */
+    dealii::Tensor<1, 2>
+    vector_at(const std::vector<double> &numbers, const std::size_t q) const
+    {
+      return Point(numbers[q], numbers[rule.size() + q]);
+    }
   };
+
+  /** Add Nitsche's and Navier's terms on the @p boundary of a @p cell to its @p
+   * matrix, with these quadrature @p weights. */
+  void
+  add_boundary_terms(const Stokes               &form,
+                     const ActiveSpace          &space,
+                     const unsigned int          cell,
+                     const FluidBoundary        &boundary,
+                     const std::vector<double>  &weights,
+                     const double                mass_factor,
+                     dealii::FullMatrix<double> &matrix);
 
   /** Nitsche's penalty at the points of a @p patch between two fluids. */
   std::vector<double>
@@ -64,20 +83,7 @@ namespace marscut::internal
                       const SurfacePatch &patch,
                       const BySide       &mass_factor);
 
-  /** A force that acts in a contact point. */
-  struct ContactForce
-  {
-    ContactPoint         point;
-    dealii::Tensor<1, 2> force;
-  };
 
-  /**
-   * The forces by which walls hold the ends of the surface. Along a slip wall
-   * that is Young's. Otherwise it cancels the point force in the weak form of
-   * tension, which Nitsche's terms would not absorb. Collective.
-   */
-  std::vector<ContactForce>
-  contact_forces(const Stokes &form, const TimeLevel &level);
 } // namespace marscut::internal
 
 #endif

@@ -167,6 +167,14 @@ namespace marscut
     });
   }
 
+  bool
+  FreeModes::pins_motion() const
+  {
+    return std::any_of(modes.begin(), modes.end(), [](const Mode &mode) {
+      return mode.is_rigid() && any_of(mode.is_pinned);
+    });
+  }
+
   void
   FreeModes::pin(const ActiveSpace &space, LinearSystem &system) const
   {
@@ -362,7 +370,8 @@ namespace marscut
   CellField
   FreeModes::solve(const ActiveSpace  &space,
                    const LinearSystem &system,
-                   Loads               loads) const
+                   Loads               loads,
+                   Columns            *extra) const
   {
     const PhaseTimer::Scope              scope("right-hand side");
     std::vector<internal::BorderUnknown> unknowns;
@@ -412,6 +421,6 @@ namespace marscut
           targets.push_back(bodies.test(loads.predicted, mode.field));
         }
     return internal::solve_bordered(
-      space, system, &bodies, unknowns, {sum}, {targets})[0];
+      space, system, &bodies, unknowns, {sum}, {targets}, extra)[0];
   }
 } // namespace marscut

@@ -71,13 +71,15 @@ namespace marscut
     }
 
 
-    /** The terms that hold component @p c, with these quadrature @p weights. */
+    /** The terms that pair component @p c of a jump with component @p d of a
+     * jump or a traction, with these quadrature @p weights. */
     void
     add_nitsche_terms(const std::vector<Trace>       &traces,
                       const unsigned int              cell,
                       const NonMatching::SurfaceRule &rule,
                       const std::vector<double>      &weights,
                       const unsigned int              c,
+                      const unsigned int              d,
                       const std::vector<double>      &penalties,
                       dealii::FullMatrix<double>     &matrix)
     {
@@ -93,7 +95,7 @@ namespace marscut
       const Moments::Factor      v{k};
       dealii::FullMatrix<double> penalty(level.get_basis().size());
       moments(penalties).add_product(1, v, v, penalty);
-      const Moments normal = moments(rule.normal(c));
+      const Moments normal = moments(rule.normal(d));
       const double  scale  = -1 / level.cell_size(cell);
       for (const Trace &other : traces)
         {
@@ -101,11 +103,12 @@ namespace marscut
             penalty.m(), shape.space.get_offset(Stokes::n_components));
           normal.add_product(1, v, shape.pressure(), traction);
           const Moments across =
-            moments(times(other.viscosities, rule.normal(1 - c)));
-          moments(times(other.viscosities, rule.normal(c)))
-            .add_product(2 * scale, v, shape.velocity(c, c), traction);
-          across.add_product(scale, v, shape.velocity(c, 1 - c), traction);
-          across.add_product(scale, v, shape.velocity(1 - c, c), traction);
+            moments(times(other.viscosities, rule.normal(1 - d)));
+          moments(times(other.viscosities, rule.normal(d)))
+            .add_product(2 * scale, v, shape.velocity(d, d), traction);
+          across.add_product(scale, v, shape.velocity(d, 1 - d), traction);
+          across.add_product(scale, v, shape.velocity(1 - d, d), traction);
+
           dealii::FullMatrix<double> transposed(traction.n(), traction.m());
           for (std::size_t i = 0; i < traction.m(); ++i)
             for (std::size_t j = 0; j < traction.n(); ++j)
@@ -117,7 +120,7 @@ namespace marscut
               add_block(jump.sign * other.sign,
                         penalty,
                         row,
-                        other.shape.velocity(c).offset,
+                        other.shape.velocity(d).offset,
                         matrix);
               add_block(jump.sign * other.weight,
                         traction,
@@ -215,13 +218,59 @@ namespace marscut
         auto matrix = std::make_shared<dealii::FullMatrix<double>>(2 * n);
         for (const unsigned int c : {0, 1})
           add_nitsche_terms(
-            traces, cells[0], rule, rule.weights, c, penalties, *matrix);
+            traces, cells[0], rule, rule.weights, c, c, penalties, *matrix);
         matrices[p] = matrix;
       });
       for (std::size_t p = 0; p < patches.size(); ++p)
         space.add_on_rows(matrices[p], system, {patches[p].cells});
     }
   } // namespace
+
+  void
+  internal::add_boundary_terms(const Stokes               &form,
+                               const ActiveSpace          &space,
+                               const unsigned int          cell,
+                               const FluidBoundary        &boundary,
+                               const std::vector<double>  &weights,
+                               const double                mass_factor,
+                               dealii::FullMatrix<double> &matrix)
+  {
+    if (!boundary.has_matrix)
+      return;
+    const MixedFactors              shape{space};
+    const NonMatching::SurfaceRule &rule      = boundary.rule;
+    const std::vector<double>       penalties = velocity_penalties(
+      form, space.get_level(), cell, boundary.viscosities, mass_factor);
+    const auto is_zero = [](const std::vector<double> &numbers) {
+      return std::all_of(numbers.begin(), numbers.end(), std::logical_not<>());
+    };
+    for (const unsigned int c : {0, 1})
+      for (const unsigned int d : {0, 1})
+        {
+          std::vector<double> held = weights, friction = weights;
+          for (std::size_t q = 0; q < weights.size(); ++q)
+            {
+              held[q] *= boundary.held[q][c][d];
+              friction[q] *= boundary.friction[q] *
+                             ((c == d ? 1 : 0) - boundary.held[q][c][d]);
+            }
+          if (!is_zero(held))
+            add_nitsche_terms({{shape, 1, 1, boundary.viscosities}},
+                              cell,
+                              rule,
+                              held,
+                              c,
+                              d,
+                              penalties,
+                              matrix);
+          if (!is_zero(friction))
+            Moments(space.get_degree(Stokes::velocity),
+                    rule.x,
+                    rule.y,
+                    friction)
+              .add_product(1, shape.velocity(c), shape.velocity(d), matrix);
+        }
+  }
 
   BySide
   Stokes::viscosities() const
@@ -255,16 +304,25 @@ namespace marscut
   }
 
   bool
+  Stokes::is_solid(const BoundaryId id) const
+  {
+    return !is_wall(id) && !is_free(id);
+  }
+
+  bool
   Stokes::holds(const BoundaryId id, const unsigned int component) const
   {
     if (!is_wall(id) && outer_viscosity > 0)
       return false;
     const BoundaryCondition &condition = conditions.at(id);
+    if (!is_wall(id))
+      return is_solid(id) != (component == pressure);
+    const unsigned int across = wall_of(id) / 2;
+    const auto         held =
+      internal::held_part(condition, Point::unit_vector(across));
     if (component == pressure)
-      return !internal::prescribes(condition,
-                                   id,
-                                   is_wall(id) ? wall_of(id) / 2 : 0);
-    return internal::prescribes(condition, id, component - velocity) ||
+      return held[across][across] == 0;
+    return held[component - velocity][component - velocity] > 0 ||
            std::isfinite(condition.slip_length);
   }
 
@@ -296,24 +354,9 @@ namespace marscut
       if (level.surface_rule(cell).size() == 0)
         return;
 
-      const internal::FluidBoundary   boundary(*this, level, cell, false);
-      const NonMatching::SurfaceRule &rule = boundary.rule;
-      for (unsigned int c = 0; c < 2 && boundary.has_matrix; ++c)
-        {
-          add_nitsche_terms({{shape, 1, 1, boundary.viscosities}},
-                            cell,
-                            rule,
-                            times(rule.weights, boundary.is_held[c]),
-                            c,
-                            internal::velocity_penalties(
-                              *this, level, cell, boundary.viscosities, m),
-                            matrix);
-          Moments(space.get_degree(velocity),
-                  rule.x,
-                  rule.y,
-                  times(rule.weights, boundary.friction[c]))
-            .add_product(1, shape.velocity(c), shape.velocity(c), matrix);
-        }
+      const internal::FluidBoundary boundary(*this, level, cell, false);
+      internal::add_boundary_terms(
+        *this, space, cell, boundary, boundary.rule.weights, m, matrix);
     };
     assemble_cells(space, assemble_cell, !viscosity_variation, system);
     if (outer_viscosity > 0)

@@ -1,6 +1,7 @@
 #include <marscut/base/phase_timer.h>
 #include <marscut/base/threads.h>
 
+#include "contact_lines.h"
 #include "fluid_boundary.h"
 
 namespace marscut
@@ -75,13 +76,17 @@ namespace marscut
 
       std::vector<double> values(2 * n);
       std::vector<double> held(2 * n);
-      for (std::size_t c = 0; c < 2; ++c)
-        for (std::size_t q = 0, i = c * n; q < n; ++q, ++i)
-          {
-            const double g = rule.weights[q] * data[i];
-            held[i]        = boundary.is_held[c][q] * g;
-            values[i]      = boundary.is_held[c][q] > 0 ? penalties[q] * g : g;
-          }
+      for (std::size_t q = 0; q < n; ++q)
+        {
+          const auto g        = rule.weights[q] * boundary.vector_at(data, q);
+          const auto velocity = boundary.held[q] * g;
+          for (std::size_t c = 0; c < 2; ++c)
+            {
+              held[c * n + q]   = velocity[c];
+              values[c * n + q] = penalties[q] * velocity[c] +
+                                  boundary.drag[q] * (g[c] - velocity[c]);
+            }
+        }
       level.get_basis().integrate(values.data(), 2, rule, loads.block(cell));
       if (boundary.has_matrix)
         add_stress_of_test(cell, rule, held, boundary.viscosities, loads);
@@ -138,24 +143,6 @@ namespace marscut
 
 
 
-    void
-    add_contact_forces(const Stokes &form, CellField &loads)
-    {
-      const TimeLevel &level = loads.get_level();
-      for (const auto &[point, force] : internal::contact_forces(form, level))
-        for (const Side side : level.get_sides())
-          {
-            const unsigned int cell = level.locate(point.position, side);
-            if (cell == TimeLevel::no_cell)
-              continue;
-            const auto unit =
-              (point.position - level.corner(cell)) / level.cell_size(cell);
-            const auto share = form.surface_weights()[side] * force;
-            const std::array<double, 2> values{{share[0], share[1]}};
-            level.get_basis().integrate(
-              values.data(), 2, 1, &unit[0], &unit[1], loads.block(cell));
-          }
-    }
   } // namespace
 
   void
@@ -163,7 +150,7 @@ namespace marscut
   {
     const PhaseTimer::Scope scope("right-hand side");
     const TimeLevel        &level = loads.get_level();
-    add_contact_forces(*this, loads);
+    internal::ContactLines(*this, level).add_forces(loads);
     if (expansion != 0)
       add_phase_change(*this, mass_factor, loads);
     if (std::none_of(conditions.begin(),
@@ -219,7 +206,8 @@ namespace marscut
         velocity.evaluate(cell, boundary.rule, u);
         NonMatching::SurfaceRule moved = boundary.rule;
         for (std::size_t q = 0; q < moved.n_points_off_walls(); ++q)
-          if (!is_free(moved.boundary_id[q]))
+          if (conditions.at(moved.boundary_id[q]).type ==
+              ConditionKind::dirichlet)
             {
               moved.x[q] += time * u[q] / level.cell_size(cell);
               moved.y[q] += time * u[n + q] / level.cell_size(cell);

@@ -1,5 +1,6 @@
 #include <marscut/space/integrals.h>
 
+#include "contact_lines.h"
 #include "fluid_boundary.h"
 
 namespace marscut
@@ -30,29 +31,33 @@ namespace marscut
              std::vector<double>(n);
         for (std::size_t q = 0; q < n; ++q)
           {
-            Point force;
+            const auto w        = boundary.vector_at(u, q);
+            const auto g        = boundary.vector_at(data.g, q);
+            auto       pressing = penalties[q] * (w - g);
             for (unsigned int c = 0; c < 2; ++c)
-              if (boundary.is_held[c][q] > 0)
-                {
-                  force[c] = u[pressure * n + q] * boundary.rule.normal(c)[q] +
-                             penalties[q] * (u[c * n + q] - data.g[c * n + q]);
-                  for (unsigned int d = 0; d < 2; ++d)
-                    force[c] -= mu[q] * boundary.rule.normal(d)[q] *
-                                (gradients[(2 * c + d) * n + q] +
-                                 gradients[(2 * d + c) * n + q]);
-                }
-              else
-                force[c] =
-                  boundary.friction[c][q] * u[c * n + q] - data.g[c * n + q];
+              {
+                pressing[c] += u[pressure * n + q] * boundary.rule.normal(c)[q];
+                for (unsigned int d = 0; d < 2; ++d)
+                  pressing[c] -= mu[q] * boundary.rule.normal(d)[q] *
+                                 (gradients[(2 * c + d) * n + q] +
+                                  gradients[(2 * d + c) * n + q]);
+              }
+            const auto rubbing =
+              boundary.friction[q] * w - boundary.drag[q] * g;
+            const auto force = boundary.held[q] * pressing +
+                               (rubbing - boundary.held[q] * rubbing);
             forces[boundary.first + q]              = force[0];
             forces[stride + boundary.first + q]     = force[1];
             forces[2 * stride + boundary.first + q] = cross(points[q], force);
           }
       });
 
-    for (const auto &[point, force] : internal::contact_forces(*this, level))
+    const internal::ContactLines lines(*this, level);
+    for (const auto &contact : lines.get_contacts())
       {
-        std::vector<double> &sum = result.at(wall_id(point.wall));
+        const ContactPoint  &point = contact.point;
+        const auto          &force = contact.force;
+        std::vector<double> &sum   = result.at(point.support);
         sum[0] -= force[0];
         sum[1] -= force[1];
         sum[2] -= cross(point.position, force);
@@ -71,8 +76,8 @@ namespace marscut
         std::fill_n(values, 2 * stride, 0.);
         for (std::size_t q = 0; q < n; ++q)
           {
-            const Point g(boundary.is_held[0][q] * boundary.values.g[q],
-                          boundary.is_held[1][q] * boundary.values.g[n + q]);
+            const auto g =
+              boundary.held[q] * boundary.vector_at(boundary.values.g, q);
             values[boundary.first + q] =
               g * Point(boundary.rule.nx[q], boundary.rule.ny[q]);
             values[stride + boundary.first + q] = g.norm();
@@ -91,14 +96,15 @@ namespace marscut
       std::vector<double>           u;
       solution.evaluate(cell, boundary.rule, u);
       std::fill_n(values, 2 * stride, 0.);
-      for (std::size_t c = 0; c < 2; ++c)
-        for (std::size_t q = 0, i = c * n; q < n; ++q, ++i)
-          if (boundary.is_held[c][q] > 0)
-            {
-              values[boundary.first + q] +=
-                std::abs(u[i] - boundary.values.g[i]);
-              values[stride + boundary.first + q] = 1;
-            }
+      for (std::size_t q = 0; q < n; ++q)
+        if (trace(boundary.held[q]) > 0)
+          {
+            const auto miss =
+              boundary.held[q] * (boundary.vector_at(u, q) -
+                                  boundary.vector_at(boundary.values.g, q));
+            values[boundary.first + q] = std::abs(miss[0]) + std::abs(miss[1]);
+            values[stride + boundary.first + q] = 1;
+          }
     };
     double mismatch = 0;
     double measure  = 0;
@@ -153,30 +159,66 @@ namespace marscut
             surface_weights()[side] * Point(found[m], found[values.size() + m]);
       }
 
-    // The solution meets a wall's condition only weakly.
-    std::size_t first = 0;
-    for (unsigned int l = 0; l < boundary.n_loops();
-         first += boundary.loop(l++).n_segments())
-      for (unsigned int i = 0, n = boundary.loop(l).n_segments(); i < n; ++i)
-        if (const BoundaryId id = boundary.boundary_id(l, i); is_wall(id))
-          for (const std::size_t m : {first + i, first + (i + 1) % n})
+    // The solution meets the conditions only weakly.
+    const MarkerField::Values of_fluid = values;
+    std::vector<std::size_t>  firsts   = {0};
+    for (const Spline &loop : boundary.get_loops())
+      firsts.push_back(firsts.back() + loop.n_segments());
+    for (const Boundary::Stretch &stretch : boundary.stretches())
+      for (unsigned int i = stretch.begin;
+           i <= stretch.end && !is_free(stretch.id);
+           ++i)
+        {
+          const BoundaryCondition &condition = conditions.at(stretch.id);
+          const Spline            &loop      = boundary.loop(stretch.loop);
+          const BoundarySite       site{stretch.loop,
+                                  std::min(i, stretch.end - 1),
+                                  i == stretch.end ? 1. : 0.};
+          const std::size_t m = firsts[stretch.loop] + i % loop.n_segments();
+          auto              normal =
+            cross_product_2d(loop.segment(site.segment).derivative(site.s));
+          normal /= normal.norm();
+
+          // Data that use the fields are known only in the cells.
+          if (is_solid(stretch.id) &&
+              condition.value_function.depends_on_state())
+            continue;
+          Point g;
+          if (condition.value && (is_solid(stretch.id) ||
+                                  condition.type == ConditionKind::dirichlet))
             {
-              const BoundaryCondition &wall = conditions.at(id);
-              Point                    normal;
-              normal[wall_of(id) / 2] = wall_of(id) % 2 == 0 ? -1 : 1;
-              std::array<double, 2> g{};
-              if (wall.value && wall.type == ConditionKind::dirichlet)
-                wall.value({1,
-                            &markers.x[m],
-                            &markers.y[m],
-                            level.get_time(),
-                            &normal[0],
-                            &normal[1]},
-                           g.data());
-              for (unsigned int c = 0; c < 2; ++c)
-                if (internal::prescribes(wall, id, c))
-                  values[m][c] = g[c];
+              const std::array<double, 2> extras = condition.extras ?
+                                                     condition.extras(site) :
+                                                     std::array<double, 2>();
+              condition.value({1,
+                               &markers.x[m],
+                               &markers.y[m],
+                               level.get_time(),
+                               &normal[0],
+                               &normal[1],
+                               true,
+                               extras.data()},
+                              &g[0]);
             }
+          if (is_solid(stretch.id))
+            values[m] = g;
+          else
+            values[m] +=
+              internal::held_part(condition, normal) * (g - values[m]);
+        }
+
+    const internal::ContactLines lines(*this, level);
+    for (const auto &contact : lines.get_contacts())
+      if (const BoundaryId id = contact.point.support;
+          is_solid(id) && conditions.at(id).type == ConditionKind::slip)
+        {
+          const BoundarySite &site = contact.point.site;
+          const std::size_t   m =
+            firsts[site.loop] +
+            (site.segment + static_cast<unsigned int>(site.s)) %
+              boundary.loop(site.loop).n_segments();
+          values[m] = (of_fluid[m] * contact.direction) * contact.direction;
+        }
     return values;
   }
 } // namespace marscut

@@ -147,19 +147,22 @@ namespace marscut
 
 
   std::vector<ContactPoint>
-  Boundary::contact_points() const
+  Boundary::contact_points(const std::function<bool(BoundaryId)> &solid) const
   {
+    const auto is_support = [&](const BoundaryId id) {
+      return is_wall(id) || (solid && solid(id));
+    };
     std::vector<ContactPoint> contacts;
     for (unsigned int l = 0; l < n_loops(); ++l)
       for (unsigned int i = 0, n = loops[l].n_segments(); i < n; ++i)
         for (const unsigned int end : {0U, 1U})
           {
             const unsigned int beside = (end == 0 ? i + n - 1 : i + 1) % n;
-            if (is_wall(ids[l][i]) || !is_wall(ids[l][beside]))
+            if (is_support(ids[l][i]) || !is_support(ids[l][beside]))
               continue;
-            const auto along = loops[l].segment(beside).offset(1);
+            const auto along = loops[l].segment(beside).derivative(1 - end);
             contacts.push_back({loops[l].get_markers()[(i + end) % n],
-                                wall_of(ids[l][beside]),
+                                ids[l][beside],
                                 (end == 0 ? along : -along) / along.norm(),
                                 ids[l][i],
                                 {l, i, static_cast<double>(end)}});

@@ -219,7 +219,8 @@ namespace marscut
     dealii::BoundingBox<2> extent(std::make_pair(box.lower, box.upper));
     std::vector<dealii::BoundingBox<2>> extents;
     for (const Boundary &region : regions)
-      extent.merge_with(extents.emplace_back(region.bounding_box()));
+      extent.merge_with(extents.emplace_back(
+        region.n_loops() > 0 ? region.bounding_box() : extent));
 
     std::vector<internal::FreeCurve> curves;
     bool                             is_wet = false;

@@ -116,20 +116,29 @@ namespace marscut::internal
 
 
   std::vector<FreeRun>
-  free_runs(const Boundary &boundary)
+  free_runs(const Boundary                        &boundary,
+            const std::function<bool(BoundaryId)> &slippery)
   {
     std::vector<FreeRun> runs;
     for (unsigned int l = 0; l < boundary.n_loops(); ++l)
       {
         const std::vector<BoundaryId> &ids = boundary.get_boundary_ids()[l];
         const auto n = static_cast<unsigned int>(ids.size());
-        if (std::none_of(ids.begin(), ids.end(), is_wall))
+        const bool slides =
+          slippery &&
+          std::any_of(ids.begin(), ids.end(), [&](const BoundaryId id) {
+            return !is_wall(id) && !slippery(id);
+          });
+        const auto is_support = [&](const BoundaryId id) {
+          return is_wall(id) || (slides && slippery(id));
+        };
+        if (std::none_of(ids.begin(), ids.end(), is_support))
           runs.push_back({l, 0, n, true});
         for (unsigned int i = 0; i < n; ++i)
-          if (!is_wall(ids[i]) && is_wall(ids[(i + n - 1) % n]))
+          if (!is_support(ids[i]) && is_support(ids[(i + n - 1) % n]))
             {
               unsigned int count = 1;
-              while (!is_wall(ids[(i + count) % n]))
+              while (!is_support(ids[(i + count) % n]))
                 ++count;
               runs.push_back({l, i, count, false});
             }

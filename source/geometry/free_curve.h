@@ -109,9 +109,11 @@ namespace marscut::internal
     std::vector<double> knots;
   };
 
-  /** The runs of all loops, in order. */
+  /** The runs of all loops, in order. Besides walls, the solids that are @p
+   * slippery end the runs that touch them. */
   std::vector<FreeRun>
-  free_runs(const Boundary &boundary);
+  free_runs(const Boundary                        &boundary,
+            const std::function<bool(BoundaryId)> &slippery = {});
 
   /** A loop with the id of each segment. */
   struct Loop

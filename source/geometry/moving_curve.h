@@ -60,7 +60,8 @@ namespace marscut::internal
       return alignment;
     }
 
-    /** Put the ends of an open curve back on the sides of the box. */
+    /** Put the ends of an open curve back on the sides of the box, or on their
+     * solids. */
     void
     settle_ends(const Tracker::AdditionalData &data);
 

@@ -37,8 +37,19 @@ namespace marscut::internal
     for (const unsigned int end : {0U, 1U})
       {
         std::reverse(markers.begin(), markers.end());
-        settle_end(end, image, data);
-        markers.back().position = onto_sides(data.box, markers.back().position);
+        const unsigned int beyond =
+          run.index(boundary,
+                    end == 0 ? old_spline.n_segments() - 1 : run.n_segments);
+        if (is_wall(boundary.boundary_id(run.loop, beyond)))
+          {
+            settle_end(end, image, data);
+            markers.back().position =
+              onto_sides(data.box, markers.back().position);
+          }
+        else
+          markers.back().position =
+            data.rim->slide(old_marker(end * run.n_segments),
+                            markers.back().position);
         markers.back().is_corner = true;
       }
   }

@@ -90,9 +90,8 @@ namespace marscut
         : n_loops(boundary.n_loops())
       {
         for (const ContactPoint &contact : boundary.contact_points())
-          ++(is_axis(wall_id(contact.wall), data.box, data.coordinates) ?
-               n_on_axis :
-               n_on_walls);
+          ++(is_axis(contact.support, data.box, data.coordinates) ? n_on_axis :
+                                                                    n_on_walls);
       }
 
       bool

@@ -153,6 +153,70 @@ namespace marscut
 
 
 
+    /** As fit_loop(), for one in which the rim joins the @p curves. */
+    internal::Loop
+    fit_loop_on_rim(const Boundary                                   &boundary,
+                    const unsigned int                                l,
+                    const std::vector<const internal::MovingCurve *> &curves,
+                    const Rim                                        &rim,
+                    std::vector<BoundarySite>                        &origins)
+    {
+      std::vector<internal::FreeCurve> parts;
+      parts.reserve(curves.size());
+      for (const internal::MovingCurve *curve : curves)
+        parts.push_back(curve->result(false));
+      for (std::size_t c = 0; c < curves.size(); ++c)
+        {
+          const std::size_t next = (c + 1) % curves.size();
+          const Point      &from =
+            curves[c]->old_marker(curves[c]->get_run().n_segments);
+          if (std::abs(rim.share_between(parts[c].markers.back(),
+                                         parts[next].markers.front()) -
+                       rim.share_between(from, curves[next]->old_marker(0))) >
+              0.5)
+            throw RunError("Two contact points meet near " + to_text(from) +
+                           ", so that " + curves[c]->describe() +
+                           " comes off a solid. End the run earlier.");
+        }
+      const internal::FreeCurve closed = rim.close(parts);
+
+      // The rim's own markers are at rest, so any of them stands for all.
+      const std::vector<BoundaryId> &ids = boundary.get_boundary_ids()[l];
+      const auto                     pair =
+        std::adjacent_find(ids.begin(),
+                           ids.end(),
+                           [&](const BoundaryId a, const BoundaryId b) {
+                             return a == b && rim.is_slippery(a);
+                           });
+      const std::size_t first = origins.size();
+      for (std::size_t c = 0; c < curves.size(); ++c)
+        {
+          for (const BoundarySite &origin : curves[c]->origins())
+            origins.push_back(origin);
+          const BoundarySite at_rest =
+            pair == ids.end() ?
+              origins.back() :
+              BoundarySite{l,
+                           static_cast<unsigned int>(pair - ids.begin()) + 1,
+                           0};
+          for (std::size_t i = origins.size() - first;
+               i < closed.ids.size() &&
+               (is_wall(closed.ids[i]) || rim.is_slippery(closed.ids[i]));
+               ++i)
+            origins.push_back(at_rest);
+        }
+      try
+        {
+          return internal::join({closed}, {});
+        }
+      catch (const InputError &error)
+        {
+          throw RunError(curves[0]->describe() + " collapses. " + error.what());
+        }
+    }
+
+
+
     /** The new loop @p l, whose markers' sites are appended to @p origins. */
     internal::Loop
     fit_loop(const Boundary                                   &boundary,
@@ -161,6 +225,14 @@ namespace marscut
              const Tracker::AdditionalData                    &data,
              std::vector<BoundarySite>                        &origins)
     {
+      const std::vector<BoundaryId> &ids = boundary.get_boundary_ids()[l];
+      const auto                     is_slippery = [&](const BoundaryId id) {
+        return data.rim && data.rim->is_slippery(id);
+      };
+      if (std::any_of(ids.begin(), ids.end(), is_slippery) &&
+          !is_slippery(ids[curves[0]->get_run().first]))
+        return fit_loop_on_rim(boundary, l, curves, *data.rim, origins);
+
       std::vector<internal::FreeCurve> parts;
       std::vector<BoundarySite>        free_origins;
       for (std::size_t c = 0; c < curves.size(); ++c)
@@ -221,6 +293,31 @@ namespace marscut
 
 
 
+    /** Check that no marker has run into a solid at rest. */
+    void
+    check_solids(const Boundary &boundary, const Rim &rim)
+    {
+      // The spline of a solid's outline is this exact, in chords.
+      constexpr double slack = 1e-2;
+      for (const Boundary::Stretch &stretch : boundary.stretches())
+        for (unsigned int i = stretch.begin;
+             i < stretch.end && !is_wall(stretch.id);
+             ++i)
+          {
+            const Cubic &cubic = boundary.loop(stretch.loop).segment(i);
+            if (const auto solid =
+                  rim.find_solid(cubic.value(0),
+                                 slack * cubic.offset(1).norm());
+                solid && *solid != stretch.id)
+              throw RunError(
+                boundary_name(stretch.id) + " lands on the solid " +
+                boundary_name(*solid) + " at " + to_text(cubic.value(0)) +
+                ". A surface cannot make a new contact with a solid. End the run earlier.");
+          }
+    }
+
+
+
     void
     check_walls(const Boundary &boundary, const Tracker::AdditionalData &data)
     {
@@ -272,7 +369,11 @@ namespace marscut
                  const SegmentSizes &spacings) const
   {
     std::vector<internal::MovingCurve> curves;
-    for (const internal::FreeRun &run : internal::free_runs(boundary))
+    const auto is_slippery = [this](const BoundaryId id) {
+      return data.rim && data.rim->is_slippery(id);
+    };
+    for (const internal::FreeRun &run :
+         internal::free_runs(boundary, is_slippery))
       curves.emplace_back(boundary, run, spacings);
     if (boundary.touches_walls() && !data.box.has_walls())
       throw InputError(
@@ -303,6 +404,8 @@ namespace marscut
 
     if (data.box.has_walls())
       check_walls(result.boundary, data);
+    if (data.rim)
+      check_solids(result.boundary, *data.rim);
     for (const auto &curve : curves)
       check_loop(curve,
                  boundary.loop(curve.get_run().loop),

@@ -98,10 +98,10 @@ namespace marscut::internal
                   side,
                   {{a.site, b.site}}},
                  parts_bodies ||
-                     is_axis(wall_id(a.wall), data.box, data.coordinates) ?
+                     is_axis(a.support, data.box, data.coordinates) ?
                    merge_or_split(side) :
                    Kind::lift_off,
-                 a.wall});
+                 wall_of(a.support)});
             }
     }
 
@@ -175,14 +175,14 @@ namespace marscut::internal
                               Side::inside;
           const bool is_tip =
             data.bridge_radius > 0 &&
-            is_axis(wall_id(contact.wall), data.box, data.coordinates);
+            is_axis(contact.support, data.box, data.coordinates);
           if (sine < std::sin(is_tip ? least_tip_angle : least_contact_angle))
             {
               triggers.push_back(
                 {approach_at(boundary, site, distance * sine, side),
-                 kind_at_wall(contact.wall, side, data),
-                 contact.wall});
-              triggers.back().approach.gap.ids[1] = wall_id(contact.wall);
+                 kind_at_wall(wall_of(contact.support), side, data),
+                 wall_of(contact.support)});
+              triggers.back().approach.gap.ids[1] = contact.support;
             }
         }
     }

@@ -55,7 +55,8 @@ namespace marscut::internal
           const unsigned int before =
             run.index(boundary,
                       is_first ? 0 : (k + run.n_segments - 1) % run.n_segments);
-          if (is_rigid(boundary.boundary_id(run.loop, after), data))
+          if (is_rigid(boundary.boundary_id(run.loop, after), data) ||
+              is_rigid(boundary.boundary_id(run.loop, before), data))
             continue;
 
           const double s = is_last ? 1 : 0;

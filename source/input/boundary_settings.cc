@@ -264,8 +264,8 @@ namespace marscut
     prm.declare_choice(
       in + "Condition",
       "neumann",
-      "neumann|dirichlet|robin",
-      "neumann: du/dn = g. dirichlet: u = g. robin: du/dn + alpha u = g.");
+      "neumann|dirichlet|robin|slip",
+      "neumann: du/dn = g. dirichlet: u = g. robin: du/dn + alpha u = g. A fluid may also slip along a rigid boundary, whose velocity is g. A Solid is dirichlet by default.");
     prm.declare_formula(
       in + "Value",
       "",
@@ -275,6 +275,16 @@ namespace marscut
                         "1",
                         "The alpha of a Robin condition.",
                         variables);
+    prm.declare_bool(
+      in + "Solid",
+      "false",
+      "If true, the inside is solid, whatever it overlaps, and a fluid's surfaces may end on it.");
+    prm.declare_real(
+      in + "Density",
+      "",
+      "The density of a Solid that moves freely. If empty, it moves with its Value.",
+      Bounds::non_negative());
+    declare_slip(prm, subsection);
   }
 
 
@@ -332,5 +342,32 @@ namespace marscut
       prm.add_unused(in + "Robin coefficient",
                      in + "Condition",
                      "unless the Condition is robin");
+
+    is_solid = prm.get_bool(in + "Solid");
+    density.reset();
+    if (!is_solid)
+      prm.add_unused(in + "Density", in + "Solid", "unless Solid is true");
+    else if (!prm.is_empty(in + "Density"))
+      density = prm.get_real(in + "Density");
+    if (is_solid && !prm.was_set(in + "Condition"))
+      condition = Condition::dirichlet;
+    if (is_solid && condition != Condition::dirichlet &&
+        condition != Condition::slip)
+      prm.add_mistake(in + "Condition", "A Solid is dirichlet or slip.");
+    if (density && value)
+      prm.add_mistake(
+        in + "Value",
+        "A solid with a Density moves freely, so its velocity cannot be given.");
+
+    parse_slip(prm, subsection);
+    if (condition != Condition::slip)
+      prm.add_unused(in + "Slip length",
+                     in + "Condition",
+                     "unless the Condition is slip");
+    for (const char *entry : {"Contact angle", "Receding angle"})
+      if (condition != Condition::slip || !is_solid)
+        prm.add_unused(in + entry,
+                       in + (is_solid ? "Condition" : "Solid"),
+                       "unless this is a Solid whose Condition is slip");
   }
 } // namespace marscut

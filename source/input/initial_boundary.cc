@@ -199,7 +199,8 @@ namespace marscut
                 " lies within the box, which reaches from " +
                 to_text(settings.mesh.lower_corner) + " to " +
                 to_text(settings.mesh.upper_corner) + ".");
-          else if (check_fit(region.bounding_box(), name, settings, parameters))
+          else if (settings.boundaries[id].is_solid ||
+                   check_fit(region.bounding_box(), name, settings, parameters))
             return region;
         }
       catch (const InputError &error)
@@ -210,6 +211,27 @@ namespace marscut
                                  error.what());
         }
       return {};
+    }
+
+    /** The domain that the @p regions of all subsections make. Throws
+     * InputError. */
+    Boundary
+    make_domain(const Settings                        &settings,
+                std::vector<Boundary>                  regions,
+                const std::vector<Shapes::Resolution> &resolutions)
+    {
+      std::vector<Boundary> solids(regions.size());
+      bool                  has_solids = false;
+      for (BoundaryId id = 0; id < regions.size(); ++id)
+        if (settings.boundaries[id].is_solid)
+          {
+            std::swap(regions[id], solids[id]);
+            has_solids = true;
+          }
+      Boundary domain = combine(regions, settings.tracking.box);
+      if (!has_solids || domain.n_loops() == 0)
+        return domain;
+      return Rim(solids, settings.tracking.box, {}).cut(domain, resolutions);
     }
   } // namespace
 
@@ -243,11 +265,15 @@ namespace marscut
       return {};
     try
       {
-        Boundary boundary = combine(regions, settings.tracking.box);
+        std::vector<Shapes::Resolution> resolutions;
+        resolutions.reserve(regions.size());
+        for (const BoundarySettings &own : settings.boundaries)
+          resolutions.push_back(own.resolution);
+        Boundary boundary = make_domain(settings, regions, resolutions);
         if (boundary.n_loops() == 0)
           parameters.add_mistake(
             "",
-            "The domain is empty: a shape within another is a hole, and these cancel.");
+            "The domain is empty: a shape within another is a hole, and these cancel, or solids cover them.");
         else if (check_cells(settings, boundary, parameters))
           return boundary;
       }
@@ -263,8 +289,9 @@ namespace marscut
   Boundary
   make_reference_boundary(const Settings &settings)
   {
-    std::vector<Boundary>    regions;
-    std::vector<std::string> remarks;
+    std::vector<Boundary>           regions;
+    std::vector<Shapes::Resolution> resolutions;
+    std::vector<std::string>        remarks;
     for (BoundaryId id = 0; id < settings.boundaries.size(); ++id)
       {
         const Shapes::Resolution &resolution =
@@ -276,9 +303,34 @@ namespace marscut
           n_markers =
             std::min(n_markers + std::max(8 * loop.n_segments(), 4096U),
                      max_markers);
-        regions.push_back(clipped_region(
-          settings, id, {resolution.spacing, n_markers}, remarks));
+        resolutions.push_back({resolution.spacing, n_markers});
+        regions.push_back(
+          clipped_region(settings, id, resolutions.back(), remarks));
       }
-    return combine(regions, settings.tracking.box);
+    return make_domain(settings, regions, resolutions);
+  }
+
+
+
+  std::shared_ptr<const Rim>
+  make_rim(const Settings &settings)
+  {
+    std::vector<Boundary>    solids(settings.boundaries.size());
+    std::set<BoundaryId>     slippery;
+    std::vector<std::string> remarks;
+    bool                     has_solids = false;
+    for (BoundaryId id = 0; id < solids.size(); ++id)
+      if (const BoundarySettings &own = settings.boundaries[id];
+          own.is_solid && !own.density &&
+          (!own.value || BatchFunction(own.value, "").is_zero()))
+        {
+          solids[id] = clipped_region(settings, id, own.resolution, remarks);
+          has_solids = true;
+          if (own.condition == ConditionKind::slip)
+            slippery.insert(id);
+        }
+    return has_solids ?
+             std::make_shared<Rim>(solids, settings.tracking.box, slippery) :
+             nullptr;
   }
 } // namespace marscut

@@ -21,16 +21,7 @@ namespace marscut
                         "1",
                         "The alpha of a Robin condition.",
                         variables);
-    prm.declare_real(
-      in + "Slip length",
-      "",
-      "Navier's slip length on a slip wall. If empty, the slip is free, as on a plane of symmetry.",
-      Bounds::positive());
-    prm.declare_real(
-      in + "Contact angle",
-      "90",
-      "The angle in degrees, above 0 and below 180 and through the inside, at which a free surface meets a slip wall, or a front that feels its curvature meets any wall. A fluid's dirichlet wall pins the contact point.",
-      {0, 180, true});
+    declare_slip(prm, subsection);
   }
 
 
@@ -48,13 +39,7 @@ namespace marscut
     robin_coefficient = prm.get_formula(in + "Robin coefficient");
     if (!robin_coefficient)
       prm.add_mistake(in + "Robin coefficient", "A formula is needed.");
-    if (!prm.is_empty(in + "Slip length"))
-      slip_length = prm.get_real(in + "Slip length");
-
-    const double degrees = prm.get_real(in + "Contact angle");
-    if (degrees >= 180)
-      prm.add_mistake(in + "Contact angle", "It must be below 180 degrees.");
-    contact_angle = degrees / 180 * dealii::numbers::PI;
+    parse_slip(prm, subsection);
 
     const auto unused = [&](const char *entry, const std::string &reason) {
       prm.add_unused(in + entry,
@@ -65,8 +50,9 @@ namespace marscut
       unused("Value", "until this side has a Condition");
     if (on_axis || condition != ConditionKind::robin)
       unused("Robin coefficient", "unless the Condition is robin");
-    if (on_axis || condition != ConditionKind::slip)
-      unused("Slip length", "unless the Condition is slip");
+    for (const char *entry : {"Slip length", "Receding angle"})
+      if (on_axis || condition != ConditionKind::slip)
+        unused(entry, "unless the Condition is slip");
     if (on_axis || condition == ConditionKind::none)
       unused("Contact angle", "until this side has a Condition");
 

@@ -71,13 +71,14 @@ namespace marscut
   }
 
   const std::shared_ptr<const ActiveSpace> &
-  Assembler::get_space()
+  Assembler::get_space(const unsigned int n_extra)
   {
     const ActiveSpace &scalar_space = step.space;
     if (!space)
       space = std::make_shared<ActiveSpace>(scalar_space.get_mesh(),
                                             scalar_space.get_shared_level(),
-                                            degrees);
+                                            degrees,
+                                            n_extra);
     return space;
   }
 

@@ -4,6 +4,7 @@
 #include <marscut/forms/loads.h>
 #include <marscut/physics/fluid.h>
 
+#include "../forms/contact_lines.h"
 #include "convection.h"
 
 
@@ -17,14 +18,23 @@ namespace marscut
     , state(get_state())
     , form(fluid.form_at(state, step.is_eulerian))
     , fluid(fluid)
+    , solids(form, step.level)
+    , solid_loads(solids.n_unknowns(), 1)
   {
-    get_space();
+    get_space(solids.n_unknowns());
     loads.inertial = loads.applied = loads.internal = loads.reference =
       added_loads;
   }
 
   FieldValues
   FlowSystem::solve(Solvers &solvers)
+  {
+    CellField flow = solve_flow(solvers);
+    return {std::move(flow), solids.to_fields(solid_velocities)};
+  }
+
+  CellField
+  FlowSystem::solve_flow(Solvers &solvers)
   {
     constexpr unsigned int most_iterations = 100;
 
@@ -91,7 +101,11 @@ namespace marscut
     solvers.observe(current->matrix);
 
     if (!step.is_eulerian)
-      return substitute(*current);
+      {
+        CellField flow = substitute(*current);
+        obey_contact_laws(*current, flow);
+        return flow;
+      }
     return internal::Convection(form, fluid.inertia)
       .solve(
         [&](const CellField &inertial) {
@@ -99,6 +113,37 @@ namespace marscut
         },
         step.time_step.size,
         step[fluid.velocity]);
+  }
+
+  void
+  FlowSystem::obey_contact_laws(const Solvers::Factorization &factorization,
+                                CellField                    &flow)
+  {
+    const internal::ContactLines lines(form, step.level);
+    std::vector<CellField>       responses =
+      lines.unit_loads(step.space.get_shared_level());
+    if (responses.empty())
+      return;
+    if (free_modes->pins_motion())
+      throw RunError(
+        "Nothing holds a body that slips freely, so its contact angles cannot follow a law in the motion. Give a Slip length.");
+
+    const CellField zero(step.space.get_shared_level(), Stokes::n_components);
+    std::vector<Columns> of_solids(responses.size(),
+                                   Columns(solids.n_unknowns(), 1));
+    for (std::size_t i = 0; i < responses.size(); ++i)
+      responses[i] = free_modes->solve(
+        *space,
+        factorization.matrix,
+        {zero, zero, responses[i], zero, surface ? &*surface : nullptr, zero},
+        &of_solids[i]);
+    const std::vector<double> amounts = lines.find_amounts(flow, responses);
+    for (std::size_t i = 0; i < responses.size(); ++i)
+      {
+        flow.add(amounts[i], responses[i]);
+        for (unsigned int j = 0; j < solids.n_unknowns(); ++j)
+          solid_velocities[0][j] += amounts[i] * of_solids[i][0][j];
+      }
   }
 
   CellField
@@ -109,6 +154,7 @@ namespace marscut
 
     const BySide           mass = fluid.mass_factors(step.rate);
     Solvers::Factorization factorization(space, step.rate, solvers.settings);
+    solids.prescribe(step.previous_values.on_surface, form);
     form.add_boundary_loads(mass, loads.applied);
     find_free_modes(factorization.rate);
     factorize(factorization);
@@ -157,6 +203,11 @@ namespace marscut
     const ActiveSpace &unknowns = *factorization.space;
     LinearSystem      &matrix   = factorization.matrix;
     form.assemble(unknowns, fluid.mass_factors(factorization.rate), matrix);
+    solids.assemble(form,
+                    unknowns,
+                    fluid.mass_factors(factorization.rate),
+                    fluid.has_inertia() ? factorization.rate : 0,
+                    matrix);
     if (surface)
       surface->assemble(unknowns, matrix);
     if (tangent)
@@ -192,11 +243,22 @@ namespace marscut
     Loads::add_source(problem.source, state, loads.applied);
     form.add_boundary_loads(fluid.mass_factors(rate), loads.applied);
     loads.applied.add(1, added_loads);
+
+    Columns known(solids.n_unknowns(), 1);
+    for (unsigned int i = 1;
+         i <= step.time_step.order && fluid.has_inertia() && known.n_rows() > 0;
+         ++i)
+      solids.add(step.time_step.a[i] / step.time_step.size,
+                 step.has_motion() ?
+                   step.get_markers().get_entries().at(i - 1).fields :
+                   step.previous_values.on_surface,
+                 known);
+    solid_loads = solids.loads(gravity, std::move(known));
   }
 
   CellField
   FlowSystem::substitute(const Solvers::Factorization &factorization,
-                         const CellField              &inertial) const
+                         const CellField              &inertial)
   {
     FreeModes::Loads all = loads;
     all.surface          = surface ? &*surface : nullptr;
@@ -212,6 +274,10 @@ namespace marscut
                           pressure);
         all.reference.add(1, pressure, 0, Stokes::pressure, 1);
       }
-    return free_modes->solve(*space, factorization.matrix, std::move(all));
+    solid_velocities = solid_loads;
+    return free_modes->solve(*space,
+                             factorization.matrix,
+                             std::move(all),
+                             &solid_velocities);
   }
 } // namespace marscut

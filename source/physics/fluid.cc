@@ -39,6 +39,17 @@ namespace marscut
       return square_root(2 * (xx * xx + yy * yy + hoop * hoop) + shear * shear);
     };
     add_variable({"shear_rate", &velocity, false, sample, exact});
+
+    for (const char *name : FreeSolids::names)
+      add_surface_field(
+        {name, Field::Role::instantaneous}, [](Parameters &parameters) {
+          bool found = false;
+          for (BoundaryId id = 0; id < parameters.n_numbered("Boundary"); ++id)
+            found =
+              found || (parameters.get_bool(boundary_name(id) + "/Solid") &&
+                        !parameters.is_empty(boundary_name(id) + "/Density"));
+          return found;
+        });
   }
 
   Point
@@ -92,6 +103,15 @@ namespace marscut
   }
 
 
+
+  Stokes
+  Fluid::form_of(const Solution &solution) const
+  {
+    Stokes form = form_at(state_of(solution), solution.is_eulerian);
+    FreeSolids(form, solution.get_level())
+      .prescribe(solution.values.on_surface, form);
+    return form;
+  }
 
   ImplicitSurface::ForceJump
   Fluid::force_jump(const FormulaState &state) const

@@ -13,12 +13,9 @@ namespace marscut
     const bool is_solved =
       solution.rate > 0 ||
       (!has_inertia() && !get_problem().settings.time_stepping.exact_start);
-    BoundaryIntegrals forces =
-      form_at(state_of(solution), solution.is_eulerian)
-        .forces_and_torques(solution.values,
-                            is_solved ?
-                              std::optional(mass_factors(solution.rate)) :
-                              std::nullopt);
+    BoundaryIntegrals forces = form_of(solution).forces_and_torques(
+      solution.values,
+      is_solved ? std::optional(mass_factors(solution.rate)) : std::nullopt);
 
     // No force is reported on the surface between two fluids.
     for (const auto &[id, sums] : boundary_residuals(
@@ -92,5 +89,6 @@ namespace marscut
           0 :
           forces.at(id)[2] - cross(curves[id].centroid,
                                    Point(forces.at(id)[0], forces.at(id)[1])));
+    FreeSolids(stokes, level).measure(solution.values.on_surface, statistics);
   }
 } // namespace marscut

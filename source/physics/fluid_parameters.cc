@@ -11,24 +11,7 @@ namespace marscut
   namespace
   {
 
-    /**
-     * The motion of a solid with this @p condition. Its markers follow the
-     * prescribed velocity if they can. That keeps a rod exactly rigid, where
-     * the solution meets the condition only weakly.
-     */
-    BoundaryMotion
-    motion_of_solid(const BoundaryCondition &condition, const Problem &problem)
-    {
-      const BatchFunction &velocity =
-        condition.value ? condition.value_function : problem.exact_solution;
-      if (!velocity || velocity.is_zero())
-        return {BoundaryMotion::Kind::at_rest};
-      if (velocity.get_formula() != nullptr &&
-          (!velocity.is_free_of({Variable::nx, Variable::ny}) ||
-           velocity.depends_on_state()))
-        return {BoundaryMotion::Kind::solved};
-      return {BoundaryMotion::Kind::given, velocity};
-    }
+
 
     std::array<Expression, 2>
     read_gravity(Parameters &parameters, const Problem &problem)
@@ -164,6 +147,7 @@ namespace marscut
                                      {},
                                      problem.settings.finite_element.ghost_penalty,
               has_outside ? viscosity.constants().outside : 0};
+    stokes.rim                    = problem.settings.tracking.rim;
     BatchFunction &exact_pressure = problem.data(pressure).exact_solution;
     exact_pressure = {parameters.get_function("Exact solution", "Pressure"),
                       "Exact solution/Pressure"};
@@ -205,7 +189,7 @@ namespace marscut
         if (condition.type == BoundaryCondition::Type::robin)
           parameters.add_mistake(
             problem.subsection_of(id) + "/Condition",
-            "a fluid's boundary is neumann (free) or dirichlet (prescribed velocity).");
+            "a fluid's boundary is neumann (free), dirichlet (prescribed velocity) or slip.");
         stokes.surface_tensions[id] =
           condition.type == BoundaryCondition::Type::neumann ?
             surface_tension.constants().inside :
@@ -227,7 +211,8 @@ namespace marscut
         const WallSettings &wall = problem.settings.walls[w];
         problem.wall_is_mirror[w] =
           wall.condition == ConditionKind::slip && !wall.slip_length &&
-          std::abs(std::cos(wall.contact_angle)) < 1e-12;
+          std::abs(std::cos(wall.contact_law.get_constant().value_or(0))) <
+            1e-12;
       }
     // A viscosity that varies may be as small as it likes.
     if (!viscosity.varies() || !has_inertia())
@@ -265,50 +250,14 @@ namespace marscut
       internal::outer_entry(parameters, "Fluid/Density", entry));
     problem.sides = {Side::inside, Side::outside};
     for (BoundaryId id = 0; id < problem.settings.boundaries.size(); ++id)
-      if (problem.settings.boundaries[id].condition == ConditionKind::dirichlet)
+      if (const ConditionKind kind = problem.settings.boundaries[id].condition;
+          kind == ConditionKind::dirichlet || kind == ConditionKind::slip)
         parameters.add_mistake(
           boundary_name(id) + "/Condition",
           "a solid boundary is not offered with an Outer fluid, where each boundary lies between the two fluids.");
   }
 
-  void
-  Fluid::read_solids(Parameters &parameters, Problem &problem)
-  {
-    for (const auto &[id, condition] : problem.conditions)
-      if (!is_wall(id) && condition.type == ConditionKind::dirichlet)
-        problem.motions[id] = motion_of_solid(condition, problem);
 
-    bool rests = problem.sides.size() == 1;
-
-    for (const Boundary::Stretch &stretch :
-         problem.initial_boundary.stretches())
-      if (!is_wall(stretch.id))
-        {
-          rests = rests && problem.motion_of(stretch.id).kind ==
-                             BoundaryMotion::Kind::at_rest;
-        }
-
-    // In a full, closed vessel incompressibility fixes the momentum.
-    velocity.is_balanced = !rests;
-    for (const auto &[id, condition] : problem.conditions)
-      if (!is_wall(id) && rests)
-        problem.motions[id] = {BoundaryMotion::Kind::at_rest};
-      else if (is_wall(id) &&
-               problem.settings.tracking.box.walls[wall_of(id)] &&
-               condition.type != ConditionKind::dirichlet &&
-               condition.type != ConditionKind::slip)
-        velocity.is_balanced = true;
-
-    const std::string choice = parameters.get_text("Fluid/Convection");
-    convection               = !rests || choice == "characteristics" ?
-                                 Convection::characteristics :
-                               choice == "eulerian" ? Convection::eulerian :
-                                                      Convection::automatic;
-    if (choice == "eulerian" && !rests)
-      parameters.add_mistake(
-        "Fluid/Convection",
-        "Eulerian steps need one fluid that only walls and solids at rest bound. Choose auto.");
-  }
 
   void
   Fluid::check_input(Parameters &parameters, const TimeLevel &level)
@@ -328,6 +277,7 @@ namespace marscut
           modes.require_no_net_inflow(problem.settings.time_stepping.end_time *
                                       i / n_times);
       }
+    check_solids(parameters);
     check_divergence(parameters, problem.exact_solution, level);
     check_divergence(parameters, problem.initial_value, level);
   }

@@ -82,11 +82,16 @@ namespace marscut
     const FieldGroup &group       = get_registry().group_of(velocity);
     const bool        exact_start = problem.settings.time_stepping.exact_start;
     Solvers           solvers(problem.solver_settings);
+    const FreeSolids  solids(stokes, space.get_level());
+    values.on_surface.merge(solids.to_fields(Columns(solids.n_unknowns(), 1)));
     if (!has_inertia() && !exact_start)
       {
-        const Step step(problem.fields, space, values, HUGE_VAL);
-        return values.set(0,
-                          solvers.solve(get_registry().assemble(step, group)));
+        const Step        step(problem.fields, space, values, HUGE_VAL);
+        const FieldValues solved =
+          solvers.solve(get_registry().assemble(step, group));
+        for (const auto &[name, numbers] : solved.on_surface)
+          values.on_surface[name] = numbers;
+        return values.set(0, solved);
       }
 
     // No step resolves the jump of an impulsive start. Eulerian steps would
@@ -94,7 +99,8 @@ namespace marscut
     const FormulaState state = state_of({values, space.get_mesh()});
     if (space.get_level().get_time() == 0 && !exact_start &&
         (stokes.expansion != 0 ||
-         form_at(state).mean_mismatch(values.extract(0, 2)) >
+         form_of({values, space.get_mesh()})
+             .mean_mismatch(values.extract(0, 2)) >
            (convection != Convection::characteristics ? 0 : least_mismatch) *
              internal::greatest_speed(values)))
       {

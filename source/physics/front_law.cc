@@ -122,8 +122,15 @@ namespace marscut::internal
         formulas.contact_angles[wall] = dealii::numbers::PI_2;
         if (formulas.feels_curvature &&
             parameters.was_set(name + "/Contact angle"))
-          formulas.contact_angles[wall] =
-            problem.settings.walls[wall].contact_angle;
+          {
+            const auto angle =
+              problem.settings.walls[wall].contact_law.get_constant();
+            if (!angle)
+              parameters.add_mistake(name + "/Contact angle",
+                                     "for a front it is one number.");
+            formulas.contact_angles[wall] =
+              angle.value_or(dealii::numbers::PI_2);
+          }
         else
           parameters.add_unused(name + "/Contact angle",
                                 "Front/Speed",

@@ -28,6 +28,15 @@ namespace marscut
     return added;
   }
 
+  Field &
+  Physics::add_surface_field(Field                             field,
+                             std::function<bool(Parameters &)> needs)
+  {
+    Field &added = add_surface_field(std::move(field), std::string());
+    declarations.back().is_needed = std::move(needs);
+    return added;
+  }
+
   void
   Physics::add_variable(DerivedVariable variable)
   {
@@ -37,6 +46,8 @@ namespace marscut
   std::string
   Physics::Declaration::find_name(Parameters &parameters) const
   {
+    if (is_needed && !is_needed(parameters))
+      return "";
     if (declared.name.empty())
       return parameters.get_text(entry);
     return !entry.empty() && parameters.is_empty(entry) ? "" : declared.name;

@@ -95,12 +95,14 @@ namespace marscut
     for (Physics *physics : list_physics(parameters))
       {
         FieldGroup group{{}, {physics}, {physics}};
+        bool       is_active = true;
         for (const Physics::Declaration &own : physics->declarations)
           {
             Field &field = *own.field = own.declared;
             field.name                = own.find_name(parameters);
             if (field.name.empty())
               {
+                is_active = is_active && own.is_needed;
                 if (!field.is_on_surface)
                   internal::refuse_entries(parameters, problem, field);
                 continue;
@@ -126,11 +128,9 @@ namespace marscut
             problem.data(field).n_components = field.n_components;
             group.fields.push_back(&field);
           }
-        const std::size_t n_fields =
-          group.fields.size() + group.surface_fields.size();
-        if (n_fields == physics->declarations.size())
+        if (is_active)
           run.active.push_back(physics);
-        if (n_fields > 0)
+        if (!group.fields.empty() || !group.surface_fields.empty())
           run.groups.push_back(std::move(group));
       }
     run.variables = list_variables(parameters);

@@ -75,8 +75,8 @@ namespace marscut::internal
   Surface::add_marker_velocities(const Solution      &solution,
                                  MarkerField::Values &velocities)
   {
-    const MarkerField::Values own = fluid.form_at(fluid.state_of(solution))
-                                      .surface_velocities(solution.values);
+    const MarkerField::Values own =
+      fluid.form_of(solution).surface_velocities(solution.values);
     std::transform(own.begin(),
                    own.end(),
                    velocities.begin(),

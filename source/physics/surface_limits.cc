@@ -100,14 +100,14 @@ namespace marscut::internal
     bool                    has_tractions  = false;
     surface.bend_radius                    = HUGE_VAL;
     for (const Boundary::Stretch &stretch : boundary.stretches())
-      if (is_wall(stretch.id))
+      if (!form.is_free(stretch.id))
         {
           is_open = is_open || form.holds(stretch.id, Stokes::pressure);
           if (const double slip = form.conditions.at(stretch.id).slip_length;
               std::isfinite(slip))
             surface.slip_length = std::max(surface.slip_length, slip);
         }
-      else if (form.is_free(stretch.id))
+      else
         {
           // A curve that ends on walls is half of a loop, with its mirror
           // image.

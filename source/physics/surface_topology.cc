@@ -77,6 +77,13 @@ namespace marscut::internal
         {
           const bool       is_neck = side == Side::inside;
           const BoundaryId other   = gap->ids[1];
+          if (fluid.stokes.is_solid(gap->ids[0]) &&
+              !fluid.stokes.is_free(other))
+            throw RunError(
+              "The solid " + boundary_name(gap->ids[0]) + " touches " +
+              (is_wall(other) ? "the " : "") + boundary_name(other) + " at " +
+              to_text(gap->place) +
+              ". Contact between solids is not modelled. End the run earlier.");
           if (!is_wall(other) || is_axis(other, box, level.get_coordinates()))
             throw RunError(
               (is_neck ? "A neck pinches off at " : "Two surfaces touch at ") +

@@ -17,10 +17,11 @@ namespace marscut::internal
     is_open(const Boundary &boundary, const Stokes &form)
     {
       const std::vector<ContactPoint> points = boundary.contact_points();
-      return std::any_of(
-        points.begin(), points.end(), [&](const ContactPoint &point) {
-          return form.holds(wall_id(point.wall), Stokes::pressure);
-        });
+      return std::any_of(points.begin(),
+                         points.end(),
+                         [&](const ContactPoint &point) {
+                           return form.holds(point.support, Stokes::pressure);
+                         });
     }
   } // namespace
 

@@ -256,7 +256,7 @@ namespace marscut::internal
         double             least    = std::numeric_limits<double>::quiet_NaN();
         double             greatest = least;
         for (const ContactPoint &contact : contacts)
-          if (contact.wall == wall)
+          if (wall_of(contact.support) == wall)
             {
               least    = std::fmin(least, contact.position[along]);
               greatest = std::fmax(greatest, contact.position[along]);

@@ -119,8 +119,8 @@ namespace marscut::internal
                                        name + "/Robin coefficient"};
       if (wall.condition == ConditionKind::slip)
         {
-          condition.slip_length   = wall.slip_length.value_or(HUGE_VAL);
-          condition.contact_angle = wall.contact_angle;
+          condition.slip_length = wall.slip_length.value_or(HUGE_VAL);
+          condition.contact_law = wall.contact_law;
         }
       if (wall.value)
         condition.set_value({wall.value, name + "/Value"});
@@ -203,8 +203,14 @@ namespace marscut::internal
         {
           const BoundarySettings &given     = entries_of(problem, loop);
           BoundaryCondition      &condition = conditions[loop];
-          if (given.condition == ConditionKind::dirichlet)
-            condition.type = ConditionKind::dirichlet;
+          if (given.condition != ConditionKind::robin)
+            condition.type = given.condition;
+          condition.density = given.density;
+          if (given.condition == ConditionKind::slip)
+            {
+              condition.slip_length = given.slip_length.value_or(HUGE_VAL);
+              condition.contact_law = given.contact_law;
+            }
           if (given.condition == ConditionKind::robin &&
               given.robin_coefficient)
             {
@@ -291,6 +297,9 @@ namespace marscut::internal
     problem.initial_boundary =
       read_boundary(parameters, program, problem.settings, problem.remarks);
 
+    if (problem.initial_boundary.n_loops() > 0 && !program.make_boundary)
+      problem.settings.tracking.rim = make_rim(settings);
+
     problem.solver_settings.method = to_solver_method(settings.solver_method);
     problem.solver_settings.elimination =
       to_elimination(parameters.get_text("Solver/Elimination"));
@@ -374,6 +383,15 @@ namespace marscut::internal
       parameters.add_mistake(
         "Time stepping/Start",
         "the Exact solution does not say where the front is. Start from the initial value, which keeps the order too.");
+
+    for (BoundaryId id = 0;
+         id < settings.boundaries.size() && !problem.fluxes_are_forces;
+         ++id)
+      if (const BoundarySettings &own = settings.boundaries[id];
+          own.is_solid || own.condition == ConditionKind::slip)
+        parameters.add_mistake(
+          boundary_name(id) + (own.is_solid ? "/Solid" : "/Condition"),
+          "only a fluid has solids and slip. For a hole, put one shape within another.");
 
     if (problem.sides.back() == Side::outside)
       check_outside(parameters, problem);

@@ -59,6 +59,45 @@ namespace marscut::internal
       raised.is_implicit = true;
       return raised;
     }
+
+    /**
+     * The @p moves of the markers, without the dilation of rigid loops. A step
+     * combines their earlier places and velocities, which turns and scales
+     * them.
+     */
+    MarkerField::Values
+    keep_rigid(const Dynamics     &dynamics,
+               const Boundary     &boundary,
+               MarkerField::Values moves)
+    {
+      auto move = moves.begin();
+      for (unsigned int l = 0; l < boundary.n_loops();
+           move += boundary.loop(l++).n_segments())
+        {
+          const std::vector<BoundaryId> &ids = boundary.get_boundary_ids()[l];
+          if (!dynamics.motion_of(ids[0]).is_rigid ||
+              std::any_of(ids.begin(), ids.end(), is_wall))
+            continue;
+          const Spline      &loop    = boundary.loop(l);
+          std::vector<Point> markers = loop.get_markers();
+          std::transform(markers.begin(),
+                         markers.end(),
+                         move,
+                         markers.begin(),
+                         [](const Point &marker, const auto &own) {
+                           return marker + own;
+                         });
+          const Boundary moved = Boundary::from_oriented(
+            {Spline(markers, loop.get_corners(), loop.get_knot_spacings())},
+            {ids},
+            boundary.n_boundary_ids());
+          const double excess = 1 - std::sqrt(loop.area() / moved.area());
+          const Point  center = moved.centroid();
+          for (unsigned int m = 0; m < markers.size(); ++m)
+            move[m] -= excess * (markers[m] - center);
+        }
+      return moves;
+    }
   } // namespace
 
   std::unique_ptr<FlowMap>
@@ -206,11 +245,14 @@ namespace marscut::internal
 
     std::optional<MarkerField> displacement;
     if (data.markers_have_history())
-      displacement.emplace(before,
-                           state.markers.displacement(
-                             step.is_implicit && !data.history.drives_flow ?
-                               raised_prediction(step, state.markers) :
-                               step));
+      displacement.emplace(
+        before,
+        keep_rigid(dynamics,
+                   before,
+                   state.markers.displacement(
+                     step.is_implicit && !data.history.drives_flow ?
+                       raised_prediction(step, state.markers) :
+                       step)));
     // The travel scales the mass ghost penalty. It includes the way of the
     // shortest waves, which need that penalty to be stable in slivers.
     const double k = data.degree;

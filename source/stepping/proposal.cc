@@ -28,12 +28,10 @@ namespace marscut::internal
     {
       const std::vector<ContactPoint> contacts =
         state.solution.get_level().get_boundary().contact_points();
-      const bool only_mirrors =
-        std::all_of(contacts.begin(),
-                    contacts.end(),
-                    [&](const ContactPoint &contact) {
-                      return data.dynamics.wall_is_mirror[contact.wall];
-                    });
+      const bool only_mirrors = std::all_of(
+        contacts.begin(), contacts.end(), [&](const ContactPoint &contact) {
+          return data.dynamics.wall_is_mirror[wall_of(contact.support)];
+        });
       const double accuracy = data.control.errors.accuracy;
       const double share_per_step =
         (data.restores_volume() ? 0.05 : 0.01) * (only_mirrors ? 3 : 1);

@@ -322,8 +322,8 @@ namespace marscut::Testing
     const auto on_plates = [](const Boundary &boundary) {
       std::map<unsigned int, Point> places;
       for (const ContactPoint &contact : boundary.contact_points())
-        if (contact.wall != 0)
-          places[contact.wall] = contact.position;
+        if (wall_of(contact.support) != 0)
+          places[wall_of(contact.support)] = contact.position;
       return places;
     };
     EXPECT_EQ(on_plates(expect_events(thread, {EventKind::pinch}, data)),

@@ -91,7 +91,7 @@ namespace marscut::Testing
     for (const ContactPoint &contact : contacts)
       {
         const double sign = 1 - 2 * contact.site.s;
-        EXPECT_EQ(contact.wall, 2);
+        EXPECT_EQ(wall_of(contact.support), 2);
         EXPECT_EQ(contact.id, 0);
         EXPECT_EQ(contact.position[1], 0);
         EXPECT_NEAR(contact.position[0],
@@ -329,7 +329,8 @@ namespace marscut::Testing
     const std::vector<Point> old     = before.markers();
     const std::vector<Point> markers = after.markers();
     const auto               values =
-      MarkerField(before, MarkerField::Values(old.begin(), old.end())).values(origins);
+      MarkerField(before, MarkerField::Values(old.begin(), old.end()))
+        .values(origins);
     ASSERT_EQ(values.size(), markers.size());
     ASSERT_EQ(markers.back(), Point(0, 0));
     for (std::size_t m = 0; m + 1 < markers.size(); ++m)

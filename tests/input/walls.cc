@@ -31,7 +31,7 @@ namespace input_tests
     EXPECT_EQ(walls[1].value->value({0, 3}), 6);
     EXPECT_FALSE(walls[1].slip_length);
     EXPECT_EQ(walls[2].slip_length, 0.1);
-    EXPECT_NEAR(walls[2].contact_angle, pi / 3, 1e-15);
+    EXPECT_NEAR(walls[2].contact_law.get_constant().value(), pi / 3, 1e-15);
     EXPECT_EQ(problem.settings.tracking.box.upper,
               problem.settings.mesh.upper_corner);
 

@@ -3,6 +3,7 @@
 
 #include <marscut/base/batch_function.h>
 #include <marscut/base/condition_kind.h>
+#include <marscut/base/contact_law.h>
 #include <marscut/space/time_level.h>
 
 #include <functional>
@@ -33,11 +34,14 @@ namespace marscut
     /** The function that set_value() was given, if any. */
     BatchFunction value_function = {};
 
-    /** Navier's slip length, on a slip wall. */
+    /** Navier's slip length, under a slip condition. */
     double slip_length = std::numeric_limits<double>::infinity();
 
-    /** Young's angle in radians, on a slip wall. */
-    double contact_angle = dealii::numbers::PI / 2;
+    /** The angles of the surfaces that end on it, likewise. */
+    ContactLaw contact_law = {};
+
+    /** The density of a solid that moves freely; see FreeSolids. */
+    std::optional<double> density = {};
 
     /** If given, the first two extra variables of $g$ and $\alpha$ at a site.
      */

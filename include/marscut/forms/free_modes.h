@@ -36,6 +36,10 @@ namespace marscut
     bool
     empty() const;
 
+    /** Whether a rigid motion is. */
+    bool
+    pins_motion() const;
+
     /** Fix one unknown of the mixed @p space for each mode. */
     void
     pin(const ActiveSpace &space, LinearSystem &system) const;
@@ -97,12 +101,13 @@ namespace marscut
      * on the motion relative to the nearest rigid one, so that it puts no net
      * force or torque on a free body. Throws a RunError if there is no
      * solution: for a net force or torque without inertia, or a net flow into a
-     * closed body. Collective.
+     * closed body. Any @p extra loads become the extra unknowns. Collective.
      */
     CellField
     solve(const ActiveSpace  &space,
           const LinearSystem &system,
-          Loads               loads) const;
+          Loads               loads,
+          Columns            *extra = nullptr) const;
 
   private:
     /** For each mode, a number for each body. */

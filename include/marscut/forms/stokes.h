@@ -5,6 +5,7 @@
 #include <marscut/forms/coefficient.h>
 #include <marscut/forms/surface_patch.h>
 #include <marscut/geometry/marker_field.h>
+#include <marscut/geometry/rim.h>
 #include <marscut/space/active_space.h>
 
 #include <optional>
@@ -44,8 +45,8 @@ namespace marscut
     double viscosity = 1;
 
     /**
-     * The conditions. Each component of $g$ is a velocity
-     * where that is prescribed, and else a traction.
+     * The conditions. On a solid, $g$ is its velocity. Elsewhere each component
+     * is a velocity where that is prescribed, and else a traction.
      */
     BoundaryConditions conditions;
 
@@ -91,6 +92,10 @@ namespace marscut
      */
     bool penalizes_mass = true;
 
+    /** The solids at rest, if there are any; their corners hold contact points.
+     */
+    std::shared_ptr<const Rim> rim = {};
+
     /** The greatest viscosity on each side. */
     BySide
     viscosities() const;
@@ -121,6 +126,10 @@ namespace marscut
     bool
     is_free(const BoundaryId id) const;
 
+    /** Whether it is that of a solid, with or without slip. */
+    bool
+    is_solid(const BoundaryId id) const;
+
     /** Whether a boundary keeps a constant @p component out of the null space.
      */
     bool
@@ -135,7 +144,7 @@ namespace marscut
 
     /**
      * Add the terms with the tractions and velocities $g$, and Young's force
-     * $\sigma \cos\theta$ in each contact point of a slip wall, and those of
+     * $\sigma \cos\theta$ in each contact point that slides, and those of
      * the #mass_flux. Collective.
      */
     void
@@ -189,7 +198,8 @@ namespace marscut
     double
     dissipation(const CellField &solution) const;
 
-    /** The velocity of the fluid at the markers. Collective. */
+    /** The velocity of the markers: the fluid's, unless a wall or a solid holds
+     * them. Collective. */
     MarkerField::Values
     surface_velocities(const CellField &solution) const;
   };

@@ -5,6 +5,7 @@
 #include <marscut/geometry/spline.h>
 
 #include <array>
+#include <functional>
 #include <vector>
 
 namespace marscut
@@ -29,16 +30,17 @@ namespace marscut
     double s;
   };
 
-  /** A point at which a free stretch of a Boundary ends on a wall. */
+  /** A point at which a free stretch of a Boundary ends on a wall or a solid.
+   */
   struct ContactPoint
   {
     /** The place. */
     Point position;
 
-    /** The wall, 0 to 3. In a corner of the box, the one that is wet. */
-    unsigned int wall;
+    /** The id of that wall or solid. In a corner, the one that is wet. */
+    BoundaryId support;
 
-    /** The unit vector along the wall that points away from the domain. */
+    /** The unit vector along it that points away from the domain. */
     dealii::Tensor<1, 2> direction;
 
     /** The id of the free stretch. */
@@ -129,9 +131,10 @@ namespace marscut
     bool
     touches_walls() const;
 
-    /** The contact points, in the order of their free segments. */
+    /** The contact points, in the order of their free segments: those on walls,
+     * and on the boundaries that are @p solid. */
     std::vector<ContactPoint>
-    contact_points() const;
+    contact_points(const std::function<bool(BoundaryId)> &solid = {}) const;
 
     /** The boundary that only the given @p loops make up. */
     Boundary

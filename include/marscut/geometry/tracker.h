@@ -3,6 +3,7 @@
 
 #include <marscut/geometry/boundary.h>
 #include <marscut/geometry/limits.h>
+#include <marscut/geometry/rim.h>
 #include <marscut/geometry/segment_sizes.h>
 
 #include <functional>
@@ -26,7 +27,8 @@ namespace marscut
    * A contact point that moves along its wall slides. Where it moves out of the
    * box, the curve is cut off at the wall. Where it moves into the box, it
    * stays as the source of a streakline. A curve that ends on walls uses a
-   * $\delta$ of at least 0.1.
+   * $\delta$ of at least 0.1. On a slippery solid, a contact point slides along
+   * the Rim.
    */
   class Tracker
   {
@@ -67,6 +69,9 @@ namespace marscut
 
       /** For messages: whether a Reconnector acts between the steps. */
       bool is_reconnected = false;
+
+      /** The solids at rest, if there are any. */
+      std::shared_ptr<const Rim> rim = {};
     };
 
     /** Throws InputError for settings out of range. */

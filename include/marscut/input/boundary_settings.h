@@ -4,7 +4,7 @@
 #include <marscut/base/condition_kind.h>
 #include <marscut/geometry/boundary.h>
 #include <marscut/geometry/shapes.h>
-#include <marscut/input/parameters.h>
+#include <marscut/input/slip_settings.h>
 
 #include <functional>
 #include <memory>
@@ -16,7 +16,7 @@ namespace marscut
 
   /** One subsection "Boundary N": an initial outline and the condition on it.
    */
-  struct BoundarySettings
+  struct BoundarySettings : SlipSettings
   {
     /** The kinds of boundary condition. */
     using Condition = ConditionKind;
@@ -43,6 +43,12 @@ namespace marscut
     /** Makes a `level set` or a `box`, which have no outline of their own. */
     std::function<Boundary(const Box &, const Shapes::Resolution &)>
       make_region = {};
+
+    /** Whether its inside is solid, whatever it overlaps. */
+    bool is_solid = false;
+
+    /** The density of a solid that moves freely. */
+    std::optional<double> density = {};
 
     /** Declare the entries of @p subsection. */
     static void

@@ -278,6 +278,11 @@ namespace marscut
    */
   Boundary
   make_reference_boundary(const Settings &settings);
+
+  /** The rim of the solids at rest, after make_boundary() has succeeded; null
+   * if there are none. */
+  std::shared_ptr<const Rim>
+  make_rim(const Settings &settings);
 } // namespace marscut
 
 #endif

@@ -2,16 +2,15 @@
 #define marscut_input_wall_settings_h
 
 #include <marscut/base/condition_kind.h>
-#include <marscut/input/parameters.h>
+#include <marscut/input/slip_settings.h>
 
 #include <memory>
-#include <optional>
 #include <string>
 
 namespace marscut
 {
   /** One of the subsections "Left wall", "Right wall", and so on. */
-  struct WallSettings
+  struct WallSettings : SlipSettings
   {
     /** The kind of condition. */
     ConditionKind condition = ConditionKind::none;
@@ -22,11 +21,7 @@ namespace marscut
     /** $\alpha$, in the same variables. */
     std::shared_ptr<Formula> robin_coefficient;
 
-    /** Navier's slip length; nothing for free slip. */
-    std::optional<double> slip_length;
 
-    /** Young's angle through the inner fluid, in radians. */
-    double contact_angle = dealii::numbers::PI / 2;
 
     /** Whether this is the axis. It has free slip, and no other data. */
     bool is_axis = false;

@@ -189,9 +189,10 @@ namespace marscut
     unsigned int
     place_of(const Field &field) const;
 
-    /** The space of the unknowns, which is made on first use. */
+    /** The space of the unknowns, which is made on first use, with @p n_extra
+     * extra ones. */
     const std::shared_ptr<const ActiveSpace> &
-    get_space();
+    get_space(const unsigned int n_extra = 0);
 
     /** Whether a matrix or a penalty was added on any rank. */
     bool

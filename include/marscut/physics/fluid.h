@@ -2,6 +2,7 @@
 #define marscut_physics_fluid_h
 
 #include <marscut/forms/free_modes.h>
+#include <marscut/forms/free_solids.h>
 #include <marscut/forms/viscous_tangent.h>
 #include <marscut/physics/physics.h>
 
@@ -126,6 +127,11 @@ namespace marscut
     Stokes
     form_at(const FormulaState &state, const bool is_eulerian = false) const;
 
+    /** The form of a @p solution, in which free solids have their velocities as
+     * data. Collective. */
+    Stokes
+    form_of(const Solution &solution) const;
+
     /** The force per volume at a @p state, to which it refers, inside less
      * outside. */
     ImplicitSurface::ForceJump
@@ -138,6 +144,10 @@ namespace marscut
     /** Say how the solids move, and whether steps may be Eulerian. */
     void
     read_solids(Parameters &parameters, Problem &problem);
+
+    /** Record the contacts of solids that cannot be followed. */
+    void
+    check_solids(Parameters &parameters) const;
 
     /** The viscosity of the exact solution. */
     Expression
@@ -200,6 +210,15 @@ namespace marscut
     std::optional<ImplicitSurface> surface;
 
   private:
+    /** Solve for the velocity and the pressure. */
+    CellField
+    solve_flow(Solvers &solvers);
+
+    /** Add to a @p flow what the unknown forces in its contact points do. */
+    void
+    obey_contact_laws(const Solvers::Factorization &factorization,
+                      CellField                    &flow);
+
     /** Solve with the #form as it is. */
     CellField
     solve_linearized(Solvers &solvers);
@@ -216,11 +235,13 @@ namespace marscut
     /** Solve with a @p factorization, and with further @p inertial loads. */
     CellField
     substitute(const Solvers::Factorization &factorization,
-               const CellField              &inertial = {}) const;
+               const CellField              &inertial = {});
 
     const Fluid                  &fluid;
     std::optional<FreeModes>      free_modes;
     std::optional<ViscousTangent> tangent;
+    FreeSolids                    solids;
+    Columns                       solid_loads, solid_velocities;
   };
 } // namespace marscut
 

@@ -191,6 +191,11 @@ namespace marscut
     Field &
     add_surface_field(Field field, const std::string &entry);
 
+    /** As above, for a field that only some input @p needs. The physics acts
+     * without it too. */
+    Field &
+    add_surface_field(Field field, std::function<bool(Parameters &)> needs);
+
     /** A variable of formulas that follows from one field. */
     struct DerivedVariable
     {
@@ -242,6 +247,9 @@ namespace marscut
 
       /** The entry without which it does not exist, if any. */
       std::string entry;
+
+      /** Or else what decides that, if anything. */
+      std::function<bool(Parameters &)> is_needed = {};
 
       /** Its name for these @p parameters; empty if it does not exist. */
       std::string

@@ -31,6 +31,9 @@ namespace marscut
 
     /** The velocity, if it is given. */
     BatchFunction velocity = {};
+
+    /** Whether a `solved` motion must keep the shape of each closed curve. */
+    bool is_rigid = false;
   };
 
 
