@@ -45,6 +45,14 @@ namespace marscut::internal
     {
       const Spline &spline = boundary.loop(run.loop);
 
+      std::vector<Point> on_solids;
+      for (const ContactPoint &contact :
+           boundary.subset({run.loop}).contact_points([&](const BoundaryId id) {
+             return is_rigid(id, data);
+           }))
+        if (!is_wall(contact.support))
+          on_solids.push_back(contact.position);
+
       Velocities velocities(run.n_segments + (run.is_closed ? 0 : 1));
       for (unsigned int k = 0; k < velocities.size(); ++k)
         {
@@ -55,8 +63,7 @@ namespace marscut::internal
           const unsigned int before =
             run.index(boundary,
                       is_first ? 0 : (k + run.n_segments - 1) % run.n_segments);
-          if (is_rigid(boundary.boundary_id(run.loop, after), data) ||
-              is_rigid(boundary.boundary_id(run.loop, before), data))
+          if (is_rigid(boundary.boundary_id(run.loop, after), data))
             continue;
 
           const double s = is_last ? 1 : 0;
@@ -73,6 +80,8 @@ namespace marscut::internal
 
           // No wedge is pushed through its wall, nor a pinned one along it.
           const Point &marker = spline.get_markers()[run.index(boundary, k)];
+          for (const Point &contact : on_solids)
+            velocities[k] *= std::tanh(marker.distance(contact) / distance);
           for (unsigned int wall = 0; wall < n_walls; ++wall)
             if (data.box.walls[wall])
               {

@@ -341,7 +341,8 @@ namespace marscut::internal
     merge_only_alike(problem.conditions, problem);
     for (unsigned int wall = 0; wall < n_walls; ++wall)
       problem.reconnection.pins[wall] =
-        settings.walls[wall].condition == ConditionKind::dirichlet;
+        settings.walls[wall].condition == ConditionKind::dirichlet ||
+        settings.walls[wall].contact_law.depends_on_flow();
     problem.settings.tracking.coordinates    = settings.mesh.coordinates;
     problem.settings.tracking.is_reconnected = settings.reconnect_distance > 0;
     if (!program.boundary_values.empty() &&

@@ -147,7 +147,13 @@ TEST(ParallelTransfer, DoesNotAmplifyNoise)
 
 TEST(ParallelTransfer, DoesNotAmplifyNoiseOnMeshesThatAreDrawnAnew)
 {
-  for (unsigned int k = 1; k <= 4; ++k)
+  // deal.II's assertions make each new mesh slow.
+#ifdef DEBUG
+  constexpr unsigned int highest_degree = 1;
+#else
+  constexpr unsigned int highest_degree = 4;
+#endif
+  for (unsigned int k = 1; k <= highest_degree; ++k)
     for (const bool project : {false, true})
       for (const auto &[motion, courant] :
            {std::pair(Motion::rotation, 0.02), {Motion::translation, 0.4}})

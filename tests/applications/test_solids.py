@@ -1,0 +1,155 @@
+"""Solids that surfaces end on, solids that move freely, and the laws of contact angles."""
+
+import math
+import unittest
+
+from harness import PRM, largest, order_of
+from test_scalars import Physical
+from test_walls import BOX, walls
+
+COOKBOOKS = PRM / "cookbooks"
+
+
+def solid(number=2, **entries):
+    return [f"Boundary {number}/{entry.replace('_', ' ').capitalize()}={value}"
+            for entry, value in {"solid": "true", **entries}.items()]
+
+
+def bisect(function, lower, upper):
+    for _ in range(60):
+        middle = (lower + upper) / 2
+        lower, upper = (middle, upper) if function(middle) * function(lower) > 0 else (lower, middle)
+    return lower
+
+
+def cap_width(area, degrees):
+    """Half the base of a circular cap."""
+    angle = math.radians(degrees)
+    return math.sin(angle) * math.sqrt(area / (angle - math.sin(angle) * math.cos(angle)))
+
+
+class SlipBoundaries(Physical):
+    def test_couette_flow_with_navier_slip_has_the_full_order(self):
+        # u = A r + B/r is at rest at r = 0.45. On the rod, u - 0.2 = 0.1 r (u/r)'.
+        b = 0.2 / (1 / 0.2 - 0.2 / 0.45**2 + 2 * 0.1 / 0.2**2)
+        errors = []
+        for n in (8, 16):
+            outcome = self.solve(*solid(radius=0.2, condition="slip", slip_length=0.1, value="0.5 - y; x - 0.5"),
+                                 radius=0.45, condition="dirichlet", density=0, h=f"1/{n}", degree=2, end=1e-3)
+            errors.append(abs(outcome.statistics["Torque on boundary 2"][0] / (-4 * math.pi * b) - 1))
+        self.assertGreater(order_of(*errors), 3)
+        self.assertLess(errors[1], 1e-3)
+
+
+class FreeSolids(Physical):
+    def in_a_tank(self, density, **entries):
+        return self.solve(*solid(radius=0.1, condition="slip", density=density), radius=0.4, condition="slip",
+                          viscosity=1e-6, gravity="0, -1", end=0.05, **entries)
+
+    def test_added_mass_is_exact_for_any_density(self):
+        for density in (0, 0.5, 1e4):
+            self.assert_close(self.in_a_tank(density).statistics["Boundary 2 velocity y"][-1],
+                              0.05 * (1 - density) / (density + 17 / 15), 1e-3)
+
+    def test_a_sphere_sinks_in_a_pipe_as_haberman_and_sayre_say(self):
+        outcome = self.solve(*solid(center="0, 4", radius=0.2, density=2), *BOX, "Mesh/Coordinates=axisymmetric",
+                             *walls("slip", "dirichlet", "dirichlet", "dirichlet"), "Fluid/Inertia=false",
+                             upper="1, 8", gravity="0, -1", end=1)
+        self.assert_close(outcome.statistics["Boundary 2 velocity y"][-1], -2 / 9 * 0.04 / 1.680, 1e-3)
+
+    def test_an_ellipse_follows_jefferys_orbit(self):
+        rows = self.solve(file=COOKBOOKS / "tumbling_ellipse.prm").statistics
+        angles = [math.atan2(0.5 * math.sin(0.4 * t), math.cos(0.4 * t)) for t in rows["Time"]]
+        self.assertLess(largest(abs(rate + 0.2 + 0.6 * math.sin(angle)**2)
+                                for rate, angle in zip(rows["Boundary 2 angular velocity"], angles)), 3e-3)
+        self.assertLess(largest(map(abs, rows["Area drift"])), 1e-9)
+
+    def test_they_are_repeatable(self):
+        self.assert_repeatable(*solid(shape="ellipse", center="0.43, 0.6", density=3), *BOX,
+                               "Boundary 2/Semi-axes=0.21, 0.13", *walls(*["dirichlet"] * 4), gravity="0, -5",
+                               viscosity=0.1, h="1/8", degree=2, step=0.03, end=0.3)
+
+    def test_contact_stops_the_run_with_its_cause(self):
+        self.expect_failure(3, ["Boundary 2 touches the Bottom wall"], *BOX, *walls(*["slip"] * 4),
+                            *solid(center="0.5, 0.25", radius=0.2, condition="slip", density=50), gravity="0, -1",
+                            viscosity=1e-3, h="1/8", degree=2, end=2)
+
+
+class ContactPoints(Physical):
+    DROP = {"upper": "0.5, 0.5", "center": "0, 0", "radius": 0.25, "density": 0, "tension": 1, "h": "1/8", "end": 10,
+            "left": "slip", "bottom": "slip"}
+    ON_A_CYLINDER = {"lower": "0, -0.75", "upper": "1, 1.5", "center": "0, sqrt(0.5)", "radius": 0.5, "density": 0,
+                     "tension": 1, "left": "slip", "h": "1/8"}
+
+    def width(self, *words, **entries):
+        outcome = self.solve("Bottom wall/Slip length=0.1", *words, **{**self.DROP, **entries})
+        return outcome.statistics["Bottom wall greatest contact x"]
+
+    def test_a_drop_stays_between_its_two_angles(self):
+        for advancing, receding, final in ((110, 70, 90), (60, 30, 60), (150, 120, 120)):
+            self.assert_close(self.width(f"Bottom wall/Contact angle={advancing}",
+                                         f"Bottom wall/Receding angle={receding}")[-1],
+                              cap_width(math.pi / 32, final), 1e-3)
+
+    def test_an_angle_may_depend_on_the_place_and_the_time(self):
+        self.assert_close(self.width("Bottom wall/Contact angle=200*x + 30*exp(-t^2)")[-1],
+                          bisect(lambda x: x - cap_width(math.pi / 32, 200 * x), 0.1, 0.5), 1e-3)
+
+    def test_an_angle_may_depend_on_the_speed(self):
+        # So stiff a law keeps the drop a cap, whose angle falls from 90 degrees at first.
+        widths = self.width("Bottom wall/Contact angle=60 + 3e5*speed", end=10)
+        self.assert_close(widths[-1] - widths[0], 10 * 30 / 3e5, 1e-2)
+
+    def test_a_drop_finds_its_angle_on_a_cylinder(self):
+        for degrees in (45, 120):
+            outcome = self.solve(*solid(center="0, 0", radius=0.5, condition="slip", slip_length=0.2,
+                                        contact_angle=degrees), **self.ON_A_CYLINDER, end=40)
+
+            def distance(r):
+                return math.sqrt(r * r + 0.25 - r * math.cos(math.radians(degrees)))
+
+            def area(r):
+                d = distance(r)
+                a, b = math.acos((d * d + r * r - 0.25) / (2 * d * r)), math.acos((d * d + 0.25 - r * r) / d)
+                return (math.pi - a) * r * r - 0.25 * b + d * r * math.sin(a)
+            radius = bisect(lambda r: area(r) - 2 * outcome["area"], 0.3, 0.8)
+            self.assert_close(outcome["extent"][3], distance(radius) + radius, 2e-4)
+
+    def test_a_corner_holds_a_contact_point_until_its_angle_passes(self):
+        # The sides of the pedestal fall away by 45 degrees.
+        pedestal = solid(shape="polygon", vertices="-1, 0; 0.28, 0; 0.88, -0.6; -1, -0.6", condition="slip",
+                         slip_length=0.1)
+        entries = {**self.DROP, "lower": "0, -0.5", "upper": "1, 0.5", "bottom": "none", "h": "1/16"}
+        held = self.solve(*pedestal, "Boundary 2/Contact angle=50", **entries)
+        angle = math.radians(bisect(lambda degrees: cap_width(math.pi / 32, degrees) - 0.28, 50, 90))
+        self.assertAlmostEqual(held["extent"][2], 0.28, delta=1e-9)
+        self.assert_close(held["extent"][3], 0.28 * math.tan(angle / 2), 1e-3)
+
+        passed = self.solve(*pedestal, "Boundary 2/Contact angle=25", **{**entries, "end": 30})
+        x, height = passed["extent"][2], passed["extent"][3] - passed["extent"][1]
+        self.assert_close(height, x * math.tan(math.radians(70 / 2)), 3e-3)
+
+    def test_a_jet_swells_as_published(self):
+        outcome = self.solve(file=COOKBOOKS / "die_swell.prm")
+        self.assert_close(outcome.statistics["Right wall greatest contact y"][-1], 1.186, 3e-3)
+
+    def test_they_are_repeatable(self):
+        self.assert_repeatable(*solid(center="0, 0", radius=0.5, condition="slip", slip_length=0.2, contact_angle=70,
+                                      receding_angle=40), **self.ON_A_CYLINDER, degree=2, step=0.05, end=0.5)
+
+    def test_bad_input_is_refused_by_name(self):
+        closed = [*BOX, *walls(*["dirichlet"] * 4)]
+        for words, phrase in (
+                (["Bottom wall/Condition=slip", "Bottom wall/Receding angle=100"], "above the Contact angle"),
+                ([*closed, *solid(density=2), *solid(3, center="0.6, 0.5", density=2)], "overlap"),
+                ([*closed, *solid(density=2, value="1; 0")], "moves freely"),
+                ([*closed, *solid(condition="neumann")], "dirichlet or slip"),
+                ([*closed, *solid(center="0.5, 0", density=2)], "within the fluid"),
+                ([*solid(center="0.7, 0.5", radius=0.1, density=2), "Boundary 1/Radius=0.2"], "within the fluid"),
+                ([*solid(radius=0.05, density=2), "Fluid/Inertia=false"], "must hold the fluid")):
+            with self.subTest(words=words):
+                self.expect_failure(2, [phrase], *words, h="1/8")
+
+
+if __name__ == "__main__":
+    unittest.main()
