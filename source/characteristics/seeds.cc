@@ -141,13 +141,13 @@ namespace marscut::internal
         double      least   = std::numeric_limits<double>::infinity();
         for (const Seed *seed : *candidates)
           {
-            const double dx       = x[q] - seed->image[0];
-            const double dy       = y[q] - seed->image[1];
-            const double distance = dx * dx + dy * dy;
-            nearest               = distance < least ? seed : nearest;
-            least                 = std::min(least, distance);
+            const Point  image(seed->image[0], seed->image[1]);
+            const double distance =
+              grid.image_near(Point(x[q], y[q]), image).distance_square(image);
+            nearest = distance < least ? seed : nearest;
+            least   = std::min(least, distance);
           }
-        const Point foot = nearest->guess({x[q], y[q]});
+        const Point foot = nearest->guess(grid, {x[q], y[q]});
         foot_x[q]        = foot[0];
         foot_y[q]        = foot[1];
       }
@@ -161,7 +161,8 @@ namespace marscut::internal
 
     Candidates candidates = find_candidates(grid.nearest(point));
     const auto rank       = [&](const Seed *seed) {
-      return std::pair(point.distance_square({seed->image[0], seed->image[1]}),
+      const Point image(seed->image[0], seed->image[1]);
+      return std::pair(grid.image_near(point, image).distance_square(image),
                        seed->part);
     };
     std::sort(candidates.begin(),
@@ -170,7 +171,8 @@ namespace marscut::internal
 
     std::vector<std::pair<Point, NonMatching::Part>> guesses;
     for (std::size_t c = 0; c < std::min(candidates.size(), most_guesses); ++c)
-      guesses.emplace_back(candidates[c]->guess(point), candidates[c]->part);
+      guesses.emplace_back(candidates[c]->guess(grid, point),
+                           candidates[c]->part);
     return guesses;
   }
 } // namespace marscut::internal

@@ -55,12 +55,14 @@ namespace marscut::internal
       }
 
       Point
-      guess(const Point &point) const
+      guess(const NonMatching::Grid &grid, const Point &point) const
       {
-        const double dx = point[0] - image[0];
-        const double dy = point[1] - image[1];
-        return {foot[0] + inverse[0][0] * dx + inverse[0][1] * dy,
-                foot[1] + inverse[1][0] * dx + inverse[1][1] * dy};
+        const Point  near = grid.image_near(point, Point(image[0], image[1]));
+        const double dx   = near[0] - image[0];
+        const double dy   = near[1] - image[1];
+        return Point(foot[0] + inverse[0][0] * dx + inverse[0][1] * dy,
+                     foot[1] + inverse[1][0] * dx + inverse[1][1] * dy) +
+               (point - near);
       }
     };
 

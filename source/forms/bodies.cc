@@ -20,6 +20,20 @@ namespace marscut::internal
                      level.region_at({stretch.loop, stretch.begin, 0.5},
                                      level.get_sides()[0])]
           .insert(stretch.id);
+    const NonMatching::Grid &grid = level.get_grid();
+    wrapping.assign(n_bodies, is_one && grid.is_periodic());
+    middles.resize(n_bodies);
+    for (const Boundary::Stretch &stretch : level.get_boundary().stretches())
+      if (const Spline &loop = level.get_boundary().loop(stretch.loop);
+          !is_one && grid.is_periodic() && loop.area() > 0)
+        {
+          const unsigned int body =
+            level.region_at({stretch.loop, stretch.begin, 0.5},
+                            level.get_sides()[0]);
+          middles[body] = loop.bounding_box().center();
+          if (is_wall(stretch.id) && grid.is_periodic(wall_of(stretch.id) / 2))
+            wrapping[body] = true;
+        }
     if (level.has_walls())
       {
         std::vector<double> is_wet(std::size_t(n_bodies) * n_walls);
@@ -70,6 +84,18 @@ namespace marscut::internal
       anchors[of_cell(cell)] = std::min(anchors[of_cell(cell)], cell);
     for (unsigned int body = 0; body < n_bodies; ++body)
       places.emplace_back(x[body], y[body]);
+  }
+
+  dealii::Tensor<1, 2>
+  Bodies::arm(const TimeLevel   &level,
+              const unsigned int cell,
+              const Point       &point) const
+  {
+    const NonMatching::Grid &grid = level.get_grid();
+    const unsigned int       body = of_cell(cell);
+    const Point center = grid.image_near(level.center(cell), middles[body]);
+    return grid.image_near(point, center) -
+           grid.image_near(places[body], middles[body]);
   }
 
   std::vector<double>

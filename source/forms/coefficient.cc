@@ -197,7 +197,7 @@ namespace marscut
         cell != TimeLevel::no_cell)
       {
         const auto unit =
-          (point.position - level.corner(cell)) / level.cell_size(cell);
+          level.get_grid().to_unit(level.get_cells()[cell], point.position);
         NonMatching::SurfaceRule rule;
         rule.x    = {unit[0]};
         rule.y    = {unit[1]};

@@ -13,7 +13,10 @@ namespace marscut::internal
            [&](const BoundaryId id) { return form.is_solid(id); }))
       {
         const BoundaryCondition &support = form.conditions.at(point.support);
-        const auto               tangent = boundary.loop(point.site.loop)
+        if (is_wall(point.support) &&
+            level.get_grid().is_periodic(wall_of(point.support) / 2))
+          continue;
+        const auto tangent = boundary.loop(point.site.loop)
                                .segment(point.site.segment)
                                .derivative(point.site.s);
         const double sense = 2 * point.site.s - 1;
@@ -77,7 +80,7 @@ namespace marscut::internal
           cell != TimeLevel::no_cell)
         {
           const auto unit =
-            (place - level.corner(cell)) / level.cell_size(cell);
+            level.get_grid().to_unit(level.get_cells()[cell], place);
           const auto share = form.surface_weights()[side] * force;
           const std::array<double, 2> values{{share[0], share[1]}};
           level.get_basis().integrate(

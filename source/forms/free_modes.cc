@@ -94,7 +94,8 @@ namespace marscut
                                  form.holds(id, Stokes::velocity) ||
                                    form.holds(id, Stokes::velocity + 1);
             };
-            mode.is_free.push_back(std::none_of(bodies.boundaries(b).begin(),
+            mode.is_free.push_back((component || !bodies.wraps(b)) &&
+                                   std::none_of(bodies.boundaries(b).begin(),
                                                 bodies.boundaries(b).end(),
                                                 holds));
             mode.is_pinned.push_back(mode.is_free[b] &&
@@ -119,7 +120,7 @@ namespace marscut
       return {};
     if (mode.component)
       return {Point::unit_vector(*mode.component - Stokes::velocity), {}};
-    return {-cross_product_2d(place - bodies.place(body)),
+    return {-cross_product_2d(bodies.arm(*level, cell, place)),
             -cross_product_2d(tangent)};
   }
 

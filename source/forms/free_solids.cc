@@ -151,11 +151,15 @@ namespace marscut
                         basis.get_node_coordinates(0),
                         basis.get_node_coordinates(1),
                         nodes);
+    const auto to_solid =
+      level.get_grid().image_near(level.center(cell), solid.center) -
+      level.center(cell);
     dealii::FullMatrix<double> motions(n, 3), coupling(n, 3), own(3);
     for (unsigned int j = 0; j < 3; ++j)
       for (unsigned int c = 0; c < 2; ++c)
         for (unsigned int i = 0; i < basis.size(); ++i)
-          motions(space.get_offset(c) + i, j) = solid.motion(j, nodes[i])[c];
+          motions(space.get_offset(c) + i, j) =
+            solid.motion(j, nodes[i] + to_solid)[c];
     terms.mmult(coupling, motions);
     motions.Tmmult(own, coupling);
 

@@ -315,6 +315,8 @@ namespace marscut
     if (!is_wall(id) && outer_viscosity > 0)
       return false;
     const BoundaryCondition &condition = conditions.at(id);
+    if (condition.type == ConditionKind::none)
+      return false;
     if (!is_wall(id))
       return is_solid(id) != (component == pressure);
     const unsigned int across = wall_of(id) / 2;

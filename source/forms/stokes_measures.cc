@@ -46,9 +46,17 @@ namespace marscut
               boundary.friction[q] * w - boundary.drag[q] * g;
             const auto force = boundary.held[q] * pressing +
                                (rubbing - boundary.held[q] * rubbing);
+            const BoundarySite &site = boundary.rule.site[q];
+            const Point         place =
+              is_wall(boundary.rule.boundary_id[q]) ?
+                        points[q] :
+                        level.get_grid().image_near(points[q],
+                                            level.get_boundary()
+                                              .loop(site.loop)
+                                              .get_markers()[site.segment]);
             forces[boundary.first + q]              = force[0];
             forces[stride + boundary.first + q]     = force[1];
-            forces[2 * stride + boundary.first + q] = cross(points[q], force);
+            forces[2 * stride + boundary.first + q] = cross(place, force);
           }
       });
 

@@ -172,6 +172,30 @@ namespace marscut
 
 
 
+  std::optional<unsigned int>
+  Boundary::find_twin(const unsigned int          loop,
+                      const unsigned int          marker,
+                      const BoundaryId            upper_side,
+                      const dealii::Tensor<1, 2> &period) const
+  {
+    const unsigned int n     = loops[loop].n_segments();
+    const auto         is_on = [&](const unsigned int i, const BoundaryId id) {
+      return ids[loop][i] == id || ids[loop][(i + n - 1) % n] == id;
+    };
+    if (!is_on(marker, upper_side))
+      return {};
+    const std::vector<Point>   &points = loops[loop].get_markers();
+    const Point                 goal   = points[marker] - period;
+    std::optional<unsigned int> twin;
+    for (const unsigned int i : loops[loop].get_corners())
+      if (is_on(i, upper_side - 1) &&
+          (!twin || points[i].distance(goal) < points[*twin].distance(goal)))
+        twin = i;
+    return twin;
+  }
+
+
+
   Boundary
   Boundary::subset(const std::vector<unsigned int> &chosen) const
   {
@@ -361,6 +385,16 @@ namespace marscut
     for (unsigned int l = 0; l < n_loops(); ++l)
       if (body_of[l] < 0 && parents[l] >= 0 && body_of[parents[l]] >= 0)
         result[body_of[parents[l]]].push_back(l);
+      else if (body_of[l] < 0)
+        {
+          // A hole has drifted into an image of the body that fills a period.
+          const auto around =
+            std::find_if(result.begin(), result.end(), [&](const auto &body) {
+              return subset({body[0]}).touches_walls();
+            });
+          if (around != result.end())
+            around->push_back(l);
+        }
     return result;
   }
 } // namespace marscut

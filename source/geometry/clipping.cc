@@ -1,6 +1,7 @@
 #include <marscut/base/exceptions.h>
 #include <marscut/geometry/clipping.h>
 #include <marscut/geometry/limits.h>
+#include <marscut/geometry/periodic.h>
 
 #include <algorithm>
 #include <cmath>
@@ -222,11 +223,22 @@ namespace marscut
       extent.merge_with(extents.emplace_back(
         region.n_loops() > 0 ? region.bounding_box() : extent));
 
+    // A point on a periodic side is moved just into the box.
+    const auto wrapped = [&](Point point) {
+      for (unsigned int d = 0; d < 2; ++d)
+        if (const double period = box.upper[d] - box.lower[d]; box.periodic[d])
+          point[d] +=
+            3e-9 * period -
+            period * std::floor((point[d] - box.lower[d]) / period + 2e-9);
+      return point;
+    };
+
     std::vector<internal::FreeCurve> curves;
-    bool                             is_wet = false;
+    bool                             is_wet = false, is_sealed = false;
     for (unsigned int r = 0; r < regions.size(); ++r)
       {
-        is_wet = is_wet != regions[r].touches_walls();
+        is_sealed = is_sealed || has_seams(regions[r], box);
+        is_wet    = is_wet != regions[r].touches_walls();
         for (const internal::FreeRun &run : internal::free_runs(regions[r]))
           {
             internal::FreeCurve &curve =
@@ -243,18 +255,22 @@ namespace marscut
                                          internal::depth_in(box, b);
                                 });
             for (unsigned int other = 0; other < regions.size(); ++other)
-              if (other != r && extents[other].point_inside(point) &&
-                  regions[other].contains(point))
+              if (other != r &&
+                  (box.is_periodic() ?
+                     tile(regions[other], box).contains(wrapped(point)) :
+                     extents[other].point_inside(point) &&
+                       regions[other].contains(point)))
                 curve.reverse();
           }
       }
 
     Boundary result =
       internal::assemble(std::move(curves),
-                         internal::open_up(box, extent),
+                         internal::open_up(is_sealed ? box.sealed() : box,
+                                           extent),
                          is_wet,
                          static_cast<unsigned int>(regions.size()));
-    internal::require_simple(result);
+    internal::require_simple(result, box);
     return result;
   }
 

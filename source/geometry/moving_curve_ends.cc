@@ -40,7 +40,10 @@ namespace marscut::internal
         const unsigned int beyond =
           run.index(boundary,
                     end == 0 ? old_spline.n_segments() - 1 : run.n_segments);
-        if (is_wall(boundary.boundary_id(run.loop, beyond)))
+        const BoundaryId support = boundary.boundary_id(run.loop, beyond);
+        if (data.box.is_seam(support))
+          continue;
+        if (is_wall(support))
           {
             settle_end(end, image, data);
             markers.back().position =

@@ -1,3 +1,4 @@
+#include <marscut/geometry/periodic.h>
 #include <marscut/geometry/proximity.h>
 #include <marscut/geometry/segment_tree.h>
 
@@ -312,7 +313,7 @@ namespace marscut
   {
     Box walls = box;
     for (const Boundary::Stretch &stretch : boundary.stretches())
-      if (is_wall(stretch.id))
+      if (is_wall(stretch.id) && !box.is_seam(stretch.id))
         {
           const unsigned int wall = wall_of(stretch.id);
           walls.walls[wall]       = true;
@@ -320,8 +321,9 @@ namespace marscut
             boundary.loop(stretch.loop).get_markers()[stretch.begin][wall / 2];
         }
 
+    const Boundary     tiled = tile(boundary, box, true);
     std::optional<Gap> narrowest;
-    if (const auto gaps = GapSearch(boundary, distance, side, false).run();
+    if (const auto gaps = GapSearch(tiled, distance, side, false).run();
         !gaps.empty())
       narrowest = gaps.back().gap;
     for (const internal::Approach &found :

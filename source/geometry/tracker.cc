@@ -1,5 +1,6 @@
 #include <marscut/base/exceptions.h>
 #include <marscut/geometry/axis.h>
+#include <marscut/geometry/periodic.h>
 #include <marscut/geometry/tracker.h>
 
 #include <algorithm>
@@ -217,6 +218,67 @@ namespace marscut
 
 
 
+    /** As fit_loop(), for a layer. Its seams go along with the ends of the @p
+     * curves. */
+    internal::Loop
+    fit_layer(const Boundary                                   &boundary,
+              const unsigned int                                l,
+              const std::vector<const internal::MovingCurve *> &curves,
+              const Box                                        &box,
+              std::vector<BoundarySite>                        &origins)
+    {
+      const std::vector<BoundaryId> &ids = boundary.get_boundary_ids()[l];
+      const auto                     n = static_cast<unsigned int>(ids.size());
+      std::vector<internal::FreeCurve> parts;
+      parts.reserve(curves.size());
+      for (const internal::MovingCurve *curve : curves)
+        parts.push_back(curve->result(false));
+
+      internal::FreeCurve closed;
+      const auto          append =
+        [&](const Point &marker, const BoundaryId id, const bool is_corner) {
+          if (is_corner)
+            closed.corners.push_back(
+              static_cast<unsigned int>(closed.markers.size()));
+          closed.markers.push_back(marker);
+          closed.ids.push_back(id);
+        };
+      for (std::size_t c = 0; c < curves.size(); ++c)
+        {
+          const internal::FreeCurve &part = parts[c];
+          const std::size_t          next = (c + 1) % curves.size();
+          unsigned int               i =
+            curves[c]->get_run().index(boundary,
+                                       curves[c]->get_run().n_segments);
+          for (std::size_t k = 0; k < part.ids.size(); ++k)
+            append(part.markers[k],
+                   part.ids[k],
+                   k == 0 ||
+                     std::count(part.corners.begin(), part.corners.end(), k) >
+                       0);
+          append(part.markers.back(), ids[i], true);
+          for (const BoundarySite &origin : curves[c]->origins())
+            origins.push_back(origin);
+
+          for (const unsigned int stop = curves[next]->get_run().first;
+               (i = (i + 1) % n) != stop;)
+            {
+              Point corner = boundary.loop(l).get_markers()[i];
+              if (const BoundaryId id = closed.ids.back(); box.is_seam(id))
+                corner[wall_of(id) / 2] =
+                  closed.markers.back()[wall_of(id) / 2];
+              if (box.is_seam(ids[i]) && (i + 1) % n == stop)
+                corner[wall_of(ids[i]) / 2] =
+                  parts[next].markers.front()[wall_of(ids[i]) / 2];
+              append(corner, ids[i], true);
+              origins.push_back({l, i, 0});
+            }
+        }
+      return internal::join({closed}, {});
+    }
+
+
+
     /** The new loop @p l, whose markers' sites are appended to @p origins. */
     internal::Loop
     fit_loop(const Boundary                                   &boundary,
@@ -226,7 +288,12 @@ namespace marscut
              std::vector<BoundarySite>                        &origins)
     {
       const std::vector<BoundaryId> &ids = boundary.get_boundary_ids()[l];
-      const auto                     is_slippery = [&](const BoundaryId id) {
+      if (!curves.empty() &&
+          std::any_of(ids.begin(), ids.end(), [&](const BoundaryId id) {
+            return data.box.is_seam(id);
+          }))
+        return fit_layer(boundary, l, curves, data.box, origins);
+      const auto is_slippery = [&](const BoundaryId id) {
         return data.rim && data.rim->is_slippery(id);
       };
       if (std::any_of(ids.begin(), ids.end(), is_slippery) &&
@@ -336,8 +403,8 @@ namespace marscut
 
 
 
-  Tracker::Tracker(const AdditionalData &additional_data)
-    : data(additional_data)
+  Tracker::Tracker(const AdditionalData &data)
+    : additional_data(data)
   {
     require_positive("The marker spacing", data.marker_spacing);
     if (!(data.least_fraction > 0 && data.least_fraction <= 0.5))
@@ -368,14 +435,25 @@ namespace marscut
                  const SiteMap      &map,
                  const SegmentSizes &spacings) const
   {
+    // The walls go on past the periodic sides.
+    AdditionalData data = additional_data;
+    for (unsigned int d = 0; d < 2; ++d)
+      if (data.box.periodic[d] && boundary.n_loops() > 0)
+        {
+          const Box wide =
+            internal::open_up(additional_data.box, boundary.bounding_box());
+          data.box.lower[d] = wide.lower[d];
+          data.box.upper[d] = wide.upper[d];
+        }
+
     std::vector<internal::MovingCurve> curves;
-    const auto is_slippery = [this](const BoundaryId id) {
+    const auto                         is_slippery = [&](const BoundaryId id) {
       return data.rim && data.rim->is_slippery(id);
     };
     for (const internal::FreeRun &run :
          internal::free_runs(boundary, is_slippery))
       curves.emplace_back(boundary, run, spacings);
-    if (boundary.touches_walls() && !data.box.has_walls())
+    if (boundary.touches_walls() && !data.box.sealed().has_walls())
       throw InputError(
         "The boundary has walls, so the tracker needs their box.");
 
@@ -412,13 +490,23 @@ namespace marscut
                  splines[curve.get_run().loop],
                  data.marker_spacing);
 
-    if (const auto crossing = internal::find_collision(result.boundary))
+    if (const auto end = find_loose_end(result.boundary, additional_data.box))
+      throw RunError("The surface tears at " + to_text(*end) +
+                     ": what moves it is not periodic.");
+    if (const auto crossing =
+          internal::find_collision(result.boundary, additional_data.box))
       {
+        if (data.box.is_periodic() && !is_wall(crossing->ids[1]))
+          throw RunError(
+            crossing->describe() +
+            ". In a periodic box, bodies do not merge. End the run earlier.");
         if (is_wall(crossing->ids[1]) && !is_wall(crossing->ids[0]))
           throw_landing(crossing->ids, crossing->place, data);
         throw RunError(crossing->describe() + advice_on_contact(data));
       }
 
+    if (data.box.is_periodic())
+      return result;
     const std::vector<int> before =
       internal::find_parents(boundary.get_loops());
     const std::vector<int> after = internal::find_parents(splines);

@@ -1,4 +1,5 @@
 #include <marscut/base/exceptions.h>
+#include <marscut/geometry/periodic.h>
 
 #include <boost/math/tools/roots.hpp>
 
@@ -244,7 +245,7 @@ namespace marscut::internal
   find_missing_wall(const Boundary &boundary, const Box &box)
   {
     for (const Boundary::Stretch &stretch : boundary.stretches())
-      if (is_wall(stretch.id) && !box.walls[wall_of(stretch.id)])
+      if (is_wall(stretch.id) && !box.sealed().walls[wall_of(stretch.id)])
         return "reaches the side of the box at " +
                to_text(boundary.loop(stretch.loop)
                          .segment(stretch.begin)
@@ -266,8 +267,12 @@ namespace marscut::internal
 
 
   std::optional<Collision>
-  find_collision(const Boundary &boundary)
+  find_collision(const Boundary &own, const Box &box)
   {
+    const Boundary tiled =
+      box.is_periodic() ? tile(own, box, true) : Boundary();
+    const Boundary &boundary = box.is_periodic() ? tiled : own;
+
     // Where free curves cross, their wet stretches overlap too.
     const std::size_t n_sought = boundary.touches_walls() ? 64 : 1;
 
@@ -278,6 +283,8 @@ namespace marscut::internal
         const auto [first, second] = std::minmax(
           {boundary.boundary_id(crossing.loops[0], crossing.segments[0]),
            boundary.boundary_id(crossing.loops[1], crossing.segments[1])});
+        if (box.is_seam(first) || box.is_seam(second))
+          continue;
         if (!best ||
             std::pair(second, first) < std::pair(best->ids[1], best->ids[0]))
           best = {{{first, second}}, crossing.place};
@@ -288,9 +295,9 @@ namespace marscut::internal
 
 
   void
-  require_simple(const Boundary &boundary)
+  require_simple(const Boundary &boundary, const Box &box)
   {
-    if (const auto collision = find_collision(boundary))
+    if (const auto collision = find_collision(boundary, box))
       throw InputError(collision->describe() + ". Outlines must stay apart.");
   }
 

@@ -73,13 +73,14 @@ namespace marscut::internal
   };
 
   /** One such place. If free segments are seen to meet, they are named first.
+   * The images in a periodic @p box count too.
    */
   std::optional<Collision>
-  find_collision(const Boundary &boundary);
+  find_collision(const Boundary &boundary, const Box &box = {});
 
   /** Throw InputError if there is one. */
   void
-  require_simple(const Boundary &boundary);
+  require_simple(const Boundary &boundary, const Box &box = {});
 
   /**
    * A place where @p boundary is not simple or rightly nested, or passes a wall

@@ -1,5 +1,6 @@
 #include <marscut/base/exceptions.h>
 #include <marscut/geometry/clipping.h>
+#include <marscut/geometry/periodic.h>
 #include <marscut/input/limits.h>
 #include <marscut/input/settings.h>
 
@@ -47,7 +48,8 @@ namespace marscut
                     internal::least_share * extent.side_length(1)}) :
           mesh.cell_size;
       const auto is_near = [&](const unsigned int side, const Point &point) {
-        return !box.walls[side] && !(-box.distance_beyond(side, point) > h / 4);
+        return !box.sealed().walls[side] &&
+               !(-box.distance_beyond(side, point) > h / 4);
       };
       const bool too_low  = is_near(0, lower) || is_near(2, lower);
       const bool too_high = is_near(1, upper) || is_near(3, upper);
@@ -158,7 +160,7 @@ namespace marscut
     {
       const BoundarySettings &boundary = settings.boundaries[id];
       if (boundary.make_region)
-        return boundary.make_region(settings.tracking.box, resolution);
+        return boundary.make_region(settings.tracking.box.sealed(), resolution);
 
       const auto make_region = [&](const Shapes::Resolution &at) {
         remarks.clear();
@@ -192,7 +194,12 @@ namespace marscut
           Boundary region = clipped_region(settings, id, resolution, lines);
           for (const std::string &line : lines)
             remarks.push_back(name + ": " + line);
-          if (region.n_loops() == 0)
+          if (const auto end = find_loose_end(region, settings.tracking.box))
+            parameters.add_mistake(
+              defining_entry(parameters, name),
+              name + " does not close on its own image at " + to_text(*end) +
+                ". A layer must be periodic, and a drop that lies across a periodic side needs a Shape with an outline.");
+          else if (region.n_loops() == 0)
             parameters.add_mistake(
               defining_entry(parameters, name),
               "No part of " + name +
@@ -220,6 +227,27 @@ namespace marscut
                 std::vector<Boundary>                  regions,
                 const std::vector<Shapes::Resolution> &resolutions)
     {
+      // In a periodic box, solids are just holes.
+      if (settings.tracking.box.is_periodic())
+        {
+          Boundary domain = combine(regions, settings.tracking.box);
+          for (unsigned int l = 0; l < domain.n_loops(); ++l)
+            if (const std::vector<BoundaryId> &ids =
+                  domain.get_boundary_ids()[l];
+                domain.loop(l).area() > 0 &&
+                !has_seams(domain.subset({l}), settings.tracking.box) &&
+                std::all_of(ids.begin(),
+                            ids.end(),
+                            [&](const BoundaryId id) {
+                              return is_wall(id) ||
+                                     settings.boundaries[id].is_solid;
+                            }) &&
+                !std::all_of(ids.begin(), ids.end(), is_wall))
+              throw InputError(
+                "In a periodic box, a Solid must lie within the fluid.");
+          return domain;
+        }
+
       std::vector<Boundary> solids(regions.size());
       bool                  has_solids = false;
       for (BoundaryId id = 0; id < regions.size(); ++id)
@@ -329,7 +357,7 @@ namespace marscut
           if (own.condition == ConditionKind::slip)
             slippery.insert(id);
         }
-    return has_solids ?
+    return has_solids && !settings.tracking.box.is_periodic() ?
              std::make_shared<Rim>(solids, settings.tracking.box, slippery) :
              nullptr;
   }

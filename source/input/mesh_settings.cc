@@ -39,13 +39,19 @@ namespace marscut::internal
       const double least = parameters.was_set("Mesh/Least cell size") ?
                              parameters.get_real("Mesh/Least cell size") :
                              0;
-      const double largest =
+      double       largest =
         std::max(least, std::min(size[0], size[1]) / fewest_across);
       std::vector<unsigned int> walled;
       for (const unsigned int d : {0, 1})
-        if (parameters.get_text(boundary_name(wall_id(2 * d + 1)) +
-                                "/Condition") != "none")
-          walled.push_back(d);
+        {
+          const std::string condition = parameters.get_text(
+            boundary_name(wall_id(2 * d + 1)) + "/Condition");
+          if (condition != "none")
+            walled.push_back(d);
+          if (condition == "periodic")
+            largest =
+              std::min(largest, size[d] / NonMatching::Grid::least_period);
+        }
       if (walled.empty())
         return largest;
 

@@ -62,9 +62,25 @@ namespace marscut
           box.walls[wall] =
             settings.walls[wall].condition != ConditionKind::none;
         }
+      for (unsigned int wall = 0; wall < n_walls; ++wall)
+        {
+          if (!settings.walls[wall].is_periodic)
+            continue;
+          const std::string entry = boundary_name(wall_id(wall)) + "/Condition";
+          if (is_revolved && wall < 2)
+            parameters.add_mistake(
+              entry, "About an axis, the radius cannot be periodic.");
+          else if (!settings.walls[wall ^ 1U].is_periodic)
+            parameters.add_mistake(entry,
+                                   "The opposite side, the " +
+                                     boundary_name(wall_id(wall ^ 1U)) +
+                                     ", must be periodic too.");
+          else
+            box.periodic[wall / 2] = true;
+        }
       if (!parameters.is_at_fault("Mesh"))
         internal::check_whole_cells(parameters,
-                                    box,
+                                    box.sealed(),
                                     std::ldexp(mesh.coarsest_size, n_halvings));
     }
 

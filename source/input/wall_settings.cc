@@ -10,8 +10,8 @@ namespace marscut
     prm.declare_choice(
       in + "Condition",
       "none",
-      "none|dirichlet|neumann|robin|slip|open",
-      "none: the domain may not reach this side of the box. dirichlet, neumann, robin: as on a boundary. A fluid may also slip along the wall, or cross an open one along its normal.");
+      "none|dirichlet|neumann|robin|slip|open|periodic",
+      "none: the domain may not reach this side of the box. dirichlet, neumann, robin: as on a boundary. A fluid may also slip along the wall, or cross an open one along its normal. periodic: the box repeats, and the opposite side must say so too.");
     prm.declare_formula(
       in + "Value",
       "",
@@ -33,8 +33,10 @@ namespace marscut
   {
     const std::string in = subsection + "/";
 
-    *this             = {};
-    condition         = to_condition_kind(prm.get_text(in + "Condition"));
+    *this       = {};
+    is_periodic = prm.get_text(in + "Condition") == "periodic";
+    condition =
+      to_condition_kind(is_periodic ? "none" : prm.get_text(in + "Condition"));
     value             = prm.get_formula(in + "Value");
     robin_coefficient = prm.get_formula(in + "Robin coefficient");
     if (!robin_coefficient)
@@ -44,7 +46,9 @@ namespace marscut
     const auto unused = [&](const char *entry, const std::string &reason) {
       prm.add_unused(in + entry,
                      on_axis ? "Mesh/Coordinates" : in + "Condition",
-                     on_axis ? "on the axis" : reason);
+                     on_axis     ? "on the axis" :
+                     is_periodic ? "on a periodic side" :
+                                   reason);
     };
     if (on_axis || condition == ConditionKind::none)
       unused("Value", "until this side has a Condition");
@@ -58,8 +62,9 @@ namespace marscut
 
     if (!on_axis)
       return;
-    if (condition != ConditionKind::none && condition != ConditionKind::slip &&
-        condition != ConditionKind::neumann)
+    if (is_periodic ||
+        (condition != ConditionKind::none && condition != ConditionKind::slip &&
+         condition != ConditionKind::neumann))
       prm.add_mistake(
         in + "Condition",
         "The side x = 0 of an axisymmetric box is the axis. Remove this entry, or set it to slip or neumann.");

@@ -268,7 +268,8 @@ namespace marscut::NonMatching::internal
               const Boundary            &boundary,
               const unsigned int         loop,
               const unsigned int         segment,
-              std::vector<Arc>          &arcs)
+              std::vector<Arc>          &arcs,
+              const MarkerLocator       &stand_in)
   {
     const Spline &spline = boundary.loop(loop);
     const Cubic  &cubic  = spline.segment(segment);
@@ -280,7 +281,11 @@ namespace marscut::NonMatching::internal
                          is_wall(boundary.boundary_id(loop, segment)),
                          arcs};
 
-    const auto locate_marker = [&](const unsigned int i) {
+    const auto locate_marker = [&](const unsigned int own) {
+      const auto [i, shift] =
+        stand_in ? stand_in(own) : std::pair(own, std::array<int, 2>());
+      const std::array<Axis, 2> moved{
+        {axes[0].shifted(-shift[0]), axes[1].shifted(-shift[1])}};
       Point marker = spline.get_markers()[i];
       for (const unsigned int beside :
            {i, (i > 0 ? i : spline.n_segments()) - 1})
@@ -288,9 +293,15 @@ namespace marscut::NonMatching::internal
             is_wall(id))
           {
             const unsigned int d = wall_of(id) / 2;
-            marker[d]            = line_of_wall(axes[d], marker[d]);
+            marker[d]            = line_of_wall(moved[d], marker[d]);
           }
-      return cutter.locate(marker, {});
+      GridPosition position{};
+      for (unsigned int d = 0; d < 2; ++d)
+        {
+          position[d] = locate_on_axis(moved[d], marker[d], 0);
+          position[d].cell += shift[d];
+        }
+      return position;
     };
 
     std::array<double, 2> x_turns{};

@@ -6,6 +6,7 @@
 #include <marscut/non_matching/grid.h>
 
 #include <array>
+#include <functional>
 #include <vector>
 
 namespace marscut::NonMatching::internal
@@ -32,6 +33,18 @@ namespace marscut::NonMatching::internal
     line(const int k) const
     {
       return k == last ? end : origin + spacing * k;
+    }
+
+    /** The lines whose numbers are @p n higher. */
+    Axis
+    shifted(const int n) const
+    {
+      return n == 0 ? *this :
+                      Axis{origin,
+                           spacing,
+                           origin + spacing * (last + n),
+                           first + n,
+                           last + n};
     }
 
     bool
@@ -83,6 +96,11 @@ namespace marscut::NonMatching::internal
     }
   };
 
+  /** Gives the marker that stands for a marker, and the cells by which the
+   * marker is beyond it. */
+  using MarkerLocator =
+    std::function<std::pair<unsigned int, std::array<int, 2>>(unsigned int)>;
+
   /**
    * Split segment @p segment of loop @p loop of @p boundary at its
    * extrema and at the lines of @p axes, and append the pieces to @p arcs.
@@ -99,7 +117,8 @@ namespace marscut::NonMatching::internal
               const Boundary            &boundary,
               const unsigned int         loop,
               const unsigned int         segment,
-              std::vector<Arc>          &arcs);
+              std::vector<Arc>          &arcs,
+              const MarkerLocator       &stand_in = {});
 
   /** Whether @p curve comes closer than @p distance to a box. */
   bool

@@ -54,8 +54,9 @@ namespace marscut::NonMatching
       std::pair  least(HUGE_VAL, HUGE_VAL);
       const auto consider = [&](const CellIndex cell) {
         // Of two cells that are as near, the one with the nearer center wins.
-        const auto      offset = point - grid.center(cell);
-        const double    half   = grid.cell_size(cell.level) / 2;
+        const auto offset =
+          grid.image_near(point, grid.center(cell)) - grid.center(cell);
+        const double    half = grid.cell_size(cell.level) / 2;
         const std::pair distance(Point(std::max(0., std::abs(offset[0]) - half),
                                        std::max(0., std::abs(offset[1]) - half))
                                    .norm_square(),
@@ -87,7 +88,7 @@ namespace marscut::NonMatching
           for (unsigned int a = 0; a < b; ++a)
             if (table.find(parts[b].cell) == nullptr ||
                 (parts[a].cell != parts[b].cell &&
-                 Grid::face_toward(parts[a].cell, parts[b].cell) &&
+                 table.cells.grid.face_toward(parts[a].cell, parts[b].cell) &&
                  table.are_joined(parts[a], parts[b])))
               sets.join(a, b);
         sets.number();
@@ -212,7 +213,7 @@ namespace marscut::NonMatching
         const auto *data = table->find(near);
         is_plain = is_plain && (data == nullptr || (data->is_joined_all_round &&
                                                     data->parts.size() < 2));
-        if (const auto face = Grid::face_toward(part.cell, near);
+        if (const auto face = grid.face_toward(part.cell, near);
             near != part.cell && face && n_parts(near) > 0)
           {
             const Point  place    = grid.to_unit(part.cell, grid.center(near));
@@ -316,9 +317,10 @@ namespace marscut::NonMatching
                             });
       return !joined.empty();
     };
+    const Grid &grid = cut_grid.get_grid();
     while (true)
       if (const CellIndex goal =
-            cut_grid.get_grid().locate(point, part.cell.level);
+            grid.image_near(grid.locate(point, part.cell.level), part.cell);
           !(part.cell.i != goal.i && step(part.cell.i < goal.i ? 1 : 0)) &&
           !(part.cell.j != goal.j && step(part.cell.j < goal.j ? 3 : 2)))
         return part;

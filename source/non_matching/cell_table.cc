@@ -110,7 +110,10 @@ namespace marscut::NonMatching::internal
       throw InputError("The strip's width must be from 0 to 100 cells, not " +
                        to_text(strip_width) + ".");
 
-    cut_coarsest_cells();
+    const Images images(grid,
+                        boundary,
+                        static_cast<int>(std::ceil(strip_width)));
+    cut_coarsest_cells(images);
     if (grid.is_uniform())
       return;
 
@@ -120,7 +123,7 @@ namespace marscut::NonMatching::internal
       if (cell.level == 0)
         {
           const auto [index, winding] = find(cell);
-          split({cell, winding, index >= 0}, tree, leaves);
+          split({cell, winding, index >= 0}, tree, images, leaves);
         }
     std::sort(leaves.begin(),
               leaves.end(),
@@ -151,6 +154,7 @@ namespace marscut::NonMatching::internal
   void
   CellTable::split(FineCell                              parent,
                    const marscut::internal::SegmentTree &tree,
+                   const Images                         &images,
                    std::vector<FineCell>                &leaves) const
   {
     if (!grid.is_split(parent.cell))
@@ -158,7 +162,10 @@ namespace marscut::NonMatching::internal
     if (!parent.is_intersected)
       {
         for (int c = 0; c < 4; ++c)
-          split({parent.cell.child(c), parent.winding, false}, tree, leaves);
+          split({parent.cell.child(c), parent.winding, false},
+                tree,
+                images,
+                leaves);
         return;
       }
 
@@ -172,22 +179,29 @@ namespace marscut::NonMatching::internal
 
     // The winding numbers need the segments on a ray leftwards from each row's
     // corner.
-    const double     slack = 1e-9 * h + 1e-14 * lower.norm();
+
     std::vector<Arc> path;
-    tree.for_each_leaf(
-      [&](const auto &node) {
-        const auto spans = [&](const double from, const double to) {
-          return node.lower[1] <= to + slack && node.upper[1] >= from - slack;
-        };
-        return node.lower[0] <= upper[0] + slack &&
-               (node.upper[0] >= lower[0] - slack ?
-                  spans(lower[1], upper[1]) :
-                  spans(lower[1], lower[1]) ||
-                    spans(lower[1] + h, lower[1] + h));
-      },
-      [&](const auto &leaf) {
-        append_arcs(axes, boundary, leaf.loop, leaf.begin, path);
-      });
+    for (const Images::Image &image : images.of_all())
+      {
+        const Point low    = lower - images.shift(image),
+                    high   = upper - images.shift(image);
+        const double slack = 1e-9 * h + 1e-14 * low.norm();
+        tree.for_each_leaf(
+          [&](const auto &node) {
+            const auto spans = [&](const double from, const double to) {
+              return node.lower[1] <= to + slack &&
+                     node.upper[1] >= from - slack;
+            };
+            return node.lower[0] <= high[0] + slack &&
+                   (node.upper[0] >= low[0] - slack ?
+                      spans(low[1], high[1]) :
+                      spans(low[1], low[1]) || spans(low[1] + h, low[1] + h));
+          },
+          [&](const auto &leaf) {
+            images.append_arcs(
+              axes, first.level, image, leaf.loop, leaf.begin, path);
+          });
+      }
 
     for (int c = 0; c < 4; ++c)
       {
@@ -197,18 +211,26 @@ namespace marscut::NonMatching::internal
             child.winding += arc.winding_step();
           else if (arc.cell.j == child.cell.j && arc.cell.i == child.cell.i)
             child.arcs.push_back(arc);
-        const Point corner = grid.corner(child.cell);
-        child.is_intersected =
-          !child.arcs.empty() ||
-          (!covers(child.winding) &&
-           is_near(
-             boundary, tree, corner, corner + Point(h, h), strip_width * h));
-        split(std::move(child), tree, leaves);
+        const Point corner   = grid.corner(child.cell);
+        child.is_intersected = !child.arcs.empty() ||
+                               (!covers(child.winding) &&
+                                std::any_of(images.of_all().begin(),
+                                            images.of_all().end(),
+                                            [&](const Images::Image &image) {
+                                              const Point low =
+                                                corner - images.shift(image);
+                                              return is_near(boundary,
+                                                             tree,
+                                                             low,
+                                                             low + Point(h, h),
+                                                             strip_width * h);
+                                            }));
+        split(std::move(child), tree, images, leaves);
       }
   }
 
   void
-  CellTable::cut_coarsest_cells()
+  CellTable::cut_coarsest_cells(const Images &images)
   {
     // The strip may reach in from beyond the grid.
     const int           margin = static_cast<int>(std::ceil(strip_width));
@@ -226,8 +248,9 @@ namespace marscut::NonMatching::internal
     std::vector<Arc> path;
     path.reserve(2 * std::size_t(boundary.n_markers()));
     for (unsigned int l = 0; l < boundary.n_loops(); ++l)
-      for (unsigned int i = 0; i < boundary.loop(l).n_segments(); ++i)
-        append_arcs(axes, boundary, l, i, path);
+      for (const Images::Image &image : images.of_loop(l))
+        for (unsigned int i = 0; i < boundary.loop(l).n_segments(); ++i)
+          images.append_arcs(axes, 0, image, l, i, path);
 
     std::vector<CellVisit> visits = group_by_cell(path);
     if (strip_width > 0)

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "cut_cell.h"
+#include "images.h"
 
 namespace marscut::NonMatching::internal
 {
@@ -51,7 +52,8 @@ namespace marscut::NonMatching::internal
       int winding;
     };
 
-    /** For a leaf, a coarsest cell, or one off the grid. */
+    /** For a leaf, a coarsest cell, or one off the grid, but not beyond a
+     * periodic side. */
     Lookup
     find(const CellIndex cell) const;
 
@@ -102,12 +104,13 @@ namespace marscut::NonMatching::internal
     struct FineCell;
 
     void
-    cut_coarsest_cells();
+    cut_coarsest_cells(const Images &images);
 
     /** Append the leaves in a @p cell, unless it is one and on level zero. */
     void
     split(FineCell                              cell,
           const marscut::internal::SegmentTree &tree,
+          const Images                         &images,
           std::vector<FineCell>                &leaves) const;
 
     struct Entry

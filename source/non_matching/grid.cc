@@ -5,14 +5,16 @@
 
 namespace marscut::NonMatching
 {
-  Grid::Grid(const Point       &lower_corner,
-             const double       h,
-             const unsigned int n_x,
-             const unsigned int n_y)
+  Grid::Grid(const Point               &lower_corner,
+             const double               h,
+             const unsigned int         n_x,
+             const unsigned int         n_y,
+             const std::array<bool, 2> &periodic)
     : origin(lower_corner)
     , h(h)
     , inverse_h(1 / h)
     , counts{{n_x, n_y}}
+    , periodic(periodic)
   {
     if (!(h > 0 && std::isfinite(h)))
       throw InputError("The cell size must be positive and finite, not " +
@@ -24,6 +26,11 @@ namespace marscut::NonMatching
       throw InputError("Cells of size " + to_text(h) + " at " +
                        to_text(origin) +
                        " are lost in the rounding of their coordinates.");
+    for (unsigned int d = 0; d < 2; ++d)
+      if (periodic[d] && counts[d] < least_period)
+        throw InputError("A period needs at least " +
+                         std::to_string(least_period) +
+                         " cells. Lower Mesh/Cell size.");
     while ((1U << root_levels) < std::max(n_x, n_y))
       ++root_levels;
   }
@@ -42,7 +49,18 @@ namespace marscut::NonMatching
         nullptr :
         std::make_shared<const Quadtree>(counts, root_levels, cells);
     result.depth = cells.empty() ? 0 : result.tree->depth();
-    return result;
+    if (!is_periodic())
+      return result;
+
+    // Each split at a periodic side is repeated at the other, until the balance
+    // needs no more.
+    std::vector<CellIndex> all = result.get_splits();
+    for (const CellIndex cell : result.get_splits())
+      for (unsigned int face = 0; face < 4; ++face)
+        if (const CellIndex next = neighbor(cell, face);
+            wrap(next) != next && !result.is_split(wrap(next)))
+          all.push_back(wrap(next));
+    return all.size() > result.get_splits().size() ? with_splits(all) : result;
   }
 
   const std::vector<CellIndex> &
@@ -52,8 +70,21 @@ namespace marscut::NonMatching
     return tree ? tree->get_splits() : none;
   }
 
+  CellIndex
+  Grid::image_near(const CellIndex cell, const CellIndex other) const
+  {
+    if (!is_periodic())
+      return cell;
+    const auto shift =
+      (image_near(center(cell), center(other)) - center(cell)) /
+      cell_size(cell.level);
+    return shifted(cell,
+                   {static_cast<int>(std::lround(shift[0])),
+                    static_cast<int>(std::lround(shift[1]))});
+  }
+
   std::optional<unsigned int>
-  Grid::face_toward(const CellIndex a, const CellIndex b)
+  Grid::face_toward(const CellIndex a, const CellIndex b) const
   {
     if (a.level < b.level)
       {
@@ -61,7 +92,7 @@ namespace marscut::NonMatching
         return back ? std::optional(*back ^ 1U) : std::nullopt;
       }
     for (unsigned int face = 0; face < 4; ++face)
-      if (neighbor(a, face).ancestor(b.level) == b)
+      if (wrap(neighbor(a, face)).ancestor(b.level) == b)
         return face;
     return {};
   }
@@ -87,17 +118,14 @@ namespace marscut::NonMatching
       }
   }
 
-  Cells
-  Grid::leaves_between(const CellIndex first,
-                       const CellIndex last,
-                       const int       margin) const
+  void
+  Grid::append_leaves(const CellIndex low,
+                      const CellIndex high,
+                      Cells          &leaves) const
   {
-    const CellIndex low  = shifted(first, {-margin, -margin});
-    const CellIndex high = shifted(last, {margin, margin});
-    Cells           leaves;
     if (clamp(low).i > high.i || clamp(low).j > high.j ||
         clamp(high).i < low.i || clamp(high).j < low.j)
-      return leaves;
+      return;
 
     // The search starts at the finest level on which all cells are in the tree.
     int level = std::min(low.level, depth);
@@ -120,8 +148,37 @@ namespace marscut::NonMatching
     for (int j = from.j; j <= to.j; ++j)
       for (int i = from.i; i <= to.i; ++i)
         append_leaves({i, j, level}, low, high, leaves);
-    if (depth > 0)
+  }
+
+  Cells
+  Grid::leaves_between(const CellIndex first,
+                       const CellIndex last,
+                       const int       margin) const
+  {
+    const CellIndex low  = shifted(first, {-margin, -margin});
+    const CellIndex high = shifted(last, {margin, margin});
+    Cells           leaves;
+    if (!is_periodic())
+      append_leaves(low, high, leaves);
+    else
+      {
+        // The rectangle starts on the grid, and goes on beyond its upper sides.
+        const CellIndex from = wrap(low);
+        const CellIndex to   = shifted(from, {high.i - low.i, high.j - low.j});
+        for (int j = 0; j <= (periodic[1] ? 1 : 0); ++j)
+          for (int i = 0; i <= (periodic[0] ? 1 : 0); ++i)
+            {
+              const CellIndex back{-i *
+                                     static_cast<int>(counts[0] << low.level),
+                                   -j *
+                                     static_cast<int>(counts[1] << low.level)};
+              append_leaves(shifted(from, back), shifted(to, back), leaves);
+            }
+      }
+    if (depth > 0 || is_periodic())
       std::sort(leaves.begin(), leaves.end());
+    if (is_periodic())
+      leaves.erase(std::unique(leaves.begin(), leaves.end()), leaves.end());
     return leaves;
   }
 
@@ -134,7 +191,7 @@ namespace marscut::NonMatching
   boost::container::small_vector<CellIndex, 2>
   Grid::leaves_beyond(const CellIndex leaf, const unsigned int face) const
   {
-    const CellIndex next = neighbor(leaf, face);
+    const CellIndex next = wrap(neighbor(leaf, face));
     if (!contains(next))
       return {};
     const int level = depth == 0 ? 0 : tree->leaf_level(next);

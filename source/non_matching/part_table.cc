@@ -47,7 +47,7 @@ namespace marscut::NonMatching::internal
     JoinedSets sets(ids.size());
     for (unsigned int a = 0; a < ids.size(); ++a)
       for (unsigned int b = a + 1; b < ids.size(); ++b)
-        if (const auto face = Grid::face_toward(ids[a].cell, ids[b].cell);
+        if (const auto face = cells.grid.face_toward(ids[a].cell, ids[b].cell);
             face &&
             pieces[a]->meets(ids[a].cell, *pieces[b], ids[b].cell, *face))
           sets.join(a, b);
@@ -74,12 +74,12 @@ namespace marscut::NonMatching::internal
           if (const CellData *found = find(between);
               found != nullptr && found->pieces.empty() &&
               between.level <= cell.level &&
-              Grid::face_toward(between, piece.cell))
+              grid.face_toward(between, piece.cell))
             return true;
       return false;
     };
     const auto is_beside = [&](const PieceId &piece) {
-      return Grid::face_toward(cell, piece.cell).has_value();
+      return grid.face_toward(cell, piece.cell).has_value();
     };
 
     const bool has_face =
@@ -90,10 +90,11 @@ namespace marscut::NonMatching::internal
     for (const PieceId &piece : part.reach)
       if (has_face || has_carrier(piece))
         {
-          const CutCell cut  = cells.cut_cell(piece.cell);
-          const double  size = std::ldexp(1., piece.cell.level - cell.level);
-          const Point   lower(size * cell.i - piece.cell.i,
-                            size * cell.j - piece.cell.j);
+          const CutCell   cut  = cells.cut_cell(piece.cell);
+          const double    size = std::ldexp(1., piece.cell.level - cell.level);
+          const CellIndex near = grid.image_near(cell, piece.cell);
+          const Point     lower(size * near.i - piece.cell.i,
+                            size * near.j - piece.cell.j);
           for (int a = 0; a < cut.n_arcs; ++a)
             if (find(piece.cell)->piece_of_arc[a] == piece.number &&
                 comes_within(cut.arcs[a].curve,
@@ -173,6 +174,20 @@ namespace marscut::NonMatching::internal
         for (unsigned int s = below; runs[s].first < to; ++s)
           sets.join(r, s);
       }
+
+    const auto is_in_run = [&](const CellIndex cell) {
+      return find(cell) == nullptr && n_parts(cell) > 0;
+    };
+    for (unsigned int d = 0; d < 2; ++d)
+      for (int k = 0; cells.grid.is_periodic(d) &&
+                      k < static_cast<int>(cells.grid.n_cells(1 - d));
+           ++k)
+        {
+          const CellIndex cell = d == 0 ? CellIndex{0, k} : CellIndex{k, 0};
+          const CellIndex next = cells.grid.wrap(Grid::neighbor(cell, 2 * d));
+          if (is_in_run(cell) && is_in_run(next))
+            sets.join(node({cell, 0}), node({next, 0}));
+        }
 
     for (const CellIndex cell : uncut_leaves)
       for (unsigned int face = 0; face < 4; ++face)

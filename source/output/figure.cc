@@ -132,7 +132,7 @@ namespace marscut::internal::Output
     class Panel
     {
     public:
-      explicit Panel(const Box &view)
+      explicit Panel(const Rectangle &view)
         : x(equal_axes(view, panel_size)[0])
         , y(equal_axes(view, panel_size)[1])
         , drawing{draw_axes(x, y, false), x.last_pixel + 20, y.first_pixel + 42}
@@ -263,7 +263,9 @@ namespace marscut::internal::Output
   } // namespace
 
   std::string
-  draw_figure(const Picture &picture, const Box &view, const std::string &title)
+  draw_figure(const Picture     &picture,
+              const Rectangle   &view,
+              const std::string &title)
   {
     std::vector<Panel> panels;
     for (const Picture::Quantity &quantity : picture.quantities)
@@ -290,7 +292,7 @@ namespace marscut::internal::Output
   }
 
   Drawing
-  draw_outlines(const std::vector<Picture> &pictures, const Box &view)
+  draw_outlines(const std::vector<Picture> &pictures, const Rectangle &view)
   {
     const Bands bands(pictures.front().time, pictures.back().time);
     Panel       panel(view);

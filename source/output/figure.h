@@ -14,12 +14,12 @@ namespace marscut::internal::Output
    */
   std::string
   draw_figure(const Picture     &picture,
-              const Box         &view,
+              const Rectangle   &view,
               const std::string &title);
 
   /** The outlines of one or more @p pictures, coloured by their time. */
   Drawing
-  draw_outlines(const std::vector<Picture> &pictures, const Box &view);
+  draw_outlines(const std::vector<Picture> &pictures, const Rectangle &view);
 } // namespace marscut::internal::Output
 
 #endif

@@ -37,12 +37,12 @@ namespace marscut::internal::Output
     for (std::size_t i = 0; i < files.size(); ++i)
       if (auto picture = Picture::from_frame(read_file(files[i].path)))
         {
-          const Box box = picture->extent();
-          view          = frames.empty() ? box :
-                                           Box{{std::min(view[0], box[0]),
-                                                std::min(view[1], box[1]),
-                                                std::max(view[2], box[2]),
-                                                std::max(view[3], box[3])}};
+          const Rectangle box = picture->extent();
+          view                = frames.empty() ? box :
+                                                 Rectangle{{std::min(view[0], box[0]),
+                                                            std::min(view[1], box[1]),
+                                                            std::max(view[2], box[2]),
+                                                            std::max(view[3], box[3])}};
           frames.emplace_back(files[i], box);
           if (std::binary_search(chosen.begin(), chosen.end(), i))
             pictures.push_back(std::move(*picture));

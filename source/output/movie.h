@@ -43,10 +43,10 @@ namespace marscut::internal::Output
     Path folder;
 
     /** The file of each frame, with its Picture::extent(). */
-    std::vector<std::pair<NumberedFile, Box>> frames;
+    std::vector<std::pair<NumberedFile, Rectangle>> frames;
 
     /** The box of the domain's path. */
-    Box view{};
+    Rectangle view{};
 
     /** An even choice of the frames, with the first and the last. */
     std::vector<Picture> pictures;

@@ -179,20 +179,20 @@ namespace marscut::internal::Output
   }
 
   Json
-  Picture::to_movie_frame(const Box &view) const
+  Picture::to_movie_frame(const Rectangle &view) const
   {
     Json frame      = common_frame(*this);
     frame["arrows"] = arrows(view);
     return frame;
   }
 
-  Box
+  Rectangle
   Picture::extent() const
   {
     const std::array<double, 2> sides{
       {(n_x - 1) * spacing, (n_y - 1) * spacing}};
     const double size = std::max(sides[0], sides[1]);
-    Box          box{};
+    Rectangle    box{};
     for (const unsigned int d : {0, 1})
       {
         const double margin =
@@ -205,7 +205,7 @@ namespace marscut::internal::Output
   }
 
   std::string
-  Picture::arrows(const Box &view) const
+  Picture::arrows(const Rectangle &view) const
   {
     const int stride =
       arrow_stride *

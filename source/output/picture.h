@@ -72,10 +72,10 @@ namespace marscut::internal::Output
 
     /** The smaller frame for the report's movie of the given @p view. */
     Json
-    to_movie_frame(const Box &view) const;
+    to_movie_frame(const Rectangle &view) const;
 
     /** The domain's box with a margin. */
-    Box
+    Rectangle
     extent() const;
 
     /** The path of the free curves. */
@@ -87,7 +87,7 @@ namespace marscut::internal::Output
 
     /** The path of the arrows, thinned out to suit @p view. */
     std::string
-    arrows(const Box &view) const;
+    arrows(const Rectangle &view) const;
 
     double time = 0;
 

@@ -1,3 +1,5 @@
+#include <marscut/geometry/periodic.h>
+
 #include <algorithm>
 #include <cmath>
 #include <limits>
@@ -63,10 +65,15 @@ namespace marscut::internal::Output
        */
       Sampler(const Snapshot &snapshot, const VtuPiece &piece)
       {
-        const NonMatching::Grid &grid     = snapshot.cut_grid->get_grid();
-        const Boundary          &boundary = snapshot.cut_grid->get_boundary();
+        const NonMatching::Grid &grid = snapshot.cut_grid->get_grid();
+        const Box                box{grid.lower_corner(),
+                      grid.upper_corner(),
+                      {},
+                      {{grid.is_periodic(0), grid.is_periodic(1)}}};
+        const Boundary boundary = tile(snapshot.cut_grid->get_boundary(), box);
         auto [low, high] =
-          boundary.n_loops() > 0 && !snapshot.has_both_sides &&
+          !box.is_periodic() && boundary.n_loops() > 0 &&
+              !snapshot.has_both_sides &&
               snapshot.cut_grid->get_side() == Side::inside ?
             boundary.bounding_box().get_boundary_points() :
             std::make_pair(grid.lower_corner(), grid.upper_corner());
@@ -97,7 +104,7 @@ namespace marscut::internal::Output
             picture.origin[0] = -spacing * *axis_column;
           }
 
-        trace(boundary);
+        trace(boundary, box);
         if (!grid.is_uniform())
           trace_mesh(grid);
         if (snapshot.has_both_sides ||
@@ -161,13 +168,22 @@ namespace marscut::internal::Output
       };
 
       void
-      trace(const Boundary &boundary)
+      trace(const Boundary &boundary, const Box &box)
       {
         const double longest_step =
           std::max(picture.spacing * std::max(picture.n_x, picture.n_y) / 500,
                    boundary.length() / 20000);
         std::vector<std::vector<Point>> surfaces;
         std::vector<std::vector<Point>> walls;
+        const auto runs_along_seam = [&](const Point &a, const Point &b) {
+          for (unsigned int wall = 0; wall < n_walls; ++wall)
+            if (const unsigned int d = wall / 2;
+                box.periodic[d] && a[d] == b[d] &&
+                std::abs(picture.origin[d] + picture.spacing * a[d] -
+                         box.position(wall)) < 1e-6 * picture.spacing)
+              return true;
+          return false;
+        };
         polygons.resize(boundary.n_loops());
         for (const Boundary::Stretch &stretch : boundary.stretches())
           {
@@ -177,7 +193,10 @@ namespace marscut::internal::Output
             std::vector<Point> line;
             Point              last;
             const auto         add = [&](const Point &point) {
-              line.emplace_back((point - picture.origin) / picture.spacing);
+              line.emplace_back(
+                ((box.is_periodic() ? box.sealed().confine(point) : point) -
+                 picture.origin) /
+                picture.spacing);
               last = point;
             };
             for (unsigned int i = stretch.begin; i < stretch.end; ++i)
@@ -200,9 +219,18 @@ namespace marscut::internal::Output
             add(loop.get_markers()[stretch.end % loop.n_segments()]);
             const bool is_axis =
               axis_column && stretch.id == wall_id(0) && last[0] == 0;
-            if (!is_axis)
-              (is_wall(stretch.id) ? walls : surfaces)
-                .push_back(std::move(line));
+            if (is_axis || box.is_seam(stretch.id))
+              continue;
+
+            // What lies beyond a periodic side has been pressed onto it, and is
+            // not drawn.
+            auto &lines = is_wall(stretch.id) ? walls : surfaces;
+            lines.push_back({line[0]});
+            for (std::size_t k = 1; k < line.size(); ++k)
+              if (runs_along_seam(line[k - 1], line[k]))
+                lines.push_back({line[k]});
+              else
+                lines.back().push_back(line[k]);
           }
 
         if (axis_column)
@@ -216,7 +244,14 @@ namespace marscut::internal::Output
                 lines->push_back(std::move(image));
               }
         picture.outline = path_data(polygons);
-        if (boundary.touches_walls())
+        for (auto *lines : {&surfaces, &walls})
+          lines->erase(std::remove_if(lines->begin(),
+                                      lines->end(),
+                                      [](const auto &line) {
+                                        return line.size() < 2;
+                                      }),
+                       lines->end());
+        if (boundary.touches_walls() || box.is_periodic())
           {
             picture.surface = path_data(surfaces, false);
             picture.walls   = path_data(walls, false);

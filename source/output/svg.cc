@@ -55,7 +55,7 @@ namespace marscut::internal::Output
   } // namespace
 
   double
-  longer_side(const Box &box)
+  longer_side(const Rectangle &box)
   {
     return std::max(box[2] - box[0], box[3] - box[1]);
   }
@@ -192,7 +192,7 @@ namespace marscut::internal::Output
   }
 
   std::array<Axis, 2>
-  equal_axes(const Box &view, const double size)
+  equal_axes(const Rectangle &view, const double size)
   {
     constexpr double top   = 34;
     const double     scale = size / longer_side(view);

@@ -11,11 +11,11 @@
 namespace marscut::internal::Output
 {
   /** Least x, least y, greatest x, greatest y. */
-  using Box = std::array<double, 4>;
+  using Rectangle = std::array<double, 4>;
 
   /** The greater of the width and the height. */
   double
-  longer_side(const Box &box);
+  longer_side(const Rectangle &box);
 
   /** At most @p most evenly spread indices below @p n, with both ends. */
   std::vector<std::size_t>
@@ -80,7 +80,7 @@ namespace marscut::internal::Output
 
   /** Axes of equal scale that show @p view, at most @p size pixels across. */
   std::array<Axis, 2>
-  equal_axes(const Box &view, const double size);
+  equal_axes(const Rectangle &view, const double size);
 
   /** ` name="value"`, for a length in pixels. */
   std::string

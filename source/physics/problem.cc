@@ -46,7 +46,7 @@ namespace marscut
     constexpr double least_travel = 1e-6;
 
     const BoundaryCondition &condition = conditions.at(wall_id(wall));
-    if (settings.walls[wall].is_axis)
+    if (settings.walls[wall].is_axis || settings.walls[wall].is_periodic)
       return false;
     if (!flow && condition.type != ConditionKind::dirichlet)
       return condition.type != ConditionKind::slip;

@@ -1,5 +1,6 @@
 #include <marscut/base/exceptions.h>
 #include <marscut/geometry/clipping.h>
+#include <marscut/geometry/periodic.h>
 
 #include <boost/algorithm/string/predicate.hpp>
 
@@ -172,7 +173,7 @@ namespace marscut::internal
     check_outside(Parameters &parameters, Problem &problem)
     {
       for (unsigned int wall = 0; wall < n_walls; ++wall)
-        if (!problem.settings.tracking.box.walls[wall])
+        if (!problem.settings.tracking.box.sealed().walls[wall])
           parameters.add_mistake(
             boundary_name(wall_id(wall)) + "/Condition",
             "the solution fills the rest of the box, which then needs walls all round.");
@@ -190,6 +191,24 @@ namespace marscut::internal
                                            "the solution outside."));
           problem.initial_boundary = {};
         }
+    }
+
+    /** Record what a periodic box does not offer. */
+    void
+    check_periodic(Parameters &parameters, const Problem &problem)
+    {
+      const Box &box = problem.settings.tracking.box;
+      if (box.is_periodic() && problem.settings.reconnect_distance > 0)
+        parameters.add_mistake(
+          "Tracking/Reconnect distance",
+          "in a periodic box, bodies do not merge or split.");
+      for (const ContactPoint &end : problem.initial_boundary.contact_points())
+        if (box.is_seam(end.support) &&
+            (problem.settings.tracking.is_front || !problem.mass_flux.empty() ||
+             problem.surface_fields.n_carried_components() > 0))
+          return parameters.add_mistake(
+            boundary_name(end.id) + "/Shape",
+            "a front, or a surface with a Surfactant or Phase change, cannot close on its own image. For a symmetric layer, choose walls.");
     }
 
     BoundaryConditions
@@ -224,7 +243,7 @@ namespace marscut::internal
             condition.set_value(value);
         }
       for (unsigned int wall = 0;
-           wall < n_walls && problem.settings.tracking.box.has_walls();
+           wall < n_walls && problem.settings.tracking.box.sealed().has_walls();
            ++wall)
         conditions[wall_id(wall)] =
           wall_condition(problem.settings.walls[wall],
@@ -394,6 +413,7 @@ namespace marscut::internal
           boundary_name(id) + (own.is_solid ? "/Solid" : "/Condition"),
           "only a fluid has solids and slip. For a hole, put one shape within another.");
 
+    check_periodic(parameters, problem);
     if (problem.sides.back() == Side::outside)
       check_outside(parameters, problem);
 

@@ -119,7 +119,8 @@ namespace marscut::internal
           mesh.emplace(NonMatching::Grid(settings.mesh.lower_corner,
                                          settings.mesh.coarsest_size,
                                          settings.mesh.n_cells[0],
-                                         settings.mesh.n_cells[1]),
+                                         settings.mesh.n_cells[1],
+                                         settings.tracking.box.periodic),
                        communicator,
                        mesh_data(problem));
 

@@ -26,7 +26,11 @@ namespace marscut::internal
       const NonMatching::CellIndex cell = grid.locate(point);
       return cut_grid.is_interior(cell) ||
              (cut_grid.is_active(cell) &&
-              level.get_boundary().contains(point) == (side == Side::inside));
+              (grid.is_periodic() ?
+                 level.get_parts(side).distance(
+                   level.get_parts(side).locate(point), point) == 0 :
+                 level.get_boundary().contains(point) ==
+                   (side == Side::inside)));
     }
   } // namespace
 

@@ -76,6 +76,69 @@ namespace marscut
       .is_substituted(hanging[cell], row - offsets[c]);
   }
 
+  struct ActiveSpace::SeamNode
+  {
+    std::array<std::uint64_t, 3> key;
+    unsigned int                 image;
+    unsigned int                 dof;
+
+    bool
+    operator<(const SeamNode &other) const
+    {
+      return std::tie(key, image) < std::tie(other.key, other.image);
+    }
+  };
+
+  std::vector<ActiveSpace::SeamNode>
+  ActiveSpace::find_seam_nodes(const unsigned int n_local) const
+  {
+    const NonMatching::Grid &grid = level->get_grid();
+    std::vector<SeamNode>    nodes;
+    for (unsigned int cell = 0; cell < level->n_cells() && grid.is_periodic();
+         ++cell)
+      {
+        const NonMatching::CellIndex index = level->get_cells()[cell];
+        const auto                   stays = [&](const int step) {
+          const auto next = NonMatching::Grid::shifted(index, {step, step});
+          return grid.wrap(next) == next;
+        };
+        if (stays(-1) && stays(1))
+          continue;
+        for (unsigned int c = 0; c < degrees.size(); ++c)
+          for (unsigned int row = offsets[c]; row < offsets[c + 1]; ++row)
+            {
+              const unsigned int  node = row - offsets[c];
+              const std::uint64_t k    = degrees[c];
+              const unsigned int  dof  = cell_dofs(cell)[row];
+
+              // Leaves at both sides have one level, so their nodes are counted
+              // alike.
+              SeamNode found{{{index.i * k + node % (k + 1),
+                               index.j * k + node / (k + 1),
+                               dof / n_local * degrees.size() + c}},
+                             0,
+                             dof};
+              bool     is_on_seam = false;
+              for (unsigned int d = 0; d < 2; ++d)
+                {
+                  found.key[d] <<= grid.max_level() - index.level;
+                  if (grid.is_periodic(d) &&
+                      found.key[d] == grid.n_cells(d) * k << grid.max_level())
+                    {
+                      found.key[d] = 0;
+                      found.image |= 1U << d;
+                    }
+                  is_on_seam =
+                    is_on_seam || (grid.is_periodic(d) && found.key[d] == 0);
+                }
+              if (is_on_seam &&
+                  (hanging[cell].faces == 0 || !is_substituted(cell, row)))
+                nodes.push_back(found);
+            }
+      }
+    return nodes;
+  }
+
   std::vector<unsigned int>
   ActiveSpace::renumber(const DoFLayout &mesh_layout)
   {
@@ -95,6 +158,34 @@ namespace marscut
         if (hanging[cell].faces == 0 || !is_substituted(cell, row))
           marks[cell_dofs(cell)[row]] = claim;
     mesh_layout.spread_maximum(shared);
+
+    // Of the images of a node on periodic sides, the first stands for all.
+    std::vector<SeamNode> seam = find_seam_nodes(mesh_layout.n_local());
+    seam.erase(std::remove_if(seam.begin(),
+                              seam.end(),
+                              [&](const SeamNode &node) {
+                                return marks[node.dof] != claim;
+                              }),
+               seam.end());
+    const auto gather = [&](const std::vector<SeamNode> &own) {
+      std::vector<SeamNode> all;
+      if (level->get_grid().is_periodic())
+        for (const auto &of_rank :
+             communicator.exchange(std::vector(communicator.n_ranks(), own)))
+          all.insert(all.end(), of_rank.begin(), of_rank.end());
+      std::sort(all.begin(), all.end());
+      return all;
+    };
+    const auto first_image = [](const std::vector<SeamNode> &all,
+                                const SeamNode              &node) {
+      return *std::lower_bound(all.begin(),
+                               all.end(),
+                               SeamNode{node.key, 0, 0});
+    };
+    const std::vector<SeamNode> all_images = gather(seam);
+    for (const SeamNode &node : seam)
+      if (first_image(all_images, node).image != node.image)
+        marks[node.dof] = 0;
 
     constexpr unsigned int    unnumbered = -1;
     std::vector<unsigned int> numbers(shared.n_rows() * n_copies, unnumbered);
@@ -117,6 +208,12 @@ namespace marscut
                    [first](const unsigned int number) {
                      return number == unnumbered ? 0 : first + number;
                    });
+    std::vector<SeamNode> numbered = seam;
+    for (SeamNode &node : numbered)
+      node.dof = static_cast<unsigned int>(marks[node.dof]);
+    numbered = gather(numbered);
+    for (const SeamNode &node : seam)
+      marks[node.dof] = first_image(numbered, node).dof;
     mesh_layout.spread_maximum(shared);
 
     for (unsigned int &dof : dofs_of_cells)

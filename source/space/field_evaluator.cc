@@ -204,9 +204,10 @@ namespace marscut
         std::size_t  m = 0;
         for (int q = groups[g].last_point; q >= 0; q = previous_point[q], ++m)
           {
-            members[m] = q;
-            unit_x[m]  = (x[q] - corner[0]) * inverse_h;
-            unit_y[m]  = (y[q] - corner[1]) * inverse_h;
+            members[m]        = q;
+            const Point point = grid.image_near(Point(x[q], y[q]), corner);
+            unit_x[m]         = (point[0] - corner[0]) * inverse_h;
+            unit_y[m]         = (point[1] - corner[1]) * inverse_h;
           }
         level.get_basis().evaluate(groups[g].block,
                                    n_components,

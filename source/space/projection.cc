@@ -262,10 +262,12 @@ namespace marscut::Projection
             {
               const unsigned int cell =
                 level.locate({record[0], record[1]}, side);
-              const Point  corner = level.corner(cell);
-              const double h      = level.cell_size(cell);
-              cell_rules[cell].x.push_back((record[0] - corner[0]) / h);
-              cell_rules[cell].y.push_back((record[1] - corner[1]) / h);
+              const Point unit =
+                level.get_grid().to_unit(level.get_cells()[cell],
+                                         {record[0], record[1]});
+              const double h = level.cell_size(cell);
+              cell_rules[cell].x.push_back(unit[0]);
+              cell_rules[cell].y.push_back(unit[1]);
               cell_rules[cell].weights.push_back(record[2] / (h * h));
               for (unsigned int c = 0; c < n_fields; ++c)
                 cell_values[cell][c].push_back(record[3 + c]);

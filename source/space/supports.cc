@@ -65,8 +65,10 @@ namespace marscut::internal
     };
     const auto is_cut_at_wall = [&](const Part &part) {
       return parts.area_fraction(part) < 1 &&
-             !(grid.contains(NonMatching::Grid::shifted(part.cell, {-1, -1})) &&
-               grid.contains(NonMatching::Grid::shifted(part.cell, {1, 1})));
+             !(grid.contains(
+                 grid.wrap(NonMatching::Grid::shifted(part.cell, {-1, -1}))) &&
+               grid.contains(
+                 grid.wrap(NonMatching::Grid::shifted(part.cell, {1, 1}))));
     };
     const double weight =
       std::max(weight_of(parts, a, b), weight_of(parts, b, a));

@@ -20,7 +20,8 @@ namespace marscut
       const auto [lower, upper] = boundary.bounding_box().get_boundary_points();
       for (unsigned int d = 0; d < 2; ++d)
         for (const double sign : {-1., 1.})
-          if (!mesh.get_additional_data().walls[2 * d + (sign > 0 ? 1 : 0)] &&
+          if (!grid.is_periodic(d) &&
+              !mesh.get_additional_data().walls[2 * d + (sign > 0 ? 1 : 0)] &&
               (sign > 0 ? upper[d] + strip > grid.upper_corner()[d] :
                           lower[d] - strip < grid.lower_corner()[d]))
             {
@@ -314,7 +315,7 @@ namespace marscut
   TimeLevel::neighbors(const unsigned int cell, const unsigned int face) const
   {
     // Most cells need no look at the parts.
-    if (const CellIndex next = Grid::neighbor(cells[cell], face);
+    if (const CellIndex next = grid.wrap(Grid::neighbor(cells[cell], face));
         grid.is_uniform() && !is_cut(cell) &&
         get_cut_grid(side(cell)).is_interior(next))
       return {{next, 0}};

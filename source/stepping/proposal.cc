@@ -30,7 +30,8 @@ namespace marscut::internal
         state.solution.get_level().get_boundary().contact_points();
       const bool only_mirrors = std::all_of(
         contacts.begin(), contacts.end(), [&](const ContactPoint &contact) {
-          return data.dynamics.wall_is_mirror[wall_of(contact.support)];
+          return data.tracking.box.is_seam(contact.support) ||
+                 data.dynamics.wall_is_mirror[wall_of(contact.support)];
         });
       const double accuracy = data.control.errors.accuracy;
       const double share_per_step =

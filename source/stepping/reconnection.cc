@@ -133,7 +133,8 @@ namespace marscut::internal
   std::optional<std::vector<std::string>>
   Stepper::reconnect()
   {
-    if (!data.tracking.adjust_markers || dynamics.domain_is_at_rest())
+    if (!data.tracking.adjust_markers || dynamics.domain_is_at_rest() ||
+        data.tracking.box.is_periodic())
       return {};
     const PhaseTimer::Scope scope("tracking");
     const CellField        &before = state.history.get_entries()[0].value;

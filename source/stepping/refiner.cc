@@ -69,12 +69,18 @@ namespace marscut::internal
         ++level;
       for (bool is_required = false; level >= 0 && !is_required; --level)
         {
-          is_required = grid.cell_size(level) > need.split_above;
-          for (const CellIndex cell : Grid::cells_between(
-                 grid.clamp(grid.locate({need.lower[0], need.lower[1]}, level)),
-                 grid.clamp(
-                   grid.locate({need.upper[0], need.upper[1]}, level))))
-            add(cell, is_required);
+          is_required      = grid.cell_size(level) > need.split_above;
+          const auto bound = [&](const Point &point) {
+            const CellIndex own     = grid.locate(point, level),
+                            clamped = grid.clamp(own);
+            return CellIndex{(grid.is_periodic(0) ? own : clamped).i,
+                             (grid.is_periodic(1) ? own : clamped).j,
+                             level};
+          };
+          for (const CellIndex cell :
+               Grid::cells_between(bound({need.lower[0], need.lower[1]}),
+                                   bound({need.upper[0], need.upper[1]})))
+            add(grid.wrap(cell), is_required);
         }
     }
 
@@ -273,7 +279,7 @@ namespace marscut::internal
   {
     const Grid &grid    = splits.grid;
     auto [lower, upper] = boundary.bounding_box().get_boundary_points();
-    if (before.get_sides().back() == Side::outside)
+    if (before.get_sides().back() == Side::outside || grid.is_periodic())
       std::tie(lower, upper) =
         std::pair(grid.lower_corner(), grid.upper_corner());
 

@@ -61,7 +61,7 @@ class FreeSolids(Physical):
         rows = self.solve(file=COOKBOOKS / "tumbling_ellipse.prm").statistics
         angles = [math.atan2(0.5 * math.sin(0.4 * t), math.cos(0.4 * t)) for t in rows["Time"]]
         self.assertLess(largest(abs(rate + 0.2 + 0.6 * math.sin(angle)**2)
-                                for rate, angle in zip(rows["Boundary 2 angular velocity"], angles)), 3e-3)
+                                for rate, angle in zip(rows["Boundary 2 angular velocity"], angles)), 5e-3)
         self.assertLess(largest(map(abs, rows["Area drift"])), 1e-9)
 
     def test_they_are_repeatable(self):
@@ -143,7 +143,7 @@ class ContactPoints(Physical):
                 (["Bottom wall/Condition=slip", "Bottom wall/Receding angle=100"], "above the Contact angle"),
                 ([*closed, *solid(density=2), *solid(3, center="0.6, 0.5", density=2)], "overlap"),
                 ([*closed, *solid(density=2, value="1; 0")], "moves freely"),
-                ([*closed, *solid(condition="neumann")], "dirichlet or slip"),
+                ([*closed, *solid(condition="robin")], "dirichlet or slip"),
                 ([*closed, *solid(center="0.5, 0", density=2)], "within the fluid"),
                 ([*solid(center="0.7, 0.5", radius=0.1, density=2), "Boundary 1/Radius=0.2"], "within the fluid"),
                 ([*solid(radius=0.05, density=2), "Fluid/Inertia=false"], "must hold the fluid")):

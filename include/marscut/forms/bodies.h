@@ -43,6 +43,20 @@ namespace marscut::internal
       return places[body];
     }
 
+    /** The arm of a @p point of a @p cell, for a rigid rotation of its body;
+     * from place(), but without jumps at periodic sides. */
+    dealii::Tensor<1, 2>
+    arm(const TimeLevel   &level,
+        const unsigned int cell,
+        const Point       &point) const;
+
+    /** Whether a @p body joins its own periodic image. */
+    bool
+    wraps(const unsigned int body) const
+    {
+      return wrapping[body];
+    }
+
     /** The ids of the boundaries and walls of a @p body, the axis aside. */
     const std::vector<unsigned int> &
     boundaries(const unsigned int body) const
@@ -72,7 +86,8 @@ namespace marscut::internal
   private:
     std::vector<unsigned int>              body_of_cell;
     std::vector<unsigned int>              anchors;
-    std::vector<Point>                     places;
+    std::vector<Point>                     places, middles;
+    std::vector<bool>                      wrapping;
     std::vector<std::vector<unsigned int>> boundaries_of_body;
   };
 } // namespace marscut::internal

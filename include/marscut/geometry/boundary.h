@@ -6,6 +6,7 @@
 
 #include <array>
 #include <functional>
+#include <optional>
 #include <vector>
 
 namespace marscut
@@ -135,6 +136,15 @@ namespace marscut
      * and on the boundaries that are @p solid. */
     std::vector<ContactPoint>
     contact_points(const std::function<bool(BoundaryId)> &solid = {}) const;
+
+    /** If a @p marker of a @p loop is an end of a segment with the id of an @p
+     * upper_side, the marker on the opposite side that is nearest to a @p
+     * period before it. */
+    std::optional<unsigned int>
+    find_twin(const unsigned int          loop,
+              const unsigned int          marker,
+              const BoundaryId            upper_side,
+              const dealii::Tensor<1, 2> &period) const;
 
     /** The boundary that only the given @p loops make up. */
     Boundary

@@ -80,6 +80,34 @@ namespace marscut
     /** For each side, whether it is a wall, which the domain may touch. */
     std::array<bool, n_walls> walls{};
 
+    /** For each direction, whether it is periodic. Its sides are then no walls.
+     */
+    std::array<bool, 2> periodic{};
+
+    /** Whether any is. */
+    bool
+    is_periodic() const
+    {
+      return periodic[0] || periodic[1];
+    }
+
+    /** Whether @p id is that of a periodic side; see periodic.h. */
+    bool
+    is_seam(const BoundaryId id) const
+    {
+      return is_wall(id) && periodic[wall_of(id) / 2];
+    }
+
+    /** The same box with walls for its periodic sides. */
+    Box
+    sealed() const
+    {
+      Box result = {lower, upper, walls};
+      for (unsigned int wall = 0; wall < n_walls; ++wall)
+        result.walls[wall] = walls[wall] || periodic[wall / 2];
+      return result;
+    }
+
     /** The constant coordinate of a @p wall. */
     double
     position(const unsigned int wall) const

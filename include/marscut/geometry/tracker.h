@@ -75,7 +75,7 @@ namespace marscut
     };
 
     /** Throws InputError for settings out of range. */
-    explicit Tracker(const AdditionalData &additional_data);
+    explicit Tracker(const AdditionalData &data);
 
     /**
      * The image of @p boundary under @p map, which is called once for all
@@ -112,7 +112,7 @@ namespace marscut
           const SegmentSizes &spacings = {}) const;
 
   private:
-    AdditionalData data;
+    AdditionalData additional_data;
   };
 } // namespace marscut
 

@@ -26,6 +26,9 @@ namespace marscut
     /** Whether this is the axis. It has free slip, and no other data. */
     bool is_axis = false;
 
+    /** Whether this side is periodic. Its #condition is then none. */
+    bool is_periodic = false;
+
     /** Declare the entries of @p subsection. */
     static void
     declare(Parameters &parameters, const std::string &subsection);

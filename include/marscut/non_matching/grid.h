@@ -13,15 +13,23 @@ namespace marscut::NonMatching
    * A grid of square cells, which a Quadtree may split further. The cells that
    * are not split are its leaves. Other modules leave all arithmetic on a
    * CellIndex to it. Copies are cheap.
+   *
+   * In a periodic direction, leaves at one side touch those at the other, and
+   * have their level. Functions that return leaves then wrap them onto the
+   * grid, and those that compare places take the nearest image.
    */
   class Grid
   {
   public:
     /** @p n_x by @p n_y cells of size @p h. Throws InputError if empty. */
-    Grid(const Point       &lower_corner,
-         const double       h,
-         const unsigned int n_x,
-         const unsigned int n_y);
+    Grid(const Point               &lower_corner,
+         const double               h,
+         const unsigned int         n_x,
+         const unsigned int         n_y,
+         const std::array<bool, 2> &periodic = {});
+
+    /** The fewest coarsest cells in a periodic direction. */
+    static constexpr unsigned int least_period = 4;
 
     /** The same coarsest cells, with the fewest splits that include those of
      * these @p cells and keep the tree balanced. */
@@ -37,6 +45,45 @@ namespace marscut::NonMatching
     is_uniform() const
     {
       return depth == 0;
+    }
+
+    /** Whether a @p direction is periodic. */
+    bool
+    is_periodic(const unsigned int direction) const
+    {
+      return periodic[direction];
+    }
+
+    /** Whether any is. */
+    bool
+    is_periodic() const
+    {
+      return periodic[0] || periodic[1];
+    }
+
+    /** The image of a @p cell that is not beyond a periodic side. */
+    CellIndex
+    wrap(const CellIndex cell) const
+    {
+      return is_periodic() ? CellIndex{wrap(cell.i, 0, cell.level),
+                                       wrap(cell.j, 1, cell.level),
+                                       cell.level} :
+                             cell;
+    }
+
+    /** The image of a @p cell that is nearest to an @p other. */
+    CellIndex
+    image_near(const CellIndex cell, const CellIndex other) const;
+
+    /** The image of a @p point that is nearest to an @p other. */
+    Point
+    image_near(Point point, const Point &other) const
+    {
+      for (unsigned int d = 0; d < 2; ++d)
+        if (periodic[d])
+          point[d] -=
+            h * counts[d] * std::round((point[d] - other[d]) / (h * counts[d]));
+      return point;
     }
 
     /** The levels above the coarsest cells, in the square that p4est divides.
@@ -129,8 +176,8 @@ namespace marscut::NonMatching
     }
 
     /** The face of leaf @p a beyond which leaf @p b lies, if there is one. */
-    static std::optional<unsigned int>
-    face_toward(const CellIndex a, const CellIndex b);
+    std::optional<unsigned int>
+    face_toward(const CellIndex a, const CellIndex b) const;
 
     /**
      * The cells of the rectangle from @p first to @p last, which have one
@@ -212,7 +259,8 @@ namespace marscut::NonMatching
     Point
     to_unit(const CellIndex cell, const Point &point) const
     {
-      return Point((point - corner(cell)) / cell_size(cell.level));
+      return Point((image_near(point, center(cell)) - corner(cell)) /
+                   cell_size(cell.level));
     }
 
     /** The column and the row of @p cell. */
@@ -239,7 +287,7 @@ namespace marscut::NonMatching
     CellIndex
     locate(const Point &point) const
     {
-      const CellIndex finest = locate(point, depth);
+      const CellIndex finest = wrap(locate(point, depth));
       return depth == 0 ?
                finest :
                finest.ancestor(contains(finest) ? tree->leaf_level(finest) : 0);
@@ -249,7 +297,7 @@ namespace marscut::NonMatching
     CellIndex
     nearest(const Point &point) const
     {
-      const CellIndex finest = clamp(locate(point, depth));
+      const CellIndex finest = clamp(wrap(locate(point, depth)));
       return depth == 0 ? finest : finest.ancestor(tree->leaf_level(finest));
     }
 
@@ -274,6 +322,20 @@ namespace marscut::NonMatching
       return truncated - (bounded < truncated ? 1 : 0);
     }
 
+    int
+    wrap(const int index, const unsigned int d, const int level) const
+    {
+      const int n = static_cast<int>(counts[d]) << level;
+      return periodic[d] ? (index % n + n) % n : index;
+    }
+
+    /** Append the leaves that overlap the part of a rectangle that is on the
+     * grid. */
+    void
+    append_leaves(const CellIndex low,
+                  const CellIndex high,
+                  Cells          &leaves) const;
+
     void
     append_leaves(const CellIndex cell,
                   const CellIndex first,
@@ -284,6 +346,7 @@ namespace marscut::NonMatching
     double                      h;
     double                      inverse_h;
     std::array<unsigned int, 2> counts;
+    std::array<bool, 2>         periodic;
     int                         root_levels = 2;
     int                         depth       = 0;
 

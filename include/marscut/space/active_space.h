@@ -332,6 +332,15 @@ namespace marscut
     std::vector<unsigned int>
     renumber(const DoFLayout &mesh_layout);
 
+    /** A key for the place, the component and the copy of an unknown on a
+     * periodic side, and which image of that place it has. */
+    struct SeamNode;
+
+    /** The unknowns, of which there are @p n_local in each copy, on periodic
+     * sides of the owned cells. */
+    std::vector<SeamNode>
+    find_seam_nodes(const unsigned int n_local) const;
+
     /** List the faces, and append the global unknowns of their halo cells. */
     void
     find_faces();

@@ -1,0 +1,112 @@
+#include <marscut/geometry/periodic.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace marscut
+{
+  namespace
+  {
+    dealii::Tensor<1, 2>
+    period_of(const Box &box, const unsigned int d)
+    {
+      return (box.upper[d] - box.lower[d]) * Point::unit_vector(d);
+    }
+
+    bool
+    is_layer(const Boundary &boundary, const unsigned int loop, const Box &box)
+    {
+      const std::vector<BoundaryId> &ids = boundary.get_boundary_ids()[loop];
+      return std::any_of(ids.begin(), ids.end(), [&](const BoundaryId id) {
+        return box.is_seam(id);
+      });
+    }
+  } // namespace
+
+  bool
+  has_seams(const Boundary &boundary, const Box &box)
+  {
+    for (unsigned int l = 0; l < boundary.n_loops(); ++l)
+      if (is_layer(boundary, l, box))
+        return true;
+    return false;
+  }
+
+  Boundary
+  tile(const Boundary &boundary, const Box &box, const bool keep_layers)
+  {
+    if (!box.is_periodic())
+      return boundary;
+    dealii::BoundingBox<2> window(std::make_pair(box.lower, box.upper));
+    for (unsigned int l = 0; l < boundary.n_loops(); ++l)
+      if (keep_layers && is_layer(boundary, l, box))
+        window.merge_with(boundary.loop(l).bounding_box());
+
+    std::vector<Spline>                  loops;
+    std::vector<std::vector<BoundaryId>> ids;
+    for (unsigned int l = 0; l < boundary.n_loops(); ++l)
+      {
+        const Spline      &loop   = boundary.loop(l);
+        const auto         extent = loop.bounding_box();
+        std::array<int, 2> first{}, last{};
+        for (unsigned int d = 0; d < 2; ++d)
+          if (box.periodic[d] && !(keep_layers && is_layer(boundary, l, box)))
+            {
+              const double period = period_of(box, d)[d];
+              first[d] =
+                static_cast<int>(std::floor(
+                  (window.lower_bound(d) - extent.upper_bound(d)) / period)) +
+                1;
+              last[d] =
+                static_cast<int>(std::ceil(
+                  (window.upper_bound(d) - extent.lower_bound(d)) / period)) -
+                1;
+            }
+        for (int j = first[1]; j <= last[1]; ++j)
+          for (int i = first[0]; i <= last[0]; ++i)
+            {
+              std::vector<Point> markers = loop.get_markers();
+              for (Point &marker : markers)
+                marker += i * period_of(box, 0) + j * period_of(box, 1);
+              loops.emplace_back(std::move(markers),
+                                 loop.get_corners(),
+                                 loop.get_knot_spacings());
+              ids.push_back(boundary.get_boundary_ids()[l]);
+            }
+      }
+    return Boundary::from_oriented(std::move(loops),
+                                   std::move(ids),
+                                   boundary.n_boundary_ids());
+  }
+
+  std::optional<Point>
+  find_loose_end(const Boundary &boundary, const Box &box)
+  {
+    constexpr double tolerance = 1e-7;
+    for (const Boundary::Stretch &stretch : boundary.stretches())
+      {
+        if (!box.is_seam(stretch.id))
+          continue;
+        const Spline                  &loop = boundary.loop(stretch.loop);
+        const std::vector<BoundaryId> &ids =
+          boundary.get_boundary_ids()[stretch.loop];
+        const unsigned int wall   = wall_of(stretch.id);
+        const auto         period = period_of(box, wall / 2);
+        for (const unsigned int marker :
+             {stretch.begin, stretch.end % loop.n_segments()})
+          {
+            const Point &end  = loop.get_markers()[marker];
+            const auto   twin = boundary.find_twin(stretch.loop,
+                                                 marker,
+                                                 wall_id(wall | 1U),
+                                                 period);
+            if (std::count(ids.begin(), ids.end(), stretch.id) !=
+                  std::count(ids.begin(), ids.end(), wall_id(wall ^ 1U)) ||
+                (twin && end.distance(loop.get_markers()[*twin] + period) >
+                           tolerance * period.norm()))
+              return end;
+          }
+      }
+    return {};
+  }
+} // namespace marscut
