@@ -16,10 +16,13 @@ namespace marscut
     constexpr double least_resistance = 1e-6;
 
     bool
-    holds(const Boundary::Stretch &stretch, const BoundarySite &site)
+    holds(const Boundary::Stretch        &stretch,
+          const NonMatching::SurfaceRule &rule,
+          const std::size_t               q)
     {
-      return site.loop == stretch.loop && site.segment >= stretch.begin &&
-             site.segment < stretch.end;
+      const BoundarySite &site = rule.site[q];
+      return rule.boundary_id[q] == stretch.id && site.loop == stretch.loop &&
+             site.segment >= stretch.begin && site.segment < stretch.end;
     }
   } // namespace
 
@@ -137,7 +140,7 @@ namespace marscut
     const internal::FluidBoundary boundary(form, level, cell, false);
     std::vector<double>           weights = boundary.rule.weights;
     for (std::size_t q = 0; q < weights.size(); ++q)
-      if (!holds(solid.stretch, boundary.rule.site[q]))
+      if (!holds(solid.stretch, boundary.rule, q))
         weights[q] = 0;
     const unsigned int         n = space.get_offset(Stokes::n_components);
     dealii::FullMatrix<double> terms(n);
@@ -182,21 +185,34 @@ namespace marscut
                        LinearSystem      &system) const
   {
     const PhaseTimer::Scope scope("cell matrices");
+    if (solids.empty())
+      return;
+    std::multimap<unsigned int, unsigned int> solids_of_loops;
+    for (unsigned int s = 0; s < solids.size(); ++s)
+      solids_of_loops.emplace(solids[s].stretch.loop, s);
+    std::vector<std::set<unsigned int>> cells(solids.size());
+    for (unsigned int cell = 0; cell < level.n_cells(); ++cell)
+      {
+        const NonMatching::SurfaceRule &rule = level.surface_rule(cell);
+        for (std::size_t q = 0; q < rule.size(); ++q)
+          for (auto [s, end] = solids_of_loops.equal_range(rule.site[q].loop);
+               s != end;
+               ++s)
+            if (holds(solids[s->second].stretch, rule, q))
+              cells[s->second].insert(cell);
+      }
+
     for (unsigned int s = 0; s < solids.size(); ++s)
       {
         const Solid             &solid = solids[s];
         const BoundaryCondition &condition =
           form.conditions.at(solid.stretch.id);
         const std::vector<unsigned int> extra = {3 * s, 3 * s + 1, 3 * s + 2};
-        for (unsigned int cell = 0; cell < level.n_cells(); ++cell)
-          if (const auto &sites = level.surface_rule(cell).site; std::any_of(
-                sites.begin(), sites.end(), [&](const BoundarySite &site) {
-                  return holds(solid.stretch, site);
-                }))
-            space.add_on_rows(
-              couple(form, space, cell, solid, mass_factor.inside),
-              system,
-              {{cell}, 0, {}, extra});
+        for (const unsigned int cell : cells[s])
+          space.add_on_rows(
+            couple(form, space, cell, solid, mass_factor.inside),
+            system,
+            {{cell}, 0, {}, extra});
         if (level.get_communicator().rank() > 0)
           continue;
 

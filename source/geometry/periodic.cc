@@ -3,18 +3,52 @@
 #include <algorithm>
 #include <cmath>
 
+#include "approaches.h"
+
 namespace marscut
 {
   namespace
   {
-    dealii::Tensor<1, 2>
-    period_of(const Box &box, const unsigned int d)
+
+
+    Spline
+    shifted(const Spline &loop, const dealii::Tensor<1, 2> &shift)
     {
-      return (box.upper[d] - box.lower[d]) * Point::unit_vector(d);
+      std::vector<Point> markers = loop.get_markers();
+      for (Point &marker : markers)
+        marker += shift;
+      return {std::move(markers), loop.get_corners(), loop.get_knot_spacings()};
+    }
+
+    /** The shifts by whole periods that make an @p extent overlap a @p window.
+     */
+    std::vector<dealii::Tensor<1, 2>>
+    shifts_into(const dealii::BoundingBox<2> &window,
+                const dealii::BoundingBox<2> &extent,
+                const Box                    &box)
+    {
+      std::array<int, 2> first{}, last{};
+      for (unsigned int d = 0; d < 2; ++d)
+        if (const double period = box.period(d)[d]; box.periodic[d])
+          {
+            first[d] =
+              static_cast<int>(std::floor(
+                (window.lower_bound(d) - extent.upper_bound(d)) / period)) +
+              1;
+            last[d] =
+              static_cast<int>(std::ceil(
+                (window.upper_bound(d) - extent.lower_bound(d)) / period)) -
+              1;
+          }
+      std::vector<dealii::Tensor<1, 2>> shifts;
+      for (int j = first[1]; j <= last[1]; ++j)
+        for (int i = first[0]; i <= last[0]; ++i)
+          shifts.push_back(i * box.period(0) + j * box.period(1));
+      return shifts;
     }
 
     bool
-    is_layer(const Boundary &boundary, const unsigned int loop, const Box &box)
+    has_seam(const Boundary &boundary, const unsigned int loop, const Box &box)
     {
       const std::vector<BoundaryId> &ids = boundary.get_boundary_ids()[loop];
       return std::any_of(ids.begin(), ids.end(), [&](const BoundaryId id) {
@@ -27,9 +61,61 @@ namespace marscut
   has_seams(const Boundary &boundary, const Box &box)
   {
     for (unsigned int l = 0; l < boundary.n_loops(); ++l)
-      if (is_layer(boundary, l, box))
+      if (has_seam(boundary, l, box))
         return true;
     return false;
+  }
+
+  bool
+  has_layers(const Boundary &boundary, const Box &box)
+  {
+    for (const Boundary::Stretch &stretch : boundary.stretches())
+      if (!is_wall(stretch.id) && has_seam(boundary, stretch.loop, box))
+        return true;
+    return false;
+  }
+
+  Boundary
+  gather_images(const Boundary &boundary, const Box &box, const double distance)
+  {
+    std::vector<Spline>                 loops = boundary.get_loops();
+    std::vector<dealii::BoundingBox<2>> extents(loops.size());
+    std::transform(loops.begin(),
+                   loops.end(),
+                   extents.begin(),
+                   std::mem_fn(&Spline::bounding_box));
+    const auto &ids  = boundary.get_boundary_ids();
+    const auto  meet = [&](const unsigned int a,
+                          const unsigned int b,
+                          const Spline      &image) {
+      const Boundary pair = Boundary::from_oriented({loops[a], image},
+                                                    {ids[a], ids[b]},
+                                                    boundary.n_boundary_ids());
+      for (const Side side : {Side::outside, Side::inside})
+        for (const internal::Approach &found :
+             internal::find_free_gaps(pair, distance, side))
+          if (found.sites[0].loop != found.sites[1].loop)
+            return true;
+      return false;
+    };
+    const auto move_to = [&](const unsigned int a, const unsigned int b) {
+      dealii::BoundingBox<2> window = extents[a];
+      window.extend(distance);
+      for (const auto &shift : shifts_into(window, extents[b], box))
+        if (Spline image = shifted(loops[b], shift); meet(a, b, image))
+          {
+            extents[b] = (loops[b] = std::move(image)).bounding_box();
+            return true;
+          }
+      return false;
+    };
+    for (unsigned int b = 0; b < loops.size(); ++b)
+      for (unsigned int a = 0; a < b && !has_seam(boundary, b, box); ++a)
+        if (!has_seam(boundary, a, box) && move_to(a, b))
+          break;
+    return Boundary::from_oriented(std::move(loops),
+                                   ids,
+                                   boundary.n_boundary_ids());
   }
 
   Boundary
@@ -39,40 +125,23 @@ namespace marscut
       return boundary;
     dealii::BoundingBox<2> window(std::make_pair(box.lower, box.upper));
     for (unsigned int l = 0; l < boundary.n_loops(); ++l)
-      if (keep_layers && is_layer(boundary, l, box))
+      if (keep_layers && has_seam(boundary, l, box))
         window.merge_with(boundary.loop(l).bounding_box());
 
     std::vector<Spline>                  loops;
     std::vector<std::vector<BoundaryId>> ids;
     for (unsigned int l = 0; l < boundary.n_loops(); ++l)
       {
-        const Spline      &loop   = boundary.loop(l);
-        const auto         extent = loop.bounding_box();
-        std::array<int, 2> first{}, last{};
-        for (unsigned int d = 0; d < 2; ++d)
-          if (box.periodic[d] && !(keep_layers && is_layer(boundary, l, box)))
-            {
-              const double period = period_of(box, d)[d];
-              first[d] =
-                static_cast<int>(std::floor(
-                  (window.lower_bound(d) - extent.upper_bound(d)) / period)) +
-                1;
-              last[d] =
-                static_cast<int>(std::ceil(
-                  (window.upper_bound(d) - extent.lower_bound(d)) / period)) -
-                1;
-            }
-        for (int j = first[1]; j <= last[1]; ++j)
-          for (int i = first[0]; i <= last[0]; ++i)
-            {
-              std::vector<Point> markers = loop.get_markers();
-              for (Point &marker : markers)
-                marker += i * period_of(box, 0) + j * period_of(box, 1);
-              loops.emplace_back(std::move(markers),
-                                 loop.get_corners(),
-                                 loop.get_knot_spacings());
-              ids.push_back(boundary.get_boundary_ids()[l]);
-            }
+        const Spline &loop = boundary.loop(l);
+        for (const auto &shift :
+             shifts_into(window,
+                         loop.bounding_box(),
+                         keep_layers && has_seam(boundary, l, box) ? Box() :
+                                                                     box))
+          {
+            loops.push_back(shifted(loop, shift));
+            ids.push_back(boundary.get_boundary_ids()[l]);
+          }
       }
     return Boundary::from_oriented(std::move(loops),
                                    std::move(ids),
@@ -91,7 +160,7 @@ namespace marscut
         const std::vector<BoundaryId> &ids =
           boundary.get_boundary_ids()[stretch.loop];
         const unsigned int wall   = wall_of(stretch.id);
-        const auto         period = period_of(box, wall / 2);
+        const auto         period = box.period(wall / 2);
         for (const unsigned int marker :
              {stretch.begin, stretch.end % loop.n_segments()})
           {

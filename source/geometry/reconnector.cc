@@ -1,5 +1,7 @@
 #include <marscut/base/exceptions.h>
 #include <marscut/geometry/axis.h>
+#include <marscut/geometry/clipping.h>
+#include <marscut/geometry/periodic.h>
 #include <marscut/geometry/reconnector.h>
 
 #include <algorithm>
@@ -10,6 +12,7 @@
 #include "rolling_disk.h"
 #include "triggers.h"
 #include "volume_correction.h"
+#include "walls.h"
 
 namespace marscut
 {
@@ -247,8 +250,37 @@ namespace marscut
 
     private:
       bool
+      take_event_on_solids()
+      {
+        const auto is_barred = [&](const Point &place, const BoundaryId id) {
+          return internal::is_rigid(id, data) ||
+                 std::count_if(result.events.begin(),
+                               result.events.end(),
+                               [&](const auto &event) {
+                                 return event.place.distance(place) < reach;
+                               }) >= max_events_per_place;
+        };
+        std::optional<Rim::Change> change =
+          data.rim->reconnect(result.boundary, data.distance, is_barred);
+        if (change)
+          accept({{{change->place, 0, {change->ids[0], change->ids[1]}},
+                   Side::outside,
+                   {}},
+                  change->is_landing ? Kind::landing : Kind::lift_off,
+                  {},
+                  {},
+                  false,
+                  false,
+                  true},
+                 {std::move(change->boundary), {change->place}, {}});
+        return change.has_value();
+      }
+
+      bool
       take_next_event()
       {
+        if (data.rim && data.acts_everywhere && take_event_on_solids())
+          return true;
         result.postponed.clear();
         for (const Trigger &trigger :
              internal::find_triggers(result.boundary, data.distance, data))
@@ -319,7 +351,8 @@ namespace marscut
              trigger.is_at_outlet ? wall_id(*trigger.wall) : gap.ids[1]}},
            change,
            change,
-           result.numbers.follow(earlier_boundary, closure.boundary)});
+           result.numbers.follow(earlier_boundary, closure.boundary),
+           trigger.is_on_solid});
         result.boundary = std::move(closure.boundary);
         bridges.push_back(std::move(closure.bridges));
       }
@@ -425,6 +458,55 @@ namespace marscut
         return {};
       return all;
     }
+
+
+
+    /** The events in a periodic box are those in a wide one, once bodies have
+     * moved to the images that they meet. */
+    Reconnector::Result
+    reconnect_images(const Boundary             &boundary,
+                     const BodyNumbers          &numbers,
+                     Reconnector::AdditionalData data)
+    {
+      const Box box = data.box;
+      if (has_layers(boundary, box))
+        return {boundary, {}, {}, numbers};
+      const Boundary near = data.acts_everywhere ?
+                              gather_images(boundary, box, data.distance) :
+                              boundary;
+      const Box      wide = internal::open_up(box, near.bounding_box());
+      data.box            = box.sealed();
+      for (unsigned int d = 0; d < 2; ++d)
+        if (box.periodic[d])
+          std::tie(data.box.lower[d], data.box.upper[d]) =
+            std::pair(wide.lower[d], wide.upper[d]);
+
+      // A loop with seams is the whole box.
+      const auto with_sides_of = [&](const Boundary &own, const Box &sides) {
+        std::vector<Spline>                  loops = own.get_loops();
+        std::vector<std::vector<BoundaryId>> ids   = own.get_boundary_ids();
+        for (unsigned int l = 0; l < own.n_loops(); ++l)
+          if (has_seams(own.subset({l}), box))
+            {
+              const Boundary whole = Shapes::whole_box(sides);
+              loops[l]             = whole.loop(0);
+              ids[l]               = whole.get_boundary_ids()[0];
+            }
+        return Boundary::from_oriented(std::move(loops),
+                                       std::move(ids),
+                                       own.n_boundary_ids());
+      };
+      Reconnector::Result result =
+        Reconnector(data).reconnect(with_sides_of(near, data.box), numbers);
+      if (has_layers(result.boundary, box))
+        throw RunError(
+          result.events.back().describe() +
+          ", but in a periodic box a bubble cannot open onto a wall. End the run earlier.");
+      result.boundary = result.events.empty() ?
+                          boundary :
+                          with_sides_of(result.boundary, box.sealed());
+      return result;
+    }
   } // namespace
 
 
@@ -443,7 +525,7 @@ namespace marscut
          (is_wall(ids[1]) ? " closes on the axis" : " merges with " + other)},
       {Kind::split, "A neck of " + first + " breaks"},
       {Kind::landing, first + " lands on " + other},
-      {Kind::lift_off, first + " leaves the wall"},
+      {Kind::lift_off, first + " leaves " + (is_on_solid ? other : "the wall")},
       {Kind::pinch, first + " pinches off on the axis"},
       {Kind::pore_vanishes, "A pore of " + first + " vanishes"},
       {Kind::speck_vanishes, "A speck of " + first + " vanishes"},
@@ -474,6 +556,10 @@ namespace marscut
                          const std::optional<BodyNumbers> &numbers) const
   {
     const BodyNumbers given = numbers ? *numbers : BodyNumbers(boundary);
+    if (data.box.is_periodic())
+      return reconnect_images(boundary, given, data);
+    if (data.rim && data.acts_everywhere)
+      return Reconnection(boundary, given, data).run();
     if (internal::find_triggers(boundary, data.distance, data).empty())
       return {boundary, {}, {}, given};
     if (std::optional<Result> result =

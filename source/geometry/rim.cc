@@ -60,6 +60,7 @@ namespace marscut
     for (BoundaryId id = 0; id < solids.size(); ++id)
       for (const internal::FreeRun &run : internal::free_runs(solids[id]))
         {
+          ids.insert(id);
           extent.merge_with(solids[id].bounding_box());
           internal::FreeCurve &curve =
             curves.emplace_back(run.curve(solids[id]));

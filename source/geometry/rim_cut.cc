@@ -145,6 +145,16 @@ namespace marscut
           }
       }
 
+    return link(curves, region, margin);
+  }
+
+
+
+  Boundary
+  Rim::link(const std::vector<internal::FreeCurve> &curves,
+            const Boundary                         &region,
+            const double                            margin) const
+  {
     // Each open curve leads along the rim to the nearest start of one.
     std::vector<internal::Loop>         loops;
     std::vector<bool>                   is_touched(room.n_loops());

@@ -159,9 +159,10 @@ namespace marscut
     fit_loop_on_rim(const Boundary                                   &boundary,
                     const unsigned int                                l,
                     const std::vector<const internal::MovingCurve *> &curves,
-                    const Rim                                        &rim,
+                    const Tracker::AdditionalData                    &data,
                     std::vector<BoundarySite>                        &origins)
     {
+      const Rim                       &rim = *data.rim;
       std::vector<internal::FreeCurve> parts;
       parts.reserve(curves.size());
       for (const internal::MovingCurve *curve : curves)
@@ -177,7 +178,7 @@ namespace marscut
               0.5)
             throw RunError("Two contact points meet near " + to_text(from) +
                            ", so that " + curves[c]->describe() +
-                           " comes off a solid. End the run earlier.");
+                           " comes off a solid" + advice_on_contact(data));
         }
       const internal::FreeCurve closed = rim.close(parts);
 
@@ -274,6 +275,23 @@ namespace marscut
               origins.push_back({l, i, 0});
             }
         }
+
+      // Twins are one point of the surface, so a slight difference must not
+      // grow.
+      constexpr double slight = 1e-5;
+      const Boundary   loose =
+        internal::to_boundary({internal::join({closed}, {})},
+                              boundary.n_boundary_ids());
+      for (unsigned int d = 0; d < 2; ++d)
+        for (const unsigned int end : closed.corners)
+          if (const auto twin =
+                box.periodic[d] ?
+                  loose.find_twin(0, end, wall_id(2 * d + 1), box.period(d)) :
+                  std::nullopt)
+            if (const Point tied = closed.markers[*twin] + box.period(d);
+                tied.distance(closed.markers[end]) <
+                slight * box.period(d).norm())
+              closed.markers[end] = tied;
       return internal::join({closed}, {});
     }
 
@@ -285,6 +303,7 @@ namespace marscut
              const unsigned int                                l,
              const std::vector<const internal::MovingCurve *> &curves,
              const Tracker::AdditionalData                    &data,
+             const Box                                        &mesh_box,
              std::vector<BoundarySite>                        &origins)
     {
       const std::vector<BoundaryId> &ids = boundary.get_boundary_ids()[l];
@@ -292,13 +311,13 @@ namespace marscut
           std::any_of(ids.begin(), ids.end(), [&](const BoundaryId id) {
             return data.box.is_seam(id);
           }))
-        return fit_layer(boundary, l, curves, data.box, origins);
+        return fit_layer(boundary, l, curves, mesh_box, origins);
       const auto is_slippery = [&](const BoundaryId id) {
         return data.rim && data.rim->is_slippery(id);
       };
       if (std::any_of(ids.begin(), ids.end(), is_slippery) &&
           !is_slippery(ids[curves[0]->get_run().first]))
-        return fit_loop_on_rim(boundary, l, curves, *data.rim, origins);
+        return fit_loop_on_rim(boundary, l, curves, data, origins);
 
       std::vector<internal::FreeCurve> parts;
       std::vector<BoundarySite>        free_origins;
@@ -362,7 +381,7 @@ namespace marscut
 
     /** Check that no marker has run into a solid at rest. */
     void
-    check_solids(const Boundary &boundary, const Rim &rim)
+    check_solids(const Boundary &boundary, const Tracker::AdditionalData &data)
     {
       // The spline of a solid's outline is this exact, in chords.
       constexpr double slack = 1e-2;
@@ -373,13 +392,13 @@ namespace marscut
           {
             const Cubic &cubic = boundary.loop(stretch.loop).segment(i);
             if (const auto solid =
-                  rim.find_solid(cubic.value(0),
-                                 slack * cubic.offset(1).norm());
+                  data.rim->find_solid(cubic.value(0),
+                                       slack * cubic.offset(1).norm());
                 solid && *solid != stretch.id)
-              throw RunError(
-                boundary_name(stretch.id) + " lands on the solid " +
-                boundary_name(*solid) + " at " + to_text(cubic.value(0)) +
-                ". A surface cannot make a new contact with a solid. End the run earlier.");
+              throw RunError(boundary_name(stretch.id) +
+                             " lands on the solid " + boundary_name(*solid) +
+                             " at " + to_text(cubic.value(0)) +
+                             advice_on_contact(data));
           }
     }
 
@@ -474,8 +493,8 @@ namespace marscut
     std::vector<internal::Loop> loops;
     Result                      result;
     for (unsigned int l = 0; l < boundary.n_loops(); ++l)
-      loops.push_back(
-        fit_loop(boundary, l, curves_of[l], data, result.origins));
+      loops.push_back(fit_loop(
+        boundary, l, curves_of[l], data, additional_data.box, result.origins));
     result.boundary =
       internal::to_boundary(std::move(loops), boundary.n_boundary_ids());
     const std::vector<Spline> &splines = result.boundary.get_loops();
@@ -483,7 +502,7 @@ namespace marscut
     if (data.box.has_walls())
       check_walls(result.boundary, data);
     if (data.rim)
-      check_solids(result.boundary, *data.rim);
+      check_solids(result.boundary, data);
     for (const auto &curve : curves)
       check_loop(curve,
                  boundary.loop(curve.get_run().loop),
@@ -496,10 +515,6 @@ namespace marscut
     if (const auto crossing =
           internal::find_collision(result.boundary, additional_data.box))
       {
-        if (data.box.is_periodic() && !is_wall(crossing->ids[1]))
-          throw RunError(
-            crossing->describe() +
-            ". In a periodic box, bodies do not merge. End the run earlier.");
         if (is_wall(crossing->ids[1]) && !is_wall(crossing->ids[0]))
           throw_landing(crossing->ids, crossing->place, data);
         throw RunError(crossing->describe() + advice_on_contact(data));

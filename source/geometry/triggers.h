@@ -26,6 +26,9 @@ namespace marscut::internal
 
     /** Whether it is only a sharp bend. */
     bool is_bend = false;
+
+    /** Whether the second id is that of a solid. */
+    bool is_on_solid = false;
   };
 
   /** The places that are narrower than @p distance, the most urgent first. */

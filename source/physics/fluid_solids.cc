@@ -95,6 +95,7 @@ namespace marscut
       return stokes.conditions.at(id).density.has_value();
     };
 
+
     const auto stretches = boundary.stretches();
     std::map<std::pair<unsigned int, BoundaryId>, unsigned int> counts;
     for (const Boundary::Stretch &stretch : stretches)
@@ -122,13 +123,18 @@ namespace marscut
               parameters.add_mistake(
                 name + "/Value",
                 "a surface slides only on a solid at rest. Choose dirichlet, which pins it.");
-            if (!problem.mass_flux.empty() ||
-                problem.surface_fields.n_carried_components() > 0)
+            if (problem.surfaces_carry_fields())
               parameters.add_mistake(
                 name + "/Solid",
                 "a surface with a Surfactant or Phase change cannot end on a solid.");
           }
       }
+
+    if (stokes.rim && problem.reconnection.distance > 0 &&
+        problem.surfaces_carry_fields())
+      parameters.add_mistake(
+        "Tracking/Reconnect distance",
+        "a surface with a Surfactant or Phase change cannot land on a solid.");
 
     for (const auto &[id, condition] : stokes.conditions)
       {

@@ -53,9 +53,7 @@ namespace marscut::internal
     const double            h =
       std::min(level.least_cell_size(), get_problem().settings.mesh.cell_size);
     const std::string limit =
-      level.get_grid().is_periodic() ?
-        ". In a periodic box, bodies do not merge or split." :
-        ". To let bodies merge and split, set Tracking/Reconnect distance, say to h/4.";
+      ". To let bodies merge and split, set Tracking/Reconnect distance, say to h/4.";
 
     // A pore that was small from the start must have shrunk.
     const auto least_area = [&](const BoundaryId id) {

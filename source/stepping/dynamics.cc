@@ -20,6 +20,12 @@ namespace marscut
   }
 
   bool
+  Dynamics::surfaces_carry_fields() const
+  {
+    return !mass_flux.empty() || surface_fields.n_carried_components() > 0;
+  }
+
+  bool
   Dynamics::has_motion(const BoundaryMotion::Kind kind) const
   {
     return motion.kind == kind ||

@@ -133,8 +133,7 @@ namespace marscut::internal
   std::optional<std::vector<std::string>>
   Stepper::reconnect()
   {
-    if (!data.tracking.adjust_markers || dynamics.domain_is_at_rest() ||
-        data.tracking.box.is_periodic())
+    if (!data.tracking.adjust_markers || dynamics.domain_is_at_rest())
       return {};
     const PhaseTimer::Scope scope("tracking");
     const CellField        &before = state.history.get_entries()[0].value;

@@ -3,7 +3,7 @@
 import math
 import unittest
 
-from harness import FLUID, PRM, ApplicationTest, largest, order_of
+from harness import FLUID, MAY_BE_UNDEFINED, PRM, ApplicationTest, largest, order_of
 from test_walls import BOX, walls
 
 
@@ -16,13 +16,15 @@ def scalar(number, name, **entries):
 class Physical(ApplicationTest):
     program = FLUID
 
-    def assert_repeatable(self, *words, **entries):
+    def assert_repeatable(self, *words, undefined=MAY_BE_UNDEFINED, **entries):
         """Resuming changes nothing; ranks and the solver change only the rounding."""
         whole = self.solve(*words, **entries, every=5, into="whole")
         self.solve(*words, **entries, every=5, into="again")
-        self.assert_same_run(whole, self.resume_from_midway(*words, **entries, every=5, into="again"), 1e-12)
-        self.assert_same_run(whole, self.solve(*words, **entries, ranks=3, into="ranks"), 1e-7)
-        self.assert_same_run(whole, self.solve(*words, "Solver/Elimination=none", **entries, into="none"), 1e-7)
+        self.assert_same_run(whole, self.resume_from_midway(*words, **entries, every=5, into="again"), 1e-12,
+                             undefined)
+        self.assert_same_run(whole, self.solve(*words, **entries, ranks=3, into="ranks"), 1e-7, undefined)
+        self.assert_same_run(whole, self.solve(*words, "Solver/Elimination=none", **entries, into="none"), 1e-7,
+                             undefined)
 
 
 class InFluids(Physical):

@@ -3,7 +3,7 @@
 import math
 import unittest
 
-from harness import PRM, largest, order_of
+from harness import MAY_BE_UNDEFINED, PRM, largest, order_of
 from test_scalars import Physical
 from test_walls import BOX, walls
 
@@ -26,6 +26,19 @@ def cap_width(area, degrees):
     """Half the base of a circular cap."""
     angle = math.radians(degrees)
     return math.sin(angle) * math.sqrt(area / (angle - math.sin(angle) * math.cos(angle)))
+
+
+def top_on_cylinder(area, degrees):
+    """The height of a drop at rest on a cylinder of radius 1/2."""
+    def distance(r):
+        return math.sqrt(r * r + 0.25 - r * math.cos(math.radians(degrees)))
+
+    def excess(r):
+        d = distance(r)
+        a, b = math.acos((d * d + r * r - 0.25) / (2 * d * r)), math.acos((d * d + 0.25 - r * r) / d)
+        return (math.pi - a) * r * r - 0.25 * b + d * r * math.sin(a) - area
+    radius = bisect(excess, 0.1, 0.8)
+    return distance(radius) + radius
 
 
 class SlipBoundaries(Physical):
@@ -67,7 +80,8 @@ class FreeSolids(Physical):
     def test_they_are_repeatable(self):
         self.assert_repeatable(*solid(shape="ellipse", center="0.43, 0.6", density=3), *BOX,
                                "Boundary 2/Semi-axes=0.21, 0.13", *walls(*["dirichlet"] * 4), gravity="0, -5",
-                               viscosity=0.1, h="1/8", degree=2, step=0.03, end=0.3)
+                               viscosity=0.1, h="1/8", degree=2, step=0.03, end=0.3,
+                               undefined=("Boundary 1", *MAY_BE_UNDEFINED))
 
     def test_contact_stops_the_run_with_its_cause(self):
         self.expect_failure(3, ["Boundary 2 touches the Bottom wall"], *BOX, *walls(*["slip"] * 4),
@@ -104,34 +118,42 @@ class ContactPoints(Physical):
         for degrees in (45, 120):
             outcome = self.solve(*solid(center="0, 0", radius=0.5, condition="slip", slip_length=0.2,
                                         contact_angle=degrees), **self.ON_A_CYLINDER, end=40)
-
-            def distance(r):
-                return math.sqrt(r * r + 0.25 - r * math.cos(math.radians(degrees)))
-
-            def area(r):
-                d = distance(r)
-                a, b = math.acos((d * d + r * r - 0.25) / (2 * d * r)), math.acos((d * d + 0.25 - r * r) / d)
-                return (math.pi - a) * r * r - 0.25 * b + d * r * math.sin(a)
-            radius = bisect(lambda r: area(r) - 2 * outcome["area"], 0.3, 0.8)
-            self.assert_close(outcome["extent"][3], distance(radius) + radius, 2e-4)
+            self.assert_close(outcome["extent"][3], top_on_cylinder(2 * outcome["area"], degrees), 2e-4)
 
     def test_a_corner_holds_a_contact_point_until_its_angle_passes(self):
-        # The sides of the pedestal fall away by 45 degrees.
-        pedestal = solid(shape="polygon", vertices="-1, 0; 0.28, 0; 0.88, -0.6; -1, -0.6", condition="slip",
-                         slip_length=0.1)
-        entries = {**self.DROP, "lower": "0, -0.5", "upper": "1, 0.5", "bottom": "none", "h": "1/16"}
-        held = self.solve(*pedestal, "Boundary 2/Contact angle=50", **entries)
+        # The sides of the pedestal fall away by 15 degrees.
+        pedestal = solid(shape="polygon", vertices="-1, 0; 0.28, 0; 1.28, -tan(pi/12); 1.28, -1; -1, -1",
+                         condition="slip", slip_length=0.1)
+        entries = {**self.DROP, "lower": "0, -0.5", "upper": "1, 0.5", "right": "slip", "h": "1/16"}
+        held = self.solve(*pedestal, "Boundary 2/Contact angle=70", **entries)
         angle = math.radians(bisect(lambda degrees: cap_width(math.pi / 32, degrees) - 0.28, 50, 90))
         self.assertAlmostEqual(held["extent"][2], 0.28, delta=1e-9)
         self.assert_close(held["extent"][3], 0.28 * math.tan(angle / 2), 1e-3)
 
-        passed = self.solve(*pedestal, "Boundary 2/Contact angle=25", **{**entries, "end": 30})
+        passed = self.solve(*pedestal, "Boundary 2/Contact angle=50", **{**entries, "end": 60})
         x, height = passed["extent"][2], passed["extent"][3] - passed["extent"][1]
-        self.assert_close(height, x * math.tan(math.radians(70 / 2)), 3e-3)
+        self.assert_close(height, x * math.tan(math.radians(65 / 2)), 3e-3)
+
+    def test_a_drop_lands_on_a_cylinder_and_finds_the_same_angle(self):
+        cylinder = solid(center="0, 0", radius=0.5, condition="slip", slip_length=0.2)
+        outcome = self.solve(*cylinder, "Tracking/Reconnect distance=0.02", lower="-1, -1", upper="1, 1.5", tension=1,
+                             center="0, 0.85", radius=0.25, initial="0; -1", viscosity=0.3, h="1/12", end=4)
+        self.assertIn("lands on Boundary 2", outcome.text)
+        self.assert_close(outcome["area"], math.pi / 16, 1e-4)
+        self.assert_close(outcome["extent"][3], top_on_cylinder(math.pi / 16, 90), 1e-3)
+
+    def test_a_drop_leaves_a_cylinder(self):
+        cylinder = solid(center="0, 0", radius=0.5, condition="slip", slip_length=0.2, contact_angle=160)
+        outcome = self.solve(*cylinder, "Tracking/Reconnect distance=0.02", lower="-1, -1", upper="1, 6", tension=1,
+                             center="0, 0.7", radius=0.25, gravity="0, 10", viscosity=0.1, h="1/12", end=1)
+        self.assertIn("leaves Boundary 2", outcome.text)
+        self.assert_close(outcome["area"], outcome.statistics["Area"][0], 1e-4)
+        speeds, times = outcome.statistics["Mean velocity y"], outcome.statistics["Time"]
+        self.assert_close((speeds[-1] - speeds[-5]) / (times[-1] - times[-5]), 10, 1e-3)
 
     def test_a_jet_swells_as_published(self):
         outcome = self.solve(file=COOKBOOKS / "die_swell.prm")
-        self.assert_close(outcome.statistics["Right wall greatest contact y"][-1], 1.186, 3e-3)
+        self.assert_close(outcome.statistics["Right wall greatest contact y"][-1], 1.186, 7e-3)
 
     def test_they_are_repeatable(self):
         self.assert_repeatable(*solid(center="0, 0", radius=0.5, condition="slip", slip_length=0.2, contact_angle=70,

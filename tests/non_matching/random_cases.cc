@@ -1,5 +1,6 @@
 #include <marscut/base/exceptions.h>
 #include <marscut/geometry/clipping.h>
+#include <marscut/geometry/rim.h>
 #include <marscut/non_matching/cell_parts.h>
 #include <marscut/non_matching/quadrature_generator.h>
 
@@ -90,6 +91,75 @@ namespace marscut::Testing
             {
               // The outline crosses itself, or touches a wall that is wet.
             }
+      }
+
+      /** What a solid, smooth or with corners, leaves of a loop that it cuts.
+       */
+      NonMatching::CutGrid
+      draw_with_solid()
+      {
+        const Box box{grid.lower_corner(), grid.upper_corner()};
+        for (;;)
+          try
+            {
+              const Boundary region({draw_loop()});
+              const Boundary rest =
+                Rim({{}, Boundary({draw_loop()})}, box, {})
+                  .cut(region, {{grid.cell_size() * (0.1 + uniform() / 2)}});
+              if (!rest
+                     .contact_points(
+                       [](const BoundaryId id) { return id == 1; })
+                     .empty())
+                return {grid, rest};
+            }
+          catch (const InputError &)
+            {
+              // An outline crosses itself, or only grazes the other.
+            }
+      }
+
+      /** A loop, or a layer that has drifted, on a periodic grid with a few
+       * finer cells. */
+      NonMatching::CutGrid
+      draw_periodic()
+      {
+        const double h      = grid.cell_size();
+        const Point  origin = grid.lower_corner() +
+                             h * Point(below(4), below(4)) +
+                             5 * h * Point(below(3), below(3));
+        std::vector<NonMatching::CellIndex> splits;
+        for (unsigned int n = below(4); n > 0; --n)
+          splits.push_back(
+            {static_cast<int>(below(10)), static_cast<int>(below(10)), 1});
+        const NonMatching::Grid periodic =
+          NonMatching::Grid(origin, h, 5, 5, {{true, true}})
+            .with_splits(splits);
+        if (below(2) == 0)
+          for (;;)
+            if (const Boundary loops = draw().get_boundary();
+                std::max(loops.bounding_box().side_length(0),
+                         loops.bounding_box().side_length(1)) < 4.9 * h)
+              return {periodic, loops};
+
+        // Its lower surface runs to the right, and its upper one back.
+        std::vector<Point> markers;
+        for (const double height : {0., 2.})
+          {
+            const Point end(snap(3 * uniform(), 0.6),
+                            snap(height + uniform() / 2, 0.3));
+            for (unsigned int i = 0; i <= 5; ++i)
+              markers.push_back(
+                origin +
+                h * (end + Point(height == 0 ? i : 5 - i,
+                                 i % 5 == 0 ? 0 : snap(uniform() / 2, 0.3))));
+          }
+        std::vector<BoundaryId> ids(12, 0);
+        ids[5]  = wall_id(1);
+        ids[11] = wall_id(0);
+        return {periodic,
+                Boundary::from_oriented({Spline(markers, {0, 5, 6, 11})},
+                                        {ids},
+                                        1)};
       }
 
     private:
@@ -417,6 +487,42 @@ namespace marscut::Testing
         const NonMatching::CutGrid cut = RandomGeometry(seed).draw_with_walls();
         EXPECT_TRUE(rules_are_exact(cut, 1e-13, 2)) << "seed " << seed;
         EXPECT_TRUE(walls_agree(cut)) << "seed " << seed;
+      }
+  }
+
+
+
+  TEST(RandomCases, RulesAreExactAtContactPointsOnSolids)
+  {
+    const unsigned long first = from_environment("MARSCUT_FIRST_SEED", 0);
+    const unsigned long count = from_environment("MARSCUT_RANDOM_CASES", 300);
+    for (unsigned long seed = first; seed < first + count; ++seed)
+      EXPECT_TRUE(
+        rules_are_exact(RandomGeometry(seed).draw_with_solid(), 1e-13, 2))
+        << "seed " << seed;
+  }
+
+
+
+  TEST(RandomCases, ImagesTileAPeriodicGrid)
+  {
+    const unsigned long first = from_environment("MARSCUT_FIRST_SEED", 0);
+    const unsigned long count = from_environment("MARSCUT_RANDOM_CASES", 1000);
+    for (unsigned long seed = first; seed < first + count; ++seed)
+      {
+        const NonMatching::CutGrid cut  = RandomGeometry(seed).draw_periodic();
+        const NonMatching::Grid   &grid = cut.get_grid();
+        const double               h    = grid.cell_size();
+        double                     area = 0;
+        for (const NonMatching::CellIndex cell : cut.active_cells())
+          area += std::ldexp(cut.area_fraction(cell), -2 * cell.level);
+        EXPECT_NEAR(area,
+                    cut.get_boundary().area() / (h * h),
+                    1e-12 + 1e-14 * grid.upper_corner().norm() / h)
+          << "seed " << seed;
+        EXPECT_EQ(NonMatching::CellParts(cut).n_regions(),
+                  cut.get_boundary().bodies().size())
+          << "seed " << seed;
       }
   }
 

@@ -84,7 +84,15 @@ namespace marscut
      */
     std::array<bool, 2> periodic{};
 
-    /** Whether any is. */
+    /** The vector across the box in a @p direction. */
+    dealii::Tensor<1, 2>
+    period(const unsigned int direction) const
+    {
+      return (upper[direction] - lower[direction]) *
+             Point::unit_vector(direction);
+    }
+
+    /** Whether any direction is periodic. */
     bool
     is_periodic() const
     {

@@ -18,6 +18,17 @@ namespace marscut
   bool
   has_seams(const Boundary &boundary, const Box &box);
 
+  /** Whether a loop with a seam has free segments too. */
+  bool
+  has_layers(const Boundary &boundary, const Box &box);
+
+  /** A @p boundary in which each loop that comes within a @p distance of the
+   * image of an earlier one has moved to that one itself. */
+  Boundary
+  gather_images(const Boundary &boundary,
+                const Box      &box,
+                const double    distance);
+
   /** The images of the loops of a @p boundary that reach a @p box. If asked to
    * @p keep_layers, these stay as they are, and the images reach them too. */
   Boundary

@@ -2,6 +2,7 @@
 #define marscut_geometry_reconnector_h
 
 #include <marscut/geometry/body_numbers.h>
+#include <marscut/geometry/rim.h>
 
 #include <functional>
 #include <optional>
@@ -19,6 +20,8 @@ namespace marscut
    * walls. Each half of a bridge has the id of the stretch that it continues.
    * The bodies involved then get their volume back by a move along the normal.
    * Other bodies keep their markers. The result depends on the arguments alone.
+   * In a periodic box, a body that meets the image of another moves there by a
+   * period; layers do not change.
    */
   class Reconnector
   {
@@ -82,6 +85,9 @@ namespace marscut
 
       /** For each wall, whether its contact points must stay where they are. */
       std::array<bool, n_walls> pins = {};
+
+      /** The solids at rest, on which surfaces may land, if there are any. */
+      std::shared_ptr<const Rim> rim = {};
     };
 
     /** One change. */
@@ -92,8 +98,8 @@ namespace marscut
       {
         merge,          /**< A gap closes. */
         split,          /**< A neck or a film breaks. */
-        landing,        /**< A surface reaches a wall, wet or dry. */
-        lift_off,       /**< A drop or a bubble leaves a wall. */
+        landing,        /**< A surface reaches a wall or a solid. */
+        lift_off,       /**< A drop or a bubble leaves one. */
         pinch,          /**< A thread breaks on the axis. */
         pore_vanishes,  /**< A small hole is filled. */
         speck_vanishes, /**< A small body goes; the nearest gets its volume. */
@@ -119,6 +125,9 @@ namespace marscut
 
       /** Which bodies became which. */
       BodyNumbers::Change bodies = {};
+
+      /** Whether the second id is that of a solid, and not of the same kind. */
+      bool is_on_solid = false;
 
       /** A clause such as "Boundary 1 and Boundary 2 merge at (0.5, 0.5)". */
       std::string

@@ -67,7 +67,44 @@ namespace marscut
     internal::FreeCurve
     close(const std::vector<internal::FreeCurve> &curves) const;
 
+    /** A change of the contacts with a solid. */
+    struct Change
+    {
+      /** The new boundary. */
+      Boundary boundary;
+
+      /** The place. */
+      Point place;
+
+      /** The ids of the surface and of the solid. */
+      std::array<BoundaryId, 2> ids;
+
+      /** Whether the surface has landed; else two contact points have met. */
+      bool is_landing;
+    };
+
+    /**
+     * The first change that is due on a @p boundary, unless its place @p
+     * is_barred. Where a surface comes within a @p distance of a solid, it gets
+     * two feet on it. Two contact points that are as near are joined by a
+     * bridge.
+     */
+    std::optional<Change>
+    reconnect(
+      const Boundary                                       &boundary,
+      const double                                          distance,
+      const std::function<bool(const Point &, BoundaryId)> &is_barred) const;
+
   private:
+    class Surgery;
+
+    /** The loops of these @p curves, and those of the rim that lie in a @p
+     * region by a @p margin and touch none of them. */
+    Boundary
+    link(const std::vector<internal::FreeCurve> &curves,
+         const Boundary                         &region,
+         const double                            margin) const;
+
     /** The nearest site to a @p point; a marker, if that is within rounding. */
     BoundarySite
     locate(const Point &point, const bool with_walls = true) const;
@@ -96,7 +133,7 @@ namespace marscut
 
     Boundary                            room;
     std::vector<dealii::BoundingBox<2>> extents;
-    std::set<BoundaryId>                slippery;
+    std::set<BoundaryId>                ids, slippery;
     double                              tolerance;
   };
 } // namespace marscut

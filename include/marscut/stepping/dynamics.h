@@ -103,6 +103,11 @@ namespace marscut
     double
     passing_speed(const SurfaceValues &on_surface) const;
 
+    /** Whether the free surfaces have a #mass_flux, or one of the
+     * #surface_fields with a history. */
+    bool
+    surfaces_carry_fields() const;
+
     /** Whether any boundary has this @p kind of motion. */
     bool
     has_motion(const BoundaryMotion::Kind kind) const;
