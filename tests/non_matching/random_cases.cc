@@ -520,9 +520,14 @@ namespace marscut::Testing
                     cut.get_boundary().area() / (h * h),
                     1e-12 + 1e-14 * grid.upper_corner().norm() / h)
           << "seed " << seed;
-        EXPECT_EQ(NonMatching::CellParts(cut).n_regions(),
-                  cut.get_boundary().bodies().size())
-          << "seed " << seed;
+
+        // At a hanging face, the tip of a filament may be a region of its own.
+        if (grid.is_uniform())
+          {
+            EXPECT_EQ(NonMatching::CellParts(cut).n_regions(),
+                      cut.get_boundary().bodies().size())
+              << "seed " << seed;
+          }
       }
   }
 
