@@ -7,7 +7,7 @@
 #include <cmath>
 
 #include "approaches.h"
-#include "moving_curve.h"
+#include "loop_fit.h"
 #include "topology.h"
 #include "walls.h"
 
@@ -122,249 +122,6 @@ namespace marscut
 
 
 
-    /** The end of a message about stretches that meet. */
-    std::string
-    advice_on_contact(const Tracker::AdditionalData &data)
-    {
-      return data.is_reconnected ?
-               ". No bridge has fitted there. Try another Tracking/Reconnect distance, or lower the marker spacing." :
-               ". To let bodies merge and split, set Tracking/Reconnect distance. If they should not "
-               "meet, lower the time step or the marker spacing.";
-    }
-
-
-
-    /** Check that the contact points around a wet stretch have not passed. */
-    void
-    check_wet_stretch(const internal::MovingCurve   &before,
-                      const internal::MovingCurve   &after,
-                      const Tracker::AdditionalData &data)
-    {
-      const Box   &box  = data.box;
-      const Point &from = before.old_marker(before.get_run().n_segments);
-      const double length =
-        internal::distance_along_walls(box, from, after.old_marker(0)) +
-        after.slide(0, box) - before.slide(1, box);
-      if (!(length > 0 && length < internal::perimeter(box)))
-        throw RunError("Two contact points meet near " + to_text(from) +
-                       ", so that " + before.describe() +
-                       " comes off the wall or the axis, or collapses" +
-                       advice_on_contact(data));
-    }
-
-
-
-    /** As fit_loop(), for one in which the rim joins the @p curves. */
-    internal::Loop
-    fit_loop_on_rim(const Boundary                                   &boundary,
-                    const unsigned int                                l,
-                    const std::vector<const internal::MovingCurve *> &curves,
-                    const Tracker::AdditionalData                    &data,
-                    std::vector<BoundarySite>                        &origins)
-    {
-      const Rim                       &rim = *data.rim;
-      std::vector<internal::FreeCurve> parts;
-      parts.reserve(curves.size());
-      for (const internal::MovingCurve *curve : curves)
-        parts.push_back(curve->result(false));
-      for (std::size_t c = 0; c < curves.size(); ++c)
-        {
-          const std::size_t next = (c + 1) % curves.size();
-          const Point      &from =
-            curves[c]->old_marker(curves[c]->get_run().n_segments);
-          if (std::abs(rim.share_between(parts[c].markers.back(),
-                                         parts[next].markers.front()) -
-                       rim.share_between(from, curves[next]->old_marker(0))) >
-              0.5)
-            throw RunError("Two contact points meet near " + to_text(from) +
-                           ", so that " + curves[c]->describe() +
-                           " comes off a solid" + advice_on_contact(data));
-        }
-      const internal::FreeCurve closed = rim.close(parts);
-
-      // The rim's own markers are at rest, so any of them stands for all.
-      const std::vector<BoundaryId> &ids = boundary.get_boundary_ids()[l];
-      const auto                     pair =
-        std::adjacent_find(ids.begin(),
-                           ids.end(),
-                           [&](const BoundaryId a, const BoundaryId b) {
-                             return a == b && rim.is_slippery(a);
-                           });
-      const std::size_t first = origins.size();
-      for (std::size_t c = 0; c < curves.size(); ++c)
-        {
-          for (const BoundarySite &origin : curves[c]->origins())
-            origins.push_back(origin);
-          const BoundarySite at_rest =
-            pair == ids.end() ?
-              origins.back() :
-              BoundarySite{l,
-                           static_cast<unsigned int>(pair - ids.begin()) + 1,
-                           0};
-          for (std::size_t i = origins.size() - first;
-               i < closed.ids.size() &&
-               (is_wall(closed.ids[i]) || rim.is_slippery(closed.ids[i]));
-               ++i)
-            origins.push_back(at_rest);
-        }
-      try
-        {
-          return internal::join({closed}, {});
-        }
-      catch (const InputError &error)
-        {
-          throw RunError(curves[0]->describe() + " collapses. " + error.what());
-        }
-    }
-
-
-
-    /** As fit_loop(), for a layer. Its seams go along with the ends of the @p
-     * curves. */
-    internal::Loop
-    fit_layer(const Boundary                                   &boundary,
-              const unsigned int                                l,
-              const std::vector<const internal::MovingCurve *> &curves,
-              const Box                                        &box,
-              std::vector<BoundarySite>                        &origins)
-    {
-      const std::vector<BoundaryId> &ids = boundary.get_boundary_ids()[l];
-      const auto                     n = static_cast<unsigned int>(ids.size());
-      std::vector<internal::FreeCurve> parts;
-      parts.reserve(curves.size());
-      for (const internal::MovingCurve *curve : curves)
-        parts.push_back(curve->result(false));
-
-      internal::FreeCurve closed;
-      const auto          append =
-        [&](const Point &marker, const BoundaryId id, const bool is_corner) {
-          if (is_corner)
-            closed.corners.push_back(
-              static_cast<unsigned int>(closed.markers.size()));
-          closed.markers.push_back(marker);
-          closed.ids.push_back(id);
-        };
-      for (std::size_t c = 0; c < curves.size(); ++c)
-        {
-          const internal::FreeCurve &part = parts[c];
-          const std::size_t          next = (c + 1) % curves.size();
-          unsigned int               i =
-            curves[c]->get_run().index(boundary,
-                                       curves[c]->get_run().n_segments);
-          for (std::size_t k = 0; k < part.ids.size(); ++k)
-            append(part.markers[k],
-                   part.ids[k],
-                   k == 0 ||
-                     std::count(part.corners.begin(), part.corners.end(), k) >
-                       0);
-          append(part.markers.back(), ids[i], true);
-          for (const BoundarySite &origin : curves[c]->origins())
-            origins.push_back(origin);
-
-          for (const unsigned int stop = curves[next]->get_run().first;
-               (i = (i + 1) % n) != stop;)
-            {
-              Point corner = boundary.loop(l).get_markers()[i];
-              if (const BoundaryId id = closed.ids.back(); box.is_seam(id))
-                corner[wall_of(id) / 2] =
-                  closed.markers.back()[wall_of(id) / 2];
-              if (box.is_seam(ids[i]) && (i + 1) % n == stop)
-                corner[wall_of(ids[i]) / 2] =
-                  parts[next].markers.front()[wall_of(ids[i]) / 2];
-              append(corner, ids[i], true);
-              origins.push_back({l, i, 0});
-            }
-        }
-
-      // Twins are one point of the surface, so a slight difference must not
-      // grow.
-      constexpr double slight = 1e-5;
-      const Boundary   loose =
-        internal::to_boundary({internal::join({closed}, {})},
-                              boundary.n_boundary_ids());
-      for (unsigned int d = 0; d < 2; ++d)
-        for (const unsigned int end : closed.corners)
-          if (const auto twin =
-                box.periodic[d] ?
-                  loose.find_twin(0, end, wall_id(2 * d + 1), box.period(d)) :
-                  std::nullopt)
-            if (const Point tied = closed.markers[*twin] + box.period(d);
-                tied.distance(closed.markers[end]) <
-                slight * box.period(d).norm())
-              closed.markers[end] = tied;
-      return internal::join({closed}, {});
-    }
-
-
-
-    /** The new loop @p l, whose markers' sites are appended to @p origins. */
-    internal::Loop
-    fit_loop(const Boundary                                   &boundary,
-             const unsigned int                                l,
-             const std::vector<const internal::MovingCurve *> &curves,
-             const Tracker::AdditionalData                    &data,
-             const Box                                        &mesh_box,
-             std::vector<BoundarySite>                        &origins)
-    {
-      const std::vector<BoundaryId> &ids = boundary.get_boundary_ids()[l];
-      if (!curves.empty() &&
-          std::any_of(ids.begin(), ids.end(), [&](const BoundaryId id) {
-            return data.box.is_seam(id);
-          }))
-        return fit_layer(boundary, l, curves, mesh_box, origins);
-      const auto is_slippery = [&](const BoundaryId id) {
-        return data.rim && data.rim->is_slippery(id);
-      };
-      if (std::any_of(ids.begin(), ids.end(), is_slippery) &&
-          !is_slippery(ids[curves[0]->get_run().first]))
-        return fit_loop_on_rim(boundary, l, curves, data, origins);
-
-      std::vector<internal::FreeCurve> parts;
-      std::vector<BoundarySite>        free_origins;
-      for (std::size_t c = 0; c < curves.size(); ++c)
-        {
-          if (!curves[c]->get_run().is_closed)
-            check_wet_stretch(*curves[c],
-                              *curves[(c + 1) % curves.size()],
-                              data);
-          parts.push_back(curves[c]->result(!data.adjust_markers));
-          for (const BoundarySite &origin : curves[c]->origins())
-            free_origins.push_back(origin);
-        }
-
-      internal::Loop loop{boundary.loop(l), boundary.get_boundary_ids()[l]};
-      if (!curves.empty())
-        try
-          {
-            loop = internal::join(parts, data.box);
-          }
-        catch (const InputError &error)
-          {
-            throw RunError(boundary_name(parts[0].ids[0]) + " collapses. " +
-                           error.what() +
-                           " End the run earlier, or lower the time step.");
-          }
-
-      // A corner of the box that has just been wetted takes a contact point's
-      // data.
-      const std::vector<Point> &old  = boundary.loop(l).get_markers();
-      auto                      next = free_origins.begin();
-      for (std::size_t i = 0, n = loop.ids.size(); i < n; ++i)
-        if (!is_wall(loop.ids[i]) || !is_wall(loop.ids[(i + n - 1) % n]))
-          origins.push_back(*next++);
-        else if (const auto same = std::find(old.begin(),
-                                             old.end(),
-                                             loop.spline.get_markers()[i]);
-                 same != old.end())
-          origins.push_back(
-            {l, static_cast<unsigned int>(same - old.begin()), 0});
-        else
-          origins.push_back(origins.back());
-      return loop;
-    }
-
-
-
     [[noreturn]] void
     throw_landing(const std::array<BoundaryId, 2> &ids,
                   const Point                     &place,
@@ -374,7 +131,8 @@ namespace marscut
                      (is_axis(ids[1], data.box, data.coordinates) ?
                         " reaches the axis" :
                         " lands on the " + boundary_name(ids[1])) +
-                     " at " + to_text(place) + advice_on_contact(data));
+                     " at " + to_text(place) +
+                     internal::advice_on_contact(data));
     }
 
 
@@ -398,7 +156,7 @@ namespace marscut
               throw RunError(boundary_name(stretch.id) +
                              " lands on the solid " + boundary_name(*solid) +
                              " at " + to_text(cubic.value(0)) +
-                             advice_on_contact(data));
+                             internal::advice_on_contact(data));
           }
     }
 
@@ -493,7 +251,7 @@ namespace marscut
     std::vector<internal::Loop> loops;
     Result                      result;
     for (unsigned int l = 0; l < boundary.n_loops(); ++l)
-      loops.push_back(fit_loop(
+      loops.push_back(internal::fit_loop(
         boundary, l, curves_of[l], data, additional_data.box, result.origins));
     result.boundary =
       internal::to_boundary(std::move(loops), boundary.n_boundary_ids());
@@ -517,7 +275,8 @@ namespace marscut
       {
         if (is_wall(crossing->ids[1]) && !is_wall(crossing->ids[0]))
           throw_landing(crossing->ids, crossing->place, data);
-        throw RunError(crossing->describe() + advice_on_contact(data));
+        throw RunError(crossing->describe() +
+                       internal::advice_on_contact(data));
       }
 
     if (data.box.is_periodic())
@@ -529,7 +288,7 @@ namespace marscut
       if (before[curve.get_run().loop] != after[curve.get_run().loop])
         throw RunError(curve.describe() +
                        " crosses another boundary within one step" +
-                       advice_on_contact(data));
+                       internal::advice_on_contact(data));
     return result;
   }
 } // namespace marscut
