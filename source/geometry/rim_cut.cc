@@ -15,9 +15,10 @@ namespace marscut
 {
   namespace
   {
-    /** A curve runs along a solid if it is within this share of its own size.
-     */
-    constexpr double share_of_contact = 1e-6;
+    /** A curve runs along a solid if it is within this share of its longest
+     * chord: so much may a spline ripple beside a sudden bend. */
+    constexpr double share_of_contact = 2e-3;
+
 
     using Clearance = std::function<double(const Point &)>;
 
@@ -50,15 +51,20 @@ namespace marscut
         if ((values[i] > margin) != (values[i + 1] > margin))
           {
             // A curve that crosses the solid ends exactly on it.
-            const double level =
-              std::min(values[i], values[i + 1]) < -margin ? 0 : margin;
+            const std::size_t clear = values[i] > margin ? i : i + 1;
+            std::size_t       other = 2 * i + 1 - clear;
+            if (const std::size_t next = 2 * other - clear;
+                next < values.size() && values[next] < -margin &&
+                values[other] >= -margin)
+              other = next;
+            const double     level      = values[other] < -margin ? 0 : margin;
             boost::uintmax_t iterations = n_halvings;
             ends.push_back(boost::math::tools::bisect(
                              [&](const double u) {
                                return clearance(path(u)) > level ? 1. : -1.;
                              },
-                             parameters[i],
-                             parameters[i + 1],
+                             parameters[std::min(clear, other)],
+                             parameters[std::max(clear, other)],
                              [](double, double) { return false; },
                              iterations)
                              .first);
@@ -110,12 +116,21 @@ namespace marscut
   Rim::cut(const Boundary                        &region,
            const std::vector<Shapes::Resolution> &resolutions) const
   {
-    const double margin = share_of_contact * std::sqrt(std::abs(region.area()));
-    const auto   onto_rim = [&](const Point &point) {
+    double margin = 0;
+    for (const Boundary::Stretch &stretch : region.stretches())
+      for (unsigned int i = stretch.begin;
+           i < stretch.end && !is_wall(stretch.id);
+           ++i)
+        margin =
+          std::max(margin,
+                   share_of_contact *
+                     region.loop(stretch.loop).segment(i).offset(1).norm());
+    margin              = std::max(margin, 100 * tolerance);
+    const auto onto_rim = [&](const Point &point) {
       const BoundarySite site = locate(point);
       const Spline      &loop = room.loop(site.loop);
       for (const unsigned int corner : loop.get_corners())
-        if (point.distance(loop.get_markers()[corner]) < 10 * margin)
+        if (point.distance(loop.get_markers()[corner]) < 2 * margin)
           return loop.get_markers()[corner];
       return position(site);
     };
@@ -135,10 +150,9 @@ namespace marscut
         const BoundaryId id = region.boundary_id(run.loop, run.first);
         for (const std::array<double, 2> &range : *ranges)
           {
-            internal::FreeCurve &curve =
-              curves.emplace_back(internal::place_markers(
-                {part_of(region, run, range, 10 * margin)},
-                resolutions[id])[0]);
+            internal::FreeCurve &curve = curves.emplace_back(
+              internal::place_markers({part_of(region, run, range, 2 * margin)},
+                                      resolutions[id])[0]);
             curve.ids.assign(curve.ids.size(), id);
             for (Point *end : {&curve.markers.front(), &curve.markers.back()})
               *end = onto_rim(*end);

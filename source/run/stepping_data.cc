@@ -133,6 +133,10 @@ namespace marscut::internal
     resolution.marker_turn = settings.marker_turn;
     resolution.is_front    = settings.tracking.is_front;
     resolution.coordinates = mesh.coordinates;
+    for (BoundaryId id = 0; id < settings.boundaries.size(); ++id)
+      if (const BoundarySettings &own = settings.boundaries[id];
+          own.is_solid && own.condition == ConditionKind::dirichlet)
+        resolution.pins.insert(id);
     return resolution;
   }
 

@@ -19,11 +19,22 @@ namespace marscut::internal
      * radius counts so many times. */
     constexpr double convex_factor = 2.5;
 
+    /** The share of a loop's thickness for the cells at a pinned contact point,
+     * at the usual accuracy. The stress is singular there, so the error is of
+     * first order. */
+    constexpr double pinned_share = 0.1;
+
     /** How fast the size of cells may grow along the curve. */
     constexpr double slope = 0.5;
 
     /** A chord is halved for its turn only if it is so many cells long. */
     constexpr double least_chord = 1. / 16;
+
+    double
+    thickness_of(const Spline &loop)
+    {
+      return 2 * std::abs(loop.area()) / loop.length();
+    }
   } // namespace
 
   SegmentSizes
@@ -35,8 +46,7 @@ namespace marscut::internal
     SegmentSizes sizes = radii_of_curvature(boundary);
     for (unsigned int l = 0; l < boundary.n_loops(); ++l)
       {
-        const double thickness =
-          2 * std::abs(boundary.loop(l).area()) / boundary.loop(l).length();
+        const double thickness = thickness_of(boundary.loop(l));
         for (unsigned int i = 0; i < sizes[l].size(); ++i)
           {
             // A thread's radius changes over the geometric mean of both radii
@@ -57,6 +67,17 @@ namespace marscut::internal
                      std::max(least_size, share * std::min(size, thickness));
           }
       }
+    for (const ContactPoint &point : boundary.contact_points(
+           [this](const BoundaryId id) { return pins.count(id) > 0; }))
+      if (!is_wall(point.support))
+        {
+          double &size = sizes[point.site.loop][point.site.segment];
+          size =
+            std::max(least_size,
+                     std::min(size,
+                              pinned_share * accuracy / usual_accuracy *
+                                thickness_of(boundary.loop(point.site.loop))));
+        }
     grade(boundary, slope, sizes);
     return sizes;
   }

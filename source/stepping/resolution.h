@@ -5,6 +5,7 @@
 #include <marscut/geometry/segment_sizes.h>
 
 #include <functional>
+#include <set>
 
 namespace marscut::internal
 {
@@ -42,6 +43,9 @@ namespace marscut::internal
     bool is_front = false;
 
     Coordinates coordinates = Coordinates::planar;
+
+    /** The solids that pin the surfaces which end on them. */
+    std::set<BoundaryId> pins = {};
 
     /** Whether there may be cells of several sizes. */
     bool

@@ -153,7 +153,7 @@ class ContactPoints(Physical):
 
     def test_a_jet_swells_as_published(self):
         outcome = self.solve(file=COOKBOOKS / "die_swell.prm")
-        self.assert_close(outcome.statistics["Right wall greatest contact y"][-1], 1.186, 7e-3)
+        self.assert_close(outcome.statistics["Right wall greatest contact y"][-1], 1.186, 3e-3)
 
     def test_they_are_repeatable(self):
         self.assert_repeatable(*solid(center="0, 0", radius=0.5, condition="slip", slip_length=0.2, contact_angle=70,
