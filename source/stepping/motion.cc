@@ -16,10 +16,6 @@ namespace marscut::internal
     /** The error of tracing a given flow, relative to the domain's size. */
     constexpr double tracing_tolerance = 1e-7;
 
-    /** A volume is restored over this share of the time so far. At once, that
-     * would be a jolt which no shorter step could lessen. */
-    constexpr double restoring_time = 0.02;
-
     /**
      * Fail a step that leaps from a wide gap to one so narrow that no bridge
      * may fit, so that a shorter one is tried. A gap may also appear without
@@ -238,17 +234,13 @@ namespace marscut::internal
         std::vector<double> volumes;
         for (const Watchdog::Account &account : state.watchdog.volumes)
           volumes.push_back(account.expected.at(0));
-        auto [moves, volume] =
+        const auto [moves, volume] =
           restoring_moves(before,
                           volumes,
                           state.markers.get_entries()[0].displacement,
                           dynamics.reconnection);
-        const double share =
-          std::min(1., step.size / (restoring_time * step.time));
-        for (dealii::Tensor<1, 2> &move : moves)
-          move *= share;
         restoration.emplace(before, moves);
-        proposal.value().restored_volume = share * volume;
+        proposal.value().restored_volume = volume;
       }
 
     std::optional<MarkerField> displacement;

@@ -52,7 +52,9 @@ class PhaseChange(Physical):
         self.assert_close(rate, 4 * 3.32615**2 * 0.6 / (958 * 4216), 5e-3)
 
     def test_it_is_repeatable(self):
-        self.assert_repeatable(*FILM, **LAYER, h="1/8", spacing="0.6*h", degree=2, step=0.03, end=0.3)
+        # On a flat film, rounding would decide between cells that are exactly alike.
+        wavy = {**LAYER, "level_set": f"y - {B} - 0.003*cos(4*pi*x)"}
+        self.assert_repeatable(*FILM, **wavy, h="1/8", spacing="0.6*h", degree=2, step=0.03, end=0.3)
 
     def test_bad_input_is_refused_by_name(self):
         for words, phrase in (([*FILM, "Top wall/Condition=slip"], "nowhere to go"),

@@ -130,8 +130,8 @@ namespace marscut::Testing
                                     tank);
     const Boundary after  = expect_events(before, {EventKind::merge});
     ASSERT_EQ(after.n_loops(), 2);
-    EXPECT_EQ(after.loop(0).get_markers(), before.loop(2).get_markers());
-    EXPECT_TRUE(after.loop(1).get_corners().empty());
+    EXPECT_EQ(after.loop(1).get_markers(), before.loop(2).get_markers());
+    EXPECT_TRUE(after.loop(0).get_corners().empty());
     const auto measures = after.curve_measures();
     EXPECT_NEAR(measures[0].length, measures[1].length, 1e-5);
     EXPECT_NEAR(measures[0].extent.upper_bound(0), 0.5, 1e-5);
