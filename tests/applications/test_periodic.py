@@ -60,7 +60,8 @@ class Fluids(Physical):
         pair = ["Tracking/Reconnect distance=0.02", "Boundary 2/Center=0.845, 0.5", "Boundary 2/Radius=0.15"]
         entries = {"density": 0, "tension": 1, "end": 4, "h": "1/16"}
         drops = self.solve(*ALL_ROUND, *pair, center="0.16, 0.5", radius=0.15, **entries)
-        bubbles = self.solve(*ALL_ROUND, *pair, *BOX, "Boundary 3/Center=0.16, 0.5", "Boundary 3/Radius=0.15", **entries)
+        bubbles = self.solve(*ALL_ROUND, *pair, *BOX, "Boundary 3/Center=0.16, 0.5", "Boundary 3/Radius=0.15",
+                             **entries)
         for outcome, area in ((drops, drops["area"]), (bubbles, 1 - bubbles["area"])):
             self.assert_close(area, 2 * math.pi * 0.15**2, 1e-4)
             self.assert_close(outcome["perimeter"], 2 * math.pi * 0.15 * math.sqrt(2), 1e-4)
